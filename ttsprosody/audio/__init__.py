@@ -1,0 +1,1 @@
+"""Sound files, pitch tracking and the WORLD vocoder."""

@@ -1,0 +1,116 @@
+"""Read text as people save it, and write files whole or not at all."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+from ttsprosody.core.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path), str(path))
+
+
+def decode(data: bytes, source: str, declared: str | None = None) -> str:
+    """Text with `\\n` line ends, by its byte-order mark, else as declared, else UTF-8 or Windows-1252."""
+    encoding = _marked_encoding(data) or declared or _unmarked_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError as error:
+        raise InputError(f"{source}:1: unknown encoding {encoding!r}; save it as UTF-8") from error
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{source}:{line}: this is not {encoding} text; save it as UTF-8") from error
+    if "\0" in text:
+        raise InputError(f"{source}: this is a binary file; give a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 with no mark shows itself by the zero half of each ASCII character.
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > 8 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "windows-1252"
+    return "utf-8"
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch file that becomes `path` if the block succeeds, and vanishes if it fails."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{path}: this is a folder; name a file to write")
+    try:
+        if target.exists() and not target.is_file():  # a pipe or device cannot be replaced
+            yield target
+            return
+        target = target.resolve()
+        scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+        if target.exists():
+            target.open("ab").close()  # honour a read-only file
+        try:
+            scratch.touch(exist_ok=False)
+            yield scratch
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it ({error.strerror}); choose another output") from error
+
+
+def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
+    """Write all of the files or none of them. Text is stored as UTF-8."""
+    with ExitStack() as stack:
+        for path, content in contents.items():
+            data = content.encode() if isinstance(content, str) else content
+            stack.enter_context(replacing(path)).write_bytes(data)
+
+
+def write_file(path: PathLike, content: str | bytes) -> None:
+    write_files({path: content})
+
+
+def make_folder(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot make this folder ({error.strerror}); choose another") from error
+    return Path(path)

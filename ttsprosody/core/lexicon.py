@@ -1,0 +1,108 @@
+"""Word classes from short closed-class lists, so that every engine's words are classed alike."""
+
+from enum import IntEnum
+from functools import cache
+
+
+class WordClass(IntEnum):
+    CONTENT = 0
+    DETERMINER = 1
+    POSSESSIVE = 2
+    PREPOSITION = 3
+    SUBJECT = 4
+    OBJECT = 5
+    AUXILIARY = 6
+    MODAL = 7
+    COORDINATOR = 8
+    SUBORDINATOR = 9
+    WH = 10
+    NEGATION = 11
+    DEMONSTRATIVE = 12
+    QUANTIFIER = 13
+    PARTICLE = 14
+    ADVERB = 15
+    FUNCTION = 16  # on no list, but the engine gave it no stress
+
+
+ACCENTABLE = frozenset(
+    WordClass[name] for name in ("CONTENT", "NEGATION", "QUANTIFIER", "PARTICLE", "ADVERB")
+)
+
+_LISTS = {
+    "en": {
+        "DETERMINER": "a an the",
+        "POSSESSIVE": "my your his her its our their",
+        "PREPOSITION": """of in on at to for from with by into onto upon about above across after against
+            along among around before behind below beneath beside between beyond during near over since
+            through toward towards under until till within without like than as""",
+        "SUBJECT": """i he she we they you it there i'm i'll i've i'd he's he'll he'd she's she'll she'd
+            we're we'll we've we'd they're they'll they've they'd you're you'll you've you'd it's it'll
+            there's let's""",
+        "OBJECT": "me him us them em",
+        "AUXILIARY": "am is are was were be been being have has had do does did",
+        "MODAL": "will would shall should can could may might must ought",
+        "COORDINATOR": "and or but nor",
+        "SUBORDINATOR": "if because although though while whether unless whereas",
+        "WH": """what who whom whose which when where why how what's who's where's when's how's why's
+            what're what'll what'd who'd who'll where'd how'd why'd""",
+        "NEGATION": """not no never cannot isn't aren't wasn't weren't haven't hasn't hadn't don't doesn't
+            didn't won't wouldn't shouldn't can't couldn't mustn't ain't""",
+        "DEMONSTRATIVE": "this that these those that's",
+        "QUANTIFIER": """all any both each every few many more most much several some such another other
+            one two three four five six seven eight nine ten""",
+        "PARTICLE": "up down out off away back",
+        "ADVERB": "so very too just only even quite almost then now here again also still yet ever always",
+    },
+    "es": {
+        "DETERMINER": "el la los las un una unos unas lo",
+        "POSSESSIVE": "mi mis tu tus su sus nuestro nuestra nuestros nuestras",
+        "PREPOSITION": "a al de del en con por para sin sobre entre hacia hasta desde contra tras ante",
+        "SUBJECT": "yo tú él ella usted nosotros vosotros ellos ellas ustedes",
+        "OBJECT": "me te se nos os le les",
+        "AUXILIARY": "es son era eran fue ha han he has hemos había habían está están",
+        "COORDINATOR": "y e o u ni pero sino mas",
+        "SUBORDINATOR": "que si porque aunque como cuando donde mientras pues",
+        "WH": "qué quién quiénes cuál cuáles cuándo dónde adónde cómo cuánto cuánta cuántos cuántas",
+        "NEGATION": "no nunca jamás",
+        "DEMONSTRATIVE": "este esta estos estas ese esa esos esas aquel aquella",
+    },
+    "ru": {
+        "POSSESSIVE": "мой моя моё мои твой твоя наш наша ваш ваша свой своя свою свои своей его её ее их",
+        "PREPOSITION": "в во на с со к ко у о об от до из за по под над при про для без через перед между",
+        "SUBJECT": "я ты он она оно мы вы они",
+        "OBJECT": "меня мне тебя тебе ему ей нас нам вас вам им него нему неё нее ней них ним себя себе",
+        "AUXILIARY": "был была было были будет будут",
+        "COORDINATOR": "и а но или да",
+        "SUBORDINATOR": "если чтобы хотя потому будто словно который которая которое которые",
+        "WH": "что кто где когда куда откуда почему зачем как какой какая какое какие сколько чей кого чего",
+        "DEMONSTRATIVE": "это этот эта эти этого этой этом тот та то те того",
+        "FUNCTION": "не ни же ли бы",
+    },
+    "de": {"WH": "was wer wen wem wessen wo wohin woher wann warum wieso weshalb wie welche welcher welches"},
+    "fr": {"WH": "que qui quoi où quand pourquoi comment combien quel quelle quels quelles qu'est-ce"},
+    "it": {"WH": "che chi cosa dove quando perché come quale quali quanto quanta quanti quante"},
+    "nl": {"WH": "wat wie waar wanneer waarom hoe hoeveel welk welke"},
+    "pt": {"WH": "que quem onde aonde quando como qual quais quanto quanta quantos quantas"},
+}
+
+
+def base_language(code: str) -> str:
+    """`en` from `en-US`, `en_GB` or `en+f3`."""
+    return code.lower().replace("_", "-").replace("+", "-").split("-")[0]
+
+
+def spelling(text: str) -> str:
+    """The form in which words are looked up."""
+    return text.lower().replace("’", "'").strip("'\"")
+
+
+@cache
+def _classes(language: str) -> dict[str, WordClass]:
+    lists = _LISTS.get(base_language(language), {})
+    return {word: WordClass[name] for name, words in lists.items() for word in words.split()}
+
+
+def classify(text: str, language: str, *, stressed: bool) -> WordClass:
+    """A word on no list is a content word if it has a stressed syllable."""
+    fallback = WordClass.CONTENT if stressed else WordClass.FUNCTION
+    return _classes(language).get(spelling(text), fallback)

@@ -1,0 +1,108 @@
+"""What to say and how, before any engine has said it. Plain text and SSML both become a script."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from ttsprosody.core.units import Decibels, Hertz, Seconds
+
+Emphasis: TypeAlias = Literal["strong", "moderate", "none", "reduced"]
+Strength: TypeAlias = Literal["none", "x-weak", "weak", "medium", "strong", "x-strong"]
+
+
+@dataclass(frozen=True)
+class Change:
+    """A new pitch or range: `base * ratio + offset`.
+
+    The base is the value in force, or with `from_default` the voice's own. So `+2st` and `-10%` are
+    ratios, `+10Hz` is an offset, `120Hz` is an offset with ratio 0, and `high` is a ratio from default.
+    """
+
+    ratio: float = 1.0
+    offset: Hertz = 0.0
+    from_default: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Prosody:
+    """One `prosody` element. Compared by identity, so its span is the tokens that share it."""
+
+    pitch: Change | None = None
+    range: Change | None = None
+    range_semitones: float = 0.0  # added to the width of the range
+    contour: tuple[tuple[float, Change], ...] = ()  # positions rise from 0 to 1
+    duration: Seconds | None = None
+
+
+@dataclass(frozen=True)
+class Speaker:
+    """What `voice`, `lang` and `xml:lang` ask for. `None` leaves the caller's choice."""
+
+    name: str | None = None
+    language: str | None = None
+    gender: Literal["male", "female", "neutral"] | None = None
+    age: int | None = None
+    variant: int | None = None
+
+
+@dataclass(frozen=True)
+class Style:
+    """Everything in force at a place in the document."""
+
+    prosody: tuple[Prosody, ...] = ()  # outermost first
+    rate: float = 1.0  # of the default rate, with nesting resolved
+    volume: Decibels = 0.0  # likewise; minus infinity is silent
+    emphasis: Emphasis | None = None
+    speaker: Speaker = Speaker()
+
+
+@dataclass(frozen=True)
+class Token:
+    """A written word."""
+
+    text: str  # with no space, quote or closing punctuation; an abbreviation keeps its dot
+    punctuation: str = ""  # what follows it, from . , ; : ? ! … and — (any dash or bracket)
+    ipa: str | None = None  # a pronunciation to use in place of the engine's
+    spell: bool = False  # a single character, to be said by its name
+    style: Style = Style()
+
+
+@dataclass(frozen=True)
+class Break:
+    time: Seconds | None = None
+    strength: Strength | None = None
+    style: Style = Style()
+
+
+@dataclass(frozen=True)
+class Mark:
+    name: str
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A readable local sound file to play."""
+
+    path: Path
+    style: Style = Style()
+
+
+Item: TypeAlias = Token | Break | Mark | Clip
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """Breaks, marks and clips between two sentences lead the second; after the last, they trail it.
+
+    So only a document with no words has a sentence with no token.
+    """
+
+    items: tuple[Item, ...]
+    starts_paragraph: bool = False
+    continues: bool = False  # cut for length: the same sentence goes on in the next one
+
+    @property
+    def tokens(self) -> tuple[Token, ...]:
+        return tuple(item for item in self.items if isinstance(item, Token))

@@ -1,0 +1,39 @@
+"""The cheapest path through a lattice."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ttsprosody.core.units import Floats, Ints
+
+
+def viterbi(
+    target_costs: Sequence[Floats],
+    join_costs: Callable[[int, Ints], Floats],
+    *,
+    beam: int | None = None,
+) -> tuple[list[int], float]:
+    """Choose one candidate a step. Returns their indices and the total cost.
+
+    `target_costs[i]` holds the cost of each candidate at step `i`. `join_costs(i, before)` gives the
+    costs from the candidates `before` of step `i - 1` (rows) to all those of step `i` (columns).
+    `beam` keeps only that many paths at each step; without it the search is exact.
+
+    >>> viterbi([np.array([0.0, 1.0]), np.array([5.0, 0.0])], lambda i, before: 9 - 9 * np.eye(2)[before])
+    ([1, 1], 1.0)
+    """
+    if not len(target_costs):
+        return [], 0.0
+    total = target_costs[0]
+    origins = []
+    for step in range(1, len(target_costs)):
+        pruned = beam is not None and beam < len(total)
+        before = np.argpartition(total, beam or 0)[:beam] if pruned else np.arange(len(total))
+        arriving = total[before, None] + join_costs(step, before)
+        best = arriving.argmin(axis=0)
+        origins.append(before[best])
+        total = arriving[best, np.arange(len(best))] + target_costs[step]
+    path = [int(total.argmin())]
+    for origin in reversed(origins):
+        path.append(int(origin[path[-1]]))
+    return path[::-1], float(total.min())

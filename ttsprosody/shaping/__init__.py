@@ -1,0 +1,1 @@
+"""What happens to a contour and its timing after the model has chosen them."""

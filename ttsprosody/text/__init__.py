@@ -1,0 +1,1 @@
+"""From plain text or SSML to a script."""
