@@ -1,0 +1,143 @@
+"""Phone names of Festival, ARPAbet and forced aligners, as IPA in eSpeak's spelling."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from ttsprosody.core.lexicon import base_language
+from ttsprosody.core.phones import PhoneClass, articulation
+from ttsprosody.core.units import Seconds
+from ttsprosody.core.utterance import Phone
+
+
+def table(pairs: str) -> dict[str, str]:
+    """A mapping from `name value name value ...`."""
+    fields = pairs.split()
+    return dict(zip(fields[::2], fields[1::2], strict=True))
+
+
+_ARPABET = table("""
+    aa ɑː  ae æ  ah ʌ  ao ɔː  aw aʊ  ax ə  ax-h ə  axr ɚ  ay aɪ  eh ɛ  er ɚ  ey eɪ  ih ɪ  ix ᵻ  iy iː
+    ow oʊ  oy ɔɪ  uh ʊ  uw uː  ux uː  el l̩  em m̩  en n̩  eng ŋ̩
+    b b  ch tʃ  d d  dh ð  dx ɾ  f f  g ɡ  hh h  hv ɦ  jh dʒ  k k  l l  m m  n n  ng ŋ  nx n  p p  q ʔ
+    r ɹ  s s  sh ʃ  t t  th θ  v v  w w  wh ʍ  y j  z z  zh ʒ  bcl b  dcl d  gcl ɡ  kcl k  pcl p  tcl t
+""")
+_MRPA = table("""
+    @ ə  @@ ɜː  ii iː  uu uː  oo ɔː  ei eɪ  ai aɪ  oi ɔɪ  au aʊ  ou əʊ  e@ eə  i@ iə  u@ ʊə
+""")
+# These mean something else in ARPAbet or IPA, so they need a British language code.
+_MRPA_SHORT_VOWELS = table("uh ʌ  a æ  e ɛ  i ɪ  o ɒ  u ʊ")
+_RUSSIAN_STRESSED = table("ii i  yy ɨ  uu u  ee e  oo o  aa a")
+_RUSSIAN = table("""
+    a ɐ  e ɪ  i ɪ  y ɨ  u u  ae ə  ay ə  ur ʊ
+    pp pʲ  bb bʲ  tt tʲ  dd dʲ  kk kʲ  g ɡ  gg ɡʲ  c ts  ch tɕ  ff fʲ  vv vʲ  ss sʲ  zz zʲ  sh ʂ  sch ɕ
+    zh ʐ  h x  hh xʲ  mm mʲ  nn nʲ  ll lʲ  rr rʲ
+""")
+_SPANISH = table("ch tʃ  th θ  ny ɲ  ll ʎ  rr r")
+
+_SILENCES = frozenset(
+    ["", "_", "#", "##", "pau", "sil", "sile", "silb", "ssil", "sp", "h#", "epi", "brth", "silence", "pause"]
+) | {"<sil>", "<eps>", "<p:>", "<p>", "<s>", "</s>", "!sil", "[sil]", "{sl}"}
+_UNKNOWN = frozenset(["spn", "<unk>", "<oov>", "unk", "<usb>"])
+_STRESS_MARKS = {"ˈ": 1, "ˌ": 2}
+
+
+def is_silence(label: str) -> bool:
+    return label.strip().lower() in _SILENCES
+
+
+def is_unknown(label: str) -> bool:
+    """Whether this is an aligner's label for speech that it had no pronunciation for."""
+    return label.strip().lower() in _UNKNOWN
+
+
+@cache
+def to_ipa(label: str, language: str = "en") -> tuple[str, int | None]:
+    """The IPA symbol, and the stress if the label carries it. A label that is IPA stays as it is.
+
+    >>> to_ipa("AH0"), to_ipa("ch"), to_ipa("oo", "ru"), to_ipa("ˈe", "es")
+    (('ə', 0), ('tʃ', None), ('o', 1), ('e', 1))
+    """
+    name, stress = _split_stress(label.strip())
+    lower, base = name.lower(), base_language(language)
+    if is_unknown(name):
+        return "ə", None  # a whole word, which must be able to carry pitch
+    if base == "ru" and name in _RUSSIAN_STRESSED:
+        return _RUSSIAN_STRESSED[name], 1
+    if base == "ru" and name in _RUSSIAN:
+        symbol = _RUSSIAN[name]
+        return symbol, (stress or 0) if articulation(symbol).kind is PhoneClass.VOWEL else None
+    if base == "es" and name in _SPANISH:
+        return _SPANISH[name], stress
+    if language.lower().replace("_", "-") == "en-gb" and label in _MRPA_SHORT_VOWELS:
+        return _MRPA_SHORT_VOWELS[name], stress
+    if lower in _ARPABET and (base == "en" or (name.isupper() and len(name) > 1)):
+        if lower == "ah" and stress == 0:
+            return "ə", 0
+        return ("ɜː" if lower == "er" and stress else _ARPABET[lower]), stress
+    return (_MRPA.get(name, lower) if base == "en" else lower), stress
+
+
+def _split_stress(label: str) -> tuple[str, int | None]:
+    if len(label) > 2 and label[-2:] in ("_B", "_I", "_E", "_S"):  # Kaldi's place in the word
+        label = label[:-2]
+    if len(label) > 1 and label[0] in _STRESS_MARKS:
+        return label[1:], _STRESS_MARKS[label[0]]
+    if len(label) > 1 and label[-1] in "012":
+        return label[:-1], int(label[-1])
+    return label, None
+
+
+def make_phone(label: str, start: Seconds, end: Seconds, language: str, *, stress: int = 0) -> Phone:
+    """`stress` is that of its syllable; a vowel takes it unless the label has its own."""
+    symbol, own = to_ipa(label, language)
+    if articulation(symbol).kind is not PhoneClass.VOWEL:
+        return Phone(symbol, start, end, 0, label)
+    stress = own or stress
+    return Phone("ɜː" if label == "er" and stress else symbol, start, end, stress, label)
+
+
+def guess_language(labels: Iterable[str]) -> str | None:
+    """The language whose phone set holds all of `labels`, if there is one."""
+    names = {label for label in labels if not is_silence(label) and not is_unknown(label)}
+    consonants = set("bdfghjklmnprstvwyz")
+    if {_split_stress(name)[0].lower() for name in names} <= _ARPABET.keys():
+        return "en"
+    if names <= {*_RUSSIAN, *_RUSSIAN_STRESSED, *consonants} - {"w"} and any(len(n) > 1 for n in names):
+        return "ru"
+    british = {*_MRPA, *_MRPA_SHORT_VOWELS, *consonants, "aa", "ch", "jh", "sh", "zh", "th", "dh", "ng"}
+    return "en-gb" if names <= british and names & {*_MRPA, "uh"} else None
+
+
+def languages(labels: Iterable[str], text: str, given: str | None) -> tuple[str, str]:
+    """The language of an utterance, and the one by which to read its phone names."""
+    by_script = "ru" if any("а" <= letter <= "я" for letter in text.lower()) else None
+    by_phones = guess_language(labels)
+    if "ru" in (by_script, base_language(given or "")) and by_phones != "en":
+        return given or "ru", "ru"
+    return given or by_script or by_phones or "en", by_phones or given or "en"
+
+
+@cache
+def to_festival(symbol: str) -> tuple[str, ...]:
+    """The nearest phones of Festival's US English voices; eSpeak's `ɑːɹ` needs two."""
+    if symbol in _FESTIVAL:
+        return tuple(_FESTIVAL[symbol].split("+"))
+    wanted = articulation(symbol)
+    if wanted.kind is PhoneClass.VOWEL and len(symbol) > 1 and symbol[-1] in "ɹlɚə":
+        return to_festival(symbol[:-1]) + to_festival(symbol[-1])
+
+    def distance(other: str) -> float:
+        found = articulation(other)
+        manner = 3 * abs(found.kind - wanted.kind) + (found.complex != wanted.complex)
+        quality = (found.rhotic != wanted.rhotic) + (found.reduced != wanted.reduced)
+        return manner + quality + abs(found.place - wanted.place) + abs(found.height - wanted.height)
+
+    return to_festival(symbol[0] if symbol[:1] in _FESTIVAL else min(_FESTIVAL, key=distance))
+
+
+_KAL = """aa ae ah ao aw ax ay eh er ey ih iy ow oy uh uw
+    b ch d dh f g hh jh k l m n ng p r s sh t th v w y z zh"""
+_FESTIVAL = {_ARPABET[name]: name for name in _KAL.split()} | table("""
+    ɜː er  ɝ er  ᵻ ih  ɐ ax  i iy  u uw  e eh  o ow  a aa  ɒ aa  əʊ ow  ɾ d  r r  ʔ t  x hh  ts t+s  tɕ ch
+    l̩ ax+l  m̩ ax+m  n̩ ax+n  aj ay  ej ey  ɔj oy  β v  ɣ g  c k  ɟ g  ʝ y  ɲ n  ɨ ih
+""")

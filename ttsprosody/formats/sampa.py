@@ -1,0 +1,56 @@
+"""SAMPA as MBROLA's voices spell it, to and from IPA."""
+
+import re
+from functools import cache
+
+from ttsprosody.core.lexicon import base_language
+from ttsprosody.formats.phonesets import table
+
+_SAMPA = table(r"""
+    A ɑ  { æ  6 ɐ  Q ɒ  E ɛ  @ ə  3 ɜ  I ɪ  O ɔ  2 ø  9 œ  & ɶ  U ʊ  } ʉ  V ʌ  Y ʏ  1 ɨ  M ɯ  7 ɤ  8 ɵ
+    B β  C ç  D ð  G ɣ  L ʎ  J ɲ  N ŋ  R ʁ  S ʃ  T θ  H ɥ  Z ʒ  ? ʔ  4 ɾ  5 ɫ  X χ  W ʍ  F ɱ  K ɬ  g ɡ
+    r\ ɹ  j\ ʝ  J\ ɟ  s\ ɕ  z\ ʑ  h\ ɦ  s` ʂ  z` ʐ  @` ɚ  3` ɝ  : ː  ' ʲ  _h ʰ
+""") | {"~": "\u0303", "=": "\u0329"}
+_IPA = {symbol: name for name, symbol in _SAMPA.items()}
+_SAMPA_SIGN = re.compile("|".join(map(re.escape, sorted(_SAMPA, key=len, reverse=True))))
+
+# Whole phones that a language's voices name in their own way. `+` joins two phones.
+_READ = {
+    "en": table("r ɹ  r= ɚ  i iː  u uː  A ɑː  O ɔː  e ɛ  EI eɪ  AI aɪ  @U oʊ"),
+    "es": table("r ɾ  rr r  jj ʝ"),
+}
+_WRITE = {
+    "en": table("""
+        ɹ r  ɚ r=  ɜː r=  ɝ r=  iː i  uː u  ɑː A  ɔː O  oː O  o O  eɪ EI  aɪ AI  oʊ @U  əʊ @U  ɐ @  ᵻ I  ɒ A
+        a {  e E  ʔ t  ɫ l  ɬ l  x k  l̩ @+l  m̩ @+m  n̩ @+n  əl @+l  iə i+@  aɪə AI+@  aɪɚ AI+r=
+        ɑːɹ A+r  ɔːɹ O+r  oːɹ O+r  ɛɹ E+r  ɪɹ I+r  ʊɹ U+r
+    """),
+    "en-gb": table("""
+        ɹ r  ɛ e  a {  ɐ @  ᵻ I  i I  oʊ @U  iə I@  ʔ t  x k  l̩ @+l  m̩ @+m  n̩ @+n  əl @+l  aɪə aI+@
+    """),
+    "es": table("ɾ r  r rr  β b  ð d  ɣ g  ʝ j  ɟʝ j  ɟ g  c k  ç x  ŋ n  ɛ e  ɔ o"),
+}
+
+
+@cache
+def from_sampa(label: str, language: str = "en") -> str:
+    """
+    >>> from_sampa("tS"), from_sampa("EI"), from_sampa("E", "fr")
+    ('tʃ', 'eɪ', 'ɛ')
+    """
+    own = _READ.get(base_language(language), {})
+    return own.get(label) or _SAMPA_SIGN.sub(lambda sign: _SAMPA[sign[0]], label)
+
+
+@cache
+def to_sampa(symbol: str, language: str = "en") -> tuple[str, ...]:
+    """One phone, or two where MBROLA has no single one. English is spelled for us1, `en-gb` for en1.
+
+    >>> to_sampa("dʒ"), to_sampa("ɑːɹ")
+    (('dZ',), ('A', 'r'))
+    """
+    british = language.lower().replace("_", "-").startswith("en-gb")
+    own = _WRITE.get("en-gb" if british else base_language(language), {})
+    if symbol in own:
+        return tuple(own[symbol].split("+"))
+    return ("".join(_IPA.get(sign, sign if sign.isascii() else "") for sign in symbol) or "@",)

@@ -1,0 +1,183 @@
+"""Festival utterances: from the relation graph to our types, and pitch back into it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import PathLike, decode, read_bytes
+from ttsprosody.core.structure import make_utterance, make_word
+from ttsprosody.core.units import Seconds
+from ttsprosody.core.utterance import Phone, Utterance, Word
+from ttsprosody.formats import labels, phonesets
+from ttsprosody.formats.labels import Interval
+from ttsprosody.formats.relations import Graph, Item, Node, Relation, parse, serialise, spell, walk
+
+__all__ = [
+    "Graph", "is_timed", "load", "parse", "read", "serialise", "target_of", "to_utterance", "with_contour",
+]  # fmt: skip
+
+TARGET_STEP: Seconds = 0.01
+
+# A saved file holds only the names of their tracks and waves, and Wave_Synth fails on those.
+_SYNTHESIS = ("Unit", "SourceCoef", "SourceSegments", "f0", "TargetCoef", "US_map", "Wave")
+
+
+def read(path: PathLike, *, language: str | None = None) -> Utterance:
+    return to_utterance(load(read_bytes(path), str(path)), language=language)
+
+
+def load(data: bytes, source: str) -> Graph:
+    """Parse a file's bytes."""
+    # Festival spells out an unknown word byte by byte, which leaves scraps in a file that is UTF-8.
+    mended = data.decode(errors="replace")
+    if data.startswith(b"EST_File") and not mended.replace("\ufffd", "").isascii():
+        data = mended.encode()
+    return parse(decode(data, source), source)
+
+
+def is_timed(graph: Graph) -> bool:
+    """False if it was saved before Festival's Duration module ran."""
+    ends = (node.item.get("end") for node in graph.nodes("Segment"))
+    return any(end not in ("", "0") and not end.startswith("F:") for end in ends)
+
+
+def segment_intervals(graph: Graph) -> list[Interval]:
+    """One for each Segment item, pauses included."""
+    segments = [node.item for node in graph.nodes("Segment")]
+    if not is_timed(graph):
+        return labels.placeholder_times([segment.name for segment in segments])
+    intervals: list[Interval] = []
+    for segment in segments:
+        place = f"{graph.source}:{segment.line}"
+        end = labels.number(segment.get("end"), place, "a segment's end time")
+        intervals.append(labels.following(intervals[-1].end if intervals else 0.0, end, segment.name, place))
+    return intervals
+
+
+def to_utterance(graph: Graph, *, language: str | None = None) -> Utterance:
+    """Phrases come from punctuation and pauses: Festival's own phrases and accents are only guesses."""
+    if "Segment" not in graph.relations:
+        raise InputError(f"{graph.source}: it has no Segment relation; save it after Festival's Word module")
+    intervals = segment_intervals(graph)
+    text = "".join(node.item.name for node in graph.nodes("Word"))
+    language, phoneset = phonesets.languages((label for _, _, label in intervals), text, language)
+    owners = _owners(graph)
+    spoken: list[tuple[_Written | None, Phone]] = []
+    owner = next((word for word, _ in owners.values()), None)
+    for node, (start, end, label) in zip(graph.nodes("Segment"), intervals, strict=True):
+        if not phonesets.is_silence(label):
+            owner, stress = owners.get(node.item, (owner, 0))  # a stray segment joins the word before it
+            spoken.append((owner, phonesets.make_phone(label, start, end, phoneset, stress=stress)))
+    words = _words(graph, spoken, language)
+    return make_utterance(words, intervals[-1].end if intervals else 0.0, language, target=target_of(graph))
+
+
+@dataclass(eq=False)
+class _Written:
+    """A Word item, with any clitic that follows it."""
+
+    item: Item
+    text: str
+    token: int
+
+
+def _owners(graph: Graph) -> dict[Item, tuple[_Written, int]]:
+    """The word and the syllable stress of each segment."""
+    tokens = {node.item: i for i, top in enumerate(graph.nodes("Token")) for node in walk(top.daughters)}
+    owners = {}
+    word: _Written | None = None
+    for i, node in enumerate(graph.nodes("SylStructure")):
+        name, token = node.item.name, tokens.get(node.item, word.token if tokens and word else i)
+        clitic = name.lower() in ("'s", "'ll", "'ve", "'d", "'re", "'m", "n't")
+        if word and clitic:
+            word.text += name
+        elif node.daughters:
+            word = _Written(node.item, name, token)
+        for syllable in node.daughters:
+            stress = {"1": 1, "2": 2}.get(syllable.item.get("stress"), 0)
+            owners |= {part.item: (word, stress) for part in walk(syllable.daughters) if word}
+    return owners
+
+
+def _words(graph: Graph, spoken: Sequence[tuple[_Written | None, Phone]], language: str) -> list[Word]:
+    groups = [(word, [phone for _, phone in run]) for word, run in groupby(spoken, lambda pair: pair[0])]
+    written = [(word, phones) for word, phones in groups if word]
+    if not written:
+        return labels.guess_words([phone for _, phone in spoken], language)
+    tokens = [node.item for node in graph.nodes("Token")]
+    ancestors = _ancestors(graph)
+    next_tokens = [word.token for word, _ in written[1:]] + [len(tokens)]
+    return [
+        make_word(
+            word.text,
+            phones,
+            language,
+            punctuation=_punctuation(tokens, word.token, next_token),
+            token=word.token,
+            pos=word.item.get("pos"),
+            syntax=ancestors.get(word.item, ()),
+        )
+        for (word, phones), next_token in zip(written, next_tokens, strict=True)
+    ]
+
+
+def _punctuation(tokens: Sequence[Item], own: int, next_spoken: int) -> str:
+    """All that is written between two spoken tokens."""
+    if not own < next_spoken <= len(tokens):
+        return ""
+    marks = tokens[own].get("punc")
+    if next_spoken < len(tokens):
+        marks = marks.removeprefix(".") if labels.is_abbreviation(tokens[own].name) else marks
+    for silent in tokens[own + 1 : next_spoken]:
+        marks += silent.get("prepunctuation") + silent.name + silent.get("punc")
+    if next_spoken < len(tokens):
+        marks += tokens[next_spoken].get("prepunctuation")
+    return labels.plain_punctuation(marks)
+
+
+def _ancestors(graph: Graph) -> dict[Item, tuple[str, ...]]:
+    """The constituents above each word. A number tells two of one kind apart."""
+    numbers = {node.item: i for i, node in enumerate(walk(graph.nodes("Syntax")))}
+
+    def descend(nodes: Sequence[Node], path: tuple[str, ...]) -> Iterator[tuple[Item, tuple[str, ...]]]:
+        for node in nodes:
+            yield node.item, path
+            yield from descend(node.daughters, (*path, f"{node.item.name}:{numbers[node.item]}"))
+
+    return dict(descend(graph.nodes("Syntax"), ()))
+
+
+def target_of(graph: Graph) -> Contour | None:
+    """The points of the Target relation, in order of time."""
+    points = {}
+    for node in walk(graph.nodes("Target")):
+        item = node.item
+        if "f0" in item.features and "pos" in item.features and not node.daughters:
+            place = f"{graph.source}:{item.line}"
+            time = labels.number(item.get("pos"), place, "a target's time")
+            points[time] = labels.number(item.get("f0"), place, "a target's F0")
+    times = sorted(points)
+    return Contour(np.array(times), np.array([points[time] for time in times])) if points else None
+
+
+def with_contour(graph: Graph, contour: Contour) -> Graph:
+    """A copy with `contour` as its Target relation, ready for Festival's `Wave_Synth`."""
+    relations = {name: relation for name, relation in graph.relations.items() if name not in _SYNTHESIS}
+    ends = [interval.end for interval in segment_intervals(graph)]
+    targets = []
+    if ends and contour.voiced.any():
+        # Pauses get targets too: Festival lays its pitch marks from time zero to the last segment's end.
+        times = np.append(np.arange(0, ends[-1] - TARGET_STEP / 10, TARGET_STEP), ends[-1])
+        points = [
+            Node(Item({"f0": spell(round(f0, 2)), "pos": spell(time)}))
+            for time, f0 in zip(times.tolist(), contour.at(times).tolist(), strict=True)
+        ]
+        cuts = [0, *np.searchsorted(times, ends, "right").tolist()]
+        for node, first, last in zip(graph.nodes("Segment"), cuts, cuts[1:], strict=False):
+            if first < last:  # Festival would take a segment with no daughters for a target
+                targets.append(Node(node.item, points[first:last]))
+    return graph.with_relations({**relations, "Target": Relation(targets)})
