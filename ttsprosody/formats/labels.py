@@ -9,10 +9,10 @@ from typing import NamedTuple
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.lexicon import ACCENTABLE, base_language, classify
 from ttsprosody.core.phones import PhoneClass, articulation
-from ttsprosody.core.structure import make_word
+from ttsprosody.core.structure import make_utterance, make_word
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Phone, Word
-from ttsprosody.formats.phonesets import is_silence
+from ttsprosody.core.utterance import Phone, Utterance, Word
+from ttsprosody.formats.phonesets import is_silence, languages, make_phone
 
 PLACEHOLDER_PHONE: Seconds = 0.08
 PLACEHOLDER_PAUSE: Seconds = 0.2
@@ -118,3 +118,12 @@ def _with_rhythmic_stress(phones: Sequence[Phone]) -> list[Phone]:
             stressed.add(k)
     chosen = {vowels[k] for k in stressed}
     return [replace(phone, stress=1) if i in chosen else phone for i, phone in enumerate(phones)]
+
+
+def from_phones(intervals: Sequence[Interval], *, language: str | None = None) -> Utterance:
+    """An utterance from phone labels alone, with guessed words."""
+    language, phoneset = languages((label for _, _, label in intervals), [], language)
+    phones = [
+        make_phone(label, start, end, phoneset) for start, end, label in intervals if not is_silence(label)
+    ]
+    return make_utterance(guess_words(phones, language), intervals[-1].end if intervals else 0.0, language)

@@ -1,9 +1,9 @@
 """Phone names of Festival, ARPAbet and forced aligners, as IPA in eSpeak's spelling."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 
-from ttsprosody.core.lexicon import base_language
+from ttsprosody.core.lexicon import WordClass, base_language, classify
 from ttsprosody.core.phones import PhoneClass, articulation
 from ttsprosody.core.units import Seconds
 from ttsprosody.core.utterance import Phone
@@ -108,13 +108,24 @@ def guess_language(labels: Iterable[str]) -> str | None:
     return "en-gb" if names <= british and names & {*_MRPA, "uh"} else None
 
 
-def languages(labels: Iterable[str], text: str, given: str | None) -> tuple[str, str]:
+def languages(labels: Iterable[str], words: Sequence[str], given: str | None) -> tuple[str, str]:
     """The language of an utterance, and the one by which to read its phone names."""
-    by_script = "ru" if any("а" <= letter <= "я" for letter in text.lower()) else None
     by_phones = guess_language(labels)
-    if "ru" in (by_script, base_language(given or "")) and by_phones != "en":
-        return given or "ru", "ru"
-    return given or by_script or by_phones or "en", by_phones or given or "en"
+    language = given or _by_script(words) or by_phones or _by_function_words(words)
+    if base_language(language) == "ru" and by_phones != "en":
+        return language, "ru"
+    return language, by_phones or language
+
+
+def _by_script(words: Sequence[str]) -> str | None:
+    return "ru" if any("а" <= letter <= "я" for letter in "".join(words).lower()) else None
+
+
+def _by_function_words(words: Sequence[str]) -> str:
+    def listed(language: str) -> int:
+        return sum(classify(word, language, stressed=True) is not WordClass.CONTENT for word in words)
+
+    return max(("en", "es"), key=listed)
 
 
 @cache

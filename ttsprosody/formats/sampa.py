@@ -1,10 +1,14 @@
 """SAMPA as MBROLA's voices spell it, to and from IPA."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 
 from ttsprosody.core.lexicon import base_language
-from ttsprosody.formats.phonesets import table
+from ttsprosody.core.phones import PhoneClass, articulation
+from ttsprosody.core.units import Seconds
+from ttsprosody.core.utterance import Phone
+from ttsprosody.formats.phonesets import guess_language, is_unknown, table
 
 _SAMPA = table(r"""
     A ɑ  { æ  6 ɐ  Q ɒ  E ɛ  @ ə  3 ɜ  I ɪ  O ɔ  2 ø  9 œ  & ɶ  U ʊ  } ʉ  V ʌ  Y ʏ  1 ɨ  M ɯ  7 ɤ  8 ɵ
@@ -54,3 +58,17 @@ def to_sampa(symbol: str, language: str = "en") -> tuple[str, ...]:
     if symbol in own:
         return tuple(own[symbol].split("+"))
     return ("".join(_IPA.get(sign, sign if sign.isascii() else "") for sign in symbol) or "@",)
+
+
+def make_phone(label: str, start: Seconds, end: Seconds, language: str) -> Phone:
+    """A vowel takes the stress mark that stands before it."""
+    stress = {'"': 1, "'": 1, "%": 2}.get(label[0], 0) if len(label) > 1 else 0
+    symbol = "ə" if is_unknown(label) else from_sampa(label[bool(stress) :], language)
+    return Phone(symbol, start, end, stress if articulation(symbol).kind is PhoneClass.VOWEL else 0, label)
+
+
+def is_sampa(labels: Collection[str]) -> bool:
+    """Whether these phone names are SAMPA and not IPA, ARPAbet or one of Festival's sets."""
+    if guess_language(labels) or not all(label.isascii() for label in labels):
+        return False
+    return any(re.search(r"[A-Z@{}:?~\\]|^\d", label) for label in labels)

@@ -63,7 +63,7 @@ def to_utterance(graph: Graph, *, language: str | None = None) -> Utterance:
     if "Segment" not in graph.relations:
         raise InputError(f"{graph.source}: it has no Segment relation; save it after Festival's Word module")
     intervals = segment_intervals(graph)
-    text = "".join(node.item.name for node in graph.nodes("Word"))
+    text = [node.item.name for node in graph.nodes("Word")]
     language, phoneset = phonesets.languages((label for _, _, label in intervals), text, language)
     owners = _owners(graph)
     spoken: list[tuple[_Written | None, Phone]] = []

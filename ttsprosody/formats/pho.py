@@ -1,0 +1,106 @@
+"""MBROLA's `.pho`: a phone a line, with its length in ms and pitch points as `percent Hz`."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.phones import PhoneClass
+from ttsprosody.core.structure import make_utterance
+from ttsprosody.core.units import Seconds
+from ttsprosody.core.utterance import Utterance
+from ttsprosody.formats import labels, phonesets, sampa
+from ttsprosody.formats.labels import Interval
+from ttsprosody.formats.points import checked_contour
+
+POINT_STEP: Seconds = 0.02
+
+_RATIO = re.compile(r"\s*;;\s*([TF])\s*=\s*(\S+)")
+
+
+def parse(text: str, source: str, *, language: str | None = None) -> Utterance:
+    """The file has no words or stress, so they are guessed. Its pitch points are the target."""
+    intervals, points = _read(text, source)
+    spoken = [interval for interval in intervals if not _is_pause(interval.label)]
+    names = [label for _, _, label in spoken]
+    # Single letters are SAMPA here, though Festival's sets have them too.
+    festival = phonesets.guess_language(names) if any(len(name) > 1 for name in names) else None
+    make_phone = phonesets.make_phone if festival else sampa.make_phone
+    language = language or festival or "en"
+    phones = [make_phone(label, start, end, festival or language) for start, end, label in spoken]
+    target = _contour(points, source) if any(f0 for f0, _ in points.values()) else None
+    return make_utterance(labels.guess_words(phones, language), intervals[-1].end, language, target=target)
+
+
+def parse_contour(text: str, source: str) -> Contour:
+    return _contour(_read(text, source)[1], source)
+
+
+def _is_pause(label: str) -> bool:
+    return phonesets.is_silence(label) or label.startswith("_")
+
+
+def _contour(points: dict[Seconds, tuple[float, int]], source: str) -> Contour:
+    times = sorted(points)
+    return checked_contour(times, [points[t][0] for t in times], source, lines=[points[t][1] for t in times])
+
+
+def _read(text: str, source: str) -> tuple[list[Interval], dict[Seconds, tuple[float, int]]]:
+    """The phones, and the F0 and line number at each time."""
+    intervals: list[Interval] = []
+    points = {}
+    ratios, clock = {"T": 1.0, "F": 1.0}, 0.0
+    for i, line in enumerate(text.split("\n"), 1):
+        place = f"{source}:{i}"
+        if command := _RATIO.match(line):
+            ratios[command[1]] = labels.number(command[2], place, "a ratio")
+        label, *rest = line.split(";")[0].split() or ["#"]
+        if label == "#" and not rest:  # a comment, or MBROLA's flush
+            continue
+        fields = re.findall(r"[^\s(),]+", " ".join(rest))
+        numbers = [labels.number(field, place, "a length, a percentage or an F0") for field in fields]
+        if len(numbers) % 2 == 0 or not all(0 <= percent <= 100 for percent in numbers[1::2]):
+            raise InputError(
+                f"{place}: give a phone, its length in ms, then pairs of percent (0 to 100) and Hz"
+            )
+        length = numbers[0] * ratios["T"] / 1000
+        intervals.append(labels.following(clock, clock + length, label, place))
+        for percent, f0 in zip(numbers[1::2], numbers[2::2], strict=True):
+            points[round(clock + length * percent / 100, 6)] = (f0 * ratios["F"], i)
+        clock += length
+    if not intervals:
+        raise InputError(f"{source}: it has no phones; give one a line, with its length in ms")
+    return intervals, points
+
+
+def serialise(utterance: Utterance, contour: Contour, *, keep_labels: bool = False) -> str:
+    """Phones are named in SAMPA, or by their own labels with `keep_labels`."""
+    lines = []
+    for (start, end, name), voiced in _segments(utterance, keep_labels):
+        length = round(1000 * end) - round(1000 * start)  # so that rounding never adds up
+        if length <= 0 and name == "_":
+            continue
+        fields = [name, str(length)]
+        if voiced and contour.voiced.any():
+            count = min(max(round((end - start) / POINT_STEP), 1), 100)
+            percents = np.linspace(0, 100, count + 1).round()
+            f0 = contour.at(start + (end - start) * percents / 100)
+            fields += [f"{percent:g} {round(hz, 1):g}" for percent, hz in zip(percents, f0, strict=True)]
+        lines.append(" ".join(fields) + "\n")
+    return "".join(lines)
+
+
+def _segments(utterance: Utterance, keep_labels: bool) -> Iterator[tuple[Interval, bool]]:
+    """Phones and pauses, each with whether it is voiced."""
+    clock = 0.0
+    for phone in utterance.phones:
+        yield Interval(clock, phone.start, "_"), False
+        names = (phone.label,) if keep_labels else sampa.to_sampa(phone.symbol, utterance.language)
+        edges = np.linspace(phone.start, phone.end, len(names) + 1).tolist()
+        for name, (start, end) in zip(names, pairwise(edges), strict=True):
+            yield Interval(start, end, name), phone.kind >= PhoneClass.VOICED_STOP
+        clock = phone.end
+    yield Interval(clock, utterance.duration, "_"), False

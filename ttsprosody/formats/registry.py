@@ -1,0 +1,167 @@
+"""The one door to the formats: tell a file by its content, read it, and write a prediction."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.errors import InputError, unknown
+from ttsprosody.core.files import PathLike, decode, read_bytes
+from ttsprosody.core.utterance import Utterance
+from ttsprosody.formats import csv_contour, est, hts, labels, lf0, pho, pitchtier, utt, utt_build, xlabel
+from ttsprosody.formats.points import checked_contour, framed
+from ttsprosody.formats.relations import Graph
+
+OUTPUT_FORMATS = ("utt", "csv", "pitchtier", "est", "pho", "lf0")
+
+_SOURCE_FORMATS = ("utt", "hts", "textgrid", "pho", "xlabel")
+_SUFFIXES = {f".{name}": name for name in (*OUTPUT_FORMATS, "textgrid")} | {".f0": "est", ".lab": "hts"}
+_SIGNATURES = {
+    "utt": r"EST_File\s+utterance",
+    "est": r"EST_File\s+Track",
+    "textgrid": r'(File type ?= ?)?"ooTextFile[^\n]*\s+(Object class ?= ?)?"TextGrid"',
+    "pitchtier": r'(File type ?= ?)?"ooTextFile[^\n]*\s+(Object class ?= ?)?"PitchTier"',
+    "hts": r"(\d\S*[ \t]+\d\S*[ \t]+)?[^\s^~<]+[\^~][^\s-]+-[^\s+]+\+[^\s=]+=\S*/A:"
+    r"|(\d+[ \t]+\d{5,}[ \t]+\S+[ \t]*\n\s*){2}",
+    "xlabel": r"((separator|nfields|signal|type|color|font|comment) .*\n)*#[ \t]*\n\s*\d*\.\d+[ \t]+-?\d+[ \t]+\S",
+}
+_PHO_LINE = re.compile(r"[^\s\d,]\S{0,4}\s+[\d.]+(?P<pitch>\s[\s\d.,()]+)?|\d\S{0,2}\s+\d+(\s[\s\d.,()]+)?")
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a label file says, and what is needed to write it back."""
+
+    utterance: Utterance
+    format: str  # utt, hts, textgrid, pho or xlabel
+    timed: bool = True  # if not, the lengths of its phones and pauses are placeholders
+    graph: Graph | None = None  # of a .utt
+
+
+def read_source(path: PathLike, *, language: str | None = None) -> Source:
+    return parse_source(read_bytes(path), str(path), language=language)
+
+
+def parse_source(data: bytes, name: str, *, language: str | None = None) -> Source:
+    """`name` is used in messages, and its suffix decides when the content does not."""
+    format = _by_content(data) or _by_suffix(name)
+    if format == "utt":
+        graph = utt.load(data, name)
+        return Source(utt.to_utterance(graph, language=language), format, utt.is_timed(graph), graph)
+    if format not in _SOURCE_FORMATS:
+        raise InputError(f"{name}: it has no phone labels; give a .utt, HTS labels, a TextGrid or a .pho")
+    text = _text(data, name)
+    if format == "textgrid":
+        from ttsprosody.formats import textgrid  # speaking does not pay for praatio
+
+        return Source(textgrid.parse(text, name, language=language), format)
+    if format == "pho":
+        return Source(pho.parse(text, name, language=language), format)
+    if format == "xlabel" or re.search(r"(?m)^#[ \t]*$", text):
+        return Source(labels.from_phones(xlabel.parse(text, name), language=language), "xlabel")
+    utterance, timed = hts.parse(text, name, language=language)
+    return Source(utterance, "hts", timed)
+
+
+def is_source(data: bytes) -> bool:
+    """Whether this is a label file, and not text or SSML."""
+    return _by_content(data) in _SOURCE_FORMATS
+
+
+def write_prediction(source: Source, utterance: Utterance, contour: Contour, format: str) -> str | bytes:
+    """A file's content. `utterance` is that of `source`, perhaps with new times."""
+    match format:
+        case "utt":
+            return utt.serialise(utt.with_contour(_graph(source, utterance), contour))
+        case "csv":
+            return csv_contour.serialise(contour)
+        case "pitchtier":
+            return pitchtier.serialise(contour, duration=utterance.duration)
+        case "est":
+            return est.serialise(framed(contour, utterance))
+        case "pho":
+            return pho.serialise(utterance, contour, keep_labels=source.format == "pho")
+        case "lf0":
+            return lf0.serialise(contour, utterance)
+    raise unknown("format", format, OUTPUT_FORMATS)
+
+
+def _graph(source: Source, utterance: Utterance) -> Graph:
+    if source.graph is None:
+        return utt_build.from_utterance(utterance)
+    same = utterance.duration == source.utterance.duration and np.array_equal(
+        utterance.spans, source.utterance.spans
+    )
+    return source.graph if source.timed and same else utt_build.with_times(source.graph, utterance)
+
+
+def format_of(path: PathLike) -> str | None:
+    """The output format that a suffix names."""
+    format = _by_suffix(path)
+    return format if format in OUTPUT_FORMATS else None
+
+
+def read_contour(path: PathLike) -> Contour:
+    """A contour with rising times, plausible F0 and a voiced point, from any of `OUTPUT_FORMATS`."""
+    data, name = read_bytes(path), str(path)
+    match _by_content(data) or _by_suffix(name) or ("csv" if _is_text(data) else "lf0"):
+        case "utt":
+            target = utt.target_of(utt.load(data, name))
+            if target is None:
+                raise InputError(f"{name}: it has no pitch targets; add them with `ttsprosody predict`")
+            return checked_contour(target.times, target.f0, name)
+        case "csv":
+            return csv_contour.parse(decode(data, name), name)
+        case "pitchtier":
+            return pitchtier.parse(_text(data, name), name)
+        case "est":
+            return est.parse(data, name)
+        case "pho":
+            return pho.parse_contour(decode(data, name), name)
+        case "lf0" if not data.startswith((b"RIFF", b"fLaC", b"OggS", b"ooBinaryFile", b"PK\3\4")):
+            return lf0.parse(data, name)
+    raise InputError(
+        f"{name}: this is no contour; give CSV, a text PitchTier, an EST track, lf0, .pho or .utt"
+    )
+
+
+def _text(data: bytes, name: str) -> str:
+    if data.startswith(b"ooBinaryFile"):
+        raise InputError(f"{name}: this is Praat's binary form; in Praat, use Save as text file")
+    return decode(data, name)
+
+
+def _is_text(data: bytes) -> bool:
+    try:
+        return not re.search(r"[\x01-\x08\x0e-\x19]", decode(data, ""))
+    except InputError:
+        return False
+
+
+def _by_suffix(path: PathLike) -> str | None:
+    return _SUFFIXES.get(Path(path).suffix.lower())
+
+
+def _by_content(data: bytes) -> str | None:
+    # Every signature is ASCII, so dropping the rest reads any encoding, and a binary track's header too.
+    head = re.sub(r"\r\n?", "\n", data[:8000].replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ \t\r\n"))
+    for format, signature in _SIGNATURES.items():
+        if re.match(signature, head):
+            return format
+    return "pho" if _is_pho(head.split("\n")[: -1 if len(data) > 8000 else None]) else None
+
+
+def _is_pho(lines: list[str]) -> bool:
+    """A list such as "Room 101" has the same shape, so there must also be a pause or a pitch point."""
+    rows = [row for line in lines if (row := line.split(";")[0].strip()) not in ("", "#")]
+    found = [_PHO_LINE.fullmatch(row) for row in rows]
+    return (
+        len(rows) > 1 and all(found) and any(m and (m[0][0] == "_" or _has_points(m["pitch"])) for m in found)
+    )
+
+
+def _has_points(fields: str | None) -> bool:
+    numbers = re.findall(r"[\d.]+", fields or "")
+    return bool(numbers) and len(numbers) % 2 == 0

@@ -1,0 +1,121 @@
+"""Praat TextGrids with a phone tier, and usually a word tier, as forced aligners write them."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from itertools import groupby, pairwise
+
+from praatio.utilities.errors import PraatioException
+from praatio.utilities.textgrid_io import parseTextgridStr
+
+from ttsprosody.core.errors import InputError, log, unknown
+from ttsprosody.core.files import PathLike, read_text
+from ttsprosody.core.structure import make_utterance, make_word
+from ttsprosody.core.utterance import Phone, Utterance, Word
+from ttsprosody.formats import labels, phonesets, praat, sampa
+from ttsprosody.formats.labels import Interval
+
+_WORD_TIER = re.compile(r"(?<![a-z])(words?|wrd|ort|ortho\w*|mots?|palabras?|w[oö]rt(er)?|слова)(?![a-z])")
+_PHONE_TIER = re.compile(r"(?<![a-z])(phone?s?|phonemes?|phn|seg(ments?)?|^mau|fonemas?|фонемы)(?![a-z])")
+_WRITTEN = re.compile(r"(\W*)(.*?)(\W*)", re.DOTALL)
+
+
+def read(path: PathLike, *, language: str | None = None) -> Utterance:
+    return parse(read_text(path), str(path), language=language)
+
+
+def intervals(text: str, source: str, tier: str) -> list[Interval]:
+    """All intervals of the tier with that name, in any case; the empty ones too."""
+    found = tiers(text, source)
+    for name in sorted(found, key=lambda name: name != tier):
+        if name.lower() == tier.lower():
+            return found[name]
+    raise InputError(f"{source}: {unknown('interval tier', tier, map(repr, found))}")
+
+
+def tiers(text: str, source: str) -> dict[str, list[Interval]]:
+    """The interval tiers by name."""
+    values = praat.values(text, source, "TextGrid")
+    # praatio misreads exponents and negative times in the long form, so it is given the short one.
+    short = ['File type = "ooTextFile short"', '"TextGrid"', "", *(value.text for value in values), ""]
+    try:
+        parsed = parseTextgridStr("\n".join(short), includeEmptyIntervals=True)["tiers"]
+    except (PraatioException, ValueError, IndexError) as error:
+        raise praat.cut_short(text, source) from error
+    found: dict[str, list[Interval]] = {}
+    at = 4  # past the grid's start, end, flag and size
+    for tier in parsed:
+        entries, width = tier["entries"], 3 if tier["class"] == "IntervalTier" else 2
+        own = values[at + 4 : at + 5 + width * len(entries)]
+        if len(own) != 1 + width * len(entries) or own[0].text != str(len(entries)):
+            raise praat.cut_short(text, source)  # praatio stops quietly at a fault
+        if width == 3:
+            found.setdefault(
+                tier["name"], _checked(entries, [f"{source}:{value.line}" for value in own[1::3]])
+            )
+        at += 4 + len(own)
+    if len(values) < 4 or values[3].text != str(len(parsed)):
+        raise praat.cut_short(text, source)
+    return found
+
+
+def _checked(entries: Sequence[Sequence[str]], places: Sequence[str]) -> list[Interval]:
+    checked: list[Interval] = []
+    for (start, end, label), place in zip(entries, places, strict=True):
+        first, last = (max(labels.number(time, place, "a time in seconds"), 0.0) for time in (start, end))
+        checked.append(labels.following(max(first, checked[-1].end if checked else 0.0), last, label, place))
+    return checked
+
+
+def parse(text: str, source: str, *, language: str | None = None) -> Utterance:
+    """Stress that the phones do not carry, and words if there is no tier of them, are guessed."""
+    phone_tier, word_tier = _choose(tiers(text, source), source)
+    spoken = [interval for interval in phone_tier if not phonesets.is_silence(interval.label)]
+    written = [interval for interval in word_tier if not phonesets.is_silence(interval.label)]
+    names = [label for _, _, label in spoken]
+    language, phoneset = phonesets.languages(names, [label for _, _, label in written], language)
+    make_phone = sampa.make_phone if sampa.is_sampa(names) else phonesets.make_phone
+    phones = [make_phone(label, start, end, phoneset) for start, end, label in spoken]
+    words = _words(written, phones, language) or labels.guess_words(phones, language)
+    return make_utterance(
+        words, max((t[-1].end for t in (phone_tier, word_tier) if t), default=0.0), language
+    )
+
+
+def _choose(found: Mapping[str, list[Interval]], source: str) -> tuple[list[Interval], list[Interval]]:
+    phones = [name for name in found if _PHONE_TIER.search(name.lower())]
+    words = [name for name in found if _WORD_TIER.search(name.lower())]
+    if not phones:
+        have = ", ".join(map(repr, found)) or "none"
+        raise InputError(f"{source}: it has no phone tier (interval tiers: {have}); name one 'phones'")
+    if len(phones) > 1:
+        log.warning("%s: several phone tiers; only %r is read", source, phones[0])
+    return found[phones[0]], found[words[0]] if words else []
+
+
+def _words(written: Sequence[Interval], phones: Sequence[Phone], language: str) -> list[Word]:
+    """Each phone belongs to the word nearest its middle."""
+    parts = [_WRITTEN.split(label)[1:4] for _, _, label in written]  # marks before, the word, marks after
+    worded = [i for i, (_, text, _) in enumerate(parts) if text]
+    if not worded:
+        return []
+    edges = [(written[a].end + written[b].start) / 2 for a, b in pairwise(worded)]
+    runs = groupby(phones, lambda phone: worded[bisect_right(edges, (phone.start + phone.end) / 2)])
+    groups = {i: list(run) for i, run in runs}
+    has_stress = any(phone.stress for phone in phones)
+    words = []
+    for i, following in pairwise([*groups, len(written)]):
+        _, text, marks = parts[i]
+        if following < len(written) and labels.is_abbreviation(text):
+            marks = marks.removeprefix(".")
+        marks += "".join(label for _, _, label in written[i + 1 : following])
+        if phonesets.is_unknown(written[i].label):
+            text, marks = "", ""
+        own = groups[i]
+        if not has_stress or any(phonesets.is_unknown(phone.label) for phone in own):
+            own = labels.with_guessed_stress(text, own, language)
+        punctuation = labels.plain_punctuation(marks)
+        words.append(
+            make_word(text, own, language, punctuation=punctuation, token=bisect_right(worded, i) - 1)
+        )
+    return words
