@@ -25,7 +25,8 @@ _SIGNATURES = {
     "pitchtier": r'(File type ?= ?)?"ooTextFile[^\n]*\s+(Object class ?= ?)?"PitchTier"',
     "hts": r"(\d\S*[ \t]+\d\S*[ \t]+)?[^\s^~<]+[\^~][^\s-]+-[^\s+]+\+[^\s=]+=\S*/A:"
     r"|(\d+[ \t]+\d{5,}[ \t]+\S+[ \t]*\n\s*){2}",
-    "xlabel": r"((separator|nfields|signal|type|color|font|comment) .*\n)*#[ \t]*\n\s*\d*\.\d+[ \t]+-?\d+[ \t]+\S",
+    "xlabel": r"((separator|nfields|signal|type|color|font|comment) .*\n)*"
+    r"#[ \t]*\n\s*\d*\.\d+[ \t]+-?\d+[ \t]+\S",
 }
 _PHO_LINE = re.compile(r"[^\s\d,]\S{0,4}\s+[\d.]+(?P<pitch>\s[\s\d.,()]+)?|\d\S{0,2}\s+\d+(\s[\s\d.,()]+)?")
 

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
+from unicodedata import normalize
 
 from praatio.utilities.errors import PraatioException
 from praatio.utilities.textgrid_io import parseTextgridStr
@@ -17,7 +18,7 @@ from ttsprosody.formats.labels import Interval
 
 _WORD_TIER = re.compile(r"(?<![a-z])(words?|wrd|ort|ortho\w*|mots?|palabras?|w[oö]rt(er)?|слова)(?![a-z])")
 _PHONE_TIER = re.compile(r"(?<![a-z])(phone?s?|phonemes?|phn|seg(ments?)?|^mau|fonemas?|фонемы)(?![a-z])")
-_WRITTEN = re.compile(r"(\W*)(.*?)(\W*)", re.DOTALL)
+_WRITTEN = re.compile(r"\A\W*(.*?)(\W*)\Z", re.DOTALL)  # the word, and the marks after it
 
 
 def read(path: PathLike, *, language: str | None = None) -> Utterance:
@@ -95,8 +96,8 @@ def _choose(found: Mapping[str, list[Interval]], source: str) -> tuple[list[Inte
 
 def _words(written: Sequence[Interval], phones: Sequence[Phone], language: str) -> list[Word]:
     """Each phone belongs to the word nearest its middle."""
-    parts = [_WRITTEN.split(label)[1:4] for _, _, label in written]  # marks before, the word, marks after
-    worded = [i for i, (_, text, _) in enumerate(parts) if text]
+    parts = [_WRITTEN.findall(normalize("NFC", label))[0] for _, _, label in written]
+    worded = [i for i, (text, _) in enumerate(parts) if text]
     if not worded:
         return []
     edges = [(written[a].end + written[b].start) / 2 for a, b in pairwise(worded)]
@@ -105,7 +106,7 @@ def _words(written: Sequence[Interval], phones: Sequence[Phone], language: str) 
     has_stress = any(phone.stress for phone in phones)
     words = []
     for i, following in pairwise([*groups, len(written)]):
-        _, text, marks = parts[i]
+        text, marks = parts[i]
         if following < len(written) and labels.is_abbreviation(text):
             marks = marks.removeprefix(".")
         marks += "".join(label for _, _, label in written[i + 1 : following])

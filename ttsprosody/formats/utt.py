@@ -88,7 +88,7 @@ class _Written:
 def _owners(graph: Graph) -> dict[Item, tuple[_Written, int]]:
     """The word and the syllable stress of each segment."""
     tokens = {node.item: i for i, top in enumerate(graph.nodes("Token")) for node in walk(top.daughters)}
-    owners = {}
+    owners: dict[Item, tuple[_Written, int]] = {}
     word: _Written | None = None
     for i, node in enumerate(graph.nodes("SylStructure")):
         name, token = node.item.name, tokens.get(node.item, word.token if tokens and word else i)
