@@ -1,0 +1,103 @@
+"""Dates and times of day in words. Outside English the numbers stay digits, for the engine to read."""
+
+import re
+
+from ttsprosody.core.lexicon import base_language
+from ttsprosody.text import numbers
+
+_MONTHS = {
+    "en": "January February March April May June July August September October November December",
+    "de": "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
+    "es": "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "fr": "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "it": "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "nl": "januari februari maart april mei juni juli augustus september oktober november december",
+    "pt": "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "ru": "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+}
+_DAYS_IN_MONTH = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_HOUR_WORDS = {"de": "Uhr", "fr": "heures", "nl": "uur"}
+_TIME = re.compile(
+    r"(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d{1,9}))?)?)?\s*(?:([ap])\.?\s?(?:m\.?)?)?", re.IGNORECASE
+)
+
+
+def date(text: str, form: str, language: str) -> str | None:
+    """None if it is not a date of that form."""
+    base = base_language(language)
+    months = _MONTHS.get(base, "").split()
+    month_first = language.lower().replace("_", "-").partition("+")[0] in ("en", "en-us")
+    fields = _date_fields(text, form, months, month_first)
+    if not fields:
+        return None
+    day, month, year = (int(fields[key]) if key in fields else None for key in "dmy")
+    if month is not None and not 1 <= month <= 12:
+        return None
+    if day is not None and not 1 <= day <= _DAYS_IN_MONTH[(month or 1) - 1]:
+        return None
+    name = (months[month - 1] if months else str(month)) if month else ""
+    if base != "en":
+        first = f"{day}." if base == "de" else "1er" if (base, day) == ("fr", 1) else str(day)
+        parts = (first if day else "", name, fields.get("y", ""))
+        return (" de " if base in ("es", "pt") else " ").join(filter(None, parts))
+    nth = numbers.ordinal(day) if day else ""
+    start = f"{name} {nth}" if month_first or not (day and month) else f"the {nth} of {name}"
+    if year is None:
+        return start
+    end = numbers.pair(year) if len(fields["y"]) == 2 else numbers.year(year)
+    return f"{start.strip()}{',' if day else ''} {end}"
+
+
+def _date_fields(text: str, form: str, months: list[str], month_first: bool) -> dict[str, str] | None:
+    parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text))
+    order = "".join(dict.fromkeys(re.findall("[dmy]", form)))
+    if len(parts) == 1 and len(order) > 1:  # no separators: 20240305
+        widths = {"d": 2, "m": 2, "y": len(parts[0]) - 2 * (len(order) - 1)}
+        packed = re.fullmatch("".join(rf"(\d{{{max(widths[key], 2)}}})" for key in order), parts[0])
+        parts = list(packed.groups()) if packed else []
+    named = None
+    for i, part in enumerate(parts):
+        if not part.isdecimal():
+            found = [n for n, month in enumerate(months, 1) if month.lower().startswith(part.lower())]
+            if len(found) != 1:
+                return None
+            parts[i], named = str(found[0]), i
+    if not parts or any(len(part) > 4 for part in parts):
+        return None
+    if len(parts) == 3 and len(parts[0]) == 4 and not order.startswith("y"):
+        order = "ymd"
+    order = order or _likely_order(parts, month_first if named is None else named == 0)
+    return dict(zip(order, parts, strict=True)) if len(order) == len(parts) else None
+
+
+def _likely_order(parts: list[str], month_first: bool) -> str:
+    if len(parts[0]) > 2:
+        return "ymd"[: len(parts)]
+    if len(parts) == 2 and len(parts[1]) > 2:
+        return "my"
+    if len(parts) == 1:
+        return "d"
+    return ("mdy" if int(parts[0]) <= 12 and (month_first or int(parts[1]) > 12) else "dmy")[: len(parts)]
+
+
+def time(text: str, form: str, language: str) -> str | None:
+    """None if it is not a time of day. Letters that stand alone are to be spelled."""
+    match = _TIME.fullmatch(text)
+    if not match:
+        return None
+    hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+    half = f"{match[5].upper()} M" if match[5] else ""
+    if hour > (12 if half else 24) or minute > 59 or second > 60:
+        return None
+    if (base := base_language(language)) != "en":
+        minutes = minute if minute or second else ""
+        return f"{hour} {_HOUR_WORDS.get(base, '')} {minutes} {second or ''} {half}"
+    if form == "hms12" and not half and not 1 <= hour <= 12:
+        hour, half = hour % 12 or 12, "A M" if hour % 24 == 0 else "P M"
+    on_the_hour = "" if half else "hundred" if form == "hms24" or not 1 <= hour <= 12 else "o'clock"
+    said = f"{numbers.cardinal(hour)} {numbers.pair(minute) if minute else on_the_hour} {half}"
+    if not (second or match[4]):
+        return said
+    fraction = f" point {numbers.digits(match[4])}" if match[4] else ""
+    unit = "second" if second == 1 and not fraction else "seconds"
+    return f"{said} and {numbers.cardinal(second)}{fraction} {unit}"

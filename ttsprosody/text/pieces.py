@@ -1,0 +1,68 @@
+"""What passes between the readers, the word finder and the sentence finder."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import TypeAlias
+
+from ttsprosody.core.script import Break, Clip, Mark, Style
+
+
+class Edge(IntEnum):
+    """The start or end of a sentence or paragraph, as the author marked it."""
+
+    SENTENCE = 1
+    PARAGRAPH = 2
+
+
+@dataclass(frozen=True)
+class Pronunciation:
+    """Other words to say, or IPA."""
+
+    text: str
+    is_ipa: bool
+
+
+@dataclass(eq=False)
+class Lexicon:
+    entries: dict[str, Pronunciation] = field(default_factory=dict)
+    longest: int = 0  # in words
+
+
+@dataclass(frozen=True)
+class Context:
+    language: str  # for abbreviations and say-as
+    style: Style = field(default_factory=Style)
+    lexicons: tuple[Lexicon, ...] = ()  # the first has precedence
+    in_sentence: bool = False  # inside an `s` element
+
+
+@dataclass(slots=True)
+class Text:
+    """Cleaned text that no tag but `mark` interrupts. Each mark comes with its offset."""
+
+    text: str
+    context: Context
+    marks: list[tuple[int, Mark]] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Word:
+    """A token in the making: a dot in its punctuation may yet turn out to be an abbreviation's."""
+
+    text: str
+    context: Context
+    punctuation: str = ""
+    ipa: str | None = None
+    spell: bool = False
+    stands_for: str | None = None  # the author's text, if this word replaces it
+    abbreviated: bool | None = None  # None leaves it to the lists
+    enclosed: bool = False  # a quote or bracket closes after its punctuation
+
+    @property
+    def written(self) -> str:
+        return self.text if self.stands_for is None else self.stands_for
+
+
+Piece: TypeAlias = Word | Break | Mark | Clip | Edge

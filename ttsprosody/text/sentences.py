@@ -1,0 +1,107 @@
+"""Group words into sentences, and cut those that are too long to speak in one go."""
+
+from collections.abc import Iterable, Iterator
+
+from ttsprosody.core.lexicon import WordClass, classify
+from ttsprosody.core.script import Break, Item, Sentence, Token
+from ttsprosody.text import limits
+from ttsprosody.text.abbreviations import Dot, read_dot
+from ttsprosody.text.pieces import Edge, Piece, Word
+
+_CUT_BEFORE = {WordClass.COORDINATOR: 2, WordClass.SUBORDINATOR: 2, WordClass.WH: 2, WordClass.PREPOSITION: 1}
+
+
+def find_sentences(pieces: Iterable[Piece], language: str) -> Iterator[Sentence]:
+    items: list[Item] = []
+    between: list[Item] = []
+    tokens = characters = edge = 0
+    paragraph = True
+    for piece in _tokens(pieces):
+        if isinstance(piece, Edge):
+            edge = max(edge, piece)
+        elif not isinstance(piece, Token):
+            between.append(piece)
+        else:
+            if edge and tokens:
+                yield Sentence(tuple(items), paragraph)
+                items, tokens, characters, paragraph = [], 0, 0, edge == Edge.PARAGRAPH
+            items += [*between, piece]
+            between, edge, tokens, characters = [], 0, tokens + 1, characters + len(piece.text)
+            if tokens > 1 and (tokens > limits.SENTENCE_TOKENS or characters > limits.SENTENCE_CHARACTERS):
+                cut = _best_cut(items, language)
+                head = Sentence(tuple(items[:cut]), paragraph, continues=True)
+                yield head
+                items, paragraph = items[cut:], False
+                tokens -= len(head.tokens)
+                characters -= sum(len(token.text) for token in head.tokens)
+    if items or between:
+        yield Sentence((*items, *between), paragraph)
+
+
+def _tokens(pieces: Iterable[Piece]) -> Iterator[Item | Edge]:
+    """Settle each word once the next is known, and put an edge after each that ends a sentence."""
+    before: Word | None = None
+    word: Word | None = None
+    between: list[Item | Edge] = []
+    for piece in pieces:
+        if not isinstance(piece, Word):
+            between.append(piece)
+            continue
+        if word:
+            marked = any(isinstance(item, Edge) for item in between)
+            token, ends = _settle(before, word, None if marked else piece)
+            yield token
+            if ends:
+                yield Edge.SENTENCE
+            before = None if ends else word
+        yield from between
+        word, between = piece, []
+    if word:
+        yield _settle(before, word, None)[0]
+    yield from between
+
+
+def _settle(before: Word | None, word: Word, after: Word | None) -> tuple[Token, bool]:
+    """The token for `word`, and whether it ends its sentence."""
+    text, punctuation = word.text, word.punctuation
+    if punctuation.startswith("."):
+        rest = punctuation[1:]
+        dot = read_dot(before, word, after)
+        if set(rest) & set(",;:?!"):  # a full stop is never followed by these
+            dot = Dot.STOP if word.abbreviated is False else Dot.ABBREVIATION
+            punctuation = rest
+        if dot is not Dot.STOP and word.stands_for is None:
+            text += "."
+        if dot is Dot.ABBREVIATION:
+            punctuation = rest
+    punctuation = _strongest(punctuation)
+    token = Token(text, punctuation, word.ipa, word.spell, word.context.style)
+    if after is None or punctuation == ".":
+        return token, True
+    if punctuation == "…":
+        return token, after.written[:1].isupper() and after.written.split("'")[0] != "I"
+    quoted_aside = word.enclosed and after.written[:1].islower()  # "Why?" she asked.
+    return token, punctuation[:1] in ("?", "!") and not quoted_aside
+
+
+def _strongest(punctuation: str) -> str:
+    """One sign, or both of "?!"."""
+    asked = "".join(sign for sign in punctuation if sign in "?!")
+    return asked or next((sign for sign in "….;:,—" if sign in punctuation), "")
+
+
+def _best_cut(items: list[Item], language: str) -> int:
+    """After the token where a speaker would best breathe, leaving neither part very short."""
+    places = [(i, item) for i, item in enumerate(items) if isinstance(item, Token)]
+
+    def merit(n: int) -> tuple[int, int]:
+        (here, token), (there, following) = places[n], places[n + 1]
+        if token.punctuation:
+            return (4 if token.punctuation in ",—" else 5), n
+        if any(isinstance(item, Break) and item.strength != "none" for item in items[here:there]):
+            return 3, n
+        spoken = following.style.speaker.language or language
+        return _CUT_BEFORE.get(classify(following.text, spoken, stressed=True), 0), n
+
+    margin = len(places) // 10
+    return places[max(range(margin, len(places) - 1 - margin), key=merit)][0] + 1
