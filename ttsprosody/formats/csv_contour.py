@@ -13,6 +13,7 @@ _UNVOICED = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?", "--undefi
 _TIME = re.compile(r"(time|t$|t[\W_]|sec|ms$|zeit|temps|tiempo|время)")
 _F0 = re.compile(r"(f0|f_0|pitch|freq|hz|hertz)")
 _MILLISECONDS = re.compile(r"(?<![a-z])(ms|msec|millis\w*)(?![a-z])")
+_COMMENT = re.compile(r"sep=|#(?!n/a|[a-z/0]+[!?]|#+[,;\t])")  # but not a spreadsheet's #DIV/0!
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?")
 
 
@@ -30,7 +31,7 @@ def parse(text: str, source: str) -> Contour:
     header = next((cells for _, cells in reversed(rows[:first]) if sum(map(bool, cells)) > 1), [])
     time_column, f0_column = _columns(header, rows[first][1], f"{source}:{rows[first][0]}")
     unit = 0.001 if header and _MILLISECONDS.search(header[time_column]) else 1.0
-    width = max(len(header), len(rows[first][1]), 2)
+    width = len(header) or max(len(rows[first][1]), 2)
     times, f0, lines = [], [], []
     for line, cells in rows[first:]:
         if cells == header:
@@ -48,7 +49,7 @@ def parse(text: str, source: str) -> Contour:
 def _rows(text: str, source: str) -> list[tuple[int, list[str]]]:
     """The line number and cells of each row that is neither empty nor a comment."""
     numbered = enumerate(text.lower().replace("−", "-").split("\n"), 1)
-    lines = [(i, line) for i, line in numbered if line.strip() and not line.startswith(("#", "sep="))]
+    lines = [(i, line) for i, line in numbered if line.strip() and not _COMMENT.match(line)]
     sample = [line for _, line in lines[-50:]]
     delimiter = next((d for d in "\t;|," if 2 * sum(d in line for line in sample) > len(sample)), " ")
     if delimiter == "," and all(

@@ -32,6 +32,20 @@ _RUSSIAN = table("""
     pp pʲ  bb bʲ  tt tʲ  dd dʲ  kk kʲ  g ɡ  gg ɡʲ  c ts  ch tɕ  ff fʲ  vv vʲ  ss sʲ  zz zʲ  sh ʂ  sch ɕ
     zh ʐ  h x  hh xʲ  mm mʲ  nn nʲ  ll lʲ  rr rʲ
 """)
+_RUSSIAN_NAMES = {*_RUSSIAN, *_RUSSIAN_STRESSED, *"bdfjklmnprstvz"}
+_MRPA_NAMES = {
+    *_MRPA,
+    *_MRPA_SHORT_VOWELS,
+    *"bdfghklmnprstvwyz",
+    "aa",
+    "ch",
+    "jh",
+    "sh",
+    "zh",
+    "th",
+    "dh",
+    "ng",
+}
 _SPANISH = table("ch tʃ  th θ  ny ɲ  ll ʎ  rr r")
 
 _SILENCES = frozenset(
@@ -96,23 +110,26 @@ def make_phone(label: str, start: Seconds, end: Seconds, language: str, *, stres
     return Phone("ɜː" if label == "er" and stress else symbol, start, end, stress, label)
 
 
+def _spoken(labels: Iterable[str]) -> set[str]:
+    return {label for label in labels if not is_silence(label) and not is_unknown(label)}
+
+
 def guess_language(labels: Iterable[str]) -> str | None:
     """The language whose phone set holds all of `labels`, if there is one."""
-    names = {label for label in labels if not is_silence(label) and not is_unknown(label)}
-    consonants = set("bdfghjklmnprstvwyz")
+    names = _spoken(labels)
     if {_split_stress(name)[0].lower() for name in names} <= _ARPABET.keys():
         return "en"
-    if names <= {*_RUSSIAN, *_RUSSIAN_STRESSED, *consonants} - {"w"} and any(len(n) > 1 for n in names):
+    if names <= _RUSSIAN_NAMES and names & _RUSSIAN_STRESSED.keys():
         return "ru"
-    british = {*_MRPA, *_MRPA_SHORT_VOWELS, *consonants, "aa", "ch", "jh", "sh", "zh", "th", "dh", "ng"}
-    return "en-gb" if names <= british and names & {*_MRPA, "uh"} else None
+    return "en-gb" if names <= _MRPA_NAMES and names & {*_MRPA, "uh"} else None
 
 
 def languages(labels: Iterable[str], words: Sequence[str], given: str | None) -> tuple[str, str]:
     """The language of an utterance, and the one by which to read its phone names."""
-    by_phones = guess_language(labels)
+    names = _spoken(labels)
+    by_phones = guess_language(names)
     language = given or _by_script(words) or by_phones or _by_function_words(words)
-    if base_language(language) == "ru" and by_phones != "en":
+    if base_language(language) == "ru" and names <= _RUSSIAN_NAMES:  # `d aa` fits English too
         return language, "ru"
     return language, by_phones or language
 

@@ -23,7 +23,11 @@ def spell(value: str | float) -> str:
     """A feature value as the file holds it. Text that could pass for anything else is quoted."""
     if not isinstance(value, str):
         return str(round(value, 6))
-    return value if _BARE.fullmatch(value) else '"' + re.sub(r'(["\\])', r"\\\1", value) + '"'
+    return value if _BARE.fullmatch(value) else quote(value)
+
+
+def quote(text: str) -> str:
+    return '"' + re.sub(r'(["\\])', r"\\\1", text) + '"'
 
 
 @dataclass(frozen=True, eq=False, slots=True)

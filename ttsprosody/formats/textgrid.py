@@ -109,9 +109,9 @@ def _words(written: Sequence[Interval], phones: Sequence[Phone], language: str) 
         text, marks = parts[i]
         if following < len(written) and labels.is_abbreviation(text):
             marks = marks.removeprefix(".")
-        marks += "".join(label for _, _, label in written[i + 1 : following])
         if phonesets.is_unknown(written[i].label):
             text, marks = "", ""
+        marks += "".join(label for _, _, label in written[i + 1 : following])
         own = groups[i]
         if not has_stress or any(phonesets.is_unknown(phone.label) for phone in own):
             own = labels.with_guessed_stress(text, own, language)

@@ -8,7 +8,7 @@ import numpy as np
 from ttsprosody.core.units import Seconds
 from ttsprosody.core.utterance import Boundary, Utterance, Word
 from ttsprosody.formats import phonesets
-from ttsprosody.formats.relations import Graph, Item, Node, Relation, spell
+from ttsprosody.formats.relations import Graph, Item, Node, Relation, quote, spell
 
 _SHORTEST_PAUSE: Seconds = 1e-4
 
@@ -58,7 +58,8 @@ def from_utterance(utterance: Utterance) -> Graph:
 
     Phones named for its Russian or British voices keep their names; others become US English.
     """
-    native = phonesets.guess_language(phone.label for phone in utterance.phones) in ("ru", "en-gb")
+    phoneset = phonesets.guess_language(phone.label for phone in utterance.phones)
+    native = phoneset in ("ru", "en-gb") and phoneset == utterance.language.lower()
     spans: dict[Item, tuple[Seconds, Seconds]] = {}
 
     def structure(word: Word, pbreak: str) -> Node:
@@ -93,7 +94,7 @@ def from_utterance(utterance: Utterance) -> Graph:
         "Intonation": [],
     }
     text = " ".join(_name(word) + word.punctuation for word in utterance.words)
-    features = {"max_id": "0", "type": "Text", "iform": spell(spell(text + " "))}  # Scheme's string, quoted
+    features = {"max_id": "0", "type": "Text", "iform": spell(quote(text))}  # Scheme's string, quoted
     graph = Graph(features, [], {name: Relation(nodes) for name, nodes in relations.items()})
     return _timed(graph, list(spans), [()] * (len(spans) + 1), list(spans.values()), utterance.duration)
 
