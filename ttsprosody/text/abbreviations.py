@@ -52,6 +52,9 @@ _LISTS = {
     },
 }
 _OPENERS = frozenset({"however", "yes", "please", "meanwhile", "next", "later", "today", "thanks", "thank"})
+_LETTERED = re.compile(
+    "option|plan|vitamin|type|point|grade|letter|gate|section|appendix|class|group|part|size|row|press|exhibit"
+)
 _DOTTED = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]|[A-Z][a-z]?\.[A-Z][a-z]|[^\W\d]\.?-[^\W\d]")
 _GERMAN_ORDINAL_CUES = frozenset({"am", "im", "vom", "zum", "zur", "der", "die", "das", "den", "dem", "des"})
 
@@ -98,6 +101,8 @@ def _is_letter_with_dot(word: Word) -> bool:
 def _is_initial(before: Word | None, word: Word, after: Word) -> bool:
     text = word.written
     if len(text) != 1 or text.lower() == text.upper():  # digits and Chinese words have no case
+        return False
+    if before and not before.punctuation and _LETTERED.fullmatch(before.written.lower()):  # "Take option A."
         return False
     if _is_letter_with_dot(after):
         return True

@@ -49,6 +49,9 @@ def date(text: str, form: str, language: str) -> str | None:
 
 
 def _date_fields(text: str, form: str, months: list[str], month_first: bool) -> dict[str, str] | None:
+    voice_xml = re.fullmatch(r"(?P<y>\d{4}|\?{4})(?P<m>\d\d|\?\?)(?P<d>\d\d|\?\?)", text)
+    if voice_xml and (not form or "?" in text):
+        return {key: part for key, part in voice_xml.groupdict().items() if "?" not in part}
     parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text))
     order = "".join(dict.fromkeys(re.findall("[dmy]", form)))
     if len(parts) == 1 and len(order) > 1:  # no separators: 20240305

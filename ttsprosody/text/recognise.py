@@ -23,7 +23,9 @@ def is_ssml(text: str) -> bool:
 def decode_document(data: bytes, source: str) -> str:
     match = _ENCODING.match(data)
     declared = match[1].decode().lower() if match else None
-    if declared and declared.startswith(("utf-16", "utf-32")):  # but it was just read as ASCII
+    if declared and declared.startswith(
+        ("utf-16", "utf16", "utf-32", "ucs", "unicode")
+    ):  # but it was just read as ASCII
         declared = None
     elif declared in ("iso-8859-1", "latin1", "latin-1") and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
         declared = "windows-1252"  # as browsers do, for its curly quotes

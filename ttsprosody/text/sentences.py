@@ -67,9 +67,9 @@ def _settle(before: Word | None, word: Word, after: Word | None) -> tuple[Token,
     if punctuation.startswith("."):
         rest = punctuation[1:]
         dot = read_dot(before, word, after)
-        if set(rest) & set(",;:?!"):  # a full stop is never followed by these
-            dot = Dot.STOP if word.abbreviated is False else Dot.ABBREVIATION
+        if set(rest) & set(".,;:?!"):  # only a quoted full stop is followed by these
             punctuation = rest
+            dot = dot if word.enclosed else Dot.ABBREVIATION
         if dot is not Dot.STOP and word.stands_for is None:
             text += "."
         if dot is Dot.ABBREVIATION:

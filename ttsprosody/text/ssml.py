@@ -104,7 +104,7 @@ class _Walk:
             marks += [(length, mark) for _, mark in part.marks]
             length += len(part.text)
         # The parts differ only inside `w`, where a style on part of the word goes to all of it.
-        styled = max((part.context for part in self.run), key=_markedness)
+        styled = max(self.run, key=_markedness).context
         self.pieces.append(Text("".join(part.text for part in self.run), styled, marks))
         self.run = []
 
@@ -208,9 +208,9 @@ class _Walk:
         return tuple(reversed(everywhere))
 
 
-def _markedness(context: Context) -> tuple[bool, int, bool, bool]:
-    style = context.style
-    return style.emphasis is not None, len(style.prosody), style.rate != 1, style.volume != 0
+def _markedness(part: Text) -> tuple[int, ...]:
+    style, spoken = part.context.style, bool(part.text.strip())
+    return spoken, style.emphasis is not None, len(style.prosody), style.rate != 1, style.volume != 0
 
 
 def _playable(path: Path) -> Path:

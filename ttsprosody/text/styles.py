@@ -57,6 +57,8 @@ def _ratio(changes: list[Change | None]) -> float:
 
 def emphasis(document: Document, element: Element, style: Style) -> Style:
     levels: tuple[Emphasis, ...] = get_args(Emphasis)
+    if element.attributes.get("level") == "x-strong":  # eSpeak's addition
+        return replace(style, emphasis="strong")
     level = document.read(element, "level", lambda value: values.choice(value, levels))
     return replace(style, emphasis=level or "moderate")
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ttsprosody.core.lexicon import base_language
+from ttsprosody.core.script import Mark
 from ttsprosody.text import limits
 from ttsprosody.text.pieces import Context, Edge, Piece, Text, Word
 
@@ -44,7 +45,7 @@ _INVISIBLE = re.compile(
 _LOOKALIKES = str.maketrans("’‘ʼ´‐‑−", "''''---")
 _DECORATION = "*_~^|\\\u200c\u200d"
 _WORD_SIGNS = "&%@#/§‰"
-_CLITIC = re.compile(r"\s*'(s|d|ll|re|ve)\b")
+_CLITIC = re.compile(r"\s*('(?:s|d|ll|re|ve))(?![\w'])")
 _BLANK_LINE = re.compile(r"(?>\r\n?|\n)[^\S\r\n]*+[\r\n]|[\f\u2029]")
 _BLOCK = re.compile(r".{1,4000}(?:\Z|(?<![-\r])\s)|.{1,4000}", re.DOTALL)
 _WRAPPED_HYPHEN = re.compile(r"(?<=[^\W\d])-\r?\n[ \t]*(?=\w)")
@@ -96,28 +97,28 @@ def find_words(pieces: Iterable[Text | Piece]) -> Iterator[Piece]:
 
 
 def _lexemes(pieces: Iterable[Text | Piece]) -> Iterator[Piece | str]:
-    """Each `Text` as words, marks and signs. A mark inside a word goes before it."""
-    previous: Text | Piece | None = None
+    after_word = False
     for piece in pieces:
-        if isinstance(piece, Text):
-            marks = piece.marks[::-1]
-            follows_word = isinstance(previous, Word) or (
-                isinstance(previous, Text) and previous.text[-1:].isalnum()
-            )
-            clitic = _CLITIC.match(piece.text) if follows_word else None
-            if clitic:
-                yield f"'{clitic[1]}"
-            for match in _LEXEME.finditer(piece.text, clitic.end() if clitic else 0):
-                while marks and marks[-1][0] < match.end():
-                    yield marks.pop()[1]
-                if match["word"]:
-                    yield from (Word(part, piece.context) for part in _speakable(match))
-                elif not match["hyphen"]:
-                    yield match[0]
-            yield from (mark for _, mark in reversed(marks))
-        else:
-            yield piece
-        previous = piece
+        found = _scan(piece, after_word) if isinstance(piece, Text) else [piece]
+        for lexeme in found:
+            yield lexeme
+            after_word = after_word if isinstance(lexeme, Mark) else isinstance(lexeme, Word)
+
+
+def _scan(run: Text, after_word: bool) -> Iterator[Piece | str]:
+    """Its words, marks and signs. A mark inside a word goes before it."""
+    marks = run.marks[::-1]
+    clitic = _CLITIC.match(run.text) if after_word else None
+    if clitic:
+        yield clitic[1]
+    for match in _LEXEME.finditer(run.text, clitic.end() if clitic else 0):
+        while marks and marks[-1][0] < match.end():
+            yield marks.pop()[1]
+        if match["word"]:
+            yield from (Word(part, run.context) for part in _speakable(match))
+        elif not match["hyphen"]:
+            yield match[0]
+    yield from (mark for _, mark in reversed(marks))
 
 
 def _speakable(match: re.Match[str]) -> list[str]:
@@ -147,9 +148,9 @@ def _attach(word: Word, sign: str) -> None:
     plain = _PUNCTUATION[sign]
     if sign == ";" and base_language(word.context.language) == "el":
         plain = "?"
-    if plain == "." and word.punctuation.endswith(".") and not word.enclosed:
+    if plain == "." and not word.enclosed and word.punctuation.endswith((".", "…")):
         word.punctuation = word.punctuation[:-1] + "…"
-    elif plain not in word.punctuation and not (plain == "." and word.punctuation.endswith("…")):
+    elif word.punctuation.count(plain) < (2 if plain == "." else 1):  # "(in the U.S.)." has two dots
         word.punctuation += plain
 
 
