@@ -2,9 +2,10 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeAlias
@@ -55,7 +56,7 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     # UTF-16 with no mark shows itself by the zero half of each ASCII character.
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) > 8 * min(even, odd):
+    if max(even, odd) > max(8 * min(even, odd), len(data[:400]) / 8):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
@@ -64,7 +65,9 @@ def _unmarked_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "windows-1252"
+        # Western text has few high bytes in a row, and none that happen to spell UTF-8.
+        damaged = not data.decode("utf-8", "ignore").isascii()
+        return "utf-8" if damaged or re.search(rb"[\xa1-\xff]{4}", data) else "windows-1252"
     return "utf-8"
 
 
@@ -114,3 +117,16 @@ def make_folder(path: PathLike) -> Path:
     except OSError as error:
         raise InputError(f"{path}: cannot make this folder ({error.strerror}); choose another") from error
     return Path(path)
+
+
+def require_distinct(paths: Iterable[PathLike | None]) -> None:
+    """Refuse to let one file be two outputs, or an output and an input."""
+    seen = set()
+    for path in paths:
+        if path is None or path == "-" or Path(path).is_char_device():
+            continue
+        if (resolved := os.path.realpath(path)) in seen:
+            raise InputError(
+                f"{path}: this file is named twice and would be overwritten; name another output"
+            )
+        seen.add(resolved)

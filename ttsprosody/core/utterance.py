@@ -175,6 +175,10 @@ class Utterance:
             return moved
         return replace(moved, target=Contour(self.map_times(self.target.times, moved), self.target.f0))
 
+    def shifted(self, offset: Seconds) -> Utterance:
+        moved = replace(self, target=None).retimed(self.spans + offset, self.duration + offset)
+        return replace(moved, target=self.target and self.target.shifted(offset))
+
     def map_times(self, times: Floats, other: Utterance) -> Floats:
         """Where `times` fall in `other`, which has the same phones with another timing."""
         here = np.concatenate([[0], self.spans.ravel(), [self.duration]])

@@ -1,0 +1,10 @@
+"""Find the data that ships with the package."""
+
+from pathlib import Path
+from typing import Literal
+
+
+def shipped(name: Literal["voices", "integration"]) -> Path:
+    """A wheel holds these folders inside the package; a checkout holds them beside it."""
+    package = Path(__file__).resolve().parent.parent
+    return package / f"_{name}" if (package / f"_{name}").is_dir() else package.parent / name

@@ -1,0 +1,31 @@
+"""Fit an engine's phone times to its sound."""
+
+import numpy as np
+
+from ttsprosody.core.phones import PhoneClass
+from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.core.utterance import Utterance
+
+AUDIBLE = 0.004  # of the peak, about -48 dB
+SHORTEST: Seconds = 0.015
+
+
+def fit_edges(utterance: Utterance, samples: Floats, rate: int) -> Utterance:
+    """Give silence to the pause beside it or the stop after it, so that pauses can be timed exactly."""
+    loud = np.flatnonzero(np.abs(samples) > AUDIBLE * np.abs(samples).max(initial=0)) / rate
+    if not len(loud) or not utterance.phones:
+        return utterance
+    starts, ends = utterance.spans.T.copy()
+    first_sound = loud[np.minimum(np.searchsorted(loud, starts), len(loud) - 1)]
+    last_sound = loud[np.maximum(np.searchsorted(loud, ends) - 1, 0)]
+    sound_start = np.maximum(np.minimum(first_sound, ends - SHORTEST), starts)
+    sound_end = np.minimum(np.maximum(last_sound, sound_start + SHORTEST), ends)
+
+    opens = np.zeros(len(starts), bool)
+    opens[np.cumsum([0] + [len(phrase.phones) for phrase in utterance.phrases[:-1]])] = True
+    closes = np.roll(opens, -1)
+    starts[opens], ends[closes] = sound_start[opens], sound_end[closes]
+    for i, phone in enumerate(utterance.phones):
+        if phone.kind in (PhoneClass.STOP, PhoneClass.VOICED_STOP) and not opens[i]:
+            starts[i] = ends[i - 1] = sound_end[i - 1]
+    return utterance.retimed(np.column_stack([starts, ends]), utterance.duration)

@@ -1,0 +1,1 @@
+"""eSpeak NG, from the library in the espeakng-loader wheel."""

@@ -1,0 +1,115 @@
+"""The eSpeak engine."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from ttsprosody.audio.pitch import ANY_SPEAKER, LEAST_PERIODICITY, periodicity, track
+from ttsprosody.audio.world import Carrier
+from ttsprosody.core.contour import Contour, frame_times
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.lexicon import base_language
+from ttsprosody.core.options import NoOptions
+from ttsprosody.core.phones import PhoneClass
+from ttsprosody.core.script import Speaker, Token
+from ttsprosody.core.smoothing import running_median
+from ttsprosody.core.structure import boundary_of, make_utterance
+from ttsprosody.core.units import Floats
+from ttsprosody.core.utterance import Boundary, Utterance
+from ttsprosody.engines.base import Engine, VocodedTake, VoiceFiles
+from ttsprosody.engines.edges import fit_edges
+from ttsprosody.engines.espeak.library import RATE, Session, session
+from ttsprosody.engines.espeak.mnemonics import to_mnemonics
+from ttsprosody.engines.espeak.words import words_of_tokens
+from ttsprosody.engines.tokens import make_words
+
+DEFAULT_VOICE = "en-us"
+# The carrier is spoken on one note, so its pitch needs no tracking. This one divides the sample rate.
+MONOTONE = 105
+HEADROOM = 0.6  # WORLD's pulses peak higher than eSpeak's
+_PROBE = "1 2 3 4 5, 6 7 8 9"  # every language can say it
+_UNSPEAKABLE = re.compile(r"[\x00-\x1f\[\]]")  # commands and phoneme brackets
+
+
+class Espeak(Engine):
+    sample_rate = RATE
+
+    def __init__(
+        self, speaker: Speaker, voice: VoiceFiles | None = None, options: NoOptions | None = None
+    ) -> None:
+        self.name = voice_name(speaker)
+        with session(self.name) as espeak:
+            self.language = espeak.language
+            own = track(espeak.synthesise(_PROBE)[0], RATE, ANY_SPEAKER)
+            held = track(espeak.synthesise(_PROBE[:5], monotone=MONOTONE)[0], RATE, ANY_SPEAKER)
+        self.register = own.median or MONOTONE
+        # Klatt and whispering variants do not hold the note.
+        self._holds_note = held.voiced.any() and np.median(np.abs(held.f0[held.voiced] - MONOTONE)) < 1
+
+    def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> VocodedTake:
+        monotone = self._holds_note and not own_tune
+        with session(self.name) as espeak:
+            texts = [self._text(token, espeak) for token in tokens]
+            written = [
+                text + _mark(token.punctuation) + " " for text, token in zip(texts, tokens, strict=True)
+            ]
+            samples, events = espeak.synthesise("".join(written), monotone=MONOTONE if monotone else 0)
+            offsets = list(accumulate(map(len, written[:-1]), initial=0))
+            duration = len(samples) / RATE
+            spoken = words_of_tokens(events, offsets, duration, lambda i: espeak.phonemes(texts[i], ipa=True))
+        words = make_words(tokens, spoken, self.language)
+        utterance = fit_edges(make_utterance(words, duration, self.language), samples, RATE)
+        pitch = _monotone_pitch(samples) if monotone else track(samples, RATE)
+        carrier = Carrier(samples * HEADROOM, RATE, pitch, _frication(utterance, pitch.times))
+        return VocodedTake(replace(utterance, target=pitch if own_tune else None), carrier)
+
+    def _text(self, token: Token, espeak: Session) -> str:
+        text = _UNSPEAKABLE.sub(" ", token.text)
+        if token.ipa:
+            mnemonics = to_mnemonics(token.ipa, self.language)
+        elif token.spell or text in ("<", ">"):
+            mnemonics = espeak.character(token.text)
+        elif token.style.emphasis in ("strong", "moderate") and len(text) <= 4 and text.isalpha():
+            mnemonics = espeak.phonemes(text, ipa=False)  # said alone, "to" has its full vowel
+        else:
+            return text
+        # Pauses are dropped, and a change of language cannot be written in mnemonics.
+        spelling = "".join(mnemonic for mnemonic in mnemonics if not mnemonic.startswith("_"))
+        return f"[[{spelling}]]" if spelling and "(" not in spelling else text
+
+
+def voice_name(speaker: Speaker) -> str:
+    """eSpeak's name for a speaker. Gender, age and variant choose among its numbered variants."""
+    name = speaker.name or (speaker.language or DEFAULT_VOICE).lower().replace("_", "-")
+    if "\0" in name:
+        raise InputError(f"eSpeak has no voice {name!r}; try a language code such as en-us, es or ru")
+    if not speaker.name and name == base_language(DEFAULT_VOICE):
+        name = DEFAULT_VOICE
+    if speaker.gender is None and speaker.age is None and speaker.variant is None:
+        return name
+    child, old = speaker.age is not None and speaker.age < 13, (speaker.age or 0) >= 60
+    variants = "f3 f2 f4 f5 f1" if speaker.gender == "female" or child else "m3 m2 m4 m5 m6 m7 m1"
+    choice = -1 if old else (speaker.variant or 1) - 1
+    return f"{name.partition('+')[0]}+{variants.split()[choice % len(variants.split())]}"
+
+
+def _mark(punctuation: str) -> str:
+    """One mark that eSpeak pauses at and does not read out."""
+    boundary = boundary_of(punctuation)
+    if boundary is Boundary.SENTENCE:
+        return next((mark for mark in "?!" if mark in punctuation), ".")
+    return {Boundary.MAJOR: ";", Boundary.MINOR: ",", None: ""}[boundary]
+
+
+def _monotone_pitch(samples: Floats) -> Contour:
+    times = frame_times(0, len(samples) / RATE)
+    match = periodicity(samples, RATE, times, np.full(len(times), MONOTONE))
+    return Contour(times, np.where(running_median(match, 5) > LEAST_PERIODICITY, float(MONOTONE), 0.0))
+
+
+def _frication(utterance: Utterance, times: Floats) -> Floats:
+    noisy = np.array([phone.kind <= PhoneClass.VOICED_FRICATIVE for phone in utterance.phones] + [False])
+    return noisy[np.searchsorted(utterance.spans[:, 1], times)].astype(float)

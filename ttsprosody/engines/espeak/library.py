@@ -1,0 +1,187 @@
+"""A thin, safe wrapper of libespeak-ng.
+
+The library is one global state, parts of which no call resets. So each session holds a lock and loads
+the library afresh, which takes 3 ms and makes the same text give the same samples.
+"""
+
+from __future__ import annotations
+
+import _ctypes
+import atexit
+import ctypes
+import os
+import shutil
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import espeakng_loader
+import numpy as np
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.units import Floats
+
+RATE = 22050
+WORD, PHONEME = 1, 7
+
+_SYNCHRONOUS = 2
+_PHONEME_EVENTS, _IPA_EVENTS, _DO_NOT_EXIT = 0x1, 0x2, 0x8000
+_UTF8, _PHONEME_INPUT = 0x1, 0x100
+_IPA = 0x2
+_LONGEST_DATA_PATH = 130  # it keeps 160 bytes for the path and a file name
+
+_lock = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
+
+
+class _Event(ctypes.Structure):
+    _fields_ = (
+        ("type", ctypes.c_int),
+        ("identifier", ctypes.c_uint),
+        ("position", ctypes.c_int),
+        ("length", ctypes.c_int),
+        ("milliseconds", ctypes.c_int),
+        ("sample", ctypes.c_int),
+        ("user_data", ctypes.c_void_p),
+        ("name", ctypes.c_char * 8),
+    )
+
+
+class _Voice(ctypes.Structure):
+    _fields_ = (
+        ("name", ctypes.c_char_p),
+        ("languages", ctypes.c_char_p),  # a priority byte, then the first language
+        ("identifier", ctypes.c_char_p),
+        ("gender", ctypes.c_ubyte),
+        ("age", ctypes.c_ubyte),
+        ("variant", ctypes.c_ubyte),
+        ("internal", ctypes.c_ubyte),
+        ("score", ctypes.c_int),
+        ("spare", ctypes.c_void_p),
+    )
+
+
+_Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.POINTER(_Event))
+
+
+class Event(NamedTuple):
+    type: int
+    position: int  # of a word, in characters from 0
+    time: float
+    name: str  # of a phoneme: IPA with its stress mark, empty for a pause
+
+
+class Session:
+    def __init__(self, library: Any) -> None:
+        self._library = library
+        library.espeak_GetCurrentVoice.restype = ctypes.POINTER(_Voice)
+        library.espeak_TextToPhonemes.restype = ctypes.c_char_p
+
+    def select(self, voice: str) -> None:
+        """Choose by name or language, with an optional `+variant`."""
+        name, _, variant = voice.partition("+")
+        variants = Path(data_path(), "voices", "!v")
+        if variant and not variant.isdigit() and variant not in (path.name for path in variants.iterdir()):
+            raise InputError(f"eSpeak has no voice variant {variant!r}; try m1 to m7, or f1 to f5")
+        # The library opens a name as a path, into a buffer of 40 bytes.
+        plain = name and len(voice.encode()) < 40 and ".." not in name and not name.startswith(("/", "mb"))
+        if plain and self._library.espeak_SetVoiceByName(voice.encode()) == 0:
+            return
+        wanted = _Voice(languages=name.lower().encode())
+        if not plain or self._library.espeak_SetVoiceByProperties(ctypes.byref(wanted)) != 0:
+            raise InputError(f"eSpeak has no voice {name!r}; try a language code such as en-us, es or ru")
+        if variant:
+            found = self._library.espeak_GetCurrentVoice().contents.identifier
+            self._library.espeak_SetVoiceByName(found + b"+" + variant.encode())
+
+    @property
+    def language(self) -> str:
+        return (self._library.espeak_GetCurrentVoice().contents.languages or b" en")[1:].decode()
+
+    def phonemes(self, text: str, *, ipa: bool) -> list[str]:
+        """The phonemes of `text` said alone, as IPA or as eSpeak's mnemonics."""
+        pointer = ctypes.c_char_p(data := text.encode(errors="replace"))
+        clauses = []
+        while data and pointer.value:
+            mode = ord("\t") << 8 | _IPA * ipa
+            clauses.append(self._library.espeak_TextToPhonemes(ctypes.byref(pointer), _UTF8, mode) or b"")
+        return b" ".join(clauses).decode(errors="ignore").split()
+
+    def character(self, character: str) -> list[str]:
+        """The mnemonics of a character's name."""
+        # The library's own way to keep punctuation from its clause parser is a private-use code.
+        hidden = "".join(chr(0xE000 + ord(c)) if c.isascii() and not c.isalnum() else c for c in character)
+        return self.phonemes(f"\x0118Y{hidden}\x010Y", ipa=False)
+
+    def synthesise(self, text: str, *, monotone: int = 0) -> tuple[Floats, list[Event]]:
+        """Speak `text`, in which `[[ ]]` holds mnemonics. `monotone` is a pitch in Hz to hold."""
+        chunks: list[bytes] = []
+        events: list[Event] = []
+
+        def collect(wave: int, count: int, news: Any) -> int:
+            chunks.append(ctypes.string_at(wave, 2 * count) if wave else b"")
+            for event in news:
+                if not event.type:
+                    return 0
+                name = event.name.decode(errors="ignore") if event.type == PHONEME else ""
+                events.append(Event(event.type, event.position - 1, event.sample / RATE, name))
+            return 0
+
+        callback = _Callback(collect)
+        self._library.espeak_SetSynthCallback(callback)
+        self._library.espeak_ng_SetRandSeed(ctypes.c_long(1))
+        self._library.espeak_ng_SetConstF0(monotone)
+        data = text.encode(errors="replace") + b"\0"
+        self._library.espeak_Synth(
+            data, ctypes.c_size_t(len(data)), 0, 1, 0, _UTF8 | _PHONEME_INPUT, None, None
+        )
+        return np.frombuffer(b"".join(chunks), np.int16) / 32768, events
+
+
+@contextmanager
+def session(voice: str) -> Iterator[Session]:
+    with _lock:
+        library = ctypes.CDLL(_private_library())
+        try:
+            options = _PHONEME_EVENTS | _IPA_EVENTS | _DO_NOT_EXIT
+            if library.espeak_Initialize(_SYNCHRONOUS, 500, os.fsencode(data_path()), options) != RATE:
+                raise InputError(f"{data_path()}: eSpeak's data is damaged; reinstall espeakng-loader")
+            opened = Session(library)
+            opened.select(voice)
+            yield opened
+        finally:
+            library.espeak_Terminate()
+            unload = getattr(_ctypes, "dlclose", None) or getattr(_ctypes, "FreeLibrary")  # noqa: B009
+            unload(library._handle)
+
+
+@cache
+def _private_library() -> str:
+    """The wheel's library, or a copy of it if other code holds that one open so that it cannot unload."""
+    path = espeakng_loader.get_library_path()
+    try:
+        ctypes.CDLL(path, mode=os.RTLD_NOLOAD)
+    except (OSError, AttributeError):
+        return path
+    return shutil.copy(path, str(_scratch()))
+
+
+@cache
+def data_path() -> str:
+    path = espeakng_loader.get_data_path()
+    if len(os.fsencode(path)) <= _LONGEST_DATA_PATH:
+        return path
+    link = _scratch() / "espeak-ng-data"
+    link.symlink_to(path, target_is_directory=True)
+    return str(link)
+
+
+def _scratch() -> Path:
+    folder = tempfile.mkdtemp(prefix="ttsprosody-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
