@@ -1,0 +1,1 @@
+"""Accent-group selection (Campillo, Mishra, van Santen and Banga, 2006)."""

@@ -1,0 +1,101 @@
+"""Accent groups, their 48 classes, and a time axis on which any two of them line up."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import pairwise
+
+import numpy as np
+
+from ttsprosody.core.units import Floats
+from ttsprosody.core.utterance import Phrase, SentenceType, Syllable, Utterance
+
+POINTS = 8  # a syllable: two in the onset, four in the vowel, two in the coda
+
+
+class Place(IntEnum):
+    INITIAL = 0
+    MEDIAL = 1
+    FINAL = 2
+    ONLY = 3
+
+
+# The paper's four types. A wh-question falls, so it goes with statements.
+_PROPOSITION = {
+    SentenceType.STATEMENT: 0,
+    SentenceType.WH_QUESTION: 0,
+    SentenceType.QUESTION: 1,
+    SentenceType.EXCLAMATION: 2,
+    SentenceType.UNFINISHED: 3,
+}
+CLASSES = np.array([(place, kind, stress) for place in Place for kind in range(4) for stress in range(3)])
+
+
+@dataclass(frozen=True)
+class Group:
+    syllables: tuple[Syllable, ...]
+    before: int  # syllables before the accented one
+    place: Place
+    phrase: Phrase
+    opens_sentence: bool  # its phrase does
+    position: float  # of its accent in the sentence, 0 to 1
+
+    @property
+    def after(self) -> int:
+        return len(self.syllables) - 1 - self.before
+
+    @property
+    def duration(self) -> float:
+        return self.syllables[-1].end - self.syllables[0].start
+
+    @property
+    def class_index(self) -> int:
+        """The row of `CLASSES`: place in the phrase, sentence type, and place of the stress from the end."""
+        return 12 * self.place + 3 * _PROPOSITION[self.phrase.sentence_type] + min(self.after, 2)
+
+    def point_times(self) -> Floats:
+        """`POINTS` times in each syllable, and the group's end. The vowel always holds the same ones."""
+        anchors = []
+        for syllable in self.syllables:
+            margin = 0.15 * syllable.duration  # room to move where there is no onset or coda
+            vowel = np.clip(
+                [syllable.nucleus.start, syllable.nucleus.end], syllable.start + margin, syllable.end - margin
+            )
+            anchors += [syllable.start, vowel[0], vowel.mean(), vowel[1]]
+        anchors.append(self.syllables[-1].end)
+        return np.interp(np.arange(2 * len(anchors) - 1) / 2, np.arange(len(anchors)), anchors)
+
+
+def accent_groups(utterance: Utterance) -> list[Group]:
+    """Unaccented words up to and including an accented one; those that end a phrase join its last group."""
+    groups = []
+    for phrases in utterance.sentences():
+        size, done = sum(len(phrase.syllables) for phrase in phrases), 0
+        for phrase in phrases:
+            accents = [i for i, word in enumerate(phrase.words) if word.accented]
+            cuts = [0, *(i + 1 for i in accents[:-1]), len(phrase.words)]
+            for accent, (first, stop) in zip(accents, pairwise(cuts), strict=True):
+                syllables = tuple(s for word in phrase.words[first:stop] for s in word.syllables)
+                lead = sum(len(word.syllables) for word in phrase.words[first:accent])
+                before = lead + phrase.words[accent].stressed_index
+                place = _place(first == 0, stop == len(phrase.words))
+                position = (done + before + 0.5) / size
+                groups.append(Group(syllables, before, place, phrase, phrase is phrases[0], position))
+                done += len(syllables)
+    return groups
+
+
+def _place(first: bool, last: bool) -> Place:
+    return (Place.ONLY if last else Place.INITIAL) if first else (Place.FINAL if last else Place.MEDIAL)
+
+
+def class_distances(index: int) -> Floats:
+    """From one class to each of the 48. The stress gives way first, and a phrase's ending last."""
+    place, kind, stress = CLASSES.T
+    opens, closes = np.isin(place, (Place.INITIAL, Place.ONLY)), place >= Place.FINAL
+    return (
+        np.abs(stress - stress[index])
+        + 3.0 * (opens != opens[index])
+        + 6.0 * (kind != kind[index])
+        + 0.5 * ((kind != kind[index]) & (kind != 0))
+        + 12.0 * (closes != closes[index])
+    )

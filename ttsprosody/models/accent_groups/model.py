@@ -1,0 +1,158 @@
+"""Choose a recorded contour for each accent group."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour, span_times
+from ttsprosody.core.options import NoOptions
+from ttsprosody.core.structure import PHRASE_PAUSE
+from ttsprosody.core.units import Floats, Hertz, Ints, to_hertz, to_semitones
+from ttsprosody.core.utterance import Boundary, Utterance
+from ttsprosody.core.viterbi import viterbi
+from ttsprosody.models.accent_groups.groups import CLASSES, POINTS, Group, accent_groups, class_distances
+from ttsprosody.models.base import Example, Model, Request
+
+THIN_CLASS = 25  # with fewer groups, a class borrows from its nearest neighbours
+PRESELECTED = 200
+TYPICAL_OF = 40  # the best-matching candidates, whose mean says what is typical here
+LEAST_VOICED = 0.25
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Of each subcost. Pitch distances are in semitones."""
+
+    syllables: float = 0.25
+    duration: float = 1.0
+    phrase: float = 1.0
+    boundary: float = 1.0
+    position: float = 3.0
+    backoff: float = 0.3
+    untypical: float = 0.5
+    guided: float = 3.0
+    join: float = 0.3
+
+
+class _Candidates(NamedTuple):
+    shapes: Floats  # (candidates, points), fitted to the target
+    costs: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class AccentGroups(Model):
+    Options = Weights
+    guides = ("boosted",)
+    least_sentences = 3
+
+    classes: Ints
+    context: Floats  # (groups, 6); see `_context`
+    points: Floats  # every group's pitch in semitones, end to end
+
+    @classmethod
+    def train(cls, examples: Sequence[Example], median: Hertz, options: NoOptions) -> Self:
+        units = [
+            (group, to_semitones(example.melody.at(group.point_times()), median))
+            for example in examples
+            for group in accent_groups(example.utterance)
+            if _is_measured(group, example.pitch)
+        ]
+        # Smoothing narrowed the pitch, so it is widened back to the speaker's spread.
+        voiced = np.concatenate(
+            [np.log([e.pitch.f0[e.pitch.voiced], e.melody.f0[e.pitch.voiced]]) for e in examples], axis=1
+        )
+        widening = voiced[0].std() / max(voiced[1].std(), 1e-6)
+        return cls(
+            np.array([group.class_index for group, _ in units], np.int8),
+            np.array([_context(group) for group, _ in units], np.float32).reshape(-1, 6),
+            (widening * np.concatenate([points for _, points in units])).astype(np.float16),
+        )
+
+    def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
+        groups = accent_groups(utterance)
+        times = [group.point_times() for group in groups]
+        for i in range(1, len(groups)):
+            if times[i][0] - times[i - 1][-1] < PHRASE_PAUSE / 2:  # too short a gap to hide a step
+                times[i][0] = times[i - 1][-1]
+        lattice = [self._candidates(group, at, request) for group, at in zip(groups, times, strict=True)]
+
+        def join_costs(i: int, before: Ints) -> Floats:
+            steps = np.abs(lattice[i - 1].shapes[before, -1, None] - lattice[i].shapes[:, 0])
+            return request.options.join * steps * (times[i][0] == times[i - 1][-1])
+
+        path, _ = viterbi([candidates.costs for candidates in lattice], join_costs)
+        pieces = []
+        for at, candidates, choice in zip(times, lattice, path, strict=True):
+            frames = span_times(at[0], at[-1])
+            semitones = np.interp(frames, at, candidates.shapes[choice])
+            pieces.append(Contour(frames, to_hertz(semitones, request.median)))
+        return pieces
+
+    def fit(self, units: Ints, group: Group) -> Floats:
+        """Each unit's pitch at the group's points. The accented syllables coincide; the rest stretch."""
+        before, after = self.context[:, 0], self.context[:, 1]
+        sizes = POINTS * (before + after + 1).astype(int) + 1
+        accents = (np.cumsum(sizes) - sizes + POINTS * before.astype(int))[units, None]
+        at = np.arange(POINTS * len(group.syllables) + 1) - POINTS * group.before
+        places = (
+            accents
+            + np.minimum(at, 0) * before[units, None].astype(float) / max(group.before, 1)
+            + np.clip(at, 0, POINTS)
+            + np.maximum(at - POINTS, 0) * after[units, None].astype(float) / max(group.after, 1)
+        )
+        low, high = (
+            self.points[index.astype(int)].astype(float) for index in (np.floor(places), np.ceil(places))
+        )
+        return low + (high - low) * (places % 1)
+
+    def _candidates(self, group: Group, times: Floats, request: Request) -> _Candidates:
+        weights: Weights = request.options
+        units, backoff = self._class_members(group.class_index)
+        costs = target_cost(self.context[units], _context(group), weights) + weights.backoff * backoff
+        best = np.argsort(costs, kind="stable")[:PRESELECTED]
+        shapes, costs = self.fit(units[best], group), costs[best]
+        if request.guide is None:
+            costs += weights.untypical * _distance(shapes, shapes[:TYPICAL_OF].mean(axis=0))
+        else:
+            costs += weights.guided * _distance(shapes, to_semitones(request.guide.at(times), request.median))
+        if request.rng is not None:
+            costs -= 0.5 * request.rng.gumbel(size=len(costs))
+        return _Candidates(shapes, costs)
+
+    def _class_members(self, index: int) -> tuple[Ints, Floats]:
+        """The units of a class, and of the nearest others if it is thin, with their distance from it."""
+        distances = class_distances(index)
+        order = np.argsort(distances, kind="stable")
+        totals = np.cumsum(np.bincount(self.classes, minlength=len(CLASSES))[order])
+        reach = distances[order[np.searchsorted(totals, min(THIN_CLASS, totals[-1]))]]
+        units = np.flatnonzero(distances[self.classes] <= reach)
+        return units, distances[self.classes[units]]
+
+
+def target_cost(candidates: Floats, target: list[float], weights: Weights) -> Floats:
+    before, after, duration, opens, boundary, position = np.abs(candidates - np.array(target)).T
+    closes = (candidates[:, 4] == Boundary.SENTENCE) != (target[4] == Boundary.SENTENCE)
+    return (
+        weights.syllables * (before + after)
+        + weights.duration * duration
+        + weights.phrase * (opens + closes)
+        + weights.boundary * (boundary > 0)
+        + weights.position * position
+    )
+
+
+def _context(group: Group) -> list[float]:
+    duration = np.log(group.duration)
+    return [group.before, group.after, duration, group.opens_sentence, group.phrase.boundary, group.position]
+
+
+def _distance(shapes: Floats, reference: Floats) -> Floats:
+    return np.sqrt(np.mean((shapes - reference) ** 2, axis=1))
+
+
+def _is_measured(group: Group, pitch: Contour) -> bool:
+    """A group with hardly any voicing holds interpolation, not intonation."""
+    voiced = pitch.between(group.syllables[0].start, group.syllables[-1].end).voiced
+    return bool(voiced.sum() > LEAST_VOICED * len(voiced))

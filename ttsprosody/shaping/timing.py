@@ -1,0 +1,134 @@
+"""Lay speech out in time: rate, duration, emphasis, breaks, clips and marks."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from ttsprosody.core.errors import log
+from ttsprosody.core.script import Break, Clip, Item, Mark, Prosody, Style, Token
+from ttsprosody.core.units import Seconds
+from ttsprosody.core.utterance import Boundary, Phone, Utterance, Word
+
+LEAD_IN: Seconds = 0.025
+LEAD_OUT: Seconds = 0.06
+PARAGRAPH_PAUSE: Seconds = 0.8
+PAUSES = {None: 0.0, Boundary.MINOR: 0.18, Boundary.MAJOR: 0.3, Boundary.SENTENCE: 0.45}
+BREAKS = {"none": 0.0, "x-weak": 0.08, "weak": 0.15, "medium": 0.35, "strong": 0.6, "x-strong": 1.0}
+EMPHASIS_STRETCH = {"strong": 1.3, "moderate": 1.15, "reduced": 0.88}
+SHORTEST_EMPHASISED_VOWEL = {"strong": 0.14, "moderate": 0.1}  # a pitch accent needs time
+SHORTEST_SQUEEZE = 0.05  # of the natural length
+
+
+@dataclass(frozen=True)
+class Timeline:
+    utterance: Utterance
+    marks: list[tuple[str, Seconds]]
+    clips: list[tuple[Clip, Seconds]]
+    extents: dict[Prosody, tuple[Seconds, Seconds]]  # of the speech in each element
+
+
+@dataclass
+class _Slot:
+    length: Seconds
+    content: Phone | Mark | Clip | None = None  # None is silence
+    prosody: tuple[Prosody, ...] = ()
+    elastic: bool = True
+
+
+def lay_out(
+    items: Sequence[Item], utterance: Utterance, lead: Seconds, clip_lengths: Mapping[Path, Seconds]
+) -> Timeline:
+    """`Word.token` indexes the tokens among `items`. `lead` is the pause before the first word."""
+    slots = _slots(items, utterance, lead, clip_lengths)
+    _fit_durations(slots)
+    edges = np.concatenate([[0], np.cumsum([slot.length for slot in slots])]).tolist()
+    spans, marks, clips = [], [], []
+    extents: dict[Prosody, tuple[Seconds, Seconds]] = {}
+    for slot, start, end in zip(slots, edges, edges[1:], strict=False):
+        match slot.content:
+            case Phone():
+                spans.append((start, end))
+                extents |= {element: (extents.get(element, (start,))[0], end) for element in slot.prosody}
+            case Mark(name):
+                marks.append((name, start))
+            case Clip():
+                clips.append((slot.content, start))
+    return Timeline(utterance.retimed(np.array(spans), edges[-1]), marks, clips, extents)
+
+
+def _slots(
+    items: Sequence[Item], utterance: Utterance, lead: Seconds, clip_lengths: Mapping[Path, Seconds]
+) -> list[_Slot]:
+    words = defaultdict(list)
+    for word in utterance.words:
+        words[word.token].append(word)
+    slots: list[_Slot] = []
+    between: list[_Slot] = []  # what has come since the last word
+    token = 0
+    previous: Style | None = None
+    clock = utterance.words[0].start - lead if utterance.words else 0.0
+    for item in items:
+        if not isinstance(item, Token):
+            between.append(_wordless_slot(item, clip_lengths))
+            continue
+        for word in words[token]:
+            # A break or a clip takes the place of the natural pause.
+            if all(isinstance(slot.content, Mark) for slot in between):
+                slots.append(_natural_pause(word.start - clock, previous, item.style))
+            slots += between + _word_slots(word, item.style)
+            between, previous, clock = [], item.style, word.end
+        token += 1
+    return slots + between
+
+
+def _wordless_slot(item: Break | Mark | Clip, clip_lengths: Mapping[Path, Seconds]) -> _Slot:
+    if isinstance(item, Mark):
+        return _Slot(0, item)
+    if isinstance(item, Clip):
+        return _Slot(clip_lengths[item.path], item, item.style.prosody, elastic=False)
+    if item.time is not None:
+        return _Slot(item.time, None, item.style.prosody, elastic=False)
+    return _Slot(BREAKS[item.strength or "medium"] / item.style.rate, None, item.style.prosody)
+
+
+def _natural_pause(length: Seconds, before: Style | None, after: Style) -> _Slot:
+    """A pause obeys only what is in force on both sides of it."""
+    if before is None:
+        return _Slot(length / after.rate)
+    pairs = takewhile(lambda pair: pair[0] is pair[1], zip(before.prosody, after.prosody, strict=False))
+    rate = sorted([before.rate, after.rate, 1.0])[1]
+    return _Slot(max(length, 0) / rate, None, tuple(element for element, _ in pairs))
+
+
+def _word_slots(word: Word, style: Style) -> list[_Slot]:
+    stretch = EMPHASIS_STRETCH.get(style.emphasis or "", 1.0)
+    vowel = word.syllables[word.stressed_index].nucleus
+    slots, clock = [], word.start
+    for phone in word.phones:
+        shortest = SHORTEST_EMPHASISED_VOWEL.get(style.emphasis or "", 0.0) * (phone is vowel)
+        # A gap inside a word joins the phone after it.
+        slots.append(_Slot(max((phone.end - clock) * stretch, shortest) / style.rate, phone, style.prosody))
+        clock = phone.end
+    return slots
+
+
+def _fit_durations(slots: Sequence[_Slot]) -> None:
+    """Innermost first. Timed breaks, clips and inner durations keep their length."""
+    depths = {element: depth for slot in slots for depth, element in enumerate(slot.prosody)}
+    for element in sorted(depths, key=depths.__getitem__, reverse=True):
+        if element.duration is None:
+            continue
+        inside = [slot for slot in slots if element in slot.prosody]
+        elastic = sum(slot.length for slot in inside if slot.elastic)
+        room = element.duration - sum(slot.length for slot in inside if not slot.elastic)
+        if room < SHORTEST_SQUEEZE * elastic:
+            log.warning(f"duration {element.duration:g}s is too short for what it holds; it runs over")
+            room = SHORTEST_SQUEEZE * elastic
+        for slot in inside:
+            if slot.elastic and elastic:
+                slot.length *= room / elastic
+            slot.elastic = False
