@@ -1,0 +1,46 @@
+"""A real speaker's intonation for Festival and eSpeak NG.
+
+The names below are the public interface. Each is imported on first use, so that speaking does not
+pay for the libraries that training needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ttsprosody.core.contour import Contour as Contour
+    from ttsprosody.core.errors import InputError as InputError
+    from ttsprosody.pipeline import impose as impose
+    from ttsprosody.pipeline import predict as predict
+    from ttsprosody.pipeline import say as say
+    from ttsprosody.pipeline import stream as stream
+    from ttsprosody.speaking.speech import Speech as Speech
+    from ttsprosody.speaking.synthesiser import Synthesiser as Synthesiser
+    from ttsprosody.voice.building import build as build
+    from ttsprosody.voice.building import evaluate as evaluate
+    from ttsprosody.voice.store import voices as voices
+
+_HOMES = {
+    "Contour": "core.contour",
+    "InputError": "core.errors",
+    "Speech": "speaking.speech",
+    "Synthesiser": "speaking.synthesiser",
+    "build": "voice.building",
+    "evaluate": "voice.building",
+    "impose": "pipeline",
+    "predict": "pipeline",
+    "say": "pipeline",
+    "stream": "pipeline",
+    "voices": "voice.store",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

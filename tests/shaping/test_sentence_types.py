@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from measuring import final_rise, semitones
+
+import ttsprosody
+from ttsprosody import say
+from ttsprosody.core.utterance import SentenceType
+from ttsprosody.shaping.sentence_types import as_learned, mark_sentence_types
+
+MODELS = ttsprosody.voices()[0].info.models
+YES_NO = [
+    "Did you feed the cat?",
+    "Really?",
+    "Is it six?",
+    "You sold it?",
+    "When you get there, will you call me?",
+    "Are these the documents that were sent to the university?",
+]
+FALLING = ["Where did you put it?", "Why?", "So, who won the match?", "The train leaves at noon.", "No."]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_yes_no_questions_rise_and_the_rest_fall(model):
+    assert {text: rise for text in YES_NO if (rise := final_rise(say(text, model=model))) < 3} == {}
+    assert {text: rise for text in FALLING if (rise := final_rise(say(text, model=model))) >= 0} == {}
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_comma_continues_where_a_full_stop_falls(model):
+    def ending(text):
+        speech = say(text, model=model)
+        return np.median(semitones(speech, *speech.words[2][1:])[-16:])
+
+    assert ending("We bought lemons, melons, and plums.") > ending("We bought lemons. Melons and plums.") + 1
+
+
+def test_an_exclamation_widens():
+    plain, exclaimed = (semitones(say(f"That was a wonderful evening{mark}")) for mark in ".!")
+    assert exclaimed.std() > 1.25 * plain.std()
+
+
+def test_a_type_that_the_voice_has_learned_is_left_to_its_model():
+    speech = say("Did you feed the cat?", expressiveness=0)
+    flat = speech.contour.scaled(100 / speech.contour.f0)
+    learned = {SentenceType.QUESTION}
+    assert mark_sentence_types(flat, speech.utterance, learned).f0 == pytest.approx(100)
+    assert mark_sentence_types(flat, speech.utterance, set()).f0.max() > 130
+    assert as_learned(speech.utterance, learned).phrases[0].sentence_type is SentenceType.QUESTION
+    assert as_learned(speech.utterance, set()).phrases[0].sentence_type is SentenceType.STATEMENT

@@ -1,0 +1,3 @@
+from ttsprosody.cli import main
+
+main()

@@ -1,0 +1,52 @@
+"""Run a command so that a user's mistake is one line on stderr and exit status 2."""
+
+import logging
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from ttsprosody.core.errors import InputError, log
+
+
+class _Once(logging.Filter):
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        message = record.getMessage()
+        new = message not in self._said
+        if len(self._said) < 1000:  # a service runs for a long time
+            self._said.add(message)
+        return new
+
+
+def run(command: click.Command, name: str) -> NoReturn:
+    # The arrays here are small, so BLAS threads only cost start-up time and fight with worker processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Leaving by an exception removes half-written files.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter(f"{name}: warning: %(message)s"))
+    handler.addFilter(_Once())
+    log.addHandler(handler)
+    try:
+        status = command.main(prog_name=name, standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(2)
+    except click.UsageError as error:
+        _fail(name, f"{error.format_message()} See `{error.ctx.command_path if error.ctx else name} --help`.")
+    except InputError as error:
+        _fail(name, str(error))
+    except click.Abort:
+        sys.exit(130)
+    sys.exit(status if isinstance(status, int) else 0)
+
+
+def _fail(name: str, message: str) -> NoReturn:
+    click.echo(f"{name}: {' '.join(message.splitlines())}", err=True)
+    sys.exit(2)

@@ -1,0 +1,50 @@
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ttsprosody.cli import options
+from ttsprosody.core.files import read_bytes, require_distinct
+
+
+@click.command("say")
+@click.argument("text", nargs=-1)
+@click.option("-f", "--file", metavar="FILE", help="Read the text or SSML from a file.")
+@click.option(
+    "-o", "--output", required=True, metavar="OUT.wav", help="Where to write; - is standard output."
+)
+@click.option("--engine", default="espeak", metavar="NAME", help="espeak (the default), festival or units.")
+@click.option("--engine-voice", metavar="NAME", help="The engine's voice, such as en-gb+f3.")
+@options.delivery
+@options.language
+@click.option("--rhythm", metavar="voice|engine", help="Whose phone lengths to speak.")
+@click.option("--timings", metavar="OUT.json", help="Write the times of words, phones and marks.")
+@click.option("--contour", metavar="OUT.csv", help="Write the pitch contour.")
+@click.option("--plot", metavar="OUT.png", help="Draw the words, the engine's pitch and ours.")
+@options.jobs
+def command(
+    text: tuple[str, ...],
+    file: str | None,
+    output: str,
+    timings: str | None,
+    contour: str | None,
+    plot: str | None,
+    **choices: Any,
+) -> None:
+    """Speak TEXT, a file or standard input. SSML is recognised by its content."""
+    from ttsprosody.speaking.speech import save_stream
+    from ttsprosody.speaking.synthesiser import Synthesiser
+
+    if text and file:
+        raise click.UsageError("Give TEXT or --file, not both.")
+    require_distinct([file, output, timings, contour, plot])
+    synthesiser = Synthesiser(engine_contour=bool(plot), **choices)
+    if file and file != "-":
+        parts = synthesiser.stream(read_bytes(file), source=file, folder=Path(file).parent)
+    elif text and text != ("-",):
+        parts = synthesiser.stream(os.fsencode(" ".join(text)).decode(errors="replace"))
+    else:
+        parts = synthesiser.stream(sys.stdin.buffer.read(), source="<stdin>")
+    save_stream(parts, synthesiser.sample_rate, output, timings=timings, contour=contour, plot=plot)

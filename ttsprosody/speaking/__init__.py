@@ -1,0 +1,1 @@
+"""From a script to sound, a passage at a time."""
