@@ -1,0 +1,75 @@
+"""Regression trees as plain arrays: trained by scikit-learn, evaluated by NumPy alone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ttsprosody.core.units import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """The sum of its trees. A row goes left if its feature is at most the threshold."""
+
+    sizes: Ints  # nodes in each tree; the arrays below hold the trees end to end
+    feature: Ints
+    threshold: Floats
+    children: Ints  # (nodes, 2), as steps forward; a leaf's are zero
+    value: Floats  # (nodes, outputs)
+
+    @classmethod
+    def from_sklearn(cls, estimators: Sequence[Any]) -> Forest:
+        """From `DecisionTreeRegressor`s, which may have several outputs."""
+        trees = [estimator.tree_ for estimator in estimators]
+        return cls._join(
+            [(t.feature, t.threshold, t.children_left, t.children_right, t.value[:, :, 0]) for t in trees]
+        )
+
+    @classmethod
+    def _join(cls, trees: Sequence[tuple[Ints, Floats, Ints, Ints, Floats]]) -> Forest:
+        feature, threshold, left, right, value = (
+            np.concatenate(column) for column in zip(*trees, strict=True)
+        )
+        sizes = np.array([len(tree[0]) for tree in trees], np.int32)
+        own = np.concatenate([np.arange(size) for size in sizes])
+        inner = left > 0
+        children = (np.column_stack([left, right]) - own[:, None]) * inner[:, None]
+        return cls(
+            sizes,
+            (feature * inner).astype(np.int16),
+            (threshold * inner).astype(np.float32),
+            children.astype(np.int32),
+            (value * ~inner[:, None]).astype(np.float32),
+        )
+
+    def arrays(self, prefix: str) -> dict[str, np.ndarray]:
+        return {f"{prefix}.{field.name}": getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray], prefix: str) -> Forest:
+        forest = cls(*(arrays[f"{prefix}.{field.name}"] for field in fields(cls)))
+        # Steps that only go forward cannot loop, whoever wrote the file.
+        if forest.children.min() < 0 or forest._next.max() >= len(forest.value):
+            raise ValueError("these arrays are not trees")
+        return forest
+
+    @cached_property
+    def _next(self) -> Ints:
+        return (self.children + np.arange(len(self.children))[:, None]).ravel().astype(np.intp)
+
+    def predict(self, rows: Floats) -> Floats:
+        """Shape (rows, outputs)."""
+        flat = np.ascontiguousarray(rows, np.float32).ravel()
+        starts = (np.arange(len(rows)) * rows.shape[1])[:, None]
+        nodes = np.broadcast_to(np.cumsum(self.sizes) - self.sizes, (len(rows), len(self.sizes)))
+        while True:
+            right = flat.take(starts + self.feature.take(nodes)) > self.threshold.take(nodes)
+            following = self._next.take(2 * nodes + right)
+            if np.array_equal(following, nodes):
+                return self.value.take(nodes, axis=0).sum(axis=1, dtype=float)
+            nodes = following
