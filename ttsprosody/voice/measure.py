@@ -35,4 +35,4 @@ def _measure(recording: Recording, limits: PitchRange) -> Example:
     utterance = utt.read(recording.labels)
     pitch = track(samples, rate, limits)
     spoken = np.searchsorted(utterance.spans.ravel(), pitch.times, "right") % 2  # pauses may hold hum
-    return Example(recording.name, utterance, pitch.scaled(spoken), mel_cepstra(samples, rate))
+    return Example(recording.name, utterance, pitch.scaled(spoken.astype(float)), mel_cepstra(samples, rate))
