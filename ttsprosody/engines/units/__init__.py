@@ -1,0 +1,1 @@
+"""Speech in the recorded speaker's own voice, from selected phones."""

@@ -1,0 +1,79 @@
+"""A voice's recordings: one FLAC file of them all, and an index that also holds their pitch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soundfile
+
+from ttsprosody.audio.sound import mix_in, read_sound, resample
+from ttsprosody.audio.world import LOWEST_RATE, Carrier
+from ttsprosody.core.contour import FRAME, Contour
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.units import Floats, Ints
+from ttsprosody.models.base import Example, Stored
+
+FORMAT = 1
+INDEX = "recordings"  # the voice's part
+SOUND = "recordings.flac"
+HIGHEST_RATE = 48000
+
+
+@dataclass(frozen=True, eq=False)
+class Recordings(Stored):
+    format: Ints
+    rate: Ints
+    sample_starts: Ints  # of each recording, and the end of the last
+    frame_starts: Ints  # likewise, in `f0`
+    f0: Floats  # every 5 ms, and zero where unvoiced
+
+    def __post_init__(self) -> None:
+        if self.format != FORMAT:
+            raise ValueError("recordings of another format")
+
+    def __len__(self) -> int:
+        return len(self.sample_starts) - 1
+
+    def excerpts(self, folder: Path, recordings: Ints, frames: Ints) -> Carrier:
+        """Stretches of the recordings, end to end. A row of `frames` is a first frame and a last plus one."""
+        rate, places = int(self.rate), np.cumsum([0, *(frames[:, 1] - frames[:, 0])])
+        samples, f0 = np.zeros(round(places[-1] * FRAME * rate)), np.zeros(places[-1])
+        try:
+            # Opened for each call, because threads and forked workers must not share a file position.
+            with soundfile.SoundFile(folder / SOUND) as sound:
+                for i, span, place in zip(recordings, frames, places, strict=False):
+                    place += max(-span[0], 0)  # what lies outside the recording stays silent
+                    first, stop = np.maximum(span, 0)
+                    mix_in(f0, self.f0[self.frame_starts[i] : self.frame_starts[i + 1]][first:stop], place)
+                    edges = self.sample_starts[i] + np.round(np.array([first, stop]) * FRAME * rate)
+                    start, end = np.minimum(edges, self.sample_starts[i + 1]).astype(int).tolist()
+                    if end > start:
+                        sound.seek(start)
+                        mix_in(samples, sound.read(end - start), round(place * FRAME * rate))
+        except soundfile.LibsndfileError as error:
+            raise InputError(
+                f"{folder / SOUND}: missing or damaged; build the voice again with --with-audio"
+            ) from error
+        return Carrier(samples, rate, Contour(np.arange(len(f0)) * FRAME, f0))
+
+
+def store_recordings(folder: Path, examples: Sequence[Example], sounds: Sequence[Path]) -> None:
+    """Write what the units engine needs. `examples` are those that the chatr model learns from, in order."""
+    rate = int(np.clip(read_sound(sounds[0])[1], LOWEST_RATE, HIGHEST_RATE))
+    lengths = []
+    with soundfile.SoundFile(folder / SOUND, "w", rate, 1, "PCM_16") as output:
+        for _, path in zip(examples, sounds, strict=True):
+            samples = resample(*read_sound(path), rate)
+            output.write(np.clip(samples, -1, 1))
+            lengths.append(len(samples))
+    index = Recordings(
+        np.array(FORMAT),
+        np.array(rate),
+        np.cumsum([0, *lengths]),
+        np.cumsum([0, *(len(example.pitch) for example in examples)]),
+        np.concatenate([example.pitch.f0.astype(np.float16) for example in examples]),
+    )
+    arrays: dict[str, Any] = index.arrays()
+    np.savez_compressed(folder / f"{INDEX}.npz", allow_pickle=False, **arrays)
