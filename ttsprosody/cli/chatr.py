@@ -1,0 +1,109 @@
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from ttsprosody.cli import options
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import read_bytes, require_distinct
+from ttsprosody.core.options import Settings
+
+_voice = click.option("--voice", default="slt", metavar="NAME|DIR", help="Whose units.  [default: slt]")
+_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+_settings = options.settings("A weight, or another option of the model. May be repeated.")
+_subcosts = click.option(
+    "--subcosts", metavar="A,B", help="slope, threshold, difference, all, partial or none."
+)
+
+
+@click.group("chatr")
+def command() -> None:
+    """Inspect, compare and tune phone unit selection."""
+
+
+@command.command()
+@click.argument("source", metavar="IN")
+@_voice
+@click.option("--engine", type=click.Choice(["units"]), help="Report on what this engine speaks.")
+@_subcosts
+@_settings
+@click.option("--plot", metavar="OUT.png", help="Draw the target F0 against the selected.")
+@_json
+def report(
+    source: str,
+    voice: str,
+    engine: str | None,
+    subcosts: str | None,
+    options: Settings,
+    plot: str | None,
+    as_json: bool,
+) -> None:
+    """List the units chosen for IN, any file that `predict` reads, with their sources and costs."""
+    from ttsprosody.pipeline import predict
+    from ttsprosody.speaking.synthesiser import Synthesiser
+    from ttsprosody.voice.chatr_report import Report
+    from ttsprosody.voice.store import load_voice
+
+    require_distinct([source, plot])
+    loaded, options = load_voice(voice), _with_subcosts(options, subcosts)
+    if engine:
+        synthesiser = Synthesiser(engine=engine, voice=loaded, options=options)
+        speech = synthesiser.say(read_bytes(source), source=source, folder=Path(source).parent)
+        if not speech.utterance.words:
+            raise InputError(f"{source}: it has no words, so there are no units to select; give some speech")
+        result = Report.of_engine(speech.utterance, speech.contour, loaded, options)
+    else:
+        result = Report.of_model(predict(source, voice=loaded).utterance, loaded, options)
+    if plot:
+        result.plot(plot)
+    click.echo(result.as_json() if as_json else result.as_text())
+
+
+@command.command()
+@click.argument("corpus")
+@_voice
+@options.ids
+@_settings
+@_json
+@options.jobs
+def compare(corpus: str, voice: str, ids: str | None, options: Settings, as_json: bool, jobs: int) -> None:
+    """Select for the sentences of CORPUS with each set of F0 subcosts, and measure the results."""
+    from ttsprosody.voice import chatr_comparison
+    from ttsprosody.voice.chatr_report import checked_voice
+    from ttsprosody.voice.measure import load_examples
+
+    loaded = checked_voice(voice, options)
+    examples = load_examples(corpus, ids=ids, jobs=jobs, progress=sys.stderr.isatty())
+    results = chatr_comparison.compare(loaded, examples, options)
+    rows = {name: asdict(result) for name, result in results.items()}
+    click.echo(json.dumps(rows, indent=2) if as_json else chatr_comparison.comparison_table(results))
+
+
+@command.command()
+@click.argument("corpus")
+@click.option("--voice", required=True, metavar="DIR", help="The voice whose weights are replaced.")
+@options.ids
+@_subcosts
+@options.settings("A weight to store as given, or another option of the model. May be repeated.")
+@options.jobs
+def tune(
+    corpus: str, voice: str, ids: str | None, subcosts: str | None, options: Settings, jobs: int
+) -> None:
+    """Tune a voice's weights on sentences of CORPUS, each held back from its own selection."""
+    from ttsprosody.voice import chatr_tuning
+    from ttsprosody.voice.chatr_report import checked_voice
+    from ttsprosody.voice.measure import load_examples
+
+    options, progress = _with_subcosts(options, subcosts), sys.stderr.isatty()
+    loaded = checked_voice(voice, options)
+    examples = load_examples(corpus, ids=ids, jobs=jobs, progress=progress)
+    result = chatr_tuning.tune(loaded, examples, options, progress=progress)
+    for name, before in asdict(result.before).items():
+        click.echo(f"{name:<15}{before:>8g} -> {getattr(result.after, name):g}")
+    click.echo(f"{voice}: {1 - result.distortion:.1%} less distortion on {result.sentences} sentences")
+
+
+def _with_subcosts(options: Settings, subcosts: str | None) -> Settings:
+    return options if subcosts is None else {"subcosts": subcosts, **options}

@@ -1,0 +1,119 @@
+"""The units engine: a front end supplies the phones, and the voice's recordings their sound."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from ttsprosody.audio.world import resynthesise
+from ttsprosody.core.contour import FRAME, Contour, frame_times
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.script import Speaker, Token
+from ttsprosody.core.units import Bools, Floats, Seconds
+from ttsprosody.core.utterance import Utterance
+from ttsprosody.engines import engine_class
+from ttsprosody.engines.base import Engine, VoiceFiles
+from ttsprosody.engines.units.concatenation import concatenate
+from ttsprosody.engines.units.recordings import INDEX, Recordings
+from ttsprosody.engines.units.splicing import Splice, splice
+from ttsprosody.models.chatr.model import Chatr
+from ttsprosody.models.chatr.options import Selecting
+from ttsprosody.models.chatr.search import Selection
+from ttsprosody.shaping.timing import PAUSES
+
+LEAD: Seconds = 0.05
+
+
+@dataclass(frozen=True)
+class Speaking(Selecting):
+    front_end: Literal["espeak", "festival"] = "espeak"
+    waveform: Literal["world", "concatenate"] = "world"
+
+
+class Units(Engine):
+    Options = Speaking
+
+    def __init__(self, speaker: Speaker, voice: VoiceFiles, options: Speaking) -> None:
+        if not all((voice.folder / f"{part}.npz").exists() for part in (INDEX, "chatr")):
+            raise InputError(
+                f"voice {voice.folder.name!r} has no units to speak with; give --voice one that was built "
+                "with --with-audio and the chatr model"
+            )
+        self._chatr, recordings = voice.part("chatr", Chatr), voice.part(INDEX, Recordings)
+        if len(recordings) != len(self._chatr.table.names):
+            raise InputError(
+                f"{voice.folder}: its recordings are another voice's; build it with --with-audio"
+            )
+        self._read = partial(recordings.excerpts, voice.folder)
+        self._options = options
+        kind = engine_class(options.front_end)
+        self._front_end = kind(speaker, voice, kind.Options())
+        self.sample_rate, self.register = int(recordings.rate), self._chatr.median
+        self.language = self._front_end.language
+
+    def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> "UnitsTake":
+        utterance = self._front_end.speak(tokens).utterance
+        if not utterance.words:
+            return UnitsTake(utterance, self)
+        utterance = self._in_own_rhythm(utterance)
+        if not own_tune:
+            return UnitsTake(utterance, self)
+        selection = self.select(utterance, None)
+        target = _recorded_pitch(splice(selection, self._read), utterance)
+        return UnitsTake(replace(utterance, target=target), self, selection)
+
+    def adopt(self, utterance: Utterance) -> "UnitsTake":
+        return UnitsTake(utterance, self)
+
+    def select(self, utterance: Utterance, contour: Contour | None) -> Selection:
+        return self._chatr.search(utterance, contour, self._options).run()
+
+    def sound(self, selection: Selection, timed: Utterance, contour: Contour) -> Floats:
+        spliced = splice(selection, self._read)
+        if self._options.waveform == "concatenate":
+            return concatenate(spliced, timed.duration)
+
+        def source_time(times: Floats) -> Floats:
+            return np.where(_in_phone(timed, times), spliced.source_time(times), np.nan)
+
+        return resynthesise(spliced.carrier, contour, timed.duration, source_time)
+
+    def _in_own_rhythm(self, utterance: Utterance) -> Utterance:
+        """Each phone gets the speaker's length for its context, so that units need little stretching."""
+        gaps = np.zeros(len(utterance.phones))
+        opens = np.cumsum([0, *(len(phrase.phones) for phrase in utterance.phrases[:-1])])
+        gaps[opens] = [LEAD, *(PAUSES[phrase.boundary] for phrase in utterance.phrases[:-1])]
+
+        def laid_out(lengths: Floats) -> Utterance:
+            spans = np.cumsum(np.column_stack([gaps, lengths])).reshape(-1, 2)
+            return replace(utterance, target=None).retimed(spans, spans[-1, 1] + LEAD)
+
+        # The front end's own silences must not count as context.
+        targets = self._chatr.pools.targets(laid_out(np.diff(utterance.spans)[:, 0]), None, self.register)
+        return laid_out(np.bincount(targets.segments.owners, targets.typical_lengths).astype(float))
+
+
+@dataclass(frozen=True)
+class UnitsTake:
+    """Units are selected when the final timing and pitch are known, unless that pitch is their own."""
+
+    utterance: Utterance
+    engine: Units
+    chosen: Selection | None = None
+
+    def render(self, timed: Utterance, contour: Contour) -> Floats:
+        if self.chosen is None:
+            return self.engine.sound(self.engine.select(timed, contour), timed, contour)
+        return self.engine.sound(self.chosen.retimed(timed), timed, contour)
+
+
+def _in_phone(utterance: Utterance, times: Floats) -> Bools:
+    return np.searchsorted(utterance.spans.ravel(), times, "right") % 2 == 1
+
+
+def _recorded_pitch(spliced: Splice, utterance: Utterance) -> Contour:
+    times = frame_times(0, utterance.duration)
+    frames = np.round(spliced.source_time(times) / FRAME).astype(int)
+    return Contour(times, spliced.carrier.pitch.f0[frames] * _in_phone(utterance, times))

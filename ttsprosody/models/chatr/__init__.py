@@ -1,0 +1,1 @@
+"""CHATR phone selection with the F0 subcosts (Fujisawa, Hirai and Higuchi)."""

@@ -1,0 +1,35 @@
+"""The subcosts that have an equation. Each works on whole arrays of candidates."""
+
+import numpy as np
+
+from ttsprosody.core.units import Floats, Hertz
+from ttsprosody.models.chatr.segments import POINTS
+
+F0_THRESHOLD: Hertz = 20.0
+_OFFSETS = np.linspace(-0.5, 0.5, POINTS, dtype=np.float32)
+
+
+def slope(points: Floats, lengths: Floats) -> Floats:
+    """Semitones a second, by linear regression on each row of smoothed pitch.
+
+    >>> slope(np.array([[0.0, 1, 2, 3, 4]]), np.array([0.5])).tolist()
+    [8.0]
+    """
+    return points @ _OFFSETS / (_OFFSETS @ _OFFSETS) / lengths
+
+
+def threshold_cost(target: Floats, unit: Floats) -> Floats:
+    """Equations 5 and 6, in Hz. The constant is the subcost's weight."""
+    return (np.abs(target - unit) > F0_THRESHOLD).astype(np.float32)
+
+
+def difference_cost(unit_before: Floats, unit: Floats, target_before: Floats, target: Floats) -> Floats:
+    """Equations 7 and 8: how far a unit is from keeping the target's step."""
+    wanted = unit_before + (target - target_before)
+    return np.abs(wanted - unit)
+
+
+def cepstral_distance(ends: Floats, starts: Floats) -> Floats:
+    """From each row of `ends` to each row of `starts`."""
+    squares = np.einsum("ij,ij->i", ends, ends)[:, None] + np.einsum("ij,ij->i", starts, starts)
+    return np.sqrt(np.maximum(squares - 2 * ends @ starts.T, 0))

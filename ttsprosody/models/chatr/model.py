@@ -1,0 +1,73 @@
+"""Select recorded phones against a target contour, and give back their own pitch."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour, span_times
+from ttsprosody.core.options import NoOptions
+from ttsprosody.core.units import Hertz
+from ttsprosody.core.utterance import Utterance
+from ttsprosody.models.base import Example, Model, Request
+from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, WEIGHT_NAMES, Selecting, Weights
+from ttsprosody.models.chatr.search import Search, Selection
+from ttsprosody.models.chatr.table import UnitTable
+from ttsprosody.models.chatr.targets import Pools
+
+
+@dataclass(frozen=True, eq=False)
+class Chatr(Model):
+    Options = Selecting
+    guides = ("boosted", "dictionaries", "accent-groups", "line")
+
+    table: UnitTable
+    median: Hertz
+    weights: Weights = DEFAULT_WEIGHTS
+
+    @classmethod
+    def train(cls, examples: Sequence[Example], median: Hertz, options: NoOptions) -> Self:
+        return cls(UnitTable.measure(examples, median), median)
+
+    def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
+        return natural_pieces(self.search(utterance, request.guide, request.options).run(request.rng))
+
+    def search(self, utterance: Utterance, guide: Contour | None, options: Selecting) -> Search:
+        return Search(self.table, self.pools.targets(utterance, guide, self.median), self.completed(options))
+
+    def completed(self, options: Selecting) -> Selecting:
+        """With the voice's own weight for each one that is not set."""
+        unset = [name for name in WEIGHT_NAMES if math.isnan(getattr(options, name))]
+        return replace(options, **{name: getattr(self.weights, name) for name in unset})
+
+    @cached_property
+    def pools(self) -> Pools:
+        return Pools(self.table)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        weights = {f"weight_{name}": np.array(value) for name, value in asdict(self.weights).items()}
+        return {**self.table.arrays(), "median": np.array(self.median), **weights}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        weights = Weights(**{name: float(arrays[f"weight_{name}"]) for name in WEIGHT_NAMES})
+        return cls(UnitTable.from_arrays(arrays), float(arrays["median"]), weights)
+
+
+def natural_pieces(selection: Selection) -> list[Contour]:
+    """One piece a run of units, on the target's timing. Voiceless phones only bridge their neighbours."""
+    segments, pitch = selection.targets.segments, selection.pitch.copy()
+    times = segments.point_times
+    for stretch in np.split(np.arange(len(segments)), np.flatnonzero(~segments.joined)[1:]):
+        voiced, voiceless = stretch[segments.voiced[stretch]], stretch[~segments.voiced[stretch]]
+        if len(voiced):
+            pitch[voiceless] = np.interp(times[voiceless], times[voiced].ravel(), pitch[voiced].ravel())
+    pieces = []
+    for start, stop in selection.runs:
+        frames = span_times(times[start, 0], times[stop - 1, -1])
+        semitones = np.interp(frames, times[start:stop].ravel(), pitch[start:stop].ravel())
+        pieces.append(Contour(frames, selection.targets.hertz(semitones)))
+    return pieces

@@ -1,0 +1,80 @@
+"""The weights of the subcosts, and which of the paper's F0 subcosts are on."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+from ttsprosody.core.errors import InputError, unknown
+
+UNSET = math.nan
+F0_SUBCOSTS = ("slope", "threshold", "difference")
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Pitch is in semitones, power and cepstral distance in dB, and length in natural-log units."""
+
+    substitute: float = UNSET  # another phone than the one wanted
+    context: float = UNSET  # other phones around it
+    structure: float = UNSET  # another stress, or another place in the word or phrase
+    unclear: float = UNSET  # a unit that sounds unlike its label
+    length: float = UNSET
+    power: float = UNSET
+    pitch: float = UNSET
+    slope: float = UNSET
+    threshold: float = UNSET  # the constant of equation 6
+    join_cepstrum: float = UNSET
+    join_power: float = UNSET
+    join_pitch: float = UNSET
+    difference: float = UNSET
+
+
+WEIGHT_NAMES = tuple(field.name for field in fields(Weights))
+DEFAULT_WEIGHTS = Weights(
+    substitute=8.0,
+    context=2.0,
+    structure=0.5,
+    unclear=0.25,
+    length=1.5,
+    power=0.05,
+    pitch=0.5,
+    slope=0.05,
+    threshold=20.0,
+    join_cepstrum=0.25,
+    join_power=0.06,
+    join_pitch=0.4,
+    difference=1.5,
+)
+
+
+class Subcosts(NamedTuple):
+    names: frozenset[str]
+    partial: bool  # only where intonation is heard most
+
+
+@dataclass(frozen=True)
+class Selecting(Weights):
+    """What `--set` may change. A weight that is not set is the voice's own."""
+
+    subcosts: str = "slope"
+    preselect: int = 60  # candidates a phone; 0 keeps all
+    beam: int = 30  # paths; 0 keeps all
+
+    def __post_init__(self) -> None:
+        parse_subcosts(self.subcosts)
+
+
+def parse_subcosts(text: str) -> Subcosts:
+    """`partial` alone means all three, where intonation is heard most.
+
+    >>> parse_subcosts("slope, partial")
+    Subcosts(names=frozenset({'slope'}), partial=True)
+    """
+    choices = (*F0_SUBCOSTS, "all", "partial", "none")
+    words = {word.strip().lower() for word in text.split(",")}
+    if strange := words - set(choices):
+        raise unknown("subcost", min(strange), choices)
+    if "none" in words and len(words) > 1:
+        raise InputError(f"subcosts {text}: none cannot go with others; leave it out")
+    every = "all" in words or words == {"partial"}
+    return Subcosts(frozenset(name for name in F0_SUBCOSTS if every or name in words), "partial" in words)

@@ -1,0 +1,144 @@
+"""Find the cheapest sequence of units (equations 1 to 4)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from ttsprosody.core.units import Bools, Floats, Ints
+from ttsprosody.core.utterance import Utterance
+from ttsprosody.core.viterbi import viterbi
+from ttsprosody.models.chatr.costs import cepstral_distance, difference_cost, threshold_cost
+from ttsprosody.models.chatr.options import F0_SUBCOSTS, Selecting, parse_subcosts
+from ttsprosody.models.chatr.segments import MIDDLE, segments_of
+from ttsprosody.models.chatr.table import UnitTable
+from ttsprosody.models.chatr.targets import Targets, cheapest
+
+VARIATION = 0.5  # of the noise that a seed adds to the target costs
+
+Subcosts: TypeAlias = dict[str, Floats]  # unweighted, by the name of their weight
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    table: UnitTable
+    targets: Targets
+    units: Ints  # one a segment
+    cost: float
+
+    @cached_property
+    def continues(self) -> Bools:
+        """Whether each unit comes straight after the one before, both here and in its recording."""
+        follows = np.append(False, np.diff(self.units) == 1)
+        return follows & self.table.joined[self.units] & self.targets.segments.joined
+
+    @cached_property
+    def runs(self) -> list[tuple[int, int]]:
+        """Start and stop of each stretch of segments that comes whole from one recording."""
+        starts = np.flatnonzero(~self.continues).tolist()
+        return list(zip(starts, [*starts[1:], len(self.units)], strict=True))
+
+    @cached_property
+    def pitch(self) -> Floats:
+        """The units' own, in semitones, shape (segments, points)."""
+        return self.table.pitch[self.units]
+
+    def retimed(self, utterance: Utterance) -> "Selection":
+        """The same units for the same phones, with another timing."""
+        segments = segments_of(utterance, self.table.inventory.split)
+        return replace(self, targets=replace(self.targets, segments=segments))
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    table: UnitTable
+    targets: Targets
+    options: Selecting  # with every weight set
+
+    def run(self, rng: np.random.Generator | None = None) -> Selection:
+        lattice, costs = [], []
+        for i, candidates in enumerate(self.targets.candidates):
+            cost = self.weigh(self.target_subcosts(i))
+            if rng is not None:
+                cost = cost - VARIATION * rng.gumbel(size=len(cost))
+            kept = cheapest(cost, self.options.preselect)
+            lattice.append(candidates.pool.units[kept])
+            costs.append(cost[kept].astype(float))
+
+        def join_costs(i: int, before: Ints) -> Floats:
+            return self.weigh(self.join_subcosts(i, lattice[i - 1][before], lattice[i]))
+
+        path, total = viterbi(costs, join_costs, beam=self.options.beam or None)
+        units = np.array([step[choice] for step, choice in zip(lattice, path, strict=True)])
+        return Selection(self.table, self.targets, units, total)
+
+    def weigh(self, subcosts: Subcosts) -> Floats:
+        """Equations 1 and 2."""
+        first, *others = (getattr(self.options, name) * values for name, values in subcosts.items())
+        return sum(others, first)
+
+    def target_subcosts(self, i: int) -> Subcosts:
+        """Of each candidate for segment `i`."""
+        targets = self.targets
+        pool, context, structure, _ = targets.candidates[i]
+        subcosts = {
+            "substitute": pool.substitute,
+            "context": context,
+            "structure": structure,
+            "unclear": pool.unclear,
+            "length": np.abs(pool.log_length - np.log(np.float32(targets.segments.lengths[i]))),
+            "power": np.abs(pool.power - targets.power[i]),
+        }
+        if targets.segments.voiced[i]:
+            subcosts["pitch"] = np.abs(pool.pitch - targets.pitch[i, MIDDLE])
+        if self._applies["slope"][i]:
+            subcosts["slope"] = np.abs(pool.slope - np.float32(targets.slope[i]))
+        if self._applies["threshold"][i]:
+            subcosts["threshold"] = threshold_cost(
+                *map(targets.hertz, (targets.pitch[i, MIDDLE], pool.pitch))
+            )
+        return subcosts
+
+    def join_subcosts(self, i: int, before: Ints, units: Ints) -> Subcosts:
+        """From each of the units `before` (rows) to each of the `units` for segment `i` (columns)."""
+        table, segments = self.table, self.targets.segments
+        if not segments.joined[i]:  # a pause hides any join
+            return {"join_cepstrum": np.zeros((len(before), len(units)))}
+        # Neighbours in a recording share an edge, so these are zero for them.
+        ends, starts = table.edge(before, 1), table.edge(units, 0)
+        apart = before[:, None] != np.where(table.joined[units], units - 1, -1)
+        subcosts = {
+            "join_cepstrum": cepstral_distance(ends[:, 1:], starts[:, 1:]) * apart,
+            "join_power": np.abs(ends[:, :1] - starts[:, 0]),
+        }
+        if segments.voiced[i - 1] and segments.voiced[i]:
+            subcosts["join_pitch"] = np.abs(table.pitch[before, -1, None] - table.pitch[units, 0])
+        if self._applies["difference"][i]:
+            pitch, wanted = table.pitch[:, MIDDLE], self.targets.pitch[:, MIDDLE]
+            subcosts["difference"] = difference_cost(
+                pitch[before, None], pitch[units], *wanted[i - 1 : i + 1]
+            )
+        return subcosts
+
+    def costs_of(self, units: Ints) -> list[dict[str, float]]:
+        """Each unit's weighted subcosts, with those of the join that leads to it."""
+        rows = []
+        for i, candidates in enumerate(self.targets.candidates):
+            place = np.searchsorted(candidates.pool.units, units[i])
+            row = {name: values[place] for name, values in self.target_subcosts(i).items()}
+            if i:
+                joins = self.join_subcosts(i, units[i - 1 : i], units[i : i + 1])
+                row |= {name: values[0, 0] for name, values in joins.items()}
+            rows.append({name: getattr(self.options, name) * float(value) for name, value in row.items()})
+        return rows
+
+    @cached_property
+    def _applies(self) -> dict[str, Bools]:
+        """The segments at which each F0 subcost counts."""
+        segments, (names, partial) = self.targets.segments, parse_subcosts(self.options.subcosts)
+        heard = segments.salient & segments.vowel if partial else segments.voiced
+        # A step counts if both of its phones have a pitch, and it leads into or out of one that is heard.
+        steps = segments.voiced & np.roll(segments.voiced, 1) & (heard | np.roll(heard, 1))
+        where = {"slope": heard & segments.vowel, "threshold": heard, "difference": steps}
+        return {name: where[name] & (name in names) for name in F0_SUBCOSTS}

@@ -1,0 +1,104 @@
+"""An utterance as a row of phone segments. Units and targets are both described this way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ttsprosody.core.features import stress_of
+from ttsprosody.core.phones import PhoneClass, articulation
+from ttsprosody.core.structure import PHRASE_PAUSE
+from ttsprosody.core.units import Bools, Floats, Ints
+from ttsprosody.core.utterance import Utterance
+
+POINTS = 5  # of pitch a phone, from edge to edge
+MIDDLE = POINTS // 2
+STEPS = 10  # to one unit of a structural feature
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    symbols: list[str]
+    owners: Ints  # the utterance's phone that each is, or is a part of
+    spans: Floats
+    structure: Ints  # (segments, features), in `STEPS`
+    salient: Bools  # in an accented syllable or the last of a phrase
+
+    def __len__(self) -> int:
+        return len(self.symbols)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return self.spans[:, 1] - self.spans[:, 0]
+
+    @cached_property
+    def joined(self) -> Bools:
+        """To the segment before, with no pause between."""
+        return np.append(False, self.spans[1:, 0] == self.spans[:-1, 1])
+
+    @cached_property
+    def kinds(self) -> Ints:
+        return np.array([articulation(symbol).kind for symbol in self.symbols])
+
+    @cached_property
+    def voiced(self) -> Bools:
+        return self.kinds >= PhoneClass.VOICED_STOP
+
+    @cached_property
+    def vowel(self) -> Bools:
+        return self.kinds == PhoneClass.VOWEL
+
+    @cached_property
+    def point_times(self) -> Floats:
+        """Shape (segments, `POINTS`)."""
+        return np.linspace(self.spans[:, 0], self.spans[:, 1], POINTS, axis=1)
+
+
+def segments_of(utterance: Utterance, split: Callable[[str], tuple[str, ...]] = lambda s: (s,)) -> Segments:
+    """`split` gives the parts of a phone, which share its time equally."""
+    spans = utterance.spans.copy()
+    closed = np.flatnonzero(spans[1:, 0] - spans[:-1, 1] < PHRASE_PAUSE / 2)  # too short to be a pause
+    spans[closed + 1, 0] = spans[closed, 1]
+    parts = [split(phone.symbol) for phone in utterance.phones]
+    sizes = np.array([len(part) for part in parts])
+    owners = np.repeat(np.arange(len(parts)), sizes)
+    place = np.arange(len(owners)) - (np.cumsum(sizes) - sizes)[owners]
+    shares = np.column_stack([place, place + 1]) / sizes[owners, None]
+    symbols = [symbol for part in parts for symbol in part]
+
+    stress, accent, opens, closes, coda, final, ending, position = np.array(_structure(utterance))[owners].T
+    vowel = np.array([articulation(symbol).kind is PhoneClass.VOWEL for symbol in symbols])
+    structure = [
+        stress * np.where(vowel, 1, 0.5),
+        0.5 * accent,
+        opens * (shares[:, 0] == 0),
+        closes * (shares[:, 1] == 1),
+        (coda + (place > 0) > 0) & ~vowel,
+        final,
+        ending,
+        position,
+    ]
+    return Segments(
+        symbols,
+        owners,
+        spans[owners, :1] * (1 - shares) + spans[owners, 1:] * shares,
+        np.round(STEPS * np.column_stack(structure)).astype(np.uint8),
+        accent + final > 0,
+    )
+
+
+def _structure(utterance: Utterance) -> list[tuple[float, ...]]:
+    rows: list[tuple[float, ...]] = []
+    for sentence in utterance.sentences():
+        count, done = sum(len(phrase.syllables) for phrase in sentence), 0
+        for phrase in sentence:
+            for word in phrase.words:
+                for i, syllable in enumerate(word.syllables):
+                    stress, accent = stress_of(word, i) / 2, word.accented and i == word.stressed_index
+                    final, done = syllable is phrase.syllables[-1], done + 1
+                    for phone in syllable.phones:
+                        edges = phone is word.phones[0], phone is word.phones[-1]
+                        coda = phone.start > syllable.nucleus.start
+                        rows.append((stress, accent, *edges, coda, final, done == count, done / count))
+    return rows

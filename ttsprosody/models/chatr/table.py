@@ -1,0 +1,154 @@
+"""The unit table: every phone of a corpus, measured and quantised to about 15 bytes on disk."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ttsprosody.core.units import Bools, Floats, Hertz, Ints, to_semitones
+from ttsprosody.models.base import Example, Stored
+from ttsprosody.models.chatr.inventory import Inventory
+from ttsprosody.models.chatr.segments import Segments, segments_of
+
+FORMAT = 1
+TICK = 0.001  # seconds
+PITCH_STEP = 1 / 16  # semitones
+CEPSTRAL_STEP = 0.4
+CEPSTRAL_FRAME = 0.01
+# Cepstra of 26 log band powers, scaled so that their distance is the RMS difference of those bands in dB.
+TO_DECIBELS = 10 / np.log(10) / np.sqrt(26)
+MOST_UNCLEAR = 8
+
+
+@dataclass(frozen=True, eq=False)
+class UnitTable(Stored):
+    """Units are in the order of their recordings, so the one after unit `u` is `u + 1`."""
+
+    format: Ints
+    names: np.ndarray  # of the recordings
+    sizes: Ints  # their counts of units
+    symbols: np.ndarray
+    phones: Ints  # index `symbols`
+    ticks: Ints  # (2, units): the silence before each unit, and its length
+    structure: Ints  # (features, units)
+    pitch_steps: Ints  # (points, units): the first point's height, then the change to each next one
+    power: Ints  # dB
+    unclear: Ints
+    edges: Ints  # (13, edges): power in dB, then cepstra. Units that touch share an edge.
+
+    def __post_init__(self) -> None:
+        if self.format != FORMAT:
+            raise ValueError("a unit table of another format")
+
+    def __len__(self) -> int:
+        return len(self.phones)
+
+    @classmethod
+    def measure(cls, examples: Sequence[Example], median: Hertz) -> Self:
+        rows = [segments_of(example.utterance) for example in examples]
+        pairs = list(zip(examples, rows, strict=True))
+        symbols, phones = np.unique([symbol for row in rows for symbol in row.symbols], return_inverse=True)
+        heights = np.concatenate([melody_points(example, row, median) for example, row in pairs])
+        inside = np.concatenate([cepstra_at(example, row.point_times[:, 1:-1]) for example, row in pairs])
+        ticks, edges = zip(*(_ticks_and_edges(*pair) for pair in pairs), strict=True)
+        return cls(
+            np.array(FORMAT),
+            np.array([example.name for example in examples]),
+            np.array([len(row) for row in rows]),
+            symbols,
+            phones.astype(np.min_scalar_type(len(symbols))),
+            _columns(np.concatenate(ticks), np.int32),
+            _columns(np.concatenate([row.structure for row in rows]), np.uint8),
+            _columns(np.diff(np.round(heights / PITCH_STEP), prepend=0), np.int16),
+            _columns(inside[:, :, 0].mean(axis=1), np.int8),
+            _columns(unclearness(inside.reshape(len(phones), -1), phones), np.uint8),
+            _columns(np.concatenate(edges) / [1, *[CEPSTRAL_STEP] * 12], np.int8),
+        )
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        return Inventory(self.symbols.tolist(), np.bincount(self.phones).tolist())
+
+    @cached_property
+    def recordings(self) -> Ints:
+        """Of each unit; they index `names`."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @cached_property
+    def joined(self) -> Bools:
+        """Whether each unit follows the one before it with no pause. An extra false ends it."""
+        return np.append((self.ticks[0] == 0) & (np.diff(self.recordings, prepend=-1) == 0), False)
+
+    @cached_property
+    def spans(self) -> Floats:
+        """Where each unit is in its recording."""
+        clock = np.append(0, np.cumsum(self.ticks.T))
+        origins = clock[2 * (np.cumsum(self.sizes) - self.sizes)]
+        return (clock[1:].reshape(-1, 2) - origins[self.recordings, None]) * TICK
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return (self.ticks[1].clip(1) * TICK).astype(np.float32)
+
+    @cached_property
+    def pitch(self) -> Floats:
+        """Semitones about the speaker's median, shape (units, points)."""
+        return (np.cumsum(self.pitch_steps.T, axis=1) * PITCH_STEP).astype(np.float32)
+
+    @cached_property
+    def around(self) -> Ints:
+        """The phones two before, one before, one after and two after each unit. -1 is a pause."""
+        return phones_around(self.phones.astype(np.intp), self.joined[:-1])
+
+    def edge(self, units: Ints, side: int) -> Floats:
+        """Power and cepstra where the units start (side 0) or end (side 1), all in dB."""
+        return self._edge_rows[self._first_edges[units] + side]
+
+    @cached_property
+    def _edge_rows(self) -> Floats:
+        return np.ascontiguousarray(self.edges.T * [1, *[CEPSTRAL_STEP * TO_DECIBELS] * 12], np.float32)
+
+    @cached_property
+    def _first_edges(self) -> Ints:
+        return np.arange(len(self)) + np.cumsum(~self.joined[:-1]) - 1
+
+
+def phones_around(phones: Ints, joined: Bools) -> Ints:
+    """Shape (4, phones); see `UnitTable.around`."""
+    stretch = np.cumsum(~joined)
+    padded, stretches = np.pad(phones, 2), np.pad(stretch, 2)
+    rows = [slice(k, k + len(phones)) for k in (0, 1, 3, 4)]
+    return np.array([np.where(stretches[row] == stretch, padded[row], -1) for row in rows])
+
+
+def melody_points(example: Example, segments: Segments, median: Hertz) -> Floats:
+    f0 = example.melody.at(segments.point_times)
+    return to_semitones(np.where(f0 > 0, f0, median), median)
+
+
+def cepstra_at(example: Example, times: Floats) -> Floats:
+    return example.cepstra[np.minimum(np.round(times / CEPSTRAL_FRAME).astype(int), len(example.cepstra) - 1)]
+
+
+def unclearness(spectra: Floats, phones: Ints) -> Floats:
+    """Minus the log probability of each unit's label, by linear discriminants. Wrong labels score high."""
+    means = np.array([spectra[phones == phone].mean(axis=0) for phone in range(phones.max() + 1)])
+    residuals = spectra - means[phones]
+    covariance = residuals.T @ residuals / len(spectra) + 0.1 * np.eye(spectra.shape[1])
+    directions = np.linalg.solve(covariance, means.T)
+    scores = spectra @ directions - np.sum(means.T * directions, axis=0) / 2
+    own = scores[np.arange(len(phones)), phones]
+    return np.minimum(np.logaddexp.reduce(scores, axis=1) - own, MOST_UNCLEAR)
+
+
+def _ticks_and_edges(example: Example, segments: Segments) -> tuple[Floats, Floats]:
+    ticks = np.diff(np.round(segments.spans.ravel() / TICK), prepend=0).reshape(-1, 2)
+    own_edge = np.column_stack([~segments.joined, np.ones(len(segments), bool)])
+    return ticks, cepstra_at(example, segments.spans[own_edge])
+
+
+def _columns(rows: Floats, kind: type[np.integer]) -> Ints:
+    """Like values side by side compress best."""
+    return np.ascontiguousarray(np.round(rows).clip(np.iinfo(kind).min, np.iinfo(kind).max).T, kind)
