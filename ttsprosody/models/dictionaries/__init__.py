@@ -1,0 +1,1 @@
+"""Lists of intonation dictionaries, or MEMOInt (Escudero and Cardeñoso)."""

@@ -1,0 +1,164 @@
+"""Look up a Bézier pattern for each unit in a list of ever more detailed dictionaries."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self, TypeAlias, cast
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour, span_times
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.microprosody import SHAPE, learn_microprosody, with_microprosody
+from ttsprosody.core.smoothing import running_mean
+from ttsprosody.core.units import Bools, Floats, Hertz, Ints, to_hertz, to_semitones
+from ttsprosody.core.utterance import Utterance
+from ttsprosody.models.base import Example, Model, Request
+from ttsprosody.models.dictionaries import bezier
+from ttsprosody.models.dictionaries.learning import VALUES, VOID, Samples, list_dictionaries
+from ttsprosody.models.dictionaries.units import ADDED_FEATURES, PAPER_FEATURES, Units, UnitType, find_units
+
+Strategy: TypeAlias = Literal["dp", "nemid", "bd"]
+
+ASIDE_EVERY = 4  # sentences
+VARIATION = 0.5  # of a class's deviation, in a seeded reading
+
+
+@dataclass(frozen=True)
+class Building:
+    dictionary_unit: UnitType = "sg3"
+    bezier_points: int = 4
+    dictionary_count: int = 12
+    dictionary_features: Literal["paper", "all"] = "all"
+    class_merging: bool = True
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.bezier_points <= bezier.MOST_POINTS:
+            raise InputError(f"bezier_points={self.bezier_points}: give 1 to {bezier.MOST_POINTS}")
+        if self.dictionary_count < 1:
+            raise InputError(f"dictionary_count={self.dictionary_count}: give 1 or more")
+
+
+@dataclass(frozen=True)
+class Lookup:
+    strategy: Strategy = "bd"
+    microprosody: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Dictionaries(Model):
+    """Classes are numbered through the whole list. Class 0 holds every unit, and is the default pattern."""
+
+    Options = Lookup
+    Training = Building
+    least_sentences = 20
+
+    unit: np.ndarray  # a `UnitType`
+    features: np.ndarray  # the name of the feature that each dictionary adds
+    cuts: Floats  # (dictionaries, VALUES - 1): where that feature's ranges meet
+    refined: Ints  # (classes, VALUES): the class in the next dictionary, or VOID
+    patterns: Floats  # (classes, control points), in semitones
+    deviations: Floats  # (classes,): the RMS distance of its units from the pattern
+    best: Bools  # (classes,): no earlier dictionary predicts its units as well
+    segmental: Floats  # see `core.microprosody`
+
+    @classmethod
+    def train(cls, examples: Sequence[Example], median: Hertz, options: Building) -> Self:
+        units = [find_units(example.utterance, options.dictionary_unit) for example in examples]
+        samples = _measure(examples, units, median, options.bezier_points)
+        pool = PAPER_FEATURES | (ADDED_FEATURES if options.dictionary_features == "all" else {})
+        columns = {name: np.concatenate([u.features[name] for u in units]) for name in pool}
+        cuts = {name: _cuts(columns[name], ranges) for name, ranges in pool.items()}
+        values = {name: np.searchsorted(cuts[name], columns[name]) for name in pool}
+        found = list(
+            list_dictionaries(samples, values, count=options.dictionary_count, merging=options.class_merging)
+        )
+
+        # With the classes settled, the units set aside join the patterns.
+        members = [np.zeros(len(samples.shapes), int), *(d.members for d in found)]
+        means, deviations = zip(*(_class_models(samples, classes) for classes in members), strict=True)
+        firsts = np.cumsum([len(m) for m in means])
+        tables = [np.where(d.table == VOID, VOID, d.table + firsts[i]) for i, d in enumerate(found)]
+        model = cls(
+            np.array(options.dictionary_unit),
+            np.array([d.feature for d in found], str),
+            np.array([cuts[d.feature] for d in found]),
+            np.concatenate([*tables, np.full((len(means[-1]), VALUES), VOID)]).astype(np.int32),
+            np.concatenate(means) @ np.linalg.inv(bezier.metric(options.bezier_points)),
+            np.concatenate(deviations).astype(np.float32),
+            np.concatenate([[True], *(d.best for d in found)]),
+            np.zeros(SHAPE, np.float32),
+        )
+        residuals = (
+            (e.utterance, e.pitch, model._tune(e.utterance, u, Request(median, Lookup())))
+            for e, u in zip(examples, units, strict=True)
+        )
+        return replace(model, segmental=learn_microprosody(residuals))
+
+    def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
+        tune = self._tune(utterance, find_units(utterance, cast(UnitType, str(self.unit))), request)
+        return with_microprosody(tune, utterance, self.segmental) if request.options.microprosody else tune
+
+    def classify(self, units: Units, strategy: Strategy) -> Ints:
+        """The class whose pattern each unit takes."""
+        classes = chosen = np.zeros(len(units.spans), int)
+        for name, cuts in zip(self.features, self.cuts, strict=True):
+            values = np.searchsorted(cuts, units.features[name])
+            classes = np.where(classes == VOID, VOID, self.refined[classes, values])
+            usable = (classes != VOID) & (self.best[classes] | (strategy != "bd"))
+            chosen = np.where(usable, classes, 0 if strategy == "dp" else chosen)
+        return chosen
+
+    def _tune(self, utterance: Utterance, units: Units, request: Request) -> list[Contour]:
+        classes = self.classify(units, request.options.strategy)
+        points = self.patterns[classes]
+        if request.rng is not None:
+            points += VARIATION * self.deviations[classes, None] * request.rng.normal(size=points.shape)
+        pieces = []
+        for i, phrase in enumerate(utterance.phrases):
+            times, inside = span_times(phrase.start, phrase.end), units.phrase == i
+            semitones = blend(times, units.spans[inside], points[inside])
+            pieces.append(Contour(times, to_hertz(semitones, request.median)))
+        return pieces
+
+
+def blend(times: Floats, spans: Floats, points: Floats) -> Floats:
+    """One curve from the units' own: overlaps cross-fade, gaps are bridged, and steps are rounded off."""
+    total, weight = np.zeros((2, len(times)))
+    for (start, end), controls in zip(spans, points, strict=True):
+        inside = slice(np.searchsorted(times, start), np.searchsorted(times, end, "right"))
+        progress = (times[inside] - start) / (end - start)
+        fade = np.sin(np.pi * progress) ** 2 + 1e-6
+        total[inside] += fade * (bezier.bernstein(progress, len(controls)) @ controls)
+        weight[inside] += fade
+    covered = weight > 0
+    if not covered.any():  # the units are shorter than a frame
+        return np.full(len(times), points.mean())
+    return running_mean(np.interp(times, times[covered], total[covered] / weight[covered]), 11)
+
+
+def _measure(examples: Sequence[Example], units: Sequence[Units], median: Hertz, points: int) -> Samples:
+    pitch, frames = [], []
+    for example, (starts, ends) in zip(examples, (u.spans.T for u in units), strict=True):
+        pitch.append(example.melody.at(starts[:, None] + np.outer(ends - starts, bezier.PROGRESS)))
+        voiced = example.pitch.times[example.pitch.voiced]
+        frames.append(np.searchsorted(voiced, ends) - np.searchsorted(voiced, starts) + 1.0)
+    shapes = bezier.fit(to_semitones(np.concatenate(pitch), median), points) @ bezier.metric(points)
+    weights = np.concatenate(frames)
+    aside = np.repeat(np.arange(len(units)) % ASIDE_EVERY == 1, [len(u.spans) for u in units])
+    return Samples(shapes, weights / weights.mean(), aside)
+
+
+def _cuts(values: Floats, ranges: int) -> Floats:
+    """Between ranges that hold equal shares of `values`, or else between all small whole numbers."""
+    if not ranges:
+        return np.arange(VALUES - 1) - 3.5
+    cuts = np.quantile(values, np.arange(1, ranges) / ranges, method="lower")
+    return np.pad(cuts.astype(float), (0, VALUES - ranges), constant_values=np.inf)
+
+
+def _class_models(samples: Samples, classes: Ints) -> tuple[Floats, Floats]:
+    known = classes != VOID
+    weights, sums = samples.sums(classes, classes.max() + 1, known)
+    means = sums / weights[:, None]
+    errors = samples.weights * np.sum((samples.shapes - means[classes]) ** 2, axis=1)
+    return means, np.sqrt(np.bincount(classes[known], errors[known]) / weights)

@@ -1,0 +1,139 @@
+"""The five kinds of intonation unit, and their prosodic features."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ttsprosody.core.features import Columns, counts_around, owners, syllable_features
+from ttsprosody.core.units import Floats, Ints
+from ttsprosody.core.utterance import Utterance
+
+UnitType: TypeAlias = Literal["ig", "sg1", "sg2", "sg3", "syllable"]
+
+CATEGORY = 0  # in place of a number of ranges: each value stands for itself
+# Table 1, under the paper's names, with the number of ranges into which a count is cut.
+PAPER_FEATURES = {
+    "typeSE": CATEGORY,
+    "nIGSE": 4,
+    "nSGSE": 6,
+    "nSylSE": 6,
+    "nPhonSE": 6,
+    "posIGSE": CATEGORY,
+    "nSGIG": 6,
+    "nSylIG": 7,
+    "nPhonIG": 6,
+    "posSTIniSG": CATEGORY,
+    "posSTFinSG": CATEGORY,
+    "posSGIG": CATEGORY,
+    "nSylSG": 9,
+    "nPhonSG": 6,
+    "Accented": CATEGORY,
+    "posSTSG": CATEGORY,
+    "SGBorder": CATEGORY,
+    "relPosSyl": CATEGORY,
+    "nPhonSyl": 4,
+}
+# Ours, from `core.features`. They describe the unit's head syllable.
+ADDED_FEATURES = {
+    "sentence_position": 8,
+    "phrase_position": 6,
+    "phrase_syllables_before": 6,
+    "phrase_syllables_after": 6,
+    "vowel_height": 3,
+    "boundary": CATEGORY,
+    "stress-1": CATEGORY,
+    "stress+1": CATEGORY,
+    "word_class": CATEGORY,
+    "word_class-1": CATEGORY,
+    "word_class+1": CATEGORY,
+    "onset_class": CATEGORY,
+    "coda_class": CATEGORY,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """Of one utterance, in order."""
+
+    spans: Floats  # start and end, shape (units, 2)
+    phrase: Ints
+    features: Columns
+
+
+def find_units(utterance: Utterance, kind: UnitType) -> Units:
+    syllables = syllable_features(utterance)
+    phrase = owners([len(p.syllables) for p in utterance.phrases])
+    groups = _stress_groups(syllables, phrase, kind)
+    described = syllables | _table_1(utterance, syllables, phrase, groups)
+    first, head, stop = groups
+    if kind == "syllable":
+        first = head = np.arange(len(phrase))
+        stop = first + 1
+    elif kind == "ig":
+        first, stop = (np.searchsorted(phrase, np.unique(phrase), side) for side in ("left", "right"))
+        head = head[np.searchsorted(head, stop) - 1]  # the last accent
+    times = np.array([(syllable.start, syllable.end) for syllable in utterance.syllables])
+    features = {name: described[name][head] for name in PAPER_FEATURES | ADDED_FEATURES}
+    return Units(np.c_[times[first, 0], times[stop - 1, 1]], phrase[head], features)
+
+
+def _stress_groups(syllables: Columns, phrase: Ints, kind: UnitType) -> Ints:
+    """Rows of each group's first syllable, its head, and the syllable after its last."""
+    groups: list[tuple[int, int, int]] = []
+    for start, stop in pairwise(np.searchsorted(phrase, np.arange(phrase[-1] + 2)).tolist()):
+        stressed = (start + np.flatnonzero(syllables["stress"][start:stop] == 2)).tolist()
+        if kind == "sg3":
+            groups += [(max(head - 1, start), head, min(head + 2, stop)) for head in stressed]
+        elif kind == "sg2":  # syllables before the first stress make a group of their own
+            groups += [(head, head, end) for head, end in pairwise(sorted({start, *stressed, stop}))]
+        else:  # whole words up to an accented one; the last group takes the rest
+            heads = [head for head in stressed if syllables["accent"][head]]
+            cuts = [head + 1 + int(syllables["word_syllables_after"][head]) for head in heads[:-1]]
+            groups += zip([start, *cuts], heads, [*cuts, stop], strict=True)
+    return np.array(groups).T
+
+
+def _table_1(utterance: Utterance, syllables: Columns, phrase: Ints, groups: Ints) -> Columns:
+    """One row a syllable. SE is its sentence, IG its phrase, SG its stress group and ST the stress."""
+    first, head, stop = groups
+    index = np.arange(len(phrase))
+    sentence = owners([len(s) for s in utterance.sentences()])[phrase]
+    phones = np.array([len(syllable.phones) for syllable in utterance.syllables], float)
+    is_head = np.isin(index, head).astype(float)
+    group = np.maximum(np.searchsorted(first, index, "right") - 1, 0)
+    group[head] = np.arange(len(head))  # SG3 groups overlap
+    phones_before = np.append(0, np.cumsum(phones))
+    stress_place = np.minimum(stop - 1 - head, 2)
+    word_edges = 2 * (syllables["word_syllables_before"] == 0) + (syllables["word_syllables_after"] == 0)
+
+    def total(counted: Floats, scope: Ints) -> Floats:
+        return np.bincount(scope, counted)[scope]
+
+    return {
+        "typeSE": syllables["sentence_type"],
+        "nIGSE": syllables["phrases_before"] + syllables["phrases_after"] + 1,
+        "nSGSE": total(is_head, sentence),
+        "nSylSE": syllables["sentence_syllables"],
+        "nPhonSE": total(phones, sentence),
+        "posIGSE": _place(syllables["phrases_before"], syllables["phrases_after"]),
+        "nSGIG": total(is_head, phrase),
+        "nSylIG": syllables["phrase_syllables"],
+        "nPhonIG": total(phones, phrase),
+        "posSTIniSG": stress_place[np.searchsorted(phrase[head], phrase)],
+        "posSTFinSG": stress_place[np.searchsorted(phrase[head], phrase, "right") - 1],
+        "posSGIG": _place(*counts_around(np.ones(len(head)), phrase[head]))[group],
+        "nSylSG": (stop - first)[group],
+        "nPhonSG": (phones_before[stop] - phones_before[first])[group],
+        "Accented": syllables["accent"],
+        "posSTSG": stress_place[group],
+        "SGBorder": word_edges[head][group],
+        "relPosSyl": np.clip(index - head[group], -3, 2),
+        "nPhonSyl": phones,
+    }
+
+
+def _place(before: Floats, after: Floats) -> Floats:
+    """Only, first, last, second, last but one, or medial."""
+    return np.select([before + after == 0, before == 0, after == 0, before == 1, after == 1], range(5), 5)

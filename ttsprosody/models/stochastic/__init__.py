@@ -1,0 +1,1 @@
+"""Stochastic mapping with vector-quantised control parameters (Byeon, Kim and Oh)."""

@@ -1,0 +1,206 @@
+"""From syntax to labels, from labels to codewords, and from codewords to a contour."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour, span_times
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.microprosody import SHAPE, learn_microprosody, with_microprosody
+from ttsprosody.core.units import Floats, Hertz, Ints, to_hertz, to_semitones
+from ttsprosody.core.utterance import Phrase, Utterance, Word
+from ttsprosody.models.base import Example, Model, Request
+from ttsprosody.models.stochastic import controls, labels, syntax
+from ttsprosody.models.stochastic.labels import LABELS
+from ttsprosody.models.stochastic.mapping import conditional, likeliest, tally, transitions, witten_bell
+
+LEAST_MOVEMENT = 0.5  # for a shape label, as a share of the speaker's standard deviation
+WORDS_A_CODEWORD = 10  # a corpus with fewer gets a smaller codebook
+MOST_CODEWORDS = 1024
+PLACES = 8  # in the sentence
+
+
+@dataclass(frozen=True)
+class Building:
+    codebook_size: int = 130
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.codebook_size <= MOST_CODEWORDS:
+            raise InputError(f"codebook_size={self.codebook_size}: give 1 to {MOST_CODEWORDS}")
+
+
+@dataclass(frozen=True)
+class Speaking:
+    parameters: Literal["vq", "means"] = "vq"
+    anchoring: float = 1.0  # see `controls.chain`
+    word_context: bool = True  # codewords also suit the word's kind and its place in the sentence
+    microprosody: bool = True
+
+    def __post_init__(self) -> None:
+        if self.anchoring > 1:
+            raise InputError(f"anchoring={self.anchoring:g}: give 0 to 1")
+
+
+@dataclass(frozen=True, eq=False)
+class Stochastic(Model):
+    Options = Speaking
+    Training = Building
+    least_sentences = 20
+
+    least_movement: Floats  # semitones
+    limits: Floats  # the speaker's range, in semitones
+    symbols: np.ndarray  # the names of the nodes and terminals met in training
+    triples: Ints  # (triples, 3), of symbols
+    triple_counts: Floats  # (labels, triples)
+    label_moves: Floats  # P(label | label before)
+    label_means: Floats  # (labels, 4) control parameters
+    codebook: Floats  # (codewords, 4)
+    codeword_moves: Floats  # P(codeword | codeword before)
+    codeword_labels: Floats  # P(label | codeword)
+    codeword_terminals: Floats  # P(terminal symbol | codeword)
+    codeword_places: Floats  # P(place in the sentence | codeword)
+    segmental: Floats  # see `core.microprosody`
+
+    @classmethod
+    def train(cls, examples: Sequence[Example], median: Hertz, options: Building) -> Self:
+        sentences = [(example, s) for example in examples for s in example.utterance.sentences()]
+        pitch = np.concatenate([_sample(example, s, median) for example, s in sentences])
+        fitted, least = controls.fit_controls(pitch), max(LEAST_MOVEMENT * float(pitch.std()), 0.1)
+        cuts = np.cumsum([len(_words(s)) for _, s in sentences])[:-1]
+        parts = zip(sentences, np.split(fitted, cuts), strict=True)
+        label = np.concatenate([labels.label_words(_words(s), part, least) for (_, s), part in parts])
+        place = np.concatenate([_places(_words(s)) for _, s in sentences])
+        named = np.array([triple for _, s in sentences for triple in syntax.triples(s)])
+        symbols, numbered = np.unique(named, return_inverse=True)
+        triples, triple = np.unique(numbered.reshape(-1, 3), axis=0, return_inverse=True)
+        codeword = quantise(fitted, min(options.codebook_size, -(-len(fitted) // WORDS_A_CODEWORD)))
+        size = codeword.max() + 1
+
+        def given_codeword(observed: Ints, kinds: int) -> Floats:
+            return conditional(tally(codeword, observed, (size, kinds))).astype(np.float32)
+
+        model = cls(
+            least_movement=np.array(least),
+            limits=np.percentile(pitch, [0.5, 99.5]),
+            symbols=symbols,
+            triples=triples,
+            triple_counts=tally(label, triple, (len(LABELS), len(triples))),
+            label_moves=transitions(np.split(label, cuts), len(LABELS), labels.may_follow()),
+            label_means=_label_means(fitted, label),
+            codebook=np.array([controls.mean(fitted[codeword == i]) for i in range(size)]),
+            codeword_moves=transitions(np.split(codeword, cuts), size).astype(np.float32),
+            codeword_labels=given_codeword(label, len(LABELS)),
+            codeword_terminals=given_codeword(triples[triple, 1], len(symbols)),
+            codeword_places=given_codeword(place, PLACES),
+            segmental=np.zeros(SHAPE, np.float32),
+        )
+        request = Request(median, Speaking(microprosody=False))
+        readings = ((e.utterance, e.pitch, model.predict(e.utterance, request)) for e in examples)
+        return replace(model, segmental=learn_microprosody(readings))
+
+    def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
+        tune = [piece for sentence in utterance.sentences() for piece in self._tune(sentence, request)]
+        return with_microprosody(tune, utterance, self.segmental) if request.options.microprosody else tune
+
+    def measured_labels(self, example: Example, sentence: Sequence[Phrase], median: Hertz) -> Ints:
+        """The automatic labels of a recording, as indices of `LABELS`."""
+        fitted = controls.fit_controls(_sample(example, sentence, median))
+        return labels.label_words(_words(sentence), fitted, float(self.least_movement))
+
+    def predict_labels(
+        self, walk: Sequence[syntax.Triple], *, pauses: str = "", rng: np.random.Generator | None = None
+    ) -> Ints:
+        """Layer 1 (equation 6). It predicts the pauses too, unless they are given."""
+        outputs = np.array([self._triple_probability(triple) for triple in walk])
+        if pauses:
+            outputs *= np.array(list(pauses[1:]))[:, None] == labels.AFTER
+        else:
+            outputs *= (np.arange(len(walk)) == len(walk) - 1)[:, None] == (labels.AFTER == "#")
+        return likeliest(outputs, self.label_moves, rng)
+
+    def _triple_probability(self, triple: syntax.Triple) -> Floats:
+        """P(triple | label), falling back on its three symbols taken apart. An unknown one says nothing."""
+        numbers = [self._numbers.get(symbol, -1) for symbol in triple]
+        known = [table[:, n] for table, n in zip(self._symbol_tables, numbers, strict=True) if n >= 0]
+        apart = np.prod([np.ones(len(LABELS)), *known], axis=0)
+        if len(known) < 3:
+            return apart
+        seen, unseen = self._triple_table
+        return seen[:, (self.triples == numbers).all(axis=1)].sum(axis=1) + unseen * apart
+
+    def _tune(self, sentence: Sequence[Phrase], request: Request) -> list[Contour]:
+        options: Speaking = request.options
+        words, walk = _words(sentence), syntax.triples(sentence)
+        pauses = labels.pause_labels(words)
+        label = self.predict_labels(walk, pauses=pauses, rng=request.rng)
+        if options.parameters == "means":
+            chosen = self.label_means[label]
+        else:  # layer 2 (equation 8)
+            outputs = self.codeword_labels.T[label]
+            if options.word_context:
+                outputs *= self.codeword_places.T[_places(words)]
+                for output, (_, terminal, _) in zip(outputs, walk, strict=True):
+                    if terminal in self._numbers:
+                        output *= self.codeword_terminals[:, self._numbers[terminal]]
+            chosen = self.codebook[likeliest(outputs, self.codeword_moves, request.rng)]
+        knots = controls.chain(chosen, pauses, anchoring=options.anchoring, limits=self.limits)
+        shapes = zip(knots, controls.bends(chosen), strict=True)
+        pieces = []
+        for phrase in sentence:
+            times = span_times(phrase.start, phrase.end)
+            semitones = np.empty(len(times))
+            for word, (own, bend) in zip(phrase.words, shapes, strict=False):
+                onwards = slice(np.searchsorted(times, word.start), None)
+                semitones[onwards] = controls.curve(own, bend, (times[onwards] - word.start) / word.duration)
+            pieces.append(Contour(times, to_hertz(semitones, request.median)))
+        return pieces
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {symbol: i for i, symbol in enumerate(self.symbols.tolist())}
+
+    @cached_property
+    def _symbol_tables(self) -> list[Floats]:
+        """P(symbol | label) at each of a triple's three places."""
+        return [conditional(self.triple_counts @ np.eye(len(self.symbols))[at]) for at in self.triples.T]
+
+    @cached_property
+    def _triple_table(self) -> tuple[Floats, Floats]:
+        """The part of P(triple | label) that the counts give, and the share left for the fallback."""
+        seen = witten_bell(self.triple_counts, np.zeros(1))
+        return seen, 1 - seen.sum(axis=1)
+
+
+def quantise(fitted: Floats, size: int) -> Ints:
+    """Each word's codeword, by k-means. Gradients count by the pitch that they lead to."""
+    from sklearn.cluster import KMeans
+
+    points = np.c_[controls.to_knots(fitted), fitted[:, controls.TILT]]
+    size = min(size, len(np.unique(points.round(6), axis=0)))
+    return np.unique(KMeans(size, n_init=1, random_state=0).fit_predict(points), return_inverse=True)[1]
+
+
+def _label_means(fitted: Floats, label: Ints) -> Floats:
+    """A label never seen takes the mean of its shape, or failing that of all words."""
+    means = []
+    for i, shape in enumerate(labels.SHAPE):
+        kin = next(k for k in (label == i, labels.SHAPE[label] == shape, label >= 0) if k.any())
+        means.append(controls.mean(fitted[kin]))
+    return np.array(means)
+
+
+def _words(sentence: Sequence[Phrase]) -> list[Word]:
+    return [word for phrase in sentence for word in phrase.words]
+
+
+def _places(words: Sequence[Word]) -> Ints:
+    sizes = np.array([len(word.syllables) for word in words])
+    return (PLACES * (np.cumsum(sizes) - sizes / 2) / sizes.sum()).astype(int)
+
+
+def _sample(example: Example, sentence: Sequence[Phrase], median: Hertz) -> Floats:
+    times = [word.start + word.duration * controls.PROGRESS for word in _words(sentence)]
+    return to_semitones(example.melody.at(times), median)

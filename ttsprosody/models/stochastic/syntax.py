@@ -1,0 +1,76 @@
+"""The in-order walk of a parse tree (equation 1), in symbols that do not depend on the parser."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TypeAlias
+
+from ttsprosody.core.lexicon import WordClass
+from ttsprosody.core.structure import boundary_of
+from ttsprosody.core.utterance import Phrase, Word
+
+Ancestors: TypeAlias = tuple[str, ...]
+Triple: TypeAlias = tuple[str, str, str]  # the node before a word, the word, and the node after it
+
+# A constituent is named after the word that opens it, because Festival's grammar only numbers its own.
+_OPENS = {
+    WordClass.COORDINATOR: "S",
+    WordClass.SUBORDINATOR: "S",
+    WordClass.WH: "S",
+    WordClass.SUBJECT: "S",
+    WordClass.PREPOSITION: "PP",
+    WordClass.AUXILIARY: "VP",
+    WordClass.MODAL: "VP",
+    WordClass.NEGATION: "VP",
+    WordClass.DETERMINER: "NP",
+    WordClass.POSSESSIVE: "NP",
+    WordClass.DEMONSTRATIVE: "NP",
+    WordClass.QUANTIFIER: "NP",
+    WordClass.FUNCTION: "NP",
+}
+_HEADS = (WordClass.CONTENT, WordClass.OBJECT, WordClass.PARTICLE)
+
+
+def shallow_parse(words: Sequence[Word]) -> list[Ancestors]:
+    """Clauses made of chunks. A chunk is a run of function words and the content words after them."""
+    clause = chunk = ""
+    parse = []
+    for i, word in enumerate(words):
+        opens = _OPENS.get(word.word_class)
+        after_head = i > 0 and words[i - 1].word_class in _HEADS
+        if i == 0 or boundary_of(words[i - 1].punctuation) or (after_head and opens == "S"):
+            clause, chunk = f"S:{i}", f"{opens or 'XP'}:{i}"
+        elif after_head and opens:
+            chunk = f"{opens}:{i}"
+        parse.append(("ROOT", clause, chunk))
+    return parse
+
+
+def triples(sentence: Sequence[Phrase]) -> list[Triple]:
+    """One for each word. Nothing here depends on timing or pauses."""
+    words = [word for phrase in sentence for word in phrase.words]
+    parse = [word.syntax for word in words] if all(word.syntax for word in words) else shallow_parse(words)
+    inner = [_node(words, parse, i) for i in range(1, len(words))]
+    nodes = ["START", *inner, f"END {sentence[-1].sentence_type.name}"]
+    return [(a, _terminal(word), b) for word, (a, b) in zip(words, pairwise(nodes), strict=True)]
+
+
+def _node(words: Sequence[Word], parse: Sequence[Ancestors], i: int) -> str:
+    """The rule that joins word `i` to the one before: the two daughters of their lowest shared ancestor."""
+    if boundary := boundary_of(words[i - 1].punctuation):
+        return boundary.name
+    shared = sum(a == b for a, b in zip(parse[i - 1], parse[i], strict=False))
+
+    def daughter(inside: int) -> str:
+        path = parse[inside][: shared + 1]
+        under = [w for w, above in zip(words, parse, strict=True) if above[: shared + 1] == path]
+        return "word" if len(path) == shared or len(under) == 1 else _OPENS.get(under[0].word_class, "XP")
+
+    return f"{daughter(i - 1)} {daughter(i)}"
+
+
+def _terminal(word: Word) -> str:
+    """Its class and, for a content word, whether syllables come before and after the stress."""
+    if word.word_class is not WordClass.CONTENT:
+        return word.word_class.name
+    after = len(word.syllables) - 1 - word.stressed_index
+    return f"CONTENT {'-' * (word.stressed_index > 0)}'{'-' * (after > 0)}"
