@@ -1,0 +1,95 @@
+"""Judge whether timed phones are what a recording holds.
+
+A frame's shortfall is how much better some other phone of the speaker explains it than its own does.
+How much is usual depends on the speaker and the size of the corpus, so each recording is compared
+with the rest.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ttsprosody.alignment.acoustics import PAUSE, PAUSES, Acoustics, Inventory
+from ttsprosody.alignment.aligner import spread_sample
+from ttsprosody.alignment.frames import STATES, STEP, features, spoken_part
+from ttsprosody.core.units import Decibels, Floats, Ints, Seconds
+from ttsprosody.core.utterance import Utterance
+
+STRETCH = 60  # frames
+WORST_FRAME = 15.0  # one odd sound should not condemn a recording
+LEAST_USUAL = 0.5  # a few recordings are learned by heart
+MOST_USUAL = 3.0  # above this, most of the corpus is wrong
+TOLERANCE = 2.3  # times the usual shortfall
+CUT_TOLERANCE = 1.7  # for a recording that breaks off while loud
+LOUD: Decibels = -12.0
+MOST_UNSPOKEN: Seconds = 0.6  # of loud sound outside the words
+
+
+class Fit(NamedTuple):
+    mean: float  # shortfall, over the phones
+    worst: float  # over the worst stretch
+    worst_at: Seconds
+    unspoken: Seconds
+    breaks_off: bool
+
+
+def find_misfits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[str | None]:
+    """For each utterance with its cepstra, how the sound differs from it, or `None` if they match."""
+    if not recordings:
+        return []
+    fits = measure_fits(recordings)
+    mean = float(np.clip(np.median([fit.mean for fit in fits]), LEAST_USUAL, MOST_USUAL))
+    worst = float(np.clip(np.median([fit.worst for fit in fits]), 2 * LEAST_USUAL, 2 * MOST_USUAL))
+
+    def fault(fit: Fit) -> str | None:
+        excess = np.sqrt(fit.mean / mean * fit.worst / worst)
+        if fit.breaks_off and excess > CUT_TOLERANCE:
+            return "the sound breaks off before the words end"
+        if fit.mean > TOLERANCE * mean and excess > 0.9 * TOLERANCE:
+            return "other words are heard"
+        if excess > TOLERANCE or fit.worst > 1.4 * TOLERANCE * max(worst, mean):
+            return f"something else is heard near {fit.worst_at:.1f} s"
+        return (
+            f"{fit.unspoken:.1f} s of sound lie outside the words" if fit.unspoken > MOST_UNSPOKEN else None
+        )
+
+    return [fault(fit) for fit in fits]
+
+
+def measure_fits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[Fit]:
+    inventory = Inventory(utterance for utterance, _ in recordings)
+    frames, states = [], []
+    for utterance, cepstra in spread_sample(recordings, sum(len(c[spoken_part(c)]) for _, c in recordings)):
+        part = spoken_part(cepstra)
+        frames.append(features(cepstra)[part])
+        states.append(_frame_states(inventory, utterance, len(cepstra))[part])
+    acoustics = Acoustics.train(inventory, frames, states)
+    return [_fit(acoustics, features(c), _frame_states(inventory, u, len(c))) for u, c in recordings]
+
+
+def _fit(acoustics: Acoustics, frames: Floats, states: Ints) -> Fit:
+    scores, spoken = acoustics.scores(frames), states != PAUSE
+    phones = scores[PAUSES:PAUSE].reshape(-1, STATES, len(frames)).max(axis=1)
+    own = phones[np.maximum(states - PAUSES, 0) // STATES, np.arange(len(frames))]
+    shortfall = np.minimum(scores.max(axis=0) - own, WORST_FRAME) * spoken
+    stretches = np.convolve(shortfall, np.ones(STRETCH) / STRETCH)
+    middle = max(int(stretches.argmax()) - STRETCH // 2, 0)
+    loud = frames[:, 0] > LOUD
+    return Fit(
+        mean=float(shortfall.sum() / max(spoken.sum(), 1)),
+        worst=float(stretches.max()),
+        worst_at=middle * STEP,
+        unspoken=float((loud & ~spoken).sum() * STEP),
+        breaks_off=bool(loud[-5:].any()) and middle > len(frames) - 2 * STRETCH,
+    )
+
+
+def _frame_states(inventory: Inventory, utterance: Utterance, count: int) -> Ints:
+    """The state of each frame, giving each third of a phone the same time."""
+    times = np.arange(count) * STEP
+    edge = np.searchsorted(utterance.spans.ravel(), times, "right")
+    phone = np.minimum(edge // 2, len(utterance.phones) - 1)
+    start, end = utterance.spans[phone].T
+    third = np.clip(STATES * (times - start) / (end - start), 0, STATES - 1).astype(int)
+    return np.where(edge % 2 == 1, inventory.states(utterance)[phone, third], PAUSE)
