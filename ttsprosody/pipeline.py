@@ -83,6 +83,8 @@ def predict(
         utterance = _with_words(labels.utterance, name)
         speaker = voice_or_fallback(utterance.language) if voice is None else load_voice(voice)
         delivery.check(speaker)
+        if not labels.timed:
+            utterance = speaker.rhythm.retime(utterance)
         contour, median = intone(utterance, speaker, delivery).contour, speaker.info.median
     return Prediction(
         utterance, contour.scaled(_register(register, utterance, name, median) / median), labels

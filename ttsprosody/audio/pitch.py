@@ -38,11 +38,25 @@ def track(samples: Floats, rate: int, limits: PitchRange | None = None) -> Conto
     """F0 every 5 ms. With no `limits`, it finds them in this sound."""
     if len(samples) < 0.05 * rate:
         return Contour(np.zeros(1), np.zeros(1))
-    floor, ceiling = limits or find_range([(samples, rate)])
+    limits = limits or find_range([(samples, rate)])
     samples = np.ascontiguousarray(samples, float)
+    pitch = _track(samples, rate, limits)
+    if _voiced_share(pitch, samples, rate) < 0.7:
+        # DIO needs energy at F0 itself, which telephones and Klatt voices lack. Rectifying puts it back.
+        pitch = max(pitch, _track(np.abs(samples), rate, limits), key=lambda track: track.voiced.sum())
+    return pitch
+
+
+def _voiced_share(pitch: Contour, samples: Floats, rate: int) -> float:
+    """Of the loudest quarter of the frames."""
+    peaks = np.maximum.reduceat(np.abs(samples), np.minimum(pitch.times * rate, len(samples) - 1).astype(int))
+    return float(pitch.voiced[peaks >= np.percentile(peaks, 75)].mean())
+
+
+def _track(samples: Floats, rate: int, limits: PitchRange) -> Contour:
     decimation = int(np.clip(rate // 4000, 1, 12))
     rough, times = pyworld.dio(
-        samples, rate, floor, ceiling, frame_period=1000 * FRAME, speed=decimation, allowed_range=0.15
+        samples, rate, *limits, frame_period=1000 * FRAME, speed=decimation, allowed_range=0.15
     )
     f0 = pyworld.stonemask(samples, rough, times, rate)
     f0[periodicity(samples, rate, times, f0) < LEAST_PERIODICITY] = 0

@@ -14,7 +14,7 @@ FRAME: Seconds = 0.005
 
 def frame_times(start: Seconds, end: Seconds) -> Floats:
     """The multiples of `FRAME` from `start` to `end`, both included."""
-    return np.arange(np.ceil(start / FRAME - 1e-6), np.floor(end / FRAME + 1e-6) + 1) * FRAME
+    return np.arange(np.ceil(start / FRAME - 1e-6), np.floor(end / FRAME + 1e-6) + 1).astype(int) * FRAME
 
 
 def span_times(start: Seconds, end: Seconds) -> Floats:

@@ -1,12 +1,14 @@
 """Linguistic features that any engine can supply, as named columns of numbers."""
 
 from collections.abc import Sequence
+from dataclasses import astuple, fields
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
 
 from ttsprosody.core.lexicon import ACCENTABLE
-from ttsprosody.core.phones import articulation
+from ttsprosody.core.phones import Articulation, articulation
 from ttsprosody.core.units import Floats, Ints
 from ttsprosody.core.utterance import Syllable, Utterance, Word
 
@@ -117,3 +119,33 @@ def _segmental_features(syllable: Syllable) -> dict[str, float]:
         "vowel_reduced": vowel.reduced,
         "diphthong": vowel.complex,
     }
+
+
+def phone_features(utterance: Utterance) -> Columns:
+    """One row a phone: its syllable's features, and how it and its neighbours are made. No timing."""
+    syllables = utterance.syllables
+    syllable = owners([len(s.phones) for s in syllables])
+    phrase = owners([len(p.phones) for p in utterance.phrases])
+    columns = {name: values[syllable] for name, values in syllable_features(utterance).items()}
+
+    made = np.array([_articulation_row(phone.symbol) for phone in utterance.phones]).T
+    for name, values in zip(_ARTICULATION, made, strict=True):
+        columns[name] = values
+        columns |= {f"{name}{k:+}": neighbour(values, k, phrase) for k in (-1, 1)}
+    columns |= {f"kind{k:+}": neighbour(columns["kind"], k, phrase) for k in (-2, 2)}
+
+    one = np.ones(len(syllable))
+    word = owners([len(w.phones) for w in utterance.words])
+    for scope, group in (("syllable", syllable), ("word", word), ("phrase", phrase)):
+        columns[f"{scope}_phones_before"], columns[f"{scope}_phones_after"] = counts_around(one, group)
+    nuclei = np.array([s.phones.index(s.nucleus) for s in syllables])
+    columns["from_nucleus"] = columns["syllable_phones_before"] - nuclei[syllable]
+    return columns
+
+
+_ARTICULATION = [field.name for field in fields(Articulation)]
+
+
+@cache
+def _articulation_row(symbol: str) -> tuple[float, ...]:
+    return tuple(map(float, astuple(articulation(symbol))))

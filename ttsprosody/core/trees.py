@@ -31,6 +31,38 @@ class Forest:
         )
 
     @classmethod
+    def boost(cls, rows: Floats, targets: Floats, *, trees: int, depth: int, rate: float) -> Forest:
+        """Fit one output by gradient boosting."""
+        from sklearn.ensemble import HistGradientBoostingRegressor
+
+        booster = HistGradientBoostingRegressor(
+            learning_rate=rate,
+            max_iter=trees,
+            max_depth=depth,
+            max_leaf_nodes=None,
+            min_samples_leaf=int(np.clip(len(rows) // 200, 10, 60)),
+            max_features=0.15,
+            max_bins=63,
+            early_stopping=False,
+            random_state=0,
+        ).fit(rows, targets)
+        # scikit-learn has no public view of these trees; a test checks what is read here.
+        nodes = [predictor.nodes for (predictor,) in booster._predictors]
+        nodes[0]["value"] += booster._baseline_prediction.item()
+        return cls._join(
+            [
+                (
+                    n["feature_idx"],
+                    n["num_threshold"],
+                    n["left"].astype(int),
+                    n["right"].astype(int),
+                    n["value"][:, None],
+                )
+                for n in nodes
+            ]
+        )
+
+    @classmethod
     def _join(cls, trees: Sequence[tuple[Ints, Floats, Ints, Ints, Floats]]) -> Forest:
         feature, threshold, left, right, value = (
             np.concatenate(column) for column in zip(*trees, strict=True)

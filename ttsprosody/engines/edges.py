@@ -1,9 +1,11 @@
-"""Fit an engine's phone times to its sound."""
+"""Fit an engine's phone times and pitch to its sound."""
 
 import numpy as np
 
+from ttsprosody.audio.pitch import PitchRange, track
+from ttsprosody.core.contour import Contour
 from ttsprosody.core.phones import PhoneClass
-from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.core.units import Floats, Hertz, Seconds
 from ttsprosody.core.utterance import Utterance
 
 AUDIBLE = 0.004  # of the peak, about -48 dB
@@ -29,3 +31,13 @@ def fit_edges(utterance: Utterance, samples: Floats, rate: int) -> Utterance:
         if phone.kind in (PhoneClass.STOP, PhoneClass.VOICED_STOP) and not opens[i]:
             starts[i] = ends[i - 1] = sound_end[i - 1]
     return utterance.retimed(np.column_stack([starts, ends]), utterance.duration)
+
+
+def tracked_pitch(utterance: Utterance, samples: Floats, rate: int, register: Hertz) -> Contour:
+    """Vowels count as voiced even where the tracker lost them, or the engine's own pitch would leak out."""
+    pitch = track(samples, rate, PitchRange(0.55 * register, 2.0 * register))
+    vowels = utterance.spans[np.array([phone.kind is PhoneClass.VOWEL for phone in utterance.phones], bool)]
+    in_vowel = np.searchsorted(vowels.ravel(), pitch.times, "right") % 2 == 1
+    if pitch.voiced[in_vowel].sum() < 0.3 * in_vowel.sum():  # a whisper
+        return pitch
+    return Contour(pitch.times, np.where(in_vowel, pitch.at(pitch.times), pitch.f0))

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ttsprosody.core.contour import Contour
+from ttsprosody.core.contour import FRAME, Contour
 from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_hertz, to_semitones
 from ttsprosody.core.utterance import Phone, Phrase, SentenceType, Utterance
 
 ENDING: Seconds = 0.08  # of voicing: the stretch that a listener hears as the final pitch
+RELEASE: Seconds = 0.12  # for a bend to fade after its phrase
 # Where the ending lies, from the sentence's median.
 QUESTION_ENDING: Semitones = 5.5
 HIGHEST_STATEMENT_ENDING: Semitones = -1.5
-LOWEST_CONTINUING_ENDING: Semitones = 0.0
+LOWEST_CONTINUING_ENDING: Semitones = -0.3
 LARGEST_MOVE: Semitones = 12.0
 EXCLAMATION_WIDENING = 1.6
 EXCLAMATION_LIFT: Semitones = 1.5
@@ -47,6 +48,9 @@ def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floa
     kind, median = phrases[0].sentence_type, np.median(semitones[voiced])
     if kind is SentenceType.EXCLAMATION:
         semitones = median + EXCLAMATION_LIFT + EXCLAMATION_WIDENING * (semitones - median)
+    for phrase in phrases[:-1]:
+        if "," in phrase.words[-1].punctuation:
+            semitones = _end_at(semitones, times, voiced, phrase, LOWEST_CONTINUING_ENDING, np.inf)
     if kind is SentenceType.QUESTION:
         return _end_at(
             _flat_nucleus(semitones, times, phrases[-1]), times, voiced, phrases[-1], QUESTION_ENDING, np.inf
@@ -82,13 +86,16 @@ def _end_at(
     semitones: Floats, times: Floats, voiced: Bools, phrase: Phrase, lowest: Semitones, highest: Semitones
 ) -> Floats:
     """Bend the tune from its last accent on, no more than it takes to end between the two heights."""
-    elapsed = np.cumsum(voiced) * (times[1] - times[0] if len(times) > 1 else 0)
+    own = voiced & (times >= phrase.start) & (times <= phrase.end)
+    if not own.any():
+        return semitones
+    elapsed = np.cumsum(own) * FRAME
     # Counting voiced time alone keeps the movement out of closures, where it would not be heard.
     start = min(np.interp(_nucleus(phrase), times, elapsed), elapsed[-1] - 1.5 * ENDING)
     start = max(start, elapsed[-1] - 0.45, 0.3 * elapsed[-1])
     progress = np.clip((elapsed - start) / max(elapsed[-1] - start, 1e-3), 0, 1)
-    bend = np.sin(progress * np.pi / 2) ** 2
-    ending = voiced & (elapsed > elapsed[-1] - min(ENDING, elapsed[-1] / 3))
+    bend = np.sin(progress * np.pi / 2) ** 2 * np.interp(times, [phrase.end + 0.02, phrase.end + RELEASE], [1, 0])
+    ending = own & (elapsed > elapsed[-1] - min(ENDING, elapsed[-1] / 3))
     move = 0.0
     for _ in range(4):  # the bend moves the median too
         bent = semitones + move * bend

@@ -53,6 +53,8 @@ class Renderer:
         }
         runs = self._speak(passage, own_tune=self.delivery.model == ENGINE_MODEL)
         neutral = _strung_together(runs)
+        if runs and self.voice_rhythm:
+            neutral = runs[0].role.voice.rhythm.retime(neutral)
         lengths = {path: len(clip) / rate for path, clip in clips.items()}
         timeline = lay_out(passage.items, neutral, passage.pauses[0], lengths)
         final = timeline.utterance

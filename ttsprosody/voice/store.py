@@ -22,6 +22,7 @@ from ttsprosody.core.units import Hertz
 from ttsprosody.core.utterance import SentenceType
 from ttsprosody.models import MODELS, model_class
 from ttsprosody.models.base import Model, Stored
+from ttsprosody.models.rhythm import Rhythm
 
 FORMAT = 1
 MANIFEST = "voice.json"
@@ -72,8 +73,9 @@ class Voice:
             )
         return self.part(name, kind)
 
-    def has_part(self, name: str) -> bool:
-        return name in self._parts or (self.folder / f"{name}.npz").exists()
+    @property
+    def rhythm(self) -> Rhythm:
+        return self.part("rhythm", Rhythm)
 
     def part(self, name: str, kind: type[S]) -> S:
         if name not in self._parts:

@@ -20,7 +20,7 @@ from ttsprosody.core.structure import boundary_of, make_utterance
 from ttsprosody.core.units import Floats
 from ttsprosody.core.utterance import Boundary, Utterance
 from ttsprosody.engines.base import Engine, VocodedTake, VoiceFiles
-from ttsprosody.engines.edges import fit_edges
+from ttsprosody.engines.edges import fit_edges, tracked_pitch
 from ttsprosody.engines.espeak.library import RATE, Session, session
 from ttsprosody.engines.espeak.mnemonics import to_mnemonics
 from ttsprosody.engines.espeak.words import words_of_tokens
@@ -62,7 +62,9 @@ class Espeak(Engine):
             spoken = words_of_tokens(events, offsets, duration, lambda i: espeak.phonemes(texts[i], ipa=True))
         words = make_words(tokens, spoken, self.language)
         utterance = fit_edges(make_utterance(words, duration, self.language), samples, RATE)
-        pitch = _monotone_pitch(samples) if monotone else track(samples, RATE)
+        pitch = (
+            _monotone_pitch(samples) if monotone else tracked_pitch(utterance, samples, RATE, self.register)
+        )
         carrier = Carrier(samples * HEADROOM, RATE, pitch, _frication(utterance, pitch.times))
         return VocodedTake(replace(utterance, target=pitch if own_tune else None), carrier)
 

@@ -14,6 +14,7 @@ from ttsprosody.core.utterance import Boundary, Utterance
 from ttsprosody.core.viterbi import viterbi
 from ttsprosody.models.accent_groups.groups import CLASSES, POINTS, Group, accent_groups, class_distances
 from ttsprosody.models.base import Example, Model, Request
+from ttsprosody.models.levelling import session_levels
 
 THIN_CLASS = 25  # with fewer groups, a class borrows from its nearest neighbours
 PRESELECTED = 200
@@ -54,8 +55,8 @@ class AccentGroups(Model):
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: NoOptions) -> Self:
         units = [
-            (group, to_semitones(example.melody.at(group.point_times()), median))
-            for example in examples
+            (group, to_semitones(example.melody.at(group.point_times()), median) - level)
+            for example, level in zip(examples, session_levels(examples, median), strict=True)
             for group in accent_groups(example.utterance)
             if _is_measured(group, example.pitch)
         ]

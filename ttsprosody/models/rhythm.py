@@ -1,0 +1,53 @@
+"""A speaker's phone lengths."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ttsprosody.core.features import matrix, phone_features
+from ttsprosody.core.phones import PhoneClass, articulation
+from ttsprosody.core.trees import Forest
+from ttsprosody.core.units import Seconds
+from ttsprosody.core.utterance import Phone, Utterance
+from ttsprosody.models.base import Example, Stored
+
+SHORTEST: Seconds = 0.025
+LONGEST: Seconds = 0.4  # more than this is a pause that the labels missed
+GLUED_CONSONANT: Seconds = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm(Stored):
+    forest: Forest  # of the square root of the length, whose errors are nearly normal
+
+    @classmethod
+    def train(cls, examples: Sequence[Example]) -> Self:
+        rows = np.vstack([matrix(phone_features(e.utterance)) for e in examples])
+        lengths = [phone.duration - _glued(phone) for e in examples for phone in e.utterance.phones]
+        targets = np.sqrt(np.clip(lengths, SHORTEST / 2, LONGEST))
+        return cls(Forest.boost(rows, targets, trees=150, depth=6, rate=0.1))
+
+    def retime(self, utterance: Utterance) -> Utterance:
+        """The speaker's lengths for the phones. Pauses between phrases stay, and other gaps close."""
+        lengths = np.maximum(self.forest.predict(matrix(phone_features(utterance)))[:, 0] ** 2, SHORTEST)
+        lengths += [_glued(phone) for phone in utterance.phones]
+        starts, ends = utterance.spans.T
+        opens = [phone is phrase.phones[0] for phrase in utterance.phrases for phone in phrase.phones]
+        pauses = (starts - np.concatenate([[0], ends[:-1]])) * opens
+        edges = np.cumsum(np.column_stack([pauses, lengths])).reshape(-1, 2)
+        return utterance.retimed(edges, float(edges[-1, 1] + utterance.duration - ends[-1]))
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return self.forest.arrays("forest")
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        return cls(Forest.from_arrays(arrays, "forest"))
+
+
+def _glued(phone: Phone) -> Seconds:
+    """eSpeak writes "ɑːɹ" and "əl" as one phone, where other sources have two."""
+    vowel = phone.kind is PhoneClass.VOWEL
+    return GLUED_CONSONANT * (vowel and articulation(phone.symbol[-1]).kind is PhoneClass.LIQUID)
