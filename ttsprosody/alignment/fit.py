@@ -20,7 +20,8 @@ STRETCH = 60  # frames
 WORST_FRAME = 15.0  # one odd sound should not condemn a recording
 LEAST_USUAL = 0.5  # a few recordings are learned by heart
 MOST_USUAL = 3.0  # above this, most of the corpus is wrong
-TOLERANCE = 2.3  # times the usual shortfall
+# Times the usual shortfall. A short, shouted sentence reaches 2.3 overall and 2.9 in a stretch.
+TOLERANCE, STRETCH_TOLERANCE = 2.55, 3.1
 CUT_TOLERANCE = 1.7  # for a recording that breaks off while loud
 LOUD: Decibels = -12.0
 MOST_UNSPOKEN: Seconds = 0.6  # of loud sound outside the words
@@ -43,12 +44,11 @@ def find_misfits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[str | N
     worst = float(np.clip(np.median([fit.worst for fit in fits]), 2 * LEAST_USUAL, 2 * MOST_USUAL))
 
     def fault(fit: Fit) -> str | None:
-        excess = np.sqrt(fit.mean / mean * fit.worst / worst)
-        if fit.breaks_off and excess > CUT_TOLERANCE:
+        if fit.breaks_off and np.sqrt(fit.mean / mean * fit.worst / worst) > CUT_TOLERANCE:
             return "the sound breaks off before the words end"
-        if fit.mean > TOLERANCE * mean and excess > 0.9 * TOLERANCE:
+        if fit.mean > TOLERANCE * mean:
             return "other words are heard"
-        if excess > TOLERANCE or fit.worst > 1.4 * TOLERANCE * max(worst, mean):
+        if fit.worst > STRETCH_TOLERANCE * worst:
             return f"something else is heard near {fit.worst_at:.1f} s"
         return (
             f"{fit.unspoken:.1f} s of sound lie outside the words" if fit.unspoken > MOST_UNSPOKEN else None

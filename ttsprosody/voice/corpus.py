@@ -1,37 +1,97 @@
-"""Find a corpus's recordings and their labels."""
+"""Find a corpus's recordings, with their labels and transcripts."""
 
+import os
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_text
+from ttsprosody.voice.transcripts import AUDIO_SUFFIXES, read_ids, read_transcripts
 
-AUDIO_SUFFIXES = (".wav", ".flac")
+_COMPANIONS = (".utt", ".textgrid", ".lab", ".txt")  # the richest first
+_AUDIO_FOLDERS = ("wav", "wavs")
+_LISTS = ("txt.done.data", "metadata.csv", "metadata.tsv", "metadata.txt")
+_NOTICES = ("copying", "license", "licence", "notice", "copyright")
 
 
 @dataclass(frozen=True)
 class Recording:
     name: str
     audio: Path
-    labels: Path
+    companions: tuple[Path, ...] = ()  # same-named files of labels or text
+    text: str = ""  # from the corpus's list of transcripts
 
 
 def read_corpus(corpus: PathLike, ids: PathLike | None = None) -> list[Recording]:
-    """The recordings of a festvox folder; with `ids`, those that the file lists."""
-    folder = Path(corpus)
-    audio = {
-        path.stem: path for path in sorted(folder.glob("wav/*")) if path.suffix.lower() in AUDIO_SUFFIXES
-    }
+    """The recordings in a folder, in order of name; with `ids`, those that the file lists."""
+    folder = Path(corpus).absolute()
+    if not folder.is_dir():
+        raise InputError(f"{corpus}: no such folder; give the folder that holds the recordings")
+    files = _files(folder)
+    audio = _audio(folder, files)
     if not audio:
-        raise InputError(f"{corpus}: no recordings found; give a festvox folder, with WAV or FLAC in wav/")
-    names = read_text(ids).split() if ids else list(audio)
-    for name in names:
-        if name not in audio:
-            raise InputError(f"{ids}: {name} has no recording in {corpus}; take it off the list")
-    return [Recording(name, audio[name], folder / "festival" / "utts" / f"{name}.utt") for name in names]
+        raise InputError(f"{corpus}: no recordings found; give a folder with WAV or FLAC files")
+    texts: dict[str, str] = {}
+    for path in files:
+        if path.name.lower() in _LISTS:
+            texts = read_transcripts(path, audio) | texts
+    by_stem = defaultdict(list)
+    for path in files:
+        if path.suffix.lower() in _COMPANIONS:
+            by_stem[_stem(path)].append(path)
+
+    def recording(name: str) -> Recording:
+        sound = audio[name]
+        found = by_stem[_stem(sound)]
+        if "/" in name:  # its stem is not unique, so its folder must match too
+            found = [path for path in found if path.parent.name == sound.parent.name]
+        found.sort(key=lambda path: (_COMPANIONS.index(path.suffix.lower()), path.parent != sound.parent))
+        return Recording(name, sound, tuple(found), texts.get(name, ""))
+
+    recordings = [recording(name) for name in (sorted(read_ids(ids, audio, corpus)) if ids else audio)]
+    if not any(r.text or r.companions for r in recordings):
+        raise InputError(
+            f"{corpus}: no recording has a transcript; add a .txt named after each, "
+            "or a metadata.csv of name|text lines"
+        )
+    return recordings
 
 
 def read_notice(corpus: PathLike) -> str:
     """The corpus's licence text, which travels with a voice."""
-    paths = (Path(corpus, name) for name in ("COPYING", "LICENSE", "LICENCE", "LICENSE.txt"))
-    return next((read_text(path) for path in paths if path.is_file()), "")
+    paths = [path for path in Path(corpus).iterdir() if path.suffix.lower() in ("", ".txt", ".md")]
+    return "\n".join(read_text(p) for p in sorted(paths) if p.stem.lower() in _NOTICES and p.is_file())
+
+
+def _stem(path: Path) -> str:
+    return normalize("NFC", path.stem)
+
+
+def _files(folder: Path) -> list[Path]:
+    """Without hidden files, festvox's synthetic prompts, or a voice that was built into the corpus."""
+    files, seen = [], set()
+    for parent, folders, names in os.walk(folder, followlinks=True):
+        real = os.path.realpath(parent)
+        if real in seen or (seen and "voice.json" in names):
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "prompt-", "__MACOSX")))
+        files += [Path(parent, name) for name in sorted(names) if not name.startswith(".")]
+    return files
+
+
+def _audio(folder: Path, files: Sequence[Path]) -> dict[str, Path]:
+    """Those in wav/ or wavs/ if there are any. A name has its folders only where it needs them."""
+    sounds = [path.relative_to(folder) for path in files if path.suffix.lower() in AUDIO_SUFFIXES]
+    sounds = [path for path in sounds if path.parts[0].lower() in _AUDIO_FOLDERS] or sounds
+    unique = {path.with_suffix(""): path for path in sounds}
+    stems = Counter(map(_stem, unique.values()))
+    named = {
+        _stem(path) if stems[_stem(path)] == 1 else normalize("NFC", bare.as_posix()): folder / path
+        for bare, path in unique.items()
+    }
+    return dict(sorted(named.items()))

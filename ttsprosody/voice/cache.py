@@ -1,0 +1,40 @@
+"""Keep analyses under the user's cache folder. Nothing depends on it: any fault means working again."""
+
+import hashlib
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import make_folder, write_file
+
+VERSION = 1  # raise it whenever pitch tracking or the cepstra change
+
+Arrays: TypeAlias = dict[str, Any]
+
+
+def cache_folder() -> Path:
+    home = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    return (home if home.is_absolute() else Path("~/.cache").expanduser()) / "ttsprosody" / "analysis"
+
+
+def cached(folder: Path, key: bytes, names: tuple[str, ...], work: Callable[[], Arrays]) -> Arrays:
+    """The arrays with these `names` that `work` gives. `key` is everything that they depend on."""
+    path = folder / f"{hashlib.sha256(repr((VERSION, names)).encode() + key).hexdigest()}.npz"
+    # A zip file carries checksums, so damage shows as one of these.
+    faults = OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error
+    with suppress(*faults), zipfile.ZipFile(path) as archive:
+        return {name: np.load(io.BytesIO(archive.read(f"{name}.npy"))) for name in names}
+    arrays = work()
+    np.savez(content := io.BytesIO(), allow_pickle=False, **arrays)
+    with suppress(InputError):
+        make_folder(folder)
+        write_file(path, content.getvalue())
+    return arrays

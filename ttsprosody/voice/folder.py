@@ -1,0 +1,75 @@
+"""Put a new voice in its folder, keeping the old one whole until then."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import make_folder
+from ttsprosody.engines.units import recordings
+from ttsprosody.models import MODELS
+from ttsprosody.voice.store import MANIFEST
+
+_OWN_FILES = {MANIFEST, "NOTICE", recordings.SOUND} | {
+    f"{part}.npz" for part in (*MODELS, "rhythm", recordings.INDEX)
+}
+
+
+@contextmanager
+def replacing_voice(output: Path) -> Iterator[Path]:
+    """Yield an empty folder that becomes `output` if the block succeeds. The user's own files stay."""
+    try:
+        target = output.resolve()
+        if target.exists() and not _is_voice(target) and (target.is_file() or any(target.iterdir())):
+            raise InputError(f"{output}: it exists and is not a voice; name a new or empty folder")
+        home = target if target.exists() else make_folder(target.parent)
+        scratch = Path(tempfile.mkdtemp(prefix=".building-", dir=home))
+    except OSError as error:
+        raise _unwritable(output, error) from error
+    try:
+        yield make_folder(scratch / "new")
+        if target.exists():
+            _exchange(target, scratch / "new", make_folder(scratch / "old"))
+        else:
+            (scratch / "new").rename(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _unwritable(output, error) from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _is_voice(folder: Path) -> bool:
+    """Other programs have a voice.json too. A damaged voice still counts, so that it can be rebuilt."""
+    if not (folder / MANIFEST).is_file():
+        return False
+    has_model = any((folder / f"{name}.npz").exists() for name in MODELS)
+    return has_model or b'"sentence_types"' in (folder / MANIFEST).read_bytes()
+
+
+def _exchange(target: Path, new: Path, old: Path) -> None:
+    """Rename the files one by one, and back again if that is cut short.
+
+    The manifest leaves first and comes last, so that a mixture of two voices is never read as one.
+    """
+    arriving = sorted((path.name for path in new.iterdir()), key=lambda name: name == MANIFEST)
+    leaving = sorted(_OWN_FILES.union(arriving), key=lambda name: name != MANIFEST)
+    moves = [(target / name, old / name) for name in leaving if (target / name).exists()]
+    moves += [(new / name, target / name) for name in arriving]
+    done = []
+    try:
+        for source, destination in moves:
+            done.append((source, destination))
+            source.rename(destination)
+    except BaseException:
+        for source, destination in reversed(done):
+            if not source.exists():
+                destination.rename(source)
+        raise
+
+
+def _unwritable(output: Path, error: OSError) -> InputError:
+    return InputError(f"{output}: cannot write the voice ({error.strerror}); choose another folder")

@@ -1,0 +1,80 @@
+"""Lists of transcripts and of recordings' names, as people and spreadsheets save them."""
+
+import csv
+import re
+from collections.abc import Collection
+from pathlib import Path
+from unicodedata import normalize
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import PathLike, read_text
+
+AUDIO_SUFFIXES = (".wav", ".flac")
+
+_PROMPT = re.compile(r'\(\s*(\S+)\s+["“](.*)["”]\s*\)')
+_STRESS_MARK = re.compile(r"\+(?=[аеёиоуыэюяіїє])", re.IGNORECASE)
+_HEADINGS = {"id", "ids", "name", "file", "filename", "file_name", "audio", "path", "recording", "utterance"}
+
+
+def clean(text: str) -> str:
+    """On one line, and without the plus by which festvox-ru marks a stressed vowel."""
+    return " ".join(_STRESS_MARK.sub("", normalize("NFC", text)).split())
+
+
+def find_name(written: str, names: Collection[str]) -> str | None:
+    """The recording meant by a name that may have quotes, folders or a suffix."""
+    parts = re.split(r"[/\\]", normalize("NFC", written).strip().strip("\"'“”").strip())
+    for name in ("/".join(parts[i:]) for i in range(len(parts))):
+        for candidate in (name, name.rpartition(".")[0] if name.lower().endswith(AUDIO_SUFFIXES) else name):
+            if candidate in names:
+                return candidate
+    return None
+
+
+def read_transcripts(path: Path, names: Collection[str]) -> dict[str, str]:
+    """From festvox's `( name "text" )` lines or a table's `name|text` rows. Other lines are passed over."""
+    found: dict[str, str] = {}
+    for line in read_text(path).split("\n"):
+        written, *texts = _fields(line)
+        if (name := find_name(written, names)) and texts:
+            # The text with its numbers written out comes last, unless a speaker or a length follows it.
+            longest = max(map(len, texts))
+            text = clean([text for text in texts if 2 * len(text) >= longest][-1])
+            if found.setdefault(name, text) != text:
+                raise InputError(f"{path}: {name} has two different transcripts; remove one")
+    return found
+
+
+def read_ids(path: PathLike, names: Collection[str], corpus: PathLike) -> list[str]:
+    """One name a line, or several. Comments, a heading and anything after a `|` are passed over."""
+    chosen: list[str] = []
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        line = line.partition(" #")[0].strip()
+        first = _fields(line)[0]
+        words = [word for word in re.split(r"[\s,;]+", line) if word.strip('"')]
+        found = [find_name(word, names) for word in words]
+        if words and all(found):
+            chosen += filter(None, found)
+        elif name := find_name(line, names) or (("|" in line or line[:1] == "(") and find_name(first, names)):
+            chosen.append(name)
+        elif words and not line.startswith("#") and (chosen or first.lower() not in _HEADINGS):
+            missing = words[found.index(None)][:60]
+            raise InputError(f"{path}:{number}: {missing} has no recording in {corpus}; take it off the list")
+    if not chosen:
+        raise InputError(f"{path}: it names no recording; write one name a line")
+    return list(dict.fromkeys(chosen))
+
+
+def _fields(line: str) -> list[str]:
+    line = line.strip()
+    if prompt := _PROMPT.match(line):
+        return [prompt[1], re.sub(r"\\(.)", r"\1", prompt[2])]
+    delimiter = re.search(r"[|\t;,]", line)
+    if not delimiter:
+        return [line]
+    if delimiter[0] == "|" and not line.startswith('"'):  # LJSpeech's quotes are part of its text
+        return [field.strip() for field in line.split("|")]
+    fields = next(csv.reader([line[:100_000]], delimiter=delimiter[0], skipinitialspace=True))
+    if delimiter[0] in ",;" and '"' not in line[: delimiter.end() + 2] and not line.endswith('"'):
+        fields = [fields[0], line[delimiter.end() :].rstrip(delimiter[0])]  # typed with no quoting
+    return [field.strip() for field in fields]
