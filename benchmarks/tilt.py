@@ -1,0 +1,103 @@
+"""Tilt analysis then synthesis, against the recordings and against the Edinburgh Speech Tools.
+
+    python benchmarks/tilt.py REFEREE CORPUS IDS [--voice V]
+
+Both analysers get the same pitch and the same detected events, and are scored on the frames that the
+referee trusts. Every file is synthesised by ttsprosody, so tilt_synthesis's lag counts against neither.
+"""
+
+import argparse
+import runpy
+import subprocess
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from ttsprosody.formats import est
+from ttsprosody.models.tilt.fitting import analyse
+from ttsprosody.models.tilt.labels import frames_of
+from ttsprosody.models.tilt.synthesis import pitch_at, synthesise
+from ttsprosody.voice.tilt_analysis import tilt_analyse, tilt_synthesise
+from ttsprosody.voice.tilt_events import read_labels
+
+PEERS = {
+    "tilt_analysis": [],
+    "tilt_analysis -limit 0": ["-limit", "0"],
+    "tilt_analysis -limit 0.03": ["-limit", "0.03"],
+}
+SHIFTS = (0.001, 0.005, 0.01)
+
+
+def succeeds(*command):
+    return subprocess.run(list(map(str, command)), capture_output=True).returncode == 0
+
+
+def contours(analysis, folder):
+    f0 = frames_of(analysis.pitch)
+    found = {
+        "ttsprosody": tilt_synthesise(folder / "ours.tilt"),
+        "without refinement": synthesise(analyse(f0, read_labels(folder / "a.lab", f0), strides=())),
+    }
+    (folder / "a.f0").write_text(est.serialise(analysis.pitch))
+    for name, flags in PEERS.items():
+        output = folder / "theirs.tilt"
+        if succeeds(
+            "tilt_analysis", folder / "a.f0", "-e", folder / "a.lab", "-smooth", *flags, "-o", output
+        ):
+            try:
+                found[name] = tilt_synthesise(output)
+            except ValueError as error:
+                print(f"{name}: {error}")
+    return found
+
+
+def synthesis_errors(events, folder, shift):
+    """Inside events: at the times in tilt_synthesis's track, and with its first frame put at zero."""
+    track = folder / "theirs.f0"
+    if not succeeds("tilt_synthesis", folder / "ours.tilt", "-s", shift, "-otype", "est", "-o", track):
+        raise SystemExit("tilt_synthesis refused our file")
+    theirs = est.parse(track.read_bytes(), track.name)
+    for times in (theirs.times, theirs.times - shift):
+        inside = np.any([(times > e.start + 1e-4) & (times < e.end - 1e-4) for e in events], axis=0)
+        yield (theirs.f0 - pitch_at(events, times))[inside]
+
+
+def rms(parts):
+    return np.sqrt(np.mean(np.concatenate(parts) ** 2))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    for name in ("referee", "corpus", "ids"):
+        parser.add_argument(name, type=Path)
+    parser.add_argument("--voice")
+    arguments = parser.parse_args()
+    referee = runpy.run_path(str(arguments.referee))
+    paths = [referee["recording"](arguments.corpus, name) for name in arguments.ids.read_text().split()]
+    low, high = referee["quartiles"]([referee["sound"](path) for path in paths])
+    pairs, errors = defaultdict(list), defaultdict(list)
+    for path in paths:
+        times, natural = referee["trusted_pitch"](referee["sound"](path), 0.7 * low, 1.9 * high)
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            analysis = tilt_analyse(
+                path, folder / "ours.tilt", voice=arguments.voice, labels=folder / "a.lab"
+            )
+            for name, contour in contours(analysis, folder).items():
+                pairs[name].append(np.array([natural, contour.at(times)]))
+            for shift in SHIFTS:
+                errors[shift].append(list(synthesis_errors(analysis.events, folder, shift)))
+    print(f"{'analysis':<28}{'files':>6}{'r':>7}{'RMSE Hz':>9}")
+    for name, own in pairs.items():
+        r = np.corrcoef(np.hstack(own))[0, 1]
+        print(f"{name:<28}{len(own):>6}{r:>7.3f}{rms([a - b for a, b in own]):>9.1f}")
+    print(f"\n{'RMS Hz from ours':<28}{'by time':>9}{'by frame':>10}")
+    for shift, own in errors.items():
+        by_time, by_frame = map(rms, zip(*own, strict=True))
+        print(f"{f'tilt_synthesis -s {shift}':<28}{by_time:>9.2f}{by_frame:>10.2f}")
+
+
+if __name__ == "__main__":
+    main()
