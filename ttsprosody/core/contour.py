@@ -22,6 +22,11 @@ def span_times(start: Seconds, end: Seconds) -> Floats:
     return np.concatenate([[start], frame_times(start + 1e-5, end - 1e-5), [end]])
 
 
+def within(times: Floats, spans: ArrayLike) -> Bools:
+    """Whether each time lies in one of the (start, end) `spans`, which are in order."""
+    return np.searchsorted(np.ravel(spans), times, "right") % 2 == 1
+
+
 @dataclass(frozen=True, eq=False)
 class Contour:
     """F0 in Hz at rising times in seconds. Zero means unvoiced.

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Protocol, TypeVar
 import numpy as np
 
 from ttsprosody.audio.world import Carrier, resynthesise
-from ttsprosody.core.contour import Contour
+from ttsprosody.core.contour import Contour, within
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Hertz
@@ -44,6 +44,7 @@ class Engine(ABC):
     """One voice of one synthesiser. It may be used from several threads."""
 
     Options: ClassVar[type[Any]] = NoOptions
+    rhythm: ClassVar[str] = "engine"  # whose phone lengths it speaks best, `voice` or `engine`
 
     sample_rate: int
     language: str
@@ -71,7 +72,6 @@ class VocodedTake:
 
     def render(self, timed: Utterance, contour: Contour) -> Floats:
         def source_time(times: Floats) -> Floats:
-            in_phone = np.searchsorted(timed.spans.ravel(), times, "right") % 2 == 1
-            return np.where(in_phone, timed.map_times(times, self.utterance), np.nan)
+            return np.where(within(times, timed.spans), timed.map_times(times, self.utterance), np.nan)
 
         return resynthesise(self.carrier, contour, timed.duration, source_time)

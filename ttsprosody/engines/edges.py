@@ -3,7 +3,7 @@
 import numpy as np
 
 from ttsprosody.audio.pitch import PitchRange, track
-from ttsprosody.core.contour import Contour
+from ttsprosody.core.contour import Contour, within
 from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Floats, Hertz, Seconds
 from ttsprosody.core.utterance import Utterance
@@ -37,7 +37,7 @@ def tracked_pitch(utterance: Utterance, samples: Floats, rate: int, register: He
     """Vowels count as voiced even where the tracker lost them, or the engine's own pitch would leak out."""
     pitch = track(samples, rate, PitchRange(0.55 * register, 2.0 * register))
     vowels = utterance.spans[np.array([phone.kind is PhoneClass.VOWEL for phone in utterance.phones], bool)]
-    in_vowel = np.searchsorted(vowels.ravel(), pitch.times, "right") % 2 == 1
+    in_vowel = within(pitch.times, vowels)
     if pitch.voiced[in_vowel].sum() < 0.3 * in_vowel.sum():  # a whisper
         return pitch
     return Contour(pitch.times, np.where(in_vowel, pitch.at(pitch.times), pitch.f0))

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ttsprosody.core.contour import FRAME, Contour
+from ttsprosody.core.contour import FRAME, Contour, within
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.phones import PhoneClass
@@ -48,7 +48,7 @@ class Example:
     def _steady(self) -> Bools:
         """Frames well inside the voicing of a sonorant, where the pitch moves no faster than in a tune."""
         sonorants = self.utterance.spans[[p.kind >= PhoneClass.NASAL for p in self.utterance.phones]]
-        inside = np.searchsorted(sonorants.ravel(), self.pitch.times, "right") % 2 == 1
+        inside = within(self.pitch.times, sonorants)
         semitones = to_semitones(np.pad(np.maximum(self.pitch.f0, 1), 2, constant_values=1), 1)
         movement = np.ptp(np.lib.stride_tricks.sliding_window_view(semitones, 5), axis=1)
         return inside & self.pitch.voiced & (movement < FASTEST_TUNE * 4 * FRAME)

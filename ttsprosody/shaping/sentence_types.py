@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ttsprosody.core.contour import FRAME, Contour
+from ttsprosody.core.contour import FRAME, Contour, within
 from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_hertz, to_semitones
 from ttsprosody.core.utterance import Phone, Phrase, SentenceType, Utterance
@@ -15,7 +15,7 @@ RELEASE: Seconds = 0.12  # for a bend to fade after its phrase
 # Where the ending lies, from the sentence's median.
 QUESTION_ENDING: Semitones = 5.5
 HIGHEST_STATEMENT_ENDING: Semitones = -1.5
-LOWEST_CONTINUING_ENDING: Semitones = -0.3
+LOWEST_CONTINUING_ENDING: Semitones = -0.7
 LARGEST_MOVE: Semitones = 12.0
 EXCLAMATION_WIDENING = 1.6
 EXCLAMATION_LIFT: Semitones = 1.5
@@ -61,8 +61,7 @@ def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floa
 
 
 def _voicing(times: Floats, phones: Sequence[Phone]) -> Bools:
-    spans = [edge for phone in phones if phone.kind >= PhoneClass.NASAL for edge in (phone.start, phone.end)]
-    return np.searchsorted(spans, times, "right") % 2 == 1
+    return within(times, [(phone.start, phone.end) for phone in phones if phone.kind >= PhoneClass.NASAL])
 
 
 def _nucleus(phrase: Phrase) -> Seconds:
@@ -94,7 +93,9 @@ def _end_at(
     start = min(np.interp(_nucleus(phrase), times, elapsed), elapsed[-1] - 1.5 * ENDING)
     start = max(start, elapsed[-1] - 0.45, 0.3 * elapsed[-1])
     progress = np.clip((elapsed - start) / max(elapsed[-1] - start, 1e-3), 0, 1)
-    bend = np.sin(progress * np.pi / 2) ** 2 * np.interp(times, [phrase.end + 0.02, phrase.end + RELEASE], [1, 0])
+    bend = np.sin(progress * np.pi / 2) ** 2 * np.interp(
+        times, [phrase.end + 0.02, phrase.end + RELEASE], [1, 0]
+    )
     ending = own & (elapsed > elapsed[-1] - min(ENDING, elapsed[-1] / 3))
     move = 0.0
     for _ in range(4):  # the bend moves the median too

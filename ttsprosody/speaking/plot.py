@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ttsprosody.core.contour import within
+from ttsprosody.core.phones import PhoneClass
 from ttsprosody.speaking.speech import Speech
 
 ROW = 8.0  # seconds
@@ -43,8 +45,9 @@ def _draw(axes: Axes, speech: Speech, start: float, end: float) -> None:
     if len(speech.engine_contour):
         axes.plot(engine.times, np.where(engine.voiced, engine.f0, np.nan), color="0.55", label="engine")
     ours = speech.contour.between(start, end)
-    edges = [edge for word in speech.words for edge in (word.start, word.end)]
-    spoken = np.searchsorted(edges, ours.times, "right") % 2 == 1
+    # Pitch in a pause or a voiceless phone is never heard.
+    voiced = [p for p in speech.utterance.phones if p.kind >= PhoneClass.VOICED_STOP]
+    spoken = within(ours.times, [(phone.start, phone.end) for phone in voiced])
     axes.plot(ours.times, np.where(spoken, ours.f0, np.nan), color="#0b62b0", linewidth=2, label="ttsprosody")
     if speech.joins:
         times, before, after = np.array([(j.time, j.before, j.after) for j in speech.joins]).T

@@ -9,7 +9,7 @@ import numpy as np
 
 from ttsprosody.audio.sound import limit, mix_in, read_sound, resample
 from ttsprosody.audio.world import HIGHEST_F0, LOWEST_F0
-from ttsprosody.core.contour import FRAME, Contour, frame_times
+from ttsprosody.core.contour import FRAME, Contour, span_times
 from ttsprosody.core.script import Clip, Token
 from ttsprosody.core.structure import boundary_of, make_utterance
 from ttsprosody.core.units import Floats, Seconds, to_semitones
@@ -41,7 +41,7 @@ class _Run(NamedTuple):
 class Renderer:
     cast: Cast
     delivery: Delivery
-    voice_rhythm: bool
+    rhythm: str | None  # `voice`, `engine`, or whichever suits the engine
     with_engine_contour: bool = False
 
     def __call__(self, passage: Passage) -> Speech:
@@ -53,7 +53,7 @@ class Renderer:
         }
         runs = self._speak(passage, own_tune=self.delivery.model == ENGINE_MODEL)
         neutral = _strung_together(runs)
-        if runs and self.voice_rhythm:
+        if runs and self._rhythm(passage) == "voice":
             neutral = runs[0].role.voice.rhythm.retime(neutral)
         lengths = {path: len(clip) / rate for path, clip in clips.items()}
         timeline = lay_out(passage.items, neutral, passage.pauses[0], lengths)
@@ -70,6 +70,9 @@ class Renderer:
             mix_in(speech.samples, clips[clip.path] * 10 ** (clip.style.volume / 20), round(start * rate))
         marks = [TimedMark(*mark) for mark in timeline.marks]
         return replace(speech, samples=limit(speech.samples, rate), marks=marks)
+
+    def _rhythm(self, passage: Passage) -> str:
+        return self.rhythm or ("engine" if passage.said else self.cast.lead.engine.rhythm)
 
     def _speak(self, passage: Passage, *, own_tune: bool) -> list[_Run]:
         if passage.said and passage.said.words and (take := self.cast.lead.engine.adopt(passage.said)):
@@ -91,7 +94,7 @@ class Renderer:
     ) -> tuple[Contour, list[Join]]:
         """The model sees neutral timing, so that a rate or a break changes nothing outside its span."""
         final, voice = timeline.utterance, runs[0].role.voice
-        times = frame_times(0, final.duration)
+        times = span_times(0, final.duration)
         width = max(float(to_semitones(voice.info.high, voice.info.low)), 1.0)
         registers = [Register(self.cast.role(token.style.speaker).engine.register, width) for token in tokens]
         if self.delivery.model == ENGINE_MODEL:

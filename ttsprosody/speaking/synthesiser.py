@@ -66,7 +66,7 @@ class Synthesiser:
         lead = self._cast.lead
         checked = replace(delivery, model=None) if model == ENGINE_MODEL else delivery
         checked.check(lead.voice, lead.engine.Options)
-        self._render = Renderer(self._cast, delivery, rhythm == "voice", engine_contour)
+        self._render = Renderer(self._cast, delivery, rhythm, engine_contour)
         self._jobs = jobs
 
     @property

@@ -33,7 +33,7 @@ class Weights:
     position: float = 3.0
     backoff: float = 0.3
     untypical: float = 0.5
-    guided: float = 3.0
+    guided: float = 6.0
     join: float = 0.3
 
 
@@ -119,7 +119,7 @@ class AccentGroups(Model):
         else:
             costs += weights.guided * _distance(shapes, to_semitones(request.guide.at(times), request.median))
         if request.rng is not None:
-            costs -= 0.5 * request.rng.gumbel(size=len(costs))
+            costs -= 0.7 * request.rng.gumbel(size=len(costs))
         return _Candidates(shapes, costs)
 
     def _class_members(self, index: int) -> tuple[Ints, Floats]:

@@ -80,13 +80,17 @@ class Boosted(Model):
         return replace(model, widening=np.array([predicted.mean(), gain]))
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
+        sentences = (replace(utterance, phrases=phrases) for phrases in utterance.sentences())
+        return [self._sentence(sentence, request) for sentence in sentences]
+
+    def _sentence(self, utterance: Utterance, request: Request) -> Contour:
         spans = [np.linspace(p.start, p.end, int(p.duration / STEP) + 2) for p in utterance.phrases]
         # Just inside, so that the first moment of a phrase is not read as the last of the one before.
         times = np.concatenate([np.clip(span, span[0] + 1e-4, span[-1] - 1e-4) for span in spans])
         semitones = self._semitones(Inputs(utterance), times)
         if request.rng is not None:
             semitones += _variation(utterance, times, request.rng)
-        return [Contour(times, to_hertz(running_mean(semitones, 3), request.median))]
+        return Contour(times, to_hertz(running_mean(semitones, 3), request.median))
 
     def _semitones(self, inputs: Inputs, times: Floats) -> Floats:
         starts, ends = inputs.utterance.spans.T
