@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint voices clean
+
+demo: .venv/.installed
+	mkdir -p out
+	$(BIN)/ttsprosody say -f examples/demo.ssml -o out/demo.wav --plot out/demo.png
+	@echo "Wrote out/demo.wav and out/demo.png"
+
+test: .venv/.development
+	$(BIN)/python -m pytest
+
+lint: .venv/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# CORPORA is the folder that holds arctic_slt and arctic_bdl; see voices/README.md.
+voices: .venv/.installed
+	PATH="$(abspath $(BIN)):$$PATH" sh voices/rebuild.sh "$(CORPORA)"
+
+clean:
+	rm -rf .venv out build dist *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.development: pyproject.toml setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@ .venv/.installed

@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+from measuring import share_in_tune
+
+from ttsprosody.audio.pitch import find_range, track, without_octave_errors
+from ttsprosody.audio.sound import read_sound
+
+
+@pytest.mark.parametrize("centre", [70, 180, 400])
+def test_any_speakers_range_is_found(centre):
+    times = np.arange(16000) / 16000
+    f0 = centre * (1 + 0.15 * np.sin(2 * np.pi * times))
+    phase = 2 * np.pi * np.cumsum(f0) / 16000
+    sound = sum(np.sin(k * phase) / k for k in range(1, 12)) / 4
+    floor, ceiling = find_range([(sound, 16000)])
+    assert centre / 2 < floor < f0.min() and f0.max() < ceiling
+    assert track(sound, 16000).at(times[800:-800]) == pytest.approx(f0[800:-800], rel=0.02)
+
+
+def test_octave_errors_are_mended_and_real_rises_are_kept():
+    truth = np.concatenate([np.linspace(200, 180, 150), np.geomspace(180, 400, 40)])
+    measured = truth.copy()
+    measured[30:45] *= 2
+    measured[90:100] /= 2
+    assert without_octave_errors(measured) == pytest.approx(truth, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "sound", [np.zeros(16000), np.zeros(3), np.random.default_rng(0).normal(0, 0.1, 16000)]
+)
+def test_silence_and_noise_have_no_pitch(sound):
+    assert track(sound, 16000).voiced.mean() < 0.05
+
+
+def test_real_speech_agrees_with_praat(slt):
+    samples, rate = read_sound(slt / "wav/arctic_a0020.flac")
+    assert share_in_tune(samples, rate, track(samples, rate)) > 0.85
