@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 ROUNDS = 5
 ENOUGH = 60_000  # frames to learn from
+LEAST_SHARE = 0.75  # of its expected length, that a phone has in the first round
 SHORTEST_PAUSE = 6  # frames
 PAUSE_COST = 25.0  # in log likelihood, of a pause where there is no punctuation
 # The weight of each feature. eSpeak is like a person only in its level and the broad shape of its spectrum.
@@ -90,11 +91,13 @@ class Aligner:
 
     def _search(self, reading: Reading, frames: Floats) -> Ints | None:
         """For each frame, which third of which phone it is in, or `PAUSE`."""
+        least = np.ones(len(reading.template), int)
         if self.acoustics:
             scores = self.acoustics.scores(frames)[self._states(reading)]
         else:
             scores = self._likeness(reading.template, frames)
-        chain, skips = _chain(reading.utterance)
+            least = _least_frames(reading.utterance, int((frames[:, 0] >= SPEECH).sum()))
+        chain, skips = _chain(reading.utterance, least)
         path = best_path(scores[chain], skips)
         return None if path is None else chain[path]
 
@@ -113,11 +116,19 @@ def _moments(frames: Sequence[Floats]) -> tuple[Floats, Floats]:
     return x.mean(axis=0), x.std(axis=0) + 1e-3
 
 
-def _chain(utterance: Utterance) -> tuple[Ints, dict[int, tuple[int, float]]]:
+def _least_frames(utterance: Utterance, spoken: int) -> Ints:
+    """For each third of each phone. eSpeak's sound is a weak guide, so its timing has to help."""
+    shares = np.repeat(np.diff(utterance.spans)[:, 0], STATES)
+    ends = np.round(np.cumsum(shares) / shares.sum() * LEAST_SHARE * spoken).astype(int)
+    return np.maximum(np.diff(ends, prepend=0), 1)
+
+
+def _chain(utterance: Utterance, least: Ints) -> tuple[Ints, dict[int, tuple[int, float]]]:
     """The thirds of the phones in order, with a pause that may be skipped on each side of each word."""
     chain, skips, count = [PAUSE], {1: (0, 0.0)}, 0
     for word in utterance.words:
-        chain += range(count, count := count + STATES * len(word.phones))
+        thirds = np.arange(count, count := count + STATES * len(word.phones))
+        chain += np.repeat(thirds, least[thirds]).tolist()
         last = word is utterance.words[-1]
         length = 1 if last else SHORTEST_PAUSE
         skips[len(chain) + length] = len(chain), 0.0 if last or word.punctuation else PAUSE_COST

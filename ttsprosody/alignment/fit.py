@@ -12,7 +12,7 @@ import numpy as np
 
 from ttsprosody.alignment.acoustics import PAUSE, PAUSES, Acoustics, Inventory
 from ttsprosody.alignment.aligner import spread_sample
-from ttsprosody.alignment.frames import STATES, STEP, features, spoken_part
+from ttsprosody.alignment.frames import SPEECH, STATES, STEP, features, level, spoken_part
 from ttsprosody.core.units import Decibels, Floats, Ints, Seconds
 from ttsprosody.core.utterance import Utterance
 
@@ -39,9 +39,11 @@ def find_misfits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[str | N
     """For each utterance with its cepstra, how the sound differs from it, or `None` if they match."""
     if not recordings:
         return []
+    if _shuffled(recordings):
+        return ["the corpus's texts seem to be under the wrong names"] * len(recordings)
     fits = measure_fits(recordings)
-    mean = float(np.clip(np.median([fit.mean for fit in fits]), LEAST_USUAL, MOST_USUAL))
-    worst = float(np.clip(np.median([fit.worst for fit in fits]), 2 * LEAST_USUAL, 2 * MOST_USUAL))
+    mean = float(np.clip(_usual([fit.mean for fit in fits]), LEAST_USUAL, MOST_USUAL))
+    worst = float(np.clip(_usual([fit.worst for fit in fits]), 2 * LEAST_USUAL, 2 * MOST_USUAL))
 
     def fault(fit: Fit) -> str | None:
         if fit.breaks_off and np.sqrt(fit.mean / mean * fit.worst / worst) > CUT_TOLERANCE:
@@ -55,6 +57,21 @@ def find_misfits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[str | N
         )
 
     return [fault(fit) for fit in fits]
+
+
+def _usual(values: Sequence[float]) -> float:
+    """The median, unless the best fifth shows that even that is of a bad recording."""
+    return float(min(np.median(values), 1.5 * np.percentile(values, 20)))
+
+
+def _shuffled(recordings: Sequence[tuple[Utterance, Floats]]) -> bool:
+    """With nothing right to compare with, the signs are crushed phones and lengths that do not agree."""
+    crushed = np.median([np.mean(np.diff(u.spans) < (STATES + 0.5) * STEP) for u, _ in recordings])
+    if len(recordings) < 15 or crushed < 0.25:
+        return False
+    lengths = np.array([(len(u.phones), (level(cepstra) > SPEECH).sum()) for u, cepstra in recordings])
+    ranks = lengths.argsort(axis=0).argsort(axis=0)
+    return bool(np.corrcoef(ranks.T)[0, 1] < 0.4)
 
 
 def measure_fits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[Fit]:

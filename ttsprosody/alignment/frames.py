@@ -36,6 +36,6 @@ def _slope(values: Floats) -> Floats:
 def spoken_part(cepstra: Floats) -> slice:
     """The frames that are left when long silences are cut from the ends."""
     levels = running_median(level(cepstra), CLICK)
-    noise = np.percentile(levels, 5)
+    noise = float(np.percentile(levels, 5))
     loud = np.flatnonzero(levels >= min(max(SPEECH, noise + 6), SPEECH / 2))
     return slice(max(int(loud[0]) - MARGIN, 0), min(int(loud[-1]) + 1 + MARGIN, len(cepstra)))

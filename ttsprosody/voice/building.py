@@ -2,7 +2,7 @@
 
 import operator
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -150,7 +150,7 @@ def _affordable(trainings: dict[str, Any], found: int) -> dict[str, Any]:
 def _train(
     trainings: dict[str, Any], examples: Sequence[Example], median: float, workers: Workers
 ) -> dict[str, Stored]:
-    tasks: dict[str, partial[Stored]] = {
+    tasks: dict[str, Callable[[], Stored]] = {
         name: partial(model_class(name).train, examples, median, training)
         for name, training in trainings.items()
     }

@@ -7,15 +7,17 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from ttsprosody.audio import cepstra, pitch
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import make_folder, write_file
 
-VERSION = 1  # raise it whenever pitch tracking or the cepstra change
+VERSION = 1  # raise it when the analysis changes anywhere but in the modules of `_method`
 
 Arrays: TypeAlias = dict[str, Any]
 
@@ -25,9 +27,14 @@ def cache_folder() -> Path:
     return (home if home.is_absolute() else Path("~/.cache").expanduser()) / "ttsprosody" / "analysis"
 
 
+@cache
+def _method() -> bytes:
+    return b"".join(Path(str(module.__file__)).read_bytes() for module in (pitch, cepstra))
+
+
 def cached(folder: Path, key: bytes, names: tuple[str, ...], work: Callable[[], Arrays]) -> Arrays:
     """The arrays with these `names` that `work` gives. `key` is everything that they depend on."""
-    path = folder / f"{hashlib.sha256(repr((VERSION, names)).encode() + key).hexdigest()}.npz"
+    path = folder / f"{hashlib.sha256(repr((VERSION, names)).encode() + _method() + key).hexdigest()}.npz"
     # A zip file carries checksums, so damage shows as one of these.
     faults = OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error
     with suppress(*faults), zipfile.ZipFile(path) as archive:

@@ -72,7 +72,8 @@ def _stem(path: Path) -> str:
 
 def _files(folder: Path) -> list[Path]:
     """Without hidden files, festvox's synthetic prompts, or a voice that was built into the corpus."""
-    files, seen = [], set()
+    files = []
+    seen: set[str] = set()
     for parent, folders, names in os.walk(folder, followlinks=True):
         real = os.path.realpath(parent)
         if real in seen or (seen and "voice.json" in names):

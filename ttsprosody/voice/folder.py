@@ -12,6 +12,7 @@ from ttsprosody.engines.units import recordings
 from ttsprosody.models import MODELS
 from ttsprosody.voice.store import MANIFEST
 
+_SCRATCH = ".building-"
 _OWN_FILES = {MANIFEST, "NOTICE", recordings.SOUND} | {
     f"{part}.npz" for part in (*MODELS, "rhythm", recordings.INDEX)
 }
@@ -22,10 +23,10 @@ def replacing_voice(output: Path) -> Iterator[Path]:
     """Yield an empty folder that becomes `output` if the block succeeds. The user's own files stay."""
     try:
         target = output.resolve()
-        if target.exists() and not _is_voice(target) and (target.is_file() or any(target.iterdir())):
+        if target.exists() and not (_is_voice(target) or _is_empty(target)):
             raise InputError(f"{output}: it exists and is not a voice; name a new or empty folder")
         home = target if target.exists() else make_folder(target.parent)
-        scratch = Path(tempfile.mkdtemp(prefix=".building-", dir=home))
+        scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=home))
     except OSError as error:
         raise _unwritable(output, error) from error
     try:
@@ -40,6 +41,11 @@ def replacing_voice(output: Path) -> Iterator[Path]:
         raise _unwritable(output, error) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _is_empty(folder: Path) -> bool:
+    """But for what a killed build left."""
+    return folder.is_dir() and all(path.name.startswith(_SCRATCH) for path in folder.iterdir())
 
 
 def _is_voice(folder: Path) -> bool:

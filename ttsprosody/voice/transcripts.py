@@ -46,7 +46,7 @@ def read_transcripts(path: Path, names: Collection[str]) -> dict[str, str]:
 
 
 def read_ids(path: PathLike, names: Collection[str], corpus: PathLike) -> list[str]:
-    """One name a line, or several. Comments, a heading and anything after a `|` are passed over."""
+    """One name a line, or several. Comments, a heading and a table's other columns are passed over."""
     chosen: list[str] = []
     for number, line in enumerate(read_text(path).split("\n"), 1):
         line = line.partition(" #")[0].strip()
@@ -55,7 +55,7 @@ def read_ids(path: PathLike, names: Collection[str], corpus: PathLike) -> list[s
         found = [find_name(word, names) for word in words]
         if words and all(found):
             chosen += filter(None, found)
-        elif name := find_name(line, names) or (("|" in line or line[:1] == "(") and find_name(first, names)):
+        elif sum(map(bool, found)) < 2 and (name := find_name(line, names) or find_name(first, names)):
             chosen.append(name)
         elif words and not line.startswith("#") and (chosen or first.lower() not in _HEADINGS):
             missing = words[found.index(None)][:60]
@@ -69,6 +69,8 @@ def _fields(line: str) -> list[str]:
     line = line.strip()
     if prompt := _PROMPT.match(line):
         return [prompt[1], re.sub(r"\\(.)", r"\1", prompt[2])]
+    if whole := re.fullmatch(r'"([^"|]+\|(?:[^"]|"")*)"[,;]*', line):  # a spreadsheet's one cell
+        line = whole[1].replace('""', '"')
     delimiter = re.search(r"[|\t;,]", line)
     if not delimiter:
         return [line]
