@@ -13,9 +13,10 @@ from ttsprosody.core.files import PathLike, replacing
 from ttsprosody.core.options import Settings, pick_options
 from ttsprosody.core.units import Hertz, Seconds
 from ttsprosody.core.utterance import Utterance
+from ttsprosody.engines.units.engine import Speaking
 from ttsprosody.models.chatr.costs import F0_THRESHOLD
 from ttsprosody.models.chatr.model import Chatr, natural_pieces
-from ttsprosody.models.chatr.options import WEIGHT_NAMES, Selecting
+from ttsprosody.models.chatr.options import WEIGHT_NAMES
 from ttsprosody.models.chatr.search import Search, Selection
 from ttsprosody.models.chatr.segments import MIDDLE
 from ttsprosody.models.chatr.targets import Pools
@@ -69,7 +70,8 @@ class Report:
     @classmethod
     def of_engine(cls, utterance: Utterance, contour: Contour, voice: Voice, options: Settings) -> "Report":
         """The units engine selects against the finished contour."""
-        return cls(voice.part("chatr", Chatr).search(utterance, contour, pick_options(Selecting, options)))
+        model = voice.part("chatr", Chatr)
+        return cls(model.search(utterance, contour, pick_options(Speaking, options).for_voice(model)))
 
     @cached_property
     def selection(self) -> Selection:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ttsprosody.audio.sound import frames_at, mix_in
-from ttsprosody.core.contour import frame_times
+from ttsprosody.core.contour import frame_times, within
 from ttsprosody.core.smoothing import runs
 from ttsprosody.core.units import Floats, Ints, Seconds
 from ttsprosody.engines.units.splicing import Splice
@@ -37,7 +37,7 @@ def _stretches(splice: Splice, duration: Seconds) -> Floats:
     times = frame_times(0, duration)
     positions = splice.position(times)
     run, offsets = splice.run_at(positions), _offsets(splice, positions)
-    spoken = np.searchsorted(splice.segments.spans.ravel(), times, "right") % 2 == 1
+    spoken = within(times, splice.segments.spans)
     stretches = []
     for first, stop in runs(spoken):
         for frame in range(first + 1, stop + 1):

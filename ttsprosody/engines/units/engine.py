@@ -1,5 +1,6 @@
 """The units engine: a front end supplies the phones, and the voice's recordings their sound."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,15 +9,16 @@ from typing import Literal
 import numpy as np
 
 from ttsprosody.audio.world import resynthesise
-from ttsprosody.core.contour import FRAME, Contour, frame_times
+from ttsprosody.core.contour import FRAME, Contour, frame_times, within
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
-from ttsprosody.core.units import Bools, Floats, Seconds
+from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.core.utterance import Utterance
 from ttsprosody.engines import engine_class
 from ttsprosody.engines.base import Engine, VoiceFiles
 from ttsprosody.engines.units.concatenation import concatenate
 from ttsprosody.engines.units.recordings import INDEX, Recordings
+from ttsprosody.engines.units.smoothing import smooth_cuts
 from ttsprosody.engines.units.splicing import Splice, splice
 from ttsprosody.models.chatr.model import Chatr
 from ttsprosody.models.chatr.options import Selecting
@@ -24,12 +26,19 @@ from ttsprosody.models.chatr.search import Selection
 from ttsprosody.shaping.timing import PAUSES
 
 LEAD: Seconds = 0.05
+RETUNED = 0.4
 
 
 @dataclass(frozen=True)
 class Speaking(Selecting):
     front_end: Literal["espeak", "festival"] = "espeak"
     waveform: Literal["world", "concatenate"] = "world"
+
+    def for_voice(self, chatr: Chatr) -> "Speaking":
+        """The vocoder mends pitch but not spectra, so with it the voice's pitch weights count for less."""
+        share = RETUNED if self.waveform == "world" else 1
+        unset = [name for name in ("pitch", "slope", "join_pitch") if math.isnan(getattr(self, name))]
+        return replace(self, **{name: share * getattr(chatr.weights, name) for name in unset})
 
 
 class Units(Engine):
@@ -47,7 +56,7 @@ class Units(Engine):
                 f"{voice.folder}: its recordings are another voice's; build it with --with-audio"
             )
         self._read = partial(recordings.excerpts, voice.folder)
-        self._options = options
+        self._options = options.for_voice(self._chatr)
         kind = engine_class(options.front_end)
         self._front_end = kind(speaker, voice, kind.Options())
         self.sample_rate, self.register = int(recordings.rate), self._chatr.median
@@ -76,9 +85,9 @@ class Units(Engine):
             return concatenate(spliced, timed.duration)
 
         def source_time(times: Floats) -> Floats:
-            return np.where(_in_phone(timed, times), spliced.source_time(times), np.nan)
+            return np.where(within(times, timed.spans), spliced.source_time(times), np.nan)
 
-        return resynthesise(spliced.carrier, contour, timed.duration, source_time)
+        return smooth_cuts(resynthesise(spliced.carrier, contour, timed.duration, source_time), spliced)
 
     def _in_own_rhythm(self, utterance: Utterance) -> Utterance:
         """Each phone gets the speaker's length for its context, so that units need little stretching."""
@@ -109,11 +118,7 @@ class UnitsTake:
         return self.engine.sound(self.chosen.retimed(timed), timed, contour)
 
 
-def _in_phone(utterance: Utterance, times: Floats) -> Bools:
-    return np.searchsorted(utterance.spans.ravel(), times, "right") % 2 == 1
-
-
 def _recorded_pitch(spliced: Splice, utterance: Utterance) -> Contour:
     times = frame_times(0, utterance.duration)
     frames = np.round(spliced.source_time(times) / FRAME).astype(int)
-    return Contour(times, spliced.carrier.pitch.f0[frames] * _in_phone(utterance, times))
+    return Contour(times, spliced.carrier.pitch.f0[frames] * within(times, utterance.spans))

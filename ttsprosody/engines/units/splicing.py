@@ -12,7 +12,7 @@ import numpy as np
 
 from ttsprosody.audio.cepstra import mel_cepstra
 from ttsprosody.audio.world import Carrier
-from ttsprosody.core.contour import FRAME, Contour
+from ttsprosody.core.contour import FRAME, Contour, within
 from ttsprosody.core.units import Floats, Ints, Seconds
 from ttsprosody.models.chatr.search import Selection
 from ttsprosody.models.chatr.segments import Segments
@@ -101,7 +101,7 @@ def _with_voiced_vowels(plain: Splice) -> Carrier:
     """Where the tracker lost a vowel, its recorded pitch would leak past the vocoder."""
     pitch, vowels = plain.carrier.pitch, np.flatnonzero(plain.segments.vowel)[:, None]
     cores = plain.source(plain.run_at(vowels + 0.0), vowels + np.array([0.25, 0.75]))
-    inside = np.searchsorted(cores.ravel(), pitch.times, "right") % 2 == 1
+    inside = within(pitch.times, cores)
     return replace(
         plain.carrier, pitch=Contour(pitch.times, np.where(inside, pitch.at(pitch.times), pitch.f0))
     )

@@ -31,19 +31,19 @@ class Weights:
 
 WEIGHT_NAMES = tuple(field.name for field in fields(Weights))
 DEFAULT_WEIGHTS = Weights(
-    substitute=8.0,
-    context=2.0,
+    substitute=12.0,
+    context=3.0,
     structure=0.5,
-    unclear=0.25,
+    unclear=0.4,
     length=1.5,
-    power=0.05,
-    pitch=0.5,
-    slope=0.05,
-    threshold=20.0,
-    join_cepstrum=0.25,
-    join_power=0.06,
-    join_pitch=0.4,
-    difference=1.5,
+    power=0.07,
+    pitch=2.5,
+    slope=0.15,
+    threshold=40.0,
+    join_cepstrum=0.8,
+    join_power=0.2,
+    join_pitch=1.0,
+    difference=3.0,
 )
 
 

@@ -82,13 +82,16 @@ class Search:
         """Of each candidate for segment `i`."""
         targets = self.targets
         pool, context, structure, _ = targets.candidates[i]
+        length = np.abs(pool.log_length - np.log(np.float32(targets.segments.lengths[i])))
+        # Clarity and power are only what is usual, and a unit from just such a place is better evidence.
+        doubt = np.minimum(context + structure + length, 1)
         subcosts = {
             "substitute": pool.substitute,
             "context": context,
             "structure": structure,
-            "unclear": pool.unclear,
-            "length": np.abs(pool.log_length - np.log(np.float32(targets.segments.lengths[i]))),
-            "power": np.abs(pool.power - targets.power[i]),
+            "unclear": doubt * pool.unclear,
+            "length": length,
+            "power": doubt * np.abs(pool.power - targets.power[i]),
         }
         if targets.segments.voiced[i]:
             subcosts["pitch"] = np.abs(pool.pitch - targets.pitch[i, MIDDLE])

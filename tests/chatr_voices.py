@@ -1,0 +1,33 @@
+"""One small voice with audio, shared by the tests of unit selection."""
+
+import atexit
+import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from ttsprosody.core.options import NoOptions
+from ttsprosody.engines.units.recordings import store_recordings
+from ttsprosody.models import model_class
+from ttsprosody.voice.evaluation import speaker_pitch
+from ttsprosody.voice.measure import load_examples
+from ttsprosody.voice.store import VoiceInfo, load_voice, write_voice
+
+SENTENCES = 80
+MODELS = ["accent-groups", "chatr"]
+
+
+@cache
+def small_voice(slt):
+    """The voice and its examples."""
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder)
+    (folder / "ids.txt").write_text("\n".join((slt / "train.txt").read_text().split()[:SENTENCES]))
+    examples = load_examples(slt, ids=folder / "ids.txt", jobs=1)
+    low, median, high = speaker_pitch(examples)
+    info = VoiceInfo("small", "en", median, low, high, MODELS, {"statement": SENTENCES})
+    write_voice(
+        folder, info, {name: model_class(name).train(examples, median, NoOptions()) for name in MODELS}
+    )
+    store_recordings(folder, examples, [slt / "wav" / f"{example.name}.flac" for example in examples])
+    return load_voice(folder), examples
