@@ -9,7 +9,8 @@ from ttsprosody.core.units import Bools, Floats, Ints
 
 VALUES = 32  # more than any feature takes
 VOID = -1
-PRIOR_UNITS = 20.0  # a combination with this many units is trusted half way from the class that it refines
+PRIOR_UNITS = 150.0  # a combination with this many units is trusted half way from the class it refines
+CHANCE = 5.0  # variances of its mean: a combination further than this from that class is trusted sooner
 MOST_CLASSES = 100
 FEWER = 0.8  # each configuration tried has this share of the last one's classes
 
@@ -26,7 +27,7 @@ class Samples:
         """The weight of each class, and the weighted sum of its shapes."""
         weights = self.weights * (among & (classes != VOID))
         columns = [np.bincount(classes % size, weights * column, size) for column in self.shapes.T]
-        return np.bincount(classes % size, weights, size), np.transpose(columns)
+        return np.bincount(classes % size, weights, size).astype(float), np.transpose(columns)
 
     def errors(self, predicted: Floats) -> Floats:
         """Weighted and squared, for each unit set aside; zero for the rest."""
@@ -115,12 +116,18 @@ def _look_up(table: Ints, cells: Ints) -> Ints:
 def _trusted_means(samples: Samples, cells: Ints, deepest: Floats) -> tuple[Ints, Floats, Floats]:
     """The combinations that occur, their weights, and their means drawn towards the class that each refines.
 
-    A thin combination then resembles its parent, not whichever class its few units match by chance.
+    A thin combination then resembles its parent, not whichever class its few units match by chance,
+    unless it differs beyond doubt, as the end of a question does.
     """
     modelling = np.flatnonzero(~samples.aside)
     seen, first = np.unique(cells[modelling], return_index=True)
     weights, sums = (part[seen] for part in samples.sums(cells, seen[-1] + 1, ~samples.aside))
-    return seen, weights, (sums + PRIOR_UNITS * deepest[modelling[first]]) / (weights + PRIOR_UNITS)[:, None]
+    parents = deepest[modelling[first]]
+    offsets = sums / weights[:, None] - parents
+    variance = np.mean((samples.shapes - deepest) ** 2) * offsets.shape[1]
+    doubt = CHANCE * variance / (weights * np.sum(offsets**2, axis=1) + 1e-9)
+    trust = np.maximum(weights / (weights + PRIOR_UNITS), 1 - doubt)
+    return seen, weights, parents + trust[:, None] * offsets
 
 
 def _predict(samples: Samples, classes: Ints, otherwise: Floats) -> Floats:

@@ -27,7 +27,7 @@ VARIATION = 0.5  # of a class's deviation, in a seeded reading
 class Building:
     dictionary_unit: UnitType = "sg3"
     bezier_points: int = 4
-    dictionary_count: int = 12
+    dictionary_count: int = 8
     dictionary_features: Literal["paper", "all"] = "all"
     class_merging: bool = True
 
@@ -63,8 +63,9 @@ class Dictionaries(Model):
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: Building) -> Self:
+        examples = [example for example in examples if example.pitch.voiced.any()]
         units = [find_units(example.utterance, options.dictionary_unit) for example in examples]
-        samples = _measure(examples, units, median, options.bezier_points)
+        samples = _measure(examples, units, options.bezier_points)
         pool = PAPER_FEATURES | (ADDED_FEATURES if options.dictionary_features == "all" else {})
         columns = {name: np.concatenate([u.features[name] for u in units]) for name in pool}
         cuts = {name: _cuts(columns[name], ranges) for name, ranges in pool.items()}
@@ -89,7 +90,7 @@ class Dictionaries(Model):
             np.zeros(SHAPE, np.float32),
         )
         residuals = (
-            (e.utterance, e.pitch, model._tune(e.utterance, u, Request(median, Lookup())))
+            (e.utterance, e.pitch, model._tune(e.utterance, u, Request(e.pitch.median, Lookup())))
             for e, u in zip(examples, units, strict=True)
         )
         return replace(model, segmental=learn_microprosody(residuals))
@@ -100,7 +101,7 @@ class Dictionaries(Model):
 
     def classify(self, units: Units, strategy: Strategy) -> Ints:
         """The class whose pattern each unit takes."""
-        classes = chosen = np.zeros(len(units.spans), int)
+        classes = chosen = np.zeros(len(units.phrase), int)
         for name, cuts in zip(self.features, self.cuts, strict=True):
             values = np.searchsorted(cuts, units.features[name])
             classes = np.where(classes == VOID, VOID, self.refined[classes, values])
@@ -116,17 +117,17 @@ class Dictionaries(Model):
         pieces = []
         for i, phrase in enumerate(utterance.phrases):
             times, inside = span_times(phrase.start, phrase.end), units.phrase == i
-            semitones = blend(times, units.spans[inside], points[inside])
+            semitones = blend(times, units.anchors[inside], units.progress, points[inside])
             pieces.append(Contour(times, to_hertz(semitones, request.median)))
         return pieces
 
 
-def blend(times: Floats, spans: Floats, points: Floats) -> Floats:
+def blend(times: Floats, anchors: Floats, stages: Sequence[float], points: Floats) -> Floats:
     """One curve from the units' own: overlaps cross-fade, gaps are bridged, and steps are rounded off."""
     total, weight = np.zeros((2, len(times)))
-    for (start, end), controls in zip(spans, points, strict=True):
-        inside = slice(np.searchsorted(times, start), np.searchsorted(times, end, "right"))
-        progress = (times[inside] - start) / (end - start)
+    for own, controls in zip(anchors, points, strict=True):
+        inside = slice(np.searchsorted(times, own[0]), np.searchsorted(times, own[-1], "right"))
+        progress = np.interp(times[inside], own, stages)
         fade = np.sin(np.pi * progress) ** 2 + 1e-6
         total[inside] += fade * (bezier.bernstein(progress, len(controls)) @ controls)
         weight[inside] += fade
@@ -136,15 +137,18 @@ def blend(times: Floats, spans: Floats, points: Floats) -> Floats:
     return running_mean(np.interp(times, times[covered], total[covered] / weight[covered]), 11)
 
 
-def _measure(examples: Sequence[Example], units: Sequence[Units], median: Hertz, points: int) -> Samples:
+def _measure(examples: Sequence[Example], units: Sequence[Units], points: int) -> Samples:
+    """In semitones about each recording's own median, because a speaker's level drifts between sessions."""
     pitch, frames = [], []
-    for example, (starts, ends) in zip(examples, (u.spans.T for u in units), strict=True):
-        pitch.append(example.melody.at(starts[:, None] + np.outer(ends - starts, bezier.PROGRESS)))
+    for example, own in zip(examples, units, strict=True):
+        times = [np.interp(bezier.PROGRESS, own.progress, anchors) for anchors in own.anchors]
+        pitch.append(to_semitones(example.melody.at(times), example.pitch.median))
+        starts, *_, ends = own.anchors.T
         voiced = example.pitch.times[example.pitch.voiced]
         frames.append(np.searchsorted(voiced, ends) - np.searchsorted(voiced, starts) + 1.0)
-    shapes = bezier.fit(to_semitones(np.concatenate(pitch), median), points) @ bezier.metric(points)
+    shapes = bezier.fit(np.concatenate(pitch), points) @ bezier.metric(points)
     weights = np.concatenate(frames)
-    aside = np.repeat(np.arange(len(units)) % ASIDE_EVERY == 1, [len(u.spans) for u in units])
+    aside = np.repeat(np.arange(len(units)) % ASIDE_EVERY == 1, [len(u.phrase) for u in units])
     return Samples(shapes, weights / weights.mean(), aside)
 
 

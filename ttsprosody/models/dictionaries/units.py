@@ -1,16 +1,27 @@
 """The five kinds of intonation unit, and their prosodic features."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ttsprosody.core.features import Columns, counts_around, owners, syllable_features
+from ttsprosody.core.features import NONE, Columns, counts_around, owners, syllable_features
 from ttsprosody.core.units import Floats, Ints
 from ttsprosody.core.utterance import Utterance
 
 UnitType: TypeAlias = Literal["ig", "sg1", "sg2", "sg3", "syllable"]
+
+# How far through its curve a unit is at each of its anchors, so that accents line up with their vowels.
+ANCHOR_PROGRESS = {
+    "ig": (0, 0.75, 0.85, 1),
+    "sg1": (0, 0.4, 0.7, 1),
+    "sg2": (0, 0.2, 0.55, 1),
+    "sg3": (0, 0.35, 0.65, 1),
+    "syllable": (0, 0.25, 0.75, 1),
+}
+MARGIN = 0.1  # of a unit: the least between two anchors
 
 CATEGORY = 0  # in place of a number of ranges: each value stands for itself
 # Table 1, under the paper's names, with the number of ranges into which a count is cut.
@@ -35,9 +46,10 @@ PAPER_FEATURES = {
     "relPosSyl": CATEGORY,
     "nPhonSyl": 4,
 }
-# Ours, from `core.features`. They describe the unit's head syllable.
+# Ours. All but the first are from `core.features`, and describe the unit's head syllable.
 ADDED_FEATURES = {
-    "sentence_position": 8,
+    "sentence_ending": CATEGORY,  # the sentence's type, for its last unit alone
+    "sentence_position": 12,
     "phrase_position": 6,
     "phrase_syllables_before": 6,
     "phrase_syllables_after": 6,
@@ -57,7 +69,8 @@ ADDED_FEATURES = {
 class Units:
     """Of one utterance, in order."""
 
-    spans: Floats  # start and end, shape (units, 2)
+    anchors: Floats  # (units, 4): the times of its start, its head's vowel's start and end, and its end
+    progress: Sequence[float]  # at each anchor
     phrase: Ints
     features: Columns
 
@@ -75,8 +88,14 @@ def find_units(utterance: Utterance, kind: UnitType) -> Units:
         first, stop = (np.searchsorted(phrase, np.unique(phrase), side) for side in ("left", "right"))
         head = head[np.searchsorted(head, stop) - 1]  # the last accent
     times = np.array([(syllable.start, syllable.end) for syllable in utterance.syllables])
-    features = {name: described[name][head] for name in PAPER_FEATURES | ADDED_FEATURES}
-    return Units(np.c_[times[first, 0], times[stop - 1, 1]], phrase[head], features)
+    features = {name: values[head] for name, values in described.items()}
+    last = features["sentence_syllables_after"] < stop - head
+    features["sentence_ending"] = np.where(last, features["typeSE"], NONE)
+    start, end = times[first, :1], times[stop - 1, 1:]
+    vowels = np.array([(s.nucleus.start, s.nucleus.end) for s in utterance.syllables])[head]
+    margin = MARGIN * (end - start)
+    vowels = np.clip(vowels, start + margin * [1, 2], end - margin * [2, 1])
+    return Units(np.c_[start, vowels, end], ANCHOR_PROGRESS[kind], phrase[head], features)
 
 
 def _stress_groups(syllables: Columns, phrase: Ints, kind: UnitType) -> Ints:
@@ -84,8 +103,9 @@ def _stress_groups(syllables: Columns, phrase: Ints, kind: UnitType) -> Ints:
     groups: list[tuple[int, int, int]] = []
     for start, stop in pairwise(np.searchsorted(phrase, np.arange(phrase[-1] + 2)).tolist()):
         stressed = (start + np.flatnonzero(syllables["stress"][start:stop] == 2)).tolist()
-        if kind == "sg3":
-            groups += [(max(head - 1, start), head, min(head + 2, stop)) for head in stressed]
+        if kind == "sg3":  # the outer groups reach the phrase's edges, or a final rise would be lost
+            firsts, stops = [head - 1 for head in stressed[1:]], [head + 2 for head in stressed[:-1]]
+            groups += zip([start, *firsts], stressed, [*stops, stop], strict=True)
         elif kind == "sg2":  # syllables before the first stress make a group of their own
             groups += [(head, head, end) for head, end in pairwise(sorted({start, *stressed, stop}))]
         else:  # whole words up to an accented one; the last group takes the rest
@@ -95,7 +115,7 @@ def _stress_groups(syllables: Columns, phrase: Ints, kind: UnitType) -> Ints:
     return np.array(groups).T
 
 
-def _table_1(utterance: Utterance, syllables: Columns, phrase: Ints, groups: Ints) -> Columns:
+def _table_1(utterance: Utterance, syllables: Columns, phrase: Ints, groups: Ints) -> dict[str, np.ndarray]:
     """One row a syllable. SE is its sentence, IG its phrase, SG its stress group and ST the stress."""
     first, head, stop = groups
     index = np.arange(len(phrase))
@@ -108,7 +128,7 @@ def _table_1(utterance: Utterance, syllables: Columns, phrase: Ints, groups: Int
     stress_place = np.minimum(stop - 1 - head, 2)
     word_edges = 2 * (syllables["word_syllables_before"] == 0) + (syllables["word_syllables_after"] == 0)
 
-    def total(counted: Floats, scope: Ints) -> Floats:
+    def total(counted: Floats, scope: Ints) -> np.ndarray:
         return np.bincount(scope, counted)[scope]
 
     return {
@@ -134,6 +154,6 @@ def _table_1(utterance: Utterance, syllables: Columns, phrase: Ints, groups: Int
     }
 
 
-def _place(before: Floats, after: Floats) -> Floats:
+def _place(before: Floats, after: Floats) -> Ints:
     """Only, first, last, second, last but one, or medial."""
     return np.select([before + after == 0, before == 0, after == 0, before == 1, after == 1], range(5), 5)

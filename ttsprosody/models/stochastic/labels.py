@@ -20,7 +20,9 @@ BEFORE, SHAPE, AFTER = np.array([list(label) for label in LABELS]).T
 def pause_labels(words: Sequence[Word]) -> str:
     """Before each word of a sentence, and after the last."""
     gaps = [b.start - a.end for a, b in pairwise(words)]
-    return "#" + "".join("." if gap < PHRASE_PAUSE else "/" if gap < MAJOR_PAUSE else "%" for gap in gaps) + "#"
+    return (
+        "#" + "".join("." if gap < PHRASE_PAUSE else "/" if gap < MAJOR_PAUSE else "%" for gap in gaps) + "#"
+    )
 
 
 def shape_labels(controls: Floats, pauses: str, least: Semitones) -> str:
@@ -50,5 +52,5 @@ def may_follow() -> Bools:
     """From each label, then the start (rows), to each label: they share a pause, and `s` and `g` continue."""
     after, shape = np.append(AFTER, "#")[:, None], np.append(SHAPE, "c")[:, None]
     rising, falling = (np.isin(shape, list(pair)) & (after == ".") for pair in ("rs", "fg"))
-    barred = np.select([SHAPE == s for s in "rsfg"], [rising, ~rising, falling, ~falling], False)
+    barred = np.select([s == SHAPE for s in "rsfg"], [rising, ~rising, falling, ~falling], False)
     return (after == BEFORE) & ~barred

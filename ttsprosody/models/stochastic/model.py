@@ -48,7 +48,7 @@ class Speaking:
 class Stochastic(Model):
     Options = Speaking
     Training = Building
-    least_sentences = 20
+    least_sentences = 10
 
     least_movement: Floats  # semitones
     limits: Floats  # the speaker's range, in semitones
@@ -66,8 +66,9 @@ class Stochastic(Model):
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: Building) -> Self:
+        examples = [example for example in examples if example.pitch.voiced.any()]
         sentences = [(example, s) for example in examples for s in example.utterance.sentences()]
-        pitch = np.concatenate([_sample(example, s, median) for example, s in sentences])
+        pitch = np.concatenate([_sample(example, s) for example, s in sentences])
         fitted, least = controls.fit_controls(pitch), max(LEAST_MOVEMENT * float(pitch.std()), 0.1)
         cuts = np.cumsum([len(_words(s)) for _, s in sentences])[:-1]
         parts = zip(sentences, np.split(fitted, cuts), strict=True)
@@ -97,17 +98,20 @@ class Stochastic(Model):
             codeword_places=given_codeword(place, PLACES),
             segmental=np.zeros(SHAPE, np.float32),
         )
-        request = Request(median, Speaking(microprosody=False))
-        readings = ((e.utterance, e.pitch, model.predict(e.utterance, request)) for e in examples)
+        plain = Speaking(microprosody=False)
+        readings = (
+            (e.utterance, e.pitch, model.predict(e.utterance, Request(e.pitch.median, plain)))
+            for e in examples
+        )
         return replace(model, segmental=learn_microprosody(readings))
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
         tune = [piece for sentence in utterance.sentences() for piece in self._tune(sentence, request)]
         return with_microprosody(tune, utterance, self.segmental) if request.options.microprosody else tune
 
-    def measured_labels(self, example: Example, sentence: Sequence[Phrase], median: Hertz) -> Ints:
+    def measured_labels(self, example: Example, sentence: Sequence[Phrase]) -> Ints:
         """The automatic labels of a recording, as indices of `LABELS`."""
-        fitted = controls.fit_controls(_sample(example, sentence, median))
+        fitted = controls.fit_controls(_sample(example, sentence))
         return labels.label_words(_words(sentence), fitted, float(self.least_movement))
 
     def predict_labels(
@@ -201,6 +205,7 @@ def _places(words: Sequence[Word]) -> Ints:
     return (PLACES * (np.cumsum(sizes) - sizes / 2) / sizes.sum()).astype(int)
 
 
-def _sample(example: Example, sentence: Sequence[Phrase], median: Hertz) -> Floats:
+def _sample(example: Example, sentence: Sequence[Phrase]) -> Floats:
+    """In semitones about the recording's own median, because a speaker's level drifts between sessions."""
     times = [word.start + word.duration * controls.PROGRESS for word in _words(sentence)]
-    return to_semitones(example.melody.at(times), median)
+    return to_semitones(example.melody.at(times), example.pitch.median)

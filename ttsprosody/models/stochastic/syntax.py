@@ -1,7 +1,7 @@
 """The in-order walk of a parse tree (equation 1), in symbols that do not depend on the parser."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import TypeAlias
 
 from ttsprosody.core.lexicon import WordClass
@@ -33,7 +33,7 @@ _HEADS = (WordClass.CONTENT, WordClass.OBJECT, WordClass.PARTICLE)
 def shallow_parse(words: Sequence[Word]) -> list[Ancestors]:
     """Clauses made of chunks. A chunk is a run of function words and the content words after them."""
     clause = chunk = ""
-    parse = []
+    parse: list[Ancestors] = []
     for i, word in enumerate(words):
         opens = _OPENS.get(word.word_class)
         after_head = i > 0 and words[i - 1].word_class in _HEADS
@@ -60,12 +60,14 @@ def _node(words: Sequence[Word], parse: Sequence[Ancestors], i: int) -> str:
         return boundary.name
     shared = sum(a == b for a, b in zip(parse[i - 1], parse[i], strict=False))
 
-    def daughter(inside: int) -> str:
-        path = parse[inside][: shared + 1]
-        under = [w for w, above in zip(words, parse, strict=True) if above[: shared + 1] == path]
-        return "word" if len(path) == shared or len(under) == 1 else _OPENS.get(under[0].word_class, "XP")
+    def daughter(outwards: range) -> str:
+        path = parse[outwards[0]][: shared + 1]
+        under = list(takewhile(lambda k: parse[k][: shared + 1] == path, outwards))
+        if len(path) == shared or len(under) == 1:
+            return "word"
+        return _OPENS.get(words[min(under)].word_class, "XP")
 
-    return f"{daughter(i - 1)} {daughter(i)}"
+    return f"{daughter(range(i - 1, -1, -1))} {daughter(range(i, len(words)))}"
 
 
 def _terminal(word: Word) -> str:
