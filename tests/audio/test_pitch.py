@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from measuring import share_in_tune
+from measuring import praat_pitch, share_in_tune
+from needs import need_path
 
 from ttsprosody.audio.pitch import find_range, track, without_octave_errors
 from ttsprosody.audio.sound import read_sound
@@ -35,3 +36,10 @@ def test_silence_and_noise_have_no_pitch(sound):
 def test_real_speech_agrees_with_praat(slt):
     samples, rate = read_sound(slt / "wav/arctic_a0020.flac")
     assert share_in_tune(samples, rate, track(samples, rate)) > 0.85
+
+
+def test_a_voice_with_a_weak_fundamental_is_not_doubled():
+    sounds = need_path("/usr/share/festival/voices/russian/msu_ru_nsh_clunits/wav", "festvox-ru")
+    samples, rate = read_sound(sounds / "ru_0002.wav")
+    times, f0 = praat_pitch(samples, rate, 65, 260)
+    assert np.mean(np.abs(np.log2(track(samples, rate).at(times) / f0)) > 0.3) < 0.05

@@ -13,6 +13,7 @@ from ttsprosody.core.units import Floats, Hertz
 
 SHORTEST_RUN = 4  # frames
 LEAST_PERIODICITY = 0.5
+CLEARLY_BETTER = 0.03
 LARGEST_STEP = 2.5  # semitones a frame; no larynx moves faster
 OCTAVE_ERROR = 8  # semitones from the surrounding speech
 
@@ -40,27 +41,22 @@ def track(samples: Floats, rate: int, limits: PitchRange | None = None) -> Conto
         return Contour(np.zeros(1), np.zeros(1))
     limits = limits or find_range([(samples, rate)])
     samples = np.ascontiguousarray(samples, float)
-    pitch = _track(samples, rate, limits)
-    if _voiced_share(pitch, samples, rate) < 0.7:
-        # DIO needs energy at F0 itself, which telephones and Klatt voices lack. Rectifying puts it back.
-        pitch = max(pitch, _track(np.abs(samples), rate, limits), key=lambda track: track.voiced.sum())
-    return pitch
+    # DIO needs energy at F0 itself, which telephones, Klatt voices and some microphones lack.
+    # Rectifying puts it back, but can double a clean pitch; the better match to the sound decides.
+    plain, rectified = (_estimate(sound, rate, limits) for sound in (samples, np.abs(samples)))
+    times = plain.times
+    matches = [periodicity(samples, rate, times, estimate.f0) for estimate in (plain, rectified)]
+    better = running_median(matches[1] - matches[0], 5) > CLEARLY_BETTER
+    f0, match = np.where(better, [rectified.f0, matches[1]], [plain.f0, matches[0]])
+    return Contour(times, without_octave_errors(f0 * (match >= LEAST_PERIODICITY)))
 
 
-def _voiced_share(pitch: Contour, samples: Floats, rate: int) -> float:
-    """Of the loudest quarter of the frames."""
-    peaks = np.maximum.reduceat(np.abs(samples), np.minimum(pitch.times * rate, len(samples) - 1).astype(int))
-    return float(pitch.voiced[peaks >= np.percentile(peaks, 75)].mean())
-
-
-def _track(samples: Floats, rate: int, limits: PitchRange) -> Contour:
+def _estimate(samples: Floats, rate: int, limits: PitchRange) -> Contour:
     decimation = int(np.clip(rate // 4000, 1, 12))
     rough, times = pyworld.dio(
         samples, rate, *limits, frame_period=1000 * FRAME, speed=decimation, allowed_range=0.15
     )
-    f0 = pyworld.stonemask(samples, rough, times, rate)
-    f0[periodicity(samples, rate, times, f0) < LEAST_PERIODICITY] = 0
-    return Contour(times, without_octave_errors(f0))
+    return Contour(times, pyworld.stonemask(samples, rough, times, rate))
 
 
 def periodicity(samples: Floats, rate: int, times: Floats, f0: Floats) -> Floats:

@@ -30,7 +30,7 @@ DEFAULT_VOICE = "en-us"
 # The carrier is spoken on one note, so its pitch needs no tracking. This one divides the sample rate.
 MONOTONE = 105
 HEADROOM = 0.6  # WORLD's pulses peak higher than eSpeak's
-_PROBE = "1 2 3 4 5, 6 7 8 9"  # every language can say it
+_PROBE = "1 9 1 9 2"  # every language can say it
 _UNSPEAKABLE = re.compile(r"[\x00-\x1f\[\]]")  # commands and phoneme brackets
 
 
@@ -43,11 +43,11 @@ class Espeak(Engine):
         self.name = voice_name(speaker)
         with session(self.name) as espeak:
             self.language = espeak.language
-            own = track(espeak.synthesise(_PROBE)[0], RATE, ANY_SPEAKER)
-            held = track(espeak.synthesise(_PROBE[:5], monotone=MONOTONE)[0], RATE, ANY_SPEAKER)
-        self.register = own.median or MONOTONE
-        # Klatt and whispering variants do not hold the note.
-        self._holds_note = held.voiced.any() and np.median(np.abs(held.f0[held.voiced] - MONOTONE)) < 1
+            own = espeak.synthesise(_PROBE)[0]
+        with session(self.name) as espeak:
+            held = espeak.synthesise(_PROBE, monotone=MONOTONE)[0]
+        self.register = track(own[::2], RATE // 2, ANY_SPEAKER).median or MONOTONE
+        self._holds_note = not np.array_equal(own, held)  # Klatt variants ignore the request
 
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> VocodedTake:
         monotone = self._holds_note and not own_tune
