@@ -12,6 +12,7 @@ from ttsprosody.core.files import PathLike, read_text
 AUDIO_SUFFIXES = (".wav", ".flac")
 
 _PROMPT = re.compile(r'\(\s*(\S+)\s+["“](.*)["”]\s*\)')
+_BROKEN_CELL = re.compile(r'([|\t;,]"[^"|\n]+)\n([^"|\t\n]*"(?:[|\t;,]|$))', re.MULTILINE)
 _STRESS_MARK = re.compile(r"\+(?=[аеёиоуыэюяіїє])", re.IGNORECASE)
 _HEADINGS = {"id", "ids", "name", "file", "filename", "file_name", "audio", "path", "recording", "utterance"}
 
@@ -34,12 +35,12 @@ def find_name(written: str, names: Collection[str]) -> str | None:
 def read_transcripts(path: Path, names: Collection[str]) -> dict[str, str]:
     """From festvox's `( name "text" )` lines or a table's `name|text` rows. Other lines are passed over."""
     found: dict[str, str] = {}
-    for line in read_text(path).split("\n"):
-        written, *texts = _fields(line)
-        if (name := find_name(written, names)) and texts:
-            # The text with its numbers written out comes last, unless a speaker or a length follows it.
-            longest = max(map(len, texts))
-            text = clean([text for text in texts if 2 * len(text) >= longest][-1])
+    for line in _BROKEN_CELL.sub(r"\1 \2", read_text(path)).split("\n"):
+        fields = _fields(line)
+        column, name = next(((i, n) for i, f in enumerate(fields) if (n := find_name(f, names))), (0, None))
+        if name and (others := fields[:column] + fields[column + 1 :]):
+            # A text with its numbers written out is longer than the raw one, a speaker or a length.
+            text = clean(max(reversed(others), key=len))
             if found.setdefault(name, text) != text:
                 raise InputError(f"{path}: {name} has two different transcripts; remove one")
     return found
@@ -71,12 +72,17 @@ def _fields(line: str) -> list[str]:
         return [prompt[1], re.sub(r"\\(.)", r"\1", prompt[2])]
     if whole := re.fullmatch(r'"([^"|]+\|(?:[^"]|"")*)"[,;]*', line):  # a spreadsheet's one cell
         line = whole[1].replace('""', '"')
-    delimiter = re.search(r"[|\t;,]", line)
+    delimiter = re.search(r"\|", line) or re.search(r"[\t;,]", line)
     if not delimiter:
         return [line]
-    if delimiter[0] == "|" and not line.startswith('"'):  # LJSpeech's quotes are part of its text
-        return [field.strip() for field in line.split("|")]
+    if delimiter[0] == "|":  # LJSpeech's quotes are part of its text
+        return [_unquoted(field.strip()) for field in line.split("|")]
     fields = next(csv.reader([line[:100_000]], delimiter=delimiter[0], skipinitialspace=True))
     if delimiter[0] in ",;" and '"' not in line[: delimiter.end() + 2] and not line.endswith('"'):
-        fields = [fields[0], line[delimiter.end() :].rstrip(delimiter[0])]  # typed with no quoting
+        # Typed with no quoting: a mark before a space or inside a number is part of the text.
+        fields = [fields[0], *re.split(rf"{delimiter[0]}(?! |\d{{3}})", line[delimiter.end() :])]
     return [field.strip() for field in fields]
+
+
+def _unquoted(field: str) -> str:
+    return field[1:-1].replace('""', '"') if re.fullmatch('"(?:[^"]|"")*"', field) else field
