@@ -5,15 +5,16 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.phones import PhoneClass
+from ttsprosody.core.phones import PhoneClass, articulation
 from ttsprosody.core.smoothing import running_mean
 from ttsprosody.core.units import Floats, Ints, Seconds, to_hertz, to_semitones
 from ttsprosody.core.utterance import Utterance
 
 STEP: Seconds = 0.01
 STEPS = 8  # a neighbour has no effect further away than this
-PAUSE = len(PhoneClass)  # as a neighbour
-SHAPE = (2, len(PhoneClass), PAUSE + 1, STEPS + 1)  # side, phone, neighbour, steps from that neighbour
+# Beyond `PhoneClass`: vowels have a pitch of their own, and glottal sounds disturb it in their own way.
+CLOSE_VOWEL, REDUCED_VOWEL, GLOTTAL, PAUSE = range(len(PhoneClass), len(PhoneClass) + 4)
+SHAPE = (2, PAUSE, PAUSE + 1, STEPS + 1)  # side, phone, neighbour, steps from that neighbour
 PRIOR_FRAMES = 30  # of no effect, added to each cell so that rare ones stay near zero
 LARGEST = 5.0  # semitones; a greater residual is the tune's error or the pitch tracker's
 
@@ -47,7 +48,7 @@ def with_microprosody(tune: Sequence[Contour], utterance: Utterance, table: Floa
 def _cells(utterance: Utterance, times: Floats) -> Ints:
     """For each side and time, a place in the flattened table."""
     starts, ends = utterance.spans.T
-    kinds = np.array([phone.kind for phone in utterance.phones])
+    kinds = np.array([_kind(phone.symbol) for phone in utterance.phones])
     joined = starts[1:] - ends[:-1] < 2 * STEP
     before = np.append(PAUSE, np.where(joined, kinds[:-1], PAUSE))
     after = np.append(np.where(joined, kinds[1:], PAUSE), PAUSE)
@@ -55,3 +56,10 @@ def _cells(utterance: Utterance, times: Floats) -> Ints:
     steps = np.clip(np.array([times - starts[phone], ends[phone] - times]) / STEP + 1e-6, 0, STEPS)
     neighbours = np.array([before[phone], after[phone]])
     return np.ravel_multi_index((np.c_[0:2], kinds[phone], neighbours, steps.astype(int)), SHAPE)
+
+
+def _kind(symbol: str) -> int:
+    made = articulation(symbol)
+    if made.kind is not PhoneClass.VOWEL:
+        return GLOTTAL if made.place == 1 else made.kind
+    return REDUCED_VOWEL if made.reduced else CLOSE_VOWEL if made.height > 0.8 else made.kind

@@ -20,6 +20,7 @@ from ttsprosody.models.stochastic.mapping import conditional, likeliest, tally, 
 LEAST_MOVEMENT = 0.5  # for a shape label, as a share of the speaker's standard deviation
 WORDS_A_CODEWORD = 10  # a corpus with fewer gets a smaller codebook
 MOST_CODEWORDS = 1024
+SYNTAX_WEIGHT = 0.5  # each node is in two triples, and at full weight would count twice
 PLACES = 8  # in the sentence
 
 
@@ -118,7 +119,7 @@ class Stochastic(Model):
         self, walk: Sequence[syntax.Triple], *, pauses: str = "", rng: np.random.Generator | None = None
     ) -> Ints:
         """Layer 1 (equation 6). It predicts the pauses too, unless they are given."""
-        outputs = np.array([self._triple_probability(triple) for triple in walk])
+        outputs = np.array([self._triple_probability(triple) for triple in walk]) ** SYNTAX_WEIGHT
         if pauses:
             outputs *= np.array(list(pauses[1:]))[:, None] == labels.AFTER
         else:
