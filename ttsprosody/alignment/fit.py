@@ -71,7 +71,7 @@ def _shuffled(recordings: Sequence[tuple[Utterance, Floats]]) -> bool:
         return False
     lengths = np.array([(len(u.phones), (level(cepstra) > SPEECH).sum()) for u, cepstra in recordings])
     ranks = lengths.argsort(axis=0).argsort(axis=0)
-    return bool(np.corrcoef(ranks.T)[0, 1] < 0.4)
+    return bool(np.corrcoef(*ranks.T)[0, 1] < 0.4)
 
 
 def measure_fits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[Fit]:
