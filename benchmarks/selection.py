@@ -1,6 +1,6 @@
-"""Speed of unit selection on one core, as multiples of real time and beside the unpruned search.
+"""Speed of unit selection on one core, as a multiple of real time.
 
-    python benchmarks/selection.py CORPUS IDS [--voice V]
+    python benchmarks/selection.py CORPUS IDS [--voice V] [--exact]
 
 The corpus needs .utt files. The time covers targets, preselection and search, but not the guide model.
 """
@@ -21,8 +21,8 @@ from ttsprosody.voice.store import load_voice
 SEARCHES = {
     "default": Selecting(),
     "all subcosts": Selecting(subcosts="all"),
-    "unpruned": Selecting(preselect=0, beam=0),
 }
+EXACT = {"unpruned": Selecting(preselect=0, beam=0)}
 
 
 def main():
@@ -30,6 +30,7 @@ def main():
     parser.add_argument("corpus", type=Path)
     parser.add_argument("ids", type=Path)
     parser.add_argument("--voice", default="slt")
+    parser.add_argument("--exact", action="store_true", help="also search with no pruning, which is slow")
     arguments = parser.parse_args()
     voice = load_voice(arguments.voice)
     model = voice.model("chatr")
@@ -38,7 +39,7 @@ def main():
     guides = [request_for(utterance, voice, Delivery("chatr")).guide for utterance in utterances]
     speech = sum(utterance.duration for utterance in utterances)
     print(f"{len(model.table)} units, {speech:.0f} s of speech")
-    for name, options in SEARCHES.items():
+    for name, options in (SEARCHES | EXACT if arguments.exact else SEARCHES).items():
         start = time.process_time()
         cost = sum(model.search(*pair, options).run().cost for pair in zip(utterances, guides, strict=True))
         speed = speech / (time.process_time() - start)
