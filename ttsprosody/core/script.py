@@ -56,6 +56,7 @@ class Style:
     volume: Decibels = 0.0  # likewise; minus infinity is silent
     emphasis: Emphasis | None = None
     speaker: Speaker = Speaker()
+    word_gap: Seconds = 0.0  # added after each word but a sentence's last; unlike a break, it ends no phrase
 
 
 @dataclass(frozen=True)

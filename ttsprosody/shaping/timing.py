@@ -101,7 +101,7 @@ def _natural_pause(length: Seconds, before: Style | None, after: Style) -> _Slot
         return _Slot(length / after.rate)
     pairs = takewhile(lambda pair: pair[0] is pair[1], zip(before.prosody, after.prosody, strict=False))
     rate = sorted([before.rate, after.rate, 1.0])[1]
-    return _Slot(max(length, 0) / rate, None, tuple(element for element, _ in pairs))
+    return _Slot(max(length, 0) / rate + before.word_gap, None, tuple(element for element, _ in pairs))
 
 
 def _word_slots(word: Word, style: Style) -> list[_Slot]:

@@ -16,6 +16,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,8 +31,10 @@ WORD, PHONEME = 1, 7
 
 _SYNCHRONOUS = 2
 _PHONEME_EVENTS, _IPA_EVENTS, _DO_NOT_EXIT = 0x1, 0x2, 0x8000
-_UTF8, _PHONEME_INPUT = 0x1, 0x100
-_IPA = 0x2
+_UTF8, _SSML, _PHONEME_INPUT = 0x1, 0x10, 0x100
+_MNEMONICS, _IPA, _RULES, _TIE = 0x1, 0x2, 0x8, 0x80
+_PUNCTUATION, _ALL, _SOME = 5, 1, 2
+_LONGEST_PUNCTUATION_LIST = 59
 _LONGEST_DATA_PATH = 130  # it keeps 160 bytes for the path and a file name
 
 _lock = threading.Lock()
@@ -55,7 +58,7 @@ class _Event(ctypes.Structure):
 class _Voice(ctypes.Structure):
     _fields_ = (
         ("name", ctypes.c_char_p),
-        ("languages", ctypes.c_char_p),  # a priority byte, then the first language
+        ("languages", ctypes.c_char_p),  # each is a priority byte, a name and a zero; one more zero ends them
         ("identifier", ctypes.c_char_p),
         ("gender", ctypes.c_ubyte),
         ("age", ctypes.c_ubyte),
@@ -67,6 +70,7 @@ class _Voice(ctypes.Structure):
 
 
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.POINTER(_Event))
+_UriCallback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_char_p, ctypes.c_char_p)
 
 
 class Event(NamedTuple):
@@ -74,6 +78,25 @@ class Event(NamedTuple):
     position: int  # of a word, in characters from 0
     time: float
     name: str  # of a phoneme: IPA with its stress mark, empty for a pause
+
+
+class Listing(NamedTuple):
+    """A voice or a variant."""
+
+    name: str
+    file: str
+    languages: tuple[tuple[str, int], ...]  # with their priorities; its own comes first
+    gender: str  # M, F or -
+    age: int  # or 0
+
+
+class Notation(NamedTuple):
+    """How a trace writes phonemes."""
+
+    ipa: bool = False
+    rules: bool = False  # also the spelling rules that were tried
+    separator: str = ""  # one character
+    tie: bool = False  # the separator goes inside a phoneme of several letters, not between phonemes
 
 
 class Session:
@@ -102,6 +125,38 @@ class Session:
     @property
     def language(self) -> str:
         return (self._library.espeak_GetCurrentVoice().contents.languages or b" en")[1:].decode()
+
+    @property
+    def version(self) -> str:
+        self._library.espeak_Info.restype = ctypes.c_char_p
+        return self._library.espeak_Info(None).decode()
+
+    def voices(self, language: str = "") -> list[Listing]:
+        """All of them, or those of a language, best first. The language `variant` lists the variants."""
+        self._library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_Voice))
+        wanted = _Voice(languages=language.encode(errors="replace")[:39])
+        found = self._library.espeak_ListVoices(ctypes.byref(wanted) if language else None)
+        return [_listing(voice.contents) for voice in takewhile(bool, found)]
+
+    def trace(
+        self, text: str, notation: Notation, *, markup: bool = False, punctuation: str | None = None
+    ) -> str:
+        """What `espeak-ng -x` prints, a clause a line. `punctuation` is read out: if empty, all of it."""
+        mode = _MNEMONICS | _IPA * notation.ipa | _RULES * notation.rules | _TIE * notation.tie
+        if punctuation is not None:
+            self._library.espeak_SetParameter(_PUNCTUATION, _SOME if punctuation else _ALL, 0)
+            self._library.espeak_SetPunctuationList(ctypes.c_wchar_p(punctuation[:_LONGEST_PUNCTUATION_LIST]))
+        # Left to itself, the library would hand the name in an `audio` element to a shell.
+        discard, skip_audio = _Callback(lambda *_: 0), _UriCallback(lambda *_: 1)
+        self._library.espeak_SetSynthCallback(discard)
+        self._library.espeak_SetUriCallback(skip_audio)
+        with tempfile.TemporaryDirectory(prefix="ttsprosody-") as folder:
+            path = Path(folder, "trace")
+            with _c_stream(path) as stream:
+                self._library.espeak_SetPhonemeTrace(mode | ord(notation.separator or "\0") << 8, stream)
+                self._say(text, _SSML * markup)
+                self._library.espeak_SetPhonemeTrace(0, None)
+            return path.read_text("utf-8", "replace")
 
     def phonemes(self, text: str, *, ipa: bool) -> list[str]:
         """The phonemes of `text` said alone, as IPA or as eSpeak's mnemonics."""
@@ -136,11 +191,37 @@ class Session:
         self._library.espeak_SetSynthCallback(callback)
         self._library.espeak_ng_SetRandSeed(ctypes.c_long(1))
         self._library.espeak_ng_SetConstF0(monotone)
-        data = text.encode(errors="replace") + b"\0"
-        self._library.espeak_Synth(
-            data, ctypes.c_size_t(len(data)), 0, 1, 0, _UTF8 | _PHONEME_INPUT, None, None
-        )
+        self._say(text)
         return np.frombuffer(b"".join(chunks), np.int16) / 32768, events
+
+    def _say(self, text: str, flags: int = 0) -> None:
+        data = text.encode(errors="replace") + b"\0"
+        flags |= _UTF8 | _PHONEME_INPUT
+        self._library.espeak_Synth(data, ctypes.c_size_t(len(data)), 0, 1, 0, flags, None, None)
+
+
+def _listing(voice: _Voice) -> Listing:
+    address = ctypes.c_void_p.from_buffer(voice, _Voice.languages.offset).value or 0
+    languages = []
+    while priority := ctypes.string_at(address, 1)[0]:
+        name = ctypes.string_at(address + 1)
+        languages.append((name.decode(), priority))
+        address += len(name) + 2
+    gender = {1: "M", 2: "F"}.get(voice.gender, "-")
+    return Listing(voice.name.decode(), voice.identifier.decode(), tuple(languages), gender, voice.age)
+
+
+@contextmanager
+def _c_stream(path: Path) -> Iterator[ctypes.c_void_p]:
+    libc = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
+    libc.fopen.restype = ctypes.c_void_p
+    stream = ctypes.c_void_p(libc.fopen(os.fsencode(path), b"w"))
+    if not stream:
+        raise InputError(f"{path}: cannot write it; set TMPDIR to a folder with room")
+    try:
+        yield stream
+    finally:
+        libc.fclose(stream)
 
 
 @contextmanager

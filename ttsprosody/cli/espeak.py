@@ -1,0 +1,116 @@
+"""The `ttsprosody-espeak` command, which takes espeak-ng's flags."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from ttsprosody.cli.options import F
+from ttsprosody.cli.running import run
+from ttsprosody.core.errors import InputError
+
+_COMPILING = (
+    "--compile",
+    "--compile-debug",
+    "--compile-mbrola",
+    "--compile-intonations",
+    "--compile-phonemes",
+)
+_REFUSED = {
+    "-k": "capitals are not signalled, so leave it out",
+    "-l": "end each clause with punctuation",
+    "--split": "cut the text and run once for each part",
+    "--path": "the built-in eSpeak data is always used, so leave it out",
+    "--load": "choose a built-in voice with -v",
+} | dict.fromkeys(_COMPILING, "use espeak-ng itself for that")
+_VALUE_OPTIONAL = ("--ipa", "--sep", "--tie", "--punct", "--voices", "--split", "--load", *_COMPILING)
+
+
+class _Getopt(click.Command):
+    """As in getopt, an optional value follows `=` and is never the next argument."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        end = args.index("--") if "--" in args else len(args)
+        flags = [f"{arg}=" if arg in _VALUE_OPTIONAL else arg for arg in args[:end]]
+        return super().parse_args(ctx, flags + args[end:])
+
+
+def _refusals(function: F) -> F:
+    def refuse(context: click.Context, parameter: click.Parameter, value: str | None) -> None:
+        flag = parameter.opts[0]
+        if value is not None and (flag, value) not in (("-k", "0"), ("-l", "0")):
+            raise InputError(f"{flag} is not supported; {_REFUSED[flag]}")
+
+    for flag in _REFUSED:
+        function = click.option(flag, hidden=True, expose_value=False, callback=refuse)(function)
+    return function
+
+
+def _number(flag: str, name: str, default: int, help: str) -> Callable[[F], F]:
+    def integer(value: str) -> int:
+        """Scripts pass `150.0`, which espeak-ng takes."""
+        return int(str(value).partition(".")[0])
+
+    return click.option(flag, name, type=integer, default=default, metavar="N", help=help)
+
+
+@click.command(cls=_Getopt, context_settings={"help_option_names": ["-h", "--help"]})
+@click.argument("words", nargs=-1)
+@click.option("-f", "file", metavar="FILE", help="Speak this file.")
+@click.option("--stdin", "whole", is_flag=True, help="Read standard input to its end before speaking.")
+@_number("-b", "encoding", 0, "Encoding: 1 is UTF-8, 2 is 8-bit, 4 is UTF-16.  [default: guessed]")
+@click.option("-m", "markup", is_flag=True, help="Obey SSML, and ignore other tags.")
+@click.option("--punct", metavar="[=SIGNS]", help="Name these punctuation signs, or all of them.")
+@click.option("-v", "voice", default="en", metavar="NAME", help="eSpeak's voice, such as en-us or de+f3.")
+@_number("-s", "speed", 175, "Words a minute, from 80.  [default: 175]")
+@_number("-p", "pitch", 50, "Pitch, 0 to 99.  [default: 50]")
+@_number("-a", "amplitude", 100, "Amplitude, 0 to 200.  [default: 100]")
+@_number("-g", "gap", 0, "A gap between words, in tens of ms at the default speed.")
+@click.option("-z", "no_final_pause", is_flag=True, help="Leave out the pause at the end.")
+@click.option("-w", "wave", metavar="OUT.wav", help="Write the sound to a file.")
+@click.option("--stdout", is_flag=True, help="Write the sound to standard output, if there is no -w.")
+@click.option("-d", "device", metavar="DEVICE", help="Play on this device.")
+@click.option("-q", "quiet", is_flag=True, help="Make no sound.")
+@click.option("-x", "mnemonics", is_flag=True, help="Print phonemes as eSpeak's mnemonics.")
+@click.option("-X", "rules", is_flag=True, help="Print them with the spelling rules that were tried.")
+@click.option("--ipa", metavar="[=1|2|3]", help="Print phonemes in IPA: with _, tie bars or joiners.")
+@click.option("--sep", metavar="[=CHAR]", help="Put this between phonemes.")
+@click.option("--tie", metavar="[=CHAR]", help="Put this inside phonemes of several letters.")
+@click.option("--pho", is_flag=True, help="Print MBROLA's input in place of playing.")
+@click.option("--phonout", metavar="FILE", help="Print the phonemes to this file.")
+@click.option("--voices", metavar="[=LANGUAGE]", help="List eSpeak's voices, or with =variant its variants.")
+@click.option("--version", is_flag=True, help="Show the versions of eSpeak NG and ttsprosody.")
+@click.option("--prosody-voice", metavar="NAME|DIR", help="Whose intonation; see `ttsprosody voices`.")
+@click.option("--prosody-model", metavar="NAME", help="How to choose the contour.  [default: the best]")
+@click.option("--prosody-expressiveness", default=1.0, metavar="X", help="Scale the pitch movement.")
+@_refusals
+def command(**flags: Any) -> None:
+    """espeak-ng with a real speaker's intonation. Speaks WORDS, a file, or each line of standard input."""
+    from ttsprosody.dropin import voices
+    from ttsprosody.dropin.controls import Controls
+    from ttsprosody.dropin.espeak import Job, Output, notation_of
+    from ttsprosody.dropin.reading import Input
+
+    def pick(names: str, prefix: str = "") -> dict[str, Any]:
+        return {name: flags[prefix + name] for name in names.split()}
+
+    if flags["version"]:
+        click.echo(voices.version_lines())
+    elif flags["voices"] is not None:
+        click.echo(voices.voice_table(flags["voices"]).encode())
+    else:
+        Job(
+            flags["voice"],
+            Input(**pick("words file whole encoding markup"), punctuation=flags["punct"]),
+            Controls(**pick("speed pitch amplitude gap no_final_pause")),
+            Output(
+                flags["wave"] or ("stdout" if flags["stdout"] else None),
+                notation=notation_of(**pick("mnemonics rules ipa sep tie")),
+                **pick("device quiet pho phonout"),
+            ),
+            pick("voice model expressiveness", "prosody_"),
+        ).run()
+
+
+def main() -> None:
+    run(command, "ttsprosody-espeak")

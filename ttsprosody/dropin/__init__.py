@@ -1,0 +1,1 @@
+"""Stand in for espeak-ng, at the command line and under Speech Dispatcher."""

@@ -1,0 +1,74 @@
+"""espeak-ng's -s, -p, -a and -g as edits to a script. The curves are fitted to its sound."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ttsprosody.core.script import Change, Item, Mark, Prosody, Sentence
+from ttsprosody.core.units import Decibels, Seconds
+
+SPEED, SLOWEST, FASTEST = 175, 80, 1750  # words a minute
+PITCH, HIGHEST = 50, 99
+AMPLITUDE, LOUDEST = 100, 400
+WIDEST_GAP = 1000
+FINAL_PAUSE: Seconds = 0.24  # beyond the silence that ends all of our speech
+# Pauses shrink faster than words do.
+_PAUSE_SCALE = {80: 2.9, 120: 1.85, 175: 1.0, 260: 0.44, 350: 0.12}
+
+
+@dataclass(frozen=True)
+class Controls:
+    """As in espeak-ng, a negative value means the default, and one out of range is brought into it."""
+
+    speed: int = SPEED
+    pitch: int = PITCH
+    amplitude: int = AMPLITUDE
+    gap: int = 0
+    no_final_pause: bool = False
+
+    @property
+    def rate(self) -> float:
+        return min(max(self.speed, SLOWEST), FASTEST) / SPEED if self.speed > 0 else 1.0
+
+    @property
+    def pitch_ratio(self) -> float:
+        away = (min(self.pitch, HIGHEST) - PITCH) / PITCH if self.pitch >= 0 else 0.0
+        return 2 ** ((8.3 * away + 0.9 * away**2) / 12)
+
+    @property
+    def volume(self) -> Decibels:
+        if self.amplitude == 0:
+            return -math.inf
+        return 20 * math.log10(min(self.amplitude, LOUDEST) / AMPLITUDE) if self.amplitude > 0 else 0.0
+
+    @property
+    def word_gap(self) -> Seconds:
+        return self._pause(0.012 + 0.01 * min(self.gap, WIDEST_GAP)) if self.gap > 0 else 0.0
+
+    @property
+    def final_pause(self) -> Seconds:
+        return 0.0 if self.no_final_pause else self._pause(FINAL_PAUSE) + self.word_gap
+
+    def _pause(self, length: Seconds) -> Seconds:
+        return length * float(np.interp(self.rate * SPEED, list(_PAUSE_SCALE), list(_PAUSE_SCALE.values())))
+
+    def apply(self, script: Iterable[Sentence]) -> Iterator[Sentence]:
+        """As if one element were wrapped round the whole document."""
+        outer = () if self.pitch_ratio == 1 else (Prosody(pitch=Change(self.pitch_ratio)),)
+        rate, volume, word_gap = self.rate, self.volume, self.word_gap
+
+        def edited(item: Item) -> Item:
+            if isinstance(item, Mark):
+                return item
+            style = replace(
+                item.style,
+                prosody=outer + item.style.prosody,
+                rate=item.style.rate * rate,
+                volume=item.style.volume + volume,
+                word_gap=word_gap,
+            )
+            return replace(item, style=style)
+
+        return (replace(sentence, items=tuple(map(edited, sentence.items))) for sentence in script)

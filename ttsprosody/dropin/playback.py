@@ -1,0 +1,117 @@
+"""Play sound through whichever player the machine has."""
+
+import ctypes
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+
+from ttsprosody.audio.sound import pcm, wav_bytes, wav_header
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.units import Floats
+
+OVERRIDE = "TTSPROSODY_PLAYER"
+_CURE = f"set {OVERRIDE} to a command that plays WAV from standard input, or write a file with -w"
+# Each reads WAV from standard input, but for afplay, which needs a file.
+_PLAYERS = {
+    "paplay": "",
+    "pw-play": "--rate 22050 --channels 1 --format s16 -",  # older versions do not read the header
+    "aplay": "-q",
+    "play": "-q -V1 -t wav -",
+    "ffplay": "-nodisp -autoexit -loglevel error -i -",
+    "afplay": "",
+}
+_DEVICE_FLAGS = {"paplay": "--device", "pw-play": "--target", "aplay": "--device"}
+# These are often installed with no server to talk to: the variable that names one, and its usual socket.
+_SERVERS = {"paplay": ("PULSE_SERVER", "pulse/native"), "pw-play": ("PIPEWIRE_REMOTE", "pipewire-0")}
+_PR_SET_PDEATHSIG = 1
+
+
+def find_player() -> list[str] | None:
+    """The command in `TTSPROSODY_PLAYER`, or else the first usable player. None if it is not installed."""
+    if override := os.environ.get(OVERRIDE, "").strip():
+        try:
+            commands = [shlex.split(override)]
+        except ValueError:  # an open quote
+            return None
+    else:
+        names = sorted(_PLAYERS, key=_lacks_server)
+        commands = [[name, *_PLAYERS[name].split()] for name in names]
+    return next(([path, *rest] for name, *rest in commands if (path := shutil.which(name))), None)
+
+
+def _lacks_server(name: str) -> bool:
+    if name not in _SERVERS:
+        return False
+    variable, socket = _SERVERS[name]
+    with suppress(OSError):
+        return not os.environ.get(variable) and not Path(os.getenv("XDG_RUNTIME_DIR", "/"), socket).exists()
+    return True  # another user's folder, as under sudo
+
+
+def require_player(device: str | None = None) -> list[str]:
+    player = find_player()
+    if player is None and os.environ.get(OVERRIDE, "").strip():
+        raise InputError(f"{os.environ[OVERRIDE]}: there is no such player; {_CURE}")
+    if player is None:
+        raise InputError(f"no sound player was found; install alsa-utils or sox, {_CURE}")
+    if not device:
+        return player
+    name = Path(player[0]).name
+    if name not in _DEVICE_FLAGS:
+        raise InputError(f"-d cannot choose a device for {name}; put the device in {OVERRIDE}")
+    return [player[0], f"{_DEVICE_FLAGS[name]}={device}", *player[1:]]
+
+
+def play(player: Sequence[str], chunks: Iterable[Floats], rate: int) -> None:
+    """Play each chunk as it comes, and return when all has been heard."""
+    if Path(player[0]).name != "afplay":
+        _run(player, chain([wav_header(rate, None)], map(pcm, chunks)))
+        return
+    with tempfile.TemporaryDirectory(prefix="ttsprosody-") as folder:
+        path = Path(folder, "speech.wav")
+        for chunk in chunks:
+            path.write_bytes(wav_bytes(chunk, rate))
+            _run([*player, str(path)], [])
+
+
+def _run(command: Sequence[str], blocks: Iterable[bytes]) -> None:
+    with tempfile.TemporaryFile() as complaints:
+        try:
+            process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stderr=complaints, preexec_fn=_dying_with_parent()
+            )
+        except OSError as error:
+            raise InputError(f"{command[0]}: cannot run it ({error.strerror}); {_CURE}") from error
+        assert process.stdin
+        try:
+            with suppress(BrokenPipeError):  # its exit status says why
+                for block in blocks:
+                    process.stdin.write(block)
+                    process.stdin.flush()
+                process.stdin.close()
+            status = process.wait()
+        finally:
+            process.kill()
+            process.wait()
+            with suppress(BrokenPipeError):
+                process.stdin.close()
+        if status:
+            complaints.seek(0)
+            lines = complaints.read().decode(errors="replace").strip().splitlines() or [f"status {status}"]
+            raise InputError(f"{Path(command[0]).name} could not play ({lines[-1]}); {_CURE}")
+
+
+def _dying_with_parent() -> Callable[[], object] | None:
+    """SIGKILL leaves no time to stop the player, so Linux is asked to."""
+    if sys.platform != "linux":
+        return None
+    prctl = ctypes.CDLL(None).prctl
+    return lambda: prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))

@@ -1,0 +1,44 @@
+"""The configuration of Speech Dispatcher's generic module, for this installation."""
+
+import re
+import shlex
+import sys
+import sysconfig
+from pathlib import Path
+
+from ttsprosody.core.resources import shipped
+from ttsprosody.engines.espeak.library import session
+
+COMMAND = "ttsprosody-espeak"
+
+
+def module_config() -> str:
+    """The shipped file, with the command's full path, and its English voices repeated for each language."""
+    text = (shipped("integration") / "speech-dispatcher" / "ttsprosody-generic.conf").read_text("utf-8")
+    english = text[text.index('GenericLanguage "en"') :]
+    blocks = (
+        re.sub(r'(?<=" ")en\b', voice, re.sub(r'(?m)^(\w+) "en"', rf'\1 "{code}"', english))
+        for code, voice in _voices().items()
+        if code != "en"
+    )
+    return "\n".join([text.replace(f"| {COMMAND} ", f"| {_quoted(_command())} "), *blocks])
+
+
+def _voices() -> dict[str, str]:
+    """eSpeak's best voice for each language code. Clients in the C locale send `c`."""
+    with session("en") as espeak:
+        offers = [(rank, code, voice.file) for voice in espeak.voices() for code, rank in voice.languages]
+    best = {code.lower(): Path(file).name.lower() for _, code, file in sorted(offers, reverse=True)}
+    return dict(sorted((best | {"c": "en"}).items()))
+
+
+def _command() -> list[str]:
+    for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
+        if (script := Path(sysconfig.get_path("scripts", scheme), COMMAND)).is_file():
+            return [str(script)]
+    return [sys.executable, "-c", "from ttsprosody.cli.espeak import main; main()"]
+
+
+def _quoted(command: list[str]) -> str:
+    """For the shell, then against the module's own `$NAME`s, then for the file's double quotes."""
+    return re.sub(r"""["'\\]""", r"\\\g<0>", shlex.join(command).replace("$", "$''"))

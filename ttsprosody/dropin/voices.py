@@ -1,0 +1,67 @@
+"""espeak-ng's voice names, and its lists of them."""
+
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.engines.espeak.library import Listing, data_path, session
+
+DEFAULT = "en"
+
+_MBROLA = re.compile(r"(?:mb/)?mb-(.*)")
+# A database is named for its language or its country, and then numbered.
+_MBROLA_LANGUAGES = {
+    "br": "pt-br", "ca": "fr", "cn": "cmn", "cr": "hr", "cz": "cs", "ee": "et", "gr": "el", "hb": "he",
+    "ic": "is", "in": "hi", "ir": "fa", "jp": "ja", "ma": "ms", "mx": "es-419", "nz": "mi", "sw": "sv",
+    "tl": "te", "us": "en-us", "vz": "es-419",
+}  # fmt: skip
+_MBROLA_WOMEN = (
+    "br2 br4 cz1 de1 de3 de5 de7 es3 fr2 fr4 hb2 hu1 in2 it2 it4 jp2 jp3 ma1 nl3 pl1 pt1 sw2 tl1 tr2 us1"
+)
+
+
+def is_mbrola(name: str) -> bool:
+    return bool(_MBROLA.match(name))
+
+
+def engine_voice(name: str) -> str:
+    """The voice that `-v name` means. An MBROLA voice becomes one of the same language and gender.
+
+    >>> [engine_voice(name) for name in ("de+f2", "+f2", "whisper", "default", "mb-en1", "mb/mb-us1")]
+    ['de+f2', 'en+f2', 'en+whisper', 'en', 'en', 'en-us+f3']
+    """
+    base, plus, variant = name.encode(errors="replace").decode().partition("+")
+    if mbrola := _MBROLA.match(base):
+        if not re.fullmatch(r"[a-z]{2}\d", database := mbrola[1]):
+            raise InputError(f"-v {name} is not supported; name an MBROLA voice of one language, as mb-en1")
+        base = _MBROLA_LANGUAGES.get(database[:2], database[:2])
+        if database in _MBROLA_WOMEN.split() and not variant:
+            return f"{base}+f3"
+    if base in (path.name for path in Path(data_path(), "voices", "!v").iterdir()):
+        return f"{DEFAULT}+{base}"
+    return (DEFAULT if base in ("", "default") else base) + plus + variant
+
+
+def voice_table(language: str) -> str:
+    """In espeak-ng's columns, which other programs parse."""
+    with session(DEFAULT) as espeak:
+        rows = map(_row, espeak.voices(language))
+    heading = "Pty Language       Age/Gender VoiceName          File                 Other Languages"
+    return "\n".join([heading, *rows])
+
+
+def _row(voice: Listing) -> str:
+    (language, priority), *others = voice.languages
+    name, also = voice.name.replace(" ", "_"), "".join(f"({code} {rank})" for code, rank in others)
+    name += " " * (18 - len(name.encode()))  # espeak-ng counts bytes
+    return (
+        f"{priority:2}  {language:15}{voice.age or '--':>3}/{voice.gender}      {name} {voice.file:20} {also}"
+    )
+
+
+def version_lines() -> str:
+    """espeak-ng's own line comes first, for programs that parse it."""
+    with session(DEFAULT) as espeak:
+        own = f"eSpeak NG text-to-speech: {espeak.version}  Data at: {data_path()}"
+    return f"{own}\nIntonation by ttsprosody {version('ttsprosody')}"
