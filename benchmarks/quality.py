@@ -76,7 +76,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     for name in ("referee", "corpus", "ids"):
         parser.add_argument(name, type=Path)
-    for name, default in (("voice", None), ("engine", "espeak"), ("rhythm", None), ("language", None)):
+    for name, default in (("voice", None), ("engine", "espeak"), ("rhythm", "engine"), ("language", None)):
         parser.add_argument(f"--{name}", default=default)
     parser.add_argument("--models", default="default")
     parser.add_argument("--peers", default="")

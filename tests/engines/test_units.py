@@ -138,7 +138,7 @@ def test_subcosts_reach_the_engine(voice):
     assert not np.array_equal(say(voice, subcosts="none").samples, say(voice, subcosts="all").samples)
 
 
-def test_the_vocoder_lightens_only_pitch_weights_that_are_not_set(voice):
+def test_the_vocoder_scales_only_weights_that_are_not_set(voice):
     model = voice.model("chatr")
     assert Speaking().for_voice(model).pitch < model.weights.pitch
     assert Speaking(waveform="concatenate").for_voice(model).pitch == model.weights.pitch

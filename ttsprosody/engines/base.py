@@ -44,7 +44,6 @@ class Engine(ABC):
     """One voice of one synthesiser. It may be used from several threads."""
 
     Options: ClassVar[type[Any]] = NoOptions
-    rhythm: ClassVar[str] = "engine"  # whose phone lengths it speaks best, `voice` or `engine`
 
     sample_rate: int
     language: str

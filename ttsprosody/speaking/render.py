@@ -41,7 +41,7 @@ class _Run(NamedTuple):
 class Renderer:
     cast: Cast
     delivery: Delivery
-    rhythm: str | None  # `voice`, `engine`, or whichever suits the engine
+    voice_rhythm: bool
     with_engine_contour: bool = False
 
     def __call__(self, passage: Passage) -> Speech:
@@ -53,7 +53,7 @@ class Renderer:
         }
         runs = self._speak(passage, own_tune=self.delivery.model == ENGINE_MODEL)
         neutral = _strung_together(runs)
-        if runs and self._rhythm(passage) == "voice":
+        if runs and self.voice_rhythm:
             neutral = runs[0].role.voice.rhythm.retime(neutral)
         lengths = {path: len(clip) / rate for path, clip in clips.items()}
         timeline = lay_out(passage.items, neutral, passage.pauses[0], lengths)
@@ -70,9 +70,6 @@ class Renderer:
             mix_in(speech.samples, clips[clip.path] * 10 ** (clip.style.volume / 20), round(start * rate))
         marks = [TimedMark(*mark) for mark in timeline.marks]
         return replace(speech, samples=limit(speech.samples, rate), marks=marks)
-
-    def _rhythm(self, passage: Passage) -> str:
-        return self.rhythm or ("engine" if passage.said else self.cast.lead.engine.rhythm)
 
     def _speak(self, passage: Passage, *, own_tune: bool) -> list[_Run]:
         if passage.said and passage.said.words and (take := self.cast.lead.engine.adopt(passage.said)):

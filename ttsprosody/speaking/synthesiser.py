@@ -50,15 +50,15 @@ class Synthesiser:
         model: str | None = None,
         seed: int | None = None,
         language: str | None = None,
-        rhythm: str | None = None,
+        rhythm: str = "engine",
         expressiveness: float = 1.0,
         joins: bool = True,
         options: Settings | None = None,
         engine_contour: bool = False,
         jobs: int = 1,
     ) -> None:
-        if rhythm not in (None, *RHYTHMS):
-            raise unknown("rhythm", str(rhythm), RHYTHMS)
+        if rhythm not in RHYTHMS:
+            raise unknown("rhythm", rhythm, RHYTHMS)
         if jobs < 1:
             raise InputError(f"jobs {jobs}: give 1 or more")
         delivery = Delivery(model, seed, joins, expressiveness, options or {})
@@ -66,7 +66,7 @@ class Synthesiser:
         lead = self._cast.lead
         checked = replace(delivery, model=None) if model == ENGINE_MODEL else delivery
         checked.check(lead.voice, lead.engine.Options)
-        self._render = Renderer(self._cast, delivery, rhythm, engine_contour)
+        self._render = Renderer(self._cast, delivery, rhythm == "voice", engine_contour)
         self._jobs = jobs
 
     @property

@@ -26,7 +26,18 @@ from ttsprosody.models.chatr.search import Selection
 from ttsprosody.shaping.timing import PAUSES
 
 LEAD: Seconds = 0.05
-RETUNED = 0.4
+# The vocoder mends pitch and softens cuts, but cannot mend the wrong sound. These scale the voice's weights.
+VOCODED = {
+    "context": 3.3,
+    "structure": 3.0,
+    "unclear": 2.0,
+    "length": 2.0,
+    "pitch": 0.16,
+    "slope": 0.2,
+    "join_cepstrum": 0.375,
+    "join_power": 0.5,
+    "join_pitch": 0.15,
+}
 
 
 @dataclass(frozen=True)
@@ -35,10 +46,9 @@ class Speaking(Selecting):
     waveform: Literal["world", "concatenate"] = "world"
 
     def for_voice(self, chatr: Chatr) -> "Speaking":
-        """The vocoder mends pitch but not spectra, so with it the voice's pitch weights count for less."""
-        share = RETUNED if self.waveform == "world" else 1
-        unset = [name for name in ("pitch", "slope", "join_pitch") if math.isnan(getattr(self, name))]
-        return replace(self, **{name: share * getattr(chatr.weights, name) for name in unset})
+        scales = VOCODED if self.waveform == "world" else dict.fromkeys(VOCODED, 1.0)
+        unset = [name for name in scales if math.isnan(getattr(self, name))]
+        return replace(self, **{name: scales[name] * getattr(chatr.weights, name) for name in unset})
 
 
 class Units(Engine):
