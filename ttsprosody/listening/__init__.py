@@ -1,0 +1,1 @@
+"""Listening tests: stimuli, the test page, and statistics."""

@@ -1,0 +1,87 @@
+"""A report's figures, as SVG that a page can hold."""
+
+import base64
+import io
+import warnings
+from collections.abc import Sequence
+from statistics import fmean
+from textwrap import shorten
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ttsprosody.listening.results import Result
+from ttsprosody.listening.scales import Scale
+
+BLUE, GREY = "#1d5bb8", "#8793a3"
+_STYLE = {
+    "axes.edgecolor": GREY,
+    "axes.spines.left": False,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "font.size": 9,
+    "svg.hashsalt": "ttsprosody",
+    "text.parse_math": False,  # a system's name may hold a dollar sign
+    "ytick.left": False,
+}
+
+
+def figures(results: Sequence[Result], scale: Scale, *, simulated: bool) -> dict[str, str]:
+    """The `data:` addresses of the `means` and of the `votes`."""
+    addresses = {}
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        for name, draw in ("means", _means), ("votes", _votes):
+            figure = Figure(figsize=(8, 1.2 + 0.42 * len(results)), layout="constrained")
+            axes = figure.subplots()
+            axes.set_yticks(range(len(results)), [shorten(r.label, 40, placeholder="…") for r in results])
+            axes.set_ylim(len(results) - 0.4, -0.6)
+            draw(axes, results, scale)
+            if simulated:  # a figure may be copied out of its page
+                axes.set_title("Simulated votes", loc="right", fontsize=9, color="#9a5b00")
+            image = io.BytesIO()
+            figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+            addresses[name] = "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+    return addresses
+
+
+def _means(axes: Axes, results: Sequence[Result], scale: Scale) -> None:
+    for row, result in enumerate(results):
+        means = [fmean(scores) for scores in result.by_sentence().values()]
+        axes.plot(means, [row + 0.27] * len(means), "|", color=GREY, markersize=6, clip_on=False)
+        if result.estimate.interval:
+            axes.plot(result.estimate.interval, [row, row], color=BLUE, linewidth=2.5)
+        if result.estimate.mean is not None:
+            axes.plot(result.estimate.mean, row, "o", color=BLUE, markersize=7, markeredgecolor="white")
+    values = list(scale.answers)
+    axes.set_xticks(
+        values, [f"{value}\n{words}" for value, words in zip(values, scale.outcomes, strict=True)]
+    )
+    axes.set_xlim(values[0] - 0.2, values[-1] + 0.2)
+    axes.grid(axis="x", color="#e6eaf0")
+    if scale.paired:
+        axes.axvline(0, color=GREY, linewidth=1, zorder=1.6)
+
+
+def _votes(axes: Axes, results: Sequence[Result], scale: Scale) -> None:
+    counts = np.array([[result.counts[value] for value in scale.answers] for result in results])
+    shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    starts = np.cumsum(shares, axis=1) - shares
+    places = np.linspace(0.12, 0.88, len(scale.outcomes))
+    for step, (words, place) in enumerate(zip(scale.outcomes, places, strict=True)):
+        colour = "#dde2e9" if step == len(places) // 2 else mpl.colormaps["RdBu"](place)
+        bars = axes.barh(
+            range(len(results)), shares[:, step], 0.7, starts[:, step], color=colour, label=words
+        )
+        labels = [f"{share:.0f}%" if share >= 5 else "" for share in shares[:, step]]
+        axes.bar_label(
+            bars, labels, label_type="center", color="white" if abs(place - 0.5) > 0.3 else "black"
+        )
+    axes.set_xlim(0, 100)
+    axes.set_xticks([])
+    axes.spines["bottom"].set_visible(False)
+    axes.figure.legend(
+        loc="outside lower center", ncols=len(scale.answers), frameon=False, handlelength=1, columnspacing=1.2
+    )

@@ -1,0 +1,67 @@
+"""Simulated listeners, to rehearse a study and to check the statistics. They hear nothing."""
+
+import random
+import time
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any
+
+from ttsprosody.listening.plan import Trial, plan
+from ttsprosody.listening.study import Study
+from ttsprosody.listening.votes import Listener
+
+SECONDS_TO_ANSWER = 2.0
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Sizes are in steps of the scale. All but `merits` and `careless` are standard deviations."""
+
+    merits: Mapping[str, float] = field(default_factory=dict)  # by system; zero if not given
+    listener: float = 0.4  # how listeners differ about the gap between two systems
+    sentence: float = 0.4  # how that gap differs between sentences
+    noise: float = 0.8  # of one judgement of two different clips
+    trap_noise: float = 0.5  # of one judgement of a clip against itself
+    side: float = 0.15  # a listener's leaning to A or B, or to high or low grades
+    careless: float = 0.0  # the share who answer at random
+
+
+def simulate(study: Study, count: int, panel: Panel, seed: int) -> list[Listener]:
+    rng, design = random.Random(seed), study.design
+    values = list(design.scale.answers)
+
+    def effects(spread: float) -> defaultdict[Any, float]:
+        return defaultdict(lambda: rng.gauss(0, spread / 2**0.5))  # two of them make one gap
+
+    by_listener, by_sentence, by_clip = effects(panel.listener), effects(panel.sentence), effects(panel.noise)
+
+    def opinion(slot: int, trial: Trial, question: str) -> float:
+        heard = [
+            panel.merits.get(system, 0.0)
+            + by_listener[slot, system, question]
+            + by_sentence[trial.sentence, system, question]
+            for system in trial.systems
+        ]
+        if design.scale.paired:
+            return (
+                heard[1] - heard[0] + rng.gauss(0, panel.trap_noise if trial.kind == "trap" else panel.noise)
+            )
+        return fmean(values) + heard[0] + by_clip[slot, trial[1:], question] + rng.gauss(0, panel.trap_noise)
+
+    listeners = []
+    for slot in range(count):
+        clock, careless, leaning = time.time(), rng.random() < panel.careless, rng.gauss(0, panel.side)
+        listener = Listener(slot + 1, "SIMULATED", True, clock, plan(study, slot))
+        for trial in listener.trials:
+            answers = {
+                question: rng.choice(values)
+                if careless
+                else min(max(round(opinion(slot, trial, question) + leaning), values[0]), values[-1])
+                for question in design.questions
+            }
+            clock += SECONDS_TO_ANSWER + sum(study.stimuli[trial.sentence][s].seconds for s in trial.systems)
+            listener.note(answers, clock)
+        listeners.append(listener)
+    return listeners

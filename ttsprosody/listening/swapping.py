@@ -1,0 +1,112 @@
+"""Campillo et al.'s stimuli: a recording, and the same with one accent group's contour from another."""
+
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain, zip_longest
+from typing import NamedTuple
+
+import numpy as np
+
+from ttsprosody.audio.imposing import impose_contour
+from ttsprosody.audio.sound import read_sound
+from ttsprosody.core.contour import Contour, span_times
+from ttsprosody.core.errors import InputError, log
+from ttsprosody.core.files import PathLike
+from ttsprosody.core.units import Floats, to_semitones
+from ttsprosody.listening.recipe import SWAP_SYSTEMS
+from ttsprosody.listening.sources import Sound, Sounds
+from ttsprosody.listening.study import Swap
+from ttsprosody.models.accent_groups.groups import Group, accent_groups
+from ttsprosody.models.base import Example
+from ttsprosody.shaping.joins import move_edges
+from ttsprosody.voice.corpus import read_corpus
+from ttsprosody.voice.measure import load_examples
+
+# The paper picks large steps, up to 31 Hz. In semitones the bounds suit any speaker.
+SMALLEST_STEP, LARGEST_STEP = 1.0, 3.0
+MOST_STRETCH = 1.3
+
+
+class Unit(NamedTuple):
+    example: Example
+    group: Group
+
+    @property
+    def edges(self) -> Floats:
+        return self.example.melody.at([self.group.syllables[0].start, self.group.syllables[-1].end])
+
+
+def swap_groups(
+    corpus: PathLike,
+    *,
+    seed: int,
+    count: int = 30,
+    ids: PathLike | None = None,
+    language: str | None = None,
+    progress: bool = False,
+) -> tuple[dict[str, str], Sounds, list[Swap]]:
+    """The sentences' texts by name, both versions of each through WORLD, and what was swapped."""
+    recordings = {recording.name: recording for recording in read_corpus(corpus, ids)}
+    examples = load_examples(corpus, ids=ids, language=language, progress=progress)
+    chosen = choose_swaps(examples, count, random.Random(seed))
+    if not chosen:
+        raise InputError(f"{corpus}: no two recordings have accent groups alike enough to swap; add more")
+    if len(chosen) < count:
+        log.warning(f"{corpus}: only {len(chosen)} recordings have an accent group to swap, not {count}")
+    texts, sounds = {}, {}
+    for host, donor in chosen:
+        name, words = host.example.name, host.example.utterance.words
+        texts[name] = recordings[name].text or " ".join(word.text + word.punctuation for word in words)
+        samples, rate = read_sound(recordings[name].audio)
+        for system, contour in zip(SWAP_SYSTEMS, (host.example.pitch, swapped(host, donor)), strict=True):
+            sounds[name, system] = Sound(impose_contour(samples[:, None], rate, contour)[:, 0], rate)
+    return texts, sounds, [describe(host, donor) for host, donor in chosen]
+
+
+def choose_swaps(examples: Sequence[Example], count: int, rng: random.Random) -> list[tuple[Unit, Unit]]:
+    """(host, donor), at most one a recording. The sentence types take turns, so that rare ones appear."""
+    units = [Unit(example, group) for example in examples for group in accent_groups(example.utterance)]
+    rng.shuffle(units)
+    alike, by_type = defaultdict(list), defaultdict(list)
+    for unit in units:
+        if len(unit.group.syllables) > 1:  # one syllable is mostly its edges, which the correction restores
+            alike[_context(unit.group)].append(unit)
+            by_type[unit.group.phrase.sentence_type].append(unit)
+    chosen: dict[str, tuple[Unit, Unit]] = {}
+    for host in filter(None, chain.from_iterable(zip_longest(*by_type.values()))):
+        if len(chosen) < count and host.example.name not in chosen:
+            donors = (unit for unit in alike[_context(host.group)] if _suits(host, unit))
+            if donor := next(donors, None):
+                chosen[host.example.name] = host, donor
+    return [chosen[name] for name in sorted(chosen)]
+
+
+def _context(group: Group) -> tuple[int, int, int]:
+    return group.class_index, group.before, group.after
+
+
+def _suits(host: Unit, donor: Unit) -> bool:
+    if donor.example is host.example or not (host.edges.all() and donor.edges.all()):
+        return False
+    step = np.abs(to_semitones(host.edges / donor.edges, 1)).max()
+    stretch = host.group.duration / donor.group.duration
+    return SMALLEST_STEP <= step <= LARGEST_STEP and 1 / MOST_STRETCH <= stretch <= MOST_STRETCH
+
+
+def swapped(host: Unit, donor: Unit) -> Contour:
+    """The host's pitch with the donor's tune, fitted syllable by syllable and corrected at both joins."""
+    points, pitch = host.group.point_times(), host.example.pitch
+    times = span_times(points[0], points[-1])
+    borrowed = donor.example.melody.at(np.interp(times, points, donor.group.point_times()))
+    corrected = move_edges(Contour(times, borrowed), *host.edges)
+    # As a ratio, so that both versions keep the dips and spikes of the host's own consonants.
+    return pitch.scaled(np.interp(pitch.times, times, corrected.f0 / host.example.melody.at(times), 1, 1))
+
+
+def describe(host: Unit, donor: Unit) -> Swap:
+    """As in the paper's Table 1, the slope is over the donor's own length."""
+    initial, final = (host.edges - donor.edges).tolist()
+    start, end = host.group.syllables[0].start, host.group.syllables[-1].end
+    figures = start, end, initial, final, (final - initial) / donor.group.duration
+    return Swap(host.example.name, donor.example.name, *(round(float(figure), 3) for figure in figures))
