@@ -12,6 +12,7 @@ from ttsprosody.core.units import Decibels, Seconds
 SPEED, SLOWEST, FASTEST = 175, 80, 1750  # words a minute
 PITCH, HIGHEST = 50, 99
 AMPLITUDE, LOUDEST = 100, 400
+GAIN: Decibels = 4.0  # brings our level up to espeak-ng's
 WIDEST_GAP = 1000
 FINAL_PAUSE: Seconds = 0.24  # beyond the silence that ends all of our speech
 # Pauses shrink faster than words do.
@@ -41,7 +42,8 @@ class Controls:
     def volume(self) -> Decibels:
         if self.amplitude == 0:
             return -math.inf
-        return 20 * math.log10(min(self.amplitude, LOUDEST) / AMPLITUDE) if self.amplitude > 0 else 0.0
+        ratio = min(self.amplitude, LOUDEST) / AMPLITUDE if self.amplitude > 0 else 1.0
+        return GAIN + 20 * math.log10(ratio)
 
     @property
     def word_gap(self) -> Seconds:

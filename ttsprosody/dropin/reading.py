@@ -22,6 +22,7 @@ _CODE_PAGES = {
     "iso8859-3": "eo",
     "iso8859-4": "et lt lv",
     "iso8859-5": "bg mk",
+    "iso8859-6": "ar",
     "iso8859-7": "el",
     "iso8859-9": "tr",
     "koi8-r": "ru",
@@ -51,6 +52,8 @@ class Input:
             return [self._decode(read_bytes(self.file), language)]
         if self.name == "<text>":
             return [self._decode(os.fsencode(" ".join(self.words)), language)]
+        if sys.stdin is None:
+            raise InputError("standard input is closed; give the words, or a file with -f")
         if self.file or self.whole or self.encoding == SIXTEEN_BIT:
             return [self._decode(sys.stdin.buffer.read(), language)]
         lines = (self._decode(line, language) for line in sys.stdin.buffer)

@@ -1,0 +1,122 @@
+"""A real speech-dispatcher on a private socket, and a real spd-say."""
+
+import os
+import shlex
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from espeaks import OURS, endless_player, is_running, ours, recorder, sound, wait_until
+from measuring import final_rise
+from needs import need
+
+from ttsprosody.dropin import speechd
+
+SETTINGS = """
+AudioOutputMethod "alsa"
+AudioALSADevice "null"
+DefaultVolume 100
+DisableAutoSpawn
+AddModule "ttsprosody-generic" "sd_generic" "ttsprosody-generic.conf"
+DefaultModule ttsprosody-generic
+"""
+
+
+class Dispatcher:
+    def __init__(self, home):
+        self.home = home
+        self.environment = {
+            "PATH": "/usr/bin:/bin",  # with no virtualenv
+            "HOME": str(home),
+            "XDG_RUNTIME_DIR": str(home),
+            "LC_ALL": "C.UTF-8",
+            "SPEECHD_ADDRESS": f"unix_socket:{home}/socket",
+            "SPEECHD_CMD": "/bin/false",  # a client must not start another server
+            "TTSPROSODY_PLAYER": shlex.join(["sh", str(home / "player")]),
+        }
+
+    def client(self, *arguments):
+        command = [need("spd-say", "speech-dispatcher"), *arguments]
+        return subprocess.run(
+            command, env=self.environment, check=True, capture_output=True, timeout=60
+        ).stdout
+
+    def say(self, *arguments):
+        heard = self.home / "heard.wav"
+        heard.unlink(missing_ok=True)
+        (self.home / "player").write_text(recorder(heard))
+        self.client("--wait", *arguments)
+        return heard.read_bytes()
+
+
+@pytest.fixture(scope="module")
+def dispatcher():
+    program = need("speech-dispatcher")
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:  # a short path
+        home = Path(folder)
+        awkward = home / """Jo's "$RATE" ${HOME} é\\env"""
+        awkward.symlink_to(OURS)
+        patch.setattr(speechd, "_command", lambda: [str(awkward)])
+        (home / "modules").mkdir()
+        (home / "modules/ttsprosody-generic.conf").write_text(speechd.module_config(), "utf-8")
+        patch.undo()
+        (home / "speechd.conf").write_text(SETTINGS)
+        (home / ".asoundrc").write_text("pcm.!default null\n")
+        running = Dispatcher(home)
+        places = ["-C", home, "-L", home, "-P", home / "pid", "-c", "unix_socket", "-S", home / "socket"]
+        with subprocess.Popen(
+            [program, "-s", "-t", "0", *places], env=running.environment, cwd=home
+        ) as server:
+            try:
+                wait_until((home / "socket").exists)
+                yield running
+            finally:
+                server.terminate()
+
+
+def test_the_command_is_this_installation_s():
+    assert f"| {OURS} --stdin" in speechd.module_config()
+    assert os.access(OURS, os.X_OK)
+
+
+def test_a_question_rises(dispatcher):
+    assert final_rise(sound(dispatcher.say("The train is late?"))) > 2
+    assert final_rise(sound(dispatcher.say("The train is late."))) < 0
+
+
+@pytest.mark.parametrize(
+    ("asked", "flags", "text"),
+    [
+        ("-r 100 -p -50 -i 0", "-s450 -p25 -a50", "One. Two."),
+        ("-r -100 -p 100 -t female1 -l en-US", "-s80 -p99 -ven-us+f3", "One."),
+        ("-l ru -t male2", "-vru+m2", "Привет, мир."),
+        ("-l es-CL", "-ves", "¿Mañana?"),
+        ("-l fr -y de+f2", "-vde+f2", "Schön."),
+        ("-l C", "-ven", "Café – 5 €."),
+        ("-l xx", "-ven", "Café."),
+        ("-l en -m all", "--punct", "Yes, no."),
+        ("-l en -m most", '--punct=;"', 'Yes; "no", so.'),
+    ],
+)
+def test_settings_reach_the_command(dispatcher, asked, flags, text):
+    heard = sound(dispatcher.say(*asked.split(), text))
+    assert np.abs(heard.samples).max() > 0.05
+    assert np.array_equal(heard.samples, sound(ours("--stdout", "-z", *flags.split(), text)).samples)
+
+
+def test_text_stays_text(dispatcher):
+    text = """-w it's "$(touch one)" `touch two` '; touch three; ' \\ $HOME %s $RATE [[a]]"""
+    assert dispatcher.say("--", text) == ours("--stdout", "-z", "--", text.replace("[[a]]", "  a  "))
+    assert not {"one", "two", "three"} & {path.name for path in dispatcher.home.iterdir()}
+
+
+def test_cancelling_stops_the_player(dispatcher):
+    pid = dispatcher.home / "player.pid"
+    (dispatcher.home / "player").write_text(endless_player(pid))
+    dispatcher.client("This would go on and on.")
+    wait_until(pid.exists)
+    dispatcher.client("--cancel")
+    wait_until(lambda: not is_running(int(pid.read_text())))
+    assert dispatcher.say("Next.") == ours("--stdout", "-z", "Next.")
