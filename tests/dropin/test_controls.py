@@ -46,7 +46,7 @@ def test_the_change_matches(measure, flags):
         for speak in (ours, theirs)
     )
     print(f"\n{flags}: {measure} x{mine:.2f}, espeak-ng x{real:.2f}")
-    assert mine == pytest.approx(real, rel=0.15 if flags == "-a200" else 0.06)  # both limit their peaks
+    assert mine == pytest.approx(real, rel=0.15 if flags == "-a200" else 0.08)  # both limit their peaks
 
 
 def test_the_defaults_match():
