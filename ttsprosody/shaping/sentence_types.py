@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ttsprosody.core.contour import FRAME, Contour, within
+from ttsprosody.core.lexicon import WordClass
 from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_hertz, to_semitones
 from ttsprosody.core.utterance import Phone, Phrase, SentenceType, Utterance
@@ -15,7 +16,8 @@ RELEASE: Seconds = 0.12  # for a bend to fade after its phrase
 # Where the ending lies, from the sentence's median.
 QUESTION_ENDING: Semitones = 5.5
 HIGHEST_STATEMENT_ENDING: Semitones = -1.5
-LOWEST_CONTINUING_ENDING: Semitones = -0.7
+LOWEST_CONTINUING_ENDING: Semitones = 0.0
+LOWEST_LIST_ENDING: Semitones = 1.0
 LARGEST_MOVE: Semitones = 12.0
 EXCLAMATION_WIDENING = 1.6
 EXCLAMATION_LIFT: Semitones = 1.5
@@ -48,9 +50,10 @@ def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floa
     kind, median = phrases[0].sentence_type, np.median(semitones[voiced])
     if kind is SentenceType.EXCLAMATION:
         semitones = median + EXCLAMATION_LIFT + EXCLAMATION_WIDENING * (semitones - median)
-    for phrase in phrases[:-1]:
-        if "," in phrase.words[-1].punctuation:
-            semitones = _end_at(semitones, times, voiced, phrase, LOWEST_CONTINUING_ENDING, np.inf)
+    commas = [phrase for phrase in phrases[:-1] if "," in phrase.words[-1].punctuation]
+    lowest = LOWEST_LIST_ENDING if len(commas) > 1 and _coordinates(phrases[-1]) else LOWEST_CONTINUING_ENDING
+    for phrase in commas:
+        semitones = _end_at(semitones, times, voiced, phrase, lowest, np.inf)
     if kind is SentenceType.QUESTION:
         return _end_at(
             _flat_nucleus(semitones, times, phrases[-1]), times, voiced, phrases[-1], QUESTION_ENDING, np.inf
@@ -58,6 +61,10 @@ def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floa
     if kind is SentenceType.UNFINISHED:
         return _end_at(semitones, times, voiced, phrases[-1], LOWEST_CONTINUING_ENDING, np.inf)
     return _end_at(semitones, times, voiced, phrases[-1], -np.inf, HIGHEST_STATEMENT_ENDING)
+
+
+def _coordinates(phrase: Phrase) -> bool:
+    return any(word.word_class is WordClass.COORDINATOR for word in phrase.words)
 
 
 def _voicing(times: Floats, phones: Sequence[Phone]) -> Bools:
