@@ -16,7 +16,8 @@ _ANY_LANGUAGE = {letter: letter for letter in "abcdefhijklmnopqstuvwxyz"} | _tab
     """ˈ '  ˌ ,  ' '  ː :  ʲ ;  g g  ɡ g  r R  ɹ r  ɻ r  ɾ *  ʁ Q"  ʀ Q"  ŋ N  ɲ n^  ɳ n.  ɱ m  ʎ l^  ɫ l
     ɭ l.  ɬ l#  θ T  ð D  ʃ S  ʒ Z  ʂ s.  ʐ z.  ɕ S;  ʑ Z;  ç C  ʝ J^  ɟ J  ɣ Q  χ X  β B  ɸ f  ɦ h  ʔ ?
     ʍ w  ɥ w  ʋ v  ʈ t  ɖ d  tʃ tS  dʒ dZ  ʧ tS  ʤ dZ  ə @  ɚ @r  ɝ @r  ɜ @  ɘ @  ɐ a  æ a  ɑ a  ɒ O  ɔ O
-    ɛ E  ɪ I  ʊ U  ʌ a  ø Y  œ W  ʏ y  ɨ i  ᵻ I  ʉ u  ɯ u  ɤ o  ɵ o  \u0303 ~"""
+    ɛ E  ɪ I  ʊ U  ʌ a  ø Y  œ W  ʏ y  ɨ i  ᵻ I  ʉ u  ɯ u  ɤ o  ɵ o  \u0303 ~
+    ɑ\u0303 A~  a\u0303 A~"""
 )
 _ENGLISH = _ANY_LANGUAGE | _table(
     """r r  ɾ t#  ɑ A:  ɑː A:  aː A:  ɒ 0  ɔ O:  ɔː O:  ʌ V  ɐ a#  ɜ 3:  ɜː 3:  ɝ 3:  ɝː 3:  ɜr 3:  ɜːr 3:
