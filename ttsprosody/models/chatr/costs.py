@@ -15,7 +15,7 @@ def slope(points: Floats, lengths: Floats) -> Floats:
     >>> slope(np.array([[0.0, 1, 2, 3, 4]]), np.array([0.5])).tolist()
     [8.0]
     """
-    return points @ _OFFSETS / (_OFFSETS @ _OFFSETS) / lengths
+    return (points * _OFFSETS).sum(axis=-1) / (_OFFSETS**2).sum() / lengths
 
 
 def threshold_cost(target: Floats, unit: Floats) -> Floats:
