@@ -7,7 +7,12 @@ from ttsprosody.models.base import Model
 
 # Best first: a voice's default is the first of these that it has.
 MODELS = {
+    "boosted": "boosted.model:Boosted",
     "accent-groups": "accent_groups.model:AccentGroups",
+    "chatr": "chatr.model:Chatr",
+    "dictionaries": "dictionaries.model:Dictionaries",
+    "tilt": "tilt.model:Tilt",
+    "stochastic": "stochastic.model:Stochastic",
     "line": "line:Line",
 }
 

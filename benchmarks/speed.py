@@ -1,0 +1,81 @@
+"""Speed and memory beside the peers, in one run.
+
+    python benchmarks/speed.py CORPUS
+
+It speaks the first 100 sentences of a festvox corpus, and predicts on their .utt files. Each time is the
+best of three runs of the whole command. Needs espeak-ng, flite, festival and its kal and slt HTS voices.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import soundfile
+
+import ttsprosody
+
+SAY = [sys.executable, "-m", "ttsprosody", "say", "-f", "in.txt", "-o", "out.wav"]
+HTS = "Festival HTS slt"
+SYSTEMS = {
+    HTS: ["text2wave", "-eval", "(voice_cmu_us_slt_arctic_hts)", "in.txt", "-o", "out.wav"],
+    "Flite slt": ["flite", "-voice", "slt", "-f", "in.txt", "-o", "out.wav"],
+    "Festival kal": ["text2wave", "-eval", "(voice_kal_diphone)", "in.txt", "-o", "out.wav"],
+    "eSpeak alone": ["espeak-ng", "-v", "en-us", "-f", "in.txt", "-w", "out.wav"],
+    "ttsprosody": SAY,
+    "ttsprosody --jobs 1": [*SAY, "--jobs", "1"],
+}
+
+
+def run(command, text, repeats=3):
+    """Wall seconds, the largest process's megabytes, and seconds of speech."""
+    results = []
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in.txt").write_text(text)
+        for _ in range(repeats):
+            start = time.perf_counter()
+            _, status, usage = os.wait4(subprocess.Popen(command, cwd=folder).pid, 0)
+            if status:
+                sys.exit(f"{command[0]} failed")
+            results.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
+        return *min(results), soundfile.info(Path(folder, "out.wav")).duration
+
+
+def compare(sentences):
+    print(f"{'':<22}{'wall s':>8}{'x real time':>13}{'of HTS':>8}{'cold start s':>14}{'of HTS':>8}")
+    rows = {}
+    for name, command in SYSTEMS.items():
+        wall, _, speech = run(command, "\n".join(sentences))
+        cold = run(command, sentences[2], repeats=9)[0]
+        rows[name] = wall, cold
+        shares = wall / rows[HTS][0], cold / rows[HTS][1]
+        print(f"{name:<22}{wall:>8.2f}{speech / wall:>13.0f}{shares[0]:>8.2f}{cold:>14.3f}{shares[1]:>8.2f}")
+
+
+def scale(sentences):
+    text = " ".join(sentences) + " "
+    for name, sample in (("prose", text), ("no punctuation", re.sub(r"[^\w ]", "", text).lower())):
+        once, tenfold = run(SAY, sample, 1), run(SAY, sample * 10, 1)
+        print(f"ten times the text, {name}: time x {tenfold[0] / once[0]:.1f}, memory x {tenfold[1] / once[1]:.2f}")
+
+
+def predict(paths):
+    for model in ttsprosody.voices()[0].info.models:
+        ttsprosody.predict(paths[0], model=model)
+        start, speech = time.perf_counter(), 0
+        for path in paths:
+            prediction = ttsprosody.predict(path, model=model)
+            prediction.serialise("utt")
+            speech += prediction.utterance.duration
+        print(f"predict, .utt to .utt, {model}: {speech / (time.perf_counter() - start):.0f} x real time")
+
+
+if __name__ == "__main__":
+    corpus = Path(sys.argv[1] if len(sys.argv) == 2 else sys.exit(__doc__))
+    prompts = re.findall(r'"(.*)"', (corpus / "etc/txt.done.data").read_text())[:100]
+    compare(prompts)
+    scale(prompts)
+    predict(sorted(corpus.glob("festival/utts/*.utt"))[:100])
