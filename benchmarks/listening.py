@@ -26,6 +26,7 @@ SETTINGS = {
     "leaning to a side": ("ccr", 14, 30, None, 0, replace(USUAL, side=0.6)),
     "near the scale's end": ("ccr", 14, 30, None, 0, Panel({"new": 2.2})),
     "small": ("ccr", 6, 8, None, 0, USUAL),
+    "small, neither effect": ("ccr", 6, 8, None, 0, replace(USUAL, listener=0, sentence=0)),
     "subsets": ("ccr", 30, 40, 12, 0, USUAL),
     "one sentence each": ("ccr", 60, 12, 1, 0, USUAL),
     "unbalanced": ("ccr", 20, 20, None, 0.9, USUAL),

@@ -57,6 +57,21 @@ def test_rendered_systems_are_level_blind_and_reproducible(tmp_path):
             assert [heard[0], len(samples) / rate - heard[-1]] == pytest.approx([0.27, 0.27], abs=0.025)
 
 
+def test_a_sentence_cut_from_ssml_is_spoken_with_its_markup(tmp_path):
+    document = '<speak><s>Come in now.</s><prosody rate="50%"><s>Come in now.</s></prosody></speak>'
+    (tmp_path / "lines.ssml").write_text(document)
+    (tmp_path / "study.toml").write_text('sentences = "lines.ssml"\n' + SPOKEN.partition("\n")[2])
+    usual, slow = cmos_make(tmp_path / "study.toml", tmp_path / "out").stimuli.values()
+    assert (slow["learned"].seconds - 0.5) / (usual["learned"].seconds - 0.5) == pytest.approx(2, abs=0.25)
+
+
+def test_rumble_and_hiss_count_as_end_silence():
+    times = np.arange(48000) / 16000
+    room = 0.03 * np.sin(2 * np.pi * 30 * times) + np.random.default_rng(0).normal(0, 0.005, len(times))
+    speech = np.sin(2 * np.pi * 300 * times) * (np.abs(times - 1.5) < 0.5)
+    assert len(with_even_ends(speech + room, 16000, 16000)) / 16000 == pytest.approx(1.55, abs=0.03)
+
+
 def test_a_spiky_clip_turns_every_clip_down_and_a_tiny_one_is_measured():
     tone = np.sin(np.arange(16000) / 10)
     spiky = tone / 100
@@ -153,6 +168,6 @@ def test_a_swap_changes_the_pitch_of_one_group_and_nothing_else(slt, tmp_path):
         gap = np.abs(to_semitones(changed.f0[:frames][voiced] / natural.f0[:frames][voiced], 1))
         times = natural.times[:frames][voiced]
         # Evening the end silence moves the sound a little.
-        near = (times > swap.start - 0.15) & (times < swap.end + 0.25)
+        near = (times > swap.start - 0.05) & (times < swap.end + 0.2)
         assert np.percentile(gap[near], 90) > 0.4 > 2 * np.percentile(gap[~near], 75)
         assert swap.donor != swap.sentence and 8 < max(abs(swap.initial), abs(swap.final)) < 45

@@ -68,7 +68,7 @@ def test_a_mistake_names_the_file_and_the_place(tmp_path, text, message):
 @pytest.mark.parametrize(
     ("name", "content", "names"),
     [
-        ("a.txt", "# mine\r\n{0}\r\n\r\n  {1}\r\n", "12"),
+        ("a.txt", "# mine\r\n{0}\r\n\r\n  \x1b[32m{1}\x1b[0m\r\n", "12"),
         ("a.data", '( x "{0}" )\n( y "She said \\"no\\"; he left." )', "xy"),
         ("a.csv", 'id,text\nx,"{0}"\n,\ny,{quoted}\n', "xy"),
         ("a.csv", "sep=;\nMy list;;\nSentence ;Note; ID\n{0};;x\n{quoted};;y\n", "xy"),
@@ -95,6 +95,7 @@ def test_sentence_files_as_people_save_them(tmp_path, name, content, names, enco
         ("nr,satz\n1,Guten Tag.", "a.csv:1: which column"),
         ("id,text\nx,One.\nx,Two.", "a.csv:3: the name 'x' is taken"),
         ('id,text\nx,"One.\ny,Two.', "a.csv:2: .*quote"),
+        ("id\nx\ny", "a.csv:1: no column"),
         ("\n", "no sentences"),
     ],
 )

@@ -8,13 +8,15 @@ import numpy as np
 
 from ttsprosody.audio.sound import resample, wav_bytes
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.units import Decibels, Floats, Seconds
+from ttsprosody.core.units import Bools, Decibels, Floats, Hertz, Seconds
 
 Key = TypeVar("Key")
 
 LOUDNESS: Decibels = -23.0  # LUFS
 HIGHEST_PEAK: Decibels = -1.0
-QUIET: Decibels = -45.0  # below the loudest 10 ms
+QUIET: tuple[Decibels, Decibels] = -45.0, -35.0  # below the loudest 10 ms, in a clean and in a noisy sound
+ABOVE_NOISE: Decibels = 15.0
+RUMBLE: Hertz = 100
 FADE: Seconds = 0.02
 END_SILENCE: Seconds = 0.25  # twice this outlasts BS.1770's block of 400 ms, so any clip can be measured
 
@@ -26,11 +28,21 @@ def with_even_ends(samples: Floats, rate: int, new_rate: int) -> Floats:
     samples = resample(samples - samples.mean(), rate, new_rate)
     fade = round(FADE * new_rate)
     samples = np.pad(samples, fade)
-    power = np.convolve(samples**2, np.ones(fade // 2), "same")
-    heard = np.flatnonzero(power > power.max() * 10 ** (QUIET / 10))
+    heard = np.flatnonzero(_is_speech(samples, new_rate))
     kept = samples[max(heard[0] - fade, 0) : heard[-1] + fade]
     ramp = np.minimum(np.arange(len(kept)) / fade, 1)
     return np.pad(kept * ramp * ramp[::-1] / np.abs(kept).max(), round(END_SILENCE * new_rate))
+
+
+def _is_speech(samples: Floats, rate: int) -> Bools:
+    """A recording's silence holds rumble and hiss, which a synthesiser's does not."""
+    from scipy.ndimage import uniform_filter1d
+    from scipy.signal import butter, sosfiltfilt
+
+    energy = sosfiltfilt(butter(4, RUMBLE, "highpass", fs=rate, output="sos"), samples) ** 2
+    power, noise = uniform_filter1d(energy, rate // 100), uniform_filter1d(energy, rate // 10).min()
+    lowest, highest = power.max() * 10 ** (np.array(QUIET) / 10)
+    return power > np.clip(noise * 10 ** (ABOVE_NOISE / 10), lowest, highest)
 
 
 def match_loudness(clips: Mapping[Key, Floats], rate: int) -> tuple[dict[Key, Floats], Decibels]:

@@ -22,7 +22,7 @@ from ttsprosody.listening.tables import csv_text
 from ttsprosody.listening.votes import count_votes
 
 _SCRATCH = ".making-"
-_OWN = (MANIFEST, VOTES, STIMULI, "key.csv", "swaps.csv", *EXPORTS, "report.html", "votes.csv", "simulated")
+_OWN = (MANIFEST, VOTES, STIMULI, "key.csv", "swaps.csv", *EXPORTS, "simulated")
 
 
 def cmos_make(

@@ -5,7 +5,7 @@ import io
 import warnings
 from collections.abc import Sequence
 from statistics import fmean
-from textwrap import shorten
+from textwrap import fill
 
 import matplotlib as mpl
 import numpy as np
@@ -34,9 +34,11 @@ def figures(results: Sequence[Result], scale: Scale, *, simulated: bool) -> dict
     with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for name, draw in ("means", _means), ("votes", _votes):
-            figure = Figure(figsize=(8, 1.2 + 0.42 * len(results)), layout="constrained")
+            figure = Figure(figsize=(8, 1.3 + 0.42 * len(results)), layout="constrained")
             axes = figure.subplots()
-            axes.set_yticks(range(len(results)), [shorten(r.label, 40, placeholder="…") for r in results])
+            axes.set_yticks(
+                range(len(results)), [fill(r.label, 26, max_lines=2, placeholder="…") for r in results]
+            )
             axes.set_ylim(len(results) - 0.4, -0.6)
             draw(axes, results, scale)
             if simulated:  # a figure may be copied out of its page
@@ -57,7 +59,7 @@ def _means(axes: Axes, results: Sequence[Result], scale: Scale) -> None:
             axes.plot(result.estimate.mean, row, "o", color=BLUE, markersize=7, markeredgecolor="white")
     values = list(scale.answers)
     axes.set_xticks(
-        values, [f"{value}\n{words}" for value, words in zip(values, scale.outcomes, strict=True)]
+        values, [f"{value}\n{fill(words, 10)}" for value, words in zip(values, scale.outcomes, strict=True)]
     )
     axes.set_xlim(values[0] - 0.2, values[-1] + 0.2)
     axes.grid(axis="x", color="#e6eaf0")

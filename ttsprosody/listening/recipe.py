@@ -128,7 +128,7 @@ def _design(table: Mapping[str, Any], systems: list[str]) -> Design:
     if baseline is not None and baseline not in systems:
         raise unknown("baseline", baseline, systems)
     return Design(
-        title=table.get("title", "Listening test"),
+        title=" ".join(table.get("title", "").split()) or "Listening test",
         consent=table.get("consent", CONSENT),
         scale_name=scale,
         questions=_questions(table.get("questions", {"intonation": SCALES[scale].question})),

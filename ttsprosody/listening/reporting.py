@@ -42,12 +42,12 @@ def cmos_report(
     if simulate < 0:
         raise InputError(f"simulate {simulate}: give a number of listeners")
     made, votes = load_study(study), Path(study, VOTES)
+    folder = make_folder(Path(output or study, "simulated" if simulate else ""))
     if simulate:
-        listeners = _rehearse(made, make_folder(Path(study, "simulated")), simulate)
+        listeners = _rehearse(made, folder, simulate)
     else:
         listeners = VoteStore(votes, made).listeners() if votes.exists() else []
     results = analyse(made, listeners, screen=screen)
-    folder = make_folder(Path(output or study, "simulated" if simulate else ""))
     report = Report(results, "\n\n".join(_paragraphs(results)), folder / "report.html", folder / "votes.csv")
     table = csv_text(_COLUMNS, _rows(results)).encode("utf-8-sig")  # the mark tells Excel the encoding
     write_files({report.html: _page(results), report.csv: table})

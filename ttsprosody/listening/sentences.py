@@ -18,6 +18,7 @@ _TEXT_HEADINGS = ("text", "sentence", "sentences", "transcript", "prompt", "ssml
 _NAME_HEADINGS = ("id", "name", "file", "filename", "sentence_id")
 _PROMPT = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
 _UNCLOSED = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*+\Z', re.MULTILINE)
+_UNSPOKEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\u200b\ufeff]")  # with a terminal's colours
 _DELIMITERS = ",;\t|"
 
 _Row = tuple[int, list[str]]  # its line number, and its cells
@@ -53,7 +54,7 @@ def read_lines(path: Path, language: str = "en") -> list[Line]:
 
 
 def _clean(text: str) -> str:
-    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\u200b\ufeff]", " ", normalize("NFC", text)).split())
+    return " ".join(_UNSPOKEN.sub(" ", normalize("NFC", text)).split())
 
 
 def _lines(entries: Iterable[tuple[str, str, str]]) -> list[Line]:
@@ -145,5 +146,7 @@ def _headless(readings: dict[str, list[_Row]], path: Path) -> Iterator[tuple[int
             yield from ((number, cells[0], cells[1]) for number, cells in rows)
             return
     for number, cells in readings[","]:
-        if text := _clean(",".join(cells)).rstrip(",; "):
+        if (text := _clean(",".join(cells)).rstrip(",; ")).lower() in _NAME_HEADINGS:
+            raise InputError(f"{path}:{number}: no column holds the sentences; add one headed `text`")
+        if text:
             yield number, "", text

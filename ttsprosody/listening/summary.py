@@ -52,7 +52,7 @@ def score_tables(results: Results, question: str) -> list[Table]:
             [[r.label, str(len(r.scores)), *_sign_shares(r), _p(r.binomial_p)] for r in comparisons],
             "<>>>>>>",
             "Better against worse, without ties. It treats votes as independent, so it finds differences too "
-            "readily; the finding above does not rest on it.",
+            "readily; the finding does not rest on it.",
         ),
         Table(
             "Votes",
@@ -76,7 +76,13 @@ def sentence_table(results: Results, question: str) -> Table:
         for name, text in results.study.sentences.items()
     ]
     heading = ["Sentence", *(result.label for result in shown), "Text"]
-    return Table("By sentence", heading, rows, "<" + ">" * len(shown) + "<", "Mean score (votes).")
+    note = "Mean score (votes)."
+    if len(shown) == 1 and columns[0]:
+        lost = sum(2 * sum(score < 0 for score in scores) > len(scores) for scores in columns[0].values())
+        note += (
+            f" Most votes found {shown[0].system} worse in {lost} of {counted(len(columns[0]), 'sentence')}."
+        )
+    return Table("By sentence", heading, rows, "<" + ">" * len(shown) + "<", note)
 
 
 def listener_table(results: Results, *, everyone: bool) -> Table:

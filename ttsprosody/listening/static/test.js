@@ -121,6 +121,10 @@ function resume() {
 
 const submitted = {
   async consent() {
+    if (!navigator.cookieEnabled) {
+      one("#problem").textContent = "Please allow cookies for this page. One keeps your place in the test.";
+      return;
+    }
     // A browser that a program drives says so, and its votes are marked as simulated.
     await send("listeners", { consent: true, simulated: navigator.webdriver === true });
     resume();
