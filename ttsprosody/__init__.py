@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ttsprosody.core.contour import Contour as Contour
     from ttsprosody.core.errors import InputError as InputError
+    from ttsprosody.listening.making import cmos_make as cmos_make
+    from ttsprosody.listening.reporting import cmos_report as cmos_report
+    from ttsprosody.listening.server import cmos_serve as cmos_serve
     from ttsprosody.pipeline import impose as impose
     from ttsprosody.pipeline import predict as predict
     from ttsprosody.pipeline import say as say
@@ -19,6 +22,9 @@ if TYPE_CHECKING:
     from ttsprosody.voice.building import build as build
     from ttsprosody.voice.building import evaluate as evaluate
     from ttsprosody.voice.store import voices as voices
+    from ttsprosody.voice.tilt.analysis import tilt_analyse as tilt_analyse
+    from ttsprosody.voice.tilt.analysis import tilt_synthesise as tilt_synthesise
+    from ttsprosody.voice.tilt.training import tilt_train as tilt_train
 
 _HOMES = {
     "Contour": "core.contour",
@@ -32,6 +38,12 @@ _HOMES = {
     "say": "pipeline",
     "stream": "pipeline",
     "voices": "voice.store",
+    "cmos_make": "listening.making",
+    "cmos_report": "listening.reporting",
+    "cmos_serve": "listening.server",
+    "tilt_analyse": "voice.tilt.analysis",
+    "tilt_synthesise": "voice.tilt.analysis",
+    "tilt_train": "voice.tilt.training",
 }
 __all__ = list(_HOMES)
 

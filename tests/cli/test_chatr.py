@@ -6,8 +6,8 @@ from chatr_voices import small_voice
 from running import refusal, succeeds
 
 from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, Selecting
-from ttsprosody.voice.chatr_comparison import CONDITIONS, compare
-from ttsprosody.voice.chatr_tuning import tune
+from ttsprosody.voice.chatr.comparison import CONDITIONS, compare
+from ttsprosody.voice.chatr.tuning import tune
 from ttsprosody.voice.store import load_voice
 
 

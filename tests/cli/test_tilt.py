@@ -11,8 +11,8 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.formats import est, xlabel
 from ttsprosody.formats.registry import read_contour
 from ttsprosody.models.tilt.annotation import Annotation
-from ttsprosody.voice.tilt_analysis import tilt_analyse, tilt_synthesise
-from ttsprosody.voice.tilt_training import tilt_train
+from ttsprosody.voice.tilt.analysis import tilt_analyse, tilt_synthesise
+from ttsprosody.voice.tilt.training import tilt_train
 
 
 @pytest.fixture(scope="module")

@@ -43,7 +43,7 @@ def report(
     """List the units chosen for IN, any file that `predict` reads, with their sources and costs."""
     from ttsprosody.pipeline import predict
     from ttsprosody.speaking.synthesiser import Synthesiser
-    from ttsprosody.voice.chatr_report import Report
+    from ttsprosody.voice.chatr.report import Report
     from ttsprosody.voice.store import load_voice
 
     require_distinct([source, plot])
@@ -71,7 +71,7 @@ def report(
 def compare(corpus: str, voice: str, ids: str | None, options: Settings, as_json: bool, jobs: int) -> None:
     """Select for the sentences of CORPUS with each set of F0 subcosts, and measure the results."""
     from ttsprosody.voice import chatr_comparison
-    from ttsprosody.voice.chatr_report import checked_voice
+    from ttsprosody.voice.chatr.report import checked_voice
     from ttsprosody.voice.measure import load_examples
 
     loaded = checked_voice(voice, options)
@@ -93,7 +93,7 @@ def tune(
 ) -> None:
     """Tune a voice's weights on sentences of CORPUS, each held back from its own selection."""
     from ttsprosody.voice import chatr_tuning
-    from ttsprosody.voice.chatr_report import checked_voice
+    from ttsprosody.voice.chatr.report import checked_voice
     from ttsprosody.voice.measure import load_examples
 
     options, progress = _with_subcosts(options, subcosts), sys.stderr.isatty()

@@ -27,13 +27,7 @@ class Recording:
 
 def read_corpus(corpus: PathLike, ids: PathLike | None = None) -> list[Recording]:
     """The recordings in a folder, in order of name; with `ids`, those that the file lists."""
-    folder = Path(corpus).absolute()
-    if not folder.is_dir():
-        raise InputError(f"{corpus}: no such folder; give the folder that holds the recordings")
-    files = _files(folder)
-    audio = _audio(folder, files)
-    if not audio:
-        raise InputError(f"{corpus}: no recordings found; give a folder with WAV or FLAC files")
+    audio, files = find_sounds(corpus), _files(Path(corpus).absolute())
     texts: dict[str, str] = {}
     for path in files:
         if path.name.lower() in _LISTS:
@@ -51,13 +45,28 @@ def read_corpus(corpus: PathLike, ids: PathLike | None = None) -> list[Recording
         found.sort(key=lambda path: (_COMPANIONS.index(path.suffix.lower()), path.parent != sound.parent))
         return Recording(name, sound, tuple(found), texts.get(name, ""))
 
-    recordings = [recording(name) for name in (sorted(read_ids(ids, audio, corpus)) if ids else audio)]
+    recordings = [recording(name) for name in _listed(audio, ids, corpus)]
     if not any(r.text or r.companions for r in recordings):
         raise InputError(
             f"{corpus}: no recording has a transcript; add a .txt named after each, "
             "or a metadata.csv of name|text lines"
         )
     return recordings
+
+
+def find_sounds(corpus: PathLike, ids: PathLike | None = None) -> dict[str, Path]:
+    """A corpus's sound files by name, whether or not they have transcripts."""
+    folder = Path(corpus).absolute()
+    if not folder.is_dir():
+        raise InputError(f"{corpus}: no such folder; give the folder that holds the recordings")
+    audio = _audio(folder, _files(folder))
+    if not audio:
+        raise InputError(f"{corpus}: no recordings found; give a folder with WAV or FLAC files")
+    return _listed(audio, ids, corpus)
+
+
+def _listed(audio: dict[str, Path], ids: PathLike | None, corpus: PathLike) -> dict[str, Path]:
+    return {name: audio[name] for name in sorted(read_ids(ids, audio, corpus))} if ids else audio
 
 
 def read_notice(corpus: PathLike) -> str:

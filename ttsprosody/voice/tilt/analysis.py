@@ -22,7 +22,7 @@ from ttsprosody.models.tilt.labels import ACCENT, BOUNDARY, Labels, frames_of
 from ttsprosody.models.tilt.model import Tilt
 from ttsprosody.models.tilt.synthesis import synthesise
 from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
-from ttsprosody.voice.tilt_events import read_labels, serialise_labels
+from ttsprosody.voice.tilt.events import read_labels, serialise_labels
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def tilt_analyse(
     if labels is not None:
         contents[labels] = serialise_labels(marked)
     if plot is not None:
-        from ttsprosody.voice.tilt_plot import draw
+        from ttsprosody.voice.tilt.plot import draw
 
         contents[plot] = draw(pitch, fitted, analysis.contour, Path(plot).suffix)
     write_files(contents)

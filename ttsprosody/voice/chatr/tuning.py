@@ -15,8 +15,8 @@ from ttsprosody.models.chatr.model import Chatr
 from ttsprosody.models.chatr.options import F0_SUBCOSTS, WEIGHT_NAMES, Weights, parse_subcosts
 from ttsprosody.models.chatr.search import Search, Selection
 from ttsprosody.models.chatr.table import TO_DECIBELS, cepstra_at, melody_points
-from ttsprosody.voice.chatr_comparison import deviations, with_options
-from ttsprosody.voice.chatr_report import search_for
+from ttsprosody.voice.chatr.comparison import deviations, with_options
+from ttsprosody.voice.chatr.report import search_for
 from ttsprosody.voice.store import MANIFEST, Voice
 
 HELD_BACK = 60  # sentences, at most

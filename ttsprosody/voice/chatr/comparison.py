@@ -13,7 +13,7 @@ from ttsprosody.models.base import Example
 from ttsprosody.models.chatr.costs import difference_cost, slope, threshold_cost
 from ttsprosody.models.chatr.search import Search, Selection
 from ttsprosody.models.chatr.segments import MIDDLE
-from ttsprosody.voice.chatr_report import search_for
+from ttsprosody.voice.chatr.report import search_for
 from ttsprosody.voice.store import Voice
 
 # Each condition's mean run in the paper's Table 1.

@@ -27,9 +27,8 @@ from ttsprosody.models.tilt.labels import (
     frames_of,
 )
 from ttsprosody.models.tilt.synthesis import synthesise
-from ttsprosody.voice.corpus import _audio, _files
-from ttsprosody.voice.tilt_events import read_labels
-from ttsprosody.voice.transcripts import read_ids
+from ttsprosody.voice.corpus import find_sounds
+from ttsprosody.voice.tilt.events import read_labels
 
 HELD_BACK = 4  # one recording in so many, as in the paper
 MOST_AUTOMATIC = 200  # recordings; more automatic labels teach nothing new
@@ -63,7 +62,7 @@ def tilt_train(
     progress: bool = False,
 ) -> TiltTraining:
     """Store a detector in the file `output`. `events` is a folder of label files named after recordings."""
-    sounds = _sounds(corpus, ids)
+    sounds = find_sounds(corpus, ids)
     files = _label_files(events, sounds) if events is not None else {}
     require_distinct([*sounds.values(), *dict.fromkeys(files.values()), ids, output])
     names = list(files) or list(sounds)[:: -(-len(sounds) // MOST_AUTOMATIC)]
@@ -98,14 +97,6 @@ def _held_back_score(tracks: Sequence[Floats], labels: Sequence[Labels], name: F
 def _errors(f0: Floats, labels: Labels) -> Floats:
     voiced = np.flatnonzero(f0)
     return synthesise(analyse(f0, labels)).at(voiced * STEP) - f0[voiced]
-
-
-def _sounds(corpus: PathLike, ids: PathLike | None) -> dict[str, Path]:
-    """Named as `build` names them, but with no need for transcripts."""
-    sounds = _audio(Path(corpus), _files(Path(corpus)))
-    if not sounds:
-        raise InputError(f"{corpus}: no recordings found; give a folder with WAV or FLAC files")
-    return {name: sounds[name] for name in sorted(read_ids(ids, sounds, corpus))} if ids else sounds
 
 
 def _label_files(folder: PathLike, sounds: Mapping[str, Path]) -> dict[str, Path]:

@@ -1,0 +1,1 @@
+"""The `chatr` commands: report a selection, compare the subcosts, tune the weights."""

@@ -1,0 +1,1 @@
+"""The `tilt` commands: analyse a recording, synthesise a contour, train a detector."""
