@@ -70,15 +70,15 @@ def report(
 @options.jobs
 def compare(corpus: str, voice: str, ids: str | None, options: Settings, as_json: bool, jobs: int) -> None:
     """Select for the sentences of CORPUS with each set of F0 subcosts, and measure the results."""
-    from ttsprosody.voice import chatr_comparison
+    from ttsprosody.voice.chatr import comparison
     from ttsprosody.voice.chatr.report import checked_voice
     from ttsprosody.voice.measure import load_examples
 
     loaded = checked_voice(voice, options)
     examples = load_examples(corpus, ids=ids, jobs=jobs, progress=sys.stderr.isatty())
-    results = chatr_comparison.compare(loaded, examples, options)
+    results = comparison.compare(loaded, examples, options)
     rows = {name: asdict(result) for name, result in results.items()}
-    click.echo(json.dumps(rows, indent=2) if as_json else chatr_comparison.comparison_table(results))
+    click.echo(json.dumps(rows, indent=2) if as_json else comparison.comparison_table(results))
 
 
 @command.command()
@@ -92,14 +92,14 @@ def tune(
     corpus: str, voice: str, ids: str | None, subcosts: str | None, options: Settings, jobs: int
 ) -> None:
     """Tune a voice's weights on sentences of CORPUS, each held back from its own selection."""
-    from ttsprosody.voice import chatr_tuning
+    from ttsprosody.voice.chatr import tuning
     from ttsprosody.voice.chatr.report import checked_voice
     from ttsprosody.voice.measure import load_examples
 
     options, progress = _with_subcosts(options, subcosts), sys.stderr.isatty()
     loaded = checked_voice(voice, options)
     examples = load_examples(corpus, ids=ids, jobs=jobs, progress=progress)
-    result = chatr_tuning.tune(loaded, examples, options, progress=progress)
+    result = tuning.tune(loaded, examples, options, progress=progress)
     for name, before in asdict(result.before).items():
         click.echo(f"{name:<15}{before:>8g} -> {getattr(result.after, name):g}")
     click.echo(f"{voice}: {1 - result.distortion:.1%} less distortion on {result.sentences} sentences")
