@@ -59,7 +59,8 @@ def scale(sentences):
     text = " ".join(sentences) + " "
     for name, sample in (("prose", text), ("no punctuation", re.sub(r"[^\w ]", "", text).lower())):
         once, tenfold = run(SAY, sample, 1), run(SAY, sample * 10, 1)
-        print(f"ten times the text, {name}: time x {tenfold[0] / once[0]:.1f}, memory x {tenfold[1] / once[1]:.2f}")
+        longer, larger = tenfold[0] / once[0], tenfold[1] / once[1]
+        print(f"ten times the text, {name}: time x {longer:.1f}, memory x {larger:.2f}")
 
 
 def predict(paths):

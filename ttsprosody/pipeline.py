@@ -8,7 +8,7 @@ from ttsprosody.audio.imposing import impose_contour
 from ttsprosody.audio.sound import read_channels, write_sound
 from ttsprosody.audio.world import HIGHEST_F0, LOWEST_F0
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.errors import InputError
+from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, read_bytes, replacing, require_distinct
 from ttsprosody.core.options import Settings
 from ttsprosody.core.units import Hertz
@@ -98,6 +98,15 @@ def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike) -> No
     if not target.voiced.any():
         raise InputError("the contour has no voiced point; give F0 in Hz")
     channels, rate = read_channels(sound)
+    length, last = len(channels) / rate, target.times[target.voiced][-1]
+    if last > 100 * max(length, 1):
+        raise InputError(
+            f"the contour runs to {last:g} s and {sound} to {length:.2f} s; give times in seconds"
+        )
+    if last > length + 0.5:
+        log.warning(
+            f"the contour runs to {last:g} s but {sound} ends at {length:.2f} s; the rest is not used"
+        )
     with replacing(output) as scratch:
         write_sound(scratch, [impose_contour(channels, rate, target)], rate, channels.shape[1])
 

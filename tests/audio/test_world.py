@@ -46,3 +46,9 @@ def test_the_limiter_touches_only_the_peak():
     limited = limit(sound, 16000)
     assert np.abs(limited).max() <= CEILING + 1e-9
     assert limited[:7500] == pytest.approx(sound[:7500])
+
+
+def test_a_contour_in_milliseconds_is_refused(tmp_path):
+    soundfile.write(tmp_path / "in.wav", np.zeros(16000), 16000)
+    with pytest.raises(ttsprosody.InputError, match="in seconds"):
+        ttsprosody.impose(tmp_path / "in.wav", Contour(1000 * ARCH.times, ARCH.f0), tmp_path / "out.wav")

@@ -53,6 +53,7 @@ def test_no_words_give_a_warning_and_a_valid_silent_file(tmp_path, text):
         (["Hi", "--expressiveness", "nan"], "expressiveness"),
         (["Hi", "--plot", "missing/a.png"], "missing/a.png: cannot write"),
         (["Hi", "--timings", "kept.wav"], "named twice"),
+        (["Hi", "--timings", "-"], "only the sound"),
         (["-f", "missing.txt"], "missing.txt: cannot read"),
         (["<speak>\n<s>Hi</speak>"], ":2"),
         (["Hi", "--sede", "1"], "--seed"),
@@ -62,6 +63,11 @@ def test_a_mistake_is_one_line_and_clobbers_nothing(tmp_path, arguments, message
     (tmp_path / "kept.wav").write_text("old")
     assert message in refusal("say", *arguments, "-o", "kept.wav", cwd=tmp_path)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"kept.wav": "old"}
+
+
+def test_labels_and_contours_are_never_read_out_as_text(tmp_path):
+    assert "no phone labels" in refusal("say", "-o", tmp_path / "a.wav", stdin=b"time,f0\n0,100\n")
+    assert "no words" in refusal("say", "-o", tmp_path / "a.wav", stdin=b"_ 50\nh 60\naI 200 50 120\n_ 50\n")
 
 
 def test_speaking_imports_no_training_library():

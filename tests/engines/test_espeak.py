@@ -76,3 +76,24 @@ def test_any_text_gives_finite_sound_and_ordered_times(text):
     speech = say("So " + text)
     assert np.isfinite(speech.samples).all() and speech.contour.f0.min() >= 40
     assert np.diff([0, *speech.utterance.spans.ravel(), speech.duration]).min() > -1e-9
+
+
+def test_emphasis_gives_a_weak_word_its_full_vowel_and_changes_no_other():
+    assert phones(say("<speak>They <emphasis>live</emphasis> here.</speak>"))[1] == "lɪv"
+    assert phones(say("<speak>Go <emphasis>to</emphasis> bed.</speak>"))[1] == "tuː"
+
+
+def test_an_abbreviation_ends_no_phrase():
+    speech = say("Dr. J. A. Smith saw Mt. Fuji in Fig. 3 today.")
+    assert len(speech.utterance.phrases) == 1
+    assert phones(speech)[:3] == ["dɑːktɚ", "dʒeɪ", "eɪ"]
+
+
+def test_a_tag_that_asks_for_the_same_speaker_changes_nothing():
+    tagged = say('<speak>I saw <lang xml:lang="en-US">the</lang> man.</speak>')
+    assert np.array_equal(tagged.samples, say("I saw the man.").samples)
+
+
+def test_a_foreign_first_word_leaves_the_sentence_its_own_voice():
+    text = '<speak><lang xml:lang="ru">Да</lang> is what the man was saying.</speak>'
+    assert np.array_equal(say(text).samples, say(text, voice="slt").samples)

@@ -47,3 +47,21 @@ def test_a_type_that_the_voice_has_learned_is_left_to_its_model():
     assert mark_sentence_types(flat, speech.utterance, set()).f0.max() > 130
     assert as_learned(speech.utterance, learned).phrases[0].sentence_type is SentenceType.QUESTION
     assert as_learned(speech.utterance, set()).phrases[0].sentence_type is SentenceType.STATEMENT
+
+
+def test_a_sentence_goes_on_after_an_ellipsis_or_a_quoted_cry():
+    speech = say("Where did you... put it?")
+    assert speech.words[3].start - speech.words[2].end > 0.15
+    assert final_rise(speech) < 0 > final_rise(say('Why did he say "stop!" to you?'))
+
+
+@pytest.mark.parametrize("voice", ["slt", "bdl"])
+@pytest.mark.parametrize("noun", ["cup", "bus", "ship", "moon", "ticket"])
+def test_emphasis_and_speed_keep_the_ending(voice, noun):
+    def rise(ssml):
+        return final_rise(say(f"<speak>{ssml}</speak>", voice=voice))
+
+    assert rise(f'I want the <emphasis level="strong">{noun}</emphasis>.') < 0
+    assert rise(f"Take the {noun}!") < 0
+    assert rise(f'<prosody rate="150%">Is it the {noun}?</prosody>') > 3
+    assert rise(f'<emphasis level="strong">Are you really on</emphasis> the {noun}?') > 3

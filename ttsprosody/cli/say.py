@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from ttsprosody.cli import options
+from ttsprosody.core.errors import log
 from ttsprosody.core.files import read_bytes, require_distinct
 
 
@@ -39,6 +40,8 @@ def command(
 
     if text and file:
         raise click.UsageError("Give TEXT or --file, not both.")
+    if len(text) == 1 and "." in text[0] and os.path.isfile(text[0]):  # noqa: PTH113
+        log.warning(f"{text[0]} is spoken as a name; to speak what it holds, use -f")
     require_distinct([file, output, timings, contour, plot])
     synthesiser = Synthesiser(engine_contour=bool(plot), **choices)
     if file and file != "-":

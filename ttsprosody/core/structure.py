@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.lexicon import ACCENTABLE, WordClass, classify
+from ttsprosody.core.lexicon import ACCENTABLE, WordClass, base_language, classify
 from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Seconds
 from ttsprosody.core.utterance import Boundary, Phone, Phrase, SentenceType, Syllable, Utterance, Word
@@ -18,6 +18,8 @@ _PUNCTUATION = {
     Boundary.MAJOR: ";:—–-()；：",
     Boundary.MINOR: ",，、،",
 }
+_LEAD_INS = (WordClass.COORDINATOR, WordClass.PREPOSITION, WordClass.ADVERB)
+_VERBS = (WordClass.AUXILIARY, WordClass.MODAL, WordClass.NEGATION)
 
 
 def syllabify(phones: Sequence[Phone]) -> tuple[Syllable, ...]:
@@ -77,7 +79,7 @@ def make_utterance(
             sentence.append(Phrase(_with_an_accent(words[first : i + 1]), boundary))
             first = i + 1
         if boundary is Boundary.SENTENCE:
-            kind = _sentence_type(sentence)
+            kind = _sentence_type(sentence, language)
             phrases += [replace(phrase, sentence_type=kind) for phrase in sentence]
             sentence = []
     utterance = Utterance(tuple(phrases), max(duration, words[-1].end if words else 0), language)
@@ -102,10 +104,10 @@ def _without_empty_phones(utterance: Utterance) -> Utterance:
     return utterance.retimed(spans, max(utterance.duration, float(clock)))
 
 
-def _sentence_type(phrases: Sequence[Phrase]) -> SentenceType:
+def _sentence_type(phrases: Sequence[Phrase], language: str) -> SentenceType:
     ending = phrases[-1].words[-1].punctuation
     if set(ending) & set("?？؟"):
-        return SentenceType.WH_QUESTION if _asks_wh(phrases) else SentenceType.QUESTION
+        return SentenceType.WH_QUESTION if _asks_wh(phrases, language) else SentenceType.QUESTION
     if set(ending) & set("!！"):
         return SentenceType.EXCLAMATION
     if "…" in ending or ".." in ending or boundary_of(ending) is Boundary.MINOR:
@@ -113,18 +115,23 @@ def _sentence_type(phrases: Sequence[Phrase]) -> SentenceType:
     return SentenceType.STATEMENT
 
 
-def _asks_wh(phrases: Sequence[Phrase]) -> bool:
-    """The first clause that opens as a question decides; "When you leave, ..." does not open as one."""
-    lead_in = (WordClass.COORDINATOR, WordClass.PREPOSITION, WordClass.ADVERB)
-    subject = (WordClass.SUBJECT, WordClass.DETERMINER, WordClass.POSSESSIVE)
-    verb = (WordClass.AUXILIARY, WordClass.MODAL, WordClass.NEGATION)
-    clauses = [[w.word_class for w in phrase.words if w.word_class not in lead_in] for phrase in phrases]
+def _asks_wh(phrases: Sequence[Phrase], language: str) -> bool:
+    """The last clause that opens as a question decides."""
+    clauses: list[list[WordClass]] = [[]]
+    for word in (word for phrase in phrases for word in phrase.words):
+        clauses[-1] += [] if word.word_class in _LEAD_INS else [word.word_class]
+        clauses += [[]] if word.punctuation else []
     clauses = [clause for clause in clauses if clause]
-    for i, (opening, *rest) in enumerate(clauses):
-        if opening in verb and rest:
+    if clauses[:1] == [[WordClass.WH]] and len(clauses) != 2:  # "Why?" and "Why, then, go?", not "Who, me?"
+        return True
+    for clause in reversed(clauses):
+        if clause[0] in _VERBS and clause[1:]:
             return False
-        if opening is WordClass.WH:
-            subordinate = rest and rest[0] in subject and any(c[0] in verb for c in clauses[i + 1 :])
-            if not subordinate:
+        # One or two words may come first, as in "Exactly how much".
+        opening = list(dropwhile(lambda kind: kind in (WordClass.CONTENT, WordClass.FUNCTION), clause))
+        if opening[:1] == [WordClass.WH] and len(clause) - len(opening) <= 2:
+            # English puts a verb before the subject of a question: "when it rains" asks nothing.
+            embedded = base_language(language) == "en" and opening[1:2] == [WordClass.SUBJECT]
+            if not embedded and (opening[1:] or clause is clauses[-1]):
                 return True
     return False

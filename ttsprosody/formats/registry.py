@@ -13,22 +13,11 @@ from ttsprosody.core.utterance import Utterance
 from ttsprosody.formats import csv_contour, est, hts, labels, lf0, pho, pitchtier, utt, utt_build, xlabel
 from ttsprosody.formats.points import checked_contour, framed
 from ttsprosody.formats.relations import Graph
+from ttsprosody.formats.signatures import SOURCE_FORMATS, by_content
 
 OUTPUT_FORMATS = ("utt", "csv", "pitchtier", "est", "pho", "lf0")
 
-_SOURCE_FORMATS = ("utt", "hts", "textgrid", "pho", "xlabel")
 _SUFFIXES = {f".{name}": name for name in (*OUTPUT_FORMATS, "textgrid")} | {".f0": "est", ".lab": "hts"}
-_SIGNATURES = {
-    "utt": r"EST_File\s+utterance",
-    "est": r"EST_File\s+Track",
-    "textgrid": r'(File type ?= ?)?"ooTextFile[^\n]*\s+(Object class ?= ?)?"TextGrid"',
-    "pitchtier": r'(File type ?= ?)?"ooTextFile[^\n]*\s+(Object class ?= ?)?"PitchTier"',
-    "hts": r"(\d\S*[ \t]+\d\S*[ \t]+)?[^\s^~<]+[\^~][^\s-]+-[^\s+]+\+[^\s=]+=\S*/A:"
-    r"|(\d+[ \t]+\d{5,}[ \t]+\S+[ \t]*\n\s*){2}",
-    "xlabel": r"((separator|nfields|signal|type|color|font|comment) .*\n)*"
-    r"#[ \t]*\n\s*\d*\.\d+[ \t]+-?\d+[ \t]+\S",
-}
-_PHO_LINE = re.compile(r"[^\s\d,]\S{0,4}\s+[\d.]+(?P<pitch>\s[\s\d.,()]+)?|\d\S{0,2}\s+\d+(\s[\s\d.,()]+)?")
 
 
 @dataclass(frozen=True)
@@ -47,11 +36,11 @@ def read_source(path: PathLike, *, language: str | None = None) -> Source:
 
 def parse_source(data: bytes, name: str, *, language: str | None = None) -> Source:
     """`name` is used in messages, and its suffix decides when the content does not."""
-    format = _by_content(data) or _by_suffix(name)
+    format = by_content(data) or _by_suffix(name)
     if format == "utt":
         graph = utt.load(data, name)
         return Source(utt.to_utterance(graph, language=language), format, utt.is_timed(graph), graph)
-    if format not in _SOURCE_FORMATS:
+    if format not in SOURCE_FORMATS:
         raise InputError(f"{name}: it has no phone labels; give a .utt, HTS labels, a TextGrid or a .pho")
     text = _text(data, name)
     if format == "textgrid":
@@ -68,7 +57,7 @@ def parse_source(data: bytes, name: str, *, language: str | None = None) -> Sour
 
 def is_source(data: bytes) -> bool:
     """Whether this is a label file, and not text or SSML."""
-    return _by_content(data) in _SOURCE_FORMATS
+    return by_content(data) in SOURCE_FORMATS
 
 
 def write_prediction(source: Source, utterance: Utterance, contour: Contour, format: str) -> str | bytes:
@@ -107,7 +96,7 @@ def format_of(path: PathLike) -> str | None:
 def read_contour(path: PathLike) -> Contour:
     """A contour with rising times, plausible F0 and a voiced point, from any of `OUTPUT_FORMATS`."""
     data, name = read_bytes(path), str(path)
-    match _by_content(data) or _by_suffix(name) or ("csv" if _is_text(data) else "lf0"):
+    match by_content(data) or _by_suffix(name) or ("csv" if _is_text(data) else "lf0"):
         case "utt":
             target = utt.target_of(utt.load(data, name))
             if target is None:
@@ -143,26 +132,3 @@ def _is_text(data: bytes) -> bool:
 
 def _by_suffix(path: PathLike) -> str | None:
     return _SUFFIXES.get(Path(path).suffix.lower())
-
-
-def _by_content(data: bytes) -> str | None:
-    # Every signature is ASCII, so dropping the rest reads any encoding, and a binary track's header too.
-    head = re.sub(r"\r\n?", "\n", data[:8000].replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ \t\r\n"))
-    for format, signature in _SIGNATURES.items():
-        if re.match(signature, head):
-            return format
-    return "pho" if _is_pho(head.split("\n")[: -1 if len(data) > 8000 else None]) else None
-
-
-def _is_pho(lines: list[str]) -> bool:
-    """A list such as "Room 101" has the same shape, so there must also be a pause or a pitch point."""
-    rows = [row for line in lines if (row := line.split(";")[0].strip()) not in ("", "#")]
-    found = [_PHO_LINE.fullmatch(row) for row in rows]
-    return (
-        len(rows) > 1 and all(found) and any(m and (m[0][0] == "_" or _has_points(m["pitch"])) for m in found)
-    )
-
-
-def _has_points(fields: str | None) -> bool:
-    numbers = re.findall(r"[\d.]+", fields or "")
-    return bool(numbers) and len(numbers) % 2 == 0

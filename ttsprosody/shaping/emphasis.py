@@ -1,9 +1,11 @@
 """Give a word the sentence's main accent, or take its accent away."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
+from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.script import Token
 from ttsprosody.core.units import Floats, Seconds, Semitones
 from ttsprosody.core.utterance import Boundary, Phrase, SentenceType, Utterance, Word
@@ -19,7 +21,7 @@ def emphasise(semitones: Floats, times: Floats, utterance: Utterance, tokens: Se
     """It edits the finished tune, so that emphasis means the same under every model."""
     semitones = semitones.copy()
     for phrase in utterance.phrases:
-        levels = [tokens[word.token].style.emphasis for word in phrase.words]
+        levels = _levels(phrase, tokens)
         focus = [word for word, level in zip(phrase.words, levels, strict=True) if level in PEAKS]
         # The end of a question keeps its rise.
         rises = phrase.sentence_type is SentenceType.QUESTION and phrase.boundary is Boundary.SENTENCE
@@ -36,6 +38,15 @@ def emphasise(semitones: Floats, times: Floats, utterance: Utterance, tokens: Se
     return semitones
 
 
+def _levels(phrase: Phrase, tokens: Sequence[Token]) -> list[str | None]:
+    """In a span of several words, only those that have an accent are raised."""
+    levels: list[str | None] = []
+    for level, group in groupby(phrase.words, lambda word: tokens[word.token].style.emphasis):
+        accents = [word.accented for word in group]
+        levels += [level if accented or level in DROPS or not any(accents) else None for accented in accents]
+    return levels
+
+
 def _between(times: Floats, start: Seconds, end: Seconds) -> slice:
     first = min(int(np.searchsorted(times, start)), len(times) - 1)
     return slice(first, max(int(np.searchsorted(times, end)), first + 1))
@@ -44,9 +55,12 @@ def _between(times: Floats, start: Seconds, end: Seconds) -> slice:
 def _add_peak(semitones: Floats, times: Floats, word: Word, phrase: Phrase, height: Semitones) -> None:
     vowel = word.syllables[word.stressed_index].nucleus
     last = word is phrase.words[-1]
-    top = vowel.start + vowel.duration * (np.array([0.2, 0.4]) if last else np.array([0.35, 0.7]))
+    top = vowel.start + vowel.duration * (np.array([0.15, 0.25]) if last else np.array([0.35, 0.7]))
     # The movement stays in the word, but for the little that the larynx needs.
-    start, end = max(top[0] - RISE, word.start - 0.03), min(top[1] + FALL, word.end + 0.03 * (not last))
+    start, end = max(top[0] - RISE, word.start - 0.03), min(top[1] + FALL, word.end + 0.03)
+    if last:  # the fall is over while there is still voice to hear it in
+        voiced = max(phone.end for phone in word.phones if phone is vowel or phone.kind >= PhoneClass.NASAL)
+        end = min(end, max(voiced - 0.06, (top[1] + voiced) / 2))
     share = np.sin(np.interp(times, [start, *top, end], [0, 1, 1, 0]) * np.pi / 2) ** 2
     peak = max(semitones[_between(times, word.start, word.end)].max(), 0) + height
     semitones += share * (peak - semitones)

@@ -12,6 +12,7 @@ from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_hertz, t
 from ttsprosody.core.utterance import Phone, Phrase, SentenceType, Utterance
 
 ENDING: Seconds = 0.08  # of voicing: the stretch that a listener hears as the final pitch
+SHORTEST_BEND: Seconds = 0.24  # of voicing; a faster one is heard as a squeak
 RELEASE: Seconds = 0.12  # for a bend to fade after its phrase
 # Where the ending lies, from the sentence's median.
 QUESTION_ENDING: Semitones = 5.5
@@ -19,7 +20,7 @@ HIGHEST_STATEMENT_ENDING: Semitones = -1.5
 LOWEST_CONTINUING_ENDING: Semitones = 0.0
 LOWEST_LIST_ENDING: Semitones = 1.0
 LARGEST_MOVE: Semitones = 12.0
-EXCLAMATION_WIDENING = 1.6
+EXCLAMATION_WIDENING = 2.0  # of the peaks; deeper troughs would turn to creak
 EXCLAMATION_LIFT: Semitones = 1.5
 
 
@@ -49,7 +50,9 @@ def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floa
         return semitones
     kind, median = phrases[0].sentence_type, np.median(semitones[voiced])
     if kind is SentenceType.EXCLAMATION:
-        semitones = median + EXCLAMATION_LIFT + EXCLAMATION_WIDENING * (semitones - median)
+        semitones = (
+            semitones + EXCLAMATION_LIFT + (EXCLAMATION_WIDENING - 1) * np.maximum(semitones - median, 0)
+        )
     commas = [phrase for phrase in phrases[:-1] if "," in phrase.words[-1].punctuation]
     lowest = LOWEST_LIST_ENDING if len(commas) > 1 and _coordinates(phrases[-1]) else LOWEST_CONTINUING_ENDING
     for phrase in commas:
@@ -97,7 +100,7 @@ def _end_at(
         return semitones
     elapsed = np.cumsum(own) * FRAME
     # Counting voiced time alone keeps the movement out of closures, where it would not be heard.
-    start = min(np.interp(_nucleus(phrase), times, elapsed), elapsed[-1] - 1.5 * ENDING)
+    start = min(np.interp(_nucleus(phrase), times, elapsed), elapsed[-1] - SHORTEST_BEND)
     start = max(start, elapsed[-1] - 0.45, 0.3 * elapsed[-1])
     progress = np.clip((elapsed - start) / max(elapsed[-1] - start, 1e-3), 0, 1)
     bend = np.sin(progress * np.pi / 2) ** 2 * np.interp(

@@ -11,7 +11,7 @@ import numpy as np
 from ttsprosody.core.errors import log
 from ttsprosody.core.script import Break, Clip, Item, Mark, Prosody, Style, Token
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Boundary, Phone, Utterance, Word
+from ttsprosody.core.utterance import Boundary, Phone, SentenceType, Utterance, Word
 
 LEAD_IN: Seconds = 0.025
 LEAD_OUT: Seconds = 0.06
@@ -20,6 +20,8 @@ PAUSES = {None: 0.0, Boundary.MINOR: 0.18, Boundary.MAJOR: 0.3, Boundary.SENTENC
 BREAKS = {"none": 0.0, "x-weak": 0.08, "weak": 0.15, "medium": 0.35, "strong": 0.6, "x-strong": 1.0}
 EMPHASIS_STRETCH = {"strong": 1.3, "moderate": 1.15, "reduced": 0.88}
 SHORTEST_EMPHASISED_VOWEL = {"strong": 0.14, "moderate": 0.1}  # a pitch accent needs time
+FINAL_FALL_ROOM = 1.8  # times that, where the same vowel must also fall
+SHORTEST_RISE: Seconds = 0.17  # the last vowel of a question
 SHORTEST_SQUEEZE = 0.05  # of the natural length
 
 
@@ -67,6 +69,7 @@ def _slots(
     for word in utterance.words:
         words[word.token].append(word)
     slots: list[_Slot] = []
+    finals = {id(phrases[-1].words[-1]): phrases[-1].sentence_type for phrases in utterance.sentences()}
     between: list[_Slot] = []  # what has come since the last word
     token = 0
     previous: Style | None = None
@@ -79,7 +82,7 @@ def _slots(
             # A break or a clip takes the place of the natural pause.
             if all(isinstance(slot.content, Mark) for slot in between):
                 slots.append(_natural_pause(word.start - clock, previous, item.style))
-            slots += between + _word_slots(word, item.style)
+            slots += between + _word_slots(word, item.style, finals.get(id(word)))
             between, previous, clock = [], item.style, word.end
         token += 1
     return slots + between
@@ -104,12 +107,15 @@ def _natural_pause(length: Seconds, before: Style | None, after: Style) -> _Slot
     return _Slot(max(length, 0) / rate + before.word_gap, None, tuple(element for element, _ in pairs))
 
 
-def _word_slots(word: Word, style: Style) -> list[_Slot]:
+def _word_slots(word: Word, style: Style, ends: SentenceType | None) -> list[_Slot]:
+    """`ends` is the type of the sentence that the word ends, if it does."""
     stretch = EMPHASIS_STRETCH.get(style.emphasis or "", 1.0)
     vowel = word.syllables[word.stressed_index].nucleus
     slots, clock = [], word.start
     for phone in word.phones:
         shortest = SHORTEST_EMPHASISED_VOWEL.get(style.emphasis or "", 0.0) * (phone is vowel)
+        if ends is not None and phone is word.syllables[-1].nucleus:
+            shortest = max(FINAL_FALL_ROOM * shortest, SHORTEST_RISE * (ends is SentenceType.QUESTION))
         # A gap inside a word joins the phone after it.
         slots.append(_Slot(max((phone.end - clock) * stretch, shortest) / style.rate, phone, style.prosody))
         clock = phone.end

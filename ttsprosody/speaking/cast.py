@@ -49,6 +49,8 @@ class Cast:
         if asked.name or foreign:
             return asked
         language = self._speaker.language if self._speaker.name else asked.language or self._speaker.language
+        if language and language.lower() in (own := self.lead.engine.language, base_language(own)):
+            language = self._speaker.language  # so that it is the very same speaker
         return replace(asked, name=self._speaker.name, language=language)
 
     def _open(self, speaker: Speaker) -> Role:

@@ -68,9 +68,13 @@ def _punctuated(sentence: Sentence) -> Sentence:
     items = list(sentence.items)
     tokens = [(i, item) for i, item in enumerate(items) if isinstance(item, Token)]
     for (i, token), (stop, _) in pairwise(tokens):
+        # The sentence goes on after "Well…", and a question after a quoted cry.
+        trails = "…" in token.punctuation or (token.punctuation == "!" and "?" in tokens[-1][1].punctuation)
+        punctuation = ";" if trails else token.punctuation
         for item in items[i + 1 : stop]:
             if not isinstance(item, Mark):
-                items[i] = replace(token, punctuation=_with_break(token.punctuation, item))
+                punctuation = _with_break(punctuation, item)
+        items[i] = replace(token, punctuation=punctuation)
     if sentence.continues and tokens:
         items[tokens[-1][0]] = replace(tokens[-1][1], punctuation=",")
     return replace(sentence, items=tuple(items))

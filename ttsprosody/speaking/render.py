@@ -1,5 +1,6 @@
 """Render one passage: engine, rhythm, tune, layout, controls, vocoder."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -10,6 +11,7 @@ import numpy as np
 from ttsprosody.audio.sound import limit, mix_in, read_sound, resample
 from ttsprosody.audio.world import HIGHEST_F0, LOWEST_F0
 from ttsprosody.core.contour import FRAME, Contour, span_times
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Clip, Token
 from ttsprosody.core.structure import boundary_of, make_utterance
 from ttsprosody.core.units import Floats, Seconds, to_semitones
@@ -25,6 +27,7 @@ from ttsprosody.speaking.speech import Speech, Timed, TimedMark
 from ttsprosody.voice.intonation import Delivery, intone
 
 ENGINE_MODEL = "engine"  # the engine's own tune, through the same vocoder
+LONGEST_PASSAGE: Seconds = 3600  # each is held in memory whole
 MARGIN: Seconds = 4 * FRAME  # for a take to fade in and out
 
 
@@ -54,10 +57,12 @@ class Renderer:
         runs = self._speak(passage, own_tune=self.delivery.model == ENGINE_MODEL)
         neutral = _strung_together(runs)
         if runs and self.voice_rhythm:
-            neutral = runs[0].role.voice.rhythm.retime(neutral)
+            neutral = _main_role(runs).voice.rhythm.retime(neutral)
         lengths = {path: len(clip) / rate for path, clip in clips.items()}
         timeline = lay_out(passage.items, neutral, passage.pauses[0], lengths)
         final = timeline.utterance
+        if final.duration > LONGEST_PASSAGE:
+            raise InputError("one sentence, duration or contour lasts more than an hour; split it")
 
         speech = Speech(np.zeros(round(final.duration * rate)), rate)
         if runs:
@@ -74,6 +79,8 @@ class Renderer:
     def _speak(self, passage: Passage, *, own_tune: bool) -> list[_Run]:
         if passage.said and passage.said.words and (take := self.cast.lead.engine.adopt(passage.said)):
             return [_Run(self.cast.lead, take, 0, None)]
+        if passage.said and not all(token.text for token in passage.tokens):
+            raise InputError("these labels have phones but no words; use --engine units, or `predict`")
         runs: list[_Run] = []
         first = 0
         for sentence, pause in zip(passage.sentences, passage.pauses, strict=True):
@@ -90,7 +97,7 @@ class Renderer:
         self, runs: Sequence[_Run], neutral: Utterance, timeline: Timeline, tokens: Sequence[Token]
     ) -> tuple[Contour, list[Join]]:
         """The model sees neutral timing, so that a rate or a break changes nothing outside its span."""
-        final, voice = timeline.utterance, runs[0].role.voice
+        final, voice = timeline.utterance, _main_role(runs).voice
         times = span_times(0, final.duration)
         width = max(float(to_semitones(voice.info.high, voice.info.low)), 1.0)
         registers = [Register(self.cast.role(token.style.speaker).engine.register, width) for token in tokens]
@@ -113,6 +120,11 @@ class Renderer:
         return _own_tune(self._speak(passage, own_tune=True), final, relative=False)
 
 
+def _main_role(runs: Sequence[_Run]) -> Role:
+    """A sentence has one tune: that of whoever says most of it."""
+    return Counter(run.role for run in runs for _ in run.take.utterance.words).most_common(1)[0][0]
+
+
 def _strung_together(runs: Sequence[_Run]) -> Utterance:
     """The takes as one utterance, whose words index the passage's tokens."""
     words: list[Word] = []
@@ -128,7 +140,7 @@ def _strung_together(runs: Sequence[_Run]) -> Utterance:
         words += [replace(word, token=word.token + run.first_token) for word in moved.words]
     if not words:
         return Utterance((), 0.0)
-    language, target = runs[0].role.engine.language, moved.target if len(runs) == 1 else None
+    language, target = _main_role(runs).engine.language, moved.target if len(runs) == 1 else None
     return make_utterance(words, words[-1].end + MARGIN, language, breaks=breaks, target=target)
 
 

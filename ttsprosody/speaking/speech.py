@@ -12,6 +12,7 @@ import numpy as np
 
 from ttsprosody.audio.sound import write_sound
 from ttsprosody.core.contour import Contour, frame_times
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, replacing, require_distinct
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.core.utterance import Utterance
@@ -124,6 +125,8 @@ def save_stream(
                 durations.append(part.duration)
             yield part.samples
 
+    if "-" in (timings, contour, plot):
+        raise InputError("only the sound can go to standard output; name a file for the others")
     require_distinct([path, timings, contour, plot])
     with ExitStack() as stack:
         # Opening every output first finds a bad path before any work is done.

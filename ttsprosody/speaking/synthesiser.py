@@ -11,6 +11,7 @@ from ttsprosody.core.files import PathLike
 from ttsprosody.core.options import Settings
 from ttsprosody.core.script import Break, Mark, Sentence, Speaker
 from ttsprosody.core.units import Hertz
+from ttsprosody.formats.signatures import by_content
 from ttsprosody.shaping.timing import LEAD_OUT
 from ttsprosody.speaking.cast import Cast
 from ttsprosody.speaking.passages import Passage, passage_of, passages
@@ -90,10 +91,10 @@ class Synthesiser:
         self, text: str | bytes, *, source: str = "<text>", folder: PathLike | None = None
     ) -> Iterator[Speech]:
         """The same speech a sentence at a time, each timed from zero. Bad input is refused at once."""
-        if isinstance(text, bytes) and b"EST_File utterance" in text[:24]:
-            from ttsprosody.formats import utt
+        if isinstance(text, bytes) and by_content(text):
+            from ttsprosody.formats.registry import parse_source
 
-            return self._render_all([passage_of(utt.to_utterance(utt.load(text, source)))], source)
+            return self._render_all([passage_of(parse_source(text, source).utterance)], source)
         base = None if folder is None else Path(folder)
         return self.perform(read_script(text, source=source, folder=base, language=self.language), source)
 

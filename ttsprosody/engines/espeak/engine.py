@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ttsprosody.audio.pitch import ANY_SPEAKER, LEAST_PERIODICITY, periodicity, 
 from ttsprosody.audio.world import Carrier
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.lexicon import base_language
+from ttsprosody.core.lexicon import ACCENTABLE, base_language, classify
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.script import Speaker, Token
@@ -52,7 +52,7 @@ class Espeak(Engine):
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> VocodedTake:
         monotone = self._holds_note and not own_tune
         with session(self.name) as espeak:
-            texts = [self._text(token, espeak) for token in tokens]
+            texts = _without_false_stops([self._text(token, espeak) for token in tokens])
             written = [
                 text + _mark(token.punctuation) + " " for text, token in zip(texts, tokens, strict=True)
             ]
@@ -68,19 +68,35 @@ class Espeak(Engine):
         carrier = Carrier(samples * HEADROOM, RATE, pitch, _frication(utterance, pitch.times))
         return VocodedTake(replace(utterance, target=pitch if own_tune else None), carrier)
 
+    def _has_weak_form(self, text: str) -> bool:
+        """Other words are left in their context, which tells "live" from "live"."""
+        return classify(text, self.language, stressed=True) not in ACCENTABLE
+
     def _text(self, token: Token, espeak: Session) -> str:
         text = _UNSPEAKABLE.sub(" ", token.text)
         if token.ipa:
             mnemonics = to_mnemonics(token.ipa, self.language)
         elif token.spell or text in ("<", ">"):
             mnemonics = espeak.character(token.text)
-        elif token.style.emphasis in ("strong", "moderate") and len(text) <= 4 and text.isalpha():
+        elif len(text) == 2 and text[0].isupper() and text[1] == ".":  # an initial
+            mnemonics = espeak.character(text[0])
+        elif token.style.emphasis in ("strong", "moderate") and self._has_weak_form(text):
             mnemonics = espeak.phonemes(text, ipa=False)  # said alone, "to" has its full vowel
         else:
             return text
         # Pauses are dropped, and a change of language cannot be written in mnemonics.
         spelling = "".join(mnemonic for mnemonic in mnemonics if not mnemonic.startswith("_"))
         return f"[[{spelling}]]" if spelling and "(" not in spelling else text
+
+
+def _without_false_stops(texts: list[str]) -> list[str]:
+    """eSpeak takes an abbreviation's dot for a full stop before a capital or a digit."""
+    for i, (text, following) in enumerate(pairwise(texts)):
+        if text.endswith(".") and following[:1].isupper() and following[1:].lower() == following[1:]:
+            texts[i + 1] = following.lower()
+        elif text.endswith(".") and not following[:1].islower():
+            texts[i] = texts[i].removesuffix(".")
+    return texts
 
 
 def voice_name(speaker: Speaker) -> str:

@@ -8,6 +8,7 @@ from hmmlearn.hmm import GaussianHMM
 from ttsprosody.core.units import Floats
 
 ITERATIONS = 5
+LEAST_FRAMES = 12  # a state; with fewer, re-estimation has more unknowns than data
 VARIANCE_FLOOR = 0.02  # of the variance of all frames; unvoiced frames are all alike
 
 
@@ -35,7 +36,7 @@ def train_hmm(segments: Sequence[Floats], states: int, spread: Floats) -> tuple[
     hmm.transmat_prior = 1 + 0.1 * (hmm.transmat_ > 0)
     hmm.means_ = np.array([frames[slices == state].mean(axis=0) for state in range(states)])
     variances = np.array([frames[slices == state].var(axis=0) for state in range(states)])
-    for _ in range(ITERATIONS):
+    for _ in range(ITERATIONS if len(frames) >= LEAST_FRAMES * states else 0):
         hmm.covars_ = np.maximum(variances, VARIANCE_FLOOR * spread)
         hmm.fit(frames, lengths)
         variances = np.diagonal(hmm.covars_, axis1=1, axis2=2)
