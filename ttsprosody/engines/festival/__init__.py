@@ -1,0 +1,1 @@
+"""Festival as an engine."""

@@ -1,0 +1,95 @@
+"""Text and IPA in the letters and phones that a Festival voice knows. Any others can crash it."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import replace
+
+from ttsprosody.core.errors import log
+from ttsprosody.core.lexicon import base_language
+from ttsprosody.core.phones import PhoneClass, articulation
+from ttsprosody.core.utterance import Phone
+from ttsprosody.engines.festival.voices import FestivalVoice
+from ttsprosody.formats.phonesets import table, to_festival, to_ipa
+
+_ENGLISH = str.maketrans(
+    table("ß ss  æ ae  Æ Ae  œ oe  Œ Oe  ø o  Ø O  ł l  Ł L  đ d  ð th  þ th  ı i  ’ '  ⁄ /  − -  – -")
+    | {"€": " euros ", "°": " degrees ", "×": " times ", "÷": " over ", "¥": " yen ", "£": "#"}
+)
+_CYRILLIC = str.maketrans(
+    dict(zip("abcdefghiklmnopqrstuvwyz", "абкдефгхиклмнопкрстуввиз", strict=True))
+    | {"j": "дж", "x": "кс", "%": " процентов ", "№": " номер "}
+)
+_NAMES = {
+    "en": table("""
+        . dot  - dash  / slash  \\ backslash  @ at  _ underscore  # hash  + plus  * star  & and  = equals
+        ^ caret  % percent  $ dollar  ` backtick
+    """),
+    "ru": table("""
+        б б+э  в в+э  г г+э  д д+э  ж ж+э  з з+э  й +и_краткое  к к+а  л +эль  м +эм  н +эн  п п+э  р +эр
+        с +эс  т т+э  ф +эф  х х+а  ц ц+э  ч ч+е  ш ш+а  щ щ+а  ъ твёрдый_знак  ь мягкий_знак  а +а  е +е
+        и +и  о +о  у +у  ы +ы  э +э  ю +ю  я +я  . точка  , запятая  - дефис  @ собака
+    """),
+}
+_RUSSIAN_WORD = re.compile(r"[0-9]+|(?![ъь])(?:\+?[аеёиоуыэюя]|[а-я])+")
+_IPA_PHONE = re.compile(r"[ˈˌ]|(?:t[ʃsɕ]|dʒ|[aeɔ]ɪ|[aoə]ʊ|[^\W\d_ʰ-˿])[ːʲ\u0329]*")
+
+
+def written_words(text: str, voice: FestivalVoice) -> list[str]:
+    language = base_language(voice.language)
+    if language == "en":
+        plain = unicodedata.normalize("NFKD", text).translate(_ENGLISH)
+        # Festival would read the end of an abbreviation as "dot".
+        words = re.sub(r"[^!-~ ]|(?<=\w)\.$", "", plain).split()
+    elif language == "ru":
+        lower = re.sub("(.)\u0301", r"+\1", text.lower())  # the voice reads + as a stress mark
+        bare = re.sub("[À-ɏ]", lambda letter: unicodedata.normalize("NFD", letter[0])[0], lower)
+        words = _RUSSIAN_WORD.findall(bare.translate(_CYRILLIC))
+    else:
+        words = text.encode(voice.encoding, "ignore").decode(voice.encoding).split()
+    if not words and any(map(str.isalnum, text)):
+        log.warning(f"Festival's {voice.name} cannot read {text!r}; it is left out")
+    return words
+
+
+def character_name(character: str, voice: FestivalVoice) -> str:
+    language = base_language(voice.language)
+    if name := _NAMES.get(language, {}).get(character.lower()):
+        return name.replace("_", " ")
+    if language == "en" and len(character) == 1 and not character.isalnum():
+        return unicodedata.name(character, "").lower()
+    return character
+
+
+def nearest_phones(ipa: str, voice: FestivalVoice, inventory: Collection[str]) -> list[Phone]:
+    """Untimed, and labelled with the voice's names. With no stress mark, the first full vowel is stressed."""
+    own = {to_ipa(name, voice.language)[0]: name for name in sorted(inventory, reverse=True)}
+    phones = []
+    stress = 0 if "ˈ" in ipa else 1
+    if voice.language == "en-us":
+        ipa = re.sub("[ɜɝ]ː?[ɹr]?", "ɜː", ipa)  # one phone, with its r
+    for symbol in _IPA_PHONE.findall(re.sub("[\u035c\u0361\u032f]", "", ipa).replace("g", "ɡ")):
+        if symbol in "ˈˌ":
+            stress = 1 if symbol == "ˈ" else 2
+            continue
+        american = to_festival(symbol) if voice.language == "en-us" else ()
+        for name in american if american and set(american) <= set(inventory) else [_nearest(symbol, own)]:
+            phone = Phone(to_ipa(name, voice.language)[0], 0, 0, 0, name)
+            if phone.kind is PhoneClass.VOWEL and ("ˈ" in ipa or phone.symbol != "ə"):
+                phone, stress = replace(phone, stress=stress), 0
+            phones.append(phone)
+    return phones
+
+
+def _nearest(symbol: str, own: dict[str, str]) -> str:
+    wanted = articulation(symbol)
+
+    def distance(other: str) -> tuple[bool, float]:
+        found = articulation(other)
+        manner = 3 * abs(found.kind - wanted.kind) + (found.complex != wanted.complex)
+        place = abs(found.place - wanted.place) + abs(found.height - wanted.height)
+        return other != symbol, manner + place + (other[0] != symbol[0]) / 2 + abs(
+            len(other) - len(symbol)
+        ) / 8
+
+    return own[min(own, key=distance)]
