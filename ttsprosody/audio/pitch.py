@@ -8,7 +8,7 @@ import pyworld
 
 from ttsprosody.audio.sound import frames_at
 from ttsprosody.core.contour import FRAME, Contour
-from ttsprosody.core.smoothing import running_median, runs
+from ttsprosody.core.smoothing import median, running_median, runs
 from ttsprosody.core.units import Floats, Hertz
 
 SHORTEST_RUN = 4  # frames
@@ -59,6 +59,12 @@ def _estimate(samples: Floats, rate: int, limits: PitchRange) -> Contour:
     return Contour(times, pyworld.stonemask(samples, rough, times, rate))
 
 
+def rough_median(samples: Floats, rate: int) -> Hertz:
+    """Of clean speech with a strong fundamental, in a fifth of the time that `track` takes. Zero if it is unvoiced."""
+    f0, times = pyworld.dio(samples.copy(), rate, *ANY_SPEAKER, frame_period=10, speed=max(rate // 4000, 1))
+    return Contour(times, f0 * (periodicity(samples, rate, times, f0) >= LEAST_PERIODICITY)).median
+
+
 def periodicity(samples: Floats, rate: int, times: Floats, f0: Floats) -> Floats:
     """How well the sound at each time matches itself one period earlier or later, up to 1."""
     result = np.zeros(len(times))
@@ -67,7 +73,7 @@ def periodicity(samples: Floats, rate: int, times: Floats, f0: Floats) -> Floats
         return result
     low = np.convolve(samples, np.ones(max(rate // 2000, 1)), "same")  # hiss hides voicing
     periods = np.round(rate / f0[voiced]).astype(int)
-    width = int(np.median(periods))
+    width = int(median(periods))
     starts = np.round(times[voiced] * rate).astype(int) - width // 2
     here = frames_at(low, starts, width)
     here -= here.mean(axis=1, keepdims=True)

@@ -99,7 +99,8 @@ def _copy(carrier: Carrier, source: Floats, wanted: np.ndarray, hop: int) -> Flo
     in_step = np.abs(np.diff(centres) - hop) <= 1
     # Noise repeated at a fixed lag rings, so stretched grains are taken a little off their place.
     stretched = np.pad(~in_step[:-1] & ~in_step[1:], 1)
-    centres += stretched * np.random.default_rng(0).integers(-hop // 2, hop // 2, len(centres))
+    if (stretched & wanted).any():
+        centres += stretched * np.random.default_rng(0).integers(-hop // 2, hop // 2, len(centres))
     grains = frames_at(carrier.samples, centres - hop, 2 * hop) * wanted[:, None]
     rise = np.sin(np.arange(hop) * np.pi / (2 * hop))
     fall = np.cos(np.arange(hop) * np.pi / (2 * hop))

@@ -1,5 +1,7 @@
 """Run a command so that a user's mistake is one line on stderr and exit status 2."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -27,6 +29,9 @@ class _Once(logging.Filter):
 def run(command: click.Command, name: str) -> NoReturn:
     # The arrays here are small, so BLAS threads only cost start-up time and fight with worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage; looking for it, also at exit, is a tenth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # Leaving by an exception removes half-written files.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     handler = logging.StreamHandler()

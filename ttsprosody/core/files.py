@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -82,7 +81,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
             yield target
             return
         target = target.resolve()
-        scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+        scratch = target.with_name(f".{os.urandom(6).hex()}{target.suffix}")
         if target.exists():
             target.open("ab").close()  # honour a read-only file
         try:

@@ -1,14 +1,22 @@
 """Filters for pitch tracks, in NumPy alone because importing scipy.signal takes over a second."""
 
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ttsprosody.core.units import Bools, Floats
 
 
+def median(values: Floats) -> Any:
+    """Along the last axis. NumPy's own spends 15 ms importing masked arrays on first use."""
+    ordered, count = np.sort(values), values.shape[-1]
+    return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
+
+
 def running_median(values: Floats, width: int) -> Floats:
     """`width` is odd. The ends are held."""
-    return np.median(sliding_window_view(np.pad(values, width // 2, "edge"), width), axis=1)
+    return median(sliding_window_view(np.pad(values, width // 2, "edge"), width))
 
 
 def running_mean(values: Floats, width: int) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from ttsprosody.core.contour import FRAME, Contour, within
 from ttsprosody.core.lexicon import WordClass
 from ttsprosody.core.phones import PhoneClass
+from ttsprosody.core.smoothing import median
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_hertz, to_semitones
 from ttsprosody.core.utterance import Phone, Phrase, SentenceType, Utterance
 
@@ -48,10 +49,12 @@ def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floa
     voiced = _voicing(times, [phone for phrase in phrases for phone in phrase.phones])
     if not voiced.any():
         return semitones
-    kind, median = phrases[0].sentence_type, np.median(semitones[voiced])
+    kind = phrases[0].sentence_type
     if kind is SentenceType.EXCLAMATION:
         semitones = (
-            semitones + EXCLAMATION_LIFT + (EXCLAMATION_WIDENING - 1) * np.maximum(semitones - median, 0)
+            semitones
+            + EXCLAMATION_LIFT
+            + (EXCLAMATION_WIDENING - 1) * np.maximum(semitones - median(semitones[voiced]), 0)
         )
     commas = [phrase for phrase in phrases[:-1] if "," in phrase.words[-1].punctuation]
     lowest = LOWEST_LIST_ENDING if len(commas) > 1 and _coordinates(phrases[-1]) else LOWEST_CONTINUING_ENDING
@@ -86,7 +89,7 @@ def _flat_nucleus(semitones: Floats, times: Floats, phrase: Phrase) -> Floats:
     tail = times >= start
     if not tail.any():
         return semitones
-    low = min(semitones[tail][0], np.median(semitones[times >= phrase.start]) - 0.5)
+    low = min(semitones[tail][0], median(semitones[times >= phrase.start]) - 0.5)
     share = np.clip((times - start) / 0.12 + 1, 0, 1)
     return semitones + share * (low - semitones)
 
@@ -110,6 +113,6 @@ def _end_at(
     move = 0.0
     for _ in range(4):  # the bend moves the median too
         bent = semitones + move * bend
-        height = np.median(bent[ending]) - np.median(bent[voiced])
+        height = median(bent[ending]) - median(bent[voiced])
         move = np.clip(move + np.clip(height, lowest, highest) - height, -LARGEST_MOVE / 2, LARGEST_MOVE)
     return semitones + move * bend

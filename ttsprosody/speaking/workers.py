@@ -1,8 +1,8 @@
 """Spread passages over the cores. WORLD holds Python's lock, so threads would not help."""
 
-import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -25,14 +25,16 @@ def ordered_map(work: Callable[[T], R], items: Iterable[T], jobs: int) -> Iterat
     """Like `map`, reading only a few items ahead.
 
     The first is done here, so that it comes at once and the workers inherit whatever it loaded.
+    That needs `fork`, which is safe only on Linux.
     """
     queue = iter(items)
     yield from map(work, islice(queue, 1))
     ahead = list(islice(queue, WORTH_FORKING)) if jobs > 1 else []
-    if len(ahead) < WORTH_FORKING or "fork" not in multiprocessing.get_all_start_methods():
+    if len(ahead) < WORTH_FORKING or sys.platform != "linux":
         yield from map(work, chain(ahead, queue))
         return
 
+    import multiprocessing
     from concurrent.futures import Future, ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start, (work,))
@@ -56,6 +58,8 @@ def _start(work: Callable[[Any], Any]) -> None:
 
 
 def _exit_with_parent() -> None:
+    import multiprocessing
+
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ttsprosody.audio.pitch import ANY_SPEAKER, LEAST_PERIODICITY, periodicity, track
+from ttsprosody.audio.pitch import LEAST_PERIODICITY, periodicity, rough_median, track
 from ttsprosody.audio.world import Carrier
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
@@ -30,7 +30,7 @@ DEFAULT_VOICE = "en-us"
 # The carrier is spoken on one note, so its pitch needs no tracking. This one divides the sample rate.
 MONOTONE = 105
 HEADROOM = 0.6  # WORLD's pulses peak higher than eSpeak's
-_PROBE = "1 9 1 9 2"  # every language can say it
+_PROBE = "1 9 2, 9 1"  # every language can say it
 _UNSPEAKABLE = re.compile(r"[\x00-\x1f\[\]]")  # commands and phoneme brackets
 
 
@@ -46,8 +46,9 @@ class Espeak(Engine):
             own = espeak.synthesise(_PROBE)[0]
         with session(self.name) as espeak:
             held = espeak.synthesise(_PROBE, monotone=MONOTONE)[0]
-        self.register = track(own[::2], RATE // 2, ANY_SPEAKER).median or MONOTONE
         self._holds_note = not np.array_equal(own, held)  # Klatt variants ignore the request
+        measured = rough_median(own[::2], RATE // 2) if self._holds_note else track(own, RATE).median
+        self.register = measured or MONOTONE
 
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> VocodedTake:
         monotone = self._holds_note and not own_tune

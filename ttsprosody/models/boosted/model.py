@@ -1,5 +1,7 @@
 """Predict the pitch of each moment from everything that the text and its timing tell."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

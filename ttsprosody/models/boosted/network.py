@@ -4,6 +4,8 @@ Dilated convolutions give each phone its context. A head then turns a phone's st
 place in it, into a pitch.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
