@@ -60,7 +60,7 @@ def _estimate(samples: Floats, rate: int, limits: PitchRange) -> Contour:
 
 
 def rough_median(samples: Floats, rate: int) -> Hertz:
-    """Of clean speech with a strong fundamental, in a fifth of the time that `track` takes. Zero if it is unvoiced."""
+    """A quick estimate, for clean speech with a strong fundamental. Zero if it is unvoiced."""
     f0, times = pyworld.dio(samples.copy(), rate, *ANY_SPEAKER, frame_period=10, speed=max(rate // 4000, 1))
     return Contour(times, f0 * (periodicity(samples, rate, times, f0) >= LEAST_PERIODICITY)).median
 
