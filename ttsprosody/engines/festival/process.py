@@ -64,6 +64,15 @@ class Process:
                 self.stop()  # whatever it was left doing must not reach the next caller
                 raise
 
+    @classmethod
+    def ask(cls, function: str) -> list[bytes]:
+        """The lines of one reply, from a process that is not kept."""
+        process = cls()
+        try:
+            return process.call(function)[0]
+        finally:
+            process.stop()
+
     def stop(self) -> None:
         if self._child:
             self._child.kill()

@@ -30,11 +30,7 @@ class FestivalVoice:
 @cache
 def installed_voices() -> tuple[FestivalVoice, ...]:
     """Festival's default comes first."""
-    process = Process()
-    try:
-        default, *lines = map(os.fsdecode, process.call("voices")[0])
-    finally:
-        process.stop()
+    default, *lines = map(os.fsdecode, Process.ask("voices"))
     found = {_described(*line.split(" ", 1)) for line in lines}
     return tuple(sorted(found, key=lambda voice: (f"voice_{voice.name}" != default, voice.name)))
 

@@ -1,0 +1,185 @@
+"""The service, over HTTP."""
+
+import json
+import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from http.client import IncompleteRead
+from urllib.parse import quote
+
+import pytest
+from running import refusal
+from serving import running_service, send
+from waitress.server import create_server
+
+import ttsprosody
+from ttsprosody.audio.sound import pcm, wav_bytes
+from ttsprosody.core.resources import shipped
+from ttsprosody.service import app, limits
+
+SSML = '<speak>Is it <mark name="m"/>raining? <break time="200ms"/> <emphasis>Yes</emphasis>, it is.</speak>'
+PHO = b"_ 100\nm 80\nA 200 50 120\n_ 100\n"
+
+
+@pytest.fixture(scope="module")
+def own_voice(tmp_path_factory):
+    return shutil.copytree(shipped("voices") / "bdl", tmp_path_factory.mktemp("voices") / "mine")
+
+
+@pytest.fixture(scope="module")
+def service(own_voice):
+    with running_service("--voice", own_voice) as address:
+        yield address
+
+
+def refused(service, path, body="Hello.", **headers):
+    response = send(service, path, body, **headers)
+    (line,) = response.read().decode().splitlines()
+    return response.status, line
+
+
+def test_it_is_on_loopback_and_lists_its_voices(service):
+    assert service.startswith("127.0.0.1:")
+    assert {"slt", "mine"} <= set(json.load(send(service, "/status"))["voices"])
+
+
+def test_speech_and_timings_are_those_of_say(service, own_voice):
+    query = "voice=mine&model=chatr&seed=2&engine-voice=en-gb%2Bf3&expressiveness=1.5&joins=off&set=beam=5"
+    speech = ttsprosody.say(
+        SSML, voice=own_voice, model="chatr", seed=2, engine_voice="en-gb+f3",
+        expressiveness=1.5, joins=False, options={"beam": 5},
+    )  # fmt: skip
+    streamed = send(service, f"/say?{query}", SSML)
+    assert (streamed.headers["Content-Type"], streamed.chunked) == ("audio/wav", True)
+    assert streamed.read()[44:] == pcm(speech.samples)
+    assert send(service, f"/say?{query}&stream=off", SSML).read() == wav_bytes(speech.samples, 22050)
+    assert json.load(send(service, f"/timings?{query}", SSML)) == speech.timings
+
+
+def test_label_files_are_predicted_and_spoken(service, slt):
+    labels = (slt / "festival/utts/arctic_a0003.utt").read_bytes()
+    for to in ("utt", "lf0"):
+        wanted = ttsprosody.predict(labels, register=120).serialise(to)
+        assert send(service, f"/predict?to={to}&register=120", labels).read() == wanted
+    assert send(service, "/say", labels).read()[44:] == pcm(ttsprosody.say(labels).samples)
+
+
+def test_eight_clients_get_what_each_would_get_alone(service, festival):
+    queries = ["", "seed=1", "engine=festival", "engine=festival&seed=4", "model=tilt&voice=bdl"]
+    queries += ["language=ru", "engine_voice=en-gb", "model=stochastic&seed=9"]
+
+    def fetch(number):
+        return send(service, f"/say?{queries[number]}", f"{number} 12. 7, {number}?").read()
+
+    with ThreadPoolExecutor(8) as pool:
+        together = list(pool.map(fetch, range(8)))
+    assert together == [fetch(number) for number in range(8)]
+    assert len({sound for sound in together if sound.startswith(b"RIFF")}) == 8
+
+
+@pytest.mark.parametrize(
+    "path, body, status, words",
+    [
+        ("/say", "<speak>Hello", 400, "<request>:1"),
+        ("/say", "", 400, "no body"),
+        ("/say?speed=2", "Hi", 400, "unknown parameter"),
+        ("/say?jobs=2", "Hi", 400, "unknown parameter"),
+        ("/say?seed=x", "Hi", 400, "whole number"),
+        ("/say?expressiveness=nan", "Hi", 400, "number"),
+        ("/say?model=best", "Hi", 400, "choose from"),
+        ("/say?engine=units", "Hi", 400, "--with-audio"),
+        ("/say?model=chatr&set=beam=0", "Hi", 400, "1 to 200"),
+        ("/say", None, 405, "POST /say"),
+        ("/", None, 404, "POST /say"),
+        ("/predict", "Plain text.", 400, "no phone labels"),
+        ("/predict?to=mp3", PHO, 400, "choose from"),
+        ("/festival?wave=4", PHO + b"RIFF", 400, "not a Festival utterance"),
+        ("/predict", PHO + b"A 50000\n" * 20, 413, "600 s"),
+        ("/say", "a" * (limits.BODY_BYTES + 1), 413, "1 MiB"),
+        ("/say", "Far too many words. " * 2000, 413, "600 s"),
+        ("/say", "<speak>a" + '<break time="500s"/>' * 2 + "</speak>", 413, "600 s"),
+        ("/say", '<speak><prosody rate="10%">' + "slowly " * 300 + "</prosody></speak>", 413, "600 s"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_mistake_is_one_line(service, path, body, status, words):
+    code, line = refused(service, path, body)
+    assert (code, words in line) == (status, True), line
+
+
+def test_a_request_names_no_file(service, own_voice, tmp_path):
+    for query in (
+        f"voice={quote(str(own_voice))}",
+        "voice=../voices/slt",
+        "engine_voice=gmw/en-US",
+        "language=gmw/en-US",
+        f"model=tilt&set=detector={quote(str(tmp_path))}",
+        f"model=accent-groups&set=guide={quote(str(own_voice))}",
+    ):
+        assert refused(service, f"/say?{query}")[0] == 400, query
+    assert refused(service, "/say", '<speak><voice name="gmw/en-US">Hi</voice></speak>')[0] == 400
+    clip = tmp_path / "clip.wav"
+    ttsprosody.say("A secret recording.").save(clip)
+    fallback = send(service, "/say", f'<speak><audio src="{clip}">No.</audio></speak>').read()
+    assert fallback == send(service, "/say", "No.").read()
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Origin": "http://page.test"},
+        {"Origin": "null"},
+        {"Sec_Fetch_Site": "cross-site"},
+        {"Host": "page.test"},
+    ],
+)
+def test_web_pages_are_refused(service, headers):
+    assert refused(service, "/say", **headers)[0] == refused(service, "/status", None, **headers)[0] == 403
+    assert send(service, "/say", "Hi.", Host="localhost:1").read().startswith(b"RIFF")
+
+
+@pytest.fixture
+def service_here():
+    server = create_server(app.create_app({}, ()), host="127.0.0.1", port=0, threads=1)
+    thread = threading.Thread(target=server.run, daemon=True)
+    thread.start()
+    yield f"127.0.0.1:{server.effective_port}"
+    server.task_dispatcher.shutdown()
+    server.trigger.pull_trigger(server.close)
+    thread.join(5)
+
+
+def test_a_sentence_arrives_before_the_next_is_made(service_here, monkeypatch):
+    heard, speak = threading.Event(), app._speak
+    waited = []
+
+    def held_back(*arguments):
+        for part in speak(*arguments):
+            yield part
+            waited.append(heard.wait(20))
+
+    monkeypatch.setattr(app, "_speak", held_back)
+    response, first = (
+        send(service_here, "/say", "One. Two."),
+        pcm(next(ttsprosody.stream("One. Two.")).samples),
+    )
+    assert response.read(44 + len(first))[44:] == first
+    heard.set()
+    assert response.read()
+    assert all(waited)
+
+
+def test_a_limit_that_is_passed_midway_is_not_taken_for_the_end(service_here, monkeypatch):
+    monkeypatch.setattr(limits, "check_script", list)
+    monkeypatch.setattr(limits, "AUDIO_SECONDS", 1)
+    with pytest.raises(IncompleteRead):
+        send(service_here, "/say", "One. Two. Three.").read()
+    assert refused(service_here, "/say?stream=off", "One. Two. Three.")[0] == 413
+    monkeypatch.setattr(limits, "WORK_SECONDS", 0)
+    assert refused(service_here, "/say", "One.") == (413, "this took over 0 s; send it in parts")
+
+
+def test_serve_refuses_a_busy_port_and_a_name_that_is_taken(service, tmp_path):
+    assert "--port" in refusal("serve", "--port", service.split(":")[1])
+    twin = shutil.copytree(shipped("voices") / "bdl", tmp_path / "slt")
+    assert "rename the folder" in refusal("serve", "--port", 0, "--voice", twin)

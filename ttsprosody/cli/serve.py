@@ -1,0 +1,24 @@
+from typing import Any
+
+import click
+
+from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT
+
+
+@click.command("serve")
+@click.option("--host", default=DEFAULT_HOST, show_default=True, help="0.0.0.0 lets other machines in.")
+@click.option("--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, show_default=True, metavar="N")
+@click.option(
+    "--voice", "voices", multiple=True, metavar="DIR", help="Also offer this voice. May be repeated."
+)
+@click.option("--festival-job", hidden=True, help="Answer one sentence of the Festival module, and exit.")
+def command(festival_job: str | None, **choices: Any) -> None:
+    """Keep the voices warm for the Festival module, and speak over HTTP."""
+    if festival_job:
+        from ttsprosody.service.festival import do_job
+
+        do_job(festival_job)
+    else:
+        from ttsprosody.service.server import serve
+
+        serve(ready=lambda url: click.echo(f"Serving at {url} (Ctrl+C stops)"), **choices)

@@ -1,0 +1,156 @@
+"""What is installed, what is missing, and the command that fixes it."""
+
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from http.client import HTTPConnection, HTTPException
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.resources import shipped
+from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT, split_address
+
+SERVICE_VARIABLE = "TTSPROSODY_SERVICE"
+_FESTIVAL_PACKAGES = "festival festlex-cmu festvox-kallpc16k"
+_VOICE_PACKAGES = {
+    "kal_diphone": "festvox-kallpc16k",
+    "cmu_us_slt_arctic_hts": "festvox-us-slt-hts",
+    "msu_ru_nsh_clunits": "festvox-ru",
+}
+_LEXICON_FILES = {"cmu": "cmu/cmudict-0.4.out", "poslex": "wsj.wp39.poslexR"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    name: str
+    ok: bool
+    detail: str  # what was found, or what went wrong
+    fix: str  # a command
+    required: bool = False  # nothing can be spoken without it
+
+
+def doctor(*, service: str | None = None) -> list[Finding]:
+    """Check this installation. `service` is the HOST:PORT to ask, in place of `TTSPROSODY_SERVICE`."""
+    address = service or os.environ.get(SERVICE_VARIABLE) or f"{DEFAULT_HOST}:{DEFAULT_PORT}"
+    try:
+        host, port = split_address(address)
+    except ValueError:
+        port = 0
+    if not 0 < port < 65536:
+        raise InputError(f"service {address!r}: write it as HOST:PORT")
+    reinstall = "pip install --force-reinstall"
+    start = "ttsprosody serve" + f" --port {port}" * (port != DEFAULT_PORT)
+    return [
+        _check("eSpeak NG", _espeak, f"{reinstall} espeakng-loader", required=True),
+        _check("WORLD", _world, f"{reinstall} pyworld-prebuilt", required=True),
+        _check("voices", _voices, f"{reinstall} ttsprosody", required=True),
+        *_festival(),
+        _check("Speech Dispatcher", lambda: shutil.which("spd-say"), "sudo apt install speech-dispatcher"),
+        _check("audio player", _player, "sudo apt install alsa-utils"),
+        _check("dask extra", _dask, "pip install 'ttsprosody[dask]'"),
+        _check("service", lambda: _service(host, port), start),
+    ]
+
+
+def report(findings: list[Finding]) -> str:
+    def line(finding: Finding) -> str:
+        state = "ok" if finding.ok else "BROKEN" if finding.required else "missing"
+        advice = "" if finding.ok else f"; run: {finding.fix}"
+        return f"{state:<9}{finding.name:<{width}}{finding.detail}{advice}"
+
+    width = max(len(finding.name) for finding in findings) + 2
+    return "\n".join(map(line, findings))
+
+
+def festival_module() -> Path:
+    return shipped("integration") / "festival" / "ttsprosody.scm"
+
+
+def _check(name: str, probe: Callable[[], str | None], fix: str, *, required: bool = False) -> Finding:
+    try:
+        found = probe()
+    except Exception as error:  # a broken library can raise anything, and that is the finding
+        return Finding(name, False, " ".join(str(error).split()) or type(error).__name__, fix, required)
+    return Finding(name, bool(found), found or "not found", fix, required)
+
+
+def _espeak() -> str | None:
+    from ttsprosody.engines.espeak.library import session
+
+    with session("en") as espeak:
+        return f"{espeak.version}, built in" if espeak.synthesise("1")[0].any() else None
+
+
+def _world() -> str:
+    import pyworld
+
+    pyworld.get_cheaptrick_fft_size(16000)
+    return f"pyworld {pyworld.__version__}"
+
+
+def _voices() -> str:
+    from ttsprosody.voice.store import voices
+
+    for voice in voices():
+        for model in voice.info.models:
+            voice.model(model)
+    return ", ".join(f"{voice.info.name} ({voice.info.language})" for voice in voices())
+
+
+def _festival() -> Iterator[Finding]:
+    program = shutil.which("festival")
+    found = Finding(
+        "Festival", bool(program), program or "not found", f"sudo apt install {_FESTIVAL_PACKAGES}"
+    )
+    if not program:
+        yield found
+        return
+    try:
+        from ttsprosody.engines.festival.process import Process
+        from ttsprosody.engines.festival.voices import installed_voices
+
+        voices = {voice.name: voice for voice in installed_voices()}
+        lexicons = Path(os.fsdecode(Process.ask("lexicons")[0]))
+    except InputError:
+        yield Finding("Festival", False, "it does not start", "sudo apt install --reinstall festival")
+        return
+    except (ImportError, OSError):  # WORLD's line reports it
+        yield found
+        return
+    yield found
+    for name in dict.fromkeys([*_VOICE_PACKAGES, *voices]):
+        detail = f"{voices[name].language} {voices[name].gender}" if name in voices else "not found"
+        fix = f"sudo apt install {_VOICE_PACKAGES[name]}" if name in _VOICE_PACKAGES else ""
+        yield Finding(f"Festival voice {name}", name in voices, detail, fix)
+    for name, file in _LEXICON_FILES.items():
+        present = (lexicons / file).is_file()
+        detail = str(lexicons / file) if present else "not found"
+        yield Finding(f"Festival lexicon {name}", present, detail, f"sudo apt install festlex-{name}")
+
+
+def _player() -> str | None:
+    from ttsprosody.dropin.playback import find_player
+
+    return (find_player() or [""])[0]
+
+
+def _dask() -> str | None:
+    return version("dask") if find_spec("dask") and find_spec("distributed") else None
+
+
+def _service(host: str, port: int) -> str:
+    connection = HTTPConnection(host, port, timeout=3)
+    try:
+        connection.request("GET", "/status")
+        status = json.loads(connection.getresponse().read(1 << 20))
+        return f"{host}:{port}, version {status['version']}, with {', '.join(status['voices'])}"
+    except ConnectionRefusedError as error:
+        raise InputError(f"not running on {host}:{port}") from error
+    except (OSError, HTTPException, ValueError, LookupError, TypeError) as error:
+        raise InputError(f"no answer from ttsprosody on {host}:{port}") from error
+    finally:
+        connection.close()

@@ -1,0 +1,1 @@
+"""The HTTP service, and the work that the Festival module asks for."""

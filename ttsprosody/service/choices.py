@@ -1,0 +1,77 @@
+"""The commands' options, given as query parameters or as the Festival module's settings."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, get_type_hints
+
+from ttsprosody.core.errors import InputError, unknown
+from ttsprosody.core.options import pick_options
+from ttsprosody.core.script import Speaker
+from ttsprosody.engines import ENGINES, engine_class
+from ttsprosody.models import MODELS, model_class
+from ttsprosody.service.limits import WIDEST_SEARCH
+
+_DELIVERY = ("voice", "model", "seed", "expressiveness", "joins", "language", "subcosts", "set")
+SAY = (*_DELIVERY, "engine", "engine_voice", "rhythm", "stream")
+PREDICT = (*_DELIVERY, "register")
+
+_PLAIN_NAME = re.compile(r"[\w +(),-]*")
+
+
+@dataclass(frozen=True)
+class _Typed:
+    """The choices that are not text."""
+
+    seed: int = 0
+    expressiveness: float = 1.0
+    joins: bool = True
+    stream: bool = True
+
+
+def read_choices(pairs: Iterable[tuple[str, str]], allowed: Collection[str]) -> dict[str, Any]:
+    """Keyword arguments for `Synthesiser` or `predict`."""
+    choices: dict[str, Any] = {}
+    options: dict[str, str] = {}
+    for written, value in pairs:
+        name = written.replace("-", "_")
+        if name not in allowed:
+            raise unknown("parameter", written, allowed)
+        if name == "set" and "=" not in value:
+            raise InputError(f"set: write {value!r} as NAME=VALUE")
+        if name == "set":
+            options.update([value.partition("=")[::2]])
+        else:
+            (options if name == "subcosts" else choices)[name] = value
+    with suppress(KeyError, ValueError):
+        choices["register"] = float(choices["register"])
+    typed = vars(pick_options(_Typed, choices))
+    return {name: typed.get(name, value) for name, value in choices.items()} | {"options": options}
+
+
+def check_speaker(speaker: Speaker) -> None:
+    """Engines find their voices as files, so a request gives only plain names."""
+    for name in (speaker.name, speaker.language):
+        if name and not _PLAIN_NAME.fullmatch(name):
+            raise InputError(f"{name[:60]!r} is not a plain name; give a voice or language such as en-gb+f3")
+
+
+def check_options(options: Mapping[str, str]) -> None:
+    for name, value in options.items():
+        if name in free_text_options():
+            raise InputError(f"{name}: it could name a file, so a request cannot set it; use the command")
+        if name in ("beam", "preselect") and not (
+            re.fullmatch("[0-9]{1,3}", value) and 0 < int(value) <= WIDEST_SEARCH
+        ):
+            raise InputError(f"{name}={value}: in a request, give 1 to {WIDEST_SEARCH}")
+
+
+@cache
+def free_text_options() -> set[str]:
+    """Every model's and engine's, so that a new one is refused until it is known to be harmless."""
+    kinds = [model_class(name).Options for name in MODELS] + [engine_class(name).Options for name in ENGINES]
+    return {name for kind in kinds for name, hint in get_type_hints(kind).items() if hint is str} - {
+        "subcosts"
+    }

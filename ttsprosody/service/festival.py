@@ -1,0 +1,72 @@
+"""What the Festival module asks for: pitch targets for an utterance, or its wave at a new pitch."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soundfile
+
+from ttsprosody.audio.pitch import ANY_SPEAKER, track
+from ttsprosody.audio.sound import limit, resample, wav_bytes
+from ttsprosody.audio.world import LOWEST_RATE, Carrier, resynthesise
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import PathLike, write_file
+from ttsprosody.core.units import Floats
+from ttsprosody.engines.edges import tracked_pitch
+from ttsprosody.formats.utt import TARGET_STEP
+from ttsprosody.pipeline import predict
+from ttsprosody.service import limits, relay
+from ttsprosody.service.choices import PREDICT, read_choices
+
+_ROUGH_RATE = 8000  # enough to find a median pitch
+
+
+def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices: Any) -> bytes:
+    """A WAV if one was given, or else lines of `(time f0)`."""
+    if not utterance.startswith(b"EST_File utterance"):
+        raise InputError("this is not a Festival utterance; save one with utt.save")
+    if not wave:
+        prediction = predict(utterance, register=register, **choices)
+        return _targets(prediction.contour, prediction.utterance.duration)
+    samples, rate = _read_wave(wave)
+    own = track(resample(samples, rate, _ROUGH_RATE), _ROUGH_RATE, ANY_SPEAKER).median
+    if not own:
+        return wave  # nothing is voiced
+    prediction = predict(utterance, register=own if register == "input" else register, **choices)
+    pitch = tracked_pitch(prediction.utterance, resample(samples, rate, LOWEST_RATE), LOWEST_RATE, own)
+    working_rate = max(rate, LOWEST_RATE)
+    carrier = Carrier(resample(samples, rate, working_rate), working_rate, pitch)
+    remade = resample(resynthesise(carrier, prediction.contour, len(samples) / rate), working_rate, rate)
+    return wav_bytes(limit(remade, rate), rate)
+
+
+def do_job(folder: PathLike) -> None:
+    """Answer the job that the module left in `folder`, through the service or else here."""
+    if not Path(folder, relay.SETTINGS).is_file():
+        raise InputError(f"{folder}: the Festival module left no job here; leave this option to the module")
+    if not relay.relay(str(folder)):
+        settings, utterance, wave = relay.read_job(str(folder))
+        settings.pop("service", None)
+        choices = read_choices(settings.items(), PREDICT)
+        write_file(Path(folder, relay.ANSWER), answer(utterance, wave, **choices))
+
+
+def _targets(contour: Contour, duration: float) -> bytes:
+    """Pauses get targets too: Festival lays its pitch marks from time zero to the last segment's end."""
+    times = np.append(np.arange(0, duration - TARGET_STEP / 10, TARGET_STEP), duration)
+    points = zip(times.tolist(), contour.at(times).tolist(), strict=True)
+    return "".join(f"({time:.4f} {f0:.2f})\n" for time, f0 in points).encode()
+
+
+def _read_wave(wave: bytes) -> tuple[Floats, int]:
+    try:
+        with soundfile.SoundFile(io.BytesIO(wave)) as sound:
+            plain = (sound.format, sound.subtype, sound.channels) == ("WAV", "PCM_16", 1)
+            if plain and sound.frames and _ROUGH_RATE <= sound.samplerate <= 96000:
+                limits.check_length(sound.frames / sound.samplerate)
+                return sound.read(), sound.samplerate
+    except soundfile.LibsndfileError:
+        pass
+    raise InputError("cannot read the utterance's wave; give 16-bit mono WAV, at 8 to 96 kHz")

@@ -1,0 +1,91 @@
+"""Carry one sentence from the Festival module to the service: `python -I -S relay.py FOLDER`.
+
+Festival's own sockets have no time limit, and a dropped one kills it. This runs for every sentence, so it
+imports only what is built into Python; `socket`, `pathlib` or `urllib` would double its time.
+"""
+
+# ruff: noqa: PTH123
+import _socket
+import sys
+
+if sys.platform != "win32":
+    from posix import stat
+
+DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 1315
+CONTENT_TYPE = "application/x-ttsprosody-festival-1"
+SECONDS = 10
+# The files of a job. ttsprosody.scm has the same names.
+SETTINGS, UTTERANCE, WAVE, ANSWER = "settings", "utterance", "wave", "answer"
+
+
+def split_address(address: str) -> tuple[str, int]:
+    """
+    >>> split_address("[::1]:80"), split_address("http://localhost:9/"), split_address("box")
+    (('::1', 80), ('localhost', 9), ('box', 1315))
+    """
+    address = address.removeprefix("http://").rstrip("/")
+    host, colon, port = address.rpartition(":")
+    if not colon or address.endswith("]"):
+        host, port = address, str(DEFAULT_PORT)
+    return host.strip("[]") or DEFAULT_HOST, int(port)
+
+
+def folder_key(folder: str) -> str:
+    """Tells the service which of its voices is meant, without giving it a path."""
+    status = stat(folder)
+    return f"{status.st_dev}-{status.st_ino}"
+
+
+def read_job(folder: str) -> tuple[dict[str, str], bytes, bytes]:
+    """Its settings, its .utt, and its WAV or nothing."""
+    lines = _read(f"{folder}/{SETTINGS}").decode(errors="surrogateescape").splitlines()
+    settings = dict(line.partition("=")[::2] for line in lines)
+    wave = _read(f"{folder}/{WAVE}") if settings.pop("wave", "") else b""
+    return settings, _read(f"{folder}/{UTTERANCE}"), wave
+
+
+def relay(folder: str) -> bool:
+    """Whether the service answered."""
+    settings, utterance, wave = read_job(folder)
+    try:
+        if not (address := settings.pop("service", "")):
+            return False
+        if "/" in settings.get("voice", ""):
+            settings["voice"] = folder_key(settings["voice"])
+        settings["wave"] = str(len(wave))
+        query = "&".join(f"{_escaped(name)}={_escaped(value)}" for name, value in settings.items())
+        head, _, answer = _post(*split_address(address), query, utterance + wave).partition(b"\r\n\r\n")
+    except (OSError, ValueError, OverflowError):
+        return False
+    lines = head.decode("latin-1").lower().split("\r\n")
+    if not {f"content-type: {CONTENT_TYPE}", f"content-length: {len(answer)}"} <= set(lines):
+        return False
+    with open(f"{folder}/{ANSWER}", "wb") as file:
+        file.write(answer)
+    return True
+
+
+def _read(path: str) -> bytes:
+    with open(path, "rb") as file:
+        return file.read()
+
+
+def _escaped(text: str) -> str:
+    return "".join(f"%{byte:02x}" for byte in text.encode(errors="surrogateescape"))
+
+
+def _post(host: str, port: int, query: str, body: bytes) -> bytes:
+    name = f"[{host}]" if ":" in host else host
+    head = f"POST /festival?{query} HTTP/1.0\r\nHost: {name}:{port}\r\nContent-Length: {len(body)}\r\n\r\n"
+    connection = _socket.socket(_socket.AF_INET6 if ":" in host else _socket.AF_INET)
+    try:
+        connection.settimeout(SECONDS)
+        connection.connect((host.encode(), port))
+        connection.sendall(head.encode() + body)
+        return b"".join(iter(lambda: connection.recv(1 << 20), b""))
+    finally:
+        connection.close()
+
+
+if __name__ == "__main__":
+    sys.exit(0 if relay(sys.argv[1]) else 1)
