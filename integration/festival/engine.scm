@@ -91,7 +91,7 @@
           (item.feat segment "R:SylStructure.parent.stress")))
 
 (define (engine.speak rows verbatim)
-  "Reply with the sample rate, then each segment's name, end, token, word and stress."
+  "Reply with the sample rate, whether units were used, then each segment's name, end, token, word and stress."
   (let ((utt (Utterance Tokens nil)) (tokens nil))
     (srand 1)
     (utt.relation.create utt 'Token)
@@ -104,7 +104,9 @@
       (Intonation (Pauses utt))
       (if (equal? verbatim 0) (PostLex utt))
       (Wave_Synth (Int_Targets (Duration utt)))
-      (format engine.out "%d\n" (get_param 'sample_rate (wave.info (utt.wave utt)) 0))
+      (format engine.out "%d\n%l\n"
+              (get_param 'sample_rate (wave.info (utt.wave utt)) 0)
+              (utt.relation.present utt 'Unit))
       (mapcar engine.describe (utt.relation.items utt 'Segment))
       (utt.wave utt))
-     (t (format engine.out "0\n") nil))))
+     (t (format engine.out "0\nnil\n") nil))))

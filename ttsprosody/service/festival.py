@@ -9,18 +9,18 @@ import soundfile
 
 from ttsprosody.audio.pitch import ANY_SPEAKER, track
 from ttsprosody.audio.sound import limit, resample, wav_bytes
-from ttsprosody.audio.world import LOWEST_RATE, Carrier, resynthesise
+from ttsprosody.audio.world import resynthesise
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, write_file
 from ttsprosody.core.units import Floats
-from ttsprosody.engines.edges import tracked_pitch
+from ttsprosody.engines.festival.carrier import make_carrier
 from ttsprosody.formats.utt import TARGET_STEP
 from ttsprosody.pipeline import predict
 from ttsprosody.service import limits, relay
 from ttsprosody.service.choices import PREDICT, read_choices
 
-_ROUGH_RATE = 8000  # enough to find a median pitch
+_ROUGH_RATE = 4000  # enough to find a median pitch
 
 
 def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices: Any) -> bytes:
@@ -35,10 +35,10 @@ def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices:
     if not own:
         return wave  # nothing is voiced
     prediction = predict(utterance, register=own if register == "input" else register, **choices)
-    pitch = tracked_pitch(prediction.utterance, resample(samples, rate, LOWEST_RATE), LOWEST_RATE, own)
-    working_rate = max(rate, LOWEST_RATE)
-    carrier = Carrier(resample(samples, rate, working_rate), working_rate, pitch)
-    remade = resample(resynthesise(carrier, prediction.contour, len(samples) / rate), working_rate, rate)
+    graph = prediction.source.graph
+    recorded = graph is None or "Unit" in graph.relations
+    carrier = make_carrier(prediction.utterance, samples, rate, own, recorded=recorded)
+    remade = resample(resynthesise(carrier, prediction.contour, len(samples) / rate), carrier.rate, rate)
     return wav_bytes(limit(remade, rate), rate)
 
 
@@ -64,7 +64,7 @@ def _read_wave(wave: bytes) -> tuple[Floats, int]:
     try:
         with soundfile.SoundFile(io.BytesIO(wave)) as sound:
             plain = (sound.format, sound.subtype, sound.channels) == ("WAV", "PCM_16", 1)
-            if plain and sound.frames and _ROUGH_RATE <= sound.samplerate <= 96000:
+            if plain and sound.frames and 8000 <= sound.samplerate <= 96000:
                 limits.check_length(sound.frames / sound.samplerate)
                 return sound.read(), sound.samplerate
     except soundfile.LibsndfileError:

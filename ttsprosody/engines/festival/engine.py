@@ -11,7 +11,7 @@ import numpy as np
 
 from ttsprosody.audio.pitch import track
 from ttsprosody.audio.sound import resample
-from ttsprosody.audio.world import LOWEST_RATE, Carrier
+from ttsprosody.audio.world import LOWEST_RATE
 from ttsprosody.core.contour import Contour, within
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.lexicon import base_language
@@ -22,7 +22,8 @@ from ttsprosody.core.structure import PHRASE_PAUSE, boundary_of, make_utterance,
 from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.core.utterance import Boundary, Phone, Syllable, Utterance
 from ttsprosody.engines.base import Engine, VocodedTake, VoiceFiles
-from ttsprosody.engines.edges import fit_edges, tracked_pitch
+from ttsprosody.engines.edges import fit_edges
+from ttsprosody.engines.festival.carrier import make_carrier
 from ttsprosody.engines.festival.process import Data, FestivalError, Process
 from ttsprosody.engines.festival.spelling import character_name, nearest_phones, written_words
 from ttsprosody.engines.festival.voices import FestivalVoice, choose_voice
@@ -47,6 +48,7 @@ class _Reading(NamedTuple):
     words: list[tuple[int, list[Phone]]]  # each with its token
     samples: Floats
     rate: int
+    recorded: bool  # made of units, not by a vocoder
 
 
 class _Running:
@@ -65,7 +67,9 @@ class _Running:
 
     def read(self, entries: Sequence[_Entry], *, verbatim: bool = False) -> _Reading:
         """`verbatim` keeps the voice's rules from changing the phones."""
-        (rate, *lines), sound = self._process.call("speak", list(map(self._row, entries)), int(verbatim))
+        (rate, recorded, *lines), sound = self._process.call(
+            "speak", list(map(self._row, entries)), int(verbatim)
+        )
         segments, start = [], 0.0
         for line in lines:
             name, end, token, word, stress = line.decode("latin-1").split()
@@ -75,8 +79,9 @@ class _Running:
             start = float(end)
         words = [(key[0], [phone for _, phone in run]) for key, run in groupby(segments, lambda s: s[0])]
         working_rate = max(int(rate), LOWEST_RATE)
-        samples = np.frombuffer(sound, np.int16) / 32768
-        return _Reading(words, resample(samples, int(rate) or working_rate, working_rate), working_rate)
+        samples: Floats = np.frombuffer(sound, np.int16) / 32768
+        samples = resample(samples, int(rate) or working_rate, working_rate)
+        return _Reading(words, samples, working_rate, recorded == b"t")
 
     def _row(self, entry: _Entry) -> Data:
         def encoded(text: str) -> bytes:
@@ -177,8 +182,8 @@ class Festival(Engine):
         times = np.arange(len(reading.samples)) / reading.rate
         samples = reading.samples * self._festival.gain * within(times, utterance.spans)
         utterance = fit_edges(utterance, samples, reading.rate)
-        pitch = tracked_pitch(utterance, samples, reading.rate, self.register)
-        return VocodedTake(utterance, Carrier(samples, reading.rate, pitch))
+        carrier = make_carrier(utterance, samples, reading.rate, self.register, recorded=reading.recorded)
+        return VocodedTake(utterance, carrier)
 
 
 @dataclass(frozen=True)
