@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ttsprosody.core.contour import Contour as Contour
     from ttsprosody.core.errors import InputError as InputError
+    from ttsprosody.diagnosis import doctor as doctor
     from ttsprosody.listening.making import cmos_make as cmos_make
     from ttsprosody.listening.reporting import cmos_report as cmos_report
     from ttsprosody.listening.server import cmos_serve as cmos_serve
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from ttsprosody.pipeline import predict as predict
     from ttsprosody.pipeline import say as say
     from ttsprosody.pipeline import stream as stream
+    from ttsprosody.service.server import serve as serve
     from ttsprosody.speaking.speech import Speech as Speech
     from ttsprosody.speaking.synthesiser import Synthesiser as Synthesiser
     from ttsprosody.voice.building import build as build
@@ -32,10 +34,12 @@ _HOMES = {
     "Speech": "speaking.speech",
     "Synthesiser": "speaking.synthesiser",
     "build": "voice.building",
+    "doctor": "diagnosis",
     "evaluate": "voice.building",
     "impose": "pipeline",
     "predict": "pipeline",
     "say": "pipeline",
+    "serve": "service.server",
     "stream": "pipeline",
     "voices": "voice.store",
     "cmos_make": "listening.making",

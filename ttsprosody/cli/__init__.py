@@ -6,7 +6,7 @@ import click
 
 from ttsprosody.cli.running import run
 
-COMMANDS = ("say", "predict", "impose", "build", "evaluate", "voices")
+COMMANDS = ("say", "predict", "impose", "build", "evaluate", "voices", "chatr", "tilt", "cmos", "serve", "doctor")
 
 
 class _Commands(click.Group):

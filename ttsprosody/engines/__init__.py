@@ -7,6 +7,8 @@ from ttsprosody.engines.base import Engine
 
 ENGINES = {
     "espeak": "espeak.engine:Espeak",
+    "festival": "festival.engine:Festival",
+    "units": "units.engine:Units",
 }
 
 

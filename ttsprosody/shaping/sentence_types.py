@@ -18,7 +18,7 @@ RELEASE: Seconds = 0.12  # for a bend to fade after its phrase
 # Where the ending lies, from the sentence's median.
 QUESTION_ENDING: Semitones = 5.5
 HIGHEST_STATEMENT_ENDING: Semitones = -1.5
-LOWEST_CONTINUING_ENDING: Semitones = 0.0
+LOWEST_CONTINUING_ENDING: Semitones = -0.7  # the speaker's own commas mostly end above this
 LOWEST_LIST_ENDING: Semitones = 1.0
 LARGEST_MOVE: Semitones = 12.0
 EXCLAMATION_WIDENING = 2.0  # of the peaks; deeper troughs would turn to creak
@@ -65,7 +65,7 @@ def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floa
             _flat_nucleus(semitones, times, phrases[-1]), times, voiced, phrases[-1], QUESTION_ENDING, np.inf
         )
     if kind is SentenceType.UNFINISHED:
-        return _end_at(semitones, times, voiced, phrases[-1], LOWEST_CONTINUING_ENDING, np.inf)
+        return _end_at(semitones, times, voiced, phrases[-1], 0.0, np.inf)
     return _end_at(semitones, times, voiced, phrases[-1], -np.inf, HIGHEST_STATEMENT_ENDING)
 
 
