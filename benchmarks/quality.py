@@ -53,7 +53,10 @@ def score_model(arguments, model, texts, folder):
             prediction.save(folder / f"{name}.csv")
         result["contours"] = referee(arguments, "contours", folder)
     if arguments.only != "contours":
-        choices = {name: getattr(arguments, name) for name in ("engine", "voice", "rhythm", "language")}
+        choices = {
+            name: getattr(arguments, name)
+            for name in ("engine", "engine_voice", "voice", "rhythm", "language")
+        }
         synthesiser = ttsprosody.Synthesiser(model=model, **choices)
         hits = []
         for name, text in texts.items():
@@ -76,8 +79,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     for name in ("referee", "corpus", "ids"):
         parser.add_argument(name, type=Path)
-    for name, default in (("voice", None), ("engine", "espeak"), ("rhythm", "engine"), ("language", None)):
-        parser.add_argument(f"--{name}", default=default)
+    for name in ("engine-voice", "voice", "rhythm", "language"):
+        parser.add_argument(f"--{name}")
+    parser.add_argument("--engine", default="espeak")
     parser.add_argument("--models", default="default")
     parser.add_argument("--peers", default="")
     parser.add_argument("--only", choices=["contours", "audio"])

@@ -90,6 +90,12 @@ def test_rhythm_learns_final_lengthening_and_keeps_pauses(examples):
     assert retimed.phrases[1].start - retimed.phrases[0].end == pytest.approx(0.2)
 
 
+@pytest.mark.parametrize("language, rhythm", [("en", "voice"), ("de", "engine")])
+def test_the_default_rhythm_is_the_voices_only_in_its_own_language(language, rhythm):
+    default, named = (ttsprosody.say("1, 2, 3.", language=language, rhythm=r) for r in (None, rhythm))
+    assert np.array_equal(default.samples, named.samples)
+
+
 def test_rhythm_chooses_whose_timing_is_spoken():
     text = "Several travellers waited by the gate."
     spoken, engine = (ttsprosody.say(text, rhythm=rhythm).utterance for rhythm in ("voice", "engine"))

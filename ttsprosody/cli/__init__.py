@@ -6,7 +6,19 @@ import click
 
 from ttsprosody.cli.running import run
 
-COMMANDS = ("say", "predict", "impose", "build", "evaluate", "voices", "chatr", "tilt", "cmos", "serve", "doctor")
+COMMANDS = (
+    "say",
+    "predict",
+    "impose",
+    "build",
+    "evaluate",
+    "voices",
+    "chatr",
+    "tilt",
+    "cmos",
+    "serve",
+    "doctor",
+)
 
 
 class _Commands(click.Group):

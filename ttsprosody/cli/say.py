@@ -20,7 +20,7 @@ from ttsprosody.core.files import read_bytes, require_distinct
 @click.option("--engine-voice", metavar="NAME", help="The engine's voice, such as en-gb+f3.")
 @options.delivery
 @options.language
-@click.option("--rhythm", default="engine", metavar="voice|engine", help="Whose phone lengths to speak.")
+@click.option("--rhythm", metavar="voice|engine", help="Whose phone lengths.  [default: the better]")
 @click.option("--timings", metavar="OUT.json", help="Write the times of words, phones and marks.")
 @click.option("--contour", metavar="OUT.csv", help="Write the pitch contour.")
 @click.option("--plot", metavar="OUT.png", help="Draw the words, the engine's pitch and ours.")

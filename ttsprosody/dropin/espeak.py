@@ -116,7 +116,7 @@ class Job:
         from ttsprosody.speaking.workers import available_cores
 
         jobs = 1 if self.output.plays else available_cores()
-        synthesiser = Synthesiser(engine_voice=voice, jobs=jobs, **self.choices)
+        synthesiser = Synthesiser(rhythm="engine", engine_voice=voice, jobs=jobs, **self.choices)
 
         def speak(script: Iterator[Sentence]) -> Iterator[Floats]:
             pause = self.controls.final_pause

@@ -44,6 +44,7 @@ class Engine(ABC):
     """One voice of one synthesiser. It may be used from several threads."""
 
     Options: ClassVar[type[Any]] = NoOptions
+    learned_rhythm: ClassVar[bool] = True  # its phone lengths come from recordings, not from rules
 
     sample_rate: int
     language: str

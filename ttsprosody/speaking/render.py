@@ -44,7 +44,7 @@ class _Run(NamedTuple):
 class Renderer:
     cast: Cast
     delivery: Delivery
-    voice_rhythm: bool
+    rhythm: str | None  # `voice`, `engine`, or whichever is better
     with_engine_contour: bool = False
 
     def __call__(self, passage: Passage) -> Speech:
@@ -56,7 +56,7 @@ class Renderer:
         }
         runs = self._speak(passage, own_tune=self.delivery.model == ENGINE_MODEL)
         neutral = _strung_together(runs)
-        if runs and self.voice_rhythm:
+        if runs and self._in_voice_rhythm(passage, _main_role(runs)):
             neutral = _main_role(runs).voice.rhythm.retime(neutral)
         lengths = {path: len(clip) / rate for path, clip in clips.items()}
         timeline = lay_out(passage.items, neutral, passage.pauses[0], lengths)
@@ -75,6 +75,13 @@ class Renderer:
             mix_in(speech.samples, clips[clip.path] * 10 ** (clip.style.volume / 20), round(start * rate))
         marks = [TimedMark(*mark) for mark in timeline.marks]
         return replace(speech, samples=limit(speech.samples, rate), marks=marks)
+
+    def _in_voice_rhythm(self, passage: Passage, role: Role) -> bool:
+        if self.rhythm:
+            return self.rhythm == "voice"
+        return not (passage.said or role.engine.learned_rhythm) and role.voice.knows_rhythm(
+            role.engine.language
+        )
 
     def _speak(self, passage: Passage, *, own_tune: bool) -> list[_Run]:
         if passage.said and passage.said.words and (take := self.cast.lead.engine.adopt(passage.said)):

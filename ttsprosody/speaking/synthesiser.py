@@ -34,7 +34,7 @@ class Synthesiser:
     model: how the contour is chosen. By default the voice's best; `engine` keeps the engine's own.
     seed: asks for a varied reading. The same seed gives the same samples, as does no seed.
     language: of text that does not say, such as `ru`.
-    rhythm: whose phone lengths are spoken, `voice` or `engine`.
+    rhythm: whose phone lengths are spoken, `voice` or `engine`. By default, whichever is better.
     expressiveness: scales the pitch movement; 1 is the speaker's own.
     joins: whether the joins between selected units are corrected.
     options: the model's and the engine's own settings.
@@ -51,14 +51,14 @@ class Synthesiser:
         model: str | None = None,
         seed: int | None = None,
         language: str | None = None,
-        rhythm: str = "engine",
+        rhythm: str | None = None,
         expressiveness: float = 1.0,
         joins: bool = True,
         options: Settings | None = None,
         engine_contour: bool = False,
         jobs: int = 1,
     ) -> None:
-        if rhythm not in RHYTHMS:
+        if rhythm is not None and rhythm not in RHYTHMS:
             raise unknown("rhythm", rhythm, RHYTHMS)
         if jobs < 1:
             raise InputError(f"jobs {jobs}: give 1 or more")
@@ -67,7 +67,7 @@ class Synthesiser:
         lead = self._cast.lead
         checked = replace(delivery, model=None) if model == ENGINE_MODEL else delivery
         checked.check(lead.voice, lead.engine.Options)
-        self._render = Renderer(self._cast, delivery, rhythm == "voice", engine_contour)
+        self._render = Renderer(self._cast, delivery, rhythm, engine_contour)
         self._jobs = jobs
 
     @property

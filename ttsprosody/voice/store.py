@@ -28,6 +28,7 @@ FORMAT = 1
 MANIFEST = "voice.json"
 DEFAULT_VOICE = "slt"
 ENOUGH_EXAMPLES = 30  # of a sentence type, for the models to be trusted with it
+ENOUGH_FOR_RHYTHM = 100  # sentences
 
 S = TypeVar("S", bound=Stored)
 
@@ -63,6 +64,10 @@ class Voice:
     def learned_types(self) -> set[SentenceType]:
         counts = self.info.sentence_types
         return {kind for kind in SentenceType if counts.get(kind.name.lower(), 0) >= ENOUGH_EXAMPLES}
+
+    def knows_rhythm(self, language: str) -> bool:
+        enough = sum(self.info.sentence_types.values()) >= ENOUGH_FOR_RHYTHM
+        return enough and base_language(language) == base_language(self.info.language)
 
     def model(self, name: str) -> Model:
         kind = model_class(name)

@@ -36,6 +36,7 @@ _UNSPEAKABLE = re.compile(r"[\x00-\x1f\[\]]")  # commands and phoneme brackets
 
 class Espeak(Engine):
     sample_rate = RATE
+    learned_rhythm = False
 
     def __init__(
         self, speaker: Speaker, voice: VoiceFiles | None = None, options: NoOptions | None = None
