@@ -93,3 +93,7 @@ def test_mistakes_are_one_line(voice, slt):
     assert "unknown subcost" in refusal("chatr", "tune", slt, "--voice", voice.folder, "--subcosts", "slop")
     assert "unknown option" in refusal("chatr", "compare", slt, "--voice", voice.folder, "--set", "pich=1")
     assert "cannot read" in refusal("chatr", "report", "nowhere.utt", "--voice", voice.folder)
+
+
+def test_tune_leaves_a_shipped_voice_alone(tmp_path):
+    assert "shipped voice" in refusal("chatr", "tune", tmp_path, "--voice", "slt")

@@ -56,3 +56,21 @@ def test_an_input_is_never_overwritten(utt, tmp_path):
     copy = shutil.copy(utt, tmp_path)
     assert "overwritten" in refusal("predict", copy, "-o", tmp_path)
     assert "overwritten" in refusal("predict", copy, utt, "-o", tmp_path / "out")
+
+
+@pytest.mark.parametrize("name", ["recording.wav", "words.TextGrid"])
+def test_sound_and_labels_are_not_replaced_by_a_contour(tmp_path, name):
+    (tmp_path / name).write_text("old")
+    assert "cannot be stored" in refusal("predict", "-", "-o", tmp_path / name, stdin=b"Hello.")
+    assert (tmp_path / name).read_text() == "old"
+
+
+def test_a_pho_remembers_its_language():
+    assert (
+        predict(predict("Добрый день.".encode(), language="ru").serialise("pho")).utterance.language == "ru"
+    )
+
+
+def test_sound_given_as_input_is_named_as_such(tmp_path):
+    soundfile.write(tmp_path / "in.wav", np.zeros(800), 16000)
+    assert "sound file" in refusal("predict", tmp_path / "in.wav", "-o", tmp_path / "out.csv")

@@ -171,3 +171,13 @@ def test_a_swap_changes_the_pitch_of_one_group_and_nothing_else(slt, tmp_path):
         near = (times > swap.start - 0.05) & (times < swap.end + 0.2)
         assert np.percentile(gap[near], 90) > 0.4 > 2 * np.percentile(gap[~near], 75)
         assert swap.donor != swap.sentence and 8 < max(abs(swap.initial), abs(swap.final)) < 45
+
+
+def test_a_gap_in_numbered_audio_is_a_missing_file(tmp_path):
+    (tmp_path / "a").mkdir()
+    for number in 1, 3:
+        soundfile.write(tmp_path / f"a/{number}.wav", np.sin(np.arange(8000) / 9), 16000)
+    systems = '[[systems]]\nname = "a"\nfolder = "a"\n[[systems]]\nname = "b"'
+    (tmp_path / "s.toml").write_text(f'sentences = ["One.", "Two."]\n{systems}')
+    with pytest.raises(InputError, match=r"no 0*2\.wav"):
+        cmos_make(tmp_path / "s.toml", tmp_path / "out")

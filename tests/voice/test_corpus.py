@@ -102,3 +102,23 @@ def test_the_licence_is_found(tmp_path):
 )
 def test_a_language_is_named_only_when_it_is_clear(text, language):
     assert guess_language(text) == language
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["a|[a door slams] We had 2 cats|We had two cats", "b|Dogs bark|Dogs bark"],
+        ["a|We had two cats|a long remark about the room", "b|Dogs bark|another long remark, on the noise"],
+        ["a|Ann Smith|We had two cats", "b|Ann Smith|Dogs bark"],
+    ],
+)
+def test_one_column_holds_the_text_of_a_whole_list(tmp_path, rows):
+    corpus = corpus_of(tmp_path, {"wavs/a.wav": b"", "wavs/b.mp3": b"", "metadata.csv": "\n".join(rows)})
+    assert texts(corpus) == {"a": "We had two cats", "b": "Dogs bark"}
+
+
+def test_sessions_may_reuse_names(tmp_path):
+    files = {f"{day}/wavs/1.wav": b"" for day in "ab"} | {
+        f"{day}/metadata.csv": f"1|Day {day}" for day in "ab"
+    }
+    assert texts(corpus_of(tmp_path, files)) == {"a/wavs/1": "Day a", "b/wavs/1": "Day b"}

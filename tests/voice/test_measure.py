@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import soundfile
@@ -145,3 +147,11 @@ def test_transcripts_that_are_all_one_line_out_are_an_error(tmp_path):
         (tmp_path / f"{name}.txt").write_text(text)
     with pytest.raises(InputError, match="under the wrong names"):
         load_examples(tmp_path, jobs=1)
+
+
+def test_texts_that_slip_by_a_row_are_skipped(tmp_path):
+    corpus, texts = plain_corpus(tmp_path, 60), list(slt_texts(61).items())
+    for (name, _), (_, following) in pairwise(texts[30:]):
+        (corpus / f"{name}.txt").write_text(following)
+    kept = {example.name for example in load_examples(corpus, jobs=1)}
+    assert len(kept) >= 24 and kept <= {name for name, _ in texts[:30]}

@@ -13,10 +13,11 @@ import numpy as np
 from ttsprosody.alignment.acoustics import PAUSE, PAUSES, Acoustics, Inventory
 from ttsprosody.alignment.aligner import spread_sample
 from ttsprosody.alignment.frames import SPEECH, STATES, STEP, features, level, spoken_part
-from ttsprosody.core.units import Decibels, Floats, Ints, Seconds
+from ttsprosody.core.units import Bools, Decibels, Floats, Ints, Seconds
 from ttsprosody.core.utterance import Utterance
 
 STRETCH = 60  # frames
+SLIP_WINDOW = 15  # recordings
 WORST_FRAME = 15.0  # one odd sound should not condemn a recording
 LEAST_USUAL = 0.5  # a few recordings are learned by heart
 MOST_USUAL = 3.0  # above this, most of the corpus is wrong
@@ -41,6 +42,14 @@ def find_misfits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[str | N
         return []
     if _shuffled(recordings):
         return ["the corpus's texts seem to be under the wrong names"] * len(recordings)
+    slipped = _slipped(recordings)
+    faults = iter(_faults([recording for recording, out in zip(recordings, slipped, strict=True) if not out]))
+    return ["the texts around here seem to have slipped by a row" if out else next(faults) for out in slipped]
+
+
+def _faults(recordings: Sequence[tuple[Utterance, Floats]]) -> list[str | None]:
+    if not recordings:
+        return []
     fits = measure_fits(recordings)
     mean = float(np.clip(_usual([fit.mean for fit in fits]), LEAST_USUAL, MOST_USUAL))
     worst = float(np.clip(_usual([fit.worst for fit in fits]), 2 * LEAST_USUAL, 2 * MOST_USUAL))
@@ -69,9 +78,26 @@ def _shuffled(recordings: Sequence[tuple[Utterance, Floats]]) -> bool:
     crushed = np.median([np.mean(np.diff(u.spans) < (STATES + 0.5) * STEP) for u, _ in recordings])
     if len(recordings) < 15 or crushed < 0.25:
         return False
-    lengths = np.array([(len(u.phones), (level(cepstra) > SPEECH).sum()) for u, cepstra in recordings])
-    ranks = lengths.argsort(axis=0).argsort(axis=0)
+    ranks = _lengths(recordings).argsort(axis=0).argsort(axis=0)
     return bool(np.corrcoef(*ranks.T)[0, 1] < 0.4)
+
+
+def _slipped(recordings: Sequence[tuple[Utterance, Floats]]) -> Bools:
+    """A list that lost a line has many bad rows, which hide each other. Their lengths fit the next row's."""
+    texts, sounds = _lengths(recordings).T
+    slipped = np.zeros(len(recordings), bool)
+    for start in range(len(recordings) - SLIP_WINDOW):
+        here, after = slice(start, start + SLIP_WINDOW), slice(start + 1, start + SLIP_WINDOW + 1)
+        with np.errstate(invalid="ignore", divide="ignore"):  # equal lengths tell nothing
+            fits = np.corrcoef([texts[here], texts[after], sounds[here], sounds[after]])[:2, 2:]
+        if max(fits[0, 1], fits[1, 0]) > max(0.75, fits[0, 0] + 0.5):
+            slipped[start : after.stop] = True
+    return slipped
+
+
+def _lengths(recordings: Sequence[tuple[Utterance, Floats]]) -> Ints:
+    """Phones in each text, and frames of speech in each sound."""
+    return np.array([(len(u.phones), (level(cepstra) > SPEECH).sum()) for u, cepstra in recordings])
 
 
 def measure_fits(recordings: Sequence[tuple[Utterance, Floats]]) -> list[Fit]:

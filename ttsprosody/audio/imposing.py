@@ -3,7 +3,7 @@
 import numpy as np
 
 from ttsprosody.audio.pitch import track
-from ttsprosody.audio.sound import CEILING, resample
+from ttsprosody.audio.sound import CEILING, mono, resample
 from ttsprosody.audio.world import LOWEST_RATE, Carrier, resynthesise
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats
@@ -13,8 +13,7 @@ def impose_contour(channels: Floats, rate: int, contour: Contour) -> Floats:
     """Samples of shape (frames, channels), at any rate, in and out. Timing and voicing stay as they are."""
     working_rate = max(rate, LOWEST_RATE)
     sound = resample(channels, rate, working_rate)
-    # Channels in opposite phase would cancel in a mix, so the loudest one is tracked.
-    pitch = track(sound[:, np.argmax(np.sum(sound**2, axis=0))], working_rate)
+    pitch = track(mono(sound), working_rate)
     remade = [
         resynthesise(
             Carrier(np.ascontiguousarray(channel), working_rate, pitch), contour, len(sound) / working_rate

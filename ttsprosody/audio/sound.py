@@ -32,7 +32,13 @@ def read_channels(path: PathLike) -> tuple[Floats, int]:
 def read_sound(path: PathLike) -> tuple[Floats, int]:
     """Mono samples and their rate."""
     samples, rate = read_channels(path)
-    return samples.mean(axis=1), rate
+    return mono(samples), rate
+
+
+def mono(channels: Floats) -> Floats:
+    """The mean of the channels, or the loudest if they cancel."""
+    mixed, loudest = channels.mean(axis=1), channels[:, np.sum(channels**2, axis=0).argmax()]
+    return mixed if np.linalg.norm(mixed) >= 0.4 * np.linalg.norm(loudest) else loudest.copy()
 
 
 def resample(samples: Floats, rate: int, new_rate: int) -> Floats:

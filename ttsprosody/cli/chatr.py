@@ -75,7 +75,9 @@ def compare(corpus: str, voice: str, ids: str | None, options: Settings, as_json
     from ttsprosody.voice.measure import load_examples
 
     loaded = checked_voice(voice, options)
-    examples = load_examples(corpus, ids=ids, jobs=jobs, progress=sys.stderr.isatty())
+    examples = load_examples(
+        corpus, ids=ids, language=loaded.info.language, jobs=jobs, progress=sys.stderr.isatty()
+    )
     results = comparison.compare(loaded, examples, options)
     rows = {name: asdict(result) for name, result in results.items()}
     click.echo(json.dumps(rows, indent=2) if as_json else comparison.comparison_table(results))
@@ -98,7 +100,8 @@ def tune(
 
     options, progress = _with_subcosts(options, subcosts), sys.stderr.isatty()
     loaded = checked_voice(voice, options)
-    examples = load_examples(corpus, ids=ids, jobs=jobs, progress=progress)
+    tuning.require_own(loaded)
+    examples = load_examples(corpus, ids=ids, language=loaded.info.language, jobs=jobs, progress=progress)
     result = tuning.tune(loaded, examples, options, progress=progress)
     for name, before in asdict(result.before).items():
         click.echo(f"{name:<15}{before:>8g} -> {getattr(result.after, name):g}")

@@ -36,6 +36,8 @@ def read_text(path: PathLike) -> str:
 
 def decode(data: bytes, source: str, declared: str | None = None) -> str:
     """Text with `\\n` line ends, by its byte-order mark, else as declared, else UTF-8 or Windows-1252."""
+    if re.match(rb"(?s)RIFF....WAVE|fLaC[\0\x80]|OggS\0", data):
+        raise InputError(f"{source}: this is a sound file; give a text file")
     encoding = _marked_encoding(data) or declared or _unmarked_encoding(data)
     try:
         text = data.decode(encoding)

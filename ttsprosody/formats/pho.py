@@ -8,6 +8,7 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
+from ttsprosody.core.lexicon import base_language
 from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.structure import make_utterance
 from ttsprosody.core.units import Seconds
@@ -19,12 +20,14 @@ from ttsprosody.formats.points import checked_contour
 POINT_STEP: Seconds = 0.02
 
 _RATIO = re.compile(r"\s*;;\s*([TF])\s*=\s*(\S+)")
+_LANGUAGE = re.compile(r"^; language ([\w-]+)$", re.MULTILINE)  # our own comment; SAMPA does not show it
 
 
 def parse(text: str, source: str, *, language: str | None = None) -> Utterance:
     """The file has no words or stress, so they are guessed. Its pitch points are the target."""
     intervals, points = _read(text, source)
     spoken = [interval for interval in intervals if not _is_pause(interval.label)]
+    language = language or (stated[1] if (stated := _LANGUAGE.search(text)) else None)
     names = [label for _, _, label in spoken]
     # Single letters are SAMPA here, though Festival's sets have them too.
     festival = phonesets.guess_language(names) if any(len(name) > 1 for name in names) else None
@@ -78,7 +81,7 @@ def _read(text: str, source: str) -> tuple[list[Interval], dict[Seconds, tuple[f
 
 def serialise(utterance: Utterance, contour: Contour, *, keep_labels: bool = False) -> str:
     """Phones are named in SAMPA, or by their own labels with `keep_labels`."""
-    lines = []
+    lines = [] if base_language(utterance.language) == "en" else [f"; language {utterance.language}\n"]
     for (start, end, name), voiced in _segments(utterance, keep_labels):
         length = round(1000 * end) - round(1000 * start)  # so that rounding never adds up
         if length <= 0 and name == "_":

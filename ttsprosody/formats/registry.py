@@ -88,8 +88,12 @@ def _graph(source: Source, utterance: Utterance) -> Graph:
 
 
 def format_of(path: PathLike) -> str | None:
-    """The output format that a suffix names."""
+    """The output format that a suffix names. One that names sound or labels is refused."""
     format = _by_suffix(path)
+    if format in ("textgrid", "hts") or Path(path).suffix.lower() in (".wav", ".flac", ".ogg", ".mp3"):
+        raise InputError(
+            f"{path}: a contour cannot be stored in this kind of file; name a .csv, or see `impose`"
+        )
     return format if format in OUTPUT_FORMATS else None
 
 

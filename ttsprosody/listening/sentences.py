@@ -14,7 +14,7 @@ from ttsprosody.core.script import Sentence
 from ttsprosody.text.reader import read_script
 from ttsprosody.text.recognise import decode_document
 
-_TEXT_HEADINGS = ("text", "sentence", "sentences", "transcript", "prompt", "ssml", "utterance")
+_TEXT_HEADINGS = ("text", "sentence", "sentences", "transcript", "prompt", "ssml", "utterance", "stimulus")
 _NAME_HEADINGS = ("id", "name", "file", "filename", "sentence_id")
 _PROMPT = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
 _UNCLOSED = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*+\Z', re.MULTILINE)

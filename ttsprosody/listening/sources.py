@@ -98,7 +98,8 @@ def _folder_reader(folder: Path, files: dict[str, Path], lines: Sequence[Line]) 
     numbered = {stem.lstrip("0"): stem for stem in files if stem.isdecimal()}
     stems = {line.name: find_name(line.name, files) or numbered.get(line.name.lstrip("0")) for line in lines}
     if missing := [line for line in lines if not stems[line.name]]:
-        if any(line.named for line in lines):
+        # Numbers from 1 with a gap mean a lost file; counting them would pair different sentences.
+        if any(line.named for line in lines) or (len(missing) < len(lines) and "" not in numbered):
             raise InputError(f"{folder}: it has no {missing[0].name}.wav; add it, or remove that sentence")
         if len(files) != len(lines):
             raise InputError(

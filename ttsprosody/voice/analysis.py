@@ -10,7 +10,7 @@ import numpy as np
 
 from ttsprosody.audio.cepstra import RATE, mel_cepstra
 from ttsprosody.audio.pitch import PitchRange, find_range, track
-from ttsprosody.audio.sound import read_channels, resample
+from ttsprosody.audio.sound import mono, read_channels, resample
 from ttsprosody.core.contour import FRAME, Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes
@@ -74,9 +74,6 @@ def _read(path: Path) -> Floats:
         raise InputError(f"it is longer than {LONGEST:.0f} s; cut it into sentences")
     if np.abs(channels).max(initial=0) < SILENT:
         raise InputError("it is silent")
-    samples = channels.mean(axis=1)
-    loudest = channels[:, channels.std(axis=0).argmax()]
-    if samples.std() < 0.4 * loudest.std():  # the channels cancel
-        samples = loudest
+    samples = mono(channels)
     samples = resample(samples - samples.mean(), rate, RATE)
     return samples * max(QUIET / np.abs(samples).max(initial=SILENT), 1)

@@ -31,7 +31,11 @@ def read_corpus(corpus: PathLike, ids: PathLike | None = None) -> list[Recording
     texts: dict[str, str] = {}
     for path in files:
         if path.name.lower() in _LISTS:
-            texts = read_transcripts(path, audio) | texts
+            # A list may leave out its own folder from names that other folders reuse.
+            near = {_stem(sound): name for name, sound in audio.items() if sound.is_relative_to(path.parent)}
+            local = near if len(near) == sum(s.is_relative_to(path.parent) for s in audio.values()) else {}
+            listed = read_transcripts(path, audio.keys() | local.keys())
+            texts = {local.get(name, name): text for name, text in listed.items()} | texts
     by_stem = defaultdict(list)
     for path in files:
         if path.suffix.lower() in _COMPANIONS:
@@ -98,6 +102,7 @@ def _audio(folder: Path, files: Sequence[Path]) -> dict[str, Path]:
     """Those in wav/ or wavs/ if there are any. A name has its folders only where it needs them."""
     sounds = [path.relative_to(folder) for path in files if path.suffix.lower() in AUDIO_SUFFIXES]
     sounds = [path for path in sounds if path.parts[0].lower() in _AUDIO_FOLDERS] or sounds
+    sounds.sort(key=lambda path: AUDIO_SUFFIXES.index(path.suffix.lower()))
     unique = {path.with_suffix(""): path for path in sounds}
     stems = Counter(map(_stem, unique.values()))
     named = {

@@ -44,7 +44,8 @@ class Delivery:
             if name not in known:
                 if known:
                     raise unknown("option", name, dict.fromkeys(known))
-                raise InputError(f"{name}: the {self.model or voice.default_model} model has no options")
+                used = self.model or voice.default_model
+                raise InputError(f"{name}: the {used} model has no options; check the spelling, or the model")
         for kind in kinds:
             pick_options(kind, self.options)
 

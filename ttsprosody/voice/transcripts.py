@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from unicodedata import normalize
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_text
 
-AUDIO_SUFFIXES = (".wav", ".flac")
+AUDIO_SUFFIXES = (".mp3", ".ogg", ".flac", ".wav")  # of two with one name, the later is used
 
 _PROMPT = re.compile(r'\(\s*(\S+)\s+["“](.*)["”]\s*\)')
 _BROKEN_CELL = re.compile(r'([|\t;,]"[^"|\n]+)\n([^"|\t\n]*"(?:[|\t;,]|$))', re.MULTILINE)
@@ -34,16 +35,41 @@ def find_name(written: str, names: Collection[str]) -> str | None:
 
 def read_transcripts(path: Path, names: Collection[str]) -> dict[str, str]:
     """From festvox's `( name "text" )` lines or a table's `name|text` rows. Other lines are passed over."""
-    found: dict[str, str] = {}
+    rows = []
     for line in _BROKEN_CELL.sub(r"\1 \2", read_text(path)).split("\n"):
         fields = _fields(line)
         column, name = next(((i, n) for i, f in enumerate(fields) if (n := find_name(f, names))), (0, None))
         if name and (others := fields[:column] + fields[column + 1 :]):
-            # A text with its numbers written out is longer than the raw one, a speaker or a length.
-            text = clean(max(reversed(others), key=len))
-            if found.setdefault(name, text) != text:
-                raise InputError(f"{path}: {name} has two different transcripts; remove one")
+            rows.append((name, others))
+    columns = _text_columns([others for _, others in rows]) if rows else []
+    found: dict[str, str] = {}
+    for name, others in rows:
+        text = clean(next((others[i] for i in columns if i < len(others) and others[i]), ""))
+        if found.setdefault(name, text) != text:
+            raise InputError(f"{path}: {name} has two different transcripts; remove one")
     return found
+
+
+def _text_columns(rows: Sequence[Sequence[str]]) -> list[int]:
+    """The first column of varied sentences, after any later one that is its normalised form."""
+    columns = list(zip_longest(*rows[:100], fillvalue=""))
+
+    def promise(cells: Sequence[str]) -> tuple[bool, bool, int]:
+        varied = 2 * len(set(cells)) > len(cells) and any(c.isalpha() for c in "".join(cells))
+        sentences = 2 * sum(" " in cell for cell in cells) >= len(cells)
+        return varied, sentences, 0 if sentences else len("".join(cells))
+
+    first = max(range(len(columns)), key=lambda i: promise(columns[i]))
+
+    def normalises(cells: Sequence[str]) -> bool:
+        pairs = [
+            (set(a.lower().split()), set(b.lower().split()))
+            for a, b in zip(columns[first], cells, strict=True)
+        ]
+        shared = [len(raw & other) / len(raw) for raw, other in pairs if raw and other]
+        return bool(shared) and sum(shared) >= 0.4 * len(shared)
+
+    return [i for i in range(len(columns) - 1, first, -1) if normalises(columns[i])] + [first]
 
 
 def read_ids(path: PathLike, names: Collection[str], corpus: PathLike) -> list[str]:

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from tqdm import tqdm
 
+from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import replacing
 from ttsprosody.core.options import Settings
+from ttsprosody.core.resources import shipped
 from ttsprosody.core.units import Floats
 from ttsprosody.models.base import Example
 from ttsprosody.models.chatr.model import Chatr
@@ -40,10 +42,22 @@ class _Trial(NamedTuple):
     pitch: Floats
 
 
+def require_own(voice: Voice) -> None:
+    if voice.folder.is_relative_to(shipped("voices").resolve()):
+        name = voice.info.name
+        raise InputError(
+            f"{name} is a shipped voice; tune a copy, or write ./{name} for a folder of your own"
+        )
+
+
 def tune(voice: Voice, examples: Sequence[Example], options: Settings, *, progress: bool = False) -> Tuning:
     """Search one weight at a time, and store the result in the voice. Weights in `options` are held."""
     chosen = np.unique(np.linspace(0, len(examples) - 1, HELD_BACK).astype(int))
     trials = [_trial(examples[i], voice, options) for i in chosen]
+    if not set(trials[0].search.table.names) & {example.name for example in examples}:
+        log.warning(
+            "the voice has no recording of these names, so none is held back; rename any that it learned"
+        )
     start = trials[0].search.options
     weights = {name: getattr(start, name) for name in WEIGHT_NAMES}
     # The threshold only has to be large, and a corpus seldom lacks its own phones.
