@@ -1,6 +1,5 @@
 """The test page and its four routes. A trial is known to the page only by its number."""
 
-import logging
 from collections.abc import Callable
 from hashlib import sha256
 from pathlib import Path
@@ -8,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from flask import Flask, Response, abort, jsonify, render_template, request
-from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
 from ttsprosody.audio.sound import read_sound, wav_bytes
@@ -17,6 +15,7 @@ from ttsprosody.core.files import PathLike
 from ttsprosody.listening.plan import plan
 from ttsprosody.listening.study import STIMULI, VOTES, Study, load_study
 from ttsprosody.listening.votes import Listener, VoteStore
+from ttsprosody.web import listening
 
 LARGEST_REQUEST = 4096
 COOKIE_SECONDS = 90 * 86400
@@ -39,30 +38,11 @@ def cmos_serve(
     ready: Callable[[str], object] | None = None,
 ) -> None:
     """Serve the folder `study` until interrupted. `ready` is given the address; port 0 takes a free one."""
-    app = create_app(study)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no fault
-    try:
-        server: Any = create_server(
-            app,
-            host=host,
-            port=port,
-            threads=8,
-            connection_limit=900,
-            asyncore_use_poll=True,
-            max_request_body_size=LARGEST_REQUEST,
-        )
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or "no such address"
-        raise InputError(f"cannot listen on {host}:{port} ({reason}); change --port or --host") from error
-    try:
+    limits = {"threads": 8, "connection_limit": 900, "max_request_body_size": LARGEST_REQUEST}
+    with listening(create_app(study), host, port, **limits) as (address, run):
         if ready:
-            port = (
-                server.effective_port if hasattr(server, "effective_port") else server.effective_listen[0][1]
-            )
-            ready(f"http://{f'[{host}]' if ':' in host else host}:{port}/")
-        server.run()
-    finally:
-        server.close()
+            ready(f"{address}/")
+        run()
 
 
 def create_app(folder: PathLike) -> Flask:

@@ -1,11 +1,7 @@
 """Start the service."""
 
-import logging
 import socket
 from collections.abc import Callable, Iterable
-from typing import Any
-
-from waitress.server import create_server
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike
@@ -15,6 +11,7 @@ from ttsprosody.service.app import create_app
 from ttsprosody.service.choices import free_text_options
 from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT
 from ttsprosody.voice import store
+from ttsprosody.web import listening
 
 
 def serve(
@@ -30,30 +27,20 @@ def serve(
     """
     named = _by_name([*store.voices(), *map(store.load_voice, voices)])
     app = create_app(named, {"localhost", host.lower(), socket.gethostname().lower()})
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # waiting for a turn is no fault
-    try:
-        server: Any = create_server(
-            app,
-            host=host,
-            port=port,
-            threads=limits.WORKERS,
-            connection_limit=limits.CONNECTIONS,
-            channel_timeout=limits.IDLE_SECONDS,
-            max_request_body_size=2 * limits.FESTIVAL_BODY_BYTES,  # below this, the routes word the refusal
-            outbuf_high_watermark=1 << 27,  # the longest answer, so that a slow reader holds no worker
-            asyncore_use_poll=True,
-        )
-    except (OSError, ValueError, OverflowError) as error:
-        reason = getattr(error, "strerror", None) or "no such address"
-        raise InputError(f"cannot listen on {host}:{port} ({reason}); change --port or --host") from error
-    try:
+    with listening(
+        app,
+        host,
+        port,
+        threads=limits.WORKERS,
+        connection_limit=limits.CONNECTIONS,
+        channel_timeout=limits.IDLE_SECONDS,
+        max_request_body_size=2 * limits.FESTIVAL_BODY_BYTES,  # below this, the routes word the refusal
+        outbuf_high_watermark=1 << 27,  # the longest answer, so that a slow reader holds no worker
+    ) as (address, run):
         _warm(named.values())
         if ready:
-            bound = getattr(server, "effective_port", None) or server.effective_listen[0][1]
-            ready(f"http://{f'[{host}]' if ':' in host else host}:{bound}")
-        server.run()
-    finally:
-        server.close()
+            ready(address)
+        run()
 
 
 def _by_name(voices: Iterable[store.Voice]) -> dict[str, store.Voice]:
