@@ -64,14 +64,17 @@ def scale(sentences):
 
 
 def predict(paths):
+    speech = sum(ttsprosody.predict(path, model="line").utterance.duration for path in paths)
+    print("predict, .utt to .utt, times real time: one warm process, and the whole command on every core")
     for model in ttsprosody.voices()[0].info.models:
         ttsprosody.predict(paths[0], model=model)
-        start, speech = time.perf_counter(), 0
+        start = time.perf_counter()
         for path in paths:
-            prediction = ttsprosody.predict(path, model=model)
-            prediction.serialise("utt")
-            speech += prediction.utterance.duration
-        print(f"predict, .utt to .utt, {model}: {speech / (time.perf_counter() - start):.0f} x real time")
+            ttsprosody.predict(path, model=model).serialise("utt")
+        middle = time.perf_counter()
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run([*SAY[:3], "predict", *paths, "-o", folder, "--model", model], check=True)
+        print(f"{model:<22}{speech / (middle - start):>8.0f}{speech / (time.perf_counter() - middle):>8.0f}")
 
 
 if __name__ == "__main__":

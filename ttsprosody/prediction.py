@@ -1,6 +1,6 @@
 """A contour for speech that something else will render."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, make_folder, require_distinct, write_files
 from ttsprosody.core.utterance import Utterance
 from ttsprosody.formats.registry import OUTPUT_FORMATS, Source, format_of, write_prediction
+from ttsprosody.speaking.workers import ordered_map
 
 
 @dataclass(frozen=True)
@@ -32,17 +33,22 @@ class Prediction:
         write_files({path: self.serialise(to or format_of(path))})
 
 
-def save_predictions(predictions: Sequence[tuple[Path, Prediction]], output: str, to: str | None) -> None:
+def predict_files(
+    predict: Callable[[str], Prediction], inputs: Sequence[str], output: str, to: str | None, jobs: int
+) -> None:
     """One input may go to a file; any number go to `output/<stem>.<format>`. All are written, or none."""
-    inputs = [path for path, _ in predictions]
-    if len(predictions) == 1 and not Path(output).is_dir() and not output.endswith("/"):
+    if len(inputs) == 1 and not Path(output).is_dir() and not output.endswith("/"):
         require_distinct([*inputs, output])
-        predictions[0][1].save(output, to=to)
+        predict(inputs[0]).save(output, to=to)
         return
     if Path(output).is_file():
         raise InputError(f"{output}: this is a file; for several inputs, name a folder")
-    paths = [Path(output, f"{path.stem}.{to or result.natural_format}") for path, result in predictions]
-    require_distinct([*dict.fromkeys(inputs), *paths])
-    contents = [result.serialise(to) for _, result in predictions]
+
+    def result(name: str) -> tuple[PathLike, bytes]:
+        prediction = predict(name)
+        return Path(output, f"{Path(name).stem}.{to or prediction.natural_format}"), prediction.serialise(to)
+
+    results = list(ordered_map(result, inputs, 1 if "-" in inputs else jobs))
+    require_distinct([*dict.fromkeys(inputs), *(path for path, _ in results)])
     make_folder(output)
-    write_files(dict(zip(paths, contents, strict=True)))
+    write_files(dict(results))

@@ -27,8 +27,8 @@ def test_festivals_kal_speaks_the_predicted_pitch(festival, utt, tmp_path, regis
 
 
 def test_several_inputs_fill_a_folder(slt, tmp_path):
-    paths = sorted((slt / "festival/utts").glob("*"))[:3]
-    succeeds("predict", *paths, "-o", tmp_path / "out", "--to", "csv")
+    paths = sorted((slt / "festival/utts").glob("*"))[:6]
+    succeeds("predict", *paths, "-o", tmp_path / "out", "--to", "csv", "--jobs", 2)
     for path in paths:
         assert read_contour(tmp_path / f"out/{path.stem}.csv").f0 == pytest.approx(
             predict(path).contour.f0, abs=0.01

@@ -1,6 +1,5 @@
 import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import click
@@ -19,20 +18,24 @@ from ttsprosody.cli import options
 @options.delivery
 @options.language
 @click.option("--register", metavar="HZ|input", help="The median pitch to aim at.  [default: the voice's]")
-def command(inputs: tuple[str, ...], output: str, to: str | None, register: Any, **choices: Any) -> None:
+@options.jobs
+def command(
+    inputs: tuple[str, ...], output: str, to: str | None, register: Any, jobs: int, **choices: Any
+) -> None:
     """Choose a contour for .utt files, HTS labels, TextGrids, .pho files, text or SSML."""
     from ttsprosody.pipeline import predict
-    from ttsprosody.prediction import save_predictions
+    from ttsprosody.prediction import Prediction, predict_files
 
     with suppress(TypeError, ValueError):
         register = float(register)
-    predictions = [
-        (Path(name), predict(sys.stdin.buffer.read() if name == "-" else name, register=register, **choices))
-        for name in inputs
-    ]
+    to = to and to.lower()
+
+    def one(name: str) -> Prediction:
+        return predict(sys.stdin.buffer.read() if name == "-" else name, register=register, **choices)
+
     if output != "-":
-        save_predictions(predictions, output, to and to.lower())
-    elif len(predictions) == 1:
-        sys.stdout.buffer.write(predictions[0][1].serialise(to and to.lower()))
+        predict_files(one, inputs, output, to, jobs)
+    elif len(inputs) == 1:
+        sys.stdout.buffer.write(one(inputs[0]).serialise(to))
     else:
         raise click.UsageError("Several inputs need a folder as the output.")

@@ -14,7 +14,7 @@ from ttsprosody.core.units import Seconds
 from ttsprosody.core.utterance import Phone, Utterance, Word
 from ttsprosody.formats import labels, phonesets
 from ttsprosody.formats.labels import Interval
-from ttsprosody.formats.relations import Graph, Item, Node, Relation, parse, serialise, spell, walk
+from ttsprosody.formats.relations import Graph, Item, Node, Relation, parse, serialise, walk
 
 __all__ = [
     "Graph", "is_timed", "load", "parse", "read", "serialise", "target_of", "to_utterance", "with_contour",
@@ -173,7 +173,7 @@ def with_contour(graph: Graph, contour: Contour) -> Graph:
         # Pauses get targets too: Festival lays its pitch marks from time zero to the last segment's end.
         times = np.append(np.arange(0, ends[-1] - TARGET_STEP / 10, TARGET_STEP), ends[-1])
         points = [
-            Node(Item({"f0": spell(round(f0, 2)), "pos": spell(time)}))
+            Node(Item({"f0": f"{f0:.2f}", "pos": f"{time:.6f}"}))
             for time, f0 in zip(times.tolist(), contour.at(times).tolist(), strict=True)
         ]
         cuts = [0, *np.searchsorted(times, ends, "right").tolist()]

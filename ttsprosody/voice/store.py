@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -111,8 +111,13 @@ def write_voice(folder: Path, info: VoiceInfo, parts: Mapping[str, Stored]) -> N
 
 def voices() -> list[Voice]:
     """The voices that ship with ttsprosody, the default first."""
+    return list(_shipped_voices())
+
+
+@cache
+def _shipped_voices() -> tuple[Voice, ...]:
     names = sorted(path.parent.name for path in shipped("voices").glob(f"*/{MANIFEST}"))
-    return [load_voice(name) for name in sorted(names, key=lambda name: name != DEFAULT_VOICE)]
+    return tuple(load_voice(name) for name in sorted(names, key=lambda name: name != DEFAULT_VOICE))
 
 
 def voice_for(language: str) -> Voice | None:
