@@ -11,6 +11,8 @@ MODELS = ttsprosody.voices()[0].info.models
 YES_NO = [
     "Did you feed the cat?",
     "Really?",
+    "Can I help?",
+    "Is there any milk?",
     "Is it six?",
     "You sold it?",
     "When you get there, will you call me?",
@@ -32,6 +34,10 @@ def test_a_comma_continues_where_a_full_stop_falls(model):
         return np.median(semitones(speech, *speech.words[2][1:])[-16:])
 
     assert ending("We bought lemons, melons, and plums.") > ending("We bought lemons. Melons and plums.") + 1
+
+
+def test_a_voice_with_an_echo_rises_before_a_final_stop():
+    assert final_rise(say("Can I help?", engine_voice="en+f3")) > 3
 
 
 def test_an_exclamation_widens():

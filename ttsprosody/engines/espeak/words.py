@@ -12,6 +12,7 @@ from ttsprosody.engines.espeak.library import PHONEME, WORD, Event
 
 _STRESS = {"ˈ": 1, "ˌ": 2}
 _SHARED: Seconds = 0.02  # a phone shorter than this was sounded as part of the one before it
+_CLOSURE: Seconds = 0.06
 
 Spoken = list[Phone]
 
@@ -63,10 +64,24 @@ def _append(phones: Spoken, name: str, start: Seconds, end: Seconds) -> None:
     if phones and phones[-1].end < start:  # a pause inside a word is a closure
         phones[-1] = replace(phones[-1], end=start)
     if phones and end - start < _SHARED:
-        start -= phones[-1].duration / 3
-        phones[-1] = replace(phones[-1], end=start)
+        start = _give_up_tail(phones)
+    if phones[1:] and phones[-1].symbol == "l" and phones[-1].duration < _CLOSURE and _is_stop(symbol):
+        # The l of "help" is sounded inside the vowel; its own time is the stop's closure.
+        liquid = phones.pop()
+        phones.append(replace(liquid, start=_give_up_tail(phones), end=liquid.start))
+        start = liquid.start
     if symbol not in "ʲʰː":
         phones.append(Phone(symbol, start, end, _STRESS.get(name[0], 0)))
+
+
+def _give_up_tail(phones: Spoken) -> Seconds:
+    """Cut a third off the last phone, and return its new end."""
+    phones[-1] = replace(phones[-1], end=phones[-1].end - phones[-1].duration / 3)
+    return phones[-1].end
+
+
+def _is_stop(symbol: str) -> bool:
+    return articulation(symbol).kind is PhoneClass.STOP
 
 
 def _share_out(phones: Spoken, expected: Sequence[list[str]]) -> list[Spoken]:
