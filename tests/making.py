@@ -1,6 +1,7 @@
 """Small utterances and examples whose right answers are known."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,3 +41,14 @@ def random_sentences(count, seed=0):
     rng = np.random.default_rng(seed)
     words = ["the", "a", "of", "in", "and", "lemon", "moon", "animal", "ran", "mellow", "lane", "melon,"]
     return [" ".join([*rng.choice(words, rng.integers(2, 9)), "alone."]) for _ in range(count)]
+
+
+def examples_with_questions():
+    """270 sentences, of which every ninth is a question that ends in a rise."""
+
+    def question(text):
+        example = example_of(text.replace(".", "?"))
+        rise = np.interp(example.pitch.times - example.utterance.phones[-1].end, [-0.3, 0], [1, 1.6])
+        return replace(example, pitch=example.pitch.scaled(rise))
+
+    return [(example_of if i % 9 else question)(text) for i, text in enumerate(random_sentences(270))]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from making import example_of, random_sentences, utterance_of
+from making import example_of, examples_with_questions, random_sentences, utterance_of
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
@@ -118,13 +118,7 @@ def test_every_unit_type_learns_the_tune(examples, kind, least):
 
 
 def test_a_few_questions_among_statements_keep_their_rise():
-    def question(text):
-        example = example_of(text.replace(".", "?"))
-        rise = np.interp(example.pitch.times - example.utterance.phones[-1].end, [-0.3, 0], [1, 1.6])
-        return replace(example, pitch=example.pitch.scaled(rise))
-
-    examples = [(example_of if i % 9 else question)(text) for i, text in enumerate(random_sentences(270))]
-    model = Dictionaries.train(examples, 200, Building())
+    model = Dictionaries.train(examples_with_questions(), 200, Building())
     asked, told = (contour(model, utterance_of(f"The moon ran in a lane alone{m}")).f0[-1] for m in "?.")
     assert asked > 1.3 * told
 

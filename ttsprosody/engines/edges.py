@@ -41,3 +41,9 @@ def tracked_pitch(utterance: Utterance, samples: Floats, rate: int, register: He
     if pitch.voiced[in_vowel].sum() < 0.3 * in_vowel.sum():  # a whisper
         return pitch
     return Contour(pitch.times, np.where(in_vowel, pitch.at(pitch.times), pitch.f0))
+
+
+def frication(utterance: Utterance, times: Floats) -> Floats:
+    """1 where the phone says that any voicing is noisy, which saves measuring it."""
+    noisy = np.array([phone.kind <= PhoneClass.VOICED_FRICATIVE for phone in utterance.phones], bool)
+    return within(times, utterance.spans[noisy]).astype(float)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ttsprosody.core.contour import Contour, frame_times
+from ttsprosody.core.contour import Contour, frame_times, within
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Hertz
@@ -54,5 +54,5 @@ def framed(contour: Contour, utterance: Utterance | None = None) -> Contour:
         times = frame_times(0, utterance.duration - 1e-4)  # as many frames as HTS labels of that length
         sounding = [phone.kind >= PhoneClass.VOICED_STOP for phone in utterance.phones]
         edges = utterance.spans[np.array(sounding, bool)].ravel()
-        voiced = np.searchsorted(edges, times + 1e-6, "right") % 2 == 1
+        voiced = within(times + 1e-6, edges)
     return Contour(times, np.where(voiced, contour.at(times), 0.0))

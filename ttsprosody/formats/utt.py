@@ -10,7 +10,7 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, decode, read_bytes
 from ttsprosody.core.structure import make_utterance, make_word
-from ttsprosody.core.units import Seconds
+from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.core.utterance import Phone, Utterance, Word
 from ttsprosody.formats import labels, phonesets
 from ttsprosody.formats.labels import Interval
@@ -164,14 +164,18 @@ def target_of(graph: Graph) -> Contour | None:
     return Contour(np.array(times), np.array([points[time] for time in times])) if points else None
 
 
+def target_times(end: Seconds) -> Floats:
+    """Pauses get targets too: Festival lays its pitch marks from time zero to the last segment's end."""
+    return np.append(np.arange(0, end - TARGET_STEP / 10, TARGET_STEP), end)
+
+
 def with_contour(graph: Graph, contour: Contour) -> Graph:
     """A copy with `contour` as its Target relation, ready for Festival's `Wave_Synth`."""
     relations = {name: relation for name, relation in graph.relations.items() if name not in _SYNTHESIS}
     ends = [interval.end for interval in segment_intervals(graph)]
     targets = []
     if ends and contour.voiced.any():
-        # Pauses get targets too: Festival lays its pitch marks from time zero to the last segment's end.
-        times = np.append(np.arange(0, ends[-1] - TARGET_STEP / 10, TARGET_STEP), ends[-1])
+        times = target_times(ends[-1])
         points = [
             Node(Item({"f0": f"{f0:.2f}", "pos": f"{time:.6f}"}))
             for time, f0 in zip(times.tolist(), contour.at(times).tolist(), strict=True)

@@ -4,7 +4,6 @@ import io
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import soundfile
 
 from ttsprosody.audio.pitch import ANY_SPEAKER, track
@@ -15,7 +14,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, write_file
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.festival.carrier import make_carrier
-from ttsprosody.formats.utt import TARGET_STEP
+from ttsprosody.formats.utt import target_times
 from ttsprosody.pipeline import predict
 from ttsprosody.service import limits, relay
 from ttsprosody.service.choices import PREDICT, read_choices
@@ -54,8 +53,7 @@ def do_job(folder: PathLike) -> None:
 
 
 def _targets(contour: Contour, duration: float) -> bytes:
-    """Pauses get targets too: Festival lays its pitch marks from time zero to the last segment's end."""
-    times = np.append(np.arange(0, duration - TARGET_STEP / 10, TARGET_STEP), duration)
+    times = target_times(duration)
     points = zip(times.tolist(), contour.at(times).tolist(), strict=True)
     return "".join(f"({time:.4f} {f0:.2f})\n" for time, f0 in points).encode()
 

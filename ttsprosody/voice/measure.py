@@ -6,13 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from ttsprosody.alignment.aligner import Aligner, Clip
 from ttsprosody.alignment.fit import find_misfits
 from ttsprosody.alignment.matching import fill_unknown_words, has_unknown_words, put_words
 from ttsprosody.alignment.reading import Reading, read_aloud, reader
 from ttsprosody.audio.pitch import PitchRange
+from ttsprosody.core.contour import within
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike
 from ttsprosody.core.units import Seconds
@@ -148,7 +147,7 @@ def _timed(parts: _Parts, aligner: Aligner | None) -> Utterance:
 
 
 def _example(name: str, sound: Analysis, utterance: Utterance) -> Example:
-    spoken = np.searchsorted(utterance.spans.ravel(), sound.pitch.times, "right") % 2  # pauses may hold hum
+    spoken = within(sound.pitch.times, utterance.spans)  # pauses may hold hum
     pitch = sound.pitch.scaled(spoken.astype(float))
     if pitch.voiced.sum() < 5:
         raise InputError("no voice is heard in its words")

@@ -13,14 +13,13 @@ from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.lexicon import ACCENTABLE, base_language, classify
 from ttsprosody.core.options import NoOptions
-from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.smoothing import running_median
 from ttsprosody.core.structure import boundary_of, make_utterance
 from ttsprosody.core.units import Floats
-from ttsprosody.core.utterance import Boundary, Utterance
+from ttsprosody.core.utterance import Boundary
 from ttsprosody.engines.base import Engine, VocodedTake, VoiceFiles
-from ttsprosody.engines.edges import fit_edges, tracked_pitch
+from ttsprosody.engines.edges import fit_edges, frication, tracked_pitch
 from ttsprosody.engines.espeak.library import RATE, Session, session
 from ttsprosody.engines.espeak.mnemonics import to_mnemonics
 from ttsprosody.engines.espeak.words import words_of_tokens
@@ -67,7 +66,7 @@ class Espeak(Engine):
         pitch = (
             _monotone_pitch(samples) if monotone else tracked_pitch(utterance, samples, RATE, self.register)
         )
-        carrier = Carrier(samples * HEADROOM, RATE, pitch, _frication(utterance, pitch.times))
+        carrier = Carrier(samples * HEADROOM, RATE, pitch, frication(utterance, pitch.times))
         return VocodedTake(replace(utterance, target=pitch if own_tune else None), carrier)
 
     def _has_weak_form(self, text: str) -> bool:
@@ -128,8 +127,3 @@ def _monotone_pitch(samples: Floats) -> Contour:
     times = frame_times(0, len(samples) / RATE)
     match = periodicity(samples, RATE, times, np.full(len(times), MONOTONE))
     return Contour(times, np.where(running_median(match, 5) > LEAST_PERIODICITY, float(MONOTONE), 0.0))
-
-
-def _frication(utterance: Utterance, times: Floats) -> Floats:
-    noisy = np.array([phone.kind <= PhoneClass.VOICED_FRICATIVE for phone in utterance.phones] + [False])
-    return noisy[np.searchsorted(utterance.spans[:, 1], times)].astype(float)
