@@ -13,11 +13,11 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from ttsprosody.alignment.reading import read_aloud
-from ttsprosody.voice.annotation import read_annotation
-from ttsprosody.voice.corpus import read_corpus
-from ttsprosody.voice.measure import choose_language, measure
-from ttsprosody.voice.spreading import Workers
+from ttsprosody.training.alignment.reading import read_aloud
+from ttsprosody.training.annotation import read_annotation
+from ttsprosody.training.corpus import read_corpus
+from ttsprosody.training.measure import choose_language, measure
+from ttsprosody.training.workers import Workers
 
 
 def errors(utterance, reference):

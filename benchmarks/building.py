@@ -18,7 +18,7 @@ import psutil
 import pyworld
 import soundfile
 
-from ttsprosody.voice.corpus import read_corpus
+from ttsprosody.training.corpus import read_corpus
 
 
 def copy_corpus(recordings, folder, text_only):

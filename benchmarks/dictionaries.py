@@ -9,12 +9,17 @@ from typing import get_args
 import numpy as np
 
 from ttsprosody.models.base import Request
-from ttsprosody.models.dictionaries.model import Building, Dictionaries, Lookup, Strategy
+from ttsprosody.models.dictionaries.model import (
+    Dictionaries,
+    DictionariesOptions,
+    DictionariesTraining,
+    Strategy,
+)
 from ttsprosody.models.dictionaries.units import UnitType, find_units
 from ttsprosody.models.line import Line
 from ttsprosody.shaping.joins import assemble, correct_joins
-from ttsprosody.voice.evaluation import score, speaker_pitch
-from ttsprosody.voice.measure import load_examples
+from ttsprosody.training.evaluation import score, speaker_pitch
+from ttsprosody.training.measure import load_examples
 
 SCARCE = 100  # sentences
 POINTS = (1, 2, 3, 4, 6)
@@ -49,10 +54,10 @@ def main():
     median = speaker_pitch(full)[1]
 
     def train(examples=full, **choices):
-        return Dictionaries.train(examples, median, Building(**choices))
+        return Dictionaries.train(examples, median, DictionariesTraining(**choices))
 
     def contours(model, **choices):
-        request = Request(median, Lookup(**{"microprosody": False} | choices))
+        request = Request(median, DictionariesOptions(**{"microprosody": False} | choices))
         utterances = [example.utterance for example in test]
         return [assemble(correct_joins(model.predict(u, request)), u.duration) for u in utterances]
 

@@ -12,8 +12,8 @@ import sys
 from pathlib import Path
 from statistics import mean
 
-from ttsprosody.diagnosis import festival_module
 from ttsprosody.engines.festival.process import literal
+from ttsprosody.tools.doctor import festival_module
 
 TIMING = b"""
 (define (seconds text) (let ((start (time))) (SynthText text) (- (time) start)))

@@ -14,15 +14,15 @@ import time
 from pathlib import Path
 
 from ttsprosody.formats import utt
-from ttsprosody.models.chatr.options import Selecting
-from ttsprosody.voice.intonation import Delivery, request_for
+from ttsprosody.models.chatr.options import ChatrOptions
+from ttsprosody.synthesis.intonation import Delivery, request_for
 from ttsprosody.voice.store import load_voice
 
 SEARCHES = {
-    "default": Selecting(),
-    "all subcosts": Selecting(subcosts="all"),
+    "default": ChatrOptions(),
+    "all subcosts": ChatrOptions(subcosts="all"),
 }
-EXACT = {"unpruned": Selecting(preselect=0, beam=0)}
+EXACT = {"unpruned": ChatrOptions(preselect=0, beam=0)}
 
 
 def main():

@@ -19,10 +19,10 @@ from dictionaries import heading, row
 from ttsprosody.formats import utt
 from ttsprosody.models.base import Request
 from ttsprosody.models.stochastic import labels, syntax
-from ttsprosody.models.stochastic.model import Building, Speaking, Stochastic
+from ttsprosody.models.stochastic.model import Stochastic, StochasticOptions, StochasticTraining
 from ttsprosody.shaping.joins import assemble, correct_joins
-from ttsprosody.voice.evaluation import score, speaker_pitch
-from ttsprosody.voice.measure import load_examples
+from ttsprosody.training.evaluation import score, speaker_pitch
+from ttsprosody.training.measure import load_examples
 
 GRAMMAR = """(require 'scfg) (set! scfg_grammar (load (path-append datadir "scfg_wsj_wp20.gram") t))"""
 PARSE = """(set! u (utt.load nil "{0}.utt")) (ProbParse u) (utt.save u "{0}.utt")"""
@@ -62,7 +62,7 @@ def main():
     arguments = parser.parse_args()
     train, test = (load_examples(arguments.corpus, ids=i) for i in (arguments.train_ids, arguments.test_ids))
     median = speaker_pitch(train)[1]
-    model = Stochastic.train(train, median, Building())
+    model = Stochastic.train(train, median, StochasticTraining())
     utts = arguments.corpus / "festival/utts"
     parsed = parsed_by_festival(test, utts) if utts.is_dir() and shutil.which("festival") else None
 
@@ -79,7 +79,7 @@ def main():
     )
 
     def figures(examples=test, **choices):
-        request = Request(median, Speaking(**choices))
+        request = Request(median, StochasticOptions(**choices))
         utterances = [example.utterance for example in examples]
         contours = [assemble(correct_joins(model.predict(u, request)), u.duration) for u in utterances]
         result = score(examples, contours)

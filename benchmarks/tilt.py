@@ -19,8 +19,8 @@ from ttsprosody.formats import est
 from ttsprosody.models.tilt.fitting import analyse
 from ttsprosody.models.tilt.labels import frames_of
 from ttsprosody.models.tilt.synthesis import pitch_at, synthesise
-from ttsprosody.voice.tilt.analysis import tilt_analyse, tilt_synthesise
-from ttsprosody.voice.tilt.events import read_labels
+from ttsprosody.tools.tilt.analysis import tilt_analyse, tilt_synthesise
+from ttsprosody.tools.tilt.events import read_labels
 
 PEERS = {
     "tilt_analysis": [],

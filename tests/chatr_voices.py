@@ -9,8 +9,8 @@ from pathlib import Path
 from ttsprosody.core.options import NoOptions
 from ttsprosody.engines.units.recordings import store_recordings
 from ttsprosody.models import model_class
-from ttsprosody.voice.evaluation import speaker_pitch
-from ttsprosody.voice.measure import load_examples
+from ttsprosody.training.evaluation import speaker_pitch
+from ttsprosody.training.measure import load_examples
 from ttsprosody.voice.store import VoiceInfo, load_voice, write_voice
 
 SENTENCES = 80

@@ -10,44 +10,44 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ttsprosody.core.contour import Contour as Contour
     from ttsprosody.core.errors import InputError as InputError
-    from ttsprosody.diagnosis import doctor as doctor
     from ttsprosody.listening.making import cmos_make as cmos_make
     from ttsprosody.listening.reporting import cmos_report as cmos_report
     from ttsprosody.listening.server import cmos_serve as cmos_serve
-    from ttsprosody.pipeline import impose as impose
-    from ttsprosody.pipeline import predict as predict
-    from ttsprosody.pipeline import say as say
-    from ttsprosody.pipeline import stream as stream
     from ttsprosody.service.server import serve as serve
-    from ttsprosody.speaking.speech import Speech as Speech
-    from ttsprosody.speaking.synthesiser import Synthesiser as Synthesiser
-    from ttsprosody.voice.building import build as build
-    from ttsprosody.voice.building import evaluate as evaluate
+    from ttsprosody.synthesis.api import impose as impose
+    from ttsprosody.synthesis.api import predict as predict
+    from ttsprosody.synthesis.api import say as say
+    from ttsprosody.synthesis.api import stream as stream
+    from ttsprosody.synthesis.speech import Speech as Speech
+    from ttsprosody.synthesis.synthesiser import Synthesiser as Synthesiser
+    from ttsprosody.tools.doctor import doctor as doctor
+    from ttsprosody.tools.tilt.analysis import tilt_analyse as tilt_analyse
+    from ttsprosody.tools.tilt.analysis import tilt_synthesise as tilt_synthesise
+    from ttsprosody.tools.tilt.training import tilt_train as tilt_train
+    from ttsprosody.training.building import build as build
+    from ttsprosody.training.building import evaluate as evaluate
     from ttsprosody.voice.store import voices as voices
-    from ttsprosody.voice.tilt.analysis import tilt_analyse as tilt_analyse
-    from ttsprosody.voice.tilt.analysis import tilt_synthesise as tilt_synthesise
-    from ttsprosody.voice.tilt.training import tilt_train as tilt_train
 
 _HOMES = {
     "Contour": "core.contour",
     "InputError": "core.errors",
-    "Speech": "speaking.speech",
-    "Synthesiser": "speaking.synthesiser",
-    "build": "voice.building",
-    "doctor": "diagnosis",
-    "evaluate": "voice.building",
-    "impose": "pipeline",
-    "predict": "pipeline",
-    "say": "pipeline",
+    "Speech": "synthesis.speech",
+    "Synthesiser": "synthesis.synthesiser",
+    "build": "training.building",
+    "doctor": "tools.doctor",
+    "evaluate": "training.building",
+    "impose": "synthesis.api",
+    "predict": "synthesis.api",
+    "say": "synthesis.api",
     "serve": "service.server",
-    "stream": "pipeline",
+    "stream": "synthesis.api",
     "voices": "voice.store",
     "cmos_make": "listening.making",
     "cmos_report": "listening.reporting",
     "cmos_serve": "listening.server",
-    "tilt_analyse": "voice.tilt.analysis",
-    "tilt_synthesise": "voice.tilt.analysis",
-    "tilt_train": "voice.tilt.training",
+    "tilt_analyse": "tools.tilt.analysis",
+    "tilt_synthesise": "tools.tilt.analysis",
+    "tilt_train": "tools.tilt.training",
 }
 __all__ = list(_HOMES)
 

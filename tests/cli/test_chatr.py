@@ -5,9 +5,9 @@ import pytest
 from chatr_voices import small_voice
 from running import refusal, succeeds
 
-from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, Selecting
-from ttsprosody.voice.chatr.comparison import CONDITIONS, compare
-from ttsprosody.voice.chatr.tuning import tune
+from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, ChatrOptions
+from ttsprosody.tools.chatr.comparison import CONDITIONS, compare
+from ttsprosody.tools.chatr.tuning import tune
 from ttsprosody.voice.store import load_voice
 
 
@@ -31,7 +31,7 @@ def ids(examples, tmp_path):
 def test_a_training_sentence_given_its_own_prosody_selects_its_own_recording(voice, examples, subcosts):
     model = voice.model("chatr")
     for index, example in enumerate(examples[:30]):
-        units = model.search(example.utterance, example.melody, Selecting(subcosts=subcosts)).run().units
+        units = model.search(example.utterance, example.melody, ChatrOptions(subcosts=subcosts)).run().units
         assert set(model.table.recordings[units]) == {index}
 
 

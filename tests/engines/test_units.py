@@ -16,7 +16,7 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.engines.units.concatenation import SLACK, _stretches
-from ttsprosody.engines.units.engine import Speaking, Units
+from ttsprosody.engines.units.engine import Units, UnitsOptions
 from ttsprosody.engines.units.recordings import Recordings, store_recordings
 from ttsprosody.engines.units.smoothing import _steps
 from ttsprosody.engines.units.splicing import splice
@@ -55,7 +55,7 @@ def test_recordings_come_back_at_one_rate_and_silent_beyond_their_ends(tmp_path)
 def test_a_training_sentence_is_concatenated_into_its_own_recording(built, slt):
     voice, examples = built
     example = examples[3]
-    take = Units(Speaker(), voice, Speaking(waveform="concatenate")).adopt(example.utterance)
+    take = Units(Speaker(), voice, UnitsOptions(waveform="concatenate")).adopt(example.utterance)
     samples = take.render(example.utterance, example.melody)
     recorded, rate = read_sound(slt / "wav" / f"{example.name}.flac")
     phrase = example.utterance.phrases[0]
@@ -71,7 +71,7 @@ def test_resynthesis_follows_the_contour_in_the_speakers_register(voice):
 
 
 def test_smoothing_narrows_the_spectral_step_at_voiced_cuts(voice):
-    engine = Units(Speaker(), voice, Speaking())
+    engine = Units(Speaker(), voice, UnitsOptions())
     timed = engine.speak([Token(text) for text in ("we", "were", "all", "alone", "in", "Illinois")]).utterance
     contour = Contour(np.zeros(1), np.array([180.0]))
     selection = engine.select(timed, contour)
@@ -87,7 +87,7 @@ def test_smoothing_narrows_the_spectral_step_at_voiced_cuts(voice):
 
 
 def test_own_tune_is_the_pitch_of_the_selected_units(voice):
-    take = Units(Speaker(), voice, Speaking(waveform="concatenate")).speak(
+    take = Units(Speaker(), voice, UnitsOptions(waveform="concatenate")).speak(
         [Token(text) for text in ("we", "are", "all", "alone", "now")], own_tune=True
     )
     samples = take.render(take.utterance, take.utterance.target)
@@ -107,7 +107,7 @@ def test_ssml_timing_is_kept(voice, waveform, seconds):
 
 @pytest.mark.parametrize("stretch", [0.5, 1, 3])
 def test_concatenation_keeps_each_phone_boundary_near_its_time(voice, stretch):
-    engine = Units(Speaker(), voice, Speaking())
+    engine = Units(Speaker(), voice, UnitsOptions())
     utterance = engine.speak([Token(text) for text in TEXT[:-1].split()]).utterance
     timed = utterance.retimed(utterance.spans * stretch, utterance.duration * stretch)
     spliced = splice(engine.select(timed, None), engine._read)
@@ -140,9 +140,9 @@ def test_subcosts_reach_the_engine(voice):
 
 def test_the_vocoder_scales_only_weights_that_are_not_set(voice):
     model = voice.model("chatr")
-    assert Speaking().for_voice(model).pitch < model.weights.pitch
-    assert Speaking(waveform="concatenate").for_voice(model).pitch == model.weights.pitch
-    assert Speaking(pitch=3).for_voice(model).pitch == 3
+    assert UnitsOptions().for_voice(model).pitch < model.weights.pitch
+    assert UnitsOptions(waveform="concatenate").for_voice(model).pitch == model.weights.pitch
+    assert UnitsOptions(pitch=3).for_voice(model).pitch == 3
 
 
 def test_a_voice_without_audio_is_refused(tmp_path):

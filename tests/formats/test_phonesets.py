@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from needs import need_path
 
-from ttsprosody.core.phones import PhoneClass, articulation
 from ttsprosody.formats.phonesets import guess_language, is_silence, languages, to_festival, to_ipa
 from ttsprosody.formats.sampa import from_sampa, to_sampa
+from ttsprosody.linguistics.phones import PhoneClass, articulation
 
 US1 = "p t 4 k b d g f v T D s z S Z h tS dZ m n N l r j w r= i A O u I E { V U @ EI AI OI @U aU"
 

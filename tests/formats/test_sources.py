@@ -11,10 +11,10 @@ from parselmouth.praat import call
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import write_file
-from ttsprosody.core.lexicon import WordClass
-from ttsprosody.core.utterance import SentenceType
 from ttsprosody.formats import pho, registry, textgrid, utt, xlabel
 from ttsprosody.formats.registry import is_source, parse_source, read_source, write_prediction
+from ttsprosody.linguistics.lexicon import WordClass
+from ttsprosody.linguistics.utterance import SentenceType
 
 PHO = "; café\n_ 100\nh 60\n@ 50 (0,100)\nl 70\n@U 200 50 140 100 90\n#\n_ 100\n"
 XLABEL = "separator ;\nnfields 1\n#\n0.1 26 pau\n0.2 26 g ; a note\n0.4 26 ow\n0.5 26 pau\n"

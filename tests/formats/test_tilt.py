@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from needs import need
 
-from ttsprosody.core.curves import PHRASE_END, PHRASE_START, Event
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import est, tilt
 from ttsprosody.models.tilt.synthesis import pitch_at
+from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
 
 EVENTS = [
     Event(PHRASE_START, 0.1, 180),

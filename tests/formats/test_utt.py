@@ -3,9 +3,9 @@ import pytest
 from needs import need_path
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.utterance import SentenceType
 from ttsprosody.formats import registry, utt
 from ttsprosody.formats.relations import walk
+from ttsprosody.linguistics.utterance import SentenceType
 
 FRONT_END = "Initialize Text Token_POS Token POS Phrasify Word"
 

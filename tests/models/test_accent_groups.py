@@ -5,7 +5,7 @@ from making import example_of, random_sentences, utterance_of
 import ttsprosody
 from ttsprosody.core.contour import Contour
 from ttsprosody.models.accent_groups.groups import CLASSES, Place, accent_groups, class_distances
-from ttsprosody.models.accent_groups.model import AccentGroups, Weights
+from ttsprosody.models.accent_groups.model import AccentGroups, AccentGroupsOptions
 from ttsprosody.models.base import Request
 
 
@@ -35,7 +35,7 @@ def test_a_class_backs_off_to_another_stress_then_to_statements():
 
 def test_the_peak_lands_on_the_stressed_vowel_at_any_tempo(model):
     utterance = utterance_of("In a of the monumental lime?", phone=0.13)  # a class that training lacks
-    pieces = model.predict(utterance, Request(200, Weights()))
+    pieces = model.predict(utterance, Request(200, AccentGroupsOptions()))
     for group, piece in zip(accent_groups(utterance), pieces, strict=True):
         vowel = group.syllables[group.before].nucleus
         assert vowel.start <= piece.times[piece.f0.argmax()] <= vowel.end
@@ -45,7 +45,7 @@ def test_a_guide_draws_the_selection_towards_it(model):
     utterance = utterance_of("The moon ran in the lane alone.")
 
     def height(guide):
-        request = Request(200, Weights(), Contour(np.zeros(1), np.array([guide])))
+        request = Request(200, AccentGroupsOptions(), Contour(np.zeros(1), np.array([guide])))
         return np.mean([piece.f0.mean() for piece in model.predict(utterance, request)])
 
     assert height(260.0) > height(160.0) + 3

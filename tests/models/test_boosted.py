@@ -5,12 +5,12 @@ import pytest
 from making import example_of, random_sentences, utterance_of
 
 import ttsprosody
-from ttsprosody.core.trees import Forest
 from ttsprosody.models.base import Request
 from ttsprosody.models.boosted import network
-from ttsprosody.models.boosted.model import Boosted, Ensemble
+from ttsprosody.models.boosted.model import Boosted, BoostedTraining
 from ttsprosody.models.levelling import session_levels
 from ttsprosody.models.rhythm import Rhythm
+from ttsprosody.numerics.trees import Forest
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +20,7 @@ def examples():
 
 @pytest.fixture(scope="module")
 def model(examples):
-    return Boosted.train(examples, 200, Ensemble(networks=1))
+    return Boosted.train(examples, 200, BoostedTraining(networks=1))
 
 
 def test_the_written_gradient_is_the_true_one():

@@ -15,7 +15,7 @@ from ttsprosody.models.base import Request
 from ttsprosody.models.chatr.costs import cepstral_distance, difference_cost, threshold_cost
 from ttsprosody.models.chatr.inventory import Inventory
 from ttsprosody.models.chatr.model import Chatr
-from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, Selecting, parse_subcosts
+from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, ChatrOptions, parse_subcosts
 from ttsprosody.shaping.joins import assemble, correct_joins, find_joins
 
 SYMBOLS = "ə ɪ iː ɑː ɔː ɛ aɪ ɚ uː n t d l ɹ s ʃ k h"
@@ -58,7 +58,9 @@ def test_cepstral_distance_is_euclidean():
 def test_unpruned_search_equals_brute_force(subcosts, seed):
     model, _ = trained(["mano mola.", "noma lona.", "amon, olam."], seed)
     target = example_of("mona")
-    search = model.search(target.utterance, target.pitch, Selecting(subcosts=subcosts, preselect=0, beam=0))
+    search = model.search(
+        target.utterance, target.pitch, ChatrOptions(subcosts=subcosts, preselect=0, beam=0)
+    )
     pools = [candidates.pool.units for candidates in search.targets.candidates]
     own = [search.weigh(search.target_subcosts(i)) for i in range(4)]
     joins = {i: search.weigh(search.join_subcosts(i, pools[i - 1], pools[i])) for i in (1, 2, 3)}
@@ -74,7 +76,7 @@ def test_unpruned_search_equals_brute_force(subcosts, seed):
 
 
 def test_neighbours_in_a_recording_join_for_nothing(model):
-    search = model.search(utterance_of("lemon"), None, Selecting())
+    search = model.search(utterance_of("lemon"), None, ChatrOptions())
     units = np.flatnonzero(model.table.joined)[:50]
     costs = search.weigh(search.join_subcosts(1, units - 1, units))
     assert not costs.diagonal().any()
@@ -93,28 +95,28 @@ def test_the_table_keeps_times_and_pitch(corpus):
 def test_pitch_follows_the_guide(model, level):
     utterance = utterance_of("the mellow animal ran alone.")
     guide = Contour(np.array([0.0]), np.array([level]))
-    pieces = model.predict(utterance, Request(200, Selecting(subcosts="all"), guide))
+    pieces = model.predict(utterance, Request(200, ChatrOptions(subcosts="all"), guide))
     assert assemble(pieces, utterance.duration).median == pytest.approx(level, abs=12)
 
 
 @pytest.mark.parametrize("text", ["a", "pst", "ʘǂ", "жук, щёлк!", "One. Two? " + "melon lane " * 30])
 def test_any_utterance_gets_a_continuous_contour_with_no_guide(model, text):
     utterance = utterance_of(text)
-    pieces = correct_joins(model.predict(utterance, Request(200, Selecting())))
+    pieces = correct_joins(model.predict(utterance, Request(200, ChatrOptions())))
     assert sum(np.ptp(piece.times) for piece in pieces) == pytest.approx(np.diff(utterance.spans).sum())
     assert all(join.before == pytest.approx(join.after) for join in find_joins(pieces))
     assert all(piece.f0.min() > 120 and piece.f0.max() < 320 for piece in pieces)
 
 
 def test_partial_subcosts_count_only_in_accented_and_final_vowels(model):
-    search = model.search(utterance_of("the animal in a lemon"), None, Selecting(subcosts="partial"))
+    search = model.search(utterance_of("the animal in a lemon"), None, ChatrOptions(subcosts="partial"))
     symbols = search.targets.segments.symbols
     counted = [i for i in range(len(symbols)) if "threshold" in search.target_subcosts(i)]
     assert [(i, symbols[i]) for i in counted] == [(3, "a"), (13, "e"), (15, "o")]
 
 
 def test_a_seed_varies_the_choice_repeatably(model):
-    search = model.search(utterance_of("a mellow moon ran in the lane."), None, Selecting())
+    search = model.search(utterance_of("a mellow moon ran in the lane."), None, ChatrOptions())
     first, again, other = (search.run(np.random.default_rng(seed)).units.tolist() for seed in (1, 1, 2))
     assert first == again != other
 
@@ -123,7 +125,7 @@ def test_stored_weights_stay_unless_overridden(model):
     stream = io.BytesIO()
     np.savez(stream, **replace(model, weights=replace(DEFAULT_WEIGHTS, power=7)).arrays())
     loaded = Chatr.from_arrays(np.load(io.BytesIO(stream.getvalue()), allow_pickle=False))
-    options = loaded.completed(pick_options(Selecting, {"pitch": "0"}))
+    options = loaded.completed(pick_options(ChatrOptions, {"pitch": "0"}))
     assert (options.power, options.pitch, options.context) == (7, 0, DEFAULT_WEIGHTS.context)
 
 
@@ -141,7 +143,7 @@ def test_subcost_names():
 @pytest.mark.parametrize("text", ["slop", "", "none,slope"])
 def test_bad_subcosts_are_refused(text):
     with pytest.raises(InputError, match="subcost"):
-        Selecting(subcosts=text)
+        ChatrOptions(subcosts=text)
 
 
 @pytest.mark.parametrize(

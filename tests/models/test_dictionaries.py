@@ -13,10 +13,15 @@ from ttsprosody.core.options import pick_options
 from ttsprosody.models.base import Request
 from ttsprosody.models.dictionaries import bezier
 from ttsprosody.models.dictionaries.learning import VOID, Samples, list_dictionaries, merge_classes
-from ttsprosody.models.dictionaries.model import Building, Dictionaries, Lookup, blend
+from ttsprosody.models.dictionaries.model import (
+    Dictionaries,
+    DictionariesOptions,
+    DictionariesTraining,
+    blend,
+)
 from ttsprosody.models.dictionaries.units import UnitType, find_units
 from ttsprosody.shaping.joins import assemble
-from ttsprosody.voice.evaluation import score
+from ttsprosody.training.evaluation import score
 
 control_points = st.lists(st.floats(-12, 12), min_size=1, max_size=bezier.MOST_POINTS).map(np.array)
 
@@ -28,11 +33,13 @@ def examples():
 
 @pytest.fixture(scope="module")
 def model(examples):
-    return Dictionaries.train(examples, 200, Building())
+    return Dictionaries.train(examples, 200, DictionariesTraining())
 
 
 def contour(model, utterance, rng=None, **options):
-    return assemble(model.predict(utterance, Request(200, Lookup(**options), rng=rng)), utterance.duration)
+    return assemble(
+        model.predict(utterance, Request(200, DictionariesOptions(**options), rng=rng)), utterance.duration
+    )
 
 
 @given(control_points)
@@ -112,13 +119,13 @@ def test_the_three_strategies(model):
     ("kind", "least"), list(zip(get_args(UnitType), [0.3, 0.75, 0.8, 0.8, 0.85], strict=True))
 )
 def test_every_unit_type_learns_the_tune(examples, kind, least):
-    model = Dictionaries.train(examples, 200, Building(kind, bezier_points=6))
+    model = Dictionaries.train(examples, 200, DictionariesTraining(kind, bezier_points=6))
     unseen = [example_of(text) for text in random_sentences(15, seed=1)]
     assert score(unseen, [contour(model, e.utterance, microprosody=False) for e in unseen]).r > least
 
 
 def test_a_few_questions_among_statements_keep_their_rise():
-    model = Dictionaries.train(examples_with_questions(), 200, Building())
+    model = Dictionaries.train(examples_with_questions(), 200, DictionariesTraining())
     asked, told = (contour(model, utterance_of(f"The moon ran in a lane alone{m}")).f0[-1] for m in "?.")
     assert asked > 1.3 * told
 
@@ -127,7 +134,7 @@ def test_a_few_questions_among_statements_keep_their_rise():
 @pytest.mark.parametrize("phone", [0.002, 0.08])
 def test_any_utterance_is_covered_and_in_range(model, text, phone):
     utterance = utterance_of(text, phone)
-    pieces = model.predict(utterance, Request(200, Lookup()))
+    pieces = model.predict(utterance, Request(200, DictionariesOptions()))
     assert [tuple(p.times[[0, -1]]) for p in pieces] == [(p.start, p.end) for p in utterance.phrases]
     assert all((piece.f0 > 150).all() and (piece.f0 < 280).all() for piece in pieces)
 
@@ -155,11 +162,11 @@ def test_a_corpus_of_one_monotone_word_and_a_silent_recording():
     flat, silent = (
         replace(example, pitch=Contour(example.pitch.times, 0 * example.pitch.f0 + f)) for f in (200, 0)
     )
-    model = Dictionaries.train([silent] + [flat] * 19, 200, Building())
+    model = Dictionaries.train([silent] + [flat] * 19, 200, DictionariesTraining())
     assert contour(model, utterance_of("The lemon ran.")).f0 == pytest.approx(200)
 
 
 @pytest.mark.parametrize("setting", ["bezier_points=0", "bezier_points=17", "dictionary_count=0"])
 def test_impossible_choices_are_refused(setting):
     with pytest.raises(InputError, match=setting):
-        pick_options(Building, dict([setting.split("=")]))
+        pick_options(DictionariesTraining, dict([setting.split("=")]))

@@ -14,9 +14,9 @@ from ttsprosody.formats import utt
 from ttsprosody.models.base import Request
 from ttsprosody.models.stochastic import controls, labels, syntax
 from ttsprosody.models.stochastic.mapping import conditional, likeliest, transitions
-from ttsprosody.models.stochastic.model import Building, Speaking, Stochastic
+from ttsprosody.models.stochastic.model import Stochastic, StochasticOptions, StochasticTraining
 from ttsprosody.shaping.joins import assemble
-from ttsprosody.voice.evaluation import score
+from ttsprosody.training.evaluation import score
 
 PARSE = """(voice_kal_diphone) (require 'scfg)
 (set! scfg_grammar (load (path-append datadir "scfg_wsj_wp20.gram") t))
@@ -27,7 +27,7 @@ three_pitches = st.tuples(*[st.floats(-9, 9)] * 3)
 
 @pytest.fixture(scope="module")
 def model():
-    return Stochastic.train([example_of(text) for text in random_sentences(120)], 200, Building())
+    return Stochastic.train([example_of(text) for text in random_sentences(120)], 200, StochasticTraining())
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,9 @@ def parsed(festival, tmp_path_factory):
 
 
 def contour(model, utterance, rng=None, **options):
-    return assemble(model.predict(utterance, Request(200, Speaking(**options), rng=rng)), utterance.duration)
+    return assemble(
+        model.predict(utterance, Request(200, StochasticOptions(**options), rng=rng)), utterance.duration
+    )
 
 
 def words_with(knots):
@@ -125,7 +127,7 @@ def test_a_voice_copes_with_the_other_kind_of_parse(parsed):
     pitch = Contour(times, np.interp(times, [0, parsed.duration], [240, 160]))
     for trained, spoken in ((parsed, unparsed(parsed)), (unparsed(parsed), parsed)):
         example = replace(example_of("A."), utterance=trained, pitch=pitch)
-        model = Stochastic.train([example] * 20, 200, Building())
+        model = Stochastic.train([example] * 20, 200, StochasticTraining())
         assert score([example], [contour(model, spoken)]).r > 0.9
 
 
@@ -147,7 +149,7 @@ def test_codewords_follow_the_tune_more_closely_than_means(model):
 @pytest.mark.parametrize("parameters", ["vq", "means"])
 def test_any_utterance_is_covered_smoothly_and_in_range(model, text, parameters):
     utterance = utterance_of(text)
-    pieces = model.predict(utterance, Request(200, Speaking(parameters, microprosody=False)))
+    pieces = model.predict(utterance, Request(200, StochasticOptions(parameters, microprosody=False)))
     assert [tuple(p.times[[0, -1]]) for p in pieces] == [(p.start, p.end) for p in utterance.phrases]
     for piece in pieces:
         assert 170 < piece.f0.min() <= piece.f0.max() < 250
@@ -155,7 +157,7 @@ def test_any_utterance_is_covered_smoothly_and_in_range(model, text, parameters)
 
 
 def test_a_few_questions_among_statements_keep_their_rise():
-    model = Stochastic.train(examples_with_questions(), 200, Building())
+    model = Stochastic.train(examples_with_questions(), 200, StochasticTraining())
     asked, told = (contour(model, utterance_of(f"The moon ran in a lane alone{m}")).f0[-1] for m in "?.")
     assert asked > 1.3 * told
 
@@ -178,13 +180,13 @@ def test_a_corpus_of_one_monotone_word_and_a_silent_recording():
     flat, silent = (
         replace(example, pitch=Contour(example.pitch.times, 0 * example.pitch.f0 + f)) for f in (200, 0)
     )
-    model = Stochastic.train([silent] + [flat] * 30, 200, Building())
+    model = Stochastic.train([silent] + [flat] * 30, 200, StochasticTraining())
     assert len(model.codebook) == 1
     assert contour(model, utterance_of("The lemon, ran.")).f0 == pytest.approx(200)
 
 
 def test_impossible_choices_are_refused():
     with pytest.raises(InputError, match="codebook_size=0: give 1 to"):
-        Building(0)
+        StochasticTraining(0)
     with pytest.raises(InputError, match="anchoring=2: give 0 to 1"):
-        Speaking(anchoring=2)
+        StochasticOptions(anchoring=2)

@@ -6,15 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from making import example_of, random_sentences, utterance_of
 
-from ttsprosody.core.curves import PHRASE_END, PHRASE_START, Event
 from ttsprosody.core.errors import InputError
 from ttsprosody.models.base import Request
-from ttsprosody.models.tilt.annotation import Annotation
+from ttsprosody.models.tilt.annotation import EventLabeller
 from ttsprosody.models.tilt.detector import FEATURE_SETS, Detector
 from ttsprosody.models.tilt.fitting import analyse, fit_rfc
 from ttsprosody.models.tilt.labels import STEP, Label, agreement, automatic_labels, complete, frames_of
-from ttsprosody.models.tilt.model import Choices, Sources, Tilt
+from ttsprosody.models.tilt.model import Tilt, TiltOptions, TiltTraining
 from ttsprosody.models.tilt.synthesis import pitch_at
+from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
 
 TIMES = np.arange(260) * STEP
 EVENTS = [
@@ -51,7 +51,7 @@ def examples():
 
 @pytest.fixture(scope="module")
 def model(examples):
-    return Tilt.train(examples, 200, Sources())
+    return Tilt.train(examples, 200, TiltTraining())
 
 
 def kinds(labels):
@@ -115,7 +115,7 @@ def test_refinement_moves_misplaced_edges_back():
 
 def test_the_model_learns_the_speakers_accents(model):
     example = example_of("the mellow animal ran in a lane, and the moon of a lemon.")
-    pieces = model.predict(example.utterance, Request(200, Choices()))
+    pieces = model.predict(example.utterance, Request(200, TiltOptions()))
     ours = np.concatenate([piece.f0 for piece in pieces])
     natural = np.concatenate([example.pitch.at(piece.times) for piece in pieces])
     assert np.corrcoef(ours, natural)[0, 1] > 0.85
@@ -126,14 +126,14 @@ def test_the_model_learns_the_speakers_accents(model):
 @pytest.mark.parametrize("phone", [0.01, 0.08, 0.5])
 def test_every_phrase_gets_a_smooth_contour(model, text, phone):
     utterance = utterance_of(text, phone)
-    pieces = model.predict(utterance, Request(200, Choices(threshold=0), rng=np.random.default_rng(1)))
+    pieces = model.predict(utterance, Request(200, TiltOptions(threshold=0), rng=np.random.default_rng(1)))
     assert [(p.times[0], p.times[-1]) for p in pieces] == [(p.start, p.end) for p in utterance.phrases]
     assert all(p.f0.min() > 150 and p.f0.max() < 300 and np.abs(np.diff(p.f0)).max() < 20 for p in pieces)
 
 
 def test_a_stored_model_predicts_the_same_and_a_seed_varies_it(model):
     def tune(model, rng=None):
-        return model.predict(utterance_of("the lemon ran alone."), Request(200, Choices(), rng=rng))[0].f0
+        return model.predict(utterance_of("the lemon ran alone."), Request(200, TiltOptions(), rng=rng))[0].f0
 
     assert np.array_equal(tune(model), tune(Tilt.from_arrays(model.arrays())))
     assert np.abs(tune(model) - tune(model, np.random.default_rng(0))).max() > 1
@@ -144,19 +144,20 @@ def test_a_users_labels_decide_what_the_model_learns(examples, model, tmp_path):
     for example in examples:
         f0, end = frames_of(example.pitch), round(example.utterance.phrases[-1].end / STEP)
         given[example.name] = complete([Label(end - 40, end - 20, "b")], f0)
-    (tmp_path / "d.npz").write_bytes(Annotation(model.detector, given).serialise())
-    taught = Tilt.train(examples, 200, Sources(str(tmp_path / "d.npz")))
+    (tmp_path / "d.npz").write_bytes(EventLabeller(model.detector, given).serialise())
+    taught = Tilt.train(examples, 200, TiltTraining(str(tmp_path / "d.npz")))
 
     def labels(model):
         return {
-            e.label for e in next(model.events(utterance_of("the moon ran alone."), Request(200, Choices())))
+            e.label
+            for e in next(model.events(utterance_of("the moon ran alone."), Request(200, TiltOptions())))
         }
 
     assert "b" in labels(taught) - labels(model)
 
 
 def test_labels_of_a_namesake_recording_are_not_used(model):
-    annotation = Annotation(model.detector, {"a0001": automatic_labels(F0)})
+    annotation = EventLabeller(model.detector, {"a0001": automatic_labels(F0)})
     assert annotation.own_labels("a0001", F0) and not annotation.own_labels("a0001", F0[:-9])
 
 
@@ -164,4 +165,4 @@ def test_labels_of_a_namesake_recording_are_not_used(model):
 def test_a_damaged_detector_is_refused(tmp_path, content):
     (tmp_path / "d.npz").write_bytes(content)
     with pytest.raises(InputError, match="not a detector"):
-        Annotation.read(tmp_path / "d.npz")
+        EventLabeller.read(tmp_path / "d.npz")

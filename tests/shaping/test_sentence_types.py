@@ -4,7 +4,7 @@ from measuring import final_rise, semitones
 
 import ttsprosody
 from ttsprosody import say
-from ttsprosody.core.utterance import SentenceType
+from ttsprosody.linguistics.utterance import SentenceType
 from ttsprosody.shaping.sentence_types import as_learned, mark_sentence_types
 
 MODELS = ttsprosody.voices()[0].info.models

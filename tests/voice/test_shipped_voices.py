@@ -11,7 +11,7 @@ from measuring import share_in_tune
 import ttsprosody
 from ttsprosody import InputError, say
 from ttsprosody.models import MODELS
-from ttsprosody.voice.intonation import Delivery, intone
+from ttsprosody.synthesis.intonation import Delivery, intone
 from ttsprosody.voice.store import load_voice
 
 VOICES = ttsprosody.voices()

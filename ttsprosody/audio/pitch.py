@@ -8,8 +8,9 @@ import pyworld
 
 from ttsprosody.audio.sound import frames_at
 from ttsprosody.core.contour import FRAME, Contour
-from ttsprosody.core.smoothing import median, running_median, runs
+from ttsprosody.core.median import median
 from ttsprosody.core.units import Floats, Hertz
+from ttsprosody.numerics.smoothing import running_median, runs
 
 SHORTEST_RUN = 4  # frames
 LEAST_PERIODICITY = 0.5

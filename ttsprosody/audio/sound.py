@@ -12,8 +12,8 @@ import soundfile
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_bytes
-from ttsprosody.core.smoothing import running_mean
 from ttsprosody.core.units import Floats
+from ttsprosody.numerics.smoothing import running_mean
 
 CEILING = 0.98
 

@@ -12,8 +12,8 @@ import pyworld
 
 from ttsprosody.audio.sound import frames_at, mix_in
 from ttsprosody.core.contour import FRAME, Contour
-from ttsprosody.core.smoothing import runs
 from ttsprosody.core.units import Floats, Hertz, Seconds
+from ttsprosody.numerics.smoothing import runs
 
 LOWEST_RATE = 16000
 LOWEST_F0: Hertz = 40

@@ -21,7 +21,7 @@ from ttsprosody.cli.evaluate import score_table
 def command(corpus: str, output: str, models: str | None, **choices: Any) -> None:
     """Train a voice on the recordings in CORPUS."""
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # --jobs says how many cores to use
-    from ttsprosody.voice.building import build
+    from ttsprosody.training.building import build
 
     names = (models or "").replace(",", " ").split()
     info = build(corpus, output, models=names, progress=True, **choices).info

@@ -41,9 +41,9 @@ def report(
     as_json: bool,
 ) -> None:
     """List the units chosen for IN, any file that `predict` reads, with their sources and costs."""
-    from ttsprosody.pipeline import predict
-    from ttsprosody.speaking.synthesiser import Synthesiser
-    from ttsprosody.voice.chatr.report import Report
+    from ttsprosody.synthesis.api import predict
+    from ttsprosody.synthesis.synthesiser import Synthesiser
+    from ttsprosody.tools.chatr.report import SelectionReport
     from ttsprosody.voice.store import load_voice
 
     require_distinct([source, plot])
@@ -53,9 +53,9 @@ def report(
         speech = synthesiser.say(read_bytes(source), source=source, folder=Path(source).parent)
         if not speech.utterance.words:
             raise InputError(f"{source}: it has no words, so there are no units to select; give some speech")
-        result = Report.of_engine(speech.utterance, speech.contour, loaded, options)
+        result = SelectionReport.of_engine(speech.utterance, speech.contour, loaded, options)
     else:
-        result = Report.of_model(predict(source, voice=loaded).utterance, loaded, options)
+        result = SelectionReport.of_model(predict(source, voice=loaded).utterance, loaded, options)
     if plot:
         result.plot(plot)
     click.echo(result.as_json() if as_json else result.as_text())
@@ -70,9 +70,9 @@ def report(
 @options.jobs
 def compare(corpus: str, voice: str, ids: str | None, options: Settings, as_json: bool, jobs: int) -> None:
     """Select for the sentences of CORPUS with each set of F0 subcosts, and measure the results."""
-    from ttsprosody.voice.chatr import comparison
-    from ttsprosody.voice.chatr.report import checked_voice
-    from ttsprosody.voice.measure import load_examples
+    from ttsprosody.tools.chatr import comparison
+    from ttsprosody.tools.chatr.report import checked_voice
+    from ttsprosody.training.measure import load_examples
 
     loaded = checked_voice(voice, options)
     examples = load_examples(
@@ -94,9 +94,9 @@ def tune(
     corpus: str, voice: str, ids: str | None, subcosts: str | None, options: Settings, jobs: int
 ) -> None:
     """Tune a voice's weights on sentences of CORPUS, each held back from its own selection."""
-    from ttsprosody.voice.chatr import tuning
-    from ttsprosody.voice.chatr.report import checked_voice
-    from ttsprosody.voice.measure import load_examples
+    from ttsprosody.tools.chatr import tuning
+    from ttsprosody.tools.chatr.report import checked_voice
+    from ttsprosody.training.measure import load_examples
 
     options, progress = _with_subcosts(options, subcosts), sys.stderr.isatty()
     loaded = checked_voice(voice, options)

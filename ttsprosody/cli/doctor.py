@@ -7,18 +7,18 @@ import click
 @click.option("--service", metavar="HOST:PORT", help="Where to look for the service.")
 def command(festival_module: bool, speechd_config: bool, service: str | None) -> int:
     """Say what is installed, what is missing and the command that fixes it."""
-    from ttsprosody import diagnosis
+    from ttsprosody.tools import doctor
 
     if festival_module and speechd_config:
         raise click.UsageError("Give --festival-module or --speechd-config, not both.")
     if festival_module:
-        click.echo(diagnosis.festival_module())
+        click.echo(doctor.festival_module())
     elif speechd_config:
         from ttsprosody.dropin.speechd import module_config
 
         click.echo(module_config().rstrip("\n"))
     else:
-        findings = diagnosis.doctor(service=service)
-        click.echo(diagnosis.report(findings))
+        findings = doctor.doctor(service=service)
+        click.echo(doctor.report(findings))
         return int(any(finding.required and not finding.ok for finding in findings))
     return 0

@@ -17,7 +17,7 @@ from ttsprosody.cli import options
 @options.jobs
 def command(corpus: str, as_json: bool, **choices: Any) -> None:
     """Score a voice's models against the recordings in CORPUS."""
-    from ttsprosody.voice.building import evaluate
+    from ttsprosody.training.building import evaluate
 
     given = {name: value for name, value in choices.items() if value is not None}
     scores = evaluate(corpus, progress=sys.stderr.isatty(), **given)

@@ -35,7 +35,7 @@ def ids(function: F) -> F:
 
 def jobs(function: F) -> F:
     def every_core(context: click.Context, parameter: click.Parameter, value: int | None) -> int:
-        from ttsprosody.speaking.workers import available_cores
+        from ttsprosody.synthesis.forking import available_cores
 
         return available_cores() if value in (None, -1, 0) else value or 1
 

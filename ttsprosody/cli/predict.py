@@ -23,8 +23,8 @@ def command(
     inputs: tuple[str, ...], output: str, to: str | None, register: Any, jobs: int, **choices: Any
 ) -> None:
     """Choose a contour for .utt files, HTS labels, TextGrids, .pho files, text or SSML."""
-    from ttsprosody.pipeline import predict
-    from ttsprosody.prediction import Prediction, predict_files
+    from ttsprosody.synthesis.api import predict
+    from ttsprosody.synthesis.prediction import Prediction, predict_files
 
     with suppress(TypeError, ValueError):
         register = float(register)

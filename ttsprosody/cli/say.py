@@ -35,8 +35,8 @@ def command(
     **choices: Any,
 ) -> None:
     """Speak TEXT, a file or standard input. SSML is recognised by its content."""
-    from ttsprosody.speaking.speech import save_stream
-    from ttsprosody.speaking.synthesiser import Synthesiser
+    from ttsprosody.synthesis.speech import save_stream
+    from ttsprosody.synthesis.synthesiser import Synthesiser
 
     if text and file:
         raise click.UsageError("Give TEXT or --file, not both.")

@@ -28,7 +28,7 @@ def command() -> None:
 def analyse(sound: str, output: str, plot: str | None, **choices: Any) -> None:
     """Describe the intonation of the recording SOUND."""
     from ttsprosody.formats.tilt import serialise
-    from ttsprosody.voice.tilt.analysis import tilt_analyse
+    from ttsprosody.tools.tilt.analysis import tilt_analyse
 
     if plot == "":
         plot = str(Path(output).parent / f"{Path(sound if output == '-' else output).stem}.png")
@@ -45,7 +45,7 @@ def analyse(sound: str, output: str, plot: str | None, **choices: Any) -> None:
 def synthesise(tilt: str, output: str) -> None:
     """Make the contour of the Tilt or RFC file TILT."""
     from ttsprosody.formats.csv_contour import serialise
-    from ttsprosody.voice.tilt.analysis import tilt_synthesise
+    from ttsprosody.tools.tilt.analysis import tilt_synthesise
 
     contour = tilt_synthesise(tilt, None if output == "-" else output)
     if output == "-":
@@ -59,7 +59,7 @@ def synthesise(tilt: str, output: str) -> None:
 @options.ids
 def train(corpus: str, output: str, **choices: Any) -> None:
     """Train an event detector on the recordings in CORPUS."""
-    from ttsprosody.voice.tilt.training import tilt_train
+    from ttsprosody.tools.tilt.training import tilt_train
 
     result = tilt_train(corpus, output, progress=sys.stderr.isatty(), **choices)
     if result.automatic:

@@ -1,1 +1,1 @@
-"""The types and maths that every other package shares. It imports nothing else of ours."""
+"""The basic types, errors and safe file access."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ttsprosody.core import smoothing
+from ttsprosody.core.median import median
 from ttsprosody.core.units import Bools, Floats, Hertz, Seconds
 
 FRAME: Seconds = 0.005
@@ -57,7 +57,7 @@ class Contour:
     @property
     def median(self) -> Hertz:
         """Of the voiced points; zero if there are none."""
-        return float(smoothing.median(self.f0[self.voiced])) if self.voiced.any() else 0.0
+        return float(median(self.f0[self.voiced])) if self.voiced.any() else 0.0
 
     def at(self, times: ArrayLike) -> Floats:
         """F0 at any times: gaps are bridged by straight lines, and the ends are held."""

@@ -112,8 +112,8 @@ class Job:
     ) -> Callable[[Iterator[Sentence]], Iterator[Floats]]:
         # Phonemes alone do not pay for these imports.
         from ttsprosody.formats import pho
-        from ttsprosody.speaking.synthesiser import Synthesiser
-        from ttsprosody.speaking.workers import available_cores
+        from ttsprosody.synthesis.forking import available_cores
+        from ttsprosody.synthesis.synthesiser import Synthesiser
 
         jobs = 1 if self.output.plays else available_cores()
         synthesiser = Synthesiser(rhythm="engine", engine_voice=voice, jobs=jobs, **self.choices)

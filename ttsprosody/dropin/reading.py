@@ -10,9 +10,9 @@ from pathlib import Path
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes
-from ttsprosody.core.lexicon import base_language
 from ttsprosody.core.script import Item, Sentence, Token
 from ttsprosody.engines.espeak.library import Notation, session
+from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text.reader import read_script
 from ttsprosody.text.recognise import decode_document
 

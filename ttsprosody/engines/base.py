@@ -13,7 +13,7 @@ from ttsprosody.core.contour import Contour, within
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Hertz
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Stored
 
 
@@ -31,7 +31,7 @@ class Take(Protocol):
 S = TypeVar("S", bound=Stored)
 
 
-class VoiceFiles(Protocol):
+class VoiceFolder(Protocol):
     """The prosody voice, as far as an engine may want it."""
 
     @property
@@ -51,7 +51,7 @@ class Engine(ABC):
     register: Hertz  # the voice's median pitch
 
     @abstractmethod
-    def __init__(self, speaker: Speaker, voice: VoiceFiles, options: Any) -> None:
+    def __init__(self, speaker: Speaker, voice: VoiceFolder, options: Any) -> None:
         """Raises InputError if it has no such speaker."""
 
     @abstractmethod

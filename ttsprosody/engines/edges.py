@@ -4,9 +4,9 @@ import numpy as np
 
 from ttsprosody.audio.pitch import PitchRange, track
 from ttsprosody.core.contour import Contour, within
-from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Floats, Hertz, Seconds
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.linguistics.utterance import Utterance
 
 AUDIBLE = 0.004  # of the peak, about -48 dB
 SHORTEST: Seconds = 0.015

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ttsprosody.core.script import Token
-from ttsprosody.core.structure import make_word
-from ttsprosody.core.utterance import Phone, Word
+from ttsprosody.linguistics.structure import make_word
+from ttsprosody.linguistics.utterance import Phone, Word
 
 
 def make_words(

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.lexicon import ACCENTABLE, WordClass
-from ttsprosody.core.structure import make_utterance, make_word
-from ttsprosody.core.utterance import Phone, Utterance, Word
 from ttsprosody.formats import labels, phonesets
 from ttsprosody.formats.labels import Interval
+from ttsprosody.linguistics.lexicon import ACCENTABLE, WordClass
+from ttsprosody.linguistics.structure import make_utterance, make_word
+from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
 _TICKS = 10_000_000  # in a second
 _STATE = re.compile(r"\[(\d+)\]$")

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.lexicon import ACCENTABLE, base_language, classify
-from ttsprosody.core.phones import PhoneClass, articulation
-from ttsprosody.core.structure import make_utterance, make_word
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Phone, Utterance, Word
 from ttsprosody.formats.phonesets import is_silence, languages, make_phone
+from ttsprosody.linguistics.lexicon import ACCENTABLE, base_language, classify
+from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.structure import make_utterance, make_word
+from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
 PLACEHOLDER_PHONE: Seconds = 0.08
 PLACEHOLDER_PAUSE: Seconds = 0.2

@@ -4,8 +4,8 @@ import numpy as np
 
 from ttsprosody.core.contour import FRAME, Contour
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.utterance import Utterance
 from ttsprosody.formats.points import HIGHEST, LOWEST, checked_contour, framed
+from ttsprosody.linguistics.utterance import Utterance
 
 UNVOICED = -1e10
 

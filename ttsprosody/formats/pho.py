@@ -8,14 +8,14 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.lexicon import base_language
-from ttsprosody.core.phones import PhoneClass
-from ttsprosody.core.structure import make_utterance
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Utterance
 from ttsprosody.formats import labels, phonesets, sampa
 from ttsprosody.formats.labels import Interval
 from ttsprosody.formats.points import checked_contour
+from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.linguistics.structure import make_utterance
+from ttsprosody.linguistics.utterance import Utterance
 
 POINT_STEP: Seconds = 0.02
 

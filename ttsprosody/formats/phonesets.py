@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from ttsprosody.core.lexicon import WordClass, base_language, classify
-from ttsprosody.core.phones import PhoneClass, articulation
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Phone
+from ttsprosody.linguistics.lexicon import WordClass, base_language, classify
+from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.utterance import Phone
 
 
 def table(pairs: str) -> dict[str, str]:

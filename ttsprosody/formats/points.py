@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from ttsprosody.core.contour import Contour, frame_times, within
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Hertz
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.linguistics.utterance import Utterance
 
 LOWEST: Hertz = 20.0
 HIGHEST: Hertz = 2000.0

@@ -9,11 +9,11 @@ import numpy as np
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.files import PathLike, decode, read_bytes
-from ttsprosody.core.utterance import Utterance
 from ttsprosody.formats import csv_contour, est, hts, labels, lf0, pho, pitchtier, utt, utt_build, xlabel
 from ttsprosody.formats.points import checked_contour, framed
 from ttsprosody.formats.relations import Graph
 from ttsprosody.formats.signatures import SOURCE_FORMATS, by_content
+from ttsprosody.linguistics.utterance import Utterance
 
 OUTPUT_FORMATS = ("utt", "csv", "pitchtier", "est", "pho", "lf0")
 

@@ -101,10 +101,10 @@ class Graph:
 
 
 def parse(text: str, source: str) -> Graph:
-    return _Parser(text, source).graph()
+    return _UttParser(text, source).graph()
 
 
-class _Parser:
+class _UttParser:
     def __init__(self, text: str, source: str) -> None:
         self.source = source
         self.line = 1

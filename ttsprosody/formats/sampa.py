@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection
 from functools import cache
 
-from ttsprosody.core.lexicon import base_language
-from ttsprosody.core.phones import PhoneClass, articulation
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Phone
 from ttsprosody.formats.phonesets import guess_language, is_unknown, table
+from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.utterance import Phone
 
 _SAMPA = table(r"""
     A ɑ  { æ  6 ɐ  Q ɒ  E ɛ  @ ə  3 ɜ  I ɪ  O ɔ  2 ø  9 œ  & ɶ  U ʊ  } ʉ  V ʌ  Y ʏ  1 ɨ  M ɯ  7 ɤ  8 ɵ

@@ -11,10 +11,10 @@ from praatio.utilities.textgrid_io import parseTextgridStr
 
 from ttsprosody.core.errors import InputError, log, unknown
 from ttsprosody.core.files import PathLike, read_text
-from ttsprosody.core.structure import make_utterance, make_word
-from ttsprosody.core.utterance import Phone, Utterance, Word
 from ttsprosody.formats import labels, phonesets, praat, sampa
 from ttsprosody.formats.labels import Interval
+from ttsprosody.linguistics.structure import make_utterance, make_word
+from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
 _WORD_TIER = re.compile(r"(?<![a-z])(words?|wrd|ort|ortho\w*|mots?|palabras?|w[oö]rt(er)?|слова)(?![a-z])")
 _PHONE_TIER = re.compile(r"(?<![a-z])(phone?s?|phonemes?|phn|seg(ments?)?|^mau|fonemas?|фонемы)(?![a-z])")

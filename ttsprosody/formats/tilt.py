@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from ttsprosody.core.curves import PHRASE_END, PHRASE_START, Event
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats.labels import LONGEST, number
 from ttsprosody.formats.points import HIGHEST
+from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
 
 _FIELDS = {
     "tilt": ("tilt.amp", "tilt.dur", "tilt.tilt"),

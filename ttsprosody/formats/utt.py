@@ -9,12 +9,12 @@ import numpy as np
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, decode, read_bytes
-from ttsprosody.core.structure import make_utterance, make_word
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.core.utterance import Phone, Utterance, Word
 from ttsprosody.formats import labels, phonesets
 from ttsprosody.formats.labels import Interval
 from ttsprosody.formats.relations import Graph, Item, Node, Relation, parse, serialise, walk
+from ttsprosody.linguistics.structure import make_utterance, make_word
+from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
 __all__ = [
     "Graph", "is_timed", "load", "parse", "read", "serialise", "target_of", "to_utterance", "with_contour",

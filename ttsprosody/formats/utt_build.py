@@ -6,9 +6,9 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Boundary, Utterance, Word
 from ttsprosody.formats import phonesets
 from ttsprosody.formats.relations import Graph, Item, Node, Relation, quote, spell
+from ttsprosody.linguistics.utterance import Boundary, Utterance, Word
 
 _SHORTEST_PAUSE: Seconds = 1e-4
 

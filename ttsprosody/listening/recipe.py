@@ -11,7 +11,7 @@ from typing import Any
 from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.files import PathLike, read_text
 from ttsprosody.listening.scales import SCALES
-from ttsprosody.listening.sentences import Line, listed_lines, read_lines
+from ttsprosody.listening.sentences import Prompt, listed_lines, read_lines
 from ttsprosody.listening.study import FORMAT, Design
 
 SWAP_SYSTEMS = ["natural", "swapped"]
@@ -60,7 +60,7 @@ _KINDS |= {list: "a list", dict: "a table"}
 class Recipe:
     path: Path
     design: Design
-    lines: list[Line]  # none if the recordings decide
+    lines: list[Prompt]  # none if the recordings decide
     sources: dict[str, dict[str, Any]]  # by system: `folder`, or the arguments of a Synthesiser
     swap: dict[str, Any] | None  # the arguments of `swap_groups`
 

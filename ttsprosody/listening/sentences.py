@@ -25,21 +25,21 @@ _Row = tuple[int, list[str]]  # its line number, and its cells
 
 
 @dataclass(frozen=True)
-class Line:
+class Prompt:
     name: str
     text: str
     named: bool = False  # by the user, and not by its place
     script: tuple[Sentence, ...] = ()  # if it was cut from an SSML document
 
 
-def listed_lines(texts: Sequence[object]) -> list[Line]:
+def listed_lines(texts: Sequence[object]) -> list[Prompt]:
     for number, text in enumerate(texts, 1):
         if not isinstance(text, str) or not _clean(text):
             raise InputError(f"sentence {number}: give its words in quotes")
     return _lines((f"sentence {number}", "", str(text)) for number, text in enumerate(texts, 1))
 
 
-def read_lines(path: Path, language: str = "en") -> list[Line]:
+def read_lines(path: Path, language: str = "en") -> list[Prompt]:
     """One a line of text, a row of a table, or a sentence of an SSML document."""
     text, suffix = decode_document(read_bytes(path), str(path)), path.suffix.lower()
     if suffix in (".csv", ".tsv"):
@@ -57,11 +57,11 @@ def _clean(text: str) -> str:
     return " ".join(_UNSPOKEN.sub(" ", normalize("NFC", text)).split())
 
 
-def _lines(entries: Iterable[tuple[str, str, str]]) -> list[Line]:
-    lines: dict[str, Line] = {}
+def _lines(entries: Iterable[tuple[str, str, str]]) -> list[Prompt]:
+    lines: dict[str, Prompt] = {}
     texts = set()
     for place, name, text in entries:
-        line = Line(_clean(name) or str(len(lines) + 1), _clean(text), bool(name))
+        line = Prompt(_clean(name) or str(len(lines) + 1), _clean(text), bool(name))
         if line.name in lines:
             raise InputError(f"{place}: the name {line.name!r} is taken; give each sentence its own")
         if line.text in texts:
@@ -79,7 +79,7 @@ def _plain(text: str) -> Iterator[tuple[int, str, str]]:
             yield number, "", line
 
 
-def _document(text: str, path: Path, language: str) -> Iterator[Line]:
+def _document(text: str, path: Path, language: str) -> Iterator[Prompt]:
     parts: list[Sentence] = []
     count = 0
     for sentence in read_script(text, source=str(path), folder=path.parent, language=language, markup=True):
@@ -87,7 +87,7 @@ def _document(text: str, path: Path, language: str) -> Iterator[Line]:
         if sentence.tokens and not sentence.continues:
             count += 1
             words = " ".join(token.text + token.punctuation for part in parts for token in part.tokens)
-            yield Line(str(count), _clean(words), script=tuple(parts))
+            yield Prompt(str(count), _clean(words), script=tuple(parts))
             parts = []
 
 

@@ -15,7 +15,7 @@ from ttsprosody.core.files import PathLike
 from ttsprosody.listening.plan import plan
 from ttsprosody.listening.study import STIMULI, VOTES, Study, load_study
 from ttsprosody.listening.votes import Listener, VoteStore
-from ttsprosody.web import listening
+from ttsprosody.service.web import listening
 
 LARGEST_REQUEST = 4096
 COOKIE_SECONDS = 90 * 86400

@@ -12,10 +12,10 @@ from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.units import Floats
 from ttsprosody.listening.recipe import Recipe, blaming
-from ttsprosody.listening.sentences import Line
-from ttsprosody.speaking.speech import concatenate
-from ttsprosody.speaking.synthesiser import Synthesiser
-from ttsprosody.voice.transcripts import find_name
+from ttsprosody.listening.sentences import Prompt
+from ttsprosody.synthesis.speech import concatenate
+from ttsprosody.synthesis.synthesiser import Synthesiser
+from ttsprosody.training.transcripts import find_name
 
 _SUFFIXES = (".wav", ".flac", ".ogg", ".mp3", ".aiff")
 
@@ -36,7 +36,7 @@ def gather(recipe: Recipe, *, progress: bool = False) -> tuple[dict[str, str], S
         with blaming(f"{recipe.path}: system {name!r}"):
             if "folder" in source:
                 files = _sound_files(Path(source["folder"]))
-                lines = lines or [Line(stem, stem, named=True) for stem in files]
+                lines = lines or [Prompt(stem, stem, named=True) for stem in files]
                 readers[name] = _folder_reader(Path(source["folder"]), files, lines)
             else:
                 readers[name] = _speaker(source, recipe.path.parent)
@@ -49,10 +49,10 @@ def gather(recipe: Recipe, *, progress: bool = False) -> tuple[dict[str, str], S
     return {line.name: line.text for line in lines}, sounds
 
 
-def _speaker(choices: dict[str, Any], home: Path) -> Callable[[Line], Sound]:
+def _speaker(choices: dict[str, Any], home: Path) -> Callable[[Prompt], Sound]:
     synthesiser = Synthesiser(**choices)
 
-    def speak(line: Line) -> Sound:
+    def speak(line: Prompt) -> Sound:
         if not (line.script or any(character.isalnum() for character in line.text)):
             raise InputError("it has no words; remove it")
         source = f"sentence {line.name}"
@@ -94,7 +94,9 @@ def _sound_files(folder: Path) -> dict[str, Path]:
     return files
 
 
-def _folder_reader(folder: Path, files: dict[str, Path], lines: Sequence[Line]) -> Callable[[Line], Sound]:
+def _folder_reader(
+    folder: Path, files: dict[str, Path], lines: Sequence[Prompt]
+) -> Callable[[Prompt], Sound]:
     numbered = {stem.lstrip("0"): stem for stem in files if stem.isdecimal()}
     stems = {line.name: find_name(line.name, files) or numbered.get(line.name.lstrip("0")) for line in lines}
     if missing := [line for line in lines if not stems[line.name]]:

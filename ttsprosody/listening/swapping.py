@@ -20,8 +20,8 @@ from ttsprosody.listening.study import Swap
 from ttsprosody.models.accent_groups.groups import Group, accent_groups
 from ttsprosody.models.base import Example
 from ttsprosody.shaping.joins import move_edges
-from ttsprosody.voice.corpus import read_corpus
-from ttsprosody.voice.measure import load_examples
+from ttsprosody.training.corpus import read_corpus
+from ttsprosody.training.measure import load_examples
 
 # The paper picks large steps, up to 31 Hz. In semitones the bounds suit any speaker.
 SMALLEST_STEP, LARGEST_STEP = 1.0, 3.0

@@ -14,10 +14,10 @@ import numpy as np
 from ttsprosody.core.contour import FRAME, Contour, within
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.options import NoOptions
-from ttsprosody.core.phones import PhoneClass
-from ttsprosody.core.smoothing import running_mean, running_median
 from ttsprosody.core.units import Bools, Floats, Hertz, to_semitones
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.numerics.smoothing import running_mean, running_median
 
 FASTEST_TUNE = 60.0  # semitones a second
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ttsprosody.core.smoothing import running_mean
 from ttsprosody.core.units import Floats, Hertz, to_semitones
 from ttsprosody.models.base import Example
+from ttsprosody.numerics.smoothing import running_mean
 
 SESSION = 21  # consecutive recordings
 

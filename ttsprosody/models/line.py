@@ -9,7 +9,7 @@ import numpy as np
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.units import Floats, Hertz, to_hertz, to_semitones
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
 
 

@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from ttsprosody.core.features import matrix, phone_features
-from ttsprosody.core.phones import PhoneClass, articulation
-from ttsprosody.core.trees import Forest
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Phone, Utterance
+from ttsprosody.linguistics.features import matrix, phone_features
+from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.utterance import Phone, Utterance
 from ttsprosody.models.base import Example, Stored
+from ttsprosody.numerics.trees import Forest
 
 SHORTEST: Seconds = 0.025
 LONGEST: Seconds = 0.4  # more than this is a pause that the labels missed

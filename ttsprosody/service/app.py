@@ -16,11 +16,11 @@ from ttsprosody.audio.sound import pcm, wav_bytes, wav_header
 from ttsprosody.core.errors import InputError, log, unknown
 from ttsprosody.core.script import Speaker
 from ttsprosody.formats.registry import is_source, parse_source
-from ttsprosody.pipeline import predict
 from ttsprosody.service import festival, limits, relay
 from ttsprosody.service.choices import PREDICT, SAY, check_options, check_speaker, read_choices
-from ttsprosody.speaking.speech import Speech, concatenate
-from ttsprosody.speaking.synthesiser import Synthesiser
+from ttsprosody.synthesis.api import predict
+from ttsprosody.synthesis.speech import Speech, concatenate
+from ttsprosody.synthesis.synthesiser import Synthesiser
 from ttsprosody.text.reader import read_script
 from ttsprosody.voice.store import Voice
 

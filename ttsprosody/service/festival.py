@@ -15,9 +15,9 @@ from ttsprosody.core.files import PathLike, write_file
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.festival.carrier import make_carrier
 from ttsprosody.formats.utt import target_times
-from ttsprosody.pipeline import predict
 from ttsprosody.service import limits, relay
 from ttsprosody.service.choices import PREDICT, read_choices
+from ttsprosody.synthesis.api import predict
 
 _ROUGH_RATE = 4000  # enough to find a median pitch
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike
-from ttsprosody.pipeline import say
 from ttsprosody.service import limits
 from ttsprosody.service.app import create_app
 from ttsprosody.service.choices import free_text_options
 from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT
+from ttsprosody.service.web import listening
+from ttsprosody.synthesis.api import say
 from ttsprosody.voice import store
-from ttsprosody.web import listening
 
 
 def serve(

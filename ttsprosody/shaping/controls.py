@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ttsprosody.core.script import Change, Prosody, Token
-from ttsprosody.core.smoothing import running_mean
 from ttsprosody.core.units import Decibels, Floats, Hertz, Seconds, Semitones, to_hertz
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.numerics.smoothing import running_mean
 from ttsprosody.shaping.timing import Timeline
 
 EMPHASIS_GAIN: dict[str | None, Decibels] = {"strong": 3.0, "moderate": 1.5, "reduced": -3.0}

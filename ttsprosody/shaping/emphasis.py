@@ -5,10 +5,10 @@ from itertools import groupby
 
 import numpy as np
 
-from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.script import Token
 from ttsprosody.core.units import Floats, Seconds, Semitones
-from ttsprosody.core.utterance import Boundary, Phrase, SentenceType, Utterance, Word
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.linguistics.utterance import Boundary, Phrase, SentenceType, Utterance, Word
 
 PEAKS: dict[str | None, Semitones] = {"strong": 4.5, "moderate": 2.5}  # above the word's own peak
 DROPS: dict[str | None, Semitones] = {"none": 0.0, "reduced": 1.0}

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ttsprosody.core.contour import FRAME, Contour, within
-from ttsprosody.core.lexicon import WordClass
-from ttsprosody.core.phones import PhoneClass
-from ttsprosody.core.smoothing import median
+from ttsprosody.core.median import median
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_hertz, to_semitones
-from ttsprosody.core.utterance import Phone, Phrase, SentenceType, Utterance
+from ttsprosody.linguistics.lexicon import WordClass
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.linguistics.utterance import Phone, Phrase, SentenceType, Utterance
 
 ENDING: Seconds = 0.08  # of voicing: the stretch that a listener hears as the final pitch
 SHORTEST_BEND: Seconds = 0.24  # of voicing; a faster one is heard as a squeak

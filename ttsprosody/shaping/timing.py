@@ -11,7 +11,7 @@ import numpy as np
 from ttsprosody.core.errors import log
 from ttsprosody.core.script import Break, Clip, Item, Mark, Prosody, Style, Token
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Boundary, Phone, SentenceType, Utterance, Word
+from ttsprosody.linguistics.utterance import Boundary, Phone, SentenceType, Utterance, Word
 
 LEAD_IN: Seconds = 0.025
 LEAD_OUT: Seconds = 0.06

@@ -4,8 +4,8 @@ import re
 from enum import Enum, auto
 from functools import cache
 
-from ttsprosody.core.lexicon import WordClass, base_language, classify
-from ttsprosody.text.pieces import Word
+from ttsprosody.linguistics.lexicon import WordClass, base_language, classify
+from ttsprosody.text.pieces import DraftToken
 
 
 class Dot(Enum):
@@ -65,7 +65,7 @@ def _kinds(language: str) -> dict[str, str]:
     return {word: kind for kind, words in lists.items() for word in words.split()}
 
 
-def read_dot(before: Word | None, word: Word, after: Word | None) -> Dot:
+def read_dot(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> Dot:
     """What the dot after `word` is. `before` and `after` are None at the edge of a sentence."""
     if word.abbreviated is False:
         return Dot.STOP
@@ -94,11 +94,11 @@ def read_dot(before: Word | None, word: Word, after: Word | None) -> Dot:
     return Dot.BOTH if ends else Dot.ABBREVIATION
 
 
-def _is_letter_with_dot(word: Word) -> bool:
+def _is_letter_with_dot(word: DraftToken) -> bool:
     return len(word.written) == 1 and word.written.isalpha() and word.punctuation.startswith(".")
 
 
-def _is_initial(before: Word | None, word: Word, after: Word) -> bool:
+def _is_initial(before: DraftToken | None, word: DraftToken, after: DraftToken) -> bool:
     text = word.written
     if len(text) != 1 or text.lower() == text.upper():  # digits and Chinese words have no case
         return False
@@ -113,11 +113,11 @@ def _is_initial(before: Word | None, word: Word, after: Word) -> bool:
     return not _opens(after)
 
 
-def _is_content(word: Word) -> bool:
+def _is_content(word: DraftToken) -> bool:
     return classify(word.written, word.context.language, stressed=True) is WordClass.CONTENT
 
 
-def _opens(word: Word) -> bool:
+def _opens(word: DraftToken) -> bool:
     """A capital on a function word shows a new sentence; on a content word it may show a name."""
     if not word.written[:1].isupper() or _is_letter_with_dot(word):
         return False

@@ -2,7 +2,7 @@
 
 import re
 
-from ttsprosody.core.lexicon import base_language
+from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text import numbers
 
 _MONTHS = {

@@ -48,7 +48,7 @@ class Text:
 
 
 @dataclass(slots=True)
-class Word:
+class DraftToken:
     """A token in the making: a dot in its punctuation may yet turn out to be an abbreviation's."""
 
     text: str
@@ -65,4 +65,4 @@ class Word:
         return self.text if self.stands_for is None else self.stands_for
 
 
-Piece: TypeAlias = Word | Break | Mark | Clip | Edge
+Piece: TypeAlias = DraftToken | Break | Mark | Clip | Edge

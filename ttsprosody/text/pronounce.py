@@ -7,11 +7,11 @@ from dataclasses import replace
 from itertools import islice
 
 from ttsprosody.core.script import Mark
-from ttsprosody.text.pieces import Context, Piece, Pronunciation, Word
+from ttsprosody.text.pieces import Context, DraftToken, Piece, Pronunciation
 from ttsprosody.text.words import clean, words_of
 
 
-def pronounce(written: Sequence[Word], how: Pronunciation, context: Context) -> list[Word]:
+def pronounce(written: Sequence[DraftToken], how: Pronunciation, context: Context) -> list[DraftToken]:
     """Words in place of `written`. They keep its last punctuation, and its say in where sentences end."""
     said = _in_ipa(written, how.text, context) if how.is_ipa else words_of(how.text, context)
     for word in said:
@@ -24,7 +24,7 @@ def pronounce(written: Sequence[Word], how: Pronunciation, context: Context) -> 
     return said
 
 
-def _in_ipa(written: Sequence[Word], ipa: str, context: Context) -> list[Word]:
+def _in_ipa(written: Sequence[DraftToken], ipa: str, context: Context) -> list[DraftToken]:
     # People type an apostrophe for stress and a colon for length; U+02BC is IPA's own ejective.
     typed = "ʼ".join(clean(part) for part in ipa.split("ʼ")).replace("'", "ˈ").replace(":", "ː")
     parts = unicodedata.normalize("NFC", typed).strip().strip("/[]").split()
@@ -33,10 +33,10 @@ def _in_ipa(written: Sequence[Word], ipa: str, context: Context) -> list[Word]:
     if len(parts) == len(written):
         return [replace(word, ipa=part) for word, part in zip(written, parts, strict=True)]
     whole = "".join(parts)
-    return [Word("-".join(word.text for word in written) or whole, context, ipa=whole)]
+    return [DraftToken("-".join(word.text for word in written) or whole, context, ipa=whole)]
 
 
-def lexicon_key(words: Sequence[Word]) -> str:
+def lexicon_key(words: Sequence[DraftToken]) -> str:
     """How a run of words is looked up: with the punctuation inside it, but not that after it."""
     return " ".join([*(word.text + word.punctuation for word in words[:-1]), words[-1].text])
 
@@ -45,7 +45,7 @@ def apply_lexicons(pieces: Iterable[Piece]) -> Iterator[Piece]:
     stream = iter(pieces)
     ahead: deque[Piece] = deque()
     while (piece := ahead.popleft() if ahead else next(stream, None)) is not None:
-        if not isinstance(piece, Word) or piece.stands_for is not None or not piece.context.lexicons:
+        if not isinstance(piece, DraftToken) or piece.stands_for is not None or not piece.context.lexicons:
             yield piece
             continue
         run = _run(piece, ahead, stream)
@@ -55,14 +55,14 @@ def apply_lexicons(pieces: Iterable[Piece]) -> Iterator[Piece]:
             continue
         count, said = found
         while count > 1:  # marks inside the entry go before it
-            if isinstance(passed := ahead.popleft(), Word):
+            if isinstance(passed := ahead.popleft(), DraftToken):
                 count -= 1
             else:
                 yield passed
         yield from said
 
 
-def _run(first: Word, ahead: deque[Piece], stream: Iterator[Piece]) -> list[Word]:
+def _run(first: DraftToken, ahead: deque[Piece], stream: Iterator[Piece]) -> list[DraftToken]:
     """`first` and the words after it that one entry could cover."""
     run, seen = [first], 0
     longest = max(lexicon.longest for lexicon in first.context.lexicons)
@@ -70,7 +70,7 @@ def _run(first: Word, ahead: deque[Piece], stream: Iterator[Piece]) -> list[Word
         if seen == len(ahead):
             ahead.extend(islice(stream, 1))
         piece = ahead[seen] if seen < len(ahead) else None
-        if isinstance(piece, Word) and piece.stands_for is None and piece.context == first.context:
+        if isinstance(piece, DraftToken) and piece.stands_for is None and piece.context == first.context:
             run.append(piece)
         elif not isinstance(piece, Mark):
             break
@@ -78,7 +78,7 @@ def _run(first: Word, ahead: deque[Piece], stream: Iterator[Piece]) -> list[Word
     return run
 
 
-def _look_up(run: list[Word]) -> tuple[int, list[Word]] | None:
+def _look_up(run: list[DraftToken]) -> tuple[int, list[DraftToken]] | None:
     """The longest entry of the first lexicon that has one: how many words it covers, and what to say."""
     context = run[0].context
     for lexicon in context.lexicons:
@@ -95,7 +95,7 @@ def _look_up(run: list[Word]) -> tuple[int, list[Word]] | None:
     return None
 
 
-def _with_phonemes(word: Word) -> Word:
+def _with_phonemes(word: DraftToken) -> DraftToken:
     """PLS says the words of an alias by their phonemes, but never by their own aliases."""
     for lexicon in word.context.lexicons:
         how = lexicon.entries.get(word.text)

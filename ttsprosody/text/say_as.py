@@ -5,10 +5,10 @@ import unicodedata
 from itertools import accumulate
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.lexicon import base_language
+from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text import dates, numbers
 from ttsprosody.text.document import quoted
-from ttsprosody.text.pieces import Context, Word
+from ttsprosody.text.pieces import Context, DraftToken
 from ttsprosody.text.words import split_long
 
 ALIASES = {
@@ -27,7 +27,7 @@ _ORDINAL_ENDINGS = {"es": "º", "it": "º", "pt": "º", "fr": "e", "nl": "e"} | 
 _LONGEST_VALUE = 200  # characters, of anything that is not spelled
 
 
-def say_as(text: str, interpret_as: str, form: str, detail: str, *, context: Context) -> list[Word]:
+def say_as(text: str, interpret_as: str, form: str, detail: str, *, context: Context) -> list[DraftToken]:
     """Raises `InputError`, with the reason alone, if the text cannot be read that way."""
     kind, form = _KINDS.get(interpret_as.strip().lower()), form.strip().lower()
     if kind is None:
@@ -66,22 +66,22 @@ def _expand(value: str, kind: str, form: str, detail: str, language: str) -> str
     return (dates.date if kind == "date" else dates.time)(value, form, language)
 
 
-def _words(said: str, context: Context) -> list[Word]:
+def _words(said: str, context: Context) -> list[DraftToken]:
     """A capital or a sign that stands alone is spelled, and a comma ends a group."""
-    words: list[Word] = []
+    words: list[DraftToken] = []
     for part in said.split():
         for text in split_long(part.removesuffix(",")):
             spell = len(text) == 1 and not text.isdecimal() and not text.islower()
-            words.append(Word(text, context, spell=spell))
+            words.append(DraftToken(text, context, spell=spell))
         if words and part.endswith(","):
             words[-1].punctuation = ","
     return words
 
 
-def _characters(text: str, detail: str, context: Context) -> list[Word]:
+def _characters(text: str, detail: str, context: Context) -> list[DraftToken]:
     """Spaces part groups, or `detail` gives their sizes: "3 1 2"."""
     groups = [[c for c in group if unicodedata.category(c) != "Cf"] for group in text.split()]
-    words = [Word(character, context, spell=True) for group in groups for character in group]
+    words = [DraftToken(character, context, spell=True) for group in groups for character in group]
     sizes = [int(size) for size in re.findall(r"\d{1,6}", detail)]
     if not sizes and any(len(group) > 1 for group in groups):
         sizes = [len(group) for group in groups]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from ttsprosody.core.lexicon import WordClass, classify
 from ttsprosody.core.script import Break, Item, Sentence, Token
+from ttsprosody.linguistics.lexicon import WordClass, classify
 from ttsprosody.text import limits
 from ttsprosody.text.abbreviations import Dot, read_dot
-from ttsprosody.text.pieces import Edge, Piece, Word
+from ttsprosody.text.pieces import DraftToken, Edge, Piece
 
 _CUT_BEFORE = {WordClass.COORDINATOR: 2, WordClass.SUBORDINATOR: 2, WordClass.WH: 2, WordClass.PREPOSITION: 1}
 
@@ -40,11 +40,11 @@ def find_sentences(pieces: Iterable[Piece], language: str) -> Iterator[Sentence]
 
 def _tokens(pieces: Iterable[Piece]) -> Iterator[Item | Edge]:
     """Settle each word once the next is known, and put an edge after each that ends a sentence."""
-    before: Word | None = None
-    word: Word | None = None
+    before: DraftToken | None = None
+    word: DraftToken | None = None
     between: list[Item | Edge] = []
     for piece in pieces:
-        if not isinstance(piece, Word):
+        if not isinstance(piece, DraftToken):
             between.append(piece)
             continue
         if word:
@@ -61,7 +61,7 @@ def _tokens(pieces: Iterable[Piece]) -> Iterator[Item | Edge]:
     yield from between
 
 
-def _settle(before: Word | None, word: Word, after: Word | None) -> tuple[Token, bool]:
+def _settle(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> tuple[Token, bool]:
     """The token for `word`, and whether it ends its sentence."""
     text, punctuation = word.text, word.punctuation
     if punctuation.startswith("."):

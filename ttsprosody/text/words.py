@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from ttsprosody.core.lexicon import base_language
 from ttsprosody.core.script import Mark
+from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text import limits
-from ttsprosody.text.pieces import Context, Edge, Piece, Text, Word
+from ttsprosody.text.pieces import Context, DraftToken, Edge, Piece, Text
 
 _SPELLINGS = {
     ".": ".。．｡।॥۔։።",
@@ -68,17 +68,17 @@ def plain_text(text: str, context: Context) -> Iterator[Text | Edge]:
         start = following
 
 
-def words_of(text: str, context: Context) -> list[Word]:
-    return [piece for piece in find_words([Text(clean(text), context)]) if isinstance(piece, Word)]
+def words_of(text: str, context: Context) -> list[DraftToken]:
+    return [piece for piece in find_words([Text(clean(text), context)]) if isinstance(piece, DraftToken)]
 
 
 def find_words(pieces: Iterable[Text | Piece]) -> Iterator[Piece]:
     """Punctuation joins the word before it across any space or tag, so layout changes nothing."""
-    word: Word | None = None
+    word: DraftToken | None = None
     after: list[Piece] = []
     edge = 0
     for piece in _lexemes(pieces):
-        if isinstance(piece, Word):
+        if isinstance(piece, DraftToken):
             if word:
                 yield word
             yield from after
@@ -102,7 +102,7 @@ def _lexemes(pieces: Iterable[Text | Piece]) -> Iterator[Piece | str]:
         found = _scan(piece, after_word) if isinstance(piece, Text) else [piece]
         for lexeme in found:
             yield lexeme
-            after_word = after_word if isinstance(lexeme, Mark) else isinstance(lexeme, Word)
+            after_word = after_word if isinstance(lexeme, Mark) else isinstance(lexeme, DraftToken)
 
 
 def _scan(run: Text, after_word: bool) -> Iterator[Piece | str]:
@@ -115,7 +115,7 @@ def _scan(run: Text, after_word: bool) -> Iterator[Piece | str]:
         while marks and marks[-1][0] < match.end():
             yield marks.pop()[1]
         if match["word"]:
-            yield from (Word(part, run.context) for part in _speakable(match))
+            yield from (DraftToken(part, run.context) for part in _speakable(match))
         elif not match["hyphen"]:
             yield match[0]
     yield from (mark for _, mark in reversed(marks))
@@ -140,7 +140,7 @@ def split_long(text: str) -> list[str]:
     return [text[start : start + size] for start in range(0, len(text), size)]
 
 
-def _attach(word: Word, sign: str) -> None:
+def _attach(word: DraftToken, sign: str) -> None:
     if len(sign) > 1:
         _add_clitic(word, sign)
         return
@@ -154,7 +154,7 @@ def _attach(word: Word, sign: str) -> None:
         word.punctuation += plain
 
 
-def _add_clitic(word: Word, clitic: str) -> None:
+def _add_clitic(word: DraftToken, clitic: str) -> None:
     """The "'s" of `<emphasis>Ann</emphasis>'s` is no word of its own."""
     word.text += clitic
     word.spell = False

@@ -1,1 +1,1 @@
-"""From recordings to a stored, scored voice."""
+"""Open and store a voice."""

@@ -16,10 +16,10 @@ import numpy as np
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_text
-from ttsprosody.core.lexicon import base_language
 from ttsprosody.core.resources import shipped
 from ttsprosody.core.units import Hertz
-from ttsprosody.core.utterance import SentenceType
+from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.utterance import SentenceType
 from ttsprosody.models import MODELS, model_class
 from ttsprosody.models.base import Model, Stored
 from ttsprosody.models.rhythm import Rhythm

@@ -11,19 +11,19 @@ from ttsprosody.audio.pitch import LEAST_PERIODICITY, periodicity, rough_median,
 from ttsprosody.audio.world import Carrier
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.lexicon import ACCENTABLE, base_language, classify
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
-from ttsprosody.core.smoothing import running_median
-from ttsprosody.core.structure import boundary_of, make_utterance
 from ttsprosody.core.units import Floats
-from ttsprosody.core.utterance import Boundary
-from ttsprosody.engines.base import Engine, VocodedTake, VoiceFiles
+from ttsprosody.engines.base import Engine, VocodedTake, VoiceFolder
 from ttsprosody.engines.edges import fit_edges, frication, tracked_pitch
 from ttsprosody.engines.espeak.library import RATE, Session, session
 from ttsprosody.engines.espeak.mnemonics import to_mnemonics
 from ttsprosody.engines.espeak.words import words_of_tokens
 from ttsprosody.engines.tokens import make_words
+from ttsprosody.linguistics.lexicon import ACCENTABLE, base_language, classify
+from ttsprosody.linguistics.structure import boundary_of, make_utterance
+from ttsprosody.linguistics.utterance import Boundary
+from ttsprosody.numerics.smoothing import running_median
 
 DEFAULT_VOICE = "en-us"
 # The carrier is spoken on one note, so its pitch needs no tracking. This one divides the sample rate.
@@ -38,7 +38,7 @@ class Espeak(Engine):
     learned_rhythm = False
 
     def __init__(
-        self, speaker: Speaker, voice: VoiceFiles | None = None, options: NoOptions | None = None
+        self, speaker: Speaker, voice: VoiceFolder | None = None, options: NoOptions | None = None
     ) -> None:
         self.name = voice_name(speaker)
         with session(self.name) as espeak:

@@ -73,7 +73,7 @@ _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes
 _UriCallback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_char_p, ctypes.c_char_p)
 
 
-class Event(NamedTuple):
+class EspeakEvent(NamedTuple):
     type: int
     position: int  # of a word, in characters from 0
     time: float
@@ -173,10 +173,10 @@ class Session:
         hidden = "".join(chr(0xE000 + ord(c)) if c.isascii() and not c.isalnum() else c for c in character)
         return self.phonemes(f"\x0118Y{hidden}\x010Y", ipa=False)
 
-    def synthesise(self, text: str, *, monotone: int = 0) -> tuple[Floats, list[Event]]:
+    def synthesise(self, text: str, *, monotone: int = 0) -> tuple[Floats, list[EspeakEvent]]:
         """Speak `text`, in which `[[ ]]` holds mnemonics. `monotone` is a pitch in Hz to hold."""
         chunks: list[bytes] = []
-        events: list[Event] = []
+        events: list[EspeakEvent] = []
 
         def collect(wave: int, count: int, news: Any) -> int:
             chunks.append(ctypes.string_at(wave, 2 * count) if wave else b"")
@@ -184,7 +184,7 @@ class Session:
                 if not event.type:
                     return 0
                 name = event.name.decode(errors="ignore") if event.type == PHONEME else ""
-                events.append(Event(event.type, event.position - 1, event.sample / RATE, name))
+                events.append(EspeakEvent(event.type, event.position - 1, event.sample / RATE, name))
             return 0
 
         callback = _Callback(collect)

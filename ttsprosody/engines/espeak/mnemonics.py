@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from ttsprosody.core.errors import log
-from ttsprosody.core.lexicon import base_language
+from ttsprosody.linguistics.lexicon import base_language
 
 
 def _table(pairs: str) -> dict[str, str]:

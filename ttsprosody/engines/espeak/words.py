@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ttsprosody.core.phones import PhoneClass, articulation
 from ttsprosody.core.units import Seconds
-from ttsprosody.core.utterance import Phone
-from ttsprosody.engines.espeak.library import PHONEME, WORD, Event
+from ttsprosody.engines.espeak.library import PHONEME, WORD, EspeakEvent
+from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.utterance import Phone
 
 _STRESS = {"ˈ": 1, "ˌ": 2}
 _SHARED: Seconds = 0.02  # a phone shorter than this was sounded as part of the one before it
@@ -18,7 +18,10 @@ Spoken = list[Phone]
 
 
 def words_of_tokens(
-    events: Sequence[Event], offsets: Sequence[int], duration: Seconds, alone: Callable[[int], list[str]]
+    events: Sequence[EspeakEvent],
+    offsets: Sequence[int],
+    duration: Seconds,
+    alone: Callable[[int], list[str]],
 ) -> list[list[Spoken]]:
     """For each token, the phones of each word that it was read as.
 
@@ -42,7 +45,7 @@ def words_of_tokens(
     return found
 
 
-def _words(events: Sequence[Event], duration: Seconds) -> list[tuple[int, Spoken]]:
+def _words(events: Sequence[EspeakEvent], duration: Seconds) -> list[tuple[int, Spoken]]:
     timed = [event for event in events if event.type in (WORD, PHONEME)]
     ends = iter([*[event.time for event in timed if event.type == PHONEME][1:], duration])
     words: list[tuple[int, Spoken]] = [(0, [])]

@@ -3,8 +3,8 @@
 from ttsprosody.audio.sound import resample
 from ttsprosody.audio.world import LOWEST_RATE, Carrier
 from ttsprosody.core.units import Floats, Hertz
-from ttsprosody.core.utterance import Utterance
 from ttsprosody.engines.edges import frication, tracked_pitch
+from ttsprosody.linguistics.utterance import Utterance
 
 
 def make_carrier(

@@ -14,14 +14,10 @@ from ttsprosody.audio.sound import resample
 from ttsprosody.audio.world import LOWEST_RATE
 from ttsprosody.core.contour import Contour, within
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.lexicon import base_language
 from ttsprosody.core.options import NoOptions
-from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.script import Speaker, Token
-from ttsprosody.core.structure import PHRASE_PAUSE, boundary_of, make_utterance, syllabify
 from ttsprosody.core.units import Floats, Hertz
-from ttsprosody.core.utterance import Boundary, Phone, Syllable, Utterance
-from ttsprosody.engines.base import Engine, VocodedTake, VoiceFiles
+from ttsprosody.engines.base import Engine, VocodedTake, VoiceFolder
 from ttsprosody.engines.edges import fit_edges
 from ttsprosody.engines.festival.carrier import make_carrier
 from ttsprosody.engines.festival.process import Data, FestivalError, Process
@@ -29,6 +25,10 @@ from ttsprosody.engines.festival.spelling import character_name, nearest_phones,
 from ttsprosody.engines.festival.voices import FestivalVoice, choose_voice
 from ttsprosody.engines.tokens import make_words
 from ttsprosody.formats.phonesets import make_phone
+from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.linguistics.structure import PHRASE_PAUSE, boundary_of, make_utterance, syllabify
+from ttsprosody.linguistics.utterance import Boundary, Phone, Syllable, Utterance
 
 PEAK = 0.4  # of the probe; other sentences, and WORLD's pulses, peak higher
 _PROBE = ("1", "9", "21", "90", "2", "11")  # every language can say it
@@ -97,7 +97,7 @@ _starting = Lock()
 
 class Festival(Engine):
     def __init__(
-        self, speaker: Speaker, voice: VoiceFiles | None = None, options: NoOptions | None = None
+        self, speaker: Speaker, voice: VoiceFolder | None = None, options: NoOptions | None = None
     ) -> None:
         self._voice = choose_voice(speaker)
         with _starting:

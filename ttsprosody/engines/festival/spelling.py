@@ -6,11 +6,11 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ttsprosody.core.errors import log
-from ttsprosody.core.lexicon import base_language
-from ttsprosody.core.phones import PhoneClass, articulation
-from ttsprosody.core.utterance import Phone
 from ttsprosody.engines.festival.voices import FestivalVoice
 from ttsprosody.formats.phonesets import table, to_festival, to_ipa
+from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.utterance import Phone
 
 _ENGLISH = str.maketrans(
     table("ß ss  æ ae  Æ Ae  œ oe  Œ Oe  ø o  Ø O  ł l  Ł L  đ d  ð th  þ th  ı i  ’ '  ⁄ /  − -  – -")

@@ -7,10 +7,10 @@ from functools import cache
 from pathlib import Path
 
 from ttsprosody.core.errors import InputError, unknown
-from ttsprosody.core.lexicon import base_language
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines.festival.process import INSTALL, Process
 from ttsprosody.formats.phonesets import table
+from ttsprosody.linguistics.lexicon import base_language
 
 _CODES = table("""
     english en  russian ru  spanish es  italian it  czech cs  finnish fi  catalan ca  welsh cy  polish pl

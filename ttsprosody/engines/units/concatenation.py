@@ -4,9 +4,9 @@ import numpy as np
 
 from ttsprosody.audio.sound import frames_at, mix_in
 from ttsprosody.core.contour import frame_times, within
-from ttsprosody.core.smoothing import runs
 from ttsprosody.core.units import Floats, Ints, Seconds
 from ttsprosody.engines.units.splicing import Splice
+from ttsprosody.numerics.smoothing import runs
 
 SLACK: Seconds = 0.02  # how far a run may drift from the timing before it is cut
 SEARCH: Seconds = 0.005  # each way, for the cut at which the waveforms agree

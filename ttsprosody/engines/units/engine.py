@@ -13,15 +13,15 @@ from ttsprosody.core.contour import FRAME, Contour, frame_times, within
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.core.utterance import Utterance
 from ttsprosody.engines import engine_class
-from ttsprosody.engines.base import Engine, VoiceFiles
+from ttsprosody.engines.base import Engine, VoiceFolder
 from ttsprosody.engines.units.concatenation import concatenate
 from ttsprosody.engines.units.recordings import INDEX, Recordings
 from ttsprosody.engines.units.smoothing import smooth_cuts
 from ttsprosody.engines.units.splicing import Splice, splice
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.chatr.model import Chatr
-from ttsprosody.models.chatr.options import Selecting
+from ttsprosody.models.chatr.options import ChatrOptions
 from ttsprosody.models.chatr.search import Selection
 from ttsprosody.shaping.timing import PAUSES
 
@@ -41,20 +41,20 @@ VOCODED = {
 
 
 @dataclass(frozen=True)
-class Speaking(Selecting):
+class UnitsOptions(ChatrOptions):
     front_end: Literal["espeak", "festival"] = "espeak"
     waveform: Literal["world", "concatenate"] = "world"
 
-    def for_voice(self, chatr: Chatr) -> "Speaking":
+    def for_voice(self, chatr: Chatr) -> "UnitsOptions":
         scales = VOCODED if self.waveform == "world" else dict.fromkeys(VOCODED, 1.0)
         unset = [name for name in scales if math.isnan(getattr(self, name))]
         return replace(self, **{name: scales[name] * getattr(chatr.weights, name) for name in unset})
 
 
 class Units(Engine):
-    Options = Speaking
+    Options = UnitsOptions
 
-    def __init__(self, speaker: Speaker, voice: VoiceFiles, options: Speaking) -> None:
+    def __init__(self, speaker: Speaker, voice: VoiceFolder, options: UnitsOptions) -> None:
         if not all((voice.folder / f"{part}.npz").exists() for part in (INDEX, "chatr")):
             raise InputError(
                 f"voice {voice.folder.name!r} has no units to speak with; give --voice one that was built "

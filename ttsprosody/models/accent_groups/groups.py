@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ttsprosody.core.units import Floats
-from ttsprosody.core.utterance import Phrase, SentenceType, Syllable, Utterance
+from ttsprosody.linguistics.utterance import Phrase, SentenceType, Syllable, Utterance
 
 POINTS = 8  # a syllable: two in the onset, four in the vowel, two in the coda
 

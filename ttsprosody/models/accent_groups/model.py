@@ -8,13 +8,13 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.options import NoOptions
-from ttsprosody.core.structure import PHRASE_PAUSE
 from ttsprosody.core.units import Floats, Hertz, Ints, to_hertz, to_semitones
-from ttsprosody.core.utterance import Boundary, Utterance
-from ttsprosody.core.viterbi import viterbi
+from ttsprosody.linguistics.structure import PHRASE_PAUSE
+from ttsprosody.linguistics.utterance import Boundary, Utterance
 from ttsprosody.models.accent_groups.groups import CLASSES, POINTS, Group, accent_groups, class_distances
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.levelling import session_levels
+from ttsprosody.numerics.viterbi import viterbi
 
 THIN_CLASS = 25  # with fewer groups, a class borrows from its nearest neighbours
 PRESELECTED = 200
@@ -23,7 +23,7 @@ LEAST_VOICED = 0.25
 
 
 @dataclass(frozen=True)
-class Weights:
+class AccentGroupsOptions:
     """Of each subcost. Pitch distances are in semitones."""
 
     syllables: float = 0.25
@@ -44,7 +44,7 @@ class _Candidates(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AccentGroups(Model):
-    Options = Weights
+    Options = AccentGroupsOptions
     guides = ("boosted",)
     least_sentences = 3
 
@@ -109,7 +109,7 @@ class AccentGroups(Model):
         return low + (high - low) * (places % 1)
 
     def _candidates(self, group: Group, times: Floats, request: Request) -> _Candidates:
-        weights: Weights = request.options
+        weights: AccentGroupsOptions = request.options
         units, backoff = self._class_members(group.class_index)
         costs = target_cost(self.context[units], _context(group), weights) + weights.backoff * backoff
         best = np.argsort(costs, kind="stable")[:PRESELECTED]
@@ -132,7 +132,7 @@ class AccentGroups(Model):
         return units, distances[self.classes[units]]
 
 
-def target_cost(candidates: Floats, target: list[float], weights: Weights) -> Floats:
+def target_cost(candidates: Floats, target: list[float], weights: AccentGroupsOptions) -> Floats:
     before, after, duration, opens, boundary, position = np.abs(candidates - np.array(target)).T
     closes = (candidates[:, 4] == Boundary.SENTENCE) != (target[4] == Boundary.SENTENCE)
     return (

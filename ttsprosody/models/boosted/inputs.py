@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ttsprosody.core.features import NONE, matrix, neighbour, owners, phone_features
-from ttsprosody.core.lexicon import WordClass, spelling
-from ttsprosody.core.phones import PhoneClass
 from ttsprosody.core.units import Floats, Ints
-from ttsprosody.core.utterance import SentenceType, Utterance
+from ttsprosody.linguistics.features import NONE, matrix, neighbour, owners, phone_features
+from ttsprosody.linguistics.lexicon import WordClass, spelling
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.linguistics.utterance import SentenceType, Utterance
 
 FAR = 2.0  # seconds to an accent that is not there
 EDGE = 0.015  # seconds over which a consonant disturbs its neighbour's pitch

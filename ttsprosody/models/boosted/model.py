@@ -10,15 +10,15 @@ from typing import Self
 import numpy as np
 
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.lexicon import spelling
-from ttsprosody.core.smoothing import running_mean
-from ttsprosody.core.trees import Forest
 from ttsprosody.core.units import Floats, Hertz, Seconds, Semitones, to_hertz, to_semitones
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.lexicon import spelling
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.boosted import network
 from ttsprosody.models.boosted.inputs import Inputs
 from ttsprosody.models.levelling import session_levels
+from ttsprosody.numerics.smoothing import running_mean
+from ttsprosody.numerics.trees import Forest
 
 STEP: Seconds = 0.01
 TREE_POINTS = np.array([1, 3, 5]) / 6  # of each phone; trees are slow, and give only the broad shape
@@ -30,13 +30,13 @@ VARIATION: Semitones = 0.7
 
 
 @dataclass(frozen=True)
-class Ensemble:
+class BoostedTraining:
     networks: int = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Boosted(Model):
-    Training = Ensemble
+    Training = BoostedTraining
     least_sentences = 10
 
     forest: Forest
@@ -47,7 +47,7 @@ class Boosted(Model):
     widening: Floats  # the centre, and the gain about it that undoes the flattening of an average
 
     @classmethod
-    def train(cls, examples: Sequence[Example], median: Hertz, options: Ensemble) -> Self:
+    def train(cls, examples: Sequence[Example], median: Hertz, options: BoostedTraining) -> Self:
         inputs = [Inputs(example.utterance) for example in examples]
         times = [example.pitch.times[example.pitch.voiced] for example in examples]
         targets = [

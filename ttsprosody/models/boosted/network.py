@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ttsprosody.core.features import owners
 from ttsprosody.core.units import Floats, Ints
+from ttsprosody.linguistics.features import owners
 
 WIDTH = 96
 DILATIONS = (1, 2, 4, 8)

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from ttsprosody.core.phones import PhoneClass, articulation
 from ttsprosody.core.units import Floats
+from ttsprosody.linguistics.phones import PhoneClass, articulation
 
 PAUSE = ""
 THIN_PHONE = 10  # with fewer units, a phone borrows from its nearest neighbours

@@ -11,9 +11,9 @@ import numpy as np
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.units import Hertz
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
-from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, WEIGHT_NAMES, Selecting, Weights
+from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, WEIGHT_NAMES, ChatrOptions, Weights
 from ttsprosody.models.chatr.search import Search, Selection
 from ttsprosody.models.chatr.table import UnitTable
 from ttsprosody.models.chatr.targets import Pools
@@ -21,7 +21,7 @@ from ttsprosody.models.chatr.targets import Pools
 
 @dataclass(frozen=True, eq=False)
 class Chatr(Model):
-    Options = Selecting
+    Options = ChatrOptions
     guides = ("boosted", "dictionaries", "accent-groups", "line")
 
     table: UnitTable
@@ -35,10 +35,10 @@ class Chatr(Model):
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
         return natural_pieces(self.search(utterance, request.guide, request.options).run(request.rng))
 
-    def search(self, utterance: Utterance, guide: Contour | None, options: Selecting) -> Search:
+    def search(self, utterance: Utterance, guide: Contour | None, options: ChatrOptions) -> Search:
         return Search(self.table, self.pools.targets(utterance, guide, self.median), self.completed(options))
 
-    def completed(self, options: Selecting) -> Selecting:
+    def completed(self, options: ChatrOptions) -> ChatrOptions:
         """With the voice's own weight for each one that is not set."""
         unset = [name for name in WEIGHT_NAMES if math.isnan(getattr(options, name))]
         return replace(options, **{name: getattr(self.weights, name) for name in unset})

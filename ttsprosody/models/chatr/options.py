@@ -53,7 +53,7 @@ class Subcosts(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Selecting(Weights):
+class ChatrOptions(Weights):
     """What `--set` may change. A weight that is not set is the voice's own."""
 
     subcosts: str = "slope"

@@ -7,13 +7,13 @@ from typing import TypeAlias
 import numpy as np
 
 from ttsprosody.core.units import Bools, Floats, Ints
-from ttsprosody.core.utterance import Utterance
-from ttsprosody.core.viterbi import viterbi
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.chatr.costs import cepstral_distance, difference_cost, threshold_cost
-from ttsprosody.models.chatr.options import F0_SUBCOSTS, Selecting, parse_subcosts
+from ttsprosody.models.chatr.options import F0_SUBCOSTS, ChatrOptions, parse_subcosts
 from ttsprosody.models.chatr.segments import MIDDLE, segments_of
 from ttsprosody.models.chatr.table import UnitTable
 from ttsprosody.models.chatr.targets import Targets, cheapest
+from ttsprosody.numerics.viterbi import viterbi
 
 VARIATION = 0.5  # of the noise that a seed adds to the target costs
 
@@ -54,7 +54,7 @@ class Selection:
 class Search:
     table: UnitTable
     targets: Targets
-    options: Selecting  # with every weight set
+    options: ChatrOptions  # with every weight set
 
     def run(self, rng: np.random.Generator | None = None) -> Selection:
         lattice, costs = [], []

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ttsprosody.core.features import stress_of
-from ttsprosody.core.phones import PhoneClass, articulation
-from ttsprosody.core.structure import PHRASE_PAUSE
 from ttsprosody.core.units import Bools, Floats, Ints
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.features import stress_of
+from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.structure import PHRASE_PAUSE
+from ttsprosody.linguistics.utterance import Utterance
 
 POINTS = 5  # of pitch a phone, from edge to edge
 MIDDLE = POINTS // 2

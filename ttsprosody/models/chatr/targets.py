@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Hertz, Ints, to_hertz, to_semitones
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.chatr.costs import slope
 from ttsprosody.models.chatr.inventory import PAUSE
 from ttsprosody.models.chatr.segments import MIDDLE, STEPS, Segments, segments_of

@@ -8,14 +8,20 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.microprosody import SHAPE, learn_microprosody, with_microprosody
-from ttsprosody.core.smoothing import running_mean
 from ttsprosody.core.units import Bools, Floats, Hertz, Ints, to_hertz, to_semitones
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.dictionaries import bezier
 from ttsprosody.models.dictionaries.learning import VALUES, VOID, Samples, list_dictionaries
-from ttsprosody.models.dictionaries.units import ADDED_FEATURES, PAPER_FEATURES, Units, UnitType, find_units
+from ttsprosody.models.dictionaries.units import (
+    ADDED_FEATURES,
+    PAPER_FEATURES,
+    IntonationUnits,
+    UnitType,
+    find_units,
+)
+from ttsprosody.models.microprosody import SHAPE, learn_microprosody, with_microprosody
+from ttsprosody.numerics.smoothing import running_mean
 
 Strategy: TypeAlias = Literal["dp", "nemid", "bd"]
 
@@ -24,7 +30,7 @@ VARIATION = 0.5  # of a class's deviation, in a seeded reading
 
 
 @dataclass(frozen=True)
-class Building:
+class DictionariesTraining:
     dictionary_unit: UnitType = "sg3"
     bezier_points: int = 4
     dictionary_count: int = 8
@@ -39,7 +45,7 @@ class Building:
 
 
 @dataclass(frozen=True)
-class Lookup:
+class DictionariesOptions:
     strategy: Strategy = "bd"
     microprosody: bool = True
 
@@ -48,8 +54,8 @@ class Lookup:
 class Dictionaries(Model):
     """Classes are numbered through the whole list. Class 0 holds every unit, and is the default pattern."""
 
-    Options = Lookup
-    Training = Building
+    Options = DictionariesOptions
+    Training = DictionariesTraining
     least_sentences = 20
 
     unit: np.ndarray  # a `UnitType`
@@ -59,10 +65,10 @@ class Dictionaries(Model):
     patterns: Floats  # (classes, control points), in semitones
     deviations: Floats  # (classes,): the RMS distance of its units from the pattern
     best: Bools  # (classes,): no earlier dictionary predicts its units as well
-    segmental: Floats  # see `core.microprosody`
+    segmental: Floats  # see `models.microprosody`
 
     @classmethod
-    def train(cls, examples: Sequence[Example], median: Hertz, options: Building) -> Self:
+    def train(cls, examples: Sequence[Example], median: Hertz, options: DictionariesTraining) -> Self:
         examples = [example for example in examples if example.pitch.voiced.any()]
         units = [find_units(example.utterance, options.dictionary_unit) for example in examples]
         samples = _measure(examples, units, options.bezier_points)
@@ -90,7 +96,11 @@ class Dictionaries(Model):
             np.zeros(SHAPE, np.float32),
         )
         residuals = (
-            (e.utterance, e.pitch, model._tune(e.utterance, u, Request(e.pitch.median, Lookup())))
+            (
+                e.utterance,
+                e.pitch,
+                model._tune(e.utterance, u, Request(e.pitch.median, DictionariesOptions())),
+            )
             for e, u in zip(examples, units, strict=True)
         )
         return replace(model, segmental=learn_microprosody(residuals))
@@ -99,7 +109,7 @@ class Dictionaries(Model):
         tune = self._tune(utterance, find_units(utterance, cast(UnitType, str(self.unit))), request)
         return with_microprosody(tune, utterance, self.segmental) if request.options.microprosody else tune
 
-    def classify(self, units: Units, strategy: Strategy) -> Ints:
+    def classify(self, units: IntonationUnits, strategy: Strategy) -> Ints:
         """The class whose pattern each unit takes."""
         classes = chosen = np.zeros(len(units.phrase), int)
         for name, cuts in zip(self.features, self.cuts, strict=True):
@@ -109,7 +119,7 @@ class Dictionaries(Model):
             chosen = np.where(usable, classes, 0 if strategy == "dp" else chosen)
         return chosen
 
-    def _tune(self, utterance: Utterance, units: Units, request: Request) -> list[Contour]:
+    def _tune(self, utterance: Utterance, units: IntonationUnits, request: Request) -> list[Contour]:
         classes = self.classify(units, request.options.strategy)
         points = self.patterns[classes]
         if request.rng is not None:
@@ -137,7 +147,7 @@ def blend(times: Floats, anchors: Floats, stages: Sequence[float], points: Float
     return running_mean(np.interp(times, times[covered], total[covered] / weight[covered]), 11)
 
 
-def _measure(examples: Sequence[Example], units: Sequence[Units], points: int) -> Samples:
+def _measure(examples: Sequence[Example], units: Sequence[IntonationUnits], points: int) -> Samples:
     """In semitones about each recording's own median, because a speaker's level drifts between sessions."""
     pitch, frames = [], []
     for example, own in zip(examples, units, strict=True):

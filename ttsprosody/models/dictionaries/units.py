@@ -7,9 +7,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ttsprosody.core.features import NONE, Columns, counts_around, owners, syllable_features
 from ttsprosody.core.units import Floats, Ints
-from ttsprosody.core.utterance import Utterance
+from ttsprosody.linguistics.features import NONE, Columns, counts_around, owners, syllable_features
+from ttsprosody.linguistics.utterance import Utterance
 
 UnitType: TypeAlias = Literal["ig", "sg1", "sg2", "sg3", "syllable"]
 
@@ -46,7 +46,7 @@ PAPER_FEATURES = {
     "relPosSyl": CATEGORY,
     "nPhonSyl": 4,
 }
-# Ours. All but the first are from `core.features`, and describe the unit's head syllable.
+# Ours. All but the first are from `linguistics.features`, and describe the unit's head syllable.
 ADDED_FEATURES = {
     "sentence_ending": CATEGORY,  # the sentence's type, for its last unit alone
     "sentence_position": 12,
@@ -66,7 +66,7 @@ ADDED_FEATURES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Units:
+class IntonationUnits:
     """Of one utterance, in order."""
 
     anchors: Floats  # (units, 4): the times of its start, its head's vowel's start and end, and its end
@@ -75,7 +75,7 @@ class Units:
     features: Columns
 
 
-def find_units(utterance: Utterance, kind: UnitType) -> Units:
+def find_units(utterance: Utterance, kind: UnitType) -> IntonationUnits:
     syllables = syllable_features(utterance)
     phrase = owners([len(p.syllables) for p in utterance.phrases])
     groups = _stress_groups(syllables, phrase, kind)
@@ -95,7 +95,7 @@ def find_units(utterance: Utterance, kind: UnitType) -> Units:
     vowels = np.array([(s.nucleus.start, s.nucleus.end) for s in utterance.syllables])[head]
     margin = MARGIN * (end - start)
     vowels = np.clip(vowels, start + margin * [1, 2], end - margin * [2, 1])
-    return Units(np.c_[start, vowels, end], ANCHOR_PROGRESS[kind], phrase[head], features)
+    return IntonationUnits(np.c_[start, vowels, end], ANCHOR_PROGRESS[kind], phrase[head], features)
 
 
 def _stress_groups(syllables: Columns, phrase: Ints, kind: UnitType) -> Ints:

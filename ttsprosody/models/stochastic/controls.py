@@ -6,8 +6,8 @@ end). Gradients are in semitones per word length, so that tempo does not change 
 
 import numpy as np
 
-from ttsprosody.core.curves import movement
 from ttsprosody.core.units import Floats
+from ttsprosody.numerics.curves import movement
 
 TILT, FIRST, SECOND, START = range(4)
 PROGRESS = np.linspace(0, 1, 32)  # where a word's pitch is sampled

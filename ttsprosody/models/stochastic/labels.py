@@ -5,9 +5,9 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from ttsprosody.core.structure import PHRASE_PAUSE
 from ttsprosody.core.units import Bools, Floats, Ints, Seconds, Semitones
-from ttsprosody.core.utterance import Word
+from ttsprosody.linguistics.structure import PHRASE_PAUSE
+from ttsprosody.linguistics.utterance import Word
 from ttsprosody.models.stochastic.controls import amplitudes
 
 SHAPES = "rsfgpvc"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ttsprosody.core.units import Bools, Floats, Ints
-from ttsprosody.core.viterbi import viterbi
+from ttsprosody.numerics.viterbi import viterbi
 
 VARIATION = 1.0  # the scale of the noise on each cost, in a seeded reading
 

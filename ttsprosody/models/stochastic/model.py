@@ -9,10 +9,10 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.microprosody import SHAPE, learn_microprosody, with_microprosody
 from ttsprosody.core.units import Floats, Hertz, Ints, to_hertz, to_semitones
-from ttsprosody.core.utterance import Phrase, Utterance, Word
+from ttsprosody.linguistics.utterance import Phrase, Utterance, Word
 from ttsprosody.models.base import Example, Model, Request
+from ttsprosody.models.microprosody import SHAPE, learn_microprosody, with_microprosody
 from ttsprosody.models.stochastic import controls, labels, syntax
 from ttsprosody.models.stochastic.labels import LABELS
 from ttsprosody.models.stochastic.mapping import conditional, likeliest, tally, transitions, witten_bell
@@ -25,7 +25,7 @@ PLACES = 8  # in the sentence
 
 
 @dataclass(frozen=True)
-class Building:
+class StochasticTraining:
     codebook_size: int = 130
 
     def __post_init__(self) -> None:
@@ -34,7 +34,7 @@ class Building:
 
 
 @dataclass(frozen=True)
-class Speaking:
+class StochasticOptions:
     parameters: Literal["vq", "means"] = "vq"
     anchoring: float = 1.0  # see `controls.chain`
     word_context: bool = True  # codewords also suit the word's kind and its place in the sentence
@@ -47,8 +47,8 @@ class Speaking:
 
 @dataclass(frozen=True, eq=False)
 class Stochastic(Model):
-    Options = Speaking
-    Training = Building
+    Options = StochasticOptions
+    Training = StochasticTraining
     least_sentences = 10
 
     least_movement: Floats  # semitones
@@ -63,10 +63,10 @@ class Stochastic(Model):
     codeword_labels: Floats  # P(label | codeword)
     codeword_terminals: Floats  # P(terminal symbol | codeword)
     codeword_places: Floats  # P(place in the sentence | codeword)
-    segmental: Floats  # see `core.microprosody`
+    segmental: Floats  # see `models.microprosody`
 
     @classmethod
-    def train(cls, examples: Sequence[Example], median: Hertz, options: Building) -> Self:
+    def train(cls, examples: Sequence[Example], median: Hertz, options: StochasticTraining) -> Self:
         examples = [example for example in examples if example.pitch.voiced.any()]
         sentences = [(example, s) for example in examples for s in example.utterance.sentences()]
         pitch = np.concatenate([_sample(example, s) for example, s in sentences])
@@ -99,7 +99,7 @@ class Stochastic(Model):
             codeword_places=given_codeword(place, PLACES),
             segmental=np.zeros(SHAPE, np.float32),
         )
-        plain = Speaking(microprosody=False)
+        plain = StochasticOptions(microprosody=False)
         readings = (
             (e.utterance, e.pitch, model.predict(e.utterance, Request(e.pitch.median, plain)))
             for e in examples
@@ -137,7 +137,7 @@ class Stochastic(Model):
         return seen[:, (self.triples == numbers).all(axis=1)].sum(axis=1) + unseen * apart
 
     def _tune(self, sentence: Sequence[Phrase], request: Request) -> list[Contour]:
-        options: Speaking = request.options
+        options: StochasticOptions = request.options
         words, walk = _words(sentence), syntax.triples(sentence)
         pauses = labels.pause_labels(words)
         label = self.predict_labels(walk, pauses=pauses, rng=request.rng)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 from typing import TypeAlias
 
-from ttsprosody.core.lexicon import WordClass
-from ttsprosody.core.structure import boundary_of
-from ttsprosody.core.utterance import Phrase, Word
+from ttsprosody.linguistics.lexicon import WordClass
+from ttsprosody.linguistics.structure import boundary_of
+from ttsprosody.linguistics.utterance import Phrase, Word
 
 Ancestors: TypeAlias = tuple[str, ...]
 Triple: TypeAlias = tuple[str, str, str]  # the node before a word, the word, and the node after it

@@ -19,7 +19,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Annotation:
+class EventLabeller:
     detector: Detector
     given: Mapping[str, Labels]  # by recording; empty if the labels were automatic
 

@@ -8,9 +8,7 @@ from typing import Literal, Self, TypeAlias, get_args
 
 import numpy as np
 
-from ttsprosody.core.smoothing import running_median
 from ttsprosody.core.units import Floats, Ints, Semitones, to_semitones
-from ttsprosody.core.viterbi import viterbi
 from ttsprosody.models.base import Stored
 from ttsprosody.models.tilt.labels import (
     ACCENT,
@@ -24,6 +22,8 @@ from ttsprosody.models.tilt.labels import (
     complete,
     pauses,
 )
+from ttsprosody.numerics.smoothing import running_median
+from ttsprosody.numerics.viterbi import viterbi
 
 FeatureSet: TypeAlias = Literal["raw", "smoothed", "interpolated"]
 FEATURE_SETS: tuple[FeatureSet, ...] = get_args(FeatureSet)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttsprosody.core.curves import PHRASE_END, PHRASE_START, Event, movement
-from ttsprosody.core.smoothing import running_median
 from ttsprosody.core.units import Floats, Ints, to_semitones
 from ttsprosody.models.tilt.labels import ACCENT, BOUNDARY, SILENCE, STEP, Label, Labels, bridged
+from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event, movement
+from ttsprosody.numerics.smoothing import running_median
 
 # Lengths are in frames.
 GAP = 2  # the shortest connection, so that the contour never jumps

@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.smoothing import running_mean, running_median, runs
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_semitones
+from ttsprosody.numerics.smoothing import running_mean, running_median, runs
 
 STEP: Seconds = 0.01
 ACCENT, BOUNDARY, CONNECTION, SILENCE = KINDS = ("a", "b", "c", "sil")

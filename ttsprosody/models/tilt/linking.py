@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ttsprosody.core.curves import PHRASE_END, PHRASE_START, Event
-from ttsprosody.core.features import matrix, owners, syllable_features
 from ttsprosody.core.units import Floats, Hertz, Seconds, to_hertz, to_semitones
-from ttsprosody.core.utterance import Phrase, Syllable, Utterance
+from ttsprosody.linguistics.features import matrix, owners, syllable_features
+from ttsprosody.linguistics.utterance import Phrase, Syllable, Utterance
+from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
 
 TIME_SCALE = 12.0  # semitones of error that weigh as much as a second
 GAP: Seconds = 0.04  # the shortest connection between predicted events

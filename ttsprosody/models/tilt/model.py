@@ -7,13 +7,11 @@ from typing import Self
 import numpy as np
 
 from ttsprosody.core.contour import Contour, span_times
-from ttsprosody.core.curves import Event
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.trees import Forest
 from ttsprosody.core.units import Bools, Floats, Hertz, Semitones, to_semitones
-from ttsprosody.core.utterance import Phrase, Utterance
+from ttsprosody.linguistics.utterance import Phrase, Utterance
 from ttsprosody.models.base import Example, Model, Request
-from ttsprosody.models.tilt.annotation import Annotation
+from ttsprosody.models.tilt.annotation import EventLabeller
 from ttsprosody.models.tilt.detector import Detector
 from ttsprosody.models.tilt.fitting import analyse
 from ttsprosody.models.tilt.labels import (
@@ -29,6 +27,8 @@ from ttsprosody.models.tilt.labels import (
 )
 from ttsprosody.models.tilt.linking import from_rows, link, syllable_rows, to_row, with_peaks_scaled
 from ttsprosody.models.tilt.synthesis import pitch_at
+from ttsprosody.numerics.curves import Event
+from ttsprosody.numerics.trees import Forest
 
 DETECTOR_SENTENCES = 150  # sixty Gaussians gain nothing from more
 STRIDES = (3, 1)  # a smooth tune needs little refinement
@@ -40,19 +40,19 @@ TUNE_TURN: Semitones = 0.2  # a tune has no consonants to ignore, so smaller hil
 
 
 @dataclass(frozen=True)
-class Choices:
+class TiltOptions:
     threshold: float = 0.4  # an unaccented syllable gets an event if one is at least this likely there
 
 
 @dataclass(frozen=True)
-class Sources:
+class TiltTraining:
     detector: str = ""  # a file from `tilt train`; without one, the labels are automatic
 
 
 @dataclass(frozen=True, eq=False)
 class Tilt(Model):
-    Options = Choices
-    Training = Sources
+    Options = TiltOptions
+    Training = TiltTraining
     least_sentences = 5
 
     detector: Detector
@@ -61,7 +61,7 @@ class Tilt(Model):
     edges: Forest  # for a phrase's first and last syllables, semitones at its start and end
 
     @classmethod
-    def train(cls, examples: Sequence[Example], median: Hertz, options: Sources) -> Self:
+    def train(cls, examples: Sequence[Example], median: Hertz, options: TiltTraining) -> Self:
         detector, labels = _label(examples, options.detector)
         rows, present, shaped, shapes, outer, edges = [], [], [], [], [], []
         for example, own in zip(examples, labels, strict=True):
@@ -131,7 +131,7 @@ def _label(examples: Sequence[Example], path: str) -> tuple[Detector, Sequence[L
         tracks = [frames_of(e.pitch) for e in examples[:: -(-len(examples) // DETECTOR_SENTENCES)]]
         detector = Detector.train(tracks, [automatic_labels(f0) for f0 in tracks], "interpolated")
         return detector, [None] * len(examples)
-    annotation = Annotation.read(path)
+    annotation = EventLabeller.read(path)
     tracks = [frames_of(example.pitch) for example in examples]
     given = [annotation.own_labels(e.name, f0) for e, f0 in zip(examples, tracks, strict=True)]
     if annotation.given and not any(given):

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ttsprosody.core.contour import Contour, frame_times
-from ttsprosody.core.curves import PHRASE_END, Event
 from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.numerics.curves import PHRASE_END, Event
 
 
 def synthesise(events: Sequence[Event]) -> Contour:

@@ -1,0 +1,1 @@
+"""Phones, word classes, the structure of an utterance, and its named features."""

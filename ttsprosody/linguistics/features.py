@@ -1,0 +1,151 @@
+"""Linguistic features that any engine can supply, as named columns of numbers."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, fields
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+
+from ttsprosody.core.units import Floats, Ints
+from ttsprosody.linguistics.lexicon import ACCENTABLE
+from ttsprosody.linguistics.phones import Articulation, articulation
+from ttsprosody.linguistics.utterance import Syllable, Utterance, Word
+
+Columns: TypeAlias = dict[str, Floats]
+NONE = -1  # beyond the sentence's edge, or no such phone
+
+
+def matrix(columns: Columns) -> Floats:
+    """Shape (rows, features), in the columns' order."""
+    return np.array(list(columns.values()), np.float32).T
+
+
+def owners(sizes: Sequence[int]) -> Ints:
+    """For each member of groups of these sizes, the index of its group."""
+    return np.repeat(np.arange(len(sizes)), sizes)
+
+
+def neighbour(values: Floats, offset: int, group: Ints) -> Floats:
+    """The value `offset` rows on, or `NONE` where that leaves the row's group."""
+    there = np.arange(len(values)) + offset
+    inside = np.clip(there, 0, len(values) - 1)
+    return np.where((there == inside) & (group[inside] == group), values[inside], NONE)
+
+
+def counts_around(counted: Floats, group: Ints) -> tuple[Floats, Floats]:
+    """The sums of `counted` before and after each row, within its group. `group` does not fall."""
+    total = np.concatenate([[0], np.cumsum(counted)])
+    first, last = np.searchsorted(group, group), np.searchsorted(group, group, "right")
+    return total[:-1] - total[first], total[last] - total[1:]
+
+
+def syllable_features(utterance: Utterance) -> Columns:
+    """One row a syllable. Nothing here depends on timing, or looks beyond the sentence."""
+    words, phrases = utterance.words, utterance.phrases
+    word = owners([len(w.syllables) for w in words])
+    phrase_of_word = owners([len(p.words) for p in phrases])
+    sentence_of_phrase = owners([len(s) for s in utterance.sentences()])
+    phrase = phrase_of_word[word]
+    sentence = sentence_of_phrase[phrase]
+
+    rows = [_own_features(w, i) for w in words for i in range(len(w.syllables))]
+    columns = dict(zip(rows[0], np.array([list(row.values()) for row in rows], float).T, strict=True))
+    accent, one = columns["accent"], np.ones(len(rows))
+
+    for name in ("stress", "accent"):
+        columns |= {f"{name}{k:+}": neighbour(columns[name], k, phrase) for k in (-2, -1, 1, 2)}
+    for name, values in (
+        ("word_class", np.array([w.word_class for w in words], float)),
+        ("word_syllables", np.array([len(w.syllables) for w in words], float)),
+    ):
+        columns |= {f"{name}{k:+}": neighbour(values, k, phrase_of_word)[word] for k in (-2, -1, 1, 2)}
+
+    for scope, group in (("phrase", phrase), ("sentence", sentence)):
+        for name, counted in (("syllables", one), ("accents", accent)):
+            before, after = counts_around(counted, group)
+            columns |= {f"{scope}_{name}_before": before, f"{scope}_{name}_after": after}
+        before, after = columns[f"{scope}_syllables_before"], columns[f"{scope}_syllables_after"]
+        size = before + after + 1
+        columns |= {f"{scope}_syllables": size, f"{scope}_position": (before + 0.5) / size}
+    before, after = counts_around(np.ones(len(words)), phrase_of_word)
+    columns |= {"phrase_words_before": before[word], "phrase_words_after": after[word]}
+    before, after = counts_around(np.ones(len(phrases)), sentence_of_phrase)
+    columns |= {"phrases_before": before[phrase], "phrases_after": after[phrase]}
+
+    # An accent or a phrase's edge restarts the count.
+    columns["since_accent"] = counts_around(one, np.cumsum(accent).astype(int) + phrase)[0]
+    columns["until_accent"] = counts_around(one, (np.cumsum(accent) - accent).astype(int) + phrase)[1]
+
+    boundary = np.array([p.boundary for p in phrases], float)
+    columns["boundary"] = boundary[phrase]
+    columns["boundary-1"] = neighbour(boundary, -1, sentence_of_phrase)[phrase]
+    columns["punctuated"] = np.array([bool(p.words[-1].punctuation) for p in phrases], float)[phrase]
+    columns["sentence_type"] = np.array([p.sentence_type for p in phrases], float)[phrase]
+    return columns
+
+
+def stress_of(word: Word, index: int) -> int:
+    """0, 1 for secondary or 2 for primary. Engines disagree on function words, so theirs is not used."""
+    if word.accented or word.word_class in ACCENTABLE or len(word.syllables) > 1:
+        return 2 if index == word.stressed_index else min(word.syllables[index].stress, 1)
+    return 0
+
+
+def _own_features(word: Word, index: int) -> dict[str, float]:
+    return {
+        "stress": stress_of(word, index),
+        "accent": word.accented and index == word.stressed_index,
+        "word_class": word.word_class,
+        "word_accented": word.accented,
+        "word_syllables": len(word.syllables),
+        "word_syllables_before": index,
+        "word_syllables_after": len(word.syllables) - 1 - index,
+        "from_stress": index - word.stressed_index,
+        **_segmental_features(word.syllables[index]),
+    }
+
+
+def _segmental_features(syllable: Syllable) -> dict[str, float]:
+    at = syllable.phones.index(syllable.nucleus)
+    onset, coda = syllable.phones[:at], syllable.phones[at + 1 :]
+    vowel = articulation(syllable.nucleus.symbol)
+    return {
+        "onset_size": len(onset),
+        "onset_class": min((phone.kind for phone in onset), default=NONE),
+        "coda_size": len(coda),
+        "coda_class": coda[0].kind if coda else NONE,
+        "vowel_height": vowel.height,
+        "vowel_reduced": vowel.reduced,
+        "diphthong": vowel.complex,
+    }
+
+
+def phone_features(utterance: Utterance) -> Columns:
+    """One row a phone: its syllable's features, and how it and its neighbours are made. No timing."""
+    syllables = utterance.syllables
+    syllable = owners([len(s.phones) for s in syllables])
+    phrase = owners([len(p.phones) for p in utterance.phrases])
+    columns = {name: values[syllable] for name, values in syllable_features(utterance).items()}
+
+    made = np.array([_articulation_row(phone.symbol) for phone in utterance.phones]).T
+    for name, values in zip(_ARTICULATION, made, strict=True):
+        columns[name] = values
+        columns |= {f"{name}{k:+}": neighbour(values, k, phrase) for k in (-1, 1)}
+    columns |= {f"kind{k:+}": neighbour(columns["kind"], k, phrase) for k in (-2, 2)}
+
+    one = np.ones(len(syllable))
+    word = owners([len(w.phones) for w in utterance.words])
+    for scope, group in (("syllable", syllable), ("word", word), ("phrase", phrase)):
+        columns[f"{scope}_phones_before"], columns[f"{scope}_phones_after"] = counts_around(one, group)
+    nuclei = np.array([s.phones.index(s.nucleus) for s in syllables])
+    columns["from_nucleus"] = columns["syllable_phones_before"] - nuclei[syllable]
+    return columns
+
+
+_ARTICULATION = [field.name for field in fields(Articulation)]
+
+
+@cache
+def _articulation_row(symbol: str) -> tuple[float, ...]:
+    return tuple(map(float, astuple(articulation(symbol))))

@@ -1,0 +1,186 @@
+"""Timed speech as a tree: phrases, words, syllables, phones. A pause is a gap between phones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.linguistics.lexicon import WordClass
+from ttsprosody.linguistics.phones import PhoneClass, articulation
+
+
+class Boundary(IntEnum):
+    """How a phrase ends."""
+
+    MINOR = 1  # a comma, or a pause with no punctuation
+    MAJOR = 2  # a semicolon, colon or dash
+    SENTENCE = 3
+
+
+class SentenceType(IntEnum):
+    STATEMENT = 0
+    QUESTION = 1  # yes or no
+    WH_QUESTION = 2
+    EXCLAMATION = 3
+    UNFINISHED = 4  # ends in an ellipsis or a comma
+
+
+@dataclass(frozen=True, slots=True)
+class Phone:
+    symbol: str  # IPA
+    start: Seconds
+    end: Seconds
+    stress: int = 0  # of a vowel: 0 none, 1 primary, 2 secondary
+    label: str = ""  # its name in the engine or file that it came from
+
+    @property
+    def kind(self) -> PhoneClass:
+        return articulation(self.symbol).kind
+
+    @property
+    def duration(self) -> Seconds:
+        return self.end - self.start
+
+
+class _Span:
+    """Anything made of phones."""
+
+    phones: tuple[Phone, ...]
+
+    @property
+    def start(self) -> Seconds:
+        return self.phones[0].start
+
+    @property
+    def end(self) -> Seconds:
+        return self.phones[-1].end
+
+    @property
+    def duration(self) -> Seconds:
+        return self.end - self.start
+
+
+@dataclass(frozen=True)
+class Syllable(_Span):
+    phones: tuple[Phone, ...]
+
+    @cached_property
+    def nucleus(self) -> Phone:
+        """The vowel, or the most sonorous phone if there is none."""
+        return max(self.phones, key=lambda phone: phone.kind)
+
+    @property
+    def stress(self) -> int:
+        return self.nucleus.stress
+
+
+@dataclass(frozen=True)
+class Word(_Span):
+    text: str
+    syllables: tuple[Syllable, ...]
+    word_class: WordClass
+    accented: bool
+    punctuation: str = ""  # what follows it
+    token: int = 0  # which written token it was read from; "42" is one token and two words
+    pos: str = ""  # part of speech, where the source has one
+    syntax: tuple[str, ...] = ()  # where the source has a parse: its ancestors, root first, as "NP:4"
+
+    @cached_property
+    def phones(self) -> tuple[Phone, ...]:  # type: ignore[override]
+        return tuple(phone for syllable in self.syllables for phone in syllable.phones)
+
+    @property
+    def stressed_index(self) -> int:
+        """Of the syllable that would carry its accent."""
+        rank = [(0, 2, 1)[syllable.stress] for syllable in self.syllables]
+        return rank.index(max(rank))
+
+
+@dataclass(frozen=True)
+class Phrase(_Span):
+    words: tuple[Word, ...]
+    boundary: Boundary = Boundary.SENTENCE
+    sentence_type: SentenceType = SentenceType.STATEMENT
+
+    @cached_property
+    def syllables(self) -> tuple[Syllable, ...]:
+        return tuple(syllable for word in self.words for syllable in word.syllables)
+
+    @cached_property
+    def phones(self) -> tuple[Phone, ...]:  # type: ignore[override]
+        return tuple(phone for word in self.words for phone in word.phones)
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """One or more sentences. Every phrase has an accented word, and every phone a positive length."""
+
+    phrases: tuple[Phrase, ...]
+    duration: Seconds  # with the silence at both ends
+    language: str = "en"
+    target: Contour | None = None  # the pitch that its source asked for, if any
+
+    @cached_property
+    def words(self) -> tuple[Word, ...]:
+        return tuple(word for phrase in self.phrases for word in phrase.words)
+
+    @cached_property
+    def syllables(self) -> tuple[Syllable, ...]:
+        return tuple(syllable for phrase in self.phrases for syllable in phrase.syllables)
+
+    @cached_property
+    def phones(self) -> tuple[Phone, ...]:
+        return tuple(phone for phrase in self.phrases for phone in phrase.phones)
+
+    @cached_property
+    def spans(self) -> Floats:
+        """Start and end of each phone, shape (phones, 2)."""
+        spans = np.array([(phone.start, phone.end) for phone in self.phones], float).reshape(-1, 2)
+        spans.flags.writeable = False
+        return spans
+
+    def sentences(self) -> Iterator[tuple[Phrase, ...]]:
+        first = 0
+        for count, phrase in enumerate(self.phrases, 1):
+            if phrase.boundary is Boundary.SENTENCE or count == len(self.phrases):
+                yield self.phrases[first:count]
+                first = count
+
+    def with_words(self, words: Iterable[Word]) -> Utterance:
+        """A copy with each word replaced, in order."""
+        queue = iter(words)
+        phrases = (replace(phrase, words=tuple(next(queue) for _ in phrase.words)) for phrase in self.phrases)
+        return replace(self, phrases=tuple(phrases))
+
+    def retimed(self, spans: Floats, duration: Seconds) -> Utterance:
+        """A copy whose phones have new `spans`. The target moves with them."""
+        times = iter(spans.tolist())
+
+        def move(phone: Phone) -> Phone:
+            start, end = next(times)
+            return Phone(phone.symbol, start, end, phone.stress, phone.label)
+
+        words = [
+            replace(word, syllables=tuple(Syllable(tuple(map(move, s.phones))) for s in word.syllables))
+            for word in self.words
+        ]
+        moved = replace(self.with_words(words), duration=duration)
+        if self.target is None:
+            return moved
+        return replace(moved, target=Contour(self.map_times(self.target.times, moved), self.target.f0))
+
+    def shifted(self, offset: Seconds) -> Utterance:
+        moved = replace(self, target=None).retimed(self.spans + offset, self.duration + offset)
+        return replace(moved, target=self.target and self.target.shifted(offset))
+
+    def map_times(self, times: Floats, other: Utterance) -> Floats:
+        """Where `times` fall in `other`, which has the same phones with another timing."""
+        here = np.concatenate([[0], self.spans.ravel(), [self.duration]])
+        there = np.concatenate([[0], other.spans.ravel(), [other.duration]])
+        return np.interp(times, here, there)

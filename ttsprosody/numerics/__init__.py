@@ -1,0 +1,1 @@
+"""Viterbi search, regression trees, smoothing and curves."""

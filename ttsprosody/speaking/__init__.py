@@ -1,1 +1,0 @@
-"""From a script to sound, a passage at a time."""

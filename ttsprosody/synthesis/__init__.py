@@ -1,0 +1,1 @@
+"""`say`, `predict` and `impose`. `pipeline.synthesise` shows the way through."""

@@ -1,0 +1,1 @@
+"""The `chatr`, `tilt` and `doctor` reports."""

@@ -1,0 +1,132 @@
+"""Train an event detector on a folder of recordings, and compare the three feature sets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+from unicodedata import normalize
+
+import numpy as np
+from tqdm import tqdm
+
+from ttsprosody.audio.pitch import find_range, track
+from ttsprosody.audio.sound import read_sound
+from ttsprosody.core.errors import InputError, log
+from ttsprosody.core.files import PathLike, replacing, require_distinct
+from ttsprosody.core.units import Floats, Hertz
+from ttsprosody.models.tilt.annotation import EventLabeller
+from ttsprosody.models.tilt.detector import FEATURE_SETS, Detector, FeatureSet
+from ttsprosody.models.tilt.fitting import analyse
+from ttsprosody.models.tilt.labels import (
+    ACCENT,
+    BOUNDARY,
+    STEP,
+    Labels,
+    agreement,
+    automatic_labels,
+    frames_of,
+)
+from ttsprosody.models.tilt.synthesis import synthesise
+from ttsprosody.tools.tilt.events import read_labels
+from ttsprosody.training.corpus import find_sounds
+
+HELD_BACK = 4  # one recording in so many, as in the paper
+MOST_AUTOMATIC = 200  # recordings; more automatic labels teach nothing new
+RANGE_SAMPLE = 20
+_LABEL_SUFFIXES = (".events", ".textgrid", ".xlabel", ".lab")  # the first that a recording has is read
+
+
+class DetectorScore(NamedTuple):
+    """On the recordings held back."""
+
+    correctness: float
+    accuracy: float
+    rmse: Hertz  # of analysis then synthesis with the detected events
+
+
+@dataclass(frozen=True)
+class TiltTraining:
+    automatic: bool  # whether the labels came from a rule, and not from the user
+    recordings: int
+    held_back: int
+    scores: dict[FeatureSet, DetectorScore]
+    chosen: FeatureSet  # the most accurate; the stored detector uses it, and has learned from every recording
+
+
+def tilt_train(
+    corpus: PathLike,
+    output: PathLike,
+    *,
+    events: PathLike | None = None,
+    ids: PathLike | None = None,
+    progress: bool = False,
+) -> TiltTraining:
+    """Store a detector in the file `output`. `events` is a folder of label files named after recordings."""
+    sounds = find_sounds(corpus, ids)
+    files = _label_files(events, sounds) if events is not None else {}
+    require_distinct([*sounds.values(), *dict.fromkeys(files.values()), ids, output])
+    names = list(files) or list(sounds)[:: -(-len(sounds) // MOST_AUTOMATIC)]
+    with replacing(output) as scratch:
+        tracks = _tracks({name: sounds[name] for name in names}, progress)
+        if len(tracks) < HELD_BACK:
+            raise InputError(
+                f"{events or corpus}: a detector needs at least {HELD_BACK} "
+                f"{'labelled' if files else 'voiced'} recordings and has {len(tracks)}; add more"
+            )
+        labels = {n: read_labels(files[n], f0) if files else automatic_labels(f0) for n, f0 in tracks.items()}
+        if not any(label.kind in (ACCENT, BOUNDARY) for own in labels.values() for label in own):
+            raise InputError(f"{events or corpus}: there are no events to learn from; label some as a or b")
+        material = list(tracks.values()), list(labels.values())
+        scores = {name: _held_back_score(*material, name) for name in FEATURE_SETS}
+        chosen = max(scores, key=lambda name: scores[name].accuracy)
+        scratch.write_bytes(
+            EventLabeller(Detector.train(*material, chosen), labels if files else {}).serialise()
+        )
+    return TiltTraining(not files, len(tracks), len(tracks) // HELD_BACK, scores, chosen)
+
+
+def _held_back_score(tracks: Sequence[Floats], labels: Sequence[Labels], name: FeatureSet) -> DetectorScore:
+    held = range(HELD_BACK - 1, len(tracks), HELD_BACK)
+    kept = [i for i in range(len(tracks)) if i not in held]
+    detector = Detector.train([tracks[i] for i in kept], [labels[i] for i in kept], name)
+    found = [detector.detect(tracks[i]) for i in held]
+    errors = np.concatenate([_errors(tracks[i], own) for i, own in zip(held, found, strict=True)])
+    return DetectorScore(*agreement([labels[i] for i in held], found), float(np.sqrt(np.mean(errors**2))))
+
+
+def _errors(f0: Floats, labels: Labels) -> Floats:
+    voiced = np.flatnonzero(f0)
+    return synthesise(analyse(f0, labels)).at(voiced * STEP) - f0[voiced]
+
+
+def _label_files(folder: PathLike, sounds: Mapping[str, Path]) -> dict[str, Path]:
+    found = {
+        (normalize("NFC", name), path.suffix.lower()): path
+        for path in sorted(Path(folder).rglob("*"))
+        for name in (path.stem, path.relative_to(folder).with_suffix("").as_posix())
+    }
+    files = {
+        name: found[name, suffix]
+        for name in sounds
+        for suffix in _LABEL_SUFFIXES[::-1]
+        if (name, suffix) in found
+    }
+    if not files:
+        example = next(iter(sounds))
+        raise InputError(
+            f"{folder}: no labels for these recordings; add, say, {example}.lab or {example}.TextGrid"
+        )
+    return files
+
+
+def _tracks(sounds: Mapping[str, Path], progress: bool) -> dict[str, Floats]:
+    paths = list(sounds.values())
+    limits = find_range(map(read_sound, paths[:: len(paths) // RANGE_SAMPLE + 1]))
+    tracks = {}
+    for name, path in tqdm(sounds.items(), "measuring", disable=not progress, unit=" recordings"):
+        f0 = frames_of(track(*read_sound(path), limits))
+        if np.count_nonzero(f0) * STEP >= 0.1:
+            tracks[name] = f0
+        else:
+            log.warning(f"{path}: it has no voiced speech, and is left out")
+    return tracks

@@ -1,0 +1,1 @@
+"""From recordings to a voice: corpus, alignment, building and scoring."""

@@ -1,0 +1,164 @@
+"""Build a voice from a corpus, and score one on a corpus."""
+
+import operator
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ttsprosody.core.errors import InputError, log, unknown
+from ttsprosody.core.files import PathLike, read_text
+from ttsprosody.core.options import Settings, option_names, pick_options
+from ttsprosody.engines.units.recordings import store_recordings
+from ttsprosody.models import MODELS, model_class
+from ttsprosody.models.base import Example, Stored, require_sentences
+from ttsprosody.models.rhythm import Rhythm
+from ttsprosody.synthesis.intonation import Delivery
+from ttsprosody.training.corpus import read_corpus, read_notice
+from ttsprosody.training.evaluation import Score, score_voice, speaker_pitch
+from ttsprosody.training.folder import replacing_voice
+from ttsprosody.training.measure import choose_language, load_examples, measure
+from ttsprosody.training.workers import Workers, start_workers
+from ttsprosody.voice.store import DEFAULT_VOICE, Voice, VoiceInfo, load_voice, write_voice
+
+HELD_BACK_SHARE, MOST_HELD_BACK = 0.03, 30
+
+
+def build(
+    corpus: PathLike,
+    output: PathLike,
+    *,
+    ids: PathLike | None = None,
+    models: Sequence[str] | None = None,
+    language: str | None = None,
+    options: Settings | None = None,
+    notice: PathLike | None = None,
+    with_audio: bool = False,
+    jobs: int = -1,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Voice:
+    """Train a voice on a corpus and store it in the folder `output`.
+
+    Its `info.provenance` has the reason for each recording `skipped`, and its `scores` on those
+    `held_back`. With no `models`, it has each for which the corpus is large enough.
+    """
+    trainings = _trainings(models or list(MODELS), options or {})
+    if with_audio and "chatr" not in trainings:
+        raise InputError("--with-audio needs the chatr model; add it to --models")
+    required = [*(models or []), *["chatr"] * with_audio]
+    recordings = read_corpus(corpus, ids)
+    _require_enough(required, len(recordings))
+    licence = read_text(notice) if notice else read_notice(corpus)
+
+    with (
+        replacing_voice(Path(output)) as folder,
+        start_workers(jobs, scheduler, progress=progress) as workers,
+    ):
+        language = choose_language(recordings, language, workers)
+        measured = measure(recordings, language, workers)
+        _require_enough(required, len(measured.examples))
+        trainings = _affordable(trainings, len(measured.examples))
+        needed = max(model_class(name).least_sentences for name in trainings)
+        examples, held_back = hold_back(measured.examples, keep=needed)
+
+        low, median, high = speaker_pitch(examples)
+        parts = _train(trainings, examples, median, workers)
+        types = Counter(s[0].sentence_type.name.lower() for e in examples for s in e.utterance.sentences())
+        info = VoiceInfo(
+            name=Path(output).resolve().name,
+            language=language,
+            median=median,
+            low=low,
+            high=high,
+            models=list(trainings),
+            sentence_types=dict(sorted(types.items())),
+            licence="see NOTICE" if licence else "that of the recordings",
+        )
+        provenance = {
+            "corpus": Path(corpus).resolve().name,
+            "sentences": len(examples),
+            "minutes": round(sum(e.utterance.duration for e in examples) / 60, 1),
+            "options": {name: str(value) for name, value in (options or {}).items()},
+            "skipped": measured.skipped,
+            "held_back": [example.name for example in held_back],
+            "scores": _scores(Voice(info, folder, dict(parts)), held_back),
+        }
+        write_voice(folder, replace(info, provenance=provenance), parts)
+        if licence:
+            (folder / "NOTICE").write_text(licence, encoding="utf-8")
+        if with_audio:
+            sounds = {recording.name: recording.audio for recording in recordings}
+            store_recordings(folder, examples, [sounds[example.name] for example in examples])
+    return load_voice(Path(output))
+
+
+def evaluate(
+    corpus: PathLike,
+    *,
+    voice: PathLike | Voice = DEFAULT_VOICE,
+    model: str | None = None,
+    ids: PathLike | None = None,
+    seed: int | None = None,
+    joins: bool = True,
+    expressiveness: float = 1.0,
+    options: Settings | None = None,
+    jobs: int = -1,
+    progress: bool = False,
+) -> dict[str, Score]:
+    """Score each of a voice's models, or the one named, against recordings in the voice's language."""
+    loaded, delivery = load_voice(voice), Delivery(model, seed, joins, expressiveness, options or {})
+    delivery.check(loaded)
+    examples = load_examples(corpus, ids=ids, language=loaded.info.language, jobs=jobs, progress=progress)
+    return score_voice(loaded, examples, delivery)
+
+
+def hold_back(examples: Sequence[Example], *, keep: int = 1) -> tuple[list[Example], list[Example]]:
+    """Those to train on, at least `keep`, and a few from all through the corpus to score on."""
+    count = min(round(HELD_BACK_SHARE * len(examples)), MOST_HELD_BACK, len(examples) - keep)
+    held = {(2 * i + 1) * len(examples) // (2 * count) for i in range(count)}
+    return [e for i, e in enumerate(examples) if i not in held], [examples[i] for i in sorted(held)]
+
+
+def _trainings(names: Sequence[str], options: Settings) -> dict[str, Any]:
+    """Each model's training options, best model first."""
+    kinds = {name: model_class(name).Training for name in names}
+    known = dict.fromkeys(option for kind in kinds.values() for option in option_names(kind))
+    for option in options:
+        if option not in known:
+            if known:
+                raise unknown("training option", option, known)
+            raise InputError(f"{option}: there are no training options for {', '.join(kinds)}; leave it out")
+    return {name: pick_options(kinds[name], options) for name in MODELS if name in kinds}
+
+
+def _require_enough(names: Sequence[str], found: int) -> None:
+    for name in names:
+        require_sentences(name, model_class(name).least_sentences, found)
+
+
+def _affordable(trainings: dict[str, Any], found: int) -> dict[str, Any]:
+    needs = {name: model_class(name).least_sentences for name in trainings}
+    for name, needed in needs.items():
+        if found < needed:
+            log.warning(f"the {name} model is left out: it needs {needed} usable sentences and has {found}")
+    return {name: training for name, training in trainings.items() if found >= needs[name]}
+
+
+def _train(
+    trainings: dict[str, Any], examples: Sequence[Example], median: float, workers: Workers
+) -> dict[str, Stored]:
+    tasks: dict[str, Callable[[], Stored]] = {
+        name: partial(model_class(name).train, examples, median, training)
+        for name, training in trainings.items()
+    }
+    tasks["rhythm"] = partial(Rhythm.train, examples)
+    workers.say(f"training {', '.join(tasks)} on {len(examples)} recordings")
+    return dict(zip(tasks, workers.map(operator.call, list(tasks.values()), "training"), strict=True))
+
+
+def _scores(voice: Voice, examples: Sequence[Example]) -> dict[str, dict[str, float]]:
+    scores = score_voice(voice, examples, Delivery()) if examples else {}
+    return {name: {k: round(v, 3) for k, v in asdict(score).items()} for name, score in scores.items()}

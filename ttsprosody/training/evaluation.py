@@ -1,0 +1,67 @@
+"""Score predicted contours against recordings, on the recordings' own timing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.errors import log
+from ttsprosody.core.units import Hertz, Semitones, to_semitones
+from ttsprosody.models import MODELS
+from ttsprosody.models.base import Example
+from ttsprosody.synthesis.intonation import Delivery, intone
+from ttsprosody.voice.store import Voice
+
+OTHER_SPEAKER: Semitones = 2.0  # medians further apart than this are not one person's
+
+
+@dataclass(frozen=True)
+class Score:
+    """Over the voiced frames of all sentences together."""
+
+    r: float
+    rmse_hz: Hertz
+    rmse_semitones: Semitones
+    spread: float  # of the prediction, as a share of the speaker's
+
+
+def score(examples: Sequence[Example], contours: Sequence[Contour]) -> Score:
+    natural = np.concatenate([e.pitch.f0[e.pitch.voiced] for e in examples])
+    predicted = np.concatenate(
+        [contour.at(e.pitch.times[e.pitch.voiced]) for e, contour in zip(examples, contours, strict=True)]
+    )
+    flat = np.ptp(predicted) < 1e-6
+    return Score(
+        r=0.0 if flat else float(np.corrcoef(natural, predicted)[0, 1]),
+        rmse_hz=float(np.sqrt(np.mean((predicted - natural) ** 2))),
+        rmse_semitones=float(np.sqrt(np.mean(to_semitones(predicted / natural, 1) ** 2))),
+        spread=float(np.std(np.log(predicted)) / np.std(np.log(natural))),
+    )
+
+
+def speaker_pitch(examples: Sequence[Example]) -> tuple[Hertz, Hertz, Hertz]:
+    """The 5th, 50th and 95th percentiles."""
+    f0 = np.concatenate([e.pitch.f0[e.pitch.voiced] for e in examples])
+    low, median, high = np.percentile(f0, [5, 50, 95]).round(2).tolist()
+    return low, median, high
+
+
+def score_voice(voice: Voice, examples: Sequence[Example], delivery: Delivery) -> dict[str, Score]:
+    """The named model, or else each that the voice has."""
+    ratio = speaker_pitch(examples)[1] / voice.info.median
+    if abs(to_semitones(ratio, 1)) > OTHER_SPEAKER:
+        log.warning(f"this is not {voice.info.name}'s register; predictions are moved to the speaker's")
+    else:
+        ratio = 1.0
+    names = [delivery.model] if delivery.model else [name for name in MODELS if name in voice.info.models]
+    return {
+        name: score(
+            examples,
+            [
+                intone(e.utterance, voice, replace(delivery, model=name)).contour.scaled(ratio)
+                for e in examples
+            ],
+        )
+        for name in names
+    }
