@@ -10,7 +10,7 @@ from unicodedata import normalize
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_text
 
-AUDIO_SUFFIXES = (".mp3", ".ogg", ".flac", ".wav")  # of two with one name, the later is used
+AUDIO_SUFFIXES = (".mp3", ".opus", ".ogg", ".flac", ".wav")  # of two with one name, the later is used
 
 _PROMPT = re.compile(r'\(\s*(\S+)\s+["“](.*)["”]\s*\)')
 _BROKEN_CELL = re.compile(r'([|\t;,]"[^"|\n]+)\n([^"|\t\n]*"(?:[|\t;,]|$))', re.MULTILINE)

@@ -1,0 +1,123 @@
+"""Score finished sound by the pitch that is heard in it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ttsprosody.audio.cepstra import HOP, RATE, mel_cepstra
+from ttsprosody.audio.pitch import track
+from ttsprosody.audio.sound import resample
+from ttsprosody.core.contour import FRAME
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.units import Floats, Seconds, Semitones, to_semitones
+from ttsprosody.synthesis.speech import Speech
+from ttsprosody.training.alignment.warping import matching_frames
+
+Sound = tuple[Floats, int]  # mono samples and their rate
+
+STEP: Seconds = HOP / RATE
+MARGIN = 5  # frames kept before the first voiced one and after the last
+SYLLABLE: Seconds = 0.06  # the deviation of the Gaussian that smooths away what consonants do to pitch
+NOISE_FLOOR = 3e-4  # of the peak
+
+
+@dataclass(frozen=True)
+class SpokenScore:
+    """Over the frames that are voiced in both readings. The speaker's register and tempo do not count."""
+
+    r: float
+    rmse_semitones: Semitones
+    spread: float  # of the rendered pitch, as a share of the speaker's
+    accent_r: float  # `r` of the accent patterns alone, so a falling line scores about 0
+    accent_size: Semitones  # the standard deviation of the rendered accent pattern
+    speaker_accent_size: Semitones
+
+
+@dataclass(frozen=True)
+class ProminenceScore:
+    prominence: float  # the correlation of each word's pitch peak with the prominence that a reader gave it
+    sentences: int
+
+
+def score_sounds(pairs: Iterable[tuple[Sound, Sound]]) -> SpokenScore:
+    """Each pair is a recording and a rendering of the same text."""
+    frames = [_paired_frames(recorded, rendered) for recorded, rendered in pairs]
+    if not any(part.size for part in frames):
+        raise InputError("there is no voiced speech to compare; give recordings of speech, with their text")
+    natural, natural_accents, spoken, spoken_accents = np.hstack(frames)
+    return SpokenScore(
+        r=_correlation(natural, spoken),
+        rmse_semitones=float(np.std(spoken - natural)),
+        spread=float(spoken.std() / natural.std()),
+        accent_r=_correlation(natural_accents, spoken_accents),
+        accent_size=float(spoken_accents.std()),
+        speaker_accent_size=float(natural_accents.std()),
+    )
+
+
+def score_prominence(readings: Iterable[tuple[Speech, Sequence[float]]]) -> ProminenceScore:
+    """Each reading comes with a prominence a word. One with another number of words is left out."""
+    peaks, wanted, sentences = [], [], 0
+    for speech, prominences in readings:
+        if len(speech.words) != len(prominences):
+            continue
+        sentences += 1
+        accents = accent_pattern(heard_pitch((speech.samples, speech.sample_rate)))
+        times = STEP * np.arange(len(accents))
+        for word, prominence in zip(speech.words, prominences, strict=True):
+            heard = accents[(word.start <= times) & (times <= word.end) & np.isfinite(accents)]
+            if heard.size:
+                peaks.append(heard.max())
+                wanted.append(prominence)
+    if not peaks:
+        raise InputError("there is no sentence to score; give plain ones of 6 to 30 words")
+    return ProminenceScore(_correlation(np.array(peaks), np.array(wanted)), sentences)
+
+
+def heard_pitch(sound: Sound) -> Floats:
+    """Semitones every `STEP`, and NaN where the sound is unvoiced."""
+    f0 = track(resample(*sound, RATE), RATE).f0[:: round(STEP / FRAME)]
+    return to_semitones(np.where(f0 > 0, f0, np.nan), 1)
+
+
+def accent_pattern(pitch: Floats) -> Floats:
+    """What is left of `heard_pitch` without its overall slope, and without detail shorter than a syllable."""
+    voiced = np.flatnonzero(np.isfinite(pitch))
+    pattern = np.full(len(pitch), np.nan)
+    if len(voiced) > 1:
+        times = STEP * voiced
+        slope, level = np.polyfit(times, pitch[voiced], 1)
+        weights = np.exp(-0.5 * ((times[:, None] - times) / SYLLABLE) ** 2)
+        pattern[voiced] = weights @ (pitch[voiced] - level - slope * times) / weights.sum(axis=1)
+    return pattern
+
+
+def _paired_frames(recorded: Sound, rendered: Sound) -> Floats:
+    """Shape (4, frames): the recording's pitch and accent pattern, then the rendering's, warped."""
+    natural, spoken = heard_pitch(recorded), heard_pitch(rendered)
+    if np.isnan(natural).all() or np.isnan(spoken).all():
+        return np.zeros((4, 0))
+    here, there = _speech_span(natural), _speech_span(spoken)
+    matches = matching_frames(_spectra(recorded, here), _spectra(rendered, there))
+    natural, spoken = natural[here], spoken[there]
+    rows = np.array([natural, accent_pattern(natural), spoken[matches], accent_pattern(spoken)[matches]])
+    return rows[:, np.isfinite(rows).all(axis=0)]
+
+
+def _speech_span(pitch: Floats) -> slice:
+    voiced = np.flatnonzero(np.isfinite(pitch))
+    return slice(max(voiced[0] - MARGIN, 0), min(voiced[-1] + MARGIN + 1, len(pitch) - 1))
+
+
+def _spectra(sound: Sound, span: slice) -> Floats:
+    """Cepstra in standard scores, which hides the differences between speakers and microphones."""
+    samples = resample(*sound, RATE)
+    # A synthesiser's pauses are all zeros; faint noise makes them resemble a recording's.
+    noise = NOISE_FLOOR * np.random.default_rng(0).standard_normal(len(samples))
+    cepstra = mel_cepstra(samples / np.abs(samples).max() + noise, RATE)[span]
+    return (cepstra - cepstra.mean(axis=0)) / cepstra.std(axis=0)
+
+
+def _correlation(a: Floats, b: Floats) -> float:
+    return float(np.corrcoef(a, b)[0, 1]) if np.ptp(a) and np.ptp(b) else 0.0
