@@ -11,7 +11,7 @@ from ttsprosody.linguistics.lexicon import ACCENTABLE, WordClass
 from ttsprosody.linguistics.structure import make_utterance, make_word
 from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
-_TICKS = 10_000_000  # in a second
+_TICKS = 10_000_000  # HTS time units in a second
 _STATE = re.compile(r"\[(\d+)\]$")
 _QUINPHONE = re.compile(r"[^\s^~]+[\^~][^\s-]+-(?P<phone>[^\s+]+)\+[^\s=]+=")
 _CONTEXT = re.compile(
@@ -30,7 +30,7 @@ _CLASSES = {
     "pps": WordClass.POSSESSIVE,
     "aux": WordClass.AUXILIARY,
 }
-# Festival's gpos calls these content words, which would give each an accent. Their sound gives them away.
+# Festival's gpos calls these content words, so each would get an accent. We know them by their phones.
 _BY_SOUND = phonesets.table("""
     ay I  hh-iy he  sh-iy she  w-iy we  dh-ey they  y-uw you  ih-t it  m-iy me  hh-ih-m him  ah-s us
     dh-eh-m them  m-ay my  y-ao-r your  y-uh-r your  hh-ih-z his  ay-m I'm  ay-v I've  dh-eh-r there

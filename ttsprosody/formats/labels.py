@@ -16,7 +16,7 @@ from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
 PLACEHOLDER_PHONE: Seconds = 0.08
 PLACEHOLDER_PAUSE: Seconds = 0.2
-LONGEST: Seconds = 24 * 3600  # a later time is in some other unit
+LONGEST: Seconds = 24 * 3600  # a time beyond this cannot be in seconds
 
 
 class Interval(NamedTuple):
@@ -37,7 +37,7 @@ def number(field: str, place: str, meaning: str) -> float:
 
 
 def following(start: Seconds, end: Seconds, label: str, place: str) -> Interval:
-    """The interval, once it is known to run forwards."""
+    """The interval, or an error if it runs backwards."""
     if end < start:
         raise InputError(f"{place}: {label!r} ends at {end:g} s, before {start:g} s; make the times rise")
     if end > LONGEST:
@@ -85,7 +85,7 @@ def with_guessed_stress(text: str, phones: Sequence[Phone], language: str) -> li
 
 
 def _spanish_stress(text: str) -> int:
-    """The stressed syllable, counted from the end: the spelling gives it."""
+    """The stressed syllable, counted from the end, by the rules of spelling."""
     nuclei = re.findall("[iuü]?[aeoáéó](?:[iu](?![aeoáéó]))?|[iuü]?[iuíú]", text)
     for place, nucleus in enumerate(reversed(nuclei), 1):
         if set(nucleus) & set("áéíóú"):

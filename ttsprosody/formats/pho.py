@@ -83,7 +83,7 @@ def serialise(utterance: Utterance, contour: Contour, *, keep_labels: bool = Fal
     """Phones are named in SAMPA, or by their own labels with `keep_labels`."""
     lines = [] if base_language(utterance.language) == "en" else [f"; language {utterance.language}\n"]
     for (start, end, name), voiced in _segments(utterance, keep_labels):
-        length = round(1000 * end) - round(1000 * start)  # so that rounding never adds up
+        length = round(1000 * end) - round(1000 * start)  # rounding the edges stops errors accumulating
         if length <= 0 and name == "_":
             continue
         fields = [name, str(length)]

@@ -44,7 +44,7 @@ def parse_source(data: bytes, name: str, *, language: str | None = None) -> Sour
         raise InputError(f"{name}: it has no phone labels; give a .utt, HTS labels, a TextGrid or a .pho")
     text = _text(data, name)
     if format == "textgrid":
-        from ttsprosody.formats import textgrid  # speaking does not pay for praatio
+        from ttsprosody.formats import textgrid  # imported late, because praatio is slow to load
 
         return Source(textgrid.parse(text, name, language=language), format)
     if format == "pho":

@@ -32,7 +32,7 @@ def read(path: PathLike, *, language: str | None = None) -> Utterance:
 
 def load(data: bytes, source: str) -> Graph:
     """Parse a file's bytes."""
-    # Festival spells out an unknown word byte by byte, which leaves scraps in a file that is UTF-8.
+    # Festival spells out an unknown word byte by byte, which leaves invalid bytes in a UTF-8 file.
     mended = data.decode(errors="replace")
     if data.startswith(b"EST_File") and not mended.replace("\ufffd", "").isascii():
         data = mended.encode()
@@ -46,7 +46,7 @@ def is_timed(graph: Graph) -> bool:
 
 
 def segment_intervals(graph: Graph) -> list[Interval]:
-    """One for each Segment item, pauses included."""
+    """An interval for each Segment item, pauses included."""
     segments = [node.item for node in graph.nodes("Segment")]
     if not is_timed(graph):
         return labels.placeholder_times([segment.name for segment in segments])

@@ -20,7 +20,7 @@ def _item(**features: str | float) -> Item:
 def with_times(graph: Graph, utterance: Utterance) -> Graph:
     """A copy whose segments are timed as `utterance`, which was read from it. Each gap is a pause."""
     spoken: list[Item] = []
-    pauses: list[list[Item]] = [[]]  # before each spoken segment, and after the last
+    pauses: list[list[Item]] = [[]]  # the pause items before each spoken segment, and after the last
     for node in graph.nodes("Segment"):
         if phonesets.is_silence(node.item.name):
             pauses[-1].append(node.item)

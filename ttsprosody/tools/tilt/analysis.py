@@ -33,7 +33,7 @@ class TiltAnalysis:
 
     @property
     def r(self) -> float:
-        """Over the recording's voiced frames, as is `rmse`."""
+        """The correlation of `contour` with `pitch`, over the recording's voiced frames."""
         pair = np.array([self.pitch.f0, self.contour.at(self.pitch.times)])[:, self.pitch.voiced]
         return float(np.corrcoef(pair)[0, 1]) if np.ptp(pair, axis=1).all() else 0.0
 

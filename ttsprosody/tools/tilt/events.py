@@ -47,7 +47,7 @@ def serialise_labels(labels: Labels) -> str:
 
 
 def _event_tier(text: str, source: str) -> Sequence[Interval]:
-    """The tier with a telling name, or else the first that holds only event labels."""
+    """The tier that is named for events, or else the first that holds only event labels."""
     tiers = textgrid.tiers(text, source)
     for name, intervals in tiers.items():
         if name.lower() in _TIERS:

@@ -30,14 +30,14 @@ from ttsprosody.models.tilt.synthesis import synthesise
 from ttsprosody.tools.tilt.events import read_labels
 from ttsprosody.training.corpus import find_sounds
 
-HELD_BACK = 4  # one recording in so many, as in the paper
+HELD_BACK = 4  # every fourth recording is held back for scoring, as in the paper
 MOST_AUTOMATIC = 200  # recordings; more automatic labels teach nothing new
 RANGE_SAMPLE = 20
 _LABEL_SUFFIXES = (".events", ".textgrid", ".xlabel", ".lab")  # the first that a recording has is read
 
 
 class DetectorScore(NamedTuple):
-    """On the recordings held back."""
+    """A detector's scores on the recordings held back."""
 
     correctness: float
     accuracy: float

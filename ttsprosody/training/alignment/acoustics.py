@@ -13,9 +13,9 @@ from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone, Utterance
 from ttsprosody.training.alignment.frames import STATES
 
-PAUSES = 3  # sounds of a pause, from silence to breath; they are the first states
-PAUSE = -1  # a frame's state, before it is known which of them
-MEAN_PRIOR, VARIANCE_PRIOR, COVARIANCE_PRIOR = 10, 30, 2000  # each counts as this many frames
+PAUSES = 3  # states for pauses, from silence to breath; they are numbered before the phones' states
+PAUSE = -1  # stands for any of the pause states
+MEAN_PRIOR, VARIANCE_PRIOR, COVARIANCE_PRIOR = 10, 30, 2000  # the weight of each prior, in frames
 
 
 class StateIndex:
@@ -36,7 +36,7 @@ class StateIndex:
 
 
 def _traits(symbol: str, third: int) -> list[float]:
-    """What lets a rare phone borrow from those like it."""
+    """Articulatory features of a state, from which a rare phone's mean is estimated."""
     sound = articulation(symbol)
     vowel = sound.kind is PhoneClass.VOWEL
     kinds = [sound.kind is kind for kind in PhoneClass]
@@ -87,7 +87,7 @@ def _sums(values: Floats, state: Ints, size: int) -> Floats:
 
 
 def _expected(traits: Floats, sums: Floats, counts: Ints) -> Floats:
-    """Each state's mean as a ridge regression on its traits would have it."""
+    """Each state's mean, predicted from its traits by ridge regression."""
     centre = sums.sum(axis=0) / max(counts.sum(), 1)
     gram = traits.T @ (counts * traits) + 3 * np.eye(traits.shape[1])
     return centre + traits @ np.linalg.solve(gram, traits.T @ (sums - counts * centre))

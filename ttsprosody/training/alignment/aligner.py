@@ -23,10 +23,10 @@ from ttsprosody.training.alignment.search import best_path
 T = TypeVar("T")
 
 ROUNDS = 5
-ENOUGH = 60_000  # frames to learn from
-LEAST_SHARE = 0.75  # of its expected length, that a phone has in the first round
+ENOUGH = 60_000  # training uses about this many frames, however large the corpus
+LEAST_SHARE = 0.75  # in the first round, a phone gets at least this share of its expected length
 SHORTEST_PAUSE = 6  # frames
-PAUSE_COST = 25.0  # in log likelihood, of a pause where there is no punctuation
+PAUSE_COST = 25.0  # the log-likelihood penalty for a pause where there is no punctuation
 # The weight of each feature. eSpeak is like a person only in its level and the broad shape of its spectrum.
 DIMENSIONS = np.repeat([2.0, 1.5, 0.4, 0.0, 2.0, 1.0, 0.3, 0.0], [1, 2, 2, 8, 1, 2, 2, 21])
 
@@ -38,7 +38,7 @@ class Unaligned(NamedTuple):
 
 
 def spread_sample(items: Sequence[T], frames: int) -> Sequence[T]:
-    """Enough to learn from, taken evenly from items with `frames` in all."""
+    """Evenly spaced items that hold about `ENOUGH` frames. `frames` is the total of all items."""
     return items[:: max(round(frames / ENOUGH), 1)]
 
 
@@ -79,7 +79,7 @@ class Aligner:
         edges = np.column_stack([spoken[first], spoken[np.roll(first, -1) - 1] + 1])
         spans = np.clip(((part.start + edges - 0.5) * STEP).round(4), 0, clip.duration)
         timed = clip.reading.utterance.retimed(spans, clip.duration)
-        # The speaker's pauses make the phrases now, and so decide which weak words are accented.
+        # Phrases and accents depend on pauses, so they are worked out again from the speaker's.
         words = [
             make_word(w.text, w.phones, timed.language, punctuation=w.punctuation, token=w.token)
             for w in timed.words
@@ -102,7 +102,7 @@ class Aligner:
         return None if path is None else chain[path]
 
     def _likeness(self, template: Floats, frames: Floats) -> Floats:
-        """Of each frame to each row of eSpeak's template and, last, to the recording's own quiet."""
+        """Similarity, shape (template rows + 1, frames). The last row is to the recording's silence."""
         x = (frames - self.speaker[0]) / self.speaker[1]
         quiet = x[frames[:, 0] <= np.percentile(frames[:, 0], 8)].mean(axis=0)
         y = np.vstack([(template - self.espeak[0]) / self.espeak[1], quiet])
@@ -117,7 +117,7 @@ def _moments(frames: Sequence[Floats]) -> tuple[Floats, Floats]:
 
 
 def _least_frames(utterance: Utterance, spoken: int) -> Ints:
-    """For each third of each phone. eSpeak's sound is a weak guide, so its timing has to help."""
+    """The fewest frames for each third of each phone, from eSpeak's timing; its sound alone misleads."""
     shares = np.repeat(np.diff(utterance.spans)[:, 0], STATES)
     ends = np.round(np.cumsum(shares) / shares.sum() * LEAST_SHARE * spoken).astype(int)
     return np.maximum(np.diff(ends, prepend=0), 1)

@@ -16,12 +16,12 @@ from ttsprosody.training.alignment.acoustics import PAUSE, PAUSES, Acoustics, St
 from ttsprosody.training.alignment.aligner import spread_sample
 from ttsprosody.training.alignment.frames import SPEECH, STATES, STEP, features, level, spoken_part
 
-STRETCH = 60  # frames
-SLIP_WINDOW = 15  # recordings
-WORST_FRAME = 15.0  # one odd sound should not condemn a recording
-LEAST_USUAL = 0.5  # a few recordings are learned by heart
-MOST_USUAL = 3.0  # above this, most of the corpus is wrong
-# Times the usual shortfall. A short, shouted sentence reaches 2.3 overall and 2.9 in a stretch.
+STRETCH = 60  # frames in the window that looks for a local mismatch
+SLIP_WINDOW = 15  # recordings in the window that looks for texts shifted by a row
+WORST_FRAME = 15.0  # a cap on one frame's shortfall, so that one odd sound rejects no recording
+LEAST_USUAL = 0.5  # a floor on the usual shortfall, which overfitting makes tiny in a small corpus
+MOST_USUAL = 3.0  # a cap on it: any more means that most of the corpus is mislabelled
+# Multiples of the usual shortfall. A correct but shouted sentence reaches 2.3 overall and 2.9 in a stretch.
 TOLERANCE, STRETCH_TOLERANCE = 2.55, 3.1
 CUT_TOLERANCE = 1.7  # for a recording that breaks off while loud
 LOUD: Decibels = -12.0
@@ -29,8 +29,8 @@ MOST_UNSPOKEN: Seconds = 0.6  # of loud sound outside the words
 
 
 class Fit(NamedTuple):
-    mean: float  # shortfall, over the phones
-    worst: float  # over the worst stretch
+    mean: float  # the mean shortfall of the frames inside phones
+    worst: float  # the mean shortfall of the worst stretch
     worst_at: Seconds
     unspoken: Seconds
     breaks_off: bool
@@ -69,12 +69,12 @@ def _faults(recordings: Sequence[tuple[Utterance, Floats]]) -> list[str | None]:
 
 
 def _usual(values: Sequence[float]) -> float:
-    """The median, unless the best fifth shows that even that is of a bad recording."""
+    """The median, capped by the best fifth in case most recordings are wrong."""
     return float(min(np.median(values), 1.5 * np.percentile(values, 20)))
 
 
 def _shuffled(recordings: Sequence[tuple[Utterance, Floats]]) -> bool:
-    """With nothing right to compare with, the signs are crushed phones and lengths that do not agree."""
+    """Whether all texts are misnamed: many phones are of minimum length, and long texts have short sounds."""
     crushed = np.median([np.mean(np.diff(u.spans) < (STATES + 0.5) * STEP) for u, _ in recordings])
     if len(recordings) < 15 or crushed < 0.25:
         return False
@@ -83,7 +83,7 @@ def _shuffled(recordings: Sequence[tuple[Utterance, Floats]]) -> bool:
 
 
 def _slipped(recordings: Sequence[tuple[Utterance, Floats]]) -> Bools:
-    """A list that lost a line has many bad rows, which hide each other. Their lengths fit the next row's."""
+    """Which recordings lie in a run whose lengths fit the neighbouring row's text better than their own."""
     texts, sounds = _lengths(recordings).T
     slipped = np.zeros(len(recordings), bool)
     for start in range(len(recordings) - SLIP_WINDOW):

@@ -1,4 +1,4 @@
-"""What the aligner hears of a recording."""
+"""The acoustic features that the aligner works on."""
 
 import numpy as np
 
@@ -7,9 +7,9 @@ from ttsprosody.core.units import Decibels, Floats, Seconds
 from ttsprosody.numerics.smoothing import running_median
 
 STEP: Seconds = HOP / RATE
-STATES = 3  # a phone
-DEPTH: Decibels = 50.0  # under the loud frames; all that is quieter is alike
-SPEECH: Decibels = -28.0
+STATES = 3  # HMM states in each phone
+DEPTH: Decibels = 50.0  # levels are clipped this far below the loud frames
+SPEECH: Decibels = -28.0  # a frame above this level counts as speech
 MARGIN = 30  # frames kept on each side of the speech
 CLICK = 9  # frames; a sound under half as long is not speech
 

@@ -14,7 +14,7 @@ from ttsprosody.linguistics.structure import make_utterance, make_word
 from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
 EDGE = " "  # between two words of the text, and in each pause of the labels
-MOST_DIFFERENCE = 0.42  # a phone; the phones of another sentence differ by more
+MOST_DIFFERENCE = 0.42  # edit distance per phone, above which labels and text are different sentences
 
 
 def has_unknown_words(labelled: Utterance) -> bool:
@@ -65,7 +65,7 @@ def put_words(labelled: Utterance, read: Utterance) -> Utterance | None:
     owners = np.repeat(np.arange(len(sizes)), sizes)
     marks = [""] * len(sizes)
     for i, word in enumerate(read.words):
-        # A word's last phone may be matched across an edge, so the one before it speaks for it.
+        # The last phone may have been matched to the next word, so the one before it places the mark.
         first, stop = np.searchsorted(sources, [i, i + 1])
         marks[owners[max(stop - 1 - (stop - first > 2), 0)]] += word.punctuation
     if not any(word.punctuation for word in read.words) and any(word.text for word in labelled.words):
@@ -99,7 +99,7 @@ def _match(heard: Sequence[str], written: Sequence[str]) -> tuple[list[int], flo
     rows = {symbol: np.array([_difference(symbol, other) for other in written]) for symbol in set(heard)}
 
     def added(symbol: str) -> Floats:
-        """An extra phone would rather not open a word, and a pause should not split one."""
+        """The cost of inserting `symbol` at each place: more for a phone between words or a pause in one."""
         return np.where(edges, 0.1, 1.5) if symbol == EDGE else np.where(edges, 0.75, 0.7)
 
     costs, arrivals = [dropped], []
