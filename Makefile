@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint voices clean
+.PHONY: demo test lint voices pictures clean
 
 demo: .venv/.installed
 	mkdir -p out
@@ -19,6 +19,9 @@ lint: .venv/.development
 # CORPORA is the folder that holds arctic_slt and arctic_bdl; see voices/README.md.
 voices: .venv/.installed
 	PATH="$(abspath $(BIN)):$$PATH" sh voices/rebuild.sh "$(CORPORA)"
+
+pictures: .venv/.installed
+	$(BIN)/python docs/images/pitch.py docs/images/pitch.png
 
 clean:
 	rm -rf .venv out build dist *.egg-info
