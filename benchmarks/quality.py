@@ -1,6 +1,7 @@
 """Score intonation with the independent referee, which tracks pitch by itself.
 
     python benchmarks/quality.py REFEREE CORPUS IDS [--voice V] [--models A,B] [--peers espeak,kal,hts]
+                                 [--set NAME=VALUE]...
 
 `contours` predicts on the recordings' own timing and needs the corpus's .utt files. `audio` speaks the
 text. `in tune` is the share of the output's voiced frames within 50 cents of the contour asked for.
@@ -8,7 +9,6 @@ text. `in tune` is the share of the output's voiced frames within 50 cents of th
 
 import argparse
 import json
-import re
 import subprocess
 import sys
 import tempfile
@@ -18,19 +18,13 @@ import numpy as np
 import parselmouth
 
 import ttsprosody
+from ttsprosody.training.corpus import read_corpus
 
 PEERS = {
     "espeak": ["espeak-ng", "-v", "{language}", "--stdin", "-w"],
     "kal": ["text2wave", "-eval", "(voice_kal_diphone)", "-o"],
     "hts": ["text2wave", "-eval", "(voice_cmu_us_slt_arctic_hts)", "-o"],
 }
-
-
-def sentences(corpus, ids):
-    prompts = (corpus / "etc/txt.done.data").read_text(encoding="utf-8")
-    texts = dict(re.findall(r'\(\s*(\S+)\s+"(.*)"\s*\)', prompts))
-    # festvox-ru marks some stressed vowels with a plus.
-    return {name: texts[name].replace("+", "").replace('\\"', "") for name in ids.read_text().split()}
 
 
 def referee(arguments, kind, folder):
@@ -45,11 +39,13 @@ def in_tune(speech):
 
 
 def score_model(arguments, model, texts, folder):
-    result = {}
+    result, options = {}, dict(setting.split("=", 1) for setting in arguments.set)
     utts = arguments.corpus / "festival/utts"
     if utts.is_dir() and model != "engine" and arguments.only != "audio":
         for name in texts:
-            prediction = ttsprosody.predict(utts / f"{name}.utt", voice=arguments.voice, model=model)
+            prediction = ttsprosody.predict(
+                utts / f"{name}.utt", voice=arguments.voice, model=model, options=options
+            )
             prediction.save(folder / f"{name}.csv")
         result["contours"] = referee(arguments, "contours", folder)
     if arguments.only != "contours":
@@ -57,7 +53,7 @@ def score_model(arguments, model, texts, folder):
             name: getattr(arguments, name)
             for name in ("engine", "engine_voice", "voice", "rhythm", "language")
         }
-        synthesiser = ttsprosody.Synthesiser(model=model, **choices)
+        synthesiser = ttsprosody.Synthesiser(model=model, options=options, **choices)
         hits = []
         for name, text in texts.items():
             speech = synthesiser.say(text)
@@ -79,14 +75,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     for name in ("referee", "corpus", "ids"):
         parser.add_argument(name, type=Path)
-    for name in ("engine-voice", "voice", "rhythm", "language"):
+    for name in ("engine-voice", "rhythm", "language"):
         parser.add_argument(f"--{name}")
+    parser.add_argument("--voice", default="slt")
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE")
     parser.add_argument("--engine", default="espeak")
     parser.add_argument("--models", default="default")
     parser.add_argument("--peers", default="")
     parser.add_argument("--only", choices=["contours", "audio"])
     arguments = parser.parse_args()
-    texts = sentences(arguments.corpus, arguments.ids)
+    texts = {recording.name: recording.text for recording in read_corpus(arguments.corpus, arguments.ids)}
     for scorer, names in ((score_model, arguments.models), (score_peer, arguments.peers)):
         for name in filter(None, names.split(",")):
             with tempfile.TemporaryDirectory() as folder:
