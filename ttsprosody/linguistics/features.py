@@ -1,12 +1,17 @@
-"""Linguistic features that any engine can supply, as named columns of numbers."""
+"""Linguistic features that any engine can supply, as named columns of numbers.
 
-from collections.abc import Sequence
+A voice stores the names of the columns that it learned from. Add or reorder columns freely, but never
+rename one or change what it means: give the new meaning a new name.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, fields
 from functools import cache
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Ints
 from ttsprosody.linguistics.lexicon import ACCENTABLE
 from ttsprosody.linguistics.phones import Articulation, articulation
@@ -15,10 +20,26 @@ from ttsprosody.linguistics.utterance import Syllable, Utterance, Word
 Columns: TypeAlias = dict[str, Floats]
 NONE = -1  # beyond the sentence's edge, or no such phone
 
+T = TypeVar("T")
 
-def matrix(columns: Columns) -> Floats:
-    """Shape (rows, features), in the columns' order."""
-    return np.array(list(columns.values()), np.float32).T
+
+def column(columns: Mapping[str, T], name: str) -> T:
+    """The column that a stored model asks for."""
+    if name not in columns:
+        raise InputError(
+            f"the voice needs the feature {str(name)!r}, which this version lacks; upgrade ttsprosody"
+        )
+    return columns[name]
+
+
+def matrix(columns: Mapping[str, np.ndarray], names: Iterable[str]) -> Floats:
+    """The named columns side by side, shape (rows, names)."""
+    return np.array([column(columns, name) for name in names], np.float32).T
+
+
+def names_of(columns: Iterable[str]) -> np.ndarray:
+    """The columns' names, as an array that a voice can store."""
+    return np.array(list(columns), str)
 
 
 def owners(sizes: Sequence[int]) -> Ints:
@@ -34,7 +55,7 @@ def neighbour(values: Floats, offset: int, group: Ints) -> Floats:
 
 
 def counts_around(counted: Floats, group: Ints) -> tuple[Floats, Floats]:
-    """The sums of `counted` before and after each row, within its group. `group` does not fall."""
+    """The sums of `counted` before and after each row, within its group. `group` is sorted."""
     total = np.concatenate([[0], np.cumsum(counted)])
     first, last = np.searchsorted(group, group), np.searchsorted(group, group, "right")
     return total[:-1] - total[first], total[last] - total[1:]
@@ -86,7 +107,7 @@ def syllable_features(utterance: Utterance) -> Columns:
 
 
 def stress_of(word: Word, index: int) -> int:
-    """0, 1 for secondary or 2 for primary. Engines disagree on function words, so theirs is not used."""
+    """0, 1 for secondary or 2 for primary. Weak one-syllable words get 0, as engines differ on them."""
     if word.accented or word.word_class in ACCENTABLE or len(word.syllables) > 1:
         return 2 if index == word.stressed_index else min(word.syllables[index].stress, 1)
     return 0

@@ -5,6 +5,8 @@ from functools import cache
 
 
 class WordClass(IntEnum):
+    """Voices store these numbers, so a new class goes at the end."""
+
     CONTENT = 0
     DETERMINER = 1
     POSSESSIVE = 2
@@ -28,7 +30,7 @@ ACCENTABLE = frozenset(
     WordClass[name] for name in ("CONTENT", "NEGATION", "QUANTIFIER", "PARTICLE", "ADVERB")
 )
 
-_LISTS = {
+_FIRST_EDITION = {
     "en": {
         "DETERMINER": "a an the",
         "POSSESSIVE": "my your his her its our their",
@@ -85,6 +87,14 @@ _LISTS = {
     "pt": {"WH": "que quem onde aonde quando como qual quais quanto quanta quantos quantas"},
 }
 
+# Edition n is `EDITIONS[n - 1]`: by language and class, the words that it adds or moves to another class.
+# A voice records the edition that it was trained with, so never change one; append another.
+EDITIONS: tuple[dict[str, dict[str, str]], ...] = (_FIRST_EDITION,)
+
+
+def newest_edition() -> int:
+    return len(EDITIONS)
+
 
 def base_language(code: str) -> str:
     """`en` from `en-US`, `en_GB` or `en+f3`."""
@@ -97,12 +107,21 @@ def spelling(text: str) -> str:
 
 
 @cache
-def _classes(language: str) -> dict[str, WordClass]:
-    lists = _LISTS.get(base_language(language), {})
-    return {word: WordClass[name] for name, words in lists.items() for word in words.split()}
+def _classes(language: str, edition: int) -> dict[str, WordClass]:
+    return {
+        word: WordClass[name]
+        for additions in EDITIONS[:edition]
+        for name, words in additions.get(base_language(language), {}).items()
+        for word in words.split()
+    }
 
 
-def classify(text: str, language: str, *, stressed: bool) -> WordClass:
-    """A word on no list is a content word if it has a stressed syllable."""
+def classify(text: str, language: str, *, stressed: bool, edition: int | None = None) -> WordClass:
+    """A word on no list is a content word if it has a stressed syllable. `edition` defaults to the last."""
     fallback = WordClass.CONTENT if stressed else WordClass.FUNCTION
-    return _classes(language).get(spelling(text), fallback)
+    return _classes(language, edition or newest_edition()).get(spelling(text), fallback)
+
+
+def revised_since(edition: int, language: str) -> bool:
+    """Whether a later edition has words of this language."""
+    return any(base_language(language) in additions for additions in EDITIONS[edition:])

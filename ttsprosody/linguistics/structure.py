@@ -6,7 +6,7 @@ from itertools import dropwhile, pairwise
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Seconds
-from ttsprosody.linguistics.lexicon import ACCENTABLE, WordClass, base_language, classify
+from ttsprosody.linguistics.lexicon import ACCENTABLE, WordClass, base_language, classify, revised_since
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Boundary, Phone, Phrase, SentenceType, Syllable, Utterance, Word
 
@@ -45,7 +45,7 @@ def make_word(
     syntax: tuple[str, ...] = (),
 ) -> Word:
     """`phones` is not empty. `punctuation` leaves out the dot of an abbreviation."""
-    word_class = classify(text, language, stressed=any(phone.stress == 1 for phone in phones))
+    word_class = classify(text, language, stressed=_has_stress(phones))
     accented = word_class in ACCENTABLE
     return Word(text, syllabify(phones), word_class, accented, punctuation, token, pos, syntax)
 
@@ -84,6 +84,44 @@ def make_utterance(
             sentence = []
     utterance = Utterance(tuple(phrases), max(duration, words[-1].end if words else 0), language)
     return replace(_without_empty_phones(utterance), target=target)
+
+
+def in_edition(utterance: Utterance, edition: int) -> Utterance:
+    """The utterance as an earlier edition of the word lists classes it, with the accents that follow."""
+    language = utterance.language
+    if not revised_since(edition, language):
+        return utterance
+    phrases: list[Phrase] = []
+    for sentence in utterance.sentences():
+        reclassed = [_phrase_in_edition(phrase, language, edition) for phrase in sentence]
+        # Word classes also tell a wh-question from a yes-or-no one. A type set in another way stays.
+        if sentence[-1].sentence_type is _sentence_type(sentence, language):
+            kind = _sentence_type(reclassed, language)
+            reclassed = [replace(phrase, sentence_type=kind) for phrase in reclassed]
+        phrases += reclassed
+    return replace(utterance, phrases=tuple(phrases))
+
+
+def _phrase_in_edition(phrase: Phrase, language: str, edition: int) -> Phrase:
+    words = [_word_in_edition(word, language, edition) for word in phrase.words]
+    if tuple(words) == phrase.words:
+        return phrase
+    if not any(word.accented for word in phrase.words[:-1]):  # the last may owe its accent to that alone
+        words[-1] = replace(words[-1], accented=words[-1].word_class in ACCENTABLE)
+    return replace(phrase, words=_with_an_accent(words))
+
+
+def _word_in_edition(word: Word, language: str, edition: int) -> Word:
+    stressed = _has_stress(word.phones)
+    newest = classify(word.text, language, stressed=stressed)
+    earlier = classify(word.text, language, stressed=stressed, edition=edition)
+    if earlier is newest or word.word_class is not newest:  # a class that a label file gave stays
+        return word
+    return replace(word, word_class=earlier, accented=earlier in ACCENTABLE)
+
+
+def _has_stress(phones: Sequence[Phone]) -> bool:
+    return any(phone.stress == 1 for phone in phones)
 
 
 def _with_an_accent(words: Sequence[Word]) -> tuple[Word, ...]:

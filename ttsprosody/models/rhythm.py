@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ttsprosody.core.units import Seconds
-from ttsprosody.linguistics.features import matrix, phone_features
+from ttsprosody.linguistics.features import matrix, names_of, phone_features
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone, Utterance
 from ttsprosody.models.base import Example, Stored
@@ -21,17 +21,20 @@ GLUED_CONSONANT: Seconds = 0.05
 @dataclass(frozen=True, eq=False)
 class Rhythm(Stored):
     forest: Forest  # of the square root of the length, whose errors are nearly normal
+    inputs: np.ndarray  # the names of the forest's features
 
     @classmethod
     def train(cls, examples: Sequence[Example]) -> Self:
-        rows = np.vstack([matrix(phone_features(e.utterance)) for e in examples])
+        inputs = names_of(phone_features(examples[0].utterance))
+        rows = np.vstack([matrix(phone_features(e.utterance), inputs) for e in examples])
         lengths = [phone.duration - _glued(phone) for e in examples for phone in e.utterance.phones]
         targets = np.sqrt(np.clip(lengths, SHORTEST / 2, LONGEST))
-        return cls(Forest.boost(rows, targets, trees=150, depth=6, rate=0.1))
+        return cls(Forest.boost(rows, targets, trees=150, depth=6, rate=0.1), inputs)
 
     def retime(self, utterance: Utterance) -> Utterance:
         """The speaker's lengths for the phones. Pauses between phrases stay, and other gaps close."""
-        lengths = np.maximum(self.forest.predict(matrix(phone_features(utterance)))[:, 0] ** 2, SHORTEST)
+        rows = matrix(phone_features(utterance), self.inputs)
+        lengths = np.maximum(self.forest.predict(rows)[:, 0] ** 2, SHORTEST)
         lengths += [_glued(phone) for phone in utterance.phones]
         starts, ends = utterance.spans.T
         opens = [phone is phrase.phones[0] for phrase in utterance.phrases for phone in phrase.phones]
@@ -40,14 +43,14 @@ class Rhythm(Stored):
         return utterance.retimed(edges, float(edges[-1, 1] + utterance.duration - ends[-1]))
 
     def arrays(self) -> dict[str, np.ndarray]:
-        return self.forest.arrays("forest")
+        return self.forest.arrays("forest") | {"inputs": self.inputs}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
-        return cls(Forest.from_arrays(arrays, "forest"))
+        return cls(Forest.from_arrays(arrays, "forest"), arrays["inputs"])
 
 
 def _glued(phone: Phone) -> Seconds:
-    """eSpeak writes "ɑːɹ" and "əl" as one phone, where other sources have two."""
+    """Extra time for "ɑːɹ" or "əl", which eSpeak writes as one phone and other sources as two."""
     vowel = phone.kind is PhoneClass.VOWEL
     return GLUED_CONSONANT * (vowel and articulation(phone.symbol[-1]).kind is PhoneClass.LIQUID)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import json
-import math
+import os
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,37 +14,24 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.files import PathLike, read_text
+from ttsprosody.core.files import PathLike, replacing
 from ttsprosody.core.resources import shipped
-from ttsprosody.core.units import Hertz
 from ttsprosody.linguistics.lexicon import base_language
-from ttsprosody.linguistics.utterance import SentenceType
+from ttsprosody.linguistics.structure import in_edition
+from ttsprosody.linguistics.utterance import SentenceType, Utterance
 from ttsprosody.models import MODELS, model_class
 from ttsprosody.models.base import Model, Stored
 from ttsprosody.models.rhythm import Rhythm
+from ttsprosody.voice.manifest import MANIFEST as MANIFEST
+from ttsprosody.voice.manifest import VoiceInfo as VoiceInfo
+from ttsprosody.voice.manifest import read_manifest, write_manifest
+from ttsprosody.voice.migration import FORMAT, migrated_arrays
 
-FORMAT = 1
-MANIFEST = "voice.json"
 DEFAULT_VOICE = "slt"
 ENOUGH_EXAMPLES = 30  # of a sentence type, for the models to be trusted with it
 ENOUGH_FOR_RHYTHM = 100  # sentences
 
 S = TypeVar("S", bound=Stored)
-
-
-@dataclass(frozen=True)
-class VoiceInfo:
-    """The contents of `voice.json`."""
-
-    name: str
-    language: str
-    median: Hertz
-    low: Hertz  # the 5th percentile of the speaker's pitch
-    high: Hertz  # the 95th
-    models: list[str]
-    sentence_types: dict[str, int]  # how many of each it learned from
-    licence: str = ""
-    provenance: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +41,7 @@ class Voice:
     info: VoiceInfo
     folder: Path
     _parts: dict[str, Any] = field(default_factory=dict, repr=False)
+    format: int = FORMAT  # of the files in `folder`
 
     @property
     def default_model(self) -> str:
@@ -68,6 +55,10 @@ class Voice:
     def knows_rhythm(self, language: str) -> bool:
         enough = sum(self.info.sentence_types.values()) >= ENOUGH_FOR_RHYTHM
         return enough and base_language(language) == base_language(self.info.language)
+
+    def interpret(self, utterance: Utterance) -> Utterance:
+        """The utterance with the word classes that this voice was trained with, and their accents."""
+        return in_edition(utterance, self.info.lexicon)
 
     def model(self, name: str) -> Model:
         kind = model_class(name)
@@ -84,10 +75,10 @@ class Voice:
 
     def part(self, name: str, kind: type[S]) -> S:
         if name not in self._parts:
-            path = self.folder / f"{name}.npz"
+            path = file_in(self.folder, f"{name}.npz")
             try:
                 with np.load(path, allow_pickle=False) as arrays:
-                    self._parts[name] = kind.from_arrays(arrays)
+                    self._parts[name] = kind.from_arrays(migrated_arrays(name, arrays, self.format))
             except (
                 OSError,
                 ValueError,
@@ -101,12 +92,31 @@ class Voice:
         return self._parts[name]
 
 
+def file_in(folder: Path, name: str) -> Path:
+    """One of a voice's files. It may not lead out of the folder, unless an installer linked it there."""
+    path = folder / name
+    inside = Path(os.path.realpath(path)).is_relative_to(folder.resolve())
+    if not inside and folder.parent != shipped("voices").resolve():
+        raise InputError(f"{path}: this leads outside the voice's folder; copy the file into it")
+    return path
+
+
 def write_voice(folder: Path, info: VoiceInfo, parts: Mapping[str, Stored]) -> None:
     for name, part in parts.items():
-        arrays: dict[str, Any] = part.arrays()
-        np.savez_compressed(folder / f"{name}.npz", allow_pickle=False, **arrays)
-    manifest = json.dumps({"format": FORMAT, **asdict(info)}, indent=2, ensure_ascii=False)
-    (folder / MANIFEST).write_text(manifest + "\n", encoding="utf-8")
+        _write_part(folder / f"{name}.npz", part)
+    write_manifest(folder, info)
+
+
+def rewrite_part(voice: Voice, name: str, part: Stored) -> None:
+    """Replace one part. The manifest's text stays, because its format still describes the other parts."""
+    with replacing(file_in(voice.folder, f"{name}.npz")) as scratch:
+        _write_part(scratch, part)
+        (voice.folder / MANIFEST).touch()  # so that `load_voice` reads the voice afresh
+
+
+def _write_part(path: Path, part: Stored) -> None:
+    arrays: dict[str, Any] = part.arrays()
+    np.savez_compressed(path, allow_pickle=False, **arrays)
 
 
 def voices() -> list[Voice]:
@@ -142,28 +152,5 @@ def load_voice(voice: PathLike | Voice) -> Voice:
 @lru_cache(maxsize=8)
 def _read_voice(folder: Path, changed: int) -> Voice:
     """`changed` makes a rebuilt voice a new entry in the cache."""
-    path = folder / MANIFEST
-    text = read_text(path)
-    try:
-        manifest = json.loads(text)
-        version = manifest.pop("format")
-        if version == FORMAT:
-            info = VoiceInfo(**manifest)
-            if _is_sound(info):
-                return Voice(info, folder)
-        newer = version > FORMAT
-    except (ValueError, TypeError, KeyError, AttributeError):
-        newer = False
-    if newer:
-        raise InputError(f"{path}: this voice has format {version}; upgrade ttsprosody to read it")
-    raise InputError(f"{path}: damaged, or not a ttsprosody voice; build or install the voice again")
-
-
-def _is_sound(info: VoiceInfo) -> bool:
-    texts = [info.name, info.language, *info.models]
-    return (
-        0 < info.low <= info.median <= info.high < math.inf
-        and bool(info.models)
-        and all(isinstance(text, str) for text in texts)
-        and all(count >= 0 for count in info.sentence_types.values())
-    )
+    info, version = read_manifest(file_in(folder, MANIFEST))
+    return Voice(info, folder, format=version)

@@ -36,7 +36,7 @@ class Group:
     before: int  # syllables before the accented one
     place: Place
     phrase: Phrase
-    opens_sentence: bool  # its phrase does
+    opens_sentence: bool  # its phrase is the first of the sentence
     position: float  # of its accent in the sentence, 0 to 1
 
     @property
@@ -89,7 +89,7 @@ def _place(first: bool, last: bool) -> Place:
 
 
 def class_distances(index: int) -> Floats:
-    """From one class to each of the 48. The stress gives way first, and a phrase's ending last."""
+    """From one class to each of the 48. Stress counts least, and ending a phrase most."""
     place, kind, stress = CLASSES.T
     opens, closes = np.isin(place, (Place.INITIAL, Place.ONLY)), place >= Place.FINAL
     return (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.units import Floats, Hertz, Ints, to_hertz, to_semitones
+from ttsprosody.linguistics.features import Columns, column, names_of
 from ttsprosody.linguistics.structure import PHRASE_PAUSE
 from ttsprosody.linguistics.utterance import Boundary, Utterance
 from ttsprosody.models.accent_groups.groups import CLASSES, POINTS, Group, accent_groups, class_distances
@@ -24,7 +26,7 @@ LEAST_VOICED = 0.25
 
 @dataclass(frozen=True)
 class AccentGroupsOptions:
-    """Of each subcost. Pitch distances are in semitones."""
+    """The weight of each subcost. Pitch distances are in semitones."""
 
     syllables: float = 0.25
     duration: float = 1.0
@@ -49,7 +51,8 @@ class AccentGroups(Model):
     least_sentences = 3
 
     classes: Ints
-    context: Floats  # (groups, 6); see `_context`
+    context: Floats  # (groups, features); see `_context`
+    context_names: np.ndarray
     points: Floats  # every group's pitch in semitones, end to end
 
     @classmethod
@@ -65,9 +68,12 @@ class AccentGroups(Model):
             [np.log([e.pitch.f0[e.pitch.voiced], e.melody.f0[e.pitch.voiced]]) for e in examples], axis=1
         )
         widening = voiced[0].std() / max(voiced[1].std(), 1e-6)
+        contexts = [_context(group) for group, _ in units]
+        names = names_of(contexts[0] if contexts else ())
         return cls(
             np.array([group.class_index for group, _ in units], np.int8),
-            np.array([_context(group) for group, _ in units], np.float32).reshape(-1, 6),
+            np.array([[context[name] for name in names] for context in contexts], np.float32),
+            names,
             (widening * np.concatenate([points for _, points in units])).astype(np.float16),
         )
 
@@ -93,25 +99,30 @@ class AccentGroups(Model):
 
     def fit(self, units: Ints, group: Group) -> Floats:
         """Each unit's pitch at the group's points. The accented syllables coincide; the rest stretch."""
-        before, after = self.context[:, 0], self.context[:, 1]
+        before, after = self._columns["before"], self._columns["after"]
         sizes = POINTS * (before + after + 1).astype(int) + 1
         accents = (np.cumsum(sizes) - sizes + POINTS * before.astype(int))[units, None]
         at = np.arange(POINTS * len(group.syllables) + 1) - POINTS * group.before
         places = (
             accents
-            + np.minimum(at, 0) * before[units, None].astype(float) / max(group.before, 1)
+            + np.minimum(at, 0) * before[units, None] / max(group.before, 1)
             + np.clip(at, 0, POINTS)
-            + np.maximum(at - POINTS, 0) * after[units, None].astype(float) / max(group.after, 1)
+            + np.maximum(at - POINTS, 0) * after[units, None] / max(group.after, 1)
         )
         low, high = (
             self.points[index.astype(int)].astype(float) for index in (np.floor(places), np.ceil(places))
         )
         return low + (high - low) * (places % 1)
 
+    @cached_property
+    def _columns(self) -> Columns:
+        return dict(zip(self.context_names.tolist(), self.context.T.astype(float), strict=True))
+
     def _candidates(self, group: Group, times: Floats, request: Request) -> _Candidates:
         weights: AccentGroupsOptions = request.options
         units, backoff = self._class_members(group.class_index)
-        costs = target_cost(self.context[units], _context(group), weights) + weights.backoff * backoff
+        contexts = {name: values[units] for name, values in self._columns.items()}
+        costs = target_cost(contexts, _context(group), weights) + weights.backoff * backoff
         best = np.argsort(costs, kind="stable")[:PRESELECTED]
         shapes, costs = self.fit(units[best], group), costs[best]
         if request.guide is None:
@@ -132,21 +143,27 @@ class AccentGroups(Model):
         return units, distances[self.classes[units]]
 
 
-def target_cost(candidates: Floats, target: list[float], weights: AccentGroupsOptions) -> Floats:
-    before, after, duration, opens, boundary, position = np.abs(candidates - np.array(target)).T
-    closes = (candidates[:, 4] == Boundary.SENTENCE) != (target[4] == Boundary.SENTENCE)
+def target_cost(candidates: Columns, target: dict[str, float], weights: AccentGroupsOptions) -> Floats:
+    apart = {name: np.abs(values - column(target, name)) for name, values in candidates.items()}
+    closes = (candidates["boundary"] == Boundary.SENTENCE) != (target["boundary"] == Boundary.SENTENCE)
     return (
-        weights.syllables * (before + after)
-        + weights.duration * duration
-        + weights.phrase * (opens + closes)
-        + weights.boundary * (boundary > 0)
-        + weights.position * position
+        weights.syllables * (apart["before"] + apart["after"])
+        + weights.duration * apart["log_duration"]
+        + weights.phrase * (apart["opens_sentence"] + closes)
+        + weights.boundary * (apart["boundary"] > 0)
+        + weights.position * apart["position"]
     )
 
 
-def _context(group: Group) -> list[float]:
-    duration = np.log(group.duration)
-    return [group.before, group.after, duration, group.opens_sentence, group.phrase.boundary, group.position]
+def _context(group: Group) -> dict[str, float]:
+    return {
+        "before": group.before,
+        "after": group.after,
+        "log_duration": np.log(group.duration),
+        "opens_sentence": group.opens_sentence,
+        "boundary": group.phrase.boundary,
+        "position": group.position,
+    }
 
 
 def _distance(shapes: Floats, reference: Floats) -> Floats:

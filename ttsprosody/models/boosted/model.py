@@ -11,6 +11,7 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Hertz, Seconds, Semitones, to_hertz, to_semitones
+from ttsprosody.linguistics.features import matrix, names_of
 from ttsprosody.linguistics.lexicon import spelling
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
@@ -25,7 +26,7 @@ TREE_POINTS = np.array([1, 3, 5]) / 6  # of each phone; trees are slow, and give
 TREE_SHARE = 0.3
 COMMON_WORDS = 150
 LEAST_USES = 5  # for a word to be learned by itself
-SPREAD = 0.95  # of the speaker's; the rest of it is chance, and restoring that would only add error
+SPREAD = 0.95  # the share of the speaker's pitch spread to aim for; the rest is chance
 VARIATION: Semitones = 0.7
 
 
@@ -41,6 +42,9 @@ class Boosted(Model):
 
     forest: Forest
     networks: list[network.Weights]
+    tree_inputs: np.ndarray  # the names of the forest's features
+    phone_inputs: np.ndarray  # those of the networks, for each phone
+    moment_inputs: np.ndarray  # and for each moment
     vocabulary: np.ndarray
     phone_scale: Floats  # mean and deviation of each of the networks' inputs
     moment_scale: Floats
@@ -55,7 +59,11 @@ class Boosted(Model):
             for example, level in zip(examples, session_levels(examples, median), strict=True)
         ]
         thin = slice(None, None, network.FRAME_STEP)
-        rows = np.vstack([seen.tree_rows(at[thin]) for seen, at in zip(inputs, times, strict=True)])
+        thinned = [(seen, at[thin]) for seen, at in zip(inputs, times, strict=True)]
+        tree_inputs = names_of(inputs[0].tree_columns(times[0]))
+        phone_inputs = names_of(inputs[0].phone_columns())
+        moment_inputs = names_of(inputs[0].moment_columns(times[0]))
+        rows = np.vstack([matrix(seen.tree_columns(at), tree_inputs) for seen, at in thinned])
         forest = Forest.boost(rows, np.concatenate([t[thin] for t in targets]), trees=200, depth=6, rate=0.1)
 
         uses = Counter(spelling(word.text) for example in examples for word in example.utterance.words)
@@ -63,10 +71,13 @@ class Boosted(Model):
         model = cls(
             forest,
             [],
+            tree_inputs,
+            phone_inputs,
+            moment_inputs,
             np.array(vocabulary, str),
-            _scale(np.vstack([seen.network_phones(vocabulary) for seen in inputs]), least=0.5),
+            _scale(np.vstack([seen.network_phones(phone_inputs, vocabulary) for seen in inputs]), least=0.5),
             _scale(
-                np.vstack([seen.network_moments(at[thin]) for seen, at in zip(inputs, times, strict=True)]),
+                np.vstack([matrix(seen.moment_columns(at), moment_inputs) for seen, at in thinned]),
                 least=0.01,
             ),
             np.array([0.0, 1.0]),
@@ -97,7 +108,8 @@ class Boosted(Model):
     def _semitones(self, inputs: Inputs, times: Floats) -> Floats:
         starts, ends = inputs.utterance.spans.T
         points = (starts[:, None] + (ends - starts)[:, None] * TREE_POINTS).ravel()
-        semitones = np.interp(times, points, self.forest.predict(inputs.tree_rows(points))[:, 0])
+        rows = matrix(inputs.tree_columns(points), self.tree_inputs)
+        semitones = np.interp(times, points, self.forest.predict(rows)[:, 0])
         if self.networks:
             batch = self._batch(inputs, times, np.float32)
             networks = np.mean([network.forward(weights, batch)[0] for weights in self.networks], axis=0)
@@ -106,8 +118,10 @@ class Boosted(Model):
         return centre + gain * (semitones - centre)
 
     def _batch(self, inputs: Inputs, times: Floats, precision: type[np.floating]) -> network.Batch:
-        phones = _standardised(inputs.network_phones(self.vocabulary.tolist()), self.phone_scale)
-        moments = _standardised(inputs.network_moments(times), self.moment_scale)
+        phones = _standardised(
+            inputs.network_phones(self.phone_inputs, self.vocabulary.tolist()), self.phone_scale
+        )
+        moments = _standardised(matrix(inputs.moment_columns(times), self.moment_inputs), self.moment_scale)
         return network.Batch(
             phones.astype(precision), inputs.sentence, moments.astype(precision), inputs.phone_at(times)
         )
@@ -129,7 +143,15 @@ class Boosted(Model):
         return cls(Forest.from_arrays(arrays, "forest"), networks, *(arrays[name] for name in _PLAIN))
 
 
-_PLAIN = ("vocabulary", "phone_scale", "moment_scale", "widening")
+_PLAIN = (
+    "tree_inputs",
+    "phone_inputs",
+    "moment_inputs",
+    "vocabulary",
+    "phone_scale",
+    "moment_scale",
+    "widening",
+)
 
 
 def _scale(rows: Floats, *, least: float) -> Floats:
@@ -142,7 +164,7 @@ def _standardised(rows: Floats, scale: Floats) -> Floats:
 
 
 def _rounded(weights: network.Weights) -> network.Weights:
-    """As they will be stored."""
+    """To the precision at which they are stored, so that saving a model does not change it."""
     return {name: values.astype(np.float16).astype(np.float32) for name, values in weights.items()}
 
 

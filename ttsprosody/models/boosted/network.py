@@ -22,16 +22,16 @@ LEAST_STEPS = 200
 BATCH_PHONES = 300
 FRAME_STEP = 4  # neighbouring frames say the same thing, so each epoch sees one in four
 LEARNING_RATE, WEIGHT_DECAY = 4e-3, 0.3
-LEVEL_FORGIVEN = 0.6  # of an error in a whole recording's height, which is mostly chance
+LEVEL_FORGIVEN = 0.6  # the share of a recording's mean error that the loss ignores, as mostly chance
 
 Weights: TypeAlias = dict[str, Floats]  # each matrix's last row is its bias
 
 
 class Batch(NamedTuple):
     phones: Floats
-    sentence: Ints  # of each phone
+    sentence: Ints  # the sentence that each phone is in
     moments: Floats
-    phone: Ints  # of each moment; it does not fall
+    phone: Ints  # the row of `phones` that each moment lies in; sorted
 
 
 def forward(
@@ -137,7 +137,7 @@ def train(recordings: Sequence[Batch], targets: Sequence[Floats], seed: int) -> 
 
 
 def _stack(recordings: Sequence[Batch], frames: slice) -> Batch:
-    # Counting phones also keeps the sentence numbers apart.
+    # Offsets count phones. No recording has more sentences than phones, so they serve for sentences too.
     offsets = np.cumsum([0] + [len(recording.phones) for recording in recordings[:-1]])
     return Batch(
         np.vstack([recording.phones for recording in recordings], dtype=np.float32),

@@ -14,7 +14,7 @@ from ttsprosody.linguistics.utterance import Utterance
 
 POINTS = 5  # of pitch a phone, from edge to edge
 MIDDLE = POINTS // 2
-STEPS = 10  # to one unit of a structural feature
+STEPS = 10  # structural features run from 0 to 1, and are stored in tenths
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Segments:
     symbols: list[str]
     owners: Ints  # the utterance's phone that each is, or is a part of
     spans: Floats
-    structure: Ints  # (segments, features), in `STEPS`
+    structure: dict[str, Ints]  # each feature of the segments' place in the sentence, in `STEPS`
     salient: Bools  # in an accented syllable or the last of a phrase
 
     def __len__(self) -> int:
@@ -34,7 +34,7 @@ class Segments:
 
     @cached_property
     def joined(self) -> Bools:
-        """To the segment before, with no pause between."""
+        """Whether each segment follows the one before it with no pause."""
         return np.append(False, self.spans[1:, 0] == self.spans[:-1, 1])
 
     @cached_property
@@ -69,21 +69,21 @@ def segments_of(utterance: Utterance, split: Callable[[str], tuple[str, ...]] = 
 
     stress, accent, opens, closes, coda, final, ending, position = np.array(_structure(utterance))[owners].T
     vowel = np.array([articulation(symbol).kind is PhoneClass.VOWEL for symbol in symbols])
-    structure = [
-        stress * np.where(vowel, 1, 0.5),
-        0.5 * accent,
-        opens * (shares[:, 0] == 0),
-        closes * (shares[:, 1] == 1),
-        (coda + (place > 0) > 0) & ~vowel,
-        final,
-        ending,
-        position,
-    ]
+    structure = {
+        "stress": stress * np.where(vowel, 1, 0.5),
+        "accent": 0.5 * accent,
+        "opens_word": opens * (shares[:, 0] == 0),
+        "closes_word": closes * (shares[:, 1] == 1),
+        "coda": (coda + (place > 0) > 0) & ~vowel,
+        "phrase_final": final,
+        "sentence_final": ending,
+        "position": position,
+    }
     return Segments(
         symbols,
         owners,
         spans[owners, :1] * (1 - shares) + spans[owners, 1:] * shares,
-        np.round(STEPS * np.column_stack(structure)).astype(np.uint8),
+        {name: np.round(STEPS * values).astype(np.uint8) for name, values in structure.items()},
         accent + final > 0,
     )
 

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from ttsprosody.core.units import Bools, Floats, Hertz, Ints, to_semitones
+from ttsprosody.linguistics.features import matrix, names_of
 from ttsprosody.models.base import Example, Stored
 from ttsprosody.models.chatr.inventory import Inventory
 from ttsprosody.models.chatr.segments import Segments, segments_of
@@ -33,6 +34,7 @@ class UnitTable(Stored):
     phones: Ints  # index `symbols`
     ticks: Ints  # (2, units): the silence before each unit, and its length
     structure: Ints  # (features, units)
+    structure_names: np.ndarray
     pitch_steps: Ints  # (points, units): the first point's height, then the change to each next one
     power: Ints  # dB
     unclear: Ints
@@ -53,6 +55,7 @@ class UnitTable(Stored):
         heights = np.concatenate([melody_points(example, row, median) for example, row in pairs])
         inside = np.concatenate([cepstra_at(example, row.point_times[:, 1:-1]) for example, row in pairs])
         ticks, edges = zip(*(_ticks_and_edges(*pair) for pair in pairs), strict=True)
+        features = names_of(rows[0].structure)
         return cls(
             np.array(FORMAT),
             np.array([example.name for example in examples]),
@@ -60,7 +63,8 @@ class UnitTable(Stored):
             symbols,
             phones.astype(np.min_scalar_type(len(symbols))),
             _columns(np.concatenate(ticks), np.int32),
-            _columns(np.concatenate([row.structure for row in rows]), np.uint8),
+            _columns(np.concatenate([matrix(row.structure, features) for row in rows]), np.uint8),
+            features,
             _columns(np.diff(np.round(heights / PITCH_STEP), prepend=0), np.int16),
             _columns(inside[:, :, 0].mean(axis=1), np.int8),
             _columns(unclearness(inside.reshape(len(phones), -1), phones), np.uint8),
@@ -73,7 +77,7 @@ class UnitTable(Stored):
 
     @cached_property
     def recordings(self) -> Ints:
-        """Of each unit; they index `names`."""
+        """The recording that each unit is from, as an index of `names`."""
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     @cached_property
@@ -150,5 +154,5 @@ def _ticks_and_edges(example: Example, segments: Segments) -> tuple[Floats, Floa
 
 
 def _columns(rows: Floats, kind: type[np.integer]) -> Ints:
-    """Like values side by side compress best."""
+    """Rounded, and transposed so that similar values lie together and compress well."""
     return np.ascontiguousarray(np.round(rows).clip(np.iinfo(kind).min, np.iinfo(kind).max).T, kind)

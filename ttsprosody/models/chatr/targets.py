@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Hertz, Ints, to_hertz, to_semitones
+from ttsprosody.linguistics.features import matrix
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.chatr.costs import slope
 from ttsprosody.models.chatr.inventory import PAUSE
@@ -17,7 +18,7 @@ from ttsprosody.models.chatr.segments import MIDDLE, STEPS, Segments, segments_o
 from ttsprosody.models.chatr.table import UnitTable, phones_around
 
 CONTEXT_SHARES = (0.15, 1.0, 1.0, 0.15)  # of the phones two before to two after
-TYPICAL_OF = 20  # the units in the likest contexts, which say what is typical there
+TYPICAL_OF = 20  # the units in the most similar contexts, which say what is typical there
 
 
 class Pool(NamedTuple):
@@ -87,16 +88,15 @@ class Pools:
         self._pools: dict[str, Pool] = {}
 
     def targets(self, utterance: Utterance, guide: Contour | None, median: Hertz) -> Targets:
-        """Power, and with no guide also pitch, is the mean of the units in the likest contexts."""
+        """Power, and with no guide also pitch, is the mean of the units in the most similar contexts."""
         table, inventory = self._table, self._table.inventory
         segments = segments_of(utterance, inventory.split)
         symbols = [*map(inventory.nearest, segments.symbols), PAUSE]
         around = phones_around(np.arange(len(segments)), segments.joined).T
+        structures = matrix(segments.structure, table.structure_names) / np.float32(STEPS)
         candidates = [
             self._candidates(symbol, [symbols[i] for i in neighbours], structure)
-            for symbol, neighbours, structure in zip(
-                symbols, around, segments.structure / np.float32(STEPS), strict=False
-            )
+            for symbol, neighbours, structure in zip(symbols, around, structures, strict=False)
         ]
         typical = np.array([np.resize(c.typical, TYPICAL_OF) for c in candidates])
         if guide is None:

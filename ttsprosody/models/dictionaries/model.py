@@ -9,6 +9,7 @@ import numpy as np
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Bools, Floats, Hertz, Ints, to_hertz, to_semitones
+from ttsprosody.linguistics.features import column
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.dictionaries import bezier
@@ -113,7 +114,7 @@ class Dictionaries(Model):
         """The class whose pattern each unit takes."""
         classes = chosen = np.zeros(len(units.phrase), int)
         for name, cuts in zip(self.features, self.cuts, strict=True):
-            values = np.searchsorted(cuts, units.features[name])
+            values = np.searchsorted(cuts, column(units.features, name))
             classes = np.where(classes == VOID, VOID, self.refined[classes, values])
             usable = (classes != VOID) & (self.best[classes] | (strategy != "bd"))
             chosen = np.where(usable, classes, 0 if strategy == "dp" else chosen)

@@ -21,7 +21,7 @@ LEAST_MOVEMENT = 0.5  # for a shape label, as a share of the speaker's standard 
 WORDS_A_CODEWORD = 10  # a corpus with fewer gets a smaller codebook
 MOST_CODEWORDS = 1024
 SYNTAX_WEIGHT = 0.5  # each node is in two triples, and at full weight would count twice
-PLACES = 8  # in the sentence
+PLACES = 8  # a word's position is one of this many equal parts of its sentence
 
 
 @dataclass(frozen=True)
@@ -67,23 +67,31 @@ class Stochastic(Model):
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: StochasticTraining) -> Self:
+        # 1. Fit control parameters to the pitch of each word.
         examples = [example for example in examples if example.pitch.voiced.any()]
         sentences = [(example, s) for example in examples for s in example.utterance.sentences()]
         pitch = np.concatenate([_sample(example, s) for example, s in sentences])
         fitted, least = controls.fit_controls(pitch), max(LEAST_MOVEMENT * float(pitch.std()), 0.1)
+
+        # 2. Label each word by its shape and the pauses around it (Table 1).
         cuts = np.cumsum([len(_words(s)) for _, s in sentences])[:-1]
         parts = zip(sentences, np.split(fitted, cuts), strict=True)
         label = np.concatenate([labels.label_words(_words(s), part, least) for (_, s), part in parts])
+
+        # 3. Describe each word by its place in the sentence and its syntactic triple.
         place = np.concatenate([_places(_words(s)) for _, s in sentences])
         named = np.array([triple for _, s in sentences for triple in syntax.triples(s)])
         symbols, numbered = np.unique(named, return_inverse=True)
         triples, triple = np.unique(numbered.reshape(-1, 3), axis=0, return_inverse=True)
+
+        # 4. Quantise the control parameters into a codebook.
         codeword = quantise(fitted, min(options.codebook_size, -(-len(fitted) // WORDS_A_CODEWORD)))
         size = codeword.max() + 1
 
         def given_codeword(observed: Ints, kinds: int) -> Floats:
             return conditional(tally(codeword, observed, (size, kinds))).astype(np.float32)
 
+        # 5. Count the probabilities of layer 1 (syntax to labels) and layer 2 (labels to codewords).
         model = cls(
             least_movement=np.array(least),
             limits=np.percentile(pitch, [0.5, 99.5]),
@@ -99,6 +107,8 @@ class Stochastic(Model):
             codeword_places=given_codeword(place, PLACES),
             segmental=np.zeros(SHAPE, np.float32),
         )
+
+        # 6. Learn microprosody from what the model's own tune leaves unexplained.
         plain = StochasticOptions(microprosody=False)
         readings = (
             (e.utterance, e.pitch, model.predict(e.utterance, Request(e.pitch.median, plain)))

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ttsprosody.core.units import Floats, Hertz, Seconds, to_hertz, to_semitones
-from ttsprosody.linguistics.features import matrix, owners, syllable_features
+from ttsprosody.linguistics.features import Columns, owners, syllable_features
 from ttsprosody.linguistics.utterance import Phrase, Syllable, Utterance
 from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
 
@@ -14,7 +14,7 @@ TIME_SCALE = 12.0  # semitones of error that weigh as much as a second
 GAP: Seconds = 0.04  # the shortest connection between predicted events
 
 
-def syllable_rows(utterance: Utterance) -> Floats:
+def syllable_columns(utterance: Utterance) -> Columns:
     """The linguistic features, and timing, of each syllable."""
     syllables, sentences = utterance.syllables, list(utterance.sentences())
     times = np.array([(s.start, s.nucleus.start, s.nucleus.end, s.end) for s in syllables])
@@ -25,7 +25,7 @@ def syllable_rows(utterance: Utterance) -> Floats:
         start, end = np.array([(group[0].start, group[-1].end) for group in groups])[owner].T
         columns |= {f"{scope}_elapsed": times[:, 1] - start, f"{scope}_left": end - times[:, 1]}
         columns[f"{scope}_share"] = (times[:, 1] - start) / (end - start)
-    return matrix(columns)
+    return columns
 
 
 def anchor(syllable: Syllable) -> Seconds:

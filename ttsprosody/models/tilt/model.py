@@ -9,6 +9,7 @@ import numpy as np
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.units import Bools, Floats, Hertz, Semitones, to_semitones
+from ttsprosody.linguistics.features import matrix, names_of
 from ttsprosody.linguistics.utterance import Phrase, Utterance
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.tilt.annotation import EventLabeller
@@ -25,12 +26,12 @@ from ttsprosody.models.tilt.labels import (
     complete,
     frames_of,
 )
-from ttsprosody.models.tilt.linking import from_rows, link, syllable_rows, to_row, with_peaks_scaled
+from ttsprosody.models.tilt.linking import from_rows, link, syllable_columns, to_row, with_peaks_scaled
 from ttsprosody.models.tilt.synthesis import pitch_at
 from ttsprosody.numerics.curves import Event
 from ttsprosody.numerics.trees import Forest
 
-DETECTOR_SENTENCES = 150  # sixty Gaussians gain nothing from more
+DETECTOR_SENTENCES = 150  # the detector is small, and more sentences do not improve it
 STRIDES = (3, 1)  # a smooth tune needs little refinement
 LEAST_VOICED = 0.2
 TREES = 30
@@ -56,6 +57,7 @@ class Tilt(Model):
     least_sentences = 5
 
     detector: Detector
+    inputs: np.ndarray  # the names of a syllable's features, which all three forests read
     presence: Forest  # for a syllable, the chance of an accent and of a rising boundary
     shapes: Forest  # for a syllable with an event, its row; see `linking.to_row`
     edges: Forest  # for a phrase's first and last syllables, semitones at its start and end
@@ -63,9 +65,10 @@ class Tilt(Model):
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: TiltTraining) -> Self:
         detector, labels = _label(examples, options.detector)
+        inputs = names_of(syllable_columns(examples[0].utterance))
         rows, present, shaped, shapes, outer, edges = [], [], [], [], [], []
         for example, own in zip(examples, labels, strict=True):
-            for phrase, features in _phrase_rows(example.utterance):
+            for phrase, features in _phrase_rows(example.utterance, inputs):
                 events = _events_of(phrase, example, own)
                 if not events:
                     continue
@@ -83,6 +86,7 @@ class Tilt(Model):
         widening = _widening(examples)
         return cls(
             detector,
+            inputs,
             _grow(np.concatenate(rows), np.concatenate(present), 2 * LEAF),
             _grow(np.array(shaped), np.array(shapes) * np.repeat([1, widening], 3), LEAF),
             _grow(np.array(outer), np.array(edges) * widening, LEAF),
@@ -96,8 +100,8 @@ class Tilt(Model):
         return pieces
 
     def events(self, utterance: Utterance, request: Request) -> Iterator[list[Event]]:
-        """Those of each phrase, between its two edges."""
-        for phrase, features in _phrase_rows(utterance):
+        """Each phrase's events, with one for its start and one for its end."""
+        for phrase, features in _phrase_rows(utterance, self.inputs):
             chances = self.presence.predict(features)
             likely = chances.sum(axis=1)
             if request.rng is not None:
@@ -112,14 +116,15 @@ class Tilt(Model):
             yield from_rows(phrase, edges, chosen, with_peaks_scaled(rows, likely[places]), request.median)
 
     def arrays(self) -> dict[str, np.ndarray]:
-        arrays = self.detector.arrays()
+        arrays = self.detector.arrays() | {"inputs": self.inputs}
         for name in _FORESTS:
             arrays |= getattr(self, name).arrays(name)
         return arrays
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
-        return cls(Detector.from_arrays(arrays), *(Forest.from_arrays(arrays, name) for name in _FORESTS))
+        forests = (Forest.from_arrays(arrays, name) for name in _FORESTS)
+        return cls(Detector.from_arrays(arrays), arrays["inputs"], *forests)
 
 
 _FORESTS = ("presence", "shapes", "edges")
@@ -140,9 +145,9 @@ def _label(examples: Sequence[Example], path: str) -> tuple[Detector, Sequence[L
     return detector, [own or detector.detect(f0) for own, f0 in zip(given, tracks, strict=True)]
 
 
-def _phrase_rows(utterance: Utterance) -> Iterator[tuple[Phrase, Floats]]:
+def _phrase_rows(utterance: Utterance, inputs: np.ndarray) -> Iterator[tuple[Phrase, Floats]]:
     cuts = np.cumsum([len(phrase.syllables) for phrase in utterance.phrases])[:-1]
-    return zip(utterance.phrases, np.split(syllable_rows(utterance), cuts), strict=True)
+    return zip(utterance.phrases, np.split(matrix(syllable_columns(utterance), inputs), cuts), strict=True)
 
 
 def _accented(phrase: Phrase) -> Bools:

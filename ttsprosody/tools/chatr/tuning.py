@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from tqdm import tqdm
 
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.files import replacing
 from ttsprosody.core.options import Settings
 from ttsprosody.core.resources import shipped
 from ttsprosody.core.units import Floats
@@ -19,7 +18,7 @@ from ttsprosody.models.chatr.search import Search, Selection
 from ttsprosody.models.chatr.table import TO_DECIBELS, cepstra_at, melody_points
 from ttsprosody.tools.chatr.comparison import deviations, with_options
 from ttsprosody.tools.chatr.report import search_for
-from ttsprosody.voice.store import MANIFEST, Voice
+from ttsprosody.voice.store import Voice, rewrite_part
 
 HELD_BACK = 60  # sentences, at most
 FACTORS = (2.0, 2.0, 1.4)  # one round of the search each
@@ -73,12 +72,12 @@ def tune(voice: Voice, examples: Sequence[Example], options: Settings, *, progre
                 weights, best = tried, distortion
                 break
     model = voice.part("chatr", Chatr)
-    _store(voice, replace(model, weights=Weights(**weights)))
+    rewrite_part(voice, "chatr", replace(model, weights=Weights(**weights)))
     return Tuning(model.weights, Weights(**weights), best, len(trials))
 
 
 def _trial(example: Example, voice: Voice, options: Settings) -> _Trial:
-    search = search_for(example.utterance, voice, options, without=example.name)
+    search = search_for(voice.interpret(example.utterance), voice, options, without=example.name)
     segments = search.targets.segments
     cepstra = cepstra_at(example, segments.spans)[:, :, 1:] * TO_DECIBELS
     return _Trial(search, cepstra, melody_points(example, segments, search.targets.median))
@@ -90,7 +89,7 @@ def _errors(trials: Sequence[_Trial], weights: dict[str, float]) -> Floats:
 
 
 def _distances(selection: Selection, trial: _Trial) -> list[float]:
-    """From the recording, in the order of `SHARES`."""
+    """How far the selection is from the recording, in the order of `SHARES`."""
     table, units, segments = selection.table, selection.units, selection.targets.segments
     edges = np.stack([table.edge(units, side)[:, 1:] for side in (0, 1)], axis=1)
     return [
@@ -99,10 +98,3 @@ def _distances(selection: Selection, trial: _Trial) -> list[float]:
         np.abs(np.log(table.lengths[units] / segments.lengths)).sum(),
         deviations(selection)["join"].sum(),
     ]
-
-
-def _store(voice: Voice, model: Chatr) -> None:
-    arrays: dict[str, Any] = model.arrays()
-    with replacing(voice.folder / "chatr.npz") as scratch:
-        np.savez_compressed(scratch, allow_pickle=False, **arrays)
-        (voice.folder / MANIFEST).touch()  # so that `load_voice` reads the voice afresh

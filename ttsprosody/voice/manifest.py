@@ -1,0 +1,78 @@
+"""`voice.json`: what a voice is, and which models it holds."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import read_text
+from ttsprosody.core.units import Hertz
+from ttsprosody.linguistics.lexicon import newest_edition
+from ttsprosody.voice.migration import FORMAT, migrated_manifest
+
+MANIFEST = "voice.json"
+
+
+@dataclass(frozen=True)
+class VoiceInfo:
+    """The contents of `voice.json`."""
+
+    name: str
+    language: str
+    median: Hertz
+    low: Hertz  # the 5th percentile of the speaker's pitch
+    high: Hertz  # the 95th
+    models: list[str]
+    sentence_types: dict[str, int]  # how many of each it learned from
+    licence: str = ""
+    provenance: dict[str, Any] = field(default_factory=dict)
+    lexicon: int = field(default_factory=newest_edition)  # the edition of the word lists that it learned with
+
+
+def write_manifest(folder: Path, info: VoiceInfo) -> None:
+    manifest = json.dumps({"format": FORMAT, **asdict(info)}, indent=2, ensure_ascii=False)
+    (folder / MANIFEST).write_text(manifest + "\n", encoding="utf-8")
+
+
+def read_manifest(path: Path) -> tuple[VoiceInfo, int]:
+    """Its contents, and the format that the voice is stored in. Keys that this version lacks are ignored."""
+    text = read_text(path)
+    try:
+        manifest = json.loads(text)
+        version = manifest["format"]
+        info = None if version > FORMAT else _checked_info(manifest, version)
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: damaged, or not a ttsprosody voice; build or install the voice again"
+        ) from error
+    if info is None:
+        raise InputError(f"{path}: this voice has format {version}; upgrade ttsprosody to read it")
+    if info.lexicon > newest_edition():
+        raise InputError(
+            f"{path}: this voice has word lists of edition {info.lexicon}; upgrade ttsprosody to read it"
+        )
+    return info, version
+
+
+def _checked_info(manifest: dict[str, Any], version: int) -> VoiceInfo:
+    manifest = migrated_manifest(manifest, version)
+    known = {key.name: manifest[key.name] for key in fields(VoiceInfo) if key.name in manifest}
+    info = VoiceInfo(**known)
+    if not (version in range(1, FORMAT + 1) and "lexicon" in known and _is_sound(info)):
+        raise ValueError("these values describe no voice")
+    return info
+
+
+def _is_sound(info: VoiceInfo) -> bool:
+    texts = [info.name, info.language, *info.models]
+    return (
+        0 < info.low <= info.median <= info.high < math.inf
+        and bool(info.models)
+        and all(isinstance(text, str) for text in texts)
+        and not any(set(name) & set("/\\") for name in info.models)  # each names a file in the folder
+        and all(count >= 0 for count in info.sentence_types.values())
+        and isinstance(info.lexicon, int)
+        and info.lexicon >= 1
+    )
