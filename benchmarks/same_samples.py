@@ -15,6 +15,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ("boosted", "accent-groups", "chatr", "dictionaries", "tilt", "stochastic", "line", "engine")
@@ -48,7 +49,7 @@ SENTENCES = (
 )
 
 
-def digests(choices: dict[str, str], count: int) -> dict[str, list[str]]:
+def digests(choices: dict[str, Any], count: int) -> dict[str, list[str]]:
     """By model, a hash of each sentence's samples. Every other sentence is seeded."""
     import ttsprosody
 

@@ -17,12 +17,13 @@ def russian(count):
     return corpus, sorted(path.stem for path in (corpus / "wav").iterdir())[14::15][:count]
 
 
-# A row a voice: its held-out recordings, then the least contour r of each model, about 0.01 under its own.
+# A row a voice: its held-out recordings, then the least contour r of each model, 0.002 under its own.
+# The margin is small because scoring is deterministic, and two swapped features can cost under 0.01.
 MODELS = ("boosted", "accent-groups", "chatr", "dictionaries", "tilt", "stochastic", "line")
 FLOORS = {
-    "slt": (lambda: arctic("slt", 10), (0.793, 0.698, 0.721, 0.710, 0.671, 0.635, 0.612)),
-    "bdl": (lambda: arctic("bdl", 10), (0.750, 0.691, 0.665, 0.646, 0.622, 0.594, 0.548)),
-    "nsh": (lambda: russian(4), (0.684, 0.650, 0.630, 0.619, 0.565, 0.518, 0.232)),
+    "slt": (lambda: arctic("slt", 24), (0.772, 0.674, 0.679, 0.709, 0.652, 0.653, 0.606)),
+    "bdl": (lambda: arctic("bdl", 16), (0.672, 0.607, 0.592, 0.536, 0.532, 0.534, 0.486)),
+    "nsh": (lambda: russian(6), (0.653, 0.586, 0.592, 0.598, 0.492, 0.463, 0.251)),
 }
 
 
