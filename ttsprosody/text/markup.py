@@ -1,30 +1,38 @@
 """Read XML as people write it, and nothing outside it.
 
-Expat without namespace processing takes undeclared prefixes, and opens no file by itself.
+lxml parses. Its recovery would silently drop a bare `&`, a bare `<` and HTML's entities, so those are
+escaped first, and recovery is trusted only with faults of namespaces, such as an undeclared prefix.
 """
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from html.entities import html5
-from xml.parsers import expat
+from typing import Any
+
+from lxml import etree
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.text import limits
+from ttsprosody.text.entities import Entities
 
 _ROOT = "ttsprosody-document"  # wrapped round the content, so that a fragment is a document too
+_XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+# libxml2 limits entities to a multiple of the bytes read so far. This much space lets our own limit decide.
+_ROOM_FOR_ENTITIES = 2 * limits.ENTITY_CHARACTERS
+_GENERAL_ENTITY = re.compile(r"<!ENTITY\s++([^\s%]++)")
+_MISMATCH = re.compile(r"tag mismatch: (\S+) line (\d+)")
+_ESCAPES = {"&": "&amp;", "<": "&lt;", "]]>": "]]&gt;"}
 _DECLARATION = re.compile(r"<\?xml\s[^<>]*>", re.IGNORECASE)
 _QUOTED = r"""(?:"[^"]*+"|'[^']*+')"""
+_ENTITY_ADDRESS = re.compile(rf"<!ENTITY\s[^\"'<>]*(?:SYSTEM|PUBLIC)(?:\s++{_QUOTED})++")
 _PROLOG = re.compile(
     rf"""(?: \s++ | <!--.*?--> | <\?.*?\?>
            | <!DOCTYPE (?:{_QUOTED}|[^"'\[>])*+ (?:\[ (?:<!--.*?-->|{_QUOTED}|[^"'\]<]|<(?!!--))*+ \]\s*)? >
          )*+""",
     re.DOTALL | re.VERBOSE,
 )
-_REFERENCE = re.compile(r"&([^\W\d][\w.:-]*+);")
 _REPAIRABLE = re.compile(
     r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|&(?:([^\W\d][\w.:-]*+);|(?!#\w+;))|<(?=[\s\d=<$-])|]]>",
     re.DOTALL,
@@ -63,85 +71,124 @@ def parse(text: str, source: str) -> Element:
             f"{source}:1: longer than the limit of {limits.DOCUMENT_CHARACTERS:,} characters; split it"
         )
     text = _NOT_XML.sub(" ", text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"))
-    text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
-    prolog = _PROLOG.match(text)
-    start = prolog.end() if prolog else 0
-    return _Parser(source, text[:start], text[start:]).run()
+    return _Reader(source, _DECLARATION.sub(_blanked, text)).read()
 
 
-class _Parser:
-    def __init__(self, source: str, prolog: str, body: str) -> None:
-        self.source, self.prolog, self.body = source, prolog, body
-        self.open = [Element("", {}, 1)]
-        self.uses = Counter(match[1] for match in _REFERENCE.finditer(prolog + body))
-        self.sizes: dict[str, int] = {}
-        self.external: set[str] = set()
-        self.expansion = 0
-        self.expat = parser = expat.ParserCreate("utf-8")
-        parser.buffer_text = parser.specified_attributes = True
-        parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_NEVER)
-        parser.StartElementHandler = self.start
-        parser.EndElementHandler = lambda tag: self.open.pop()
-        parser.CharacterDataHandler = lambda text: self.open[-1].children.append(text)
-        parser.EntityDeclHandler = self.declare
+def _blanked(declaration: re.Match[str]) -> str:
+    """The text is decoded already. Spaces keep the columns of the first line as they were written."""
+    return re.sub(".", "" if declaration.start() else " ", declaration[0])
 
-    def run(self) -> Element:
-        try:
-            self.expat.Parse(f"{self.prolog}<{_ROOT}>", False)
-            self.expat.Parse(f"{_REPAIRABLE.sub(self.repair, self.body)}</{_ROOT}>", True)
-        except expat.ExpatError as error:
-            raise self.error(self.explain(expat.ErrorString(error.code)), error.lineno) from None
-        root = self.open[0].children[0]
-        assert isinstance(root, Element)
-        return root
 
-    def error(self, message: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.source}:{line or self.expat.CurrentLineNumber}: {message}")
+class _NothingOutside(etree.Resolver):
+    """Some versions of lxml fetch external parameter entities whatever their options say."""
 
-    def explain(self, cause: str) -> str:
-        inner = self.open[-1]
-        if cause != expat.errors.XML_ERROR_TAG_MISMATCH:
-            return f'bad XML: {cause}; write attributes as name="value" in straight quotes, and < as &lt;'
-        if inner.tag == _ROOT:
-            return "a closing tag has no opening tag; remove it or add one"
-        return f"<{inner.tag}> from line {inner.line} is not closed; add </{inner.tag}> or end it with />"
+    def resolve(self, *arguments: Any) -> Any:
+        return self.resolve_string(" ", arguments[-1], base_url=None)
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if len(self.open) - 1 > limits.NESTING:
-            raise self.error(f"elements nest deeper than the limit of {limits.NESTING}; flatten them")
-        element = Element(tag, attributes, self.expat.CurrentLineNumber)
-        self.open[-1].children.append(element)
-        self.open.append(element)
 
-    def declare(self, name: str, is_parameter: bool, value: str | None, *_: str | None) -> None:
-        """Work out what an entity would expand to, before anything is expanded."""
-        if is_parameter:
-            return
-        if value is None:
-            self.external.add(name)
-            return
-        size = len(value)
-        for inner in _REFERENCE.findall(value):
-            if inner in self.external or (inner not in self.sizes and f"{inner};" not in html5):
-                raise self.error(f"entity &{name}; uses &{inner};; declare that first, with its text")
-            if inner not in self.sizes and inner not in ("amp", "lt", "gt", "quot", "apos"):
-                raise self.error(f"entity &{name}; uses &{inner};; write the character itself there")
-            size += self.sizes.get(inner, 0)
-        self.sizes[name] = size
-        self.expansion += size * self.uses[name]
-        if max(size, self.expansion) > limits.ENTITY_CHARACTERS:
-            raise self.error(
-                f"entities expand past the limit of {limits.ENTITY_CHARACTERS:,} characters; use fewer"
+def _parse_xml(xml: str, *, huge: bool) -> tuple[Any, Any]:
+    """As much of the tree as could be read, and the first fault in its syntax. Either may be None."""
+    options: dict[str, Any] = {"resolve_entities": "internal", "load_dtd": False, "no_network": True}
+    parser: Any = etree.XMLParser(
+        recover=True, huge_tree=huge, remove_comments=True, remove_pis=True, encoding="utf-8", **options
+    )
+    parser.resolvers.add(_NothingOutside())
+    try:
+        root = etree.fromstring(xml.encode(), parser)
+    except etree.XMLSyntaxError:
+        root = None
+    return root, next(iter(parser.error_log.filter_from_fatals()), None)
+
+
+def _attribute_name(node: Any, key: str) -> str:
+    """`xml:lang`, where lxml has `{namespace}lang`."""
+    namespace, _, name = key.removeprefix("{").rpartition("}")
+    if not namespace:
+        return name
+    prefixes = (prefix for prefix, uri in node.nsmap.items() if prefix and uri == namespace)
+    return f"{'xml' if namespace == _XML_NAMESPACE else next(prefixes, namespace)}:{name}"
+
+
+def _element(node: Any) -> Element:
+    name = node.tag.rpartition("}")[2]
+    attributes = {_attribute_name(node, key): value for key, value in node.items()}
+    children: list[Element | str] = [node.text] if node.text else []
+    for child in node:
+        if isinstance(child.tag, str):  # and not an entity that could not be expanded
+            children.append(_element(child))
+        if child.tail:
+            children.append(child.tail)
+    return Element(f"{node.prefix}:{name}" if node.prefix else name, attributes, node.sourceline, children)
+
+
+class _Reader:
+    def __init__(self, source: str, text: str) -> None:
+        self.source, self.text = source, text
+        self.start = prolog.end() if (prolog := _PROLOG.match(text)) else 0  # of the content
+        # libxml2 refuses a # in an external entity's address, although that is never read.
+        self.prolog = _ENTITY_ADDRESS.sub(lambda match: match[0].replace("#", "_"), text[: self.start])
+        self.edits: list[tuple[int, int]] = []  # an offset in `text`, and the characters added there
+
+    def read(self) -> Element:
+        entities = self.entities()
+        opening = f"<{_ROOT}{' ' * _ROOM_FOR_ENTITIES if entities.sizes else ''}>"
+        self.edits.append((self.start, len(opening)))
+        content = _REPAIRABLE.sub(lambda match: self.repair(match, entities), self.text[self.start :])
+        xml = f"{self.prolog}{opening}{content}</{_ROOT}>"
+        root, fault = _parse_xml(xml, huge=True)
+        # Before the fault, because too deep a document is also one that libxml2 gives up on.
+        if root is not None and (too_deep := root.find("/".join("*" * (limits.NESTING + 1)))) is not None:
+            raise InputError(
+                f"{self.source}:{too_deep.sourceline}: elements nest deeper than the limit of "
+                f"{limits.NESTING}; flatten them"
             )
+        if fault:
+            raise self.syntax_error(fault, xml)
+        return _element(root)
 
-    def repair(self, match: re.Match[str]) -> str:
+    def entities(self) -> Entities:
+        if not (general := set(_GENERAL_ENTITY.findall(self.prolog))):
+            return Entities([], "")
+        root, fault = _parse_xml(f"{self.prolog}<{_ROOT}/>", huge=False)
+        if fault:
+            raise self.syntax_error(fault, self.prolog)
+        dtd = root.getroottree().docinfo.internalDTD
+        declared = [
+            (entity.name, entity.content or "" if entity.system_url is None else None)
+            for entity in (dtd.iterentities() if dtd else ())
+            if entity.name in general  # lxml lists parameter entities too
+        ]
+        try:
+            return Entities(declared, self.text)
+        except InputError as error:
+            raise self.error(self.prolog.index("<!ENTITY"), str(error)) from None
+
+    def repair(self, match: re.Match[str], entities: Entities) -> str:
         """Escape an `&` or `<` that cannot be markup, and spell out HTML's entities."""
-        name = match[1]
-        if name is None or name in self.sizes:
-            return {"&": "&amp;", "<": "&lt;", "]]>": "]]&gt;"}.get(match[0], match[0])
-        if name not in self.external and f"{name};" in html5:
-            return "".join(f"&#{ord(character)};" for character in html5[f"{name};"])
-        line = self.prolog.count("\n") + self.body.count("\n", 0, match.start()) + 1
-        if name in self.external:
-            raise self.error(f"&{name}; is an external entity, which is never read; paste its text in", line)
-        raise self.error(f"unknown entity &{name};; write the character itself, or & as &amp;", line)
+        offset = self.start + match.start()
+        try:
+            repaired = entities.as_xml(match[1]) if match[1] else _ESCAPES.get(match[0], match[0])
+        except InputError as error:
+            raise self.error(offset, str(error)) from None
+        self.edits.append((offset, len(repaired) - len(match[0])))
+        return repaired
+
+    def syntax_error(self, fault: Any, xml: str) -> InputError:
+        if not (unclosed := _MISMATCH.search(fault.message)):
+            cause = " ".join(fault.message.split())[:100]
+            message = f'bad XML: {cause}; write attributes as name="value" in straight quotes, and < as &lt;'
+        elif (tag := unclosed[1]) == _ROOT:
+            message = "a closing tag has no opening tag; remove it or add one"
+        else:
+            message = f"<{tag}> from line {unclosed[2]} is not closed; add </{tag}> or end it with />"
+        # lxml gives a place in the repaired XML. Undo the repairs before it, to find the author's.
+        *earlier, line = xml.split("\n")[: max(fault.line, 1)]
+        offset = sum(len(text) + 1 for text in earlier) + min(max(fault.column - 1, 0), len(line))
+        for place, added in self.edits:
+            if place < offset:
+                offset = max(offset - added, place)
+        return self.error(min(offset, len(self.text)), message)
+
+    def error(self, offset: int, message: str) -> InputError:
+        line, column = self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset)
+        return InputError(f"{self.source}:{line}: {message} (column {column})")
