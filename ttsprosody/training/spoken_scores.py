@@ -6,19 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ttsprosody.audio.cepstra import HOP, RATE, mel_cepstra
-from ttsprosody.audio.pitch import track
+from ttsprosody.audio.pitch import PitchRange
 from ttsprosody.audio.sound import resample
-from ttsprosody.core.contour import FRAME
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Seconds, Semitones, to_semitones
 from ttsprosody.synthesis.speech import Speech
 from ttsprosody.training.alignment.warping import matching_frames
+from ttsprosody.training.autocorrelation import track_by_autocorrelation
 
 Sound = tuple[Floats, int]  # mono samples and their rate
 
 STEP: Seconds = HOP / RATE
 MARGIN = 5  # frames kept before the first voiced one and after the last
 SYLLABLE: Seconds = 0.06  # the deviation of the Gaussian that smooths away what consonants do to pitch
+FIRST_PASS = PitchRange(60, 500)
 NOISE_FLOOR = 3e-4  # of the peak
 
 
@@ -77,7 +78,11 @@ def score_prominence(readings: Iterable[tuple[Speech, Sequence[float]]]) -> Prom
 
 def heard_pitch(sound: Sound) -> Floats:
     """Semitones every `STEP`, and NaN where the sound is unvoiced."""
-    f0 = track(resample(*sound, RATE), RATE).f0[:: round(STEP / FRAME)]
+    samples = resample(*sound, RATE)
+    f0 = track_by_autocorrelation(samples, FIRST_PASS)
+    if f0.any():  # a second pass in the speaker's own range makes fewer octave errors
+        low, high = np.percentile(f0[f0 > 0], [25, 75])
+        f0 = track_by_autocorrelation(samples, PitchRange(0.7 * low, 1.6 * high))
     return to_semitones(np.where(f0 > 0, f0, np.nan), 1)
 
 
@@ -107,7 +112,7 @@ def _paired_frames(recorded: Sound, rendered: Sound) -> Floats:
 
 def _speech_span(pitch: Floats) -> slice:
     voiced = np.flatnonzero(np.isfinite(pitch))
-    return slice(max(voiced[0] - MARGIN, 0), min(voiced[-1] + MARGIN + 1, len(pitch) - 1))
+    return slice(max(voiced[0] - MARGIN, 0), voiced[-1] + MARGIN + 1)
 
 
 def _spectra(sound: Sound, span: slice) -> Floats:
