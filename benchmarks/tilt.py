@@ -72,7 +72,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     for name in ("referee", "corpus", "ids"):
         parser.add_argument(name, type=Path)
-    parser.add_argument("--voice")
+    parser.add_argument("--voice", default="slt")
     arguments = parser.parse_args()
     referee = runpy.run_path(str(arguments.referee))
     paths = [referee["recording"](arguments.corpus, name) for name in arguments.ids.read_text().split()]
