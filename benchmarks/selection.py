@@ -15,7 +15,8 @@ from pathlib import Path
 
 from ttsprosody.formats import utt
 from ttsprosody.models.chatr.options import ChatrOptions
-from ttsprosody.synthesis.intonation import Delivery, request_for
+from ttsprosody.synthesis.config import SynthesisConfig
+from ttsprosody.synthesis.intonation import request_for
 from ttsprosody.voice.store import load_voice
 
 SEARCHES = {
@@ -36,7 +37,7 @@ def main():
     model = voice.model("chatr")
     names = arguments.ids.read_text().split()
     utterances = [utt.read(arguments.corpus / f"festival/utts/{name}.utt") for name in names]
-    guides = [request_for(utterance, voice, Delivery("chatr")).guide for utterance in utterances]
+    guides = [request_for(utterance, voice, SynthesisConfig(model="chatr")).guide for utterance in utterances]
     speech = sum(utterance.duration for utterance in utterances)
     print(f"{len(model.table)} units, {speech:.0f} s of speech")
     for name, options in (SEARCHES | EXACT if arguments.exact else SEARCHES).items():

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ttsprosody.core.contour import Contour as Contour
     from ttsprosody.core.errors import InputError as InputError
+    from ttsprosody.engines.base import Engine as Engine
     from ttsprosody.listening.making import cmos_make as cmos_make
     from ttsprosody.listening.reporting import cmos_report as cmos_report
     from ttsprosody.listening.server import cmos_serve as cmos_serve
+    from ttsprosody.models.base import Model as Model
     from ttsprosody.service.server import serve as serve
     from ttsprosody.synthesis.api import impose as impose
     from ttsprosody.synthesis.api import predict as predict
@@ -25,17 +27,19 @@ if TYPE_CHECKING:
     from ttsprosody.tools.tilt.analysis import tilt_synthesise as tilt_synthesise
     from ttsprosody.tools.tilt.training import tilt_train as tilt_train
     from ttsprosody.training.building import build as build
-    from ttsprosody.training.building import evaluate as evaluate
+    from ttsprosody.training.evaluation import evaluate as evaluate
     from ttsprosody.voice.store import voices as voices
 
 _HOMES = {
     "Contour": "core.contour",
+    "Engine": "engines.base",
     "InputError": "core.errors",
+    "Model": "models.base",
     "Speech": "synthesis.speech",
     "Synthesiser": "synthesis.synthesiser",
     "build": "training.building",
     "doctor": "tools.doctor",
-    "evaluate": "training.building",
+    "evaluate": "training.evaluation",
     "impose": "synthesis.api",
     "predict": "synthesis.api",
     "say": "synthesis.api",

@@ -4,8 +4,9 @@ import soundfile
 from measuring import share_in_tune
 
 import ttsprosody
+from ttsprosody.audio.renderers.base import Carrier
+from ttsprosody.audio.renderers.world import World
 from ttsprosody.audio.sound import CEILING, limit, read_sound, resample
-from ttsprosody.audio.world import Carrier, resynthesise
 from ttsprosody.core.contour import Contour, frame_times
 
 ARCH = Contour(np.array([0, 1, 2.5]), np.array([130, 210, 110.0]))
@@ -33,8 +34,8 @@ def test_impose_leaves_silence_silent(tmp_path, frames):
 def test_unvoiced_sound_is_copied_exactly_or_stretched_at_the_same_level():
     noise, times = np.random.default_rng(0).normal(0, 0.1, 16000), frame_times(0, 1)
     carrier = Carrier(noise, 16000, Contour(times, np.zeros(len(times))))
-    assert resynthesise(carrier, ARCH, 1) == pytest.approx(noise)
-    stretched = resynthesise(carrier, ARCH, 2, lambda times: times / 2)
+    assert World().render(carrier, ARCH, 1) == pytest.approx(noise)
+    stretched = World().render(carrier, ARCH, 2, lambda times: times / 2)
     assert stretched.std() == pytest.approx(0.1, rel=0.05)
     echoes = [np.corrcoef(stretched[lag:], stretched[:-lag])[0, 1] for lag in range(10, 200)]
     assert np.abs(echoes).max() < 0.1

@@ -10,8 +10,8 @@ from running import refusal, succeeds
 
 import ttsprosody
 from ttsprosody.audio.cepstra import mel_cepstra
+from ttsprosody.audio.renderers.world import World
 from ttsprosody.audio.sound import read_sound
-from ttsprosody.audio.world import resynthesise
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
@@ -56,7 +56,7 @@ def test_a_training_sentence_is_concatenated_into_its_own_recording(built, slt):
     voice, examples = built
     example = examples[3]
     take = Units(Speaker(), voice, UnitsOptions(waveform="concatenate")).adopt(example.utterance)
-    samples = take.render(example.utterance, example.melody)
+    samples = take.render(example.utterance, example.melody, World())
     recorded, rate = read_sound(slt / "wav" / f"{example.name}.flac")
     phrase = example.utterance.phrases[0]
     inside = slice(round((phrase.start + 0.05) * rate), round((phrase.end - 0.05) * rate))
@@ -76,7 +76,7 @@ def test_smoothing_narrows_the_spectral_step_at_voiced_cuts(voice):
     contour = Contour(np.zeros(1), np.array([180.0]))
     selection = engine.select(timed, contour)
     spliced = splice(selection, engine._read)
-    plain = resynthesise(spliced.carrier, contour, timed.duration, spliced.source_time)
+    plain = World().render(spliced.carrier, contour, timed.duration, spliced.source_time)
     frames = np.round(_steps(spliced)[0] * 100).astype(int)
 
     def step(samples):
@@ -90,7 +90,7 @@ def test_own_tune_is_the_pitch_of_the_selected_units(voice):
     take = Units(Speaker(), voice, UnitsOptions(waveform="concatenate")).speak(
         [Token(text) for text in ("we", "are", "all", "alone", "now")], own_tune=True
     )
-    samples = take.render(take.utterance, take.utterance.target)
+    samples = take.render(take.utterance, take.utterance.target, World())
     assert share_in_tune(samples, 16000, take.utterance.target) > 0.7
     assert say(voice, model="engine").contour.median == pytest.approx(voice.info.median, rel=0.1)
 

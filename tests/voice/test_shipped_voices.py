@@ -11,7 +11,8 @@ from measuring import share_in_tune
 import ttsprosody
 from ttsprosody import InputError, say
 from ttsprosody.models import MODELS
-from ttsprosody.synthesis.intonation import Delivery, intone
+from ttsprosody.synthesis.config import SynthesisConfig
+from ttsprosody.synthesis.intonation import intone
 from ttsprosody.voice.store import load_voice
 
 VOICES = ttsprosody.voices()
@@ -31,7 +32,7 @@ def test_the_voices_are_small_credited_and_hold_every_model_but_no_audio():
 @pytest.mark.parametrize("voice", VOICES, ids=lambda voice: voice.info.name)
 def test_short_long_and_odd_sentences_stay_in_the_speakers_range(voice, model):
     for text in ("Oh.", "Hm", LONG, "Yes. No, no; so. It is"):
-        f0 = intone(utterance_of(text), voice, Delivery(model)).contour.f0
+        f0 = intone(utterance_of(text), voice, SynthesisConfig(model=model)).contour.f0
         assert voice.info.low / 1.6 < f0.min() and f0.max() < voice.info.high * 1.7
 
 
@@ -68,7 +69,7 @@ def copy(tmp_path):
     return shutil.copytree(VOICES[0].folder, tmp_path / "copy")
 
 
-@pytest.mark.parametrize("change, message", [({"format": 2}, "upgrade"), ({"median": "high"}, "damaged")])
+@pytest.mark.parametrize("change, message", [({"format": 99}, "upgrade"), ({"median": "high"}, "damaged")])
 def test_a_manifest_that_cannot_be_used_says_why(copy, change, message):
     manifest = copy / "voice.json"
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | change))

@@ -3,19 +3,19 @@
 import numpy as np
 
 from ttsprosody.audio.pitch import track
+from ttsprosody.audio.renderers.base import LOWEST_RATE, Carrier, Renderer
 from ttsprosody.audio.sound import CEILING, mono, resample
-from ttsprosody.audio.world import LOWEST_RATE, Carrier, resynthesise
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats
 
 
-def impose_contour(channels: Floats, rate: int, contour: Contour) -> Floats:
+def impose_contour(channels: Floats, rate: int, contour: Contour, renderer: Renderer) -> Floats:
     """Samples of shape (frames, channels), at any rate, in and out. Timing and voicing stay as they are."""
     working_rate = max(rate, LOWEST_RATE)
     sound = resample(channels, rate, working_rate)
     pitch = track(mono(sound), working_rate)
     remade = [
-        resynthesise(
+        renderer.render(
             Carrier(np.ascontiguousarray(channel), working_rate, pitch), contour, len(sound) / working_rate
         )
         for channel in sound.T

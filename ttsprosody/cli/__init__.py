@@ -1,10 +1,15 @@
 """The `ttsprosody` command: arguments in, messages out. Each subcommand is a module with a `command`."""
 
+import os
 from importlib import import_module
 
 import click
 
-from ttsprosody.cli.running import run
+from ttsprosody.cli.running import WholeSummaries, run
+
+# The arrays here are small, so BLAS threads only cost start-up time and fight with worker processes.
+# This must come before any command imports NumPy.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 COMMANDS = (
     "say",
@@ -21,7 +26,7 @@ COMMANDS = (
 )
 
 
-class _Commands(click.Group):
+class _Commands(WholeSummaries):
     """Imports only the subcommand that is run."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from ttsprosody.cli import options
+from ttsprosody.cli.running import WholeSummaries
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes, require_distinct
 from ttsprosody.core.options import Settings
@@ -18,7 +19,7 @@ _subcosts = click.option(
 )
 
 
-@click.group("chatr")
+@click.group("chatr", cls=WholeSummaries)
 def command() -> None:
     """Inspect, compare and tune phone unit selection."""
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import click
 
+from ttsprosody.cli.running import WholeSummaries
 
-@click.group("cmos")
+
+@click.group("cmos", cls=WholeSummaries)
 def command() -> None:
     """Make, run and analyse a listening test."""
 

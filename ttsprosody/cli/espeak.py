@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
-from ttsprosody.cli.options import F
+from ttsprosody.cli.options import F, synthesis
 from ttsprosody.cli.running import run
 from ttsprosody.core.errors import InputError
+from ttsprosody.synthesis.config import Use, options_for
 
 _COMPILING = (
     "--compile",
@@ -61,7 +62,9 @@ def _number(flag: str, name: str, default: int, help: str) -> Callable[[F], F]:
 @_number("-b", "encoding", 0, "Encoding: 1 is UTF-8, 2 is 8-bit, 4 is UTF-16.  [default: guessed]")
 @click.option("-m", "markup", is_flag=True, help="Obey SSML, and ignore other tags.")
 @click.option("--punct", metavar="[=SIGNS]", help="Name these punctuation signs, or all of them.")
-@click.option("-v", "voice", default="en", metavar="NAME", help="eSpeak's voice, such as en-us or de+f3.")
+@click.option(
+    "-v", "engine_voice", default="en", metavar="NAME", help="eSpeak's voice, such as en-us or de+f3."
+)
 @_number("-s", "speed", 175, "Words a minute, from 80.  [default: 175]")
 @_number("-p", "pitch", 50, "Pitch, 0 to 99.  [default: 50]")
 @_number("-a", "amplitude", 100, "Amplitude, 0 to 200.  [default: 100]")
@@ -80,9 +83,7 @@ def _number(flag: str, name: str, default: int, help: str) -> Callable[[F], F]:
 @click.option("--phonout", metavar="FILE", help="Print the phonemes to this file.")
 @click.option("--voices", metavar="[=LANGUAGE]", help="List eSpeak's voices, or with =variant its variants.")
 @click.option("--version", is_flag=True, help="Show the versions of eSpeak NG and ttsprosody.")
-@click.option("--prosody-voice", metavar="NAME|DIR", help="Whose intonation; see `ttsprosody voices`.")
-@click.option("--prosody-model", metavar="NAME", help="How to choose the contour.  [default: the best]")
-@click.option("--prosody-expressiveness", default=1.0, metavar="X", help="Scale the pitch movement.")
+@synthesis(Use.DROP_IN, "prosody-")
 @_refusals
 def command(**flags: Any) -> None:
     """espeak-ng with a real speaker's intonation. Speaks WORDS, a file, or each line of standard input."""
@@ -91,8 +92,8 @@ def command(**flags: Any) -> None:
     from ttsprosody.dropin.espeak import Job, Output, notation_of
     from ttsprosody.dropin.reading import Input
 
-    def pick(names: str, prefix: str = "") -> dict[str, Any]:
-        return {name: flags[prefix + name] for name in names.split()}
+    def pick(names: str) -> dict[str, Any]:
+        return {name: flags[name] for name in names.split()}
 
     if flags["version"]:
         click.echo(voices.version_lines())
@@ -100,7 +101,7 @@ def command(**flags: Any) -> None:
         click.echo(voices.voice_table(flags["voices"]).encode())
     else:
         Job(
-            flags["voice"],
+            flags["engine_voice"],
             Input(**pick("words file whole encoding markup"), punctuation=flags["punct"]),
             Controls(**pick("speed pitch amplitude gap no_final_pause")),
             Output(
@@ -108,7 +109,7 @@ def command(**flags: Any) -> None:
                 notation=notation_of(**pick("mnemonics rules ipa sep tie")),
                 **pick("device quiet pho phonout"),
             ),
-            pick("voice model expressiveness", "prosody_"),
+            {name: flags[f"prosody_{name}"] for name in options_for(Use.DROP_IN)},
         ).run()
 
 

@@ -7,20 +7,20 @@ from typing import Any
 import click
 
 from ttsprosody.cli import options
+from ttsprosody.synthesis.config import Use
 
 
 @click.command("evaluate")
 @click.argument("corpus")
-@options.delivery
+@options.synthesis(Use.EVALUATE)
 @options.ids
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 @options.jobs
 def command(corpus: str, as_json: bool, **choices: Any) -> None:
     """Score a voice's models against the recordings in CORPUS."""
-    from ttsprosody.training.building import evaluate
+    from ttsprosody.training.evaluation import evaluate
 
-    given = {name: value for name, value in choices.items() if value is not None}
-    scores = evaluate(corpus, progress=sys.stderr.isatty(), **given)
+    scores = evaluate(corpus, progress=sys.stderr.isatty(), **choices)
     rows = {name: asdict(score) for name, score in scores.items()}
     click.echo(json.dumps(rows, indent=2) if as_json else score_table(rows))
 

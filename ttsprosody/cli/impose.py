@@ -1,12 +1,18 @@
+from typing import Any
+
 import click
+
+from ttsprosody.cli import options
+from ttsprosody.synthesis.config import Use
 
 
 @click.command("impose")
 @click.argument("sound")
 @click.argument("contour")
 @click.option("-o", "--output", required=True, metavar="OUT.wav", help="Where to write.")
-def command(sound: str, contour: str, output: str) -> None:
+@options.synthesis(Use.IMPOSE)
+def command(sound: str, contour: str, output: str, **choices: Any) -> None:
     """Give the recording SOUND the pitch of CONTOUR: CSV, PitchTier, EST track, lf0, .pho or .utt."""
     from ttsprosody.synthesis.api import impose
 
-    impose(sound, contour, output)
+    impose(sound, contour, output, **choices)

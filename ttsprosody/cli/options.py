@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import click
 
+from ttsprosody.synthesis.config import Option, Use, options_for
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -45,25 +47,44 @@ def jobs(function: F) -> F:
     )
 
 
-def delivery(function: F) -> F:
-    """The choices of `say`, `predict` and `evaluate`."""
-    for option in reversed(
-        [
-            click.option("--voice", metavar="NAME|DIR", help="Whose intonation; see `ttsprosody voices`."),
-            click.option("--model", metavar="NAME", help="How to choose the contour.  [default: the best]"),
-            click.option("--seed", type=int, metavar="N", help="Give a varied, repeatable reading."),
-            click.option("--expressiveness", default=1.0, metavar="X", help="Scale the pitch movement."),
-            click.option("--joins", type=bool, default=True, metavar="on|off", help="Correct the joins."),
-            click.option(
-                "--subcosts",
-                metavar="A,B",
-                is_eager=True,
-                expose_value=False,
-                callback=_shorthand,
-                help="CHATR's F0 subcosts: slope, threshold, difference, partial, or none.",
-            ),
-            settings("An option of the model or the engine. May be repeated."),
-        ]
-    ):
-        function = option(function)
-    return function
+class _Described(click.Option):
+    """Its help is written only when it is shown, since listing other packages' models is slow."""
+
+    def __init__(self, *names: Any, option: Option, **details: Any) -> None:
+        super().__init__(*names, **details)
+        self._option = option
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        self.help = self._option.description
+        return super().get_help_record(ctx)
+
+
+def synthesis(use: Use, prefix: str = "") -> Callable[[F], F]:
+    """A flag for each option of `SynthesisConfig` that is offered in this `use`."""
+
+    def decorate(function: F) -> F:
+        for name, option in reversed(options_for(use).items()):
+            if option.kind is dict:
+                function = _subcosts(settings(f"{option.help} May be repeated.")(function))
+                continue
+            function = click.option(
+                f"--{prefix}{name}".replace("_", "-"),
+                cls=_Described,
+                option=option,
+                type=option.parse if option.word else option.kind,
+                default=option.default,
+                metavar=option.metavar,
+            )(function)
+        return function
+
+    return decorate
+
+
+_subcosts = click.option(
+    "--subcosts",
+    metavar="A,B",
+    is_eager=True,
+    expose_value=False,
+    callback=_shorthand,
+    help="CHATR's F0 subcosts: slope, threshold, difference, all, partial or none.  [default: slope]",
+)

@@ -1,10 +1,10 @@
 import sys
-from contextlib import suppress
 from typing import Any
 
 import click
 
 from ttsprosody.cli import options
+from ttsprosody.synthesis.config import Use
 
 
 @click.command("predict")
@@ -15,23 +15,17 @@ from ttsprosody.cli import options
 @click.option(
     "--to", metavar="FORMAT", help="utt, csv, pitchtier, est, pho or lf0.  [default: by the suffix]"
 )
-@options.delivery
-@options.language
-@click.option("--register", metavar="HZ|input", help="The median pitch to aim at.  [default: the voice's]")
+@options.synthesis(Use.PREDICT)
 @options.jobs
-def command(
-    inputs: tuple[str, ...], output: str, to: str | None, register: Any, jobs: int, **choices: Any
-) -> None:
+def command(inputs: tuple[str, ...], output: str, to: str | None, jobs: int, **choices: Any) -> None:
     """Choose a contour for .utt files, HTS labels, TextGrids, .pho files, text or SSML."""
     from ttsprosody.synthesis.api import predict
     from ttsprosody.synthesis.prediction import Prediction, predict_files
 
-    with suppress(TypeError, ValueError):
-        register = float(register)
     to = to and to.lower()
 
     def one(name: str) -> Prediction:
-        return predict(sys.stdin.buffer.read() if name == "-" else name, register=register, **choices)
+        return predict(sys.stdin.buffer.read() if name == "-" else name, **choices)
 
     if output != "-":
         predict_files(one, inputs, output, to, jobs)

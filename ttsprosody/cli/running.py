@@ -3,7 +3,6 @@
 import atexit
 import gc
 import logging
-import os
 import signal
 import sys
 from typing import NoReturn
@@ -11,6 +10,15 @@ from typing import NoReturn
 import click
 
 from ttsprosody.core.errors import InputError, log
+
+
+class WholeSummaries(click.Group):
+    """Lists each subcommand with the whole of its first paragraph, which Click would cut short."""
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        commands = {name: self.get_command(ctx, name) for name in self.list_commands(ctx)}
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, c.get_short_help_str(1000)) for name, c in commands.items() if c])
 
 
 class _Once(logging.Filter):
@@ -27,8 +35,6 @@ class _Once(logging.Filter):
 
 
 def run(command: click.Command, name: str) -> NoReturn:
-    # The arrays here are small, so BLAS threads only cost start-up time and fight with worker processes.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage; looking for it, also at exit, is a tenth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -8,6 +8,7 @@ import click
 from ttsprosody.cli import options
 from ttsprosody.core.errors import log
 from ttsprosody.core.files import read_bytes, require_distinct
+from ttsprosody.synthesis.config import Use
 
 
 @click.command("say")
@@ -16,11 +17,7 @@ from ttsprosody.core.files import read_bytes, require_distinct
 @click.option(
     "-o", "--output", required=True, metavar="OUT.wav", help="Where to write; - is standard output."
 )
-@click.option("--engine", default="espeak", metavar="NAME", help="espeak (the default), festival or units.")
-@click.option("--engine-voice", metavar="NAME", help="The engine's voice, such as en-gb+f3.")
-@options.delivery
-@options.language
-@click.option("--rhythm", metavar="voice|engine", help="Whose phone lengths.  [default: the better]")
+@options.synthesis(Use.SAY)
 @click.option("--timings", metavar="OUT.json", help="Write the times of words, phones and marks.")
 @click.option("--contour", metavar="OUT.csv", help="Write the pitch contour.")
 @click.option("--plot", metavar="OUT.png", help="Draw the words, the engine's pitch and ours.")

@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from ttsprosody.cli import options
+from ttsprosody.cli.running import WholeSummaries
 
 
-@click.group("tilt")
+@click.group("tilt", cls=WholeSummaries)
 def command() -> None:
     """Analyse and synthesise intonation as Tilt events."""
 

@@ -29,10 +29,10 @@ def pick_options(kind: type[T], settings: Settings) -> T:
     """
     names = [name for name in option_names(kind) if name in settings]
     types = get_type_hints(kind) if names else {}
-    return kind(**{name: _convert(name, str(settings[name]), types[name]) for name in names})
+    return kind(**{name: convert(name, str(settings[name]), types[name]) for name in names})
 
 
-def _convert(name: str, text: str, kind: Any) -> Any:
+def convert(name: str, text: str, kind: Any) -> Any:
     if get_origin(kind) is Literal:
         if text.lower() not in get_args(kind):
             raise unknown(name, text, get_args(kind))

@@ -59,7 +59,7 @@ class Output:
 
 @dataclass(frozen=True)
 class Job:
-    voice: str
+    engine_voice: str
     source: Input
     controls: Controls
     output: Output
@@ -88,12 +88,14 @@ class Job:
         require_distinct([self.source.file, None if output.wave in STDOUT else output.wave, output.phonout])
         if output.writes and output.wave in STDOUT and (output.notation or output.pho) and not output.phonout:
             raise InputError("--stdout and phonemes cannot share standard output; add --phonout=FILE")
-        if is_mbrola(self.voice) and (output.plays or output.writes):
-            log.warning(f"MBROLA is not used, so {engine_voice(self.voice)} speaks in place of {self.voice}")
+        if is_mbrola(self.engine_voice) and (output.plays or output.writes):
+            log.warning(
+                f"MBROLA is not used, so {engine_voice(self.engine_voice)} speaks in place of {self.engine_voice}"
+            )
 
     def _performances(self, emit: Callable[[str], None]) -> Iterator[Iterator[Floats]]:
         """The sound of each text, a sentence at a time. Phonemes are emitted on the way."""
-        source, output, voice = self.source, self.output, engine_voice(self.voice)
+        source, output, voice = self.source, self.output, engine_voice(self.engine_voice)
         with session(voice) as espeak:
             language = espeak.language
         speak = self._speaker(voice, emit) if output.pho or not output.quiet else None

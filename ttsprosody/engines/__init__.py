@@ -1,19 +1,15 @@
-"""Engines turn tokens into timed phones and sound. Each is imported only when it is used."""
+"""Engines turn tokens into timed phones and sound."""
 
-from importlib import import_module
-
-from ttsprosody.core.errors import unknown
+from ttsprosody.core.registry import Registry
 from ttsprosody.engines.base import Engine
 
-ENGINES = {
-    "espeak": "espeak.engine:Espeak",
-    "festival": "festival.engine:Festival",
-    "units": "units.engine:Units",
-}
-
-
-def engine_class(name: str) -> type[Engine]:
-    if name not in ENGINES:
-        raise unknown("engine", name, ENGINES)
-    module, attribute = ENGINES[name].split(":")
-    return getattr(import_module(f"{__name__}.{module}"), attribute)
+ENGINES: Registry[Engine] = Registry(
+    "engine",
+    Engine,
+    {
+        "espeak": "ttsprosody.engines.espeak.engine:Espeak",
+        "festival": "ttsprosody.engines.festival.engine:Festival",
+        "units": "ttsprosody.engines.units.engine:Units",
+    },
+    "ttsprosody.engines",
+)

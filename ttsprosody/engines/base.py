@@ -2,17 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
-from ttsprosody.audio.world import Carrier, resynthesise
+from ttsprosody.audio.renderers.base import Carrier, Renderer
 from ttsprosody.core.contour import Contour, within
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
-from ttsprosody.core.units import Floats, Hertz
+from ttsprosody.core.units import Floats, Hertz, Seconds
+from ttsprosody.engines.edges import fit_edges, tracked_pitch
+from ttsprosody.engines.tokens import make_words, marked_phone
+from ttsprosody.linguistics.structure import make_utterance
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Stored
 
@@ -24,7 +27,7 @@ class Take(Protocol):
     def utterance(self) -> Utterance:
         """`Word.token` indexes the tokens. Phones beside a pause begin and end where their sound does."""
 
-    def render(self, timed: Utterance, contour: Contour) -> Floats:
+    def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
         """Samples for `timed`, a retimed copy of `utterance`, at that pitch and silent between phones."""
 
 
@@ -32,7 +35,7 @@ S = TypeVar("S", bound=Stored)
 
 
 class VoiceFolder(Protocol):
-    """The prosody voice, as far as an engine may want it."""
+    """What an engine may read of the voice. Only `units` does: it speaks from the recordings there."""
 
     @property
     def folder(self) -> Path: ...
@@ -41,14 +44,17 @@ class VoiceFolder(Protocol):
 
 
 class Engine(ABC):
-    """One voice of one synthesiser. It may be used from several threads."""
+    """One engine voice of one synthesiser. It may be used from several threads.
+
+    Another package offers a subclass under the entry point group `ttsprosody.engines`.
+    """
 
     Options: ClassVar[type[Any]] = NoOptions
     learned_rhythm: ClassVar[bool] = True  # its phone lengths come from recordings, not from rules
 
     sample_rate: int
     language: str
-    register: Hertz  # the voice's median pitch
+    register: Hertz  # its median pitch
 
     @abstractmethod
     def __init__(self, speaker: Speaker, voice: VoiceFolder, options: Any) -> None:
@@ -62,16 +68,33 @@ class Engine(ABC):
         """Say these very phones. An engine that cannot is given the utterance's words instead."""
         return None
 
+    def take(
+        self,
+        tokens: Sequence[Token],
+        phones: Sequence[Sequence[tuple[str, Seconds, Seconds]]],
+        samples: Floats,
+    ) -> Take:
+        """What `speak` returns, from plain data. The sample rate must be 16 kHz or more.
+
+        `phones[i]` holds the IPA symbol, start and end of each phone of token `i`. A stressed vowel's symbol
+        begins with ˈ or ˌ.
+        """
+        spoken = [[[marked_phone(*phone) for phone in word]] if word else [] for word in phones]
+        words, rate = make_words(tokens, spoken, self.language), self.sample_rate
+        utterance = fit_edges(make_utterance(words, len(samples) / rate, self.language), samples, rate)
+        pitch = tracked_pitch(utterance, samples, rate, self.register)
+        return VocodedTake(replace(utterance, target=pitch), Carrier(np.asarray(samples, float), rate, pitch))
+
 
 @dataclass(frozen=True)
 class VocodedTake:
-    """A take whose sound goes through WORLD."""
+    """A take whose sound goes through the renderer."""
 
     utterance: Utterance
     carrier: Carrier
 
-    def render(self, timed: Utterance, contour: Contour) -> Floats:
+    def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
         def source_time(times: Floats) -> Floats:
             return np.where(within(times, timed.spans), timed.map_times(times, self.utterance), np.nan)
 
-        return resynthesise(self.carrier, contour, timed.duration, source_time)
+        return renderer.render(self.carrier, contour, timed.duration, source_time)

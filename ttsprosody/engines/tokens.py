@@ -4,8 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ttsprosody.core.script import Token
+from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.structure import make_word
 from ttsprosody.linguistics.utterance import Phone, Word
+
+
+def marked_phone(symbol: str, start: Seconds, end: Seconds) -> Phone:
+    """From an IPA symbol that may begin with a stress mark."""
+    return Phone(symbol.strip("ˈˌ-"), start, end, {"ˈ": 1, "ˌ": 2}.get(symbol[:1], 0))
 
 
 def make_words(

@@ -118,6 +118,15 @@ class Phrase(_Span):
 
 
 @dataclass(frozen=True)
+class Discourse:
+    """Where an utterance stands in a longer text."""
+
+    before: tuple[tuple[str, ...], ...] = ()  # the written words of the last few sentences, oldest first
+    opens_paragraph: bool = True
+    closes_paragraph: bool = True
+
+
+@dataclass(frozen=True)
 class Utterance:
     """One or more sentences. Every phrase has an accented word, and every phone a positive length."""
 
@@ -125,6 +134,7 @@ class Utterance:
     duration: Seconds  # with the silence at both ends
     language: str = "en"
     target: Contour | None = None  # the pitch that its source asked for, if any
+    discourse: Discourse = Discourse()
 
     @cached_property
     def words(self) -> tuple[Word, ...]:

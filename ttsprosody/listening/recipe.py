@@ -13,6 +13,7 @@ from ttsprosody.core.files import PathLike, read_text
 from ttsprosody.listening.scales import SCALES
 from ttsprosody.listening.sentences import Prompt, listed_lines, read_lines
 from ttsprosody.listening.study import FORMAT, Design
+from ttsprosody.synthesis.config import Use, options_for
 
 SWAP_SYSTEMS = ["natural", "swapped"]
 CONSENT = (
@@ -38,18 +39,7 @@ _STUDY = {
     "per_listener": int,
 }
 _SWAP = {"corpus": str, "ids": str, "language": str, "count": int}
-_SAY = {
-    "engine": str,
-    "engine_voice": str,
-    "voice": str,
-    "model": str,
-    "seed": int,
-    "language": str,
-    "rhythm": str,
-    "expressiveness": (int, float),
-    "joins": bool,
-    "options": dict,
-}
+_SAY = {name: (int, float) if o.kind is float else o.kind for name, o in options_for(Use.SAY).items()}
 _LEAST = {"per_listener": 1, "count": 1}
 _MOST = {"practice": 100, "traps": 100}
 _KINDS = {str: "text in quotes", int: "a whole number", float: "a decimal", bool: "true or false"}
@@ -182,8 +172,9 @@ def _choices(table: Mapping[str, Any], home: Path) -> dict[str, Any]:
     table = _underscored(table)
     if misplaced := [key for key in table if key in _STUDY and key not in _SAY]:
         raise InputError(f"{misplaced[0]} belongs to the whole study; move it to the top of the file")
-    if table.get("joins") in ("on", "off"):
-        table["joins"] = table["joins"] == "on"
+    table |= {
+        key: table[key] == "on" for key in _SAY if _SAY[key] is bool and table.get(key) in ("on", "off")
+    }
     choices = _checked({key: value for key, value in table.items() if key in _SAY}, _SAY)
     options = choices.get("options", {}) | {key: value for key, value in table.items() if key not in _SAY}
     choices["options"] = {

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttsprosody.audio.imposing import impose_contour
+from ttsprosody.audio.renderers.world import World
 from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.errors import InputError, log
@@ -60,7 +61,7 @@ def swap_groups(
         texts[name] = recordings[name].text or " ".join(word.text + word.punctuation for word in words)
         samples, rate = read_sound(recordings[name].audio)
         for system, contour in zip(SWAP_SYSTEMS, (host.example.pitch, swapped(host, donor)), strict=True):
-            sounds[name, system] = Sound(impose_contour(samples[:, None], rate, contour)[:, 0], rate)
+            sounds[name, system] = Sound(impose_contour(samples[:, None], rate, contour, World())[:, 0], rate)
     return texts, sounds, [describe(host, donor) for host, donor in chosen]
 
 

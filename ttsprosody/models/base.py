@@ -78,7 +78,11 @@ class Stored:
 
 
 class Model(Stored, ABC):
-    """One way to choose a contour. A new model is a subclass and a line in `models.MODELS`."""
+    """One way to choose a contour.
+
+    A subclass is a dataclass of arrays. Another package offers one under the entry point group
+    `ttsprosody.models`. The sentences before an utterance are in its `discourse`.
+    """
 
     Options: ClassVar[type[Any]] = NoOptions  # a frozen dataclass, filled from `--set` when speaking
     Training: ClassVar[type[Any]] = NoOptions  # likewise when building

@@ -2,33 +2,26 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, get_type_hints
 
 from ttsprosody.core.errors import InputError, unknown
-from ttsprosody.core.options import pick_options
+from ttsprosody.core.options import convert
 from ttsprosody.core.script import Speaker
-from ttsprosody.engines import ENGINES, engine_class
+from ttsprosody.engines import ENGINES
 from ttsprosody.models import MODELS, model_class
 from ttsprosody.service.limits import WIDEST_SEARCH
+from ttsprosody.synthesis.config import OPTIONS, Use, options_for
 
-_DELIVERY = ("voice", "model", "seed", "expressiveness", "joins", "language", "subcosts", "set")
-SAY = (*_DELIVERY, "engine", "engine_voice", "rhythm", "stream")
-PREDICT = (*_DELIVERY, "register")
+
+def _parameters(use: Use) -> tuple[str, ...]:
+    return (*(name for name in options_for(use) if name != "options"), "subcosts", "set")
+
+
+SAY = (*_parameters(Use.SAY), "stream")
+PREDICT = _parameters(Use.PREDICT)
 
 _PLAIN_NAME = re.compile(r"[\w +(),-]*")
-
-
-@dataclass(frozen=True)
-class _Typed:
-    """The choices that are not text."""
-
-    seed: int = 0
-    expressiveness: float = 1.0
-    joins: bool = True
-    stream: bool = True
 
 
 def read_choices(pairs: Iterable[tuple[str, str]], allowed: Collection[str]) -> dict[str, Any]:
@@ -43,12 +36,13 @@ def read_choices(pairs: Iterable[tuple[str, str]], allowed: Collection[str]) -> 
             raise InputError(f"set: write {value!r} as NAME=VALUE")
         if name == "set":
             options.update([value.partition("=")[::2]])
+        elif name == "subcosts":
+            options[name] = value
+        elif name in OPTIONS:
+            choices[name] = OPTIONS[name].parse(value)
         else:
-            (options if name == "subcosts" else choices)[name] = value
-    with suppress(KeyError, ValueError):
-        choices["register"] = float(choices["register"])
-    typed = vars(pick_options(_Typed, choices))
-    return {name: typed.get(name, value) for name, value in choices.items()} | {"options": options}
+            choices[name] = convert(name, value, bool) if name == "stream" else value
+    return choices | {"options": options}
 
 
 def check_speaker(speaker: Speaker) -> None:
@@ -71,7 +65,9 @@ def check_options(options: Mapping[str, str]) -> None:
 @cache
 def free_text_options() -> set[str]:
     """Every model's and engine's, so that a new one is refused until it is known to be harmless."""
-    kinds = [model_class(name).Options for name in MODELS] + [engine_class(name).Options for name in ENGINES]
+    kinds = [model_class(name).Options for name in MODELS.working()] + [
+        ENGINES[name].Options for name in ENGINES.working()
+    ]
     return {name for kind in kinds for name, hint in get_type_hints(kind).items() if hint is str} - {
         "subcosts"
     }

@@ -7,8 +7,8 @@ from typing import Any
 import soundfile
 
 from ttsprosody.audio.pitch import ANY_SPEAKER, track
+from ttsprosody.audio.renderers.world import World
 from ttsprosody.audio.sound import limit, resample, wav_bytes
-from ttsprosody.audio.world import resynthesise
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, write_file
@@ -37,7 +37,7 @@ def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices:
     graph = prediction.source.graph
     recorded = graph is None or "Unit" in graph.relations
     carrier = make_carrier(prediction.utterance, samples, rate, own, recorded=recorded)
-    remade = resample(resynthesise(carrier, prediction.contour, len(samples) / rate), carrier.rate, rate)
+    remade = resample(World().render(carrier, prediction.contour, len(samples) / rate), carrier.rate, rate)
     return wav_bytes(limit(remade, rate), rate)
 
 

@@ -2,97 +2,90 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from ttsprosody.audio.imposing import impose_contour
+from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.sound import read_channels, write_sound
-from ttsprosody.audio.world import HIGHEST_F0, LOWEST_F0
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, read_bytes, replacing, require_distinct
-from ttsprosody.core.options import Settings
 from ttsprosody.core.units import Hertz
 from ttsprosody.formats.registry import Source, is_source, parse_source, read_contour
 from ttsprosody.linguistics.utterance import Utterance
-from ttsprosody.synthesis.intonation import Delivery, intone
+from ttsprosody.synthesis.config import SynthesisConfig, Use, options_for, takes_options
+from ttsprosody.synthesis.intonation import check_model, intone
 from ttsprosody.synthesis.narrators import voice_or_fallback
 from ttsprosody.synthesis.prediction import Prediction
 from ttsprosody.synthesis.speech import Speech
-from ttsprosody.synthesis.synthesiser import Synthesiser
-from ttsprosody.voice.store import Voice, load_voice
+from ttsprosody.synthesis.synthesiser import SilentSynthesiser, Synthesiser
+from ttsprosody.voice.store import load_voice
 
 LABEL_SUFFIXES = (".utt", ".lab", ".textgrid", ".pho")  # never read out as text, even if damaged
 
 
+@takes_options(Use.SAY)
 def say(
     text: str | bytes,
     *,
-    engine: str = "espeak",
-    engine_voice: str | None = None,
-    voice: PathLike | Voice | None = None,
-    model: str | None = None,
-    seed: int | None = None,
     folder: PathLike | None = None,
+    engine_contour: bool = False,
+    jobs: int = 1,
     **choices: Any,
 ) -> Speech:
-    """Speak text or SSML. `Synthesiser` describes these choices and the others.
-
-    SSML may read audio and lexicons from under `folder`.
+    """Speak text or SSML.
 
     >>> speech = say("Is it raining?")
     >>> speech.sample_rate, [word.text for word in speech.words]
     (22050, ['Is', 'it', 'raining'])
+
+    folder: SSML may read audio and lexicons from under it.
+    engine_contour, jobs: As for `Synthesiser`.
     """
-    synthesiser = Synthesiser(
-        engine=engine, engine_voice=engine_voice, voice=voice, model=model, seed=seed, **choices
-    )
-    return synthesiser.say(text, folder=folder)
+    return Synthesiser(engine_contour=engine_contour, jobs=jobs, **choices).say(text, folder=folder)
 
 
-def stream(text: str | bytes, *, folder: PathLike | None = None, **choices: Any) -> Iterator[Speech]:
-    """Like `say`, a sentence at a time."""
-    return Synthesiser(**choices).stream(text, folder=folder)
-
-
-def predict(
-    source: PathLike | bytes,
+@takes_options(Use.SAY)
+def stream(
+    text: str | bytes,
     *,
-    voice: PathLike | Voice | None = None,
-    model: str | None = None,
-    seed: int | None = None,
-    language: str | None = None,
-    register: Hertz | Literal["input"] | None = None,
-    expressiveness: float = 1.0,
-    joins: bool = True,
-    options: Settings | None = None,
-) -> Prediction:
-    """Choose a contour for a file, or a file's bytes: `.utt`, HTS labels, TextGrid, `.pho`, text or SSML.
+    folder: PathLike | None = None,
+    engine_contour: bool = False,
+    jobs: int = 1,
+    **choices: Any,
+) -> Iterator[Speech]:
+    """Like `say`, a sentence at a time."""
+    return Synthesiser(engine_contour=engine_contour, jobs=jobs, **choices).stream(text, folder=folder)
 
-    `register` is the median pitch to aim at: in Hz, or `input` for that of the input's own targets.
-    By default it is the voice's own, and for text that of the eSpeak voice that times it.
-    """
+
+@takes_options(Use.PREDICT)
+def predict(source: PathLike | bytes, **choices: Any) -> Prediction:
+    """Choose a contour for a file, or a file's bytes: `.utt`, HTS labels, TextGrid, `.pho`, text or SSML."""
+    config = SynthesisConfig.of(Use.PREDICT, choices)
     data, name = (source, "<input>") if isinstance(source, bytes) else (read_bytes(source), str(source))
-    delivery = Delivery(model, seed, joins, expressiveness, options or {})
     if not is_source(data) and Path(name).suffix.lower() not in LABEL_SUFFIXES:
-        synthesiser = Synthesiser(voice=voice, language=language, **vars(delivery))
+        synthesiser = SilentSynthesiser(
+            **{key: choices[key] for key in choices if key in options_for(Use.SAY)}
+        )
         speech = synthesiser.say(data, source=name, folder=None if source is data else Path(name).parent)
         labels, contour, median = Source(speech.utterance, "text"), speech.contour, synthesiser.register
         utterance = _with_words(speech.utterance, name)
     else:
-        labels = parse_source(data, name, language=language)
+        labels = parse_source(data, name, language=config.language)
         utterance = _with_words(labels.utterance, name)
-        speaker = voice_or_fallback(utterance.language) if voice is None else load_voice(voice)
-        delivery.check(speaker)
+        voice = voice_or_fallback(utterance.language) if config.voice is None else load_voice(config.voice)
+        check_model(voice, config)
         if not labels.timed:
-            utterance = speaker.rhythm.retime(utterance)
-        contour, median = intone(utterance, speaker, delivery).contour, speaker.info.median
-    return Prediction(
-        utterance, contour.scaled(_register(register, utterance, name, median) / median), labels
-    )
+            utterance = voice.rhythm.retime(utterance)
+        contour, median = intone(utterance, voice, config).contour, voice.info.median
+    register = _input_register(utterance, name) if config.register == "input" else config.register
+    return Prediction(utterance, contour.scaled((register or median) / median), labels)
 
 
-def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike) -> None:
+@takes_options(Use.IMPOSE)
+def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike, **choices: Any) -> None:
     """Write the recording `sound` to `output` with its pitch replaced. Its rate, channels and length stay."""
+    renderer = RENDERERS[SynthesisConfig.of(Use.IMPOSE, choices).renderer]()
     require_distinct([sound, None if isinstance(contour, Contour) else contour, output])
     target = contour if isinstance(contour, Contour) else read_contour(contour)
     if not target.voiced.any():
@@ -108,7 +101,7 @@ def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike) -> No
             f"the contour runs to {last:g} s but {sound} ends at {length:.2f} s; the rest is not used"
         )
     with replacing(output) as scratch:
-        write_sound(scratch, [impose_contour(channels, rate, target)], rate, channels.shape[1])
+        write_sound(scratch, [impose_contour(channels, rate, target, renderer)], rate, channels.shape[1])
 
 
 def _with_words(utterance: Utterance, name: str) -> Utterance:
@@ -117,11 +110,7 @@ def _with_words(utterance: Utterance, name: str) -> Utterance:
     return utterance
 
 
-def _register(asked: Hertz | str | None, utterance: Utterance, name: str, default: Hertz) -> Hertz:
-    if asked == "input":
-        if utterance.target is None or not utterance.target.median:
-            raise InputError(f"{name}: it has no pitch targets to take a register from; give one in Hz")
-        return utterance.target.median
-    if isinstance(asked, str) or (asked is not None and not LOWEST_F0 <= asked <= HIGHEST_F0 / 2):
-        raise InputError(f"register {asked}: give {LOWEST_F0:g} to {HIGHEST_F0 / 2:g} Hz, or the word input")
-    return asked or default
+def _input_register(utterance: Utterance, name: str) -> Hertz:
+    if utterance.target is None or not utterance.target.median:
+        raise InputError(f"{name}: it has no pitch targets to take a register from; give one in Hz")
+    return utterance.target.median

@@ -1,5 +1,6 @@
 """Cut a script into the shortest pieces that can be rendered on their own."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -7,8 +8,10 @@ from itertools import pairwise
 from ttsprosody.core.script import Break, Item, Mark, Prosody, Sentence, Token
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.structure import boundary_of
-from ttsprosody.linguistics.utterance import Boundary, Utterance
+from ttsprosody.linguistics.utterance import Boundary, Discourse, Utterance
 from ttsprosody.shaping.timing import LEAD_IN, PARAGRAPH_PAUSE, PAUSES
+
+REMEMBERED = 3  # sentences that a model can look back on
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Passage:
     sentences: tuple[Sentence, ...]
     pauses: tuple[Seconds, ...]  # before each sentence
     said: Utterance | None = None  # its phones and timing, if they came from a file
+    discourse: Discourse = Discourse()
 
     @property
     def items(self) -> list[Item]:
@@ -31,16 +35,23 @@ class Passage:
 def passages(script: Iterable[Sentence]) -> Iterator[Passage]:
     sentences: list[Sentence] = []
     pauses: list[Seconds] = []
+    before: deque[tuple[str, ...]] = deque(maxlen=REMEMBERED)
+
+    def passage(*, closes_paragraph: bool) -> Passage:
+        discourse = Discourse(tuple(before), not before or sentences[0].starts_paragraph, closes_paragraph)
+        return Passage(tuple(sentences), tuple(pauses), discourse=discourse)
+
     previous = None
     for sentence in script:
-        if sentences and not _binding(sentences[-1]) & _binding(sentence):
-            yield Passage(tuple(sentences), tuple(pauses))
+        if sentences and not _spanning(sentences[-1]) & _spanning(sentence):
+            yield passage(closes_paragraph=sentence.starts_paragraph)
+            before.extend(tuple(token.text for token in said.tokens) for said in sentences)
             sentences, pauses = [], []
         sentences.append(_punctuated(sentence))
         pauses.append(_pause(previous, sentence))
         previous = sentence
     if sentences:
-        yield Passage(tuple(sentences), tuple(pauses))
+        yield passage(closes_paragraph=True)
 
 
 def passage_of(utterance: Utterance) -> Passage:
@@ -50,7 +61,8 @@ def passage_of(utterance: Utterance) -> Passage:
     return Passage((Sentence(tokens),), (LEAD_IN,), said)
 
 
-def _binding(sentence: Sentence) -> set[Prosody]:
+def _spanning(sentence: Sentence) -> set[Prosody]:
+    """The elements that must be laid out whole, even across sentences."""
     styles = (item.style for item in sentence.items if not isinstance(item, Mark))
     return {p for style in styles for p in style.prosody if p.contour or p.duration is not None}
 

@@ -1,4 +1,4 @@
-"""Build a voice from a corpus, and score one on a corpus."""
+"""Build a voice from a corpus."""
 
 import operator
 from collections import Counter
@@ -15,13 +15,13 @@ from ttsprosody.engines.units.recordings import store_recordings
 from ttsprosody.models import MODELS, model_class
 from ttsprosody.models.base import Example, Stored, require_sentences
 from ttsprosody.models.rhythm import Rhythm
-from ttsprosody.synthesis.intonation import Delivery
+from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.training.corpus import read_corpus, read_notice
-from ttsprosody.training.evaluation import Score, score_voice, speaker_pitch
+from ttsprosody.training.evaluation import score_voice, speaker_pitch
 from ttsprosody.training.folder import replacing_voice
-from ttsprosody.training.measure import choose_language, load_examples, measure
+from ttsprosody.training.measure import choose_language, measure
 from ttsprosody.training.workers import Workers, start_workers
-from ttsprosody.voice.store import DEFAULT_VOICE, Voice, VoiceInfo, load_voice, write_voice
+from ttsprosody.voice.store import Voice, VoiceInfo, load_voice, write_voice
 
 HELD_BACK_SHARE, MOST_HELD_BACK = 0.03, 30
 
@@ -43,9 +43,9 @@ def build(
     """Train a voice on a corpus and store it in the folder `output`.
 
     Its `info.provenance` has the reason for each recording `skipped`, and its `scores` on those
-    `held_back`. With no `models`, it has each for which the corpus is large enough.
+    `held_back`. With no `models`, it has each built-in one for which the corpus is large enough.
     """
-    trainings = _trainings(models or list(MODELS), options or {})
+    trainings = _trainings(models or list(MODELS.own), options or {})
     if with_audio and "chatr" not in trainings:
         raise InputError("--with-audio needs the chatr model; add it to --models")
     required = [*(models or []), *["chatr"] * with_audio]
@@ -95,26 +95,6 @@ def build(
     return load_voice(Path(output))
 
 
-def evaluate(
-    corpus: PathLike,
-    *,
-    voice: PathLike | Voice = DEFAULT_VOICE,
-    model: str | None = None,
-    ids: PathLike | None = None,
-    seed: int | None = None,
-    joins: bool = True,
-    expressiveness: float = 1.0,
-    options: Settings | None = None,
-    jobs: int = -1,
-    progress: bool = False,
-) -> dict[str, Score]:
-    """Score each of a voice's models, or the one named, against recordings in the voice's language."""
-    loaded, delivery = load_voice(voice), Delivery(model, seed, joins, expressiveness, options or {})
-    delivery.check(loaded)
-    examples = load_examples(corpus, ids=ids, language=loaded.info.language, jobs=jobs, progress=progress)
-    return score_voice(loaded, examples, delivery)
-
-
 def hold_back(examples: Sequence[Example], *, keep: int = 1) -> tuple[list[Example], list[Example]]:
     """Those to train on, at least `keep`, and a few from all through the corpus to score on."""
     count = min(round(HELD_BACK_SHARE * len(examples)), MOST_HELD_BACK, len(examples) - keep)
@@ -160,5 +140,5 @@ def _train(
 
 
 def _scores(voice: Voice, examples: Sequence[Example]) -> dict[str, dict[str, float]]:
-    scores = score_voice(voice, examples, Delivery()) if examples else {}
+    scores = score_voice(voice, examples, SynthesisConfig()) if examples else {}
     return {name: {k: round(v, 3) for k, v in asdict(score).items()} for name, score in scores.items()}

@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import log
+from ttsprosody.core.files import PathLike
 from ttsprosody.core.units import Hertz, Semitones, to_semitones
 from ttsprosody.models import MODELS
 from ttsprosody.models.base import Example
-from ttsprosody.synthesis.intonation import Delivery, intone
-from ttsprosody.voice.store import Voice
+from ttsprosody.synthesis.config import SynthesisConfig, Use, takes_options
+from ttsprosody.synthesis.intonation import check_model, intone
+from ttsprosody.training.measure import load_examples
+from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
 
 OTHER_SPEAKER: Semitones = 2.0  # medians further apart than this are not one person's
 
@@ -24,6 +28,23 @@ class Score:
     rmse_hz: Hertz
     rmse_semitones: Semitones
     spread: float  # of the prediction, as a share of the speaker's
+
+
+@takes_options(Use.EVALUATE)
+def evaluate(
+    corpus: PathLike, *, ids: PathLike | None = None, jobs: int = -1, progress: bool = False, **choices: Any
+) -> dict[str, Score]:
+    """Score each of a voice's models, or the one named, against recordings in the voice's language.
+
+    ids: A file that names the recordings to use.
+    jobs: Processes to use; -1 is one a core.
+    progress: Report on standard error how far it has come.
+    """
+    config = SynthesisConfig.of(Use.EVALUATE, choices)
+    voice = load_voice(config.voice or DEFAULT_VOICE)
+    check_model(voice, config)
+    examples = load_examples(corpus, ids=ids, language=voice.info.language, jobs=jobs, progress=progress)
+    return score_voice(voice, examples, config)
 
 
 def score(examples: Sequence[Example], contours: Sequence[Contour]) -> Score:
@@ -47,21 +68,18 @@ def speaker_pitch(examples: Sequence[Example]) -> tuple[Hertz, Hertz, Hertz]:
     return low, median, high
 
 
-def score_voice(voice: Voice, examples: Sequence[Example], delivery: Delivery) -> dict[str, Score]:
+def score_voice(voice: Voice, examples: Sequence[Example], config: SynthesisConfig) -> dict[str, Score]:
     """The named model, or else each that the voice has."""
     ratio = speaker_pitch(examples)[1] / voice.info.median
     if abs(to_semitones(ratio, 1)) > OTHER_SPEAKER:
         log.warning(f"this is not {voice.info.name}'s register; predictions are moved to the speaker's")
     else:
         ratio = 1.0
-    names = [delivery.model] if delivery.model else [name for name in MODELS if name in voice.info.models]
+    names = [config.model] if config.model else [name for name in MODELS if name in voice.info.models]
     return {
         name: score(
             examples,
-            [
-                intone(e.utterance, voice, replace(delivery, model=name)).contour.scaled(ratio)
-                for e in examples
-            ],
+            [intone(e.utterance, voice, replace(config, model=name)).contour.scaled(ratio) for e in examples],
         )
         for name in names
     }

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ttsprosody.audio.pitch import LEAST_PERIODICITY, periodicity, rough_median, track
-from ttsprosody.audio.world import Carrier
+from ttsprosody.audio.renderers.base import Carrier
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.options import NoOptions

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from ttsprosody.core.units import Seconds
 from ttsprosody.engines.espeak.library import PHONEME, WORD, EspeakEvent
+from ttsprosody.engines.tokens import marked_phone
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone
 
-_STRESS = {"ˈ": 1, "ˌ": 2}
 _SHARED: Seconds = 0.02  # a phone shorter than this was sounded as part of the one before it
 _CLOSURE: Seconds = 0.06
 
@@ -74,7 +74,7 @@ def _append(phones: Spoken, name: str, start: Seconds, end: Seconds) -> None:
         phones.append(replace(liquid, start=_give_up_tail(phones), end=liquid.start))
         start = liquid.start
     if symbol not in "ʲʰː":
-        phones.append(Phone(symbol, start, end, _STRESS.get(name[0], 0)))
+        phones.append(marked_phone(name, start, end))
 
 
 def _give_up_tail(phones: Spoken) -> Seconds:

@@ -1,7 +1,7 @@
-"""Prepare Festival's wave for WORLD."""
+"""Prepare Festival's wave for a renderer."""
 
+from ttsprosody.audio.renderers.base import LOWEST_RATE, Carrier
 from ttsprosody.audio.sound import resample
-from ttsprosody.audio.world import LOWEST_RATE, Carrier
 from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.engines.edges import frication, tracked_pitch
 from ttsprosody.linguistics.utterance import Utterance

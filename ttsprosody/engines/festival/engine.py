@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ttsprosody.audio.pitch import track
+from ttsprosody.audio.renderers.base import LOWEST_RATE, Renderer
 from ttsprosody.audio.sound import resample
-from ttsprosody.audio.world import LOWEST_RATE
 from ttsprosody.core.contour import Contour, within
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.options import NoOptions
@@ -193,5 +193,5 @@ class AdoptedTake:
     utterance: Utterance
     reading: VocodedTake
 
-    def render(self, timed: Utterance, contour: Contour) -> Floats:
-        return self.reading.render(timed, contour)
+    def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
+        return self.reading.render(timed, contour, renderer)

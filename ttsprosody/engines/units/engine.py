@@ -8,12 +8,12 @@ from typing import Literal
 
 import numpy as np
 
-from ttsprosody.audio.world import resynthesise
+from ttsprosody.audio.renderers.base import Renderer
 from ttsprosody.core.contour import FRAME, Contour, frame_times, within
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.engines import engine_class
+from ttsprosody.engines import ENGINES
 from ttsprosody.engines.base import Engine, VoiceFolder
 from ttsprosody.engines.units.concatenation import concatenate
 from ttsprosody.engines.units.recordings import INDEX, Recordings
@@ -67,7 +67,7 @@ class Units(Engine):
             )
         self._read = partial(recordings.excerpts, voice.folder)
         self._options = options.for_voice(self._chatr)
-        kind = engine_class(options.front_end)
+        kind = ENGINES[options.front_end]
         self._front_end = kind(speaker, voice, kind.Options())
         self.sample_rate, self.register = int(recordings.rate), self._chatr.median
         self.language = self._front_end.language
@@ -89,7 +89,7 @@ class Units(Engine):
     def select(self, utterance: Utterance, contour: Contour | None) -> Selection:
         return self._chatr.search(utterance, contour, self._options).run()
 
-    def sound(self, selection: Selection, timed: Utterance, contour: Contour) -> Floats:
+    def sound(self, selection: Selection, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
         spliced = splice(selection, self._read)
         if self._options.waveform == "concatenate":
             return concatenate(spliced, timed.duration)
@@ -97,7 +97,7 @@ class Units(Engine):
         def source_time(times: Floats) -> Floats:
             return np.where(within(times, timed.spans), spliced.source_time(times), np.nan)
 
-        return smooth_cuts(resynthesise(spliced.carrier, contour, timed.duration, source_time), spliced)
+        return smooth_cuts(renderer.render(spliced.carrier, contour, timed.duration, source_time), spliced)
 
     def _in_own_rhythm(self, utterance: Utterance) -> Utterance:
         """Each phone gets the speaker's length for its context, so that units need little stretching."""
@@ -122,10 +122,10 @@ class UnitsTake:
     engine: Units
     chosen: Selection | None = None
 
-    def render(self, timed: Utterance, contour: Contour) -> Floats:
+    def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
         if self.chosen is None:
-            return self.engine.sound(self.engine.select(timed, contour), timed, contour)
-        return self.engine.sound(self.chosen.retimed(timed), timed, contour)
+            return self.engine.sound(self.engine.select(timed, contour), timed, contour, renderer)
+        return self.engine.sound(self.chosen.retimed(timed), timed, contour, renderer)
 
 
 def _recorded_pitch(spliced: Splice, utterance: Utterance) -> Contour:

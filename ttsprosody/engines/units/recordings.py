@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import soundfile
 
+from ttsprosody.audio.renderers.base import LOWEST_RATE, Carrier
 from ttsprosody.audio.sound import mix_in, read_sound, resample
-from ttsprosody.audio.world import LOWEST_RATE, Carrier
 from ttsprosody.core.contour import FRAME, Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Ints

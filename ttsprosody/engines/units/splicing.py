@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ttsprosody.audio.cepstra import mel_cepstra
-from ttsprosody.audio.world import Carrier
+from ttsprosody.audio.renderers.base import Carrier
 from ttsprosody.core.contour import FRAME, Contour, within
 from ttsprosody.core.units import Floats, Ints, Seconds
 from ttsprosody.models.chatr.search import Selection

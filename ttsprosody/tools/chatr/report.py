@@ -22,7 +22,8 @@ from ttsprosody.models.chatr.segments import MIDDLE
 from ttsprosody.models.chatr.targets import Pools
 from ttsprosody.shaping.joins import correct_joins
 from ttsprosody.shaping.sentence_types import as_learned
-from ttsprosody.synthesis.intonation import Delivery, request_for
+from ttsprosody.synthesis.config import SynthesisConfig
+from ttsprosody.synthesis.intonation import check_model, request_for
 from ttsprosody.voice.store import Voice, load_voice
 
 PLOTTED: Seconds = 20.0
@@ -31,14 +32,14 @@ PLOTTED: Seconds = 20.0
 def checked_voice(voice: PathLike | Voice, options: Settings) -> Voice:
     """Refuse a voice with no chatr model, or a bad option, before any slow work."""
     loaded = load_voice(voice)
-    Delivery("chatr", options=options).check(loaded)
+    check_model(loaded, SynthesisConfig(model="chatr", options=options))
     return loaded
 
 
 def search_for(utterance: Utterance, voice: Voice, options: Settings, *, without: str = "") -> Search:
     """The search that `--model chatr` makes. `without` names a recording that it may not draw on."""
     utterance, model = as_learned(utterance, voice.learned_types), voice.part("chatr", Chatr)
-    request = request_for(utterance, voice, Delivery("chatr", options=options))
+    request = request_for(utterance, voice, SynthesisConfig(model="chatr", options=options))
     pools = Pools(model.table, [without]) if without in model.table.names else model.pools
     targets = pools.targets(utterance, request.guide, model.median)
     return Search(model.table, targets, model.completed(request.options))

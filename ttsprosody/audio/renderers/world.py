@@ -1,68 +1,47 @@
-"""Give a sound a new pitch and timing.
+"""The WORLD vocoder as a renderer.
 
 WORLD remakes the voiced stretches. Unvoiced ones have no pitch to change, so they are copied: that
 keeps bursts crisp and halves the work.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 import pyworld
 
+from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0, Carrier, Renderer, TimeMap, same_timing
 from ttsprosody.audio.sound import frames_at, mix_in
 from ttsprosody.core.contour import FRAME, Contour
-from ttsprosody.core.units import Floats, Hertz, Seconds
+from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.numerics.smoothing import runs
 
-LOWEST_RATE = 16000
-LOWEST_F0: Hertz = 40
-HIGHEST_F0: Hertz = 1200
 SILENT_POWER = 1e-16
 
 
-@dataclass(frozen=True, eq=False)
-class Carrier:
-    """A sound at `LOWEST_RATE` or above, with what is known of its source."""
+class World(Renderer):
+    def render(
+        self, carrier: Carrier, contour: Contour, duration: Seconds, source_time: TimeMap = same_timing
+    ) -> Floats:
+        hop, length = round(carrier.rate * FRAME), round(duration * carrier.rate)
+        times = np.arange(length // hop + 2) * hop / carrier.rate
+        source = source_time(times)
+        audible = np.isfinite(source)
+        source = np.where(audible, source, 0)
+        frames = np.clip(np.round(source / FRAME).astype(int), 0, len(carrier.pitch) - 1)
+        voiced = audible & carrier.pitch.voiced[frames]
 
-    samples: Floats
-    rate: int
-    pitch: Contour  # every 5 ms from zero, and zero where unvoiced
-    frication: Floats | None = None  # 0 to 1 for each of those frames; if unknown, D4C measures it
-
-
-def resynthesise(
-    carrier: Carrier,
-    contour: Contour,
-    duration: Seconds,
-    source_time: Callable[[Floats], Floats] = lambda times: times,
-) -> Floats:
-    """`duration` of sound at the pitch of `contour`.
-
-    `source_time` says which moment of the carrier each output time shows; NaN asks for silence.
-    """
-    hop, length = round(carrier.rate * FRAME), round(duration * carrier.rate)
-    times = np.arange(length // hop + 2) * hop / carrier.rate
-    source = source_time(times)
-    audible = np.isfinite(source)
-    source = np.where(audible, source, 0)
-    frames = np.clip(np.round(source / FRAME).astype(int), 0, len(carrier.pitch) - 1)
-    voiced = audible & carrier.pitch.voiced[frames]
-
-    output = _copy(carrier, source, audible & ~voiced, hop)
-    f0 = np.clip(contour.at(times), LOWEST_F0, HIGHEST_F0)
-    for start, stop in runs(voiced):
-        # One silent frame each side lets the voice fade in and out against the copied sound.
-        envelope, aperiodicity = _analyse(carrier, source[start:stop], frames[start:stop])
-        edged = np.clip(np.arange(-1, stop - start + 1), 0, stop - start - 1)
-        envelope, aperiodicity = envelope[edged], aperiodicity[edged]
-        envelope[[0, -1]] = SILENT_POWER
-        sound = pyworld.synthesize(
-            f0[start + edged], envelope, aperiodicity, carrier.rate, 1000 * hop / carrier.rate
-        )
-        sound[-hop:] *= np.linspace(1, 0, hop)
-        mix_in(output, sound, (start - 1) * hop)
-    return output[:length]
+        output = _copy(carrier, source, audible & ~voiced, hop)
+        f0 = np.clip(contour.at(times), LOWEST_F0, HIGHEST_F0)
+        for start, stop in runs(voiced):
+            # One silent frame each side lets the voice fade in and out against the copied sound.
+            envelope, aperiodicity = _analyse(carrier, source[start:stop], frames[start:stop])
+            edged = np.clip(np.arange(-1, stop - start + 1), 0, stop - start - 1)
+            envelope, aperiodicity = envelope[edged], aperiodicity[edged]
+            envelope[[0, -1]] = SILENT_POWER
+            sound = pyworld.synthesize(
+                f0[start + edged], envelope, aperiodicity, carrier.rate, 1000 * hop / carrier.rate
+            )
+            sound[-hop:] *= np.linspace(1, 0, hop)
+            mix_in(output, sound, (start - 1) * hop)
+        return output[:length]
 
 
 def _analyse(carrier: Carrier, times: Floats, frames: np.ndarray) -> tuple[Floats, Floats]:

@@ -1,0 +1,8 @@
+"""Renderers give a sound new pitch and timing."""
+
+from ttsprosody.audio.renderers.base import Renderer
+from ttsprosody.core.registry import Registry
+
+RENDERERS: Registry[Renderer] = Registry(
+    "renderer", Renderer, {"world": "ttsprosody.audio.renderers.world:World"}
+)

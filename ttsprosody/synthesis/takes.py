@@ -1,0 +1,106 @@
+"""A passage as its engines said it: one take for each run of tokens by one narrator."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ttsprosody.audio.renderers.base import Renderer
+from ttsprosody.audio.sound import mix_in, resample
+from ttsprosody.core.contour import FRAME, Contour
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.engines.base import Take
+from ttsprosody.linguistics.structure import boundary_of, make_utterance
+from ttsprosody.linguistics.utterance import Boundary, Utterance, Word
+from ttsprosody.shaping.timing import PAUSES
+from ttsprosody.synthesis.narrators import Narrator, Narrators
+from ttsprosody.synthesis.passages import Passage
+
+MARGIN: Seconds = 4 * FRAME  # for a take to fade in and out
+
+
+class Run(NamedTuple):
+    """Consecutive tokens of one sentence and one narrator."""
+
+    narrator: Narrator
+    take: Take
+    first_token: int
+    pause: Seconds | None  # before it, if it begins a sentence
+
+
+@dataclass(frozen=True)
+class Takes:
+    runs: list[Run]
+    narrator: Narrator  # whoever says most; a passage has one tune, and it is theirs
+
+    @cached_property
+    def utterance(self) -> Utterance:
+        """The takes end to end. Its words index the passage's tokens."""
+        words: list[Word] = []
+        breaks: dict[int, Boundary | None] = {}
+        for run in self.runs:
+            start = MARGIN
+            if words and run.pause is None:
+                start = words[-1].end + PAUSES[boundary_of(words[-1].punctuation)]
+            elif words and run.pause is not None:
+                start = words[-1].end + run.pause
+                breaks[len(words) - 1] = Boundary.SENTENCE
+            moved = run.take.utterance.shifted(start - run.take.utterance.words[0].start)
+            words += [replace(word, token=word.token + run.first_token) for word in moved.words]
+        if not words:
+            return Utterance((), 0.0)
+        language, target = self.narrator.engine.language, moved.target if len(self.runs) == 1 else None
+        return make_utterance(words, words[-1].end + MARGIN, language, breaks=breaks, target=target)
+
+    def own_pitch(self, final: Utterance, *, relative: bool = False) -> Contour:
+        """The engines' pitch on the `final` timing: in Hz, or `relative` to each one's register."""
+        times, f0 = [], []
+        for run, spans in zip(self.runs, self._spans_in(final), strict=True):
+            target = run.take.utterance.retimed(spans, final.duration).target
+            if target is not None:
+                target = target.between(spans[0, 0], spans[-1, 1])
+                times += target.times.tolist()
+                f0 += (target.f0 / (run.narrator.engine.register if relative else 1)).tolist()
+        return Contour(np.array(times), np.array(f0))
+
+    def render(self, final: Utterance, contour: Contour, renderer: Renderer, rate: int) -> Floats:
+        samples = np.zeros(round(final.duration * rate))
+        for run, spans in zip(self.runs, self._spans_in(final), strict=True):
+            start = spans[0, 0] - MARGIN
+            timed = run.take.utterance.retimed(spans - start, spans[-1, 1] - start + MARGIN)
+            sound = run.take.render(timed, contour.shifted(-start), renderer)
+            mix_in(samples, resample(sound, run.narrator.engine.sample_rate, rate), round(start * rate))
+        return samples
+
+    def _spans_in(self, final: Utterance) -> list[Floats]:
+        sizes = [len(run.take.utterance.phones) for run in self.runs]
+        return np.split(final.spans, np.cumsum(sizes, dtype=int))[:-1]
+
+
+def speak(passage: Passage, narrators: Narrators, *, own_tune: bool = False) -> Takes:
+    """With `own_tune`, every engine speaks at its own pitch even if its narrator has a model."""
+    runs = _runs(passage, narrators, own_tune)
+    words = Counter(run.narrator for run in runs for _ in run.take.utterance.words)
+    return Takes(runs, max(words, key=words.__getitem__, default=narrators.default))
+
+
+def _runs(passage: Passage, narrators: Narrators, own_tune: bool) -> list[Run]:
+    if passage.said and passage.said.words and (take := narrators.default.engine.adopt(passage.said)):
+        return [Run(narrators.default, take, 0, None)]
+    if passage.said and not all(token.text for token in passage.tokens):
+        raise InputError("these labels have phones but no words; use --engine units, or `predict`")
+    runs: list[Run] = []
+    first = 0
+    for sentence, pause in zip(passage.sentences, passage.pauses, strict=True):
+        begun = len(runs)
+        for narrator, group in groupby(sentence.tokens, lambda token: narrators[token.style.speaker]):
+            tokens = list(group)
+            take = narrator.engine.speak(tokens, own_tune=own_tune or narrator.own_tune)
+            if take.utterance.words:
+                runs.append(Run(narrator, take, first, pause if len(runs) == begun else None))
+            first += len(tokens)
+    return runs
