@@ -24,7 +24,8 @@ def site(tmp_path_factory):
     broken.mkdir()
     (broken / "METADATA").write_text("Name: broken\nVersion: 1\n")
     (broken / "entry_points.txt").write_text(
-        "[ttsprosody.engines]\ngone = no_such_module:Gone\nodd = json:JSONDecoder\nespeak = json:JSONDecoder\n"
+        "[ttsprosody.engines]\ngone = no_such_module:Gone\nodd = json:JSONDecoder\n"
+        "espeak = json:JSONDecoder\n"
     )
     return folder / "site"
 

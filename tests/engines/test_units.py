@@ -83,7 +83,7 @@ def test_smoothing_narrows_the_spectral_step_at_voiced_cuts(voice):
         cepstra = mel_cepstra(samples, 16000)[:, 1:]
         return np.linalg.norm(cepstra[frames + 1] - cepstra[frames - 1], axis=1).mean()
 
-    assert step(engine.sound(selection, timed, contour)) < 0.85 * step(plain)
+    assert step(engine.sound(selection, timed, contour, World())) < 0.85 * step(plain)
 
 
 def test_own_tune_is_the_pitch_of_the_selected_units(voice):

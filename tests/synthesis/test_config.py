@@ -22,7 +22,7 @@ def test_python_and_the_command_line_offer_each_option_with_its_default(name):
         assert inspect.signature(function).parameters[option.name].default == option.default
         assert option.help in function.__doc__
         assert option.help in shown and (option.kind is dict or f"--{option.name}".replace("_", "-") in shown)
-    assert name == "impose" or all(model in shown for model in MODELS)
+    assert name == "impose" or all(model in shown.replace("- ", "-") for model in MODELS)
 
 
 def test_a_request_and_a_study_file_give_the_same_config(tmp_path):

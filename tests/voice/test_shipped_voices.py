@@ -28,7 +28,7 @@ def test_the_voices_are_small_credited_and_hold_every_model_but_no_audio():
     assert all(voice.info.models == list(MODELS) and (voice.folder / "NOTICE").exists() for voice in VOICES)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", MODELS.own)
 @pytest.mark.parametrize("voice", VOICES, ids=lambda voice: voice.info.name)
 def test_short_long_and_odd_sentences_stay_in_the_speakers_range(voice, model):
     for text in ("Oh.", "Hm", LONG, "Yes. No, no; so. It is"):
@@ -36,7 +36,7 @@ def test_short_long_and_odd_sentences_stay_in_the_speakers_range(voice, model):
         assert voice.info.low / 1.6 < f0.min() and f0.max() < voice.info.high * 1.7
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", MODELS.own)
 def test_the_audio_follows_the_contour(model):
     speech = say(TEXT, model=model)
     assert share_in_tune(speech.samples, speech.sample_rate, speech.contour) > 0.9

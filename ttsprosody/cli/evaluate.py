@@ -14,6 +14,7 @@ from ttsprosody.synthesis.config import Use
 @click.argument("corpus")
 @options.synthesis(Use.EVALUATE)
 @options.ids
+@click.option("--from-text", is_flag=True, help="Speak each transcript with one model, and score the sound.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 @options.jobs
 def command(corpus: str, as_json: bool, **choices: Any) -> None:
@@ -25,7 +26,16 @@ def command(corpus: str, as_json: bool, **choices: Any) -> None:
     click.echo(json.dumps(rows, indent=2) if as_json else score_table(rows))
 
 
+_HEADINGS = {"rmse_hz": "RMSE Hz", "rmse_semitones": "RMSE st"}
+_DECIMALS = {"r": 3, "accent_r": 3, "prominence": 3, "rmse_hz": 1, "sentences": 0}
+
+
 def score_table(scores: Mapping[str, Mapping[str, float]]) -> str:
-    lines = [f"{'model':<15}{'r':>7}{'RMSE Hz':>10}{'RMSE st':>10}{'spread':>9}"]
-    row = "{name:<15}{r:>7.3f}{rmse_hz:>10.1f}{rmse_semitones:>10.2f}{spread:>9.2f}"
-    return "\n".join(lines + [row.format(name=name, **score) for name, score in scores.items()])
+    headings = {key: f"{_HEADINGS.get(key, key):>7}" for key in next(iter(scores.values()))}
+    lines = ["  ".join([f"{'model':<13}", *headings.values()])]
+    for name, score in scores.items():
+        cells = (
+            f"{score[key]:>{len(heading)}.{_DECIMALS.get(key, 2)}f}" for key, heading in headings.items()
+        )
+        lines.append("  ".join([f"{name:<13}", *cells]))
+    return "\n".join(lines)

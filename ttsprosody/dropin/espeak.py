@@ -89,9 +89,8 @@ class Job:
         if output.writes and output.wave in STDOUT and (output.notation or output.pho) and not output.phonout:
             raise InputError("--stdout and phonemes cannot share standard output; add --phonout=FILE")
         if is_mbrola(self.engine_voice) and (output.plays or output.writes):
-            log.warning(
-                f"MBROLA is not used, so {engine_voice(self.engine_voice)} speaks in place of {self.engine_voice}"
-            )
+            stand_in = engine_voice(self.engine_voice)
+            log.warning(f"MBROLA is not used, so {stand_in} speaks in place of {self.engine_voice}")
 
     def _performances(self, emit: Callable[[str], None]) -> Iterator[Iterator[Floats]]:
         """The sound of each text, a sentence at a time. Phonemes are emitted on the way."""

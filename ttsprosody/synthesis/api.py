@@ -75,6 +75,7 @@ def predict(source: PathLike | bytes, **choices: Any) -> Prediction:
         utterance = _with_words(labels.utterance, name)
         voice = voice_or_fallback(utterance.language) if config.voice is None else load_voice(config.voice)
         check_model(voice, config)
+        utterance = voice.interpret(utterance)
         if not labels.timed:
             utterance = voice.rhythm.retime(utterance)
         contour, median = intone(utterance, voice, config).contour, voice.info.median

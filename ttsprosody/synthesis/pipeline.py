@@ -86,7 +86,7 @@ def _read_clips(passage: Passage, rate: int) -> dict[Path, Floats]:
 
 def _utterance(takes: Takes, passage: Passage, config: SynthesisConfig) -> Utterance:
     engine, voice, _ = takes.narrator
-    utterance = replace(takes.utterance, discourse=passage.discourse)
+    utterance = voice.interpret(replace(takes.utterance, discourse=passage.discourse))
     better = not (passage.said or engine.learned_rhythm) and voice.knows_rhythm(engine.language)
     in_voice_rhythm = config.rhythm == "voice" if config.rhythm else better
     return voice.rhythm.retime(utterance) if in_voice_rhythm and utterance.words else utterance

@@ -1,21 +1,35 @@
 """Draw an utterance's pitch."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ttsprosody.core.contour import within
+from ttsprosody.core.contour import Contour, within
+from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.phones import PhoneClass
-from ttsprosody.synthesis.speech import Speech
+from ttsprosody.linguistics.utterance import Phone
+from ttsprosody.shaping.joins import Join
 
 ROW = 8.0  # seconds
 MOST_ROWS = 12
 
 
-def plot_speech(speech: Speech, path: Path) -> None:
+class Drawn(NamedTuple):
+    """What a plot shows of some speech."""
+
+    words: Sequence[tuple[str, Seconds, Seconds]]
+    phones: Sequence[Phone]
+    contour: Contour
+    engine_contour: Contour
+    joins: Sequence[Join]
+
+
+def plot_speech(speech: Drawn, path: Path) -> None:
     """Words, the engine's pitch, ours, and each join before its correction. PNG, unless named SVG or PDF."""
     duration = max(speech.contour.times[-1], 0.1)
     rows = min(int(np.ceil(duration / ROW)), MOST_ROWS)
@@ -32,21 +46,19 @@ def plot_speech(speech: Speech, path: Path) -> None:
         figure.savefig(path, format=path.suffix[1:] if path.suffix in (".svg", ".pdf") else "png", dpi=100)
 
 
-def _draw(axes: Axes, speech: Speech, start: float, end: float) -> None:
-    for word in speech.words:
-        if word.end > start and word.start < end:
-            axes.axvspan(word.start, word.end, facecolor="0.955", edgecolor="0.8", linewidth=0.5)
-            middle = (max(word.start, start) + min(word.end, end)) / 2
+def _draw(axes: Axes, speech: Drawn, start: float, end: float) -> None:
+    for text, left, right in speech.words:
+        if right > start and left < end:
+            axes.axvspan(left, right, facecolor="0.955", edgecolor="0.8", linewidth=0.5)
+            middle = (max(left, start) + min(right, end)) / 2
             where = axes.get_xaxis_transform()
-            axes.text(
-                middle, 0.97, word.text, transform=where, ha="center", va="top", size=9, parse_math=False
-            )
+            axes.text(middle, 0.97, text, transform=where, ha="center", va="top", size=9, parse_math=False)
     engine = speech.engine_contour.between(start, end)
     if len(speech.engine_contour):
         axes.plot(engine.times, np.where(engine.voiced, engine.f0, np.nan), color="0.55", label="engine")
     ours = speech.contour.between(start, end)
     # Pitch in a pause or a voiceless phone is never heard.
-    voiced = [p for p in speech.utterance.phones if p.kind >= PhoneClass.VOICED_STOP]
+    voiced = [p for p in speech.phones if p.kind >= PhoneClass.VOICED_STOP]
     spoken = within(ours.times, [(phone.start, phone.end) for phone in voiced])
     axes.plot(ours.times, np.where(spoken, ours.f0, np.nan), color="#0b62b0", linewidth=2, label="ttsprosody")
     if speech.joins:

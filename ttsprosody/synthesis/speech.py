@@ -141,6 +141,9 @@ def save_stream(
         if contour_file:
             contour_file.write_text(csv_contour.serialise(whole.contour), "utf-8")
         if plot_file:
-            from ttsprosody.synthesis.plot import plot_speech
+            from ttsprosody.synthesis.plot import Drawn, plot_speech
 
-            plot_speech(whole, plot_file)
+            drawn = Drawn(
+                whole.words, whole.utterance.phones, whole.contour, whole.engine_contour, whole.joins
+            )
+            plot_speech(drawn, plot_file)

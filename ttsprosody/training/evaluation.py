@@ -1,7 +1,8 @@
 """Score predicted contours against recordings, on the recordings' own timing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ from ttsprosody.models import MODELS
 from ttsprosody.models.base import Example
 from ttsprosody.synthesis.config import SynthesisConfig, Use, takes_options
 from ttsprosody.synthesis.intonation import check_model, intone
+from ttsprosody.synthesis.synthesiser import Synthesiser
+from ttsprosody.training.from_text import evaluate_from_text
 from ttsprosody.training.measure import load_examples
+from ttsprosody.training.spoken_scores import ProminenceScore, SpokenScore
 from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
 
 OTHER_SPEAKER: Semitones = 2.0  # medians further apart than this are not one person's
@@ -32,16 +36,26 @@ class Score:
 
 @takes_options(Use.EVALUATE)
 def evaluate(
-    corpus: PathLike, *, ids: PathLike | None = None, jobs: int = -1, progress: bool = False, **choices: Any
-) -> dict[str, Score]:
+    corpus: PathLike,
+    *,
+    ids: PathLike | None = None,
+    from_text: bool = False,
+    jobs: int = -1,
+    progress: bool = False,
+    **choices: Any,
+) -> Mapping[str, Score | SpokenScore | ProminenceScore]:
     """Score each of a voice's models, or the one named, against recordings in the voice's language.
 
     ids: A file that names the recordings to use.
+    from_text: Speak each transcript with one model, and score the sound.
     jobs: Processes to use; -1 is one a core.
     progress: Report on standard error how far it has come.
     """
     config = SynthesisConfig.of(Use.EVALUATE, choices)
     voice = load_voice(config.voice or DEFAULT_VOICE)
+    if from_text:
+        speak = partial(Synthesiser(**choices | {"voice": voice}).say, source=str(corpus))
+        return {config.model or voice.default_model: evaluate_from_text(corpus, ids, speak)}
     check_model(voice, config)
     examples = load_examples(corpus, ids=ids, language=voice.info.language, jobs=jobs, progress=progress)
     return score_voice(voice, examples, config)
@@ -79,7 +93,10 @@ def score_voice(voice: Voice, examples: Sequence[Example], config: SynthesisConf
     return {
         name: score(
             examples,
-            [intone(e.utterance, voice, replace(config, model=name)).contour.scaled(ratio) for e in examples],
+            [
+                intone(voice.interpret(e.utterance), voice, replace(config, model=name)).contour.scaled(ratio)
+                for e in examples
+            ],
         )
         for name in names
     }

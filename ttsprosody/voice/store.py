@@ -73,9 +73,12 @@ class Voice:
     def rhythm(self) -> Rhythm:
         return self.part("rhythm", Rhythm)
 
+    def file(self, name: str) -> Path:
+        return file_in(self.folder, name)
+
     def part(self, name: str, kind: type[S]) -> S:
         if name not in self._parts:
-            path = file_in(self.folder, f"{name}.npz")
+            path = self.file(f"{name}.npz")
             try:
                 with np.load(path, allow_pickle=False) as arrays:
                     self._parts[name] = kind.from_arrays(migrated_arrays(name, arrays, self.format))
@@ -109,7 +112,7 @@ def write_voice(folder: Path, info: VoiceInfo, parts: Mapping[str, Stored]) -> N
 
 def rewrite_part(voice: Voice, name: str, part: Stored) -> None:
     """Replace one part. The manifest's text stays, because its format still describes the other parts."""
-    with replacing(file_in(voice.folder, f"{name}.npz")) as scratch:
+    with replacing(voice.file(f"{name}.npz")) as scratch:
         _write_part(scratch, part)
         (voice.folder / MANIFEST).touch()  # so that `load_voice` reads the voice afresh
 

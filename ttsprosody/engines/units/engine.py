@@ -16,7 +16,7 @@ from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.engines import ENGINES
 from ttsprosody.engines.base import Engine, VoiceFolder
 from ttsprosody.engines.units.concatenation import concatenate
-from ttsprosody.engines.units.recordings import INDEX, Recordings
+from ttsprosody.engines.units.recordings import INDEX, SOUND, Recordings
 from ttsprosody.engines.units.smoothing import smooth_cuts
 from ttsprosody.engines.units.splicing import Splice, splice
 from ttsprosody.linguistics.utterance import Utterance
@@ -65,7 +65,7 @@ class Units(Engine):
             raise InputError(
                 f"{voice.folder}: its recordings are another voice's; build it with --with-audio"
             )
-        self._read = partial(recordings.excerpts, voice.folder)
+        self._read = partial(recordings.excerpts, voice.file(SOUND))
         self._options = options.for_voice(self._chatr)
         kind = ENGINES[options.front_end]
         self._front_end = kind(speaker, voice, kind.Options())

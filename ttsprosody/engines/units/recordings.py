@@ -36,13 +36,13 @@ class Recordings(Stored):
     def __len__(self) -> int:
         return len(self.sample_starts) - 1
 
-    def excerpts(self, folder: Path, recordings: Ints, frames: Ints) -> Carrier:
+    def excerpts(self, path: Path, recordings: Ints, frames: Ints) -> Carrier:
         """Stretches of the recordings, end to end. A row of `frames` is a first frame and a last plus one."""
         rate, places = int(self.rate), np.cumsum([0, *(frames[:, 1] - frames[:, 0])])
         samples, f0 = np.zeros(round(places[-1] * FRAME * rate)), np.zeros(places[-1])
         try:
             # Opened for each call, because threads and forked workers must not share a file position.
-            with soundfile.SoundFile(folder / SOUND) as sound:
+            with soundfile.SoundFile(path) as sound:
                 for i, span, place in zip(recordings, frames, places, strict=False):
                     place += max(-span[0], 0)  # what lies outside the recording stays silent
                     first, stop = np.maximum(span, 0)
@@ -54,7 +54,7 @@ class Recordings(Stored):
                         mix_in(samples, sound.read(end - start), round(place * FRAME * rate))
         except soundfile.LibsndfileError as error:
             raise InputError(
-                f"{folder / SOUND}: missing or damaged; build the voice again with --with-audio"
+                f"{path}: missing or damaged; build the voice again with --with-audio"
             ) from error
         return Carrier(samples, rate, Contour(np.arange(len(f0)) * FRAME, f0))
 

@@ -38,7 +38,7 @@ def checked_voice(voice: PathLike | Voice, options: Settings) -> Voice:
 
 def search_for(utterance: Utterance, voice: Voice, options: Settings, *, without: str = "") -> Search:
     """The search that `--model chatr` makes. `without` names a recording that it may not draw on."""
-    utterance, model = as_learned(utterance, voice.learned_types), voice.part("chatr", Chatr)
+    utterance, model = as_learned(voice.interpret(utterance), voice.learned_types), voice.part("chatr", Chatr)
     request = request_for(utterance, voice, SynthesisConfig(model="chatr", options=options))
     pools = Pools(model.table, [without]) if without in model.table.names else model.pools
     targets = pools.targets(utterance, request.guide, model.median)

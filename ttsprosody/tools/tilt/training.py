@@ -45,7 +45,7 @@ class DetectorScore(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TiltTraining:
+class DetectorTraining:
     automatic: bool  # whether the labels came from a rule, and not from the user
     recordings: int
     held_back: int
@@ -60,7 +60,7 @@ def tilt_train(
     events: PathLike | None = None,
     ids: PathLike | None = None,
     progress: bool = False,
-) -> TiltTraining:
+) -> DetectorTraining:
     """Store a detector in the file `output`. `events` is a folder of label files named after recordings."""
     sounds = find_sounds(corpus, ids)
     files = _label_files(events, sounds) if events is not None else {}
@@ -82,7 +82,7 @@ def tilt_train(
         scratch.write_bytes(
             EventLabeller(Detector.train(*material, chosen), labels if files else {}).serialise()
         )
-    return TiltTraining(not files, len(tracks), len(tracks) // HELD_BACK, scores, chosen)
+    return DetectorTraining(not files, len(tracks), len(tracks) // HELD_BACK, scores, chosen)
 
 
 def _held_back_score(tracks: Sequence[Floats], labels: Sequence[Labels], name: FeatureSet) -> DetectorScore:
