@@ -46,7 +46,7 @@ def test_recordings_come_back_at_one_rate_and_silent_beyond_their_ends(tmp_path)
         soundfile.write(sounds[-1], np.full(rate // 2, level), rate)
     store_recordings(tmp_path, examples, sounds)
     index = Recordings.from_arrays(np.load(tmp_path / "recordings.npz"))
-    carrier = index.excerpts(tmp_path, np.array([1, 0]), np.array([[-20, 20], [80, 120]]))
+    carrier = index.excerpts(tmp_path / "recordings.flac", np.array([1, 0]), np.array([[-20, 20], [80, 120]]))
     assert carrier.rate == 22050
     assert carrier.samples[1100::2205] == pytest.approx([0, -0.5, 0.25, 0], abs=0.001)
     assert carrier.pitch.f0[20:40] == pytest.approx(examples[1].pitch.f0[:20], abs=0.2)

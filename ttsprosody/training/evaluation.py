@@ -54,7 +54,8 @@ def evaluate(
     config = SynthesisConfig.of(Use.EVALUATE, choices)
     voice = load_voice(config.voice or DEFAULT_VOICE)
     if from_text:
-        speak = partial(Synthesiser(**choices | {"voice": voice}).say, source=str(corpus))
+        choices["voice"] = voice
+        speak = partial(Synthesiser(**choices).say, source=str(corpus))
         return {config.model or voice.default_model: evaluate_from_text(corpus, ids, speak)}
     check_model(voice, config)
     examples = load_examples(corpus, ids=ids, language=voice.info.language, jobs=jobs, progress=progress)

@@ -1,9 +1,8 @@
 """The eSpeak engine."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 
@@ -16,13 +15,12 @@ from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.base import Engine, VocodedTake, VoiceFolder
 from ttsprosody.engines.edges import fit_edges, frication, tracked_pitch
-from ttsprosody.engines.espeak.library import RATE, Session, session
-from ttsprosody.engines.espeak.mnemonics import to_mnemonics
+from ttsprosody.engines.espeak.library import RATE, session
 from ttsprosody.engines.espeak.words import words_of_tokens
+from ttsprosody.engines.espeak.writing import write_out
 from ttsprosody.engines.tokens import make_words
-from ttsprosody.linguistics.lexicon import ACCENTABLE, base_language, classify
-from ttsprosody.linguistics.structure import boundary_of, make_utterance
-from ttsprosody.linguistics.utterance import Boundary
+from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.structure import make_utterance
 from ttsprosody.numerics.smoothing import running_median
 
 DEFAULT_VOICE = "en-us"
@@ -30,7 +28,6 @@ DEFAULT_VOICE = "en-us"
 MONOTONE = 105
 HEADROOM = 0.6  # WORLD's pulses peak higher than eSpeak's
 _PROBE = "1 9 2, 9 1"  # every language can say it
-_UNSPEAKABLE = re.compile(r"[\x00-\x1f\[\]]")  # commands and phoneme brackets
 
 
 class Espeak(Engine):
@@ -53,10 +50,7 @@ class Espeak(Engine):
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> VocodedTake:
         monotone = self._holds_note and not own_tune
         with session(self.name) as espeak:
-            texts = _without_false_stops([self._text(token, espeak) for token in tokens])
-            written = [
-                text + _mark(token.punctuation) + " " for text, token in zip(texts, tokens, strict=True)
-            ]
+            texts, written = write_out(tokens, espeak)
             samples, events = espeak.synthesise("".join(written), monotone=MONOTONE if monotone else 0)
             offsets = list(accumulate(map(len, written[:-1]), initial=0))
             duration = len(samples) / RATE
@@ -68,36 +62,6 @@ class Espeak(Engine):
         )
         carrier = Carrier(samples * HEADROOM, RATE, pitch, frication(utterance, pitch.times))
         return VocodedTake(replace(utterance, target=pitch if own_tune else None), carrier)
-
-    def _has_weak_form(self, text: str) -> bool:
-        """Other words are left in their context, which tells "live" from "live"."""
-        return classify(text, self.language, stressed=True) not in ACCENTABLE
-
-    def _text(self, token: Token, espeak: Session) -> str:
-        text = _UNSPEAKABLE.sub(" ", token.text)
-        if token.ipa:
-            mnemonics = to_mnemonics(token.ipa, self.language)
-        elif token.spell or text in ("<", ">"):
-            mnemonics = espeak.character(token.text)
-        elif len(text) == 2 and text[0].isupper() and text[1] == ".":  # an initial
-            mnemonics = espeak.character(text[0])
-        elif token.style.emphasis in ("strong", "moderate") and self._has_weak_form(text):
-            mnemonics = espeak.phonemes(text, ipa=False)  # said alone, "to" has its full vowel
-        else:
-            return text
-        # Pauses are dropped, and a change of language cannot be written in mnemonics.
-        spelling = "".join(mnemonic for mnemonic in mnemonics if not mnemonic.startswith("_"))
-        return f"[[{spelling}]]" if spelling and "(" not in spelling else text
-
-
-def _without_false_stops(texts: list[str]) -> list[str]:
-    """eSpeak takes an abbreviation's dot for a full stop before a capital or a digit."""
-    for i, (text, following) in enumerate(pairwise(texts)):
-        if text.endswith(".") and following[:1].isupper() and following[1:].lower() == following[1:]:
-            texts[i + 1] = following.lower()
-        elif text.endswith(".") and not following[:1].islower():
-            texts[i] = texts[i].removesuffix(".")
-    return texts
 
 
 def voice_name(speaker: Speaker) -> str:
@@ -113,14 +77,6 @@ def voice_name(speaker: Speaker) -> str:
     variants = "f3 f2 f4 f5 f1" if speaker.gender == "female" or child else "m3 m2 m4 m5 m6 m7 m1"
     choice = -1 if old else (speaker.variant or 1) - 1
     return f"{name.partition('+')[0]}+{variants.split()[choice % len(variants.split())]}"
-
-
-def _mark(punctuation: str) -> str:
-    """One mark that eSpeak pauses at and does not read out."""
-    boundary = boundary_of(punctuation)
-    if boundary is Boundary.SENTENCE:
-        return next((mark for mark in "?!" if mark in punctuation), ".")
-    return {Boundary.MAJOR: ";", Boundary.MINOR: ",", None: ""}[boundary]
 
 
 def _monotone_pitch(samples: Floats) -> Contour:

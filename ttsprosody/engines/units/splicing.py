@@ -60,7 +60,7 @@ class Splice:
 
 
 def splice(selection: Selection, read: Callable[[Ints, Ints], Carrier]) -> Splice:
-    """`read` is `Recordings.excerpts`, for the voice's folder."""
+    """`read` is `Recordings.excerpts`, for the voice's sound file."""
     table, segments = selection.table, selection.targets.segments
     starts = np.array([start for start, _ in selection.runs])
     knots = [_knots(selection, start, stop) for start, stop in selection.runs]

@@ -1,0 +1,61 @@
+"""Write tokens as the text that makes eSpeak say them."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ttsprosody.core.script import Token
+from ttsprosody.engines.espeak.library import Session
+from ttsprosody.engines.espeak.mnemonics import to_mnemonics
+from ttsprosody.linguistics.lexicon import ACCENTABLE, classify
+from ttsprosody.linguistics.structure import boundary_of
+from ttsprosody.linguistics.utterance import Boundary
+
+_UNSPEAKABLE = re.compile(r"[\x00-\x1f\[\]]")  # commands and phoneme brackets
+
+
+def write_out(tokens: Sequence[Token], espeak: Session) -> tuple[list[str], list[str]]:
+    """Each token's text, and the same with the punctuation and space that follow it."""
+    texts = _without_false_stops([_text(token, espeak) for token in tokens])
+    return texts, [text + _mark(token.punctuation) + " " for text, token in zip(texts, tokens, strict=True)]
+
+
+def _has_weak_form(text: str, language: str) -> bool:
+    """Other words are left in their context, which tells "live" from "live"."""
+    return classify(text, language, stressed=True) not in ACCENTABLE
+
+
+def _text(token: Token, espeak: Session) -> str:
+    language = espeak.language
+    text = _UNSPEAKABLE.sub(" ", token.text)
+    if token.ipa:
+        mnemonics = to_mnemonics(token.ipa, language)
+    elif token.spell or text in ("<", ">"):
+        mnemonics = espeak.character(token.text)
+    elif len(text) == 2 and text[0].isupper() and text[1] == ".":  # an initial
+        mnemonics = espeak.character(text[0])
+    elif token.style.emphasis in ("strong", "moderate") and _has_weak_form(text, language):
+        mnemonics = espeak.phonemes(text, ipa=False)  # said alone, "to" has its full vowel
+    else:
+        return text
+    # Pauses are dropped, and a change of language cannot be written in mnemonics.
+    spelling = "".join(mnemonic for mnemonic in mnemonics if not mnemonic.startswith("_"))
+    return f"[[{spelling}]]" if spelling and "(" not in spelling else text
+
+
+def _without_false_stops(texts: list[str]) -> list[str]:
+    """eSpeak takes an abbreviation's dot for a full stop before a capital or a digit."""
+    for i, (text, following) in enumerate(pairwise(texts)):
+        if text.endswith(".") and following[:1].isupper() and following[1:].lower() == following[1:]:
+            texts[i + 1] = following.lower()
+        elif text.endswith(".") and not following[:1].islower():
+            texts[i] = texts[i].removesuffix(".")
+    return texts
+
+
+def _mark(punctuation: str) -> str:
+    """One mark that eSpeak pauses at and does not read out."""
+    boundary = boundary_of(punctuation)
+    if boundary is Boundary.SENTENCE:
+        return next((mark for mark in "?!" if mark in punctuation), ".")
+    return {Boundary.MAJOR: ";", Boundary.MINOR: ",", None: ""}[boundary]
