@@ -18,12 +18,13 @@ def read_script(
     folder: Path | None = None,
     language: str = "en",
     markup: bool | None = None,
+    as_engine: bool = False,
 ) -> Iterator[Sentence]:
     """The sentences of plain text or SSML. Any `InputError` is raised here, before the first of them.
 
     `source` names the content in messages. `audio` and `lexicon` read only under `folder`. `language`
     is assumed for abbreviations and `say-as` where `xml:lang` is silent. `markup` overrules the
-    recognition of SSML.
+    recognition of SSML. With `as_engine`, numbers, signs and capitals are left for the engine to read.
 
     >>> [[token.text for token in sentence.tokens] for sentence in read_script("Dr. Lee left. Why?")]
     [['Dr.', 'Lee', 'left'], ['Why']]
