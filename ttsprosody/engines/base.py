@@ -53,6 +53,7 @@ class Engine(ABC):
 
     Options: ClassVar[type[Any]] = NoOptions
     learned_rhythm: ClassVar[bool] = True  # its phone lengths come from recordings, not from rules
+    natural_tune: ClassVar[bool] = False  # its own pitch is kept unless a model or a voice is named
 
     sample_rate: int
     language: str
