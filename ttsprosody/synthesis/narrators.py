@@ -10,8 +10,9 @@ from ttsprosody.core.script import Speaker
 from ttsprosody.engines import ENGINES
 from ttsprosody.engines.base import Engine
 from ttsprosody.linguistics.lexicon import base_language
-from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig
-from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice, voice_for
+from ttsprosody.synthesis.config import SynthesisConfig
+from ttsprosody.synthesis.own_tunes import choose_voice, keeps_own_tune
+from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
 
 
 class Narrator(NamedTuple):
@@ -55,15 +56,13 @@ class Narrators:
     def _open(self, speaker: Speaker) -> Narrator:
         # The engine tells the language, and the language the voice; only `units` reads this first one.
         engine = _engine(self._kind, speaker, self._voice or load_voice(DEFAULT_VOICE), self._options)
-        voice = self._voice or voice_or_fallback(engine.language)
-        return Narrator(engine, voice, own_tune=self._config.model == ENGINE_MODEL)
+        natural = getattr(engine, "natural_tune", False)
+        own_tune = keeps_own_tune(engine.language, self._config, natural=natural)
+        return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
 
 
 def voice_or_fallback(language: str) -> Voice:
-    voice = voice_for(language)
-    if voice is None:
-        log.warning(f"no voice was trained on {language!r}; the English {DEFAULT_VOICE} gives the intonation")
-    return voice or load_voice(DEFAULT_VOICE)
+    return choose_voice(language, SynthesisConfig(), own_tune=False)
 
 
 @lru_cache(maxsize=32)
