@@ -56,8 +56,7 @@ class Narrators:
     def _open(self, speaker: Speaker) -> Narrator:
         # The engine tells the language, and the language the voice; only `units` reads this first one.
         engine = _engine(self._kind, speaker, self._voice or load_voice(DEFAULT_VOICE), self._options)
-        natural = getattr(engine, "natural_tune", False)
-        own_tune = keeps_own_tune(engine.language, self._config, natural=natural)
+        own_tune = keeps_own_tune(engine.language, self._config, natural=engine.natural_tune)
         return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
 
 

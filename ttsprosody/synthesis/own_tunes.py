@@ -1,9 +1,7 @@
 """Where the engine's own tune is kept, because nothing shows that ours would be better."""
 
-import numpy as np
-
 from ttsprosody.core.contour import Contour, span_times
-from ttsprosody.core.errors import log
+from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.units import to_hertz, to_semitones
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.linguistics.utterance import Utterance
@@ -38,8 +36,12 @@ def choose_voice(language: str, config: SynthesisConfig, *, own_tune: bool) -> V
 def input_tune(utterance: Utterance, config: SynthesisConfig) -> Contour | None:
     """The pitch targets that labels came with, every 5 ms, if they are to be kept."""
     target = utterance.target
-    if target is None or not target.voiced.any() or not keeps_own_tune(utterance.language, config):
+    if target is None or not target.voiced.any():
+        if config.model == ENGINE_MODEL:
+            raise InputError("model engine: these labels have no pitch targets to keep; name another model")
+        return None
+    if not keeps_own_tune(utterance.language, config):
         return None
     times = span_times(0, utterance.duration)
     semitones = config.expressiveness * to_semitones(target.at(times), target.median)
-    return Contour(times, np.asarray(to_hertz(semitones, target.median)))
+    return Contour(times, to_hertz(semitones, target.median))
