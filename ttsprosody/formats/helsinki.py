@@ -13,17 +13,20 @@ PUNCTUATION = (*SENTENCE_ENDS, ",", ";")
 LENGTHS = range(6, 31)  # of a plain sentence, in words and punctuation marks
 
 
-class Token(NamedTuple):
+class LabelledToken(NamedTuple):
     text: str
-    prominence: float  # NaN where the corpus gives none
+    prominence_class: float  # 0 to 2; these four are NaN where the corpus gives none
+    boundary_class: float
+    prominence: float
+    boundary: float
 
 
-class Sentence(NamedTuple):
+class LabelledSentence(NamedTuple):
     name: str
-    tokens: list[Token]
+    tokens: list[LabelledToken]
 
     @property
-    def words(self) -> list[Token]:
+    def words(self) -> list[LabelledToken]:
         return [token for token in self.tokens if token.text not in PUNCTUATION]
 
     @property
@@ -40,18 +43,19 @@ class Sentence(NamedTuple):
         )
 
 
-def read(path: PathLike) -> list[Sentence]:
-    """A `<file>` line names a sentence. Each line after it has a token first and its prominence fourth."""
-    sentences: list[Sentence] = []
+def read(path: PathLike) -> list[LabelledSentence]:
+    """A `<file>` line names a sentence. Each line after it has a token and its four labels."""
+    sentences: list[LabelledSentence] = []
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if not line.strip():
             continue
         cells = line.strip().split("\t")
         try:
             if cells[0] == HEADING:
-                sentences.append(Sentence(Path(cells[1]).stem, []))
+                sentences.append(LabelledSentence(Path(cells[1]).stem, []))
             else:
-                sentences[-1].tokens.append(Token(cells[0], float(cells[3].replace("NA", "nan"))))
+                labels = (float(cells[column].replace("NA", "nan")) for column in range(1, 5))
+                sentences[-1].tokens.append(LabelledToken(cells[0], *labels))
         except (IndexError, ValueError) as error:
             raise InputError(
                 f"{path}:{number}: not a line of the Helsinki Prosody Corpus; "

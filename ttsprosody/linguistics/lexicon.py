@@ -86,10 +86,74 @@ _FIRST_EDITION = {
     "nl": {"WH": "wat wie waar wanneer waarom hoe hoeveel welk welke"},
     "pt": {"WH": "que quem onde aonde quando como qual quais quanto quanta quantos quantas"},
 }
+_SECOND_EDITION = {
+    "de": {
+        "DETERMINER": "der die das den dem des ein eine einen einem einer eines",
+        "POSSESSIVE": """mein meine meinen meinem meiner dein deine deinen seine seinen seinem seiner seines
+            ihre ihren ihrem ihrer ihres unser unsere unseren euer eure""",
+        "PREPOSITION": """in im ins an am ans auf aus bei beim mit nach von vom zu zum zur für gegen ohne um
+            durch über unter vor hinter neben zwischen seit bis trotz wegen als""",
+        "SUBJECT": "ich du er sie es wir ihr man",
+        "OBJECT": "mich mir dich dir ihn ihm uns euch ihnen sich",
+        "AUXILIARY": """bin bist ist sind seid war waren sei wäre sein gewesen habe hast hat haben hatte
+            hatten hätte werde wirst wird werden wurde wurden würde würden worden""",
+        "MODAL": """kann kannst können konnte konnten könnte muss musst müssen musste soll sollen sollte
+            sollten will willst wollen wollte darf dürfen möchte möchten""",
+        "COORDINATOR": "und oder aber denn sondern sowie",
+        "SUBORDINATOR": "dass daß weil wenn ob obwohl während nachdem bevor damit falls",
+        "NEGATION": "nicht nie nichts niemand kein keine keinen keinem keiner",
+        "DEMONSTRATIVE": "dies dieser diese dieses diesen diesem jener jene",
+        "QUANTIFIER": "alle alles viel viele einige mehr mehrere jeder jede jedes beide zwei drei vier fünf",
+        "ADVERB": "auch noch nur schon sehr so dann da doch jetzt hier dort immer wieder nun jedoch",
+    },
+    "nl": {
+        "DETERMINER": "de het een",
+        "POSSESSIVE": "mijn jouw uw haar onze hun",
+        "PREPOSITION": """in op aan van voor met naar bij uit over om door tot te tegen onder na tussen
+            zonder per""",
+        "SUBJECT": "ik je jij u hij ze zij we wij jullie men er",
+        "OBJECT": "me mij jou hem ons hen zich",
+        "AUXILIARY": """ben bent is zijn was waren heb hebt heeft hebben had hadden word wordt worden werd
+            werden""",
+        "MODAL": "kan kun kunt kunnen kon moet moeten moest mag mogen wil wilt willen zal zullen zou zouden",
+        "COORDINATOR": "en of maar want dus",
+        "SUBORDINATOR": "als omdat terwijl hoewel toen zodat nadat voordat",
+        "NEGATION": "niet geen nooit niets niemand",
+        "DEMONSTRATIVE": "dit dat deze die",
+        "QUANTIFIER": "alle alles veel meer enkele elke ieder iedere twee drie vier vijf",
+        "ADVERB": "ook nog al wel dan nu zo toch hier daar heel even weer altijd eens",
+    },
+    "fr": {
+        "DETERMINER": "le la les un une des du",
+        "POSSESSIVE": "mon ma mes ton ta tes son sa ses notre nos votre vos leur leurs",
+        "PREPOSITION": "à au aux de en dans sur sous pour par avec sans chez vers entre depuis",
+        "SUBJECT": "je tu il elle on nous vous ils elles c'est j'ai",
+        "OBJECT": "me te se lui y",
+        "AUXILIARY": "suis es est sommes êtes sont était été ai as a avons avez ont avait sera",
+        "COORDINATOR": "et ou mais ni car donc",
+        "SUBORDINATOR": "si comme lorsque puisque",
+        "NEGATION": "pas jamais rien non",
+        "DEMONSTRATIVE": "ce cet cette ces",
+        "FUNCTION": "ne",
+    },
+    "it": {
+        "DETERMINER": "il lo la i gli le un uno una",
+        "POSSESSIVE": "mio mia tuo tua suo sua nostro nostra vostro vostra",
+        "PREPOSITION": """di a da in con su per tra fra del dello della dei degli delle al allo alla ai alle
+            dal dalla nel nella nei sul sulla""",
+        "SUBJECT": "io tu lui lei noi voi loro",
+        "OBJECT": "mi ti si ci vi ne",
+        "AUXILIARY": "è sono sei siamo siete era ho hai ha abbiamo avete hanno",
+        "COORDINATOR": "e ed o oppure ma",
+        "SUBORDINATOR": "se mentre",
+        "DEMONSTRATIVE": "questo questa questi queste quel quello quella",
+        "FUNCTION": "non",
+    },
+}
 
 # Edition n is `EDITIONS[n - 1]`: by language and class, the words that it adds or moves to another class.
 # A voice records the edition that it was trained with, so never change one; append another.
-EDITIONS: tuple[dict[str, dict[str, str]], ...] = (_FIRST_EDITION,)
+EDITIONS: tuple[dict[str, dict[str, str]], ...] = (_FIRST_EDITION, _SECOND_EDITION)
 
 
 def newest_edition() -> int:
