@@ -15,11 +15,10 @@ from ttsprosody.formats.registry import Source, is_source, parse_source, read_co
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.synthesis.config import SynthesisConfig, Use, options_for, takes_options
 from ttsprosody.synthesis.intonation import check_model, intone
-from ttsprosody.synthesis.narrators import voice_or_fallback
+from ttsprosody.synthesis.own_tunes import choose_voice, input_tune
 from ttsprosody.synthesis.prediction import Prediction
 from ttsprosody.synthesis.speech import Speech
 from ttsprosody.synthesis.synthesiser import SilentSynthesiser, Synthesiser
-from ttsprosody.voice.store import load_voice
 
 LABEL_SUFFIXES = (".utt", ".lab", ".textgrid", ".pho")  # never read out as text, even if damaged
 
@@ -72,13 +71,7 @@ def predict(source: PathLike | bytes, **choices: Any) -> Prediction:
         utterance = _with_words(speech.utterance, name)
     else:
         labels = parse_source(data, name, language=config.language)
-        utterance = _with_words(labels.utterance, name)
-        voice = voice_or_fallback(utterance.language) if config.voice is None else load_voice(config.voice)
-        check_model(voice, config)
-        utterance = voice.interpret(utterance)
-        if not labels.timed:
-            utterance = voice.rhythm.retime(utterance)
-        contour, median = intone(utterance, voice, config).contour, voice.info.median
+        utterance, contour, median = _intone_labels(_with_words(labels.utterance, name), labels.timed, config)
     register = _input_register(utterance, name) if config.register == "input" else config.register
     return Prediction(utterance, contour.scaled((register or median) / median), labels)
 
@@ -103,6 +96,20 @@ def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike, **cho
         )
     with replacing(output) as scratch:
         write_sound(scratch, [impose_contour(channels, rate, target, renderer)], rate, channels.shape[1])
+
+
+def _intone_labels(
+    utterance: Utterance, timed: bool, config: SynthesisConfig
+) -> tuple[Utterance, Contour, Hertz]:
+    """The utterance as it is to be timed, its contour, and the median that the contour moves about."""
+    if (own := input_tune(utterance, config)) and utterance.target:
+        return utterance, own, utterance.target.median
+    voice = choose_voice(utterance.language, config, own_tune=False)
+    check_model(voice, config)
+    utterance = voice.interpret(utterance)
+    if not timed:
+        utterance = voice.rhythm.retime(utterance)
+    return utterance, intone(utterance, voice, config).contour, voice.info.median
 
 
 def _with_words(utterance: Utterance, name: str) -> Utterance:

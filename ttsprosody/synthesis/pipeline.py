@@ -22,6 +22,7 @@ from ttsprosody.shaping.joins import Join
 from ttsprosody.shaping.timing import Timeline, lay_out
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.intonation import Intonation, choose_pieces, join_pieces
+from ttsprosody.synthesis.mixing import is_mixed, with_own_tunes
 from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.passages import Passage
 from ttsprosody.synthesis.speech import Speech, Timed, TimedMark
@@ -46,13 +47,14 @@ def synthesise(
     timeline = _timeline(passage, utterance, clips, rate)
 
     if takes.narrator.own_tune or not utterance.words:
-        tune = _engine_tune(takes, timeline.utterance)
+        tune = _engine_tune(takes, timeline.utterance, config.expressiveness)
     else:
         # 3. Model. It sees neutral timing, so that a rate or a break changes nothing outside its span.
         pieces = choose_pieces(utterance, voice, config)
         # 4. Joins.
         intonation = join_pieces(pieces, utterance, voice, config)
         tune = _retimed(intonation, utterance, timeline.utterance, voice.info.median)
+        tune = tune._replace(semitones=with_own_tunes(tune.semitones, tune.times, takes, timeline.utterance))
 
     # 5. Shaping: emphasis, the engine's register, and SSML's pitch controls.
     contour = _shape(tune, timeline, passage.tokens, takes, narrators)
@@ -87,7 +89,8 @@ def _read_clips(passage: Passage, rate: int) -> dict[Path, Floats]:
 def _utterance(takes: Takes, passage: Passage, config: SynthesisConfig) -> Utterance:
     engine, voice, _ = takes.narrator
     utterance = voice.interpret(replace(takes.utterance, discourse=passage.discourse))
-    better = not (passage.said or engine.learned_rhythm) and voice.knows_rhythm(engine.language)
+    keeps_own = passage.said or engine.learned_rhythm or is_mixed(takes)
+    better = not keeps_own and voice.knows_rhythm(engine.language)
     in_voice_rhythm = config.rhythm == "voice" if config.rhythm else better
     return voice.rhythm.retime(utterance) if in_voice_rhythm and utterance.words else utterance
 
@@ -100,9 +103,10 @@ def _timeline(passage: Passage, utterance: Utterance, clips: Mapping[Path, Float
     return timeline
 
 
-def _engine_tune(takes: Takes, final: Utterance) -> Tune:
+def _engine_tune(takes: Takes, final: Utterance, expressiveness: float) -> Tune:
     times, own = span_times(0, final.duration), takes.own_pitch(final, relative=True)
-    return Tune(times, to_semitones(own.at(times) if own.voiced.any() else np.ones(len(times)), 1))
+    ratios = own.at(times) if own.voiced.any() else np.ones(len(times))
+    return Tune(times, expressiveness * to_semitones(ratios, 1))
 
 
 def _retimed(intonation: Intonation, neutral: Utterance, final: Utterance, median: float) -> Tune:
