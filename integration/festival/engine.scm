@@ -14,16 +14,36 @@
    (format engine.out "\nend -1\n"))
   (fflush engine.out))
 
+(define (engine.start) nil)
+
+(define (engine.describe_voice name)
+  "Its name, language, dialect, gender and coding, with - for what it does not say, and then its folder."
+  (let ((facts (cadr (assoc_string name Voice_descriptions))))
+    (format engine.out "%s" name)
+    (mapcar (lambda (key)
+              (let ((value (cadr (assoc key facts))))
+                (format engine.out "\t%s" (if (and value (atom value)) value "-"))))
+            '(language dialect gender coding))
+    (format engine.out "\t%s\n" (cdr (assoc_string name voice-locations)))
+    nil))
+
 (define (engine.voices)
-  (format engine.out "%s\n" voice_default)
-  (mapcar (lambda (voice) (format engine.out "%s %s\n" (car voice) (cdr voice))) voice-locations)
+  "First the voice that Festival starts in."
+  (format engine.out "%s\n" current-voice)
+  (mapcar engine.describe_voice (voice.list))
   nil)
+
+(defvar engine.voice nil)
+
+(define (engine.own_description)
+  (engine.describe_voice engine.voice))
 
 (define (engine.lexicons)
   (format engine.out "%s\n" lexdir)
   nil)
 
 (define (engine.select name)
+  (set! engine.voice name)
   (voice.select name)
   (let ((own (or token_to_words builtin_english_token_to_words)))
     (set! token_to_words

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from ttsprosody.core.units import Seconds
+from ttsprosody.formats.festival_sets import FESTIVAL_SETS, festival_set
 from ttsprosody.linguistics.lexicon import WordClass, base_language, classify
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone
@@ -75,6 +76,8 @@ def to_ipa(label: str, language: str = "en") -> tuple[str, int | None]:
     lower, base = name.lower(), base_language(language)
     if is_unknown(name):
         return "ə", None  # a whole word, which must be able to carry pitch
+    if name in FESTIVAL_SETS.get(language, ()):
+        return FESTIVAL_SETS[language][name], stress
     if base == "ru" and name in _RUSSIAN_STRESSED:
         return _RUSSIAN_STRESSED[name], 1
     if base == "ru" and name in _RUSSIAN:
@@ -131,6 +134,9 @@ def languages(labels: Iterable[str], words: Sequence[str], given: str | None) ->
     language = given or _by_script(words) or by_phones or _by_function_words(words)
     if base_language(language) == "ru" and names <= _RUSSIAN_NAMES:  # `d aa` fits English too
         return language, "ru"
+    own = festival_set(language)
+    if own and {_split_stress(name)[0] for name in names} <= FESTIVAL_SETS[own].keys():
+        return language, own
     return language, by_phones or language
 
 

@@ -22,7 +22,7 @@ from ttsprosody.engines.edges import fit_edges
 from ttsprosody.engines.festival.carrier import make_carrier
 from ttsprosody.engines.festival.process import Data, FestivalError, Process
 from ttsprosody.engines.festival.spelling import character_name, nearest_phones, written_words
-from ttsprosody.engines.festival.voices import FestivalVoice, choose_voice
+from ttsprosody.engines.festival.voices import FestivalVoice, choose_voice, described
 from ttsprosody.engines.tokens import make_words
 from ttsprosody.formats.phonesets import make_phone
 from ttsprosody.linguistics.lexicon import base_language
@@ -55,8 +55,9 @@ class _Running:
     """Each voice has a process to itself, since voices leave their settings behind."""
 
     def __init__(self, voice: FestivalVoice) -> None:
-        self.voice, self._process = voice, Process(voice.name)
+        self._process = Process(voice.name)
         try:
+            self.voice = described(self._process.call("own_description")[0][0])
             self.inventory = {name.decode("latin-1") for name in self._process.call("phones")[0]}
             probe = self.read([_Entry(0, number) for number in _PROBE])
         except FestivalError as error:
@@ -74,7 +75,7 @@ class _Running:
         for line in lines:
             name, end, token, word, stress = line.decode("latin-1").split()
             if word != "0":
-                phone = make_phone(name, start, float(end), self.voice.language, stress=min(int(stress), 2))
+                phone = make_phone(name, start, float(end), self.voice.phoneset, stress=min(int(stress), 2))
                 segments.append(((int(token), word), phone))
             start = float(end)
         words = [(key[0], [phone for _, phone in run]) for key, run in groupby(segments, lambda s: s[0])]
@@ -99,9 +100,10 @@ class Festival(Engine):
     def __init__(
         self, speaker: Speaker, voice: VoiceFolder | None = None, options: NoOptions | None = None
     ) -> None:
-        self._voice = choose_voice(speaker)
+        chosen = choose_voice(speaker)
         with _starting:
-            self._festival = _running(self._voice)
+            self._festival = _running(chosen)
+        self._voice = self._festival.voice
         self.name, self.language = self._voice.name, self._voice.language
         self.sample_rate, self.register = self._festival.rate, self._festival.register
 

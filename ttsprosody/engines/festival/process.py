@@ -2,9 +2,11 @@
 
 import atexit
 import os
+import re
 import select
 import shutil
 import subprocess
+import tempfile
 import threading
 import time
 from collections.abc import Sequence
@@ -22,11 +24,19 @@ HEAP = 2_000_000  # cells; the default takes five times the memory
 
 Data: TypeAlias = bytes | int | Sequence["Data"]
 
+_NOISE = re.compile(r"\s*$|-=-=-|closing a file left open|BACKTRACE|\s+\d+: ")
 _processes: "WeakSet[Process]" = WeakSet()
 
 
 class FestivalError(InputError):
     """Festival ran, but refused a request or died of it."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason  # in Festival's words, if it gave any
+
+    def __str__(self) -> str:
+        return f"{self.reason}; `ttsprosody doctor` checks Festival's voices and lexicons"
 
 
 def literal(data: Data) -> bytes:
@@ -49,7 +59,7 @@ class Process:
         self._voice = voice
         self._lock = threading.Lock()
         self._child: subprocess.Popen[bytes] | None = None
-        self._replies = -1
+        self._replies = self._complaints = -1
         _processes.add(self)
 
     def call(self, function: str, *arguments: Data) -> tuple[list[bytes], bytes]:
@@ -65,9 +75,9 @@ class Process:
                 raise
 
     @classmethod
-    def ask(cls, function: str) -> list[bytes]:
+    def ask(cls, function: str, voice: str | None = None) -> list[bytes]:
         """The lines of one reply, from a process that is not kept."""
-        process = cls()
+        process = cls(voice)
         try:
             return process.call(function)[0]
         finally:
@@ -84,6 +94,7 @@ class Process:
         if child and child.stdin:
             child.stdin.close()
             os.close(self._replies)
+            os.close(self._complaints)
 
     def _disown(self) -> None:
         """After a fork, the process is the parent's, and the lock may belong to a thread that is gone."""
@@ -98,23 +109,27 @@ class Process:
             raise InputError(f"Festival is not installed; run `{INSTALL}`, or use --engine espeak")
         # Voices print as they please, so replies have their own pipe. Festival exits when its input closes.
         self._replies, writing = os.pipe()
+        with tempfile.TemporaryFile("a+b") as complaints:
+            self._complaints = os.dup(complaints.fileno())
         try:
             self._child = subprocess.Popen(
                 [program, "--heap", str(HEAP), "--pipe"],
                 bufsize=0,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
+                stderr=self._complaints,
                 pass_fds=[writing],
                 start_new_session=True,
             )
         except OSError as error:
             os.close(self._replies)
+            os.close(self._complaints)
             raise InputError(f"{program}: cannot run it ({error.strerror}); run `{INSTALL}`") from error
         finally:
             os.close(writing)
         script = os.fsencode(shipped("integration") / "festival" / "engine.scm")
         self._send(b'(load %b) (set! engine.out (fopen "/dev/fd/%d" "wb"))' % (literal(script), writing))
+        self._exchange("start", [])  # what a .festivalrc complained of is no reason for a later failure
         if self._voice:
             self._exchange("select", [os.fsencode(self._voice)])
 
@@ -126,13 +141,14 @@ class Process:
                 rest = rest[os.write(self._child.stdin.fileno(), rest) :]
 
     def _exchange(self, function: str, arguments: Sequence[Data]) -> tuple[list[bytes], bytes]:
+        os.ftruncate(self._complaints, 0)
         self._send(b"(engine.call engine.%b '%b)" % (function.encode(), literal(arguments)))
         deadline, reply = time.monotonic() + TIME_LIMIT, bytearray()
         while (end := reply.find(b"\nend ")) < 0 or (start := reply.find(b"\n", end + 1) + 1) == 0:
             reply += self._receive(deadline)
         size = int(reply[end + 5 : start])
         if size < 0:
-            raise FestivalError("Festival failed; `ttsprosody doctor` checks its voices and lexicons")
+            raise self._failure("Festival failed")
         while len(reply) < start + size:
             reply += self._receive(deadline)
         return bytes(reply[:end]).splitlines(), bytes(reply[start:])
@@ -144,7 +160,12 @@ class Process:
             raise InputError(f"Festival gave no answer in {TIME_LIMIT:g} s; try a shorter sentence")
         if block := os.read(self._replies, 1 << 16):
             return block
-        raise FestivalError("Festival stopped; `ttsprosody doctor` checks its voices and lexicons")
+        raise self._failure("Festival stopped")
+
+    def _failure(self, otherwise: str) -> FestivalError:
+        printed = os.pread(self._complaints, 1 << 16, 0).decode(errors="replace").splitlines()
+        lines = [" ".join(line.split()) for line in printed if not _NOISE.match(line)]
+        return FestivalError("; ".join(lines[-2:])[:300] or otherwise)
 
 
 @atexit.register

@@ -63,7 +63,7 @@ def character_name(character: str, voice: FestivalVoice) -> str:
 
 def nearest_phones(ipa: str, voice: FestivalVoice, inventory: Collection[str]) -> list[Phone]:
     """Untimed, and labelled with the voice's names. With no stress mark, the first full vowel is stressed."""
-    own = {to_ipa(name, voice.language)[0]: name for name in sorted(inventory, reverse=True)}
+    own = {to_ipa(name, voice.phoneset)[0]: name for name in sorted(inventory, reverse=True)}
     phones = []
     stress = 0 if "ˈ" in ipa else 1
     if voice.language == "en-us":
@@ -74,7 +74,7 @@ def nearest_phones(ipa: str, voice: FestivalVoice, inventory: Collection[str]) -
             continue
         american = to_festival(symbol) if voice.language == "en-us" else ()
         for name in american if american and set(american) <= set(inventory) else [_nearest(symbol, own)]:
-            phone = Phone(to_ipa(name, voice.language)[0], 0, 0, 0, name)
+            phone = Phone(to_ipa(name, voice.phoneset)[0], 0, 0, 0, name)
             if phone.kind is PhoneClass.VOWEL and ("ˈ" in ipa or phone.symbol != "ə"):
                 phone, stress = replace(phone, stress=stress), 0
             phones.append(phone)

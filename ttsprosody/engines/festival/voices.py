@@ -1,14 +1,17 @@
 """Festival's installed voices, and which of them a speaker asks for."""
 
+import codecs
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.script import Speaker
-from ttsprosody.engines.festival.process import INSTALL, Process
+from ttsprosody.engines.festival.process import INSTALL, FestivalError, Process
+from ttsprosody.formats.festival_sets import festival_set
 from ttsprosody.formats.phonesets import table
 from ttsprosody.linguistics.lexicon import base_language
 
@@ -26,26 +29,49 @@ class FestivalVoice:
     gender: str
     encoding: str
 
+    @property
+    def phoneset(self) -> str:
+        return festival_set(self.language) or self.language
+
+
+def language_code(name: str) -> str:
+    """
+    >>> language_code("Czech"), language_code("americanenglish"), language_code("pt-br")
+    ('cs', 'en', 'pt-br')
+    """
+    return next((code for word, code in _CODES.items() if word in name.lower()), name)
+
 
 @cache
 def installed_voices() -> tuple[FestivalVoice, ...]:
     """Festival's default comes first."""
-    default, *lines = map(os.fsdecode, Process.ask("voices"))
-    found = {_described(*line.split(" ", 1)) for line in lines}
-    return tuple(sorted(found, key=lambda voice: (f"voice_{voice.name}" != default, voice.name)))
+    default, *lines = Process.ask("voices")
+    found = set(map(described, lines))
+    return tuple(sorted(found, key=lambda voice: (voice.name != os.fsdecode(default), voice.name)))
 
 
-def _described(name: str, folder: str) -> FestivalVoice:
-    """From the voice's source, since Festival would load a whole voice to describe it."""
-    try:
-        source = Path(folder, "festvox", f"{name}.scm").read_text("latin-1").rpartition("(proclaim_voice")[2]
-    except OSError:
-        source = ""
-    facts = dict(re.findall(r'\((language|gender|dialect|coding)\s+"?([\w-]+)', source.lower()))
-    language = _CODES.get(facts.get("language", "english"), facts.get("language", ""))
+def described(line: bytes) -> FestivalVoice:
+    """Some voices say nothing of themselves until they are loaded, but their folder names the language."""
+    name, *facts, folder = os.fsdecode(line).split("\t", 5)
+    language, dialect, gender, coding = (fact.lower().strip("-") for fact in facts)
+    language = language_code(language) if language else _CODES.get(Path(folder).parent.name, "en")
     if language == "en":
-        language = _DIALECTS.get(facts.get("dialect", ""), language)
-    return FestivalVoice(name, language, facts.get("gender", ""), facts.get("coding", "latin-1"))
+        language = _DIALECTS.get(dialect, language)
+    return FestivalVoice(name, language, gender, _codec(coding))
+
+
+def _codec(coding: str) -> str:
+    try:
+        return codecs.lookup(coding).name
+    except LookupError:
+        return "latin-1"
+
+
+@cache
+def _gender(voice: FestivalVoice) -> str:
+    with suppress(FestivalError):
+        return voice.gender or described(Process.ask("own_description", voice.name)[0]).gender
+    return ""
 
 
 def choose_voice(speaker: Speaker) -> FestivalVoice:
@@ -69,6 +95,7 @@ def choose_voice(speaker: Speaker) -> FestivalVoice:
                 f"Festival has no voice for {speaker.language!r}, only for {spoken}; "
                 "install one, or use --engine espeak"
             )
-    voices = [voice for voice in voices if voice.gender == speaker.gender] or voices
+    if speaker.gender:
+        voices = [voice for voice in voices if _gender(voice) == speaker.gender] or voices
     voices = [voice for voice in voices if voice.language == (speaker.language or "").lower()] or voices
     return voices[((speaker.variant or 1) - 1) % len(voices)]
