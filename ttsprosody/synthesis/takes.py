@@ -35,7 +35,7 @@ class Run(NamedTuple):
 @dataclass(frozen=True)
 class Takes:
     runs: list[Run]
-    narrator: Narrator  # whoever says most; a passage has one tune, and it is theirs
+    narrator: Narrator  # whoever says most, of those with a model if there are any; the tune is theirs
 
     @cached_property
     def utterance(self) -> Utterance:
@@ -85,7 +85,7 @@ def speak(passage: Passage, narrators: Narrators, *, own_tune: bool = False) -> 
     """With `own_tune`, every engine speaks at its own pitch even if its narrator has a model."""
     runs = _runs(passage, narrators, own_tune)
     words = Counter(run.narrator for run in runs for _ in run.take.utterance.words)
-    return Takes(runs, max(words, key=words.__getitem__, default=narrators.default))
+    return Takes(runs, max(words, key=lambda n: (not n.own_tune, words[n]), default=narrators.default))
 
 
 def _runs(passage: Passage, narrators: Narrators, own_tune: bool) -> list[Run]:
