@@ -90,6 +90,10 @@ class Word(_Span):
     token: int = 0  # which written token it was read from; "42" is one token and two words
     pos: str = ""  # part of speech, where the source has one
     syntax: tuple[str, ...] = ()  # where the source has a parse: its ancestors, root first, as "NP:4"
+    prominence: float = 0.0  # these three are predicted from the text, in a voice that can; see `WordProsody`
+    pause_chance: float = 0.0
+    lengthening: float = 0.0
+    focus: float = 0.0  # standard deviations by which its context makes it stand out more than that
 
     @cached_property
     def phones(self) -> tuple[Phone, ...]:  # type: ignore[override]
