@@ -4,5 +4,7 @@ from ttsprosody.audio.renderers.base import Renderer
 from ttsprosody.core.registry import Registry
 
 RENDERERS: Registry[Renderer] = Registry(
-    "renderer", Renderer, {"world": "ttsprosody.audio.renderers.world:World"}
+    "renderer",
+    Renderer,
+    {"world": "ttsprosody.audio.renderers.world:World", "psola": "ttsprosody.audio.renderers.psola:Psola"},
 )

@@ -1,0 +1,110 @@
+"""Pitch-synchronous overlap-add in the time domain (Moulines and Charpentier, 1990).
+
+Each output pulse is the carrier's nearest pulse, cut out by a window of two periods. Nothing is analysed
+but where those pulses lie, so it is fast and keeps the voice's own waveform.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0, Carrier, Renderer, TimeMap, same_timing
+from ttsprosody.audio.renderers.unvoiced import Frames, copy_unvoiced, output_frames
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.numerics.smoothing import running_mean
+
+ENERGY_RATE = 1500  # Hz; enough to follow the energy inside a period
+BATCH = 64  # grains at a time, which stay in the processor's cache
+
+
+class Psola(Renderer):
+    def render(
+        self, carrier: Carrier, contour: Contour, duration: Seconds, source_time: TimeMap = same_timing
+    ) -> Floats:
+        frames = output_frames(carrier, duration, source_time)
+        output = copy_unvoiced(carrier, frames)
+        if frames.voiced.any():
+            voice = _voice(carrier, frames, np.clip(contour.at(frames.times), LOWEST_F0, HIGHEST_F0))
+            output += _gated(voice, frames)
+        return output[: round(duration * carrier.rate)]
+
+
+def pulse_marks(carrier: Carrier) -> Floats:
+    """Where the energy of each period is centred, in samples. Marks run on through unvoiced sound."""
+    block = carrier.rate // ENERGY_RATE
+    blocks = carrier.samples[: len(carrier.samples) // block * block].reshape(-1, block)
+    energy = np.concatenate([np.einsum("ij,ij->i", blocks, blocks), [0]])
+    at = np.arange(len(energy)) * block + (block - 1) / 2
+    f0 = carrier.pitch.at(at / carrier.rate)
+    # 1. Count cycles by the known pitch.
+    cycles = np.cumsum(f0) * block / carrier.rate
+    # 2. The energy's own phase at that pitch says how far the pulses lie from whole counts.
+    angles = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
+    width = round(2 * carrier.rate / (block * f0.mean())) * 2 - 1  # four periods
+    sine, cosine = (running_mean(energy * wave(angles), width) for wave in (np.sin, np.cos))
+    lag = np.arctan2(sine, cosine) / (2 * np.pi)
+    lag[1:] -= np.cumsum(np.round(np.diff(lag)))
+    cycles = np.maximum.accumulate(cycles - lag)
+    return np.interp(np.arange(np.floor(cycles[0]), cycles[-1] + 1), cycles, at)
+
+
+def _voice(carrier: Carrier, frames: Frames, f0: Floats) -> Floats:
+    """A train of the carrier's pulses at `f0`, through the voiced frames and a little beyond."""
+    rate, hop, voiced = carrier.rate, frames.hop, np.flatnonzero(frames.voiced)
+    cycles = np.concatenate([[0], np.cumsum(f0[1:] + f0[:-1])]) * hop / (2 * rate)
+    places = np.interp(np.arange(np.ceil(cycles[-1])), cycles, np.arange(len(f0)))  # in frames
+    shown = _nearest(voiced, places)
+    near = np.abs(shown - places) < 3
+    places, shown = places[near], shown[near]
+
+    marks = _nearest(pulse_marks(carrier), np.interp(places, voiced, frames.source[voiced]) * rate)
+    own = carrier.pitch.f0[frames.nearest[shown]]
+    gains = np.sqrt(own / f0[shown])  # more pulses a second must not be louder
+    return _overlap_add(carrier.samples, marks, rate / own, gains, places * hop, (len(f0) - 1) * hop)
+
+
+def _nearest(rising: np.ndarray, values: Floats) -> np.ndarray:
+    return rising[np.searchsorted((rising[1:] + rising[:-1]) / 2, values)]
+
+
+def _overlap_add(
+    samples: Floats, marks: Floats, periods: Floats, gains: Floats, places: Floats, length: int
+) -> Floats:
+    """Move the grain about each mark to its place. All are in samples."""
+    half = int(periods.max(initial=0)) + 1
+    starts = np.round(places).astype(int)
+    # Rounding a grain to a whole sample would jitter, and so add noise to the higher formants.
+    whole, fraction = np.divmod(marks + starts - places, 1)
+    taps = (_cubic(fraction) * gains).T[:, None].astype(np.float32)
+    padded = np.zeros(len(samples) + 2 * half + 4, np.float32)
+    padded[half + 1 : -half - 3] = samples
+    rows = sliding_window_view(sliding_window_view(padded, 2 * half), 4, axis=0).transpose(0, 2, 1)
+    whole = np.clip(whole.astype(int), 0, len(rows) - 1)
+    widths, shape = np.unique(np.round(periods), return_inverse=True)
+    windows = (
+        np.cos(np.pi / 2 * np.clip(np.arange(-half, half) / widths[:, None], -1, 1), dtype=np.float32) ** 2
+    )
+
+    output = np.zeros(length + 2 * half, np.float32)
+    for first in range(0, len(starts), BATCH):
+        batch = slice(first, first + BATCH)
+        grains = (taps[batch] @ rows[whole[batch]])[:, 0] * windows[shape[batch]]
+        for start, grain in zip(starts[batch].tolist(), grains, strict=True):
+            output[start : start + 2 * half] += grain
+    return output[half:-half]
+
+
+def _cubic(x: Floats) -> Floats:
+    """Lagrange's weights for the samples at -1, 0, 1 and 2, to give the value at `x`."""
+    a, b, c, d = x + 1, x, x - 1, x - 2
+    return np.array([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
+
+
+def _gated(voice: Floats, frames: Frames) -> Floats:
+    """Faded in and out against the copied sound."""
+    rows, before, after = voice.reshape(-1, frames.hop), frames.voiced[:-1], frames.voiced[1:]
+    rise = np.sin(np.arange(frames.hop) * np.pi / (2 * frames.hop)) ** 2
+    rows[~before & ~after] = 0
+    rows[~before & after] *= rise
+    rows[before & ~after] *= 1 - rise
+    return voice

@@ -1,0 +1,56 @@
+"""What the renderers share: unvoiced sound has no pitch to change, so it is copied."""
+
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ttsprosody.audio.renderers.base import Carrier, TimeMap
+from ttsprosody.core.contour import FRAME
+from ttsprosody.core.units import Bools, Floats, Ints, Seconds
+
+
+class Frames(NamedTuple):
+    """The output, every `hop` samples and to just past its end."""
+
+    hop: int
+    times: Floats
+    source: Floats  # the moment of the carrier that each shows
+    nearest: Ints  # the carrier's pitch frame there
+    voiced: Bools
+    unvoiced: Bools  # a frame that is neither is silent
+
+
+def output_frames(carrier: Carrier, duration: Seconds, source_time: TimeMap) -> Frames:
+    hop = round(carrier.rate * FRAME)
+    times = np.arange(round(duration * carrier.rate) // hop + 2) * hop / carrier.rate
+    source = source_time(times)
+    audible = np.isfinite(source)
+    source = np.where(audible, source, 0)
+    nearest = np.clip(np.round(source / FRAME).astype(int), 0, len(carrier.pitch) - 1)
+    voiced = audible & carrier.pitch.voiced[nearest]
+    return Frames(hop, times, source, nearest, voiced, audible & ~voiced)
+
+
+def copy_unvoiced(carrier: Carrier, frames: Frames) -> Floats:
+    """Cross-fade grains of the carrier. Where the timing is unchanged this gives it back exactly."""
+    hop, wanted = frames.hop, np.flatnonzero(frames.unvoiced)
+    centres = np.round(frames.source * carrier.rate).astype(int)
+    in_step = np.abs(np.diff(centres) - hop) <= 1
+    # Noise repeated at a fixed lag rings, so stretched grains are taken a little off their place.
+    centres[1:-1] += (~in_step[:-1] & ~in_step[1:]) * scatter(len(centres[1:-1]), hop)
+    rows = sliding_window_view(np.concatenate([np.zeros(hop), carrier.samples, np.zeros(2 * hop)]), 2 * hop)
+    grains = rows[np.clip(centres[wanted], 0, len(rows) - 1)]
+    # Grains in step add as amplitudes; others add as powers.
+    angles, powers = np.arange(hop) * np.pi / (2 * hop), np.array([[1], [2]])
+    joined = np.concatenate([[0], in_step, [0]])
+    output = np.zeros((len(centres) + 1, hop))
+    output[wanted] = grains[:, :hop] * (np.sin(angles) ** powers)[joined[wanted]]
+    output[wanted + 1] += grains[:, hop:] * (np.cos(angles) ** powers)[joined[wanted + 1]]
+    return output[1:-1].ravel()
+
+
+def scatter(count: int, width: int) -> Ints:
+    """Repeatable random offsets, `width` wide about zero. Importing `numpy.random` would take 15 ms."""
+    return np.frombuffer(Random(0).randbytes(2 * count), "<u2").astype(int) % width - width // 2
