@@ -60,6 +60,15 @@ class Style:
 
 
 @dataclass(frozen=True)
+class Surroundings:
+    """The signs and spaces around a token as they were typed, for an engine that reads them itself."""
+
+    before: str
+    after: str
+    punctuation: str  # what `after` was taken for; it no longer applies once the token has other punctuation
+
+
+@dataclass(frozen=True)
 class Token:
     """A written word."""
 
@@ -68,6 +77,9 @@ class Token:
     ipa: str | None = None  # a pronunciation to use in place of the engine's
     spell: bool = False  # a single character, to be said by its name
     style: Style = Style()
+    said: tuple[Token, ...] = ()  # the words of an English speaker in its place: "five dollars" for "$5"
+    follows_on: bool = False  # a further word of the written token before it
+    around: Surroundings | None = None
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,27 @@
-"""Put an engine's phones back with the tokens that it was given."""
+"""Give an engine the words to say, and put its phones back with the written tokens."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ttsprosody.core.script import Token
 from ttsprosody.core.units import Seconds
+from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.linguistics.structure import make_word
 from ttsprosody.linguistics.utterance import Phone, Word
+
+
+def as_spoken(tokens: Sequence[Token], language: str) -> list[Token]:
+    """With the words that each token is said as in its place, if the engine speaks English."""
+    if base_language(language) != "en":
+        return list(tokens)
+    spoken: list[Token] = []
+    for token in tokens:
+        if not token.said or token.ipa or token.spell:
+            spoken.append(token)
+            continue
+        spoken += [replace(word, style=token.style, follows_on=i > 0) for i, word in enumerate(token.said)]
+        spoken[-1] = replace(spoken[-1], punctuation=token.punctuation)
+    return spoken
 
 
 def marked_phone(symbol: str, start: Seconds, end: Seconds) -> Phone:
@@ -17,9 +32,14 @@ def marked_phone(symbol: str, start: Seconds, end: Seconds) -> Phone:
 def make_words(
     tokens: Sequence[Token], spoken: Sequence[Sequence[Sequence[Phone]]], language: str
 ) -> list[Word]:
-    """`spoken[i]` holds the phones of each word that token `i` was read as, if any."""
+    """`spoken[i]` holds the phones of each word that token `i` was read as, if any.
+
+    `Word.token` counts written tokens, so it is the same with and without `as_spoken`.
+    """
     words: list[Word] = []
-    for index, (token, readings) in enumerate(zip(tokens, spoken, strict=True)):
+    index = -1
+    for token, readings in zip(tokens, spoken, strict=True):
+        index += not token.follows_on
         # A spelled "a" is a letter's name, not an article.
         text = f"{token.text}." if token.spell else token.text
         words += [make_word(text, phones, language, token=index) for phones in readings]
