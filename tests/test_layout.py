@@ -5,8 +5,8 @@ from graphlib import TopologicalSorter
 from needs import ROOT
 
 LAYERS = (
-    "core numerics linguistics text formats audio models shaping engines voice synthesis training "
-    "dropin service listening tools cli"
+    "core numerics linguistics text formats audio models shaping engines voice alignment synthesis "
+    "training dropin service listening tools cli"
 )
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
