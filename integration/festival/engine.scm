@@ -44,6 +44,9 @@
 
 (define (engine.select name)
   (set! engine.voice name)
+  ;; Some voices build on the syllables within their own Word step, so ours must be in place by then.
+  (let ((own Classic_Word))
+    (set! Classic_Word (lambda (utt) (own utt) (engine.resyllabify utt) utt)))
   (voice.select name)
   (let ((own (or token_to_words builtin_english_token_to_words)))
     (set! token_to_words
@@ -102,13 +105,20 @@
             (mapcar (lambda (name) (utt.relation.create utt name)) '(SylStructure Syllable Segment))
             entries)))
 
+(define (engine.follows_vowel segment)
+  "As the second half of a Finnish diphthong does, in the same syllable."
+  (let ((before (and (item.relation segment 'SylStructure) (item.relation.prev segment 'SylStructure))))
+    (and before
+         (string-equal "+" (item.feat before "ph_vc"))
+         (not (member_string (item.name before) '(j w))))))
+
 (define (engine.describe segment)
   (format engine.out "%s %f %s %s %s\n"
           (item.name segment)
           (item.feat segment "end")
           (item.feat segment "R:SylStructure.parent.parent.R:Token.parent.owner")
           (if (phone_is_silence (item.name segment)) 0 (item.feat segment "R:SylStructure.parent.parent.id"))
-          (item.feat segment "R:SylStructure.parent.stress")))
+          (if (engine.follows_vowel segment) 0 (item.feat segment "R:SylStructure.parent.stress"))))
 
 (define (engine.speak rows verbatim)
   "Reply with the sample rate, whether units were used, then each segment's name, end, token, word and stress."
@@ -118,7 +128,7 @@
     (set! tokens (mapcar (lambda (row) (apply engine.add_token (cons utt row))) rows))
     (Token (Token_POS utt))
     (mapcar engine.pass_to_word tokens)
-    (if (utt.relation.first utt 'Word) (engine.resyllabify (Word (Phrasify (POS utt)))))
+    (if (utt.relation.first utt 'Word) (Word (Phrasify (POS utt))))
     (cond
      ((and (utt.relation.present utt 'Segment) (utt.relation.first utt 'Segment))
       (Intonation (Pauses utt))

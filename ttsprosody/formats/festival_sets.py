@@ -14,9 +14,9 @@ def _with_long(phones: dict[str, str]) -> dict[str, str]:
 
 _ROMANCE = _phones("a e i o u j w p t k b d f s z m n l", "E ɛ  O ɔ  g ɡ  S ʃ  Z ʒ  J ɲ  L ʎ")
 _INDIC = _phones(
-    "f k n p b m r l s h",
+    "f v k n p b m r l s h",
     """a ə  aa aː  @ æ  ih ɪ  iy iː  uh ʊ  uw uː  w u  eh e  ee eː  ay aɪ  oh o  oo oː  aw aʊ
-    g ɡ  ch tʃ  j dʒ  T ʈ  D ɖ  N ɳ  th t  dh d  y j  v ʋ  L ɭ  R ɽ  sh ʃ  zh ʂ  ksh kʂ  sri ʃr  x x
+    g ɡ  ch tʃ  j dʒ  T ʈ  D ɖ  N ɳ  th t  dh d  y j  L ɭ  R ɽ  sh ʃ  zh ʂ  ksh kʂ  sri ʃr  x x
     kh kʰ  gh ɡʰ  td ʈʰ  tth tʰ  ddh dʰ  bh bʰ""",
 )
 
@@ -26,8 +26,8 @@ FESTIVAL_SETS = {
     "ca-x-festival": _ROMANCE | _phones("", "ax ə  r ɾ  rr r"),
     "fi-x-festival": _with_long(
         _phones(
-            "e i o u y p t k b d f s z h m n l r j w",
-            "a ɑ  @ æ  7 ø  & ə  g ɡ  T θ  D ð  S ʃ  Z ʒ  v ʋ  N ŋ  L ɫ",
+            "e i o u y p t k b d f v s z h m n l r j w",
+            "a ɑ  @ æ  7 ø  & ə  g ɡ  T θ  D ð  S ʃ  Z ʒ  N ŋ  L ɫ",
         )
     ),
     "cs-x-festival": _with_long(_phones("a o u", "e ɛ  i i"))

@@ -4,23 +4,39 @@ import json
 import os
 import shutil
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.resources import shipped
 from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT, split_address
 
+if TYPE_CHECKING:
+    from ttsprosody.engines.festival.voices import FestivalVoice
+
 SERVICE_VARIABLE = "TTSPROSODY_SERVICE"
 _FESTIVAL_PACKAGES = "festival festlex-cmu festvox-kallpc16k"
-_VOICE_PACKAGES = {
-    "kal_diphone": "festvox-kallpc16k",
-    "cmu_us_slt_arctic_hts": "festvox-us-slt-hts",
+_SUGGESTED = ("kal_diphone", "cmu_us_slt_arctic_hts", "msu_ru_nsh_clunits")
+# Each of Debian's voices, with the packages of its language, which some only recommend.
+_PACKAGES = {
+    "kal_diphone": "festvox-kallpc16k festlex-cmu festlex-poslex",
+    "ked_diphone": "festvox-kdlpc16k festlex-cmu festlex-poslex",
+    "cmu_us_slt_arctic_hts": "festvox-us-slt-hts festlex-cmu festlex-poslex",
     "msu_ru_nsh_clunits": "festvox-ru",
-}
+    "upc_ca_ona_hts": "festvox-ca-ona-hts festival-ca",
+    "lp_diphone": "festvox-italp16k festlex-ifd",
+    "pc_diphone": "festvox-itapc16k festlex-ifd",
+    "hy_fi_mv_diphone": "festvox-suopuhe-mv festvox-suopuhe-common",
+    "suo_fi_lj_diphone": "festvox-suopuhe-lj festvox-suopuhe-common",
+    "hindi_NSK_diphone": "festvox-hi-nsk festival-hi",
+    "marathi_NSK_diphone": "festvox-mr-nsk festival-mr",
+    "telugu_NSK_diphone": "festvox-te-nsk festival-te",
+} | {f"czech_{name}": f"festvox-czech-{name} festival-czech" for name in ("dita", "krb", "machac", "ph")}
 _LEXICON_FILES = {"cmu": "cmu/cmudict-0.4.out", "poslex": "wsj.wp39.poslexR"}
 
 
@@ -110,26 +126,47 @@ def _festival() -> Iterator[Finding]:
         yield found
         return
     try:
+        import ttsprosody.engines.festival.running  # noqa: F401
         from ttsprosody.engines.festival.process import Process
         from ttsprosody.engines.festival.voices import installed_voices
 
         voices = {voice.name: voice for voice in installed_voices()}
         lexicons = Path(os.fsdecode(Process.ask("lexicons")[0]))
-    except InputError:
-        yield Finding("Festival", False, "it does not start", "sudo apt install --reinstall festival")
+    except InputError as error:
+        has_settings = Path("~/.festivalrc").expanduser().is_file()
+        fix = "festival -b ~/.festivalrc" if has_settings else "sudo apt install --reinstall festival"
+        yield Finding("Festival", False, f"it does not start: {getattr(error, 'reason', error)}", fix)
         return
     except (ImportError, OSError):  # WORLD's line reports it
         yield found
         return
     yield found
-    for name in dict.fromkeys([*_VOICE_PACKAGES, *voices]):
-        detail = f"{voices[name].language} {voices[name].gender}" if name in voices else "not found"
-        fix = f"sudo apt install {_VOICE_PACKAGES[name]}" if name in _VOICE_PACKAGES else ""
-        yield Finding(f"Festival voice {name}", name in voices, detail, fix)
+    for name in [name for name in _SUGGESTED if name not in voices]:
+        yield Finding(f"Festival voice {name}", False, "not found", f"sudo apt install {_PACKAGES[name]}")
+    with ThreadPoolExecutor(4) as pool:
+        yield from pool.map(_festival_voice, voices.values())
     for name, file in _LEXICON_FILES.items():
         present = (lexicons / file).is_file()
         detail = str(lexicons / file) if present else "not found"
         yield Finding(f"Festival lexicon {name}", present, detail, f"sudo apt install festlex-{name}")
+
+
+def _festival_voice(voice: "FestivalVoice") -> Finding:
+    """It has to speak: Festival lists a voice whether or not its language's files are there."""
+    from ttsprosody.engines.festival.process import FestivalError
+    from ttsprosody.engines.festival.running import Running
+
+    name = f"Festival voice {voice.name}"
+    fix = f"festival -b '(voice_{voice.name})'"
+    if voice.name in _PACKAGES:
+        fix = f"sudo apt install --reinstall {_PACKAGES[voice.name]}"
+    try:
+        running = Running(voice)
+    except InputError as error:
+        cause = error.__cause__
+        return Finding(name, False, cause.reason if isinstance(cause, FestivalError) else str(error), fix)
+    running.stop()
+    return Finding(name, True, f"{running.voice.language} {running.voice.gender}".strip(), fix)
 
 
 def _player() -> str | None:

@@ -109,7 +109,7 @@ class Process:
             raise InputError(f"Festival is not installed; run `{INSTALL}`, or use --engine espeak")
         # Voices print as they please, so replies have their own pipe. Festival exits when its input closes.
         self._replies, writing = os.pipe()
-        with tempfile.TemporaryFile("a+b") as complaints:
+        with tempfile.TemporaryFile() as complaints:
             self._complaints = os.dup(complaints.fileno())
         try:
             self._child = subprocess.Popen(
@@ -141,7 +141,7 @@ class Process:
                 rest = rest[os.write(self._child.stdin.fileno(), rest) :]
 
     def _exchange(self, function: str, arguments: Sequence[Data]) -> tuple[list[bytes], bytes]:
-        os.ftruncate(self._complaints, 0)
+        os.ftruncate(self._complaints, os.lseek(self._complaints, 0, os.SEEK_SET))
         self._send(b"(engine.call engine.%b '%b)" % (function.encode(), literal(arguments)))
         deadline, reply = time.monotonic() + TIME_LIMIT, bytearray()
         while (end := reply.find(b"\nend ")) < 0 or (start := reply.find(b"\n", end + 1) + 1) == 0:

@@ -5,16 +5,18 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import replace
 
-from ttsprosody.core.errors import log
 from ttsprosody.engines.festival.voices import FestivalVoice
 from ttsprosody.formats.phonesets import table, to_festival, to_ipa
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone
 
-_ENGLISH = str.maketrans(
+_PLAIN = str.maketrans(
     table("ß ss  æ ae  Æ Ae  œ oe  Œ Oe  ø o  Ø O  ł l  Ł L  đ d  ð th  þ th  ı i  ’ '  ⁄ /  − -  – -")
-    | {"€": " euros ", "°": " degrees ", "×": " times ", "÷": " over ", "¥": " yen ", "£": "#"}
+    | {"€": " euro "}
+)
+_ENGLISH = _PLAIN | str.maketrans(
+    {"€": " euros ", "°": " degrees ", "×": " times ", "÷": " over ", "¥": " yen ", "£": "#"}
 )
 _CYRILLIC = str.maketrans(
     dict(zip("abcdefghiklmnopqrstuvwyz", "абкдефгхиклмнопкрстуввиз", strict=True))
@@ -31,6 +33,7 @@ _NAMES = {
         и +и  о +о  у +у  ы +ы  э +э  ю +ю  я +я  . точка  , запятая  - дефис  @ собака
     """),
 }
+_VOICELESS = {PhoneClass.VOICED_STOP: PhoneClass.STOP, PhoneClass.VOICED_FRICATIVE: PhoneClass.FRICATIVE}
 _RUSSIAN_WORD = re.compile(r"[0-9]+|(?![ъь])(?:\+?[аеёиоуыэюя]|[а-я])+")
 _IPA_PHONE = re.compile(r"[ˈˌ]|(?:t[ʃsɕ]|dʒ|[aeɔ]ɪ|[aoə]ʊ|[^\W\d_ʰ-˿])[ːʲ\u0329]*")
 
@@ -46,10 +49,15 @@ def written_words(text: str, voice: FestivalVoice) -> list[str]:
         bare = re.sub("[À-ɏ]", lambda letter: unicodedata.normalize("NFD", letter[0])[0], lower)
         words = _RUSSIAN_WORD.findall(bare.translate(_CYRILLIC))
     else:
-        words = text.encode(voice.encoding, "ignore").decode(voice.encoding).split()
-    if not words and any(map(str.isalnum, text)):
-        log.warning(f"Festival's {voice.name} cannot read {text!r}; it is left out")
+        words = "".join(_encodable(letter, voice.encoding) for letter in text).split()
     return words
+
+
+def _encodable(letter: str, encoding: str) -> str:
+    """The letter itself, or else as much of it as the encoding has: s for š."""
+    whole = letter.encode(encoding, "ignore")
+    plain = unicodedata.normalize("NFKD", letter).translate(_PLAIN)
+    return (whole or plain.encode(encoding, "ignore")).decode(encoding)
 
 
 def character_name(character: str, voice: FestivalVoice) -> str:
@@ -63,12 +71,16 @@ def character_name(character: str, voice: FestivalVoice) -> str:
 
 def nearest_phones(ipa: str, voice: FestivalVoice, inventory: Collection[str]) -> list[Phone]:
     """Untimed, and labelled with the voice's names. With no stress mark, the first full vowel is stressed."""
-    own = {to_ipa(name, voice.phoneset)[0]: name for name in sorted(inventory, reverse=True)}
+    # Finnish lists long phones that have no short one, and fails on them.
+    usable = [name for name in inventory if name.removesuffix(":") in inventory]
+    own = {to_ipa(name, voice.phoneset)[0]: name for name in sorted(usable, reverse=True)}
     phones = []
     stress = 0 if "ˈ" in ipa else 1
     if voice.language == "en-us":
         ipa = re.sub("[ɜɝ]ː?[ɹr]?", "ɜː", ipa)  # one phone, with its r
-    for symbol in _IPA_PHONE.findall(re.sub("[\u035c\u0361\u032f]", "", ipa).replace("g", "ɡ")):
+    for symbol in _IPA_PHONE.findall(
+        re.sub("[\u035c\u0361\u032f]", "", ipa).replace("g", "ɡ").replace("ʋ", "v")
+    ):
         if symbol in "ˈˌ":
             stress = 1 if symbol == "ˈ" else 2
             continue
@@ -86,10 +98,10 @@ def _nearest(symbol: str, own: dict[str, str]) -> str:
 
     def distance(other: str) -> tuple[bool, float]:
         found = articulation(other)
-        manner = 3 * abs(found.kind - wanted.kind) + (found.complex != wanted.complex)
+        voicing = _VOICELESS.get(found.kind) == wanted.kind or _VOICELESS.get(wanted.kind) == found.kind
+        manner = (0.2 if voicing else 3 * abs(found.kind - wanted.kind)) + (found.complex != wanted.complex)
         place = abs(found.place - wanted.place) + abs(found.height - wanted.height)
-        return other != symbol, manner + place + (other[0] != symbol[0]) / 2 + abs(
-            len(other) - len(symbol)
-        ) / 8
+        spelling = (other[0] != symbol[0]) / 2 + abs(len(other) - len(symbol)) / 8
+        return other != symbol, manner + place + spelling
 
     return own[min(own, key=distance)]

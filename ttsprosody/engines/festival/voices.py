@@ -17,7 +17,8 @@ from ttsprosody.linguistics.lexicon import base_language
 
 _CODES = table("""
     english en  russian ru  spanish es  italian it  czech cs  finnish fi  catalan ca  welsh cy  polish pl
-    german de  french fr  hindi hi  marathi mr  telugu te
+    german de  french fr  hindi hi  marathi mr  telugu te  dutch nl  portuguese pt  swedish sv
+    norwegian no  japanese ja  chinese zh  mandarin cmn  vietnamese vi  thai th  punjabi pa
 """)
 _DIALECTS = {"american": "en-us", "british": "en-gb"}
 
