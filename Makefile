@@ -9,7 +9,7 @@ demo: .venv/.installed
 	@echo "Wrote out/demo.wav and out/demo.png"
 
 test: .venv/.development
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
 
 lint: .venv/.development
 	$(BIN)/ruff check .
