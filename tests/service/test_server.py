@@ -1,6 +1,7 @@
 """The service, over HTTP."""
 
 import json
+import re
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -9,27 +10,19 @@ from urllib.parse import quote
 
 import pytest
 from running import refusal
-from serving import running_service, send
+from serving import send
 from waitress.server import create_server
 
 import ttsprosody
 from ttsprosody.audio.sound import pcm, wav_bytes
 from ttsprosody.core.resources import shipped
 from ttsprosody.service import app, limits
+from ttsprosody.service.choices import PREDICT, SAY
+from ttsprosody.service.speaking import RequestSynthesiser
+from ttsprosody.synthesis.config import SynthesisConfig
 
 SSML = '<speak>Is it <mark name="m"/>raining? <break time="200ms"/> <emphasis>Yes</emphasis>, it is.</speak>'
 PHO = b"_ 100\nm 80\nA 200 50 120\n_ 100\n"
-
-
-@pytest.fixture(scope="module")
-def own_voice(tmp_path_factory):
-    return shutil.copytree(shipped("voices") / "bdl", tmp_path_factory.mktemp("voices") / "mine")
-
-
-@pytest.fixture(scope="module")
-def service(own_voice):
-    with running_service("--voice", own_voice) as address:
-        yield address
 
 
 def refused(service, path, body="Hello.", **headers):
@@ -87,10 +80,12 @@ def test_eight_clients_get_what_each_would_get_alone(service, festival):
         ("/say?seed=x", "Hi", 400, "whole number"),
         ("/say?expressiveness=nan", "Hi", 400, "number"),
         ("/say?model=best", "Hi", 400, "choose from"),
+        ("/say?engine_voice=en-gb+nobody", "Hi", 400, "no voice variant 'nobody'"),
+        ("/page", '{"text": "Hi", "edits": {"0": {"emphasis": "<", "pitch": 0}}}', 400, "page's own"),
         ("/say?engine=units", "Hi", 400, "--with-audio"),
         ("/say?model=chatr&set=beam=0", "Hi", 400, "1 to 200"),
         ("/say", None, 405, "POST /say"),
-        ("/", None, 404, "POST /say"),
+        ("/speak", None, 404, "POST /say"),
         ("/predict", "Plain text.", 400, "no phone labels"),
         ("/predict?to=mp3", PHO, 400, "choose from"),
         ("/festival?wave=4", PHO + b"RIFF", 400, "not a Festival utterance"),
@@ -124,18 +119,64 @@ def test_a_request_names_no_file(service, own_voice, tmp_path):
     assert fallback == send(service, "/say", "No.").read()
 
 
+def test_no_option_that_is_a_path_can_be_set_by_any_way_in(service, tmp_path):
+    paths = {name for name, hint in SynthesisConfig.__annotations__.items() if "PathLike" in str(hint)}
+    assert paths & {*SAY, *PREDICT} == {"voice"}
+    ttsprosody.say("Hello.").save(clip := tmp_path / "clip.wav")
+    for name in paths:
+        query = f"{name}={quote(str(clip))}"
+        as_json = json.dumps({"input": "Hello.", name: str(clip)})
+        asked = [(f"{route}?{query}", PHO) for route in ("/say", "/timings", "/predict", "/festival")]
+        asked += [("/say", as_json), ("/say", f"text=Hello.&{query}"), ("/v1/audio/speech", as_json)]
+        asked += [(f"/page?{query}", '{"text": "Hello.", "edits": {}}')]
+        for path, body in asked:
+            status, line = refused(service, path, body, Content_Type="application/x-www-form-urlencoded")
+            assert status == 400 and re.search("cannot set it|unknown voice|not a plain name", line), line
+
+
+@pytest.mark.parametrize(
+    "query, choices",
+    [
+        ("engine_voice=en-gb+f3", {"engine_voice": "en-gb+f3"}),
+        ("engine-voice=de+whisper", {"engine_voice": "de+whisper"}),
+        ("engine_voice=en+Mr+serious", {"engine_voice": "en+Mr serious"}),
+        ("engine_voice=en%2BMr+serious", {"engine_voice": "en+Mr serious"}),
+        ("engine_voice=English+(Scotland)", {"engine_voice": "English (Scotland)"}),
+        ("engine_voice=English+(Scotland)+f2", {"engine_voice": "English (Scotland)+f2"}),
+        ("language=en-gb+f3", {"language": "en-gb+f3"}),
+    ],
+)
+def test_a_plus_in_a_name_need_not_be_escaped(service, query, choices):
+    assert send(service, f"/say?{query}", "Hi.").read()[44:] == pcm(ttsprosody.say("Hi.", **choices).samples)
+
+
 @pytest.mark.parametrize(
     "headers",
     [
         {"Origin": "http://page.test"},
         {"Origin": "null"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "http://page.test", "Host": "page.test", "Sec_Fetch_Site": "same-origin"},
+        {"Sec_Fetch_Site": "same-site"},
+        {"Sec_Fetch_Site": "cross-site", "Sec_Fetch_Dest": "iframe"},
         {"Sec_Fetch_Site": "cross-site"},
         {"Host": "page.test"},
     ],
 )
-def test_web_pages_are_refused(service, headers):
-    assert refused(service, "/say", **headers)[0] == refused(service, "/status", None, **headers)[0] == 403
-    assert send(service, "/say", "Hi.", Host="localhost:1").read().startswith(b"RIFF")
+def test_other_web_pages_are_refused(service, headers):
+    for path in "/say", "/page", "/v1/audio/speech":
+        assert refused(service, path, **headers)[0] == 403
+    for path in "/", "/status", "/static/page.js":
+        assert refused(service, path, None, **headers)[0] == 403
+
+
+def test_its_own_page_a_link_to_it_and_containers_are_let_in(service):
+    own_page = {"Origin": f"http://{service}", "Sec_Fetch_Site": "same-origin"}
+    for headers in own_page, {"Host": "localhost:1"}, {"Host": "host.docker.internal:1315"}:
+        assert send(service, "/say", "Hi.", **headers).read().startswith(b"RIFF")
+    link = {"Sec_Fetch_Site": "cross-site", "Sec_Fetch_Dest": "document"}
+    assert "frame-ancestors 'none'" in send(service, "/", **link).headers["Content-Security-Policy"]
+    assert refused(service, "/status", None, **link)[0] == 403
 
 
 @pytest.fixture
@@ -150,7 +191,7 @@ def service_here():
 
 
 def test_a_sentence_arrives_before_the_next_is_made(service_here, monkeypatch):
-    heard, speak = threading.Event(), app._speak
+    heard, speak = threading.Event(), RequestSynthesiser.speak
     waited = []
 
     def held_back(*arguments):
@@ -158,7 +199,7 @@ def test_a_sentence_arrives_before_the_next_is_made(service_here, monkeypatch):
             yield part
             waited.append(heard.wait(20))
 
-    monkeypatch.setattr(app, "_speak", held_back)
+    monkeypatch.setattr(RequestSynthesiser, "speak", held_back)
     response, first = (
         send(service_here, "/say", "One. Two."),
         pcm(next(ttsprosody.stream("One. Two.")).samples),

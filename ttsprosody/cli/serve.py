@@ -11,9 +11,15 @@ from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT
 @click.option(
     "--voice", "voices", multiple=True, metavar="DIR", help="Also offer this voice. May be repeated."
 )
+@click.option(
+    "--wyoming",
+    type=click.IntRange(0, 65535),
+    metavar="PORT",
+    help="Also speak to Home Assistant on this port.",
+)
 @click.option("--festival-job", hidden=True, help="Answer one sentence of the Festival module, and exit.")
 def command(festival_job: str | None, **choices: Any) -> None:
-    """Keep the voices warm for the Festival module, and speak over HTTP."""
+    """Speak over HTTP, on a web page, and for the Festival module."""
     if festival_job:
         from ttsprosody.service.festival import do_job
 

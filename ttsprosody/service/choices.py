@@ -1,4 +1,4 @@
-"""The commands' options, given as query parameters or as the Festival module's settings."""
+"""The commands' options, given as a request's parameters or as the Festival module's settings."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -13,9 +13,13 @@ from ttsprosody.models import MODELS, model_class
 from ttsprosody.service.limits import WIDEST_SEARCH
 from ttsprosody.synthesis.config import OPTIONS, Use, options_for
 
+# Free text could name a file, so a new option of that kind is refused until it is known to be harmless.
+_FREE_TEXT = {name for name, option in OPTIONS.items() if option.kind is str and not option.choices}
+_REFUSED = _FREE_TEXT - {"voice", "engine_voice", "language"}
+
 
 def _parameters(use: Use) -> tuple[str, ...]:
-    return (*(name for name in options_for(use) if name != "options"), "subcosts", "set")
+    return (*(name for name in options_for(use) if name not in {"options", *_REFUSED}), "subcosts", "set")
 
 
 SAY = (*_parameters(Use.SAY), "stream")
@@ -30,6 +34,8 @@ def read_choices(pairs: Iterable[tuple[str, str]], allowed: Collection[str]) -> 
     options: dict[str, str] = {}
     for written, value in pairs:
         name = written.replace("-", "_")
+        if name in _REFUSED:
+            raise _names_a_file(name)
         if name not in allowed:
             raise unknown("parameter", written, allowed)
         if name == "set" and "=" not in value:
@@ -45,6 +51,14 @@ def read_choices(pairs: Iterable[tuple[str, str]], allowed: Collection[str]) -> 
     return choices | {"options": options}
 
 
+def is_parameter(written: str) -> bool:
+    return written.replace("-", "_") in (*OPTIONS, *SAY, *PREDICT, "to")
+
+
+def _names_a_file(name: str) -> InputError:
+    return InputError(f"{name}: it could name a file, so a request cannot set it; use the command")
+
+
 def check_speaker(speaker: Speaker) -> None:
     """Engines find their voices as files, so a request gives only plain names."""
     for name in (speaker.name, speaker.language):
@@ -55,7 +69,7 @@ def check_speaker(speaker: Speaker) -> None:
 def check_options(options: Mapping[str, str]) -> None:
     for name, value in options.items():
         if name in free_text_options():
-            raise InputError(f"{name}: it could name a file, so a request cannot set it; use the command")
+            raise _names_a_file(name)
         if name in ("beam", "preselect") and not (
             re.fullmatch("[0-9]{1,3}", value) and 0 < int(value) <= WIDEST_SEARCH
         ):

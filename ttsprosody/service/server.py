@@ -1,13 +1,16 @@
 """Start the service."""
 
-import socket
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from importlib.util import find_spec
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike
 from ttsprosody.service import limits
 from ttsprosody.service.app import create_app
+from ttsprosody.service.catalogue import Catalogue
 from ttsprosody.service.choices import free_text_options
+from ttsprosody.service.origins import own_names
 from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT
 from ttsprosody.service.web import listening
 from ttsprosody.synthesis.api import say
@@ -19,15 +22,17 @@ def serve(
     host: str = DEFAULT_HOST,
     port: int = DEFAULT_PORT,
     voices: Iterable[PathLike] = (),
+    wyoming: int | None = None,
     ready: Callable[[str], object] | None = None,
 ) -> None:
     """Serve speech over HTTP until interrupted, with the shipped voices and the folders in `voices`.
 
-    `ready` is given the address once the voices are warm. Port 0 takes a free one.
+    `wyoming` is a second port, for Home Assistant. Port 0 takes a free one. Once the voices are warm,
+    `ready` is given the HTTP address, and then the Wyoming one if there is one.
     """
     named = _by_name([*store.voices(), *map(store.load_voice, voices)])
-    app = create_app(named, {"localhost", host.lower(), socket.gethostname().lower()})
-    with listening(
+    app = create_app(named, own_names(host))
+    http = listening(
         app,
         host,
         port,
@@ -36,11 +41,24 @@ def serve(
         channel_timeout=limits.IDLE_SECONDS,
         max_request_body_size=2 * limits.FESTIVAL_BODY_BYTES,  # below this, the routes word the refusal
         outbuf_high_watermark=1 << 27,  # the longest answer, so that a slow reader holds no worker
-    ) as (address, run):
+    )
+    with http as (address, run), _wyoming(Catalogue(named), host, wyoming) as wyoming_address:
         _warm(named.values())
         if ready:
             ready(address)
+        if ready and wyoming_address:
+            ready(wyoming_address)
         run()
+
+
+def _wyoming(catalogue: Catalogue, host: str, port: int | None) -> AbstractContextManager[str | None]:
+    if port is None:
+        return nullcontext()
+    if not find_spec("wyoming"):
+        raise InputError("--wyoming needs the wyoming library; run `pip install 'ttsprosody[wyoming]'`")
+    from ttsprosody.service.wyoming_api import listening_to_wyoming
+
+    return listening_to_wyoming(catalogue, host, port)
 
 
 def _by_name(voices: Iterable[store.Voice]) -> dict[str, store.Voice]:

@@ -19,10 +19,18 @@ def listening(app: Flask, host: str, port: int, **limits: int) -> Iterator[tuple
     try:
         server: Any = create_server(app, **settings)
     except (OSError, ValueError, OverflowError) as error:
-        reason = getattr(error, "strerror", None) or "no such address"
-        raise InputError(f"cannot listen on {host}:{port} ({reason}); change --port or --host") from error
+        raise cannot_listen(host, port, error, "--port") from error
     try:
         bound = getattr(server, "effective_port", None) or server.effective_listen[0][1]
-        yield f"http://{f'[{host}]' if ':' in host else host}:{bound}", server.run
+        yield url("http", host, bound), server.run
     finally:
         server.close()
+
+
+def url(scheme: str, host: str, port: int) -> str:
+    return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+def cannot_listen(host: str, port: int, error: Exception, flag: str) -> InputError:
+    reason = getattr(error, "strerror", None) or "no such address"
+    return InputError(f"cannot listen on {host}:{port} ({reason}); change {flag} or --host")

@@ -1,0 +1,54 @@
+"""Markup put round a word changes that word's style, and nothing else."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ttsprosody.service.editing import Manuscript, WordEdit
+from ttsprosody.synthesis.speech import Timed
+from ttsprosody.text.reader import read_script
+
+TEXTS = [
+    'Dr. Lee said, "Tom & Jerry aren\'t <here>." (Really?) Well—maybe…\n\nA well-known end',
+    "<speak>A &amp; B&nbsp;met <!-- not <b> this --> at <mark name='a>b'/>noon &#8212; caf&eacute;.</speak>",
+    '<s>On <say-as interpret-as="date">2024-03-05</say-as>, see</s><sub alias="the web">W W</sub>!',
+    '<?xml version="1.0"?><!DOCTYPE speak [<!ENTITY me "Ann">]><speak><metadata>x</metadata>&me;.</speak>',
+    'If 1 < 2 <prosody rate="slow">go <![CDATA[on & on]]></prosody><break/> now',
+    "It cost $3.2 million in 1832, or $12.50 each, for Henry VIII at 15 km/h.",
+    "Plan\n\n1. Pack the bag\n2. Lock the door\n\nMilk\nEggs\nBread",
+]
+
+
+def reading(text):
+    return [[(token.text, token.punctuation) for token in s.tokens] for s in read_script(text)]
+
+
+@pytest.mark.parametrize("text", TEXTS)
+@given(data=st.data())
+def test_edits_leave_the_words_and_sentences_as_they_were(text, data):
+    manuscript = Manuscript(text)
+    edit = st.sampled_from([WordEdit("strong"), WordEdit("", -2.5), WordEdit("reduced", 12)])
+    edits = data.draw(st.dictionaries(st.integers(0, len(manuscript.words) - 1), edit))
+    assert reading(manuscript.edited(edits)) == reading(text)
+
+
+def test_only_the_chosen_one_of_equal_words_is_changed():
+    manuscript = Manuscript('<speak xml:lang="en">No, <mark name="no"/>no, "no".</speak>')
+    assert [word.text for word in manuscript.words] == ["No,", "no,", '"no".']
+    edited = manuscript.edited({2: WordEdit("strong", 3)})
+    assert edited.endswith(
+        'no, "<prosody pitch="+3st"><emphasis level="strong">no</emphasis></prosody>".</speak>'
+    )
+
+
+def test_neighbours_share_an_element_but_not_across_a_tag():
+    edits = dict.fromkeys(range(3), WordEdit("", -1))
+    assert Manuscript("<s>a b</s><s>c</s>").edited(edits) == (
+        '<s><prosody pitch="-1st">a b</prosody></s><s><prosody pitch="-1st">c</prosody></s>'
+    )
+
+
+def test_a_word_that_is_spoken_as_several_has_the_time_of_them_all():
+    manuscript = Manuscript('<speak>See <sub alias="the web">WWW</sub> now.</speak>')
+    spoken = [Timed(word, n, n + 1) for n, word in enumerate(["See", "the", "web", "now"])]
+    assert list(manuscript.timed(spoken).values()) == [("See", 0, 1), ("WWW", 1, 3), ("now.", 3, 4)]

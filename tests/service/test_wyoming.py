@@ -1,0 +1,145 @@
+"""The `wyoming` library's client, used as Home Assistant uses it."""
+
+import asyncio
+import socket
+from itertools import pairwise
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from running import refusal
+from wyoming.client import AsyncClient
+from wyoming.event import Event, read_event
+from wyoming.info import Describe, Info
+from wyoming.ping import Ping
+from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, SynthesizeStop, SynthesizeVoice
+
+import ttsprosody
+from ttsprosody.audio.sound import pcm
+from ttsprosody.service import server
+from ttsprosody.service.dictation import Dictation
+
+
+@pytest.fixture
+def talk(addresses):
+    """Send each message, and at each string read up to an event of that type. Gives what was read."""
+
+    async def converse(steps):
+        events = []
+        async with AsyncClient.from_uri(f"tcp://{addresses['tcp']}") as client:
+            for step in steps:
+                if not isinstance(step, str):
+                    await client.write_event(step if isinstance(step, Event) else step.event())
+                    continue
+                while event := await asyncio.wait_for(client.read_event(), 60):
+                    events.append(event)
+                    if event.type == step:
+                        break
+        return events
+
+    return lambda *steps: asyncio.run(converse(steps))
+
+
+def sound(events):
+    return b"".join(event.payload for event in events if event.type == "audio-chunk")
+
+
+def kinds(events):
+    return [event.type for event in events if event.type != "audio-chunk"]
+
+
+def test_it_describes_voices_that_speak(talk):
+    (program,) = Info.from_event(*talk(Describe(), "info")).tts
+    assert program.installed and program.supports_synthesize_streaming
+    languages = {voice.name: voice.languages for voice in program.voices}
+    assert len(languages) == len(program.voices) > 100
+    assert (languages["mine"], languages["espeak:de"], languages["espeak:cmn"]) == (["en-US"], ["de"], ["zh"])
+    for name in [name for name in languages if name.startswith("espeak:")][::20]:
+        assert talk(Synthesize("a", SynthesizeVoice(name)), "audio-stop")[-1].type == "audio-stop", name
+
+
+def test_a_whole_text_gives_the_samples_of_say(talk, own_voice):
+    text = "<speak>Is it <emphasis>on</emphasis>? Yes.</speak>"
+    for voice, choices in [
+        (None, {}),
+        (SynthesizeVoice("mine"), {"voice": own_voice}),
+        (SynthesizeVoice("espeak:en-gb", speaker="f3"), {"engine_voice": "en-gb+f3"}),
+        (SynthesizeVoice(language="de_DE"), {"language": "de"}),
+    ]:
+        events = talk(Synthesize(text, voice), "audio-stop")
+        assert kinds(events) == ["audio-start", "audio-stop"]
+        assert {(e.data["rate"], e.data["width"], e.data["channels"]) for e in events[:-1]} == {(22050, 2, 1)}
+        assert sound(events) == pcm(ttsprosody.say(text, **choices).samples), voice
+
+
+def test_a_stream_speaks_each_sentence_before_the_next_is_sent_and_only_once(talk):
+    first, second = "Ask Dr. Lee. ", "Is he in?"
+    events = talk(
+        *(SynthesizeStart(), *map(SynthesizeChunk, ["Ask D", "r. ", "Lee", ". "]), "audio-chunk"),
+        *(SynthesizeChunk(second), Synthesize(first + second), SynthesizeStop(), "synthesize-stopped"),
+        *(Event("unheard-of"), Ping("still there"), "pong"),
+    )
+    assert kinds(events) == ["audio-start", "audio-stop", "synthesize-stopped", "pong"]
+    one, two = (pcm(ttsprosody.say(text).samples) for text in (first, second))
+    assert sound(events).startswith(one) and sound(events).endswith(two)
+    pause = sound(events)[len(one) : -len(two)]
+    assert not any(pause) and 0.2 < len(pause) / 2 / 22050 < 0.6
+
+
+def test_streamed_ssml_is_spoken_whole_and_an_empty_stream_ends(talk):
+    chunks = ["<speak>One. <emph", "asis>Two. </emphasis>", "</speak>"]
+    events = talk(SynthesizeStart(), *map(SynthesizeChunk, chunks), SynthesizeStop(), "synthesize-stopped")
+    assert sound(events) == pcm(ttsprosody.say("".join(chunks)).samples)
+    events = talk(SynthesizeStart(), SynthesizeStop(), "synthesize-stopped")
+    assert kinds(events) == ["audio-start", "audio-stop", "synthesize-stopped"]
+
+
+SENTENCES = [
+    "Dr. Lee paid 3.50 for No. 5. ",
+    '"Why?" she asked. ',
+    "J. R. Hall knows!\n\n",
+    "Is it so? ",
+    "Yes",
+]
+
+
+@given(st.sets(st.integers(0, len("".join(SENTENCES)))))
+def test_sentences_are_the_same_wherever_the_chunks_end(cuts):
+    text, dictation, edges = "".join(SENTENCES), Dictation("en"), [0, *sorted(cuts), None]
+    found = [s for a, b in pairwise(edges) for s in dictation.add(text[a:b])]
+    assert [sentence.strip() for sentence in (*found, dictation.rest)] == [s.strip() for s in SENTENCES]
+
+
+@pytest.mark.parametrize(
+    "message, words",
+    [
+        (Synthesize("<speak>Hi"), "<request>:1"),
+        (Synthesize("Hi", SynthesizeVoice("nobody")), "nobody"),
+        (SynthesizeStart(SynthesizeVoice("espeak:gmw/en-US")), "not a plain name"),
+        (Synthesize("Far too many words. " * 2000), "600 s"),
+        (Synthesize("a" * (1 << 20)), "1 MiB"),
+        (Event("synthesize", {"text": 5}), "as a string"),
+        (Event("synthesize", {"text": "Hi", "voice": "slt"}), "give an object"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_mistake_is_an_error_event_and_then_the_end(talk, message, words):
+    last = talk(message, "the connection closes")[-1]
+    assert last.type == "error" and words in last.data["text"]
+
+
+def test_what_is_not_the_protocol_ends_only_that_connection(addresses, talk):
+    host, port = addresses["tcp"].split(":")
+    for junk in b"GET / HTTP/1.1\r\n\r\n", b"[]\n", b"{}\n", b'{"type": "synthesize", "data": 1}\n':
+        with socket.create_connection((host, port), 30) as connection, connection.makefile("rb") as answers:
+            connection.sendall(junk)
+            event = read_event(answers)
+            assert event.type == "error" if junk[:3] != b"GET" else event is None
+    assert talk(Ping("a"), "pong")[0].data["text"] == "a"
+
+
+def test_a_busy_port_and_a_missing_library_name_their_cures(addresses, monkeypatch):
+    assert "change --wyoming" in refusal("serve", "--port", 0, "--wyoming", addresses["tcp"].split(":")[1])
+    monkeypatch.setattr(server, "find_spec", lambda name: None)
+    with pytest.raises(ttsprosody.InputError, match=r"ttsprosody\[wyoming\]"):
+        ttsprosody.serve(port=0, wyoming=0)

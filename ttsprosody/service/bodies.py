@@ -1,0 +1,138 @@
+"""Find the text, and any parameters, in a body that is plain, JSON, a form or multipart."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+from urllib.parse import unquote_to_bytes
+
+from werkzeug import Request
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import decode
+from ttsprosody.service import limits
+from ttsprosody.service.choices import is_parameter
+
+SOURCE = "<request>"
+TEXT_FIELDS = ("text", "input", "ssml", "file")
+
+_FORM = "application/x-www-form-urlencoded"
+_FIELD = re.compile(rb"(?:^|&)([A-Za-z_][\w-]*)=")  # any other & is part of the text
+_ESCAPED = re.compile(rb"(?:[\w.~!'()+-]|%[0-9A-Fa-f]{2})++")
+
+
+class Body(NamedTuple):
+    content: str | bytes
+    parameters: list[tuple[str, str]]
+
+
+def read_body(request: Request) -> Body:
+    data, kind = raw_body(request, limits.BODY_BYTES), request.mimetype
+    if kind == "multipart/form-data":
+        files = [("text", file.read()) for _, file in request.files.items(multi=True) if file.filename]
+        return _from_fields([*files, *request.form.items(multi=True)])
+    # curl and urllib call whatever they send a form, so only the content can tell.
+    unlabelled = kind in ("", _FORM)
+    if (unlabelled or kind.endswith("json")) and (body := _from_json(data, declared=not unlabelled)):
+        return body
+    if kind == _FORM and (body := _from_form(data)):
+        return body
+    charset = request.mimetype_params.get("charset", "utf-8").lower()
+    # Many clients declare one of these whatever they send.
+    guessed = charset in ("utf-8", "utf8", "us-ascii", "iso-8859-1")
+    return Body(data if guessed else decode(data, SOURCE, charset), [])
+
+
+def raw_body(request: Request, largest: int) -> bytes:
+    if (request.content_length or 0) > largest:
+        raise limits.TooLarge(f"the request is over {largest >> 20} MiB; send it in parts")
+    if not request.get_data():
+        raise InputError("the request has no body; send the text, SSML or labels in it")
+    return request.get_data()
+
+
+def parse_json(data: bytes) -> Any:
+    try:
+        parsed = json.loads(data, strict=False)
+        json.dumps(parsed, ensure_ascii=False).encode()  # refuses half of a surrogate pair
+    except json.JSONDecodeError as error:
+        place = f"{SOURCE}:{error.lineno}:{error.colno}"
+        raise InputError(f"{place}: this is not JSON ({error.msg}); check its quotes and commas") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{SOURCE}: cannot read this JSON; send a flat object in UTF-8") from error
+    return parsed
+
+
+def json_fields(fields: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """As a query would give them.
+
+    >>> json_fields({"seed": 3, "joins": False, "voice": None, "set": {"beam": 9}})
+    [('seed', '3'), ('joins', 'False'), ('set', 'beam=9')]
+    """
+    pairs = []
+    for name, value in fields.items():
+        if name in ("set", "options") and isinstance(value, dict | list):
+            settings = [f"{key}={value[key]}" for key in value] if isinstance(value, dict) else value
+            pairs += [("set", str(setting)) for setting in settings]
+        elif isinstance(value, dict | list):
+            raise InputError(f"{name}: give a string or a number")
+        elif value is not None:
+            pairs.append((name, str(value)))
+    return pairs
+
+
+def _from_json(data: bytes, *, declared: bool) -> Body | None:
+    try:
+        parsed = parse_json(data)
+    except InputError:
+        if declared and data.lstrip().startswith(b"{"):
+            raise
+        return None
+    if isinstance(parsed, dict):
+        return _from_fields(json_fields(parsed))
+    if declared and isinstance(parsed, str | list):
+        return _from_fields(json_fields({"text": parsed}))
+    return None
+
+
+def _from_form(data: bytes) -> Body | None:
+    before, *parts = _FIELD.split(data.strip())
+    names, values = [name.decode() for name in parts[::2]], parts[1::2]
+    if before:  # `curl --data-urlencode TEXT` gives its field no name
+        is_form = _is_escaped(before) and all(map(is_parameter, names))
+        names, values = ["text", *names], [before, *values]
+    elif any(name in TEXT_FIELDS for name in names):
+        is_form = names[0] in TEXT_FIELDS or not re.search(rb"\s", values[0])
+    else:
+        is_form = any(map(_is_escaped, values)) and not re.search(rb"\s", data.strip())
+    return _from_fields(zip(names, map(_unescaped, values), strict=True)) if is_form else None
+
+
+def _is_escaped(value: bytes) -> bool:
+    """Whether this can hardly be anything but URL-encoded text.
+
+    >>> [_is_escaped(value) for value in (b"Go+home", b"Why%3F", b"1+1", b"C++", b"100%", b"Go + home")]
+    [True, True, False, False, False, False]
+    """
+    spaced = re.search(rb"[^+]\++[^+]", value) and re.search(rb"[A-Za-z]{2}", value)
+    return bool(_ESCAPED.fullmatch(value) and (spaced or b"%" in value))
+
+
+def _unescaped(value: bytes) -> bytes:
+    """A value with a space in it was never encoded, so its + and % are its own."""
+    return value if b" " in value else unquote_to_bytes(value.replace(b"+", b" "))
+
+
+def _from_fields(fields: Iterable[tuple[str, str | bytes]]) -> Body:
+    texts, parameters = [], []
+    for name, value in fields:
+        if name in TEXT_FIELDS:
+            texts.append(value)
+        else:
+            parameters.append((name, value if isinstance(value, str) else value.decode(errors="replace")))
+    texts = [text for text in texts if text]
+    if len(texts) > 1:
+        raise InputError(f"the request has {len(texts)} texts or files; send one at a time")
+    if not texts:
+        raise InputError("the request has no text; put it in a field named text, or send it as text/plain")
+    return Body(texts[0], parameters)

@@ -1,0 +1,48 @@
+"""Find where sentences end in text that arrives a few letters at a time."""
+
+import re
+
+from ttsprosody.text.reader import read_script
+
+# Where one might end. The reader has the last word, so that "Dr. Lee" and "No. 5" stay whole.
+_PERHAPS = re.compile(r"""[.!?…؟।]["'”’»)\]*_]*\s+|[。！？][」』”）]*(?=\w)|\n\s*""")
+_NEXT_WORD = re.compile(r"\S+(?=\s)")
+_ANY_NEXT_WORD = ("and", "Lee", "5")
+_TAG = re.compile(r"<[A-Za-z?!]")
+
+
+class Dictation:
+    """
+    >>> dictation = Dictation("en")
+    >>> [dictation.add(chunk) for chunk in ("Ask Dr. ", "Lee. He kn", "ows")], dictation.rest
+    ([[], ['Ask Dr. Lee. '], []], 'He knows')
+    """
+
+    def __init__(self, language: str) -> None:
+        self.rest = ""
+        self._language = language
+        self._settled = 0  # no sentence ends before this place in `rest`
+
+    def add(self, chunk: str) -> list[str]:
+        """The sentences that this completes. From its first tag on, SSML waits for its end."""
+        self.rest += chunk
+        sentences = []
+        while (found := _PERHAPS.search(self.rest, self._settled)) and not _TAG.search(
+            self.rest, 0, found.end()
+        ):
+            head, following = self.rest[: found.end()], _NEXT_WORD.match(self.rest, found.end())
+            if self._ends(head, *([following[0]] if following else _ANY_NEXT_WORD)):
+                sentences.append(head)
+                self.rest, self._settled = self.rest[len(head) :], 0
+            elif following:
+                self._settled = len(head)
+            else:
+                break
+        return sentences
+
+    def _ends(self, head: str, *next_words: str) -> bool:
+        def count(text: str) -> int:
+            return sum(1 for _ in read_script(text, language=self._language, markup=False))
+
+        alone = count(head)
+        return alone > 0 and all(count(head + word) > alone for word in next_words)
