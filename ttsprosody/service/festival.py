@@ -14,18 +14,27 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, write_file
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.festival.carrier import make_carrier
+from ttsprosody.engines.festival.voices import language_code
 from ttsprosody.formats.utt import target_times
 from ttsprosody.service import limits, relay
 from ttsprosody.service.choices import PREDICT, read_choices
 from ttsprosody.synthesis.api import predict
+from ttsprosody.synthesis.config import SynthesisConfig, Use
+from ttsprosody.synthesis.own_tunes import keeps_own_tune
 
 _ROUGH_RATE = 4000  # enough to find a median pitch
 
 
 def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices: Any) -> bytes:
-    """A WAV if one was given, or else lines of `(time f0)`."""
+    """A WAV if one was given, or else lines of `(time f0)`. Nothing, if Festival's own tune is to stay."""
     if not utterance.startswith(b"EST_File utterance"):
         raise InputError("this is not a Festival utterance; save one with utt.save")
+    if choices.get("language"):
+        choices["language"] = language_code(choices["language"])
+    config = SynthesisConfig.of(Use.PREDICT, choices)
+    unchanged = register == "input" and config.expressiveness == 1
+    if keeps_own_tune(config.language or "en", config) and (wave or unchanged):
+        return b""
     if not wave:
         prediction = predict(utterance, register=register, **choices)
         return _targets(prediction.contour, prediction.utterance.duration)
