@@ -56,11 +56,11 @@ class Festival(Engine):
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> VocodedTake:
         reading = self._read([entry for i, token in enumerate(tokens) for entry in self._entries(i, token)])
         spoken: list[list[list[Phone]]] = [[] for _ in tokens]
-        for token, phones in reading.words:
-            if spoken[token] and not (_has_vowel(phones) and _has_vowel(spoken[token][-1])):
-                spoken[token][-1] += phones  # Festival makes a word of 's, and of Catalan's l'
+        for index, phones in reading.words:
+            if spoken[index] and not (_has_vowel(phones) and _has_vowel(spoken[index][-1])):
+                spoken[index][-1] += phones  # Festival makes a word of 's, and of Catalan's l'
             else:
-                spoken[token].append(phones)
+                spoken[index].append(phones)
         for token, said in zip(tokens, spoken, strict=True):
             if not said and any(map(str.isalnum, token.text)):
                 log.warning(f"Festival's {self.name} cannot read {token.text!r}; it is left out")
