@@ -67,6 +67,10 @@ class Engine(ABC):
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> Take:
         """Say at most one sentence. With `own_tune`, the utterance's target is the engine's own pitch."""
 
+    def seeded(self, seed: int) -> "Engine":
+        """An engine that varies its readings returns a copy, which gives those of this seed."""
+        return self
+
     def adopt(self, utterance: Utterance) -> Take | None:
         """Say these very phones. An engine that cannot is given the utterance's words instead."""
         return None

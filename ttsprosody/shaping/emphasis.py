@@ -17,15 +17,20 @@ RISE: Seconds = 0.12
 FALL: Seconds = 0.14
 
 
-def emphasise(semitones: Floats, times: Floats, utterance: Utterance, tokens: Sequence[Token]) -> Floats:
-    """It edits the finished tune, so that emphasis means the same under every model."""
+def emphasise(
+    semitones: Floats, times: Floats, utterance: Utterance, tokens: Sequence[Token], *, local: bool = False
+) -> Floats:
+    """It edits the finished tune, so that emphasis means the same under every model.
+
+    With `local`, the accents that follow an emphasised word keep their height.
+    """
     semitones = semitones.copy()
     for phrase in utterance.phrases:
         levels = _levels(phrase, tokens)
         focus = [word for word, level in zip(phrase.words, levels, strict=True) if level in PEAKS]
         # The end of a question keeps its rise.
         rises = phrase.sentence_type is SentenceType.QUESTION and phrase.boundary is Boundary.SENTENCE
-        if focus and not rises:
+        if focus and not (rises or local):
             _compress_after(semitones, times, focus[-1], phrase)
         for word, level in zip(phrase.words, levels, strict=True):
             ends_question = rises and word is phrase.words[-1]

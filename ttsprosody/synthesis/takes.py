@@ -56,6 +56,11 @@ class Takes:
         language, target = self.narrator.engine.language, moved.target if len(self.runs) == 1 else None
         return make_utterance(words, words[-1].end + MARGIN, language, breaks=breaks, target=target)
 
+    @property
+    def natural(self) -> bool:
+        """Whether the tune is one that its engine learned from recordings, and so is best left alone."""
+        return self.narrator.own_tune and self.narrator.engine.natural_tune
+
     def own_pitch(self, final: Utterance, *, relative: bool = False) -> Contour:
         """The engines' pitch on the `final` timing: in Hz, or `relative` to each one's register."""
         times, f0 = [], []
@@ -81,14 +86,16 @@ class Takes:
         return np.split(final.spans, np.cumsum(sizes, dtype=int))[:-1]
 
 
-def speak(passage: Passage, narrators: Narrators, *, own_tune: bool = False) -> Takes:
+def speak(
+    passage: Passage, narrators: Narrators, *, own_tune: bool = False, seed: int | None = None
+) -> Takes:
     """With `own_tune`, every engine speaks at its own pitch even if its narrator has a model."""
-    runs = _runs(passage, narrators, own_tune)
+    runs = _runs(passage, narrators, own_tune, seed)
     words = Counter(run.narrator for run in runs for _ in run.take.utterance.words)
     return Takes(runs, max(words, key=lambda n: (not n.own_tune, words[n]), default=narrators.default))
 
 
-def _runs(passage: Passage, narrators: Narrators, own_tune: bool) -> list[Run]:
+def _runs(passage: Passage, narrators: Narrators, own_tune: bool, seed: int | None) -> list[Run]:
     if passage.said and passage.said.words and (take := narrators.default.engine.adopt(passage.said)):
         return [Run(narrators.default, take, 0, None)]
     if passage.said and not all(token.text for token in passage.tokens):
@@ -99,7 +106,8 @@ def _runs(passage: Passage, narrators: Narrators, own_tune: bool) -> list[Run]:
         begun = len(runs)
         for narrator, group in groupby(sentence.tokens, lambda token: narrators[token.style.speaker]):
             tokens = list(group)
-            take = narrator.engine.speak(tokens, own_tune=own_tune or narrator.own_tune)
+            engine = narrator.engine if seed is None else narrator.engine.seeded(seed)
+            take = engine.speak(tokens, own_tune=own_tune or narrator.own_tune)
             if take.utterance.words:
                 runs.append(Run(narrator, take, first, pause if len(runs) == begun else None))
             first += len(tokens)

@@ -1,0 +1,1 @@
+"""Piper's neural voices as an engine."""

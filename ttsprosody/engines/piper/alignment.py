@@ -1,0 +1,111 @@
+"""From the lengths that the model chose to timed phones, checked against its sound.
+
+Piper's own alignments count the blank after a symbol as part of it. The sound begins in the blank before.
+"""
+
+import re
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.engines.piper.reading import Reading
+from ttsprosody.engines.piper.symbols import MARKS, STRESS
+from ttsprosody.engines.tokens import marked_phone
+from ttsprosody.linguistics.utterance import Phone
+
+AUDIBLE = 0.004  # of full scale
+SHORTEST: Seconds = 0.01
+# At the voice's own pace:
+LONGEST_DECAY: Seconds = 0.15  # after a word's last symbol; what comes later is breath or the room
+LONGEST_ONSET: Seconds = 0.08
+SHORTEST_PAUSE: Seconds = 0.04
+LONGEST_CLOSURE: Seconds = 0.15  # a longer silence is a pause even with no punctuation
+
+_ONE_PHONE = re.compile("[aeɔɛ]ɪ|[aoəʌ]ʊ|[ɪieʊ]ə|ɔ[ʏø]|œy|t[ʃɕ]|d[ʒʑ]")
+_MODIFIERS = "ːˑʲʰʷˤ˞"
+
+
+@dataclass
+class _Spoken:
+    """One word."""
+
+    token: int
+    phones: list[Phone] = field(default_factory=list)
+    punctuated: bool = False
+
+
+def timed_phones(reading: Reading, tokens: int, loud: Floats) -> list[list[list[Phone]]]:
+    """The phones of each word of each token. `loud` holds the moments of the reading that can be heard."""
+    words = _words(reading)
+    if words:
+        words[0].phones[0] = _begun(words[0].phones[0], loud)
+        for before, after in pairwise(words):
+            before.phones[-1], after.phones[0] = _met(before, after, loud)
+        words[-1].phones[-1] = _ended(words[-1].phones[-1], loud)
+    return [[word.phones for word in words if word.token == token] for token in range(tokens)]
+
+
+def _words(reading: Reading) -> list[_Spoken]:
+    words: list[_Spoken] = []
+    stress, start, apart = "", 0.0, True
+    for entry, end in zip(reading.ids, reading.edges[1:].tolist(), strict=True):
+        symbol = entry.symbol
+        if not symbol:
+            continue
+        if symbol in STRESS:  # its time is the vowel's
+            stress = symbol
+            continue
+        if symbol in f"^$ -{MARKS}":
+            apart = apart or symbol != "-"
+            if words and symbol in MARKS:
+                words[-1].punctuated = True
+        else:
+            if apart or words[-1].token != entry.token:
+                words.append(_Spoken(entry.token))
+            _append(words[-1].phones, marked_phone(stress + symbol, start, end))
+            stress, apart = "", False
+        start = end
+    return words
+
+
+def _append(phones: list[Phone], phone: Phone) -> None:
+    modifies = phone.symbol in _MODIFIERS or not phone.symbol.isalpha()
+    if phones and not phone.stress and (modifies or _ONE_PHONE.fullmatch(phones[-1].symbol + phone.symbol)):
+        phones[-1] = replace(phones[-1], symbol=phones[-1].symbol + phone.symbol, end=phone.end)
+    else:
+        phones.append(replace(phone, start=phones[-1].end) if phones else phone)
+
+
+def _met(before: _Spoken, after: _Spoken, loud: Floats) -> tuple[Phone, Phone]:
+    """The phones on either side of a word boundary, with the pause between them if there is one."""
+    last, first = before.phones[-1], after.phones[0]
+    heard = np.concatenate([[last.start], _between(loud, last.start, first.end), [first.end]])
+    widest = int(np.diff(heard).argmax())
+    silent = heard[widest + 1] - heard[widest] >= (SHORTEST_PAUSE if before.punctuated else LONGEST_CLOSURE)
+    if silent:
+        middle = (heard[widest] + heard[widest + 1]) / 2
+        return _ended(last, loud, middle), _begun(first, loud, middle)
+    if first.start - last.end > LONGEST_DECAY + LONGEST_ONSET + SHORTEST_PAUSE:  # in a noisy room
+        return _ended(last, loud), _begun(first, loud)
+    boundary = last.end + SHARE[0] * (first.start - last.end)
+    return replace(last, end=boundary), replace(first, start=boundary)
+
+
+SHARE = [0.5]
+
+
+def _ended(phone: Phone, loud: Floats, latest: Seconds = np.inf) -> Phone:
+    heard = _between(loud, phone.start, min(phone.end + LONGEST_DECAY, latest))
+    end = float(max(heard.max(initial=0), phone.start + SHORTEST))
+    return replace(phone, end=end)
+
+
+def _begun(phone: Phone, loud: Floats, earliest: Seconds = 0) -> Phone:
+    heard = _between(loud, max(phone.start - LONGEST_ONSET, earliest), phone.end)
+    return replace(phone, start=float(min(heard.min(initial=np.inf), phone.end - SHORTEST)))
+
+
+def _between(times: Floats, start: Seconds, end: Seconds) -> Floats:
+    return times[np.searchsorted(times, start) : np.searchsorted(times, end)]

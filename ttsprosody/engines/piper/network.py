@@ -1,0 +1,109 @@
+"""A Piper voice's files, loaded and ready to run."""
+
+import json
+import os
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import onnxruntime
+from piper import PhonemeType, PiperConfig, PiperVoice
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.files import read_bytes, read_text
+from ttsprosody.core.units import Floats
+from ttsprosody.engines.piper.graph import cut
+from ttsprosody.engines.piper.voices import damaged
+
+SILENT_LOG = 4  # ONNX Runtime would print each error that it also raises
+
+
+class Encoded(NamedTuple):
+    """One row for each id."""
+
+    lengths: Floats  # in frames
+    means: Floats
+    deviations: Floats
+
+
+class Network:
+    def __init__(self, model: Path, settings: Path) -> None:
+        data = read_bytes(model)
+        self.config, self.language = _read_settings(settings)
+        self.phonemize = PiperVoice(None, self.config).phonemize
+        try:
+            encoder, self._decoder_model = cut(data)
+            # The encoder is small. With no threads of its own, it also works in a forked process.
+            self._encoder = _session(encoder, threads=1)
+            self._decoders = {os.getpid(): _session(self._decoder_model, threads=0)}
+        except Exception as error:  # protobuf and ONNX Runtime share no base class
+            raise damaged(model) from error
+        self._model = model
+
+    def encode(self, ids: Sequence[int], noise: Floats, speaker: int, length_scale: float) -> Encoded:
+        """`noise` has two numbers for each id."""
+        lengths, means, log_deviations = self._run(
+            self._encoder,
+            input=np.array([ids], np.int64),
+            input_lengths=np.array([len(ids)], np.int64),
+            scales=np.array([0, length_scale, 1], np.float32),
+            noise=noise.T[None].astype(np.float32),
+            sid=np.array([speaker], np.int64),
+        )
+        return Encoded(np.ceil(lengths.ravel()).astype(float), means[0], np.exp(log_deviations[0]))
+
+    def decode(self, latent: Floats, speaker: int) -> Floats:
+        """Samples for one row of `latent` a frame."""
+        # Threads do not survive a fork. The parent's session is kept, as closing it would wait for them.
+        if os.getpid() not in self._decoders:
+            self._decoders[os.getpid()] = _session(self._decoder_model, threads=1)
+        [samples] = self._run(
+            self._decoders[os.getpid()],
+            latent=latent.T[None].astype(np.float32),
+            frames=np.full((1, 1, 1), len(latent), np.float32),
+            sid=np.array([speaker], np.int64),
+        )
+        return samples.ravel().astype(float)
+
+    def _run(self, session: Any, **values: np.ndarray) -> list[np.ndarray]:
+        try:
+            results = session.run(None, {entry.name: values[entry.name] for entry in session.get_inputs()})
+        except Exception as error:
+            raise damaged(self._model) from error
+        if not all(np.isfinite(result).all() for result in results):
+            raise damaged(self._model)
+        return results
+
+
+@lru_cache(maxsize=8)
+def load_network(model: Path, settings: Path) -> Network:
+    """The speakers of one file share it."""
+    return Network(model, settings)
+
+
+def _read_settings(path: Path) -> tuple[PiperConfig, str]:
+    text = read_text(path)
+    try:
+        settings = json.loads(text)
+        config = PiperConfig.from_dict(settings)
+        # Many American voices were trained on the phonemes of eSpeak's British one.
+        language = settings.get("language", {}).get("code", config.espeak_voice).lower().replace("_", "-")
+        whole = all(config.phoneme_id_map[mark] for mark in "^_$") and config.sample_rate >= 16000
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise damaged(path) from error
+    if not whole:
+        raise damaged(path)
+    if config.phoneme_type != PhonemeType.ESPEAK:
+        kind = config.phoneme_type.value
+        raise InputError(f"{path}: its phoneme_type is {kind}; choose a voice whose phoneme_type is espeak")
+    return config, language
+
+
+def _session(model: bytes, threads: int) -> Any:
+    """With no number of `threads`, there is one for each core."""
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads, options.log_severity_level = threads, SILENT_LOG
+    options.add_session_config_entry("session.force_spinning_stop", "1")  # idle between sentences
+    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])

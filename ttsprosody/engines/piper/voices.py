@@ -1,0 +1,116 @@
+"""Find a Piper voice's files: at a path, in the Hugging Face cache, or by fetching them once."""
+
+import logging
+import re
+from pathlib import Path
+
+from ttsprosody.core.errors import InputError
+from ttsprosody.core.script import Speaker
+from ttsprosody.engines.trust import is_trusted
+from ttsprosody.linguistics.lexicon import base_language
+
+REPOSITORY = "rhasspy/piper-voices"
+EXAMPLE = "en_US-ljspeech-medium"
+
+_NAME = re.compile(r"(?P<locale>(?P<family>[a-z]{2,3})_[A-Z]{2})-(?P<reader>\w{1,60})-(?P<quality>\w{1,9})")
+_PARTS = re.compile(r"(.*\.onnx|[^+]*)(?:\+(.*))?", re.DOTALL | re.IGNORECASE)
+
+
+def downloaded() -> list[str]:
+    """The names of the voices that work offline."""
+    found = {path.stem for snapshot in _snapshots() for path in snapshot.glob("*/*/*/*/*.onnx")}
+    return sorted(name for name in found if _NAME.fullmatch(name) and _cached(name))
+
+
+def default_name(speaker: Speaker) -> str:
+    """A downloaded voice of the language, of its region if there is one. Nothing is fetched unasked."""
+    language = (speaker.language or "en").lower().replace("-", "_")
+    names = [name for name in downloaded() if name.split("_")[0] == base_language(language)]
+    if not names:
+        raise InputError(
+            f"no Piper voice for {speaker.language or 'en'!r} has been downloaded; "
+            f"name one from huggingface.co/{REPOSITORY}, as in --engine-voice {EXAMPLE}"
+        )
+    return min(names, key=lambda name: (not name.lower().startswith(language), name != EXAMPLE))
+
+
+def find(name: str) -> tuple[Path, Path, str | None]:
+    """The model, its settings and any speaker, from `NAME[+SPEAKER]` or `FILE.onnx[+SPEAKER]`."""
+    voice, speaker = _PARTS.fullmatch(name).groups()  # type: ignore[union-attr]
+    if voice.lower().endswith(".onnx"):
+        if not is_trusted(name):
+            raise InputError(f"a request cannot name a file; {_choose_downloaded()}")
+        return *_at_path(Path(voice).expanduser()), speaker
+    if not _NAME.fullmatch(voice):
+        raise _unknown(voice)
+    if not (files := _cached(voice)) and not is_trusted(name):
+        raise InputError(f"a request cannot download the Piper voice {voice}; {_choose_downloaded()}")
+    return *(files or _fetched(voice)), speaker
+
+
+def damaged(path: Path) -> InputError:
+    """In the cache a file is a link, and it is fetched again only if what it links to is gone."""
+    return InputError(f"{path.resolve()}: it is damaged, or no Piper voice; delete it and download it again")
+
+
+def _at_path(model: Path) -> tuple[Path, Path]:
+    settings = Path(f"{model}.json")
+    if not model.is_file():
+        raise InputError(f"{model}: there is no such file; check the path, or give a name such as {EXAMPLE}")
+    if not settings.is_file():
+        raise InputError(f"{settings}: it is missing; put the voice's .onnx.json file beside its .onnx file")
+    return model.absolute(), settings.absolute()
+
+
+def _remote_paths(name: str) -> tuple[str, str]:
+    model = _NAME.sub(rf"\g<family>/\g<locale>/\g<reader>/\g<quality>/{name}.onnx", name)
+    return model, f"{model}.json"
+
+
+def _snapshots() -> list[Path]:
+    """Every revision in the cache. The client looks only in the newest, which may lack an earlier voice."""
+    try:
+        from huggingface_hub.constants import HF_HUB_CACHE
+    except ImportError:
+        return []
+    return sorted(Path(HF_HUB_CACHE, "models--" + REPOSITORY.replace("/", "--")).glob("snapshots/*"))
+
+
+def _cached(name: str) -> tuple[Path, Path] | None:
+    model, settings = _remote_paths(name)
+    pairs = ((snapshot / model, snapshot / settings) for snapshot in _snapshots())
+    return next((pair for pair in pairs if all(path.is_file() for path in pair)), None)
+
+
+def _fetched(name: str) -> tuple[Path, Path]:
+    from huggingface_hub import errors, hf_hub_download
+
+    model, settings = _remote_paths(name)
+    client_log = logging.getLogger("huggingface_hub")
+    level = client_log.level
+    client_log.setLevel(logging.ERROR)  # it reports each retry
+    try:
+        small = hf_hub_download(REPOSITORY, settings)
+        return Path(hf_hub_download(REPOSITORY, model)), Path(small)
+    except Exception as error:  # the client passes on the errors of whichever HTTP library it uses
+        if isinstance(error, errors.EntryNotFoundError) and not isinstance(error, FileNotFoundError):
+            raise _unknown(name) from error
+        reason = getattr(error, "strerror", None) or "huggingface.co does not answer, or refuses"
+        raise InputError(
+            f"cannot download the Piper voice {name} ({reason}); "
+            "check the name and the network, or give the path of its .onnx file"
+        ) from error
+    finally:
+        client_log.setLevel(level)
+
+
+def _unknown(name: str) -> InputError:
+    return InputError(
+        f"Piper has no voice {name[:80]!r}; give a name from huggingface.co/{REPOSITORY}, "
+        f"such as {EXAMPLE}, or the path of a .onnx file"
+    )
+
+
+def _choose_downloaded() -> str:
+    cure = "fetch one first with `ttsprosody say --engine piper --engine-voice NAME`"
+    return f"choose from {', '.join(names)}, or {cure}" if (names := downloaded()) else cure
