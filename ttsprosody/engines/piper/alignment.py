@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.engines.piper.reading import Reading
+from ttsprosody.engines.piper.reading import PiperReading
 from ttsprosody.engines.piper.symbols import MARKS, STRESS
 from ttsprosody.engines.tokens import marked_phone
 from ttsprosody.linguistics.utterance import Phone
@@ -36,7 +36,7 @@ class _Spoken:
     punctuated: bool = False
 
 
-def timed_phones(reading: Reading, tokens: int, loud: Floats) -> list[list[list[Phone]]]:
+def timed_phones(reading: PiperReading, tokens: int, loud: Floats) -> list[list[list[Phone]]]:
     """The phones of each word of each token. `loud` holds the moments of the reading that can be heard."""
     words = _words(reading)
     if words:
@@ -47,7 +47,7 @@ def timed_phones(reading: Reading, tokens: int, loud: Floats) -> list[list[list[
     return [[word.phones for word in words if word.token == token] for token in range(tokens)]
 
 
-def _words(reading: Reading) -> list[_Spoken]:
+def _words(reading: PiperReading) -> list[_Spoken]:
     words: list[_Spoken] = []
     stress, start, apart = "", 0.0, True
     for entry, end in zip(reading.ids, reading.edges[1:].tolist(), strict=True):

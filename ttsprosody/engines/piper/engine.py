@@ -21,7 +21,7 @@ from ttsprosody.engines.edges import tracked_pitch
 from ttsprosody.engines.piper import voices
 from ttsprosody.engines.piper.alignment import AUDIBLE, timed_phones
 from ttsprosody.engines.piper.changes import MODEL_RATES
-from ttsprosody.engines.piper.reading import Delivery, Reading, read
+from ttsprosody.engines.piper.reading import Delivery, PiperReading, read
 from ttsprosody.engines.piper.take import PiperTake
 from ttsprosody.engines.tokens import make_words
 from ttsprosody.linguistics.structure import make_utterance
@@ -106,7 +106,7 @@ def _rate(tokens: Sequence[Token]) -> float:
     return 1.0 if 1 in rates else float(np.clip(max(rates, key=rates.__getitem__, default=1), *MODEL_RATES))
 
 
-def _sound(reading: Reading, rate: float) -> Floats:
+def _sound(reading: PiperReading, rate: float) -> Floats:
     step = reading.frame * rate
     return reading.sound(np.arange(step / 2, reading.edges[-1], step))
 

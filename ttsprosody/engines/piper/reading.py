@@ -48,7 +48,7 @@ class _Id(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class PiperReading:
     network: Network
     delivery: Delivery
     ids: Sequence[_Id]
@@ -75,7 +75,7 @@ class Reading:
         return self.delivery.gain * self.network.decode(latent, self.delivery.speaker)
 
 
-def read(tokens: Sequence[Token], network: Network, delivery: Delivery) -> Reading:
+def read(tokens: Sequence[Token], network: Network, delivery: Delivery) -> PiperReading:
     """The model looks at the whole sentence. So what no tag touches is taken from a reading without tags."""
     ids = _ids([_with_comma(token) for token in tokens], network, delivery.seed)
     reading = _encode(ids, network, delivery)
@@ -117,15 +117,15 @@ def _ids(tokens: Sequence[Token], network: Network, seed: int) -> list[_Id]:
     return ids
 
 
-def _encode(ids: Sequence[_Id], network: Network, delivery: Delivery) -> Reading:
+def _encode(ids: Sequence[_Id], network: Network, delivery: Delivery) -> PiperReading:
     noise = delivery.noise_w * _noise(2)[[entry.draw % NOISE_ROWS for entry in ids]]
     numbers = [entry.number for entry in ids]
-    return Reading(
+    return PiperReading(
         network, delivery, ids, network.encode(numbers, noise, delivery.speaker, delivery.length_scale)
     )
 
 
-def _merged(marked: Reading, plain: Reading, tokens: Sequence[Token]) -> Reading:
+def _merged(marked: PiperReading, plain: PiperReading, tokens: Sequence[Token]) -> PiperReading:
     """`marked` for the tokens that it says otherwise and for those after a new pause; `plain` elsewhere."""
     rows: list[int] = []
     ids = [*marked.ids, *plain.ids]
@@ -139,7 +139,7 @@ def _merged(marked: Reading, plain: Reading, tokens: Sequence[Token]) -> Reading
     return replace(marked, ids=[ids[i] for i in rows], encoded=type(marked.encoded)(*columns))
 
 
-def _with_rests(reading: Reading, tokens: Sequence[Token]) -> Reading:
+def _with_rests(reading: PiperReading, tokens: Sequence[Token]) -> PiperReading:
     """Give the model time to fall silent at each break: from its mark to the end of the space."""
     lengths = reading.encoded.lengths.copy()
     for index, token in enumerate(tokens):

@@ -9,7 +9,7 @@ from ttsprosody.audio.sound import mix_in
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.piper.changes import Making, Retiming
-from ttsprosody.engines.piper.reading import Reading
+from ttsprosody.engines.piper.reading import PiperReading
 from ttsprosody.engines.piper.seams import OVERHANG, Piece, stitch
 from ttsprosody.linguistics.utterance import Utterance
 
@@ -19,7 +19,7 @@ CONTEXT = 8  # frames that the model is given on each side of what it says again
 @dataclass(frozen=True)
 class PiperTake:
     utterance: Utterance  # on the reading's clock
-    reading: Reading
+    reading: PiperReading
     carrier: Carrier  # the reading's sound
     rate: float  # of speech in the carrier
     vocode: bool  # all of it, changed or not
