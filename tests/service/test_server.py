@@ -16,6 +16,7 @@ from waitress.server import create_server
 import ttsprosody
 from ttsprosody.audio.sound import pcm, wav_bytes
 from ttsprosody.core.resources import shipped
+from ttsprosody.engines.piper import voices as piper_voices
 from ttsprosody.service import app, limits
 from ttsprosody.service.choices import PREDICT, SAY
 from ttsprosody.service.speaking import RequestSynthesiser
@@ -132,6 +133,21 @@ def test_no_option_that_is_a_path_can_be_set_by_any_way_in(service, tmp_path):
         for path, body in asked:
             status, line = refused(service, path, body, Content_Type="application/x-www-form-urlencoded")
             assert status == 400 and re.search("cannot set it|unknown voice|not a plain name", line), line
+
+
+def test_a_request_fetches_no_piper_voice_and_opens_none_by_its_path(monkeypatch):
+    opened = []
+    monkeypatch.setattr(piper_voices, "_fetched", opened.append)
+    monkeypatch.setattr(piper_voices, "_at_path", opened.append)
+    post = app.create_app({}, ["localhost"]).test_client().post
+    for name, words in ("en_US-nobody-low", "cannot download"), ("a.onnx", "not a plain name"):
+        for response in (
+            post(f"/say?engine=piper&engine_voice={name}", data="Hi."),
+            post(f"/page?engine=piper&engine_voice={name}", json={"text": "Hi.", "edits": {}}),
+            post("/v1/audio/speech", json={"input": "Hi.", "voice": f"piper:{name}"}),
+        ):
+            assert (response.status_code, words in response.text) == (400, True), response.text
+    assert opened == []
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ttsprosody.engines import ENGINES
 from ttsprosody.engines.espeak.engine import DEFAULT_VOICE
 from ttsprosody.engines.espeak.library import session
 from ttsprosody.engines.festival.voices import installed_voices
+from ttsprosody.engines.piper.voices import downloaded
 from ttsprosody.engines.units.recordings import INDEX
 from ttsprosody.service import relay
 from ttsprosody.service.choices import check_options, check_speaker, read_choices
@@ -64,7 +65,7 @@ class Catalogue:
 
     def engine_voices(self) -> dict[str, list[Listed]]:
         """Of each engine that can speak here. One that keeps no list has an empty one."""
-        listed = {"espeak": _espeak_voices(), "festival": _festival_voices()}
+        listed = {"espeak": _espeak_voices(), "festival": _festival_voices(), "piper": _piper_voices()}
         unusable = {name for name, voices in listed.items() if not voices}
         if not any((voice.folder / f"{INDEX}.npz").exists() for voice in self.voices.values()):
             unusable.add("units")
@@ -82,6 +83,10 @@ def _festival_voices() -> list[Listed]:
     with suppress(InputError):
         return [Listed(voice.name, voice.language, voice.name) for voice in installed_voices()]
     return []
+
+
+def _piper_voices() -> list[Listed]:
+    return [Listed(name, name.partition("-")[0].replace("_", "-").lower(), name) for name in downloaded()]
 
 
 def _with_plus(name: str) -> str:

@@ -8,6 +8,7 @@ from ttsprosody.text.reader import read_script
 _PERHAPS = re.compile(r"""[.!?…؟।]["'”’»)\]*_]*\s+|[。！？][」』”）]*(?=\w)|\n\s*""")
 _NEXT_WORD = re.compile(r"\S+(?=\s)")
 _ANY_NEXT_WORD = ("and", "Lee", "5")
+_LONGEST = 2000  # characters; cutting there bounds both the wait and the rereading
 _TAG = re.compile(r"<[A-Za-z?!]")
 
 
@@ -31,7 +32,7 @@ class Dictation:
             self.rest, 0, found.end()
         ):
             head, following = self.rest[: found.end()], _NEXT_WORD.match(self.rest, found.end())
-            if self._ends(head, *([following[0]] if following else _ANY_NEXT_WORD)):
+            if len(head) > _LONGEST or self._ends(head, *([following[0]] if following else _ANY_NEXT_WORD)):
                 sentences.append(head)
                 self.rest, self._settled = self.rest[len(head) :], 0
             elif following:
