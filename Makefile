@@ -20,8 +20,9 @@ lint: .venv/.development
 voices: .venv/.installed
 	PATH="$(abspath $(BIN)):$$PATH" sh voices/rebuild.sh "$(CORPORA)"
 
-pictures: .venv/.installed
+pictures: .venv/.development
 	$(BIN)/python docs/images/pitch.py docs/images/pitch.png
+	$(BIN)/python docs/images/page.py docs/images/page.png
 
 clean:
 	rm -rf .venv out build dist *.egg-info
