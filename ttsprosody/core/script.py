@@ -77,6 +77,7 @@ class Token:
     ipa: str | None = None  # a pronunciation to use in place of the engine's
     spell: bool = False  # a single character, to be said by its name
     style: Style = Style()
+    unbroken: str | None = None  # if a break or a clip follows: the punctuation that it has without them
     said: tuple[Token, ...] = ()  # the words of an English speaker in its place: "five dollars" for "$5"
     follows_on: bool = False  # a further word of the written token before it
     around: Surroundings | None = None
