@@ -81,6 +81,7 @@ class Token:
     said: tuple[Token, ...] = ()  # the words of an English speaker in its place: "five dollars" for "$5"
     follows_on: bool = False  # a further word of the written token before it
     around: Surroundings | None = None
+    mnemonics: str | None = None  # eSpeak's own phoneme names, to be said exactly
 
 
 @dataclass(frozen=True)

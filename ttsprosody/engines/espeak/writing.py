@@ -26,6 +26,8 @@ def _has_weak_form(text: str, language: str) -> bool:
 
 
 def _text(token: Token, espeak: Session) -> str:
+    if token.mnemonics:
+        return f"[[{token.mnemonics}]]"
     language = espeak.language
     text = _UNSPEAKABLE.sub(" ", token.text)
     if token.ipa:
