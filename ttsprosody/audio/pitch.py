@@ -7,9 +7,9 @@ import numpy as np
 import pyworld
 
 from ttsprosody.audio.sound import frames_at
-from ttsprosody.core.contour import FRAME, Contour
+from ttsprosody.core.contour import FRAME, Contour, frame_times
 from ttsprosody.core.median import median
-from ttsprosody.core.units import Floats, Hertz
+from ttsprosody.core.units import Floats, Hertz, Ints
 from ttsprosody.numerics.smoothing import running_median, runs
 
 SHORTEST_RUN = 4  # frames
@@ -85,6 +85,26 @@ def periodicity(samples: Floats, rate: int, times: Floats, f0: Floats) -> Floats
         matches.append(np.einsum("ij,ij->i", here, other) / np.sqrt(energy + 1e-14))
     result[voiced] = np.maximum(*matches)
     return result
+
+
+def steady_periodicity(samples: Floats, rate: int, f0: Hertz) -> tuple[Floats, Floats]:
+    """Frame times, and `periodicity` there for one pitch throughout, which running sums make quick."""
+    times, step = frame_times(0, len(samples) / rate), max(rate // 4000, 1)
+    period, count = round(rate / f0 / step), len(samples) // step
+    low = np.zeros(count + 4 * period + 2)
+    low[2 * period :][:count] = samples[: count * step].reshape(-1, step) @ np.ones(step)
+    low = low[1:] + low[:-1]  # hiss hides voicing
+    starts = np.round(times * rate / step).astype(int) + 2 * period - period // 2 + [[-period], [0], [period]]
+
+    def sums(values: Floats, at: Ints) -> Floats:
+        running = np.cumsum(values)
+        return running[at + period - 1] - running[at - 1]
+
+    # The rows are the period before each time, the one about it, and the one after.
+    totals = sums(low, starts)
+    energies = np.maximum(sums(low**2, starts) - totals**2 / period, 0)
+    products = sums(low[:-period] * low[period:], starts[:2]) - totals[:2] * totals[1:] / period
+    return times, (products / np.sqrt(energies[:2] * energies[1:] + 1e-14)).max(axis=0)
 
 
 def without_octave_errors(f0: Floats) -> Floats:

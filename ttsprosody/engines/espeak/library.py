@@ -1,7 +1,7 @@
 """A thin, safe wrapper of libespeak-ng.
 
 The library is one global state, parts of which no call resets. So each session holds a lock and loads
-the library afresh, which takes 3 ms and makes the same text give the same samples.
+the library afresh, which takes under 1 ms and makes the same text give the same samples.
 """
 
 from __future__ import annotations
@@ -33,10 +33,13 @@ _SYNCHRONOUS = 2
 _PHONEME_EVENTS, _IPA_EVENTS, _DO_NOT_EXIT = 0x1, 0x2, 0x8000
 _UTF8, _SSML, _PHONEME_INPUT = 0x1, 0x10, 0x100
 _MNEMONICS, _IPA, _RULES, _TIE = 0x1, 0x2, 0x8, 0x80
+_PITCH_RANGE = 4
 _PUNCTUATION, _ALL, _SOME = 5, 1, 2
 _LONGEST_PUNCTUATION_LIST = 59
+_REMEMBERED_VOICES = 1000
 _LONGEST_DATA_PATH = 130  # it keeps 160 bytes for the path and a file name
 
+_files: dict[str, tuple[Path, str]] = {}  # by voice: its file and its variant, once they have been found
 _lock = threading.Lock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
@@ -122,6 +125,29 @@ class Session:
             found = self._library.espeak_GetCurrentVoice().contents.identifier
             self._library.espeak_SetVoiceByName(found + b"+" + variant.encode())
 
+    def select_quickly(self, voice: str) -> None:
+        """Looking a name up reads every voice's file, so do that once. Not for SSML, which needs names."""
+        if voice in _files:
+            path, variant = _files[voice]
+            # The library puts a path in lower case, which only a descriptor's name is sure to survive.
+            with path.open("rb") as file:
+                name = f"/dev/fd/{file.fileno()}" + f"+{variant}" * bool(variant)
+                if self._library.espeak_ng_SetVoiceByFile(name.encode()) == 0:
+                    return
+        self.select(voice)
+        name, _, variant = self._identifier.partition("+")
+        if (path := Path(data_path(), "lang", name)).is_file() and len(_files) < _REMEMBERED_VOICES:
+            _files[voice] = path, variant
+
+    @property
+    def _identifier(self) -> str:
+        return (self._library.espeak_GetCurrentVoice().contents.identifier or b"").decode()
+
+    @property
+    def variant(self) -> str:
+        """Its file's name, or nothing."""
+        return self._identifier.partition("+")[2]
+
     @property
     def language(self) -> str:
         return (self._library.espeak_GetCurrentVoice().contents.languages or b" en")[1:].decode()
@@ -173,8 +199,13 @@ class Session:
         hidden = "".join(chr(0xE000 + ord(c)) if c.isascii() and not c.isalnum() else c for c in character)
         return self.phonemes(f"\x0118Y{hidden}\x010Y", ipa=False)
 
-    def synthesise(self, text: str, *, monotone: int = 0) -> tuple[Floats, list[EspeakEvent]]:
-        """Speak `text`, in which `[[ ]]` holds mnemonics. `monotone` is a pitch in Hz to hold."""
+    def synthesise(
+        self, text: str, *, monotone: int = 0, flat: bool = False
+    ) -> tuple[Floats, list[EspeakEvent]]:
+        """Speak `text`, in which `[[ ]]` holds mnemonics. `monotone` is a pitch in Hz to hold.
+
+        Klatt voices ignore that, but can be made `flat` at a pitch of their own.
+        """
         chunks: list[bytes] = []
         events: list[EspeakEvent] = []
 
@@ -190,9 +221,12 @@ class Session:
         callback = _Callback(collect)
         self._library.espeak_SetSynthCallback(callback)
         self._library.espeak_ng_SetRandSeed(ctypes.c_long(1))
+        _libc().srand(1)  # the noise of Klatt's sixth kind comes from there
         self._library.espeak_ng_SetConstF0(monotone)
+        if flat:
+            self._library.espeak_SetParameter(_PITCH_RANGE, 0, 0)
         self._say(text)
-        return np.frombuffer(b"".join(chunks), np.int16) / 32768, events
+        return np.frombuffer(b"".join(chunks), np.int16) * 2.0**-15, events
 
     def _say(self, text: str, flags: int = 0) -> None:
         data = text.encode(errors="replace") + b"\0"
@@ -211,9 +245,14 @@ def _listing(voice: _Voice) -> Listing:
     return Listing(voice.name.decode(), voice.identifier.decode(), tuple(languages), gender, voice.age)
 
 
+@cache
+def _libc() -> Any:
+    return ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
+
+
 @contextmanager
 def _c_stream(path: Path) -> Iterator[ctypes.c_void_p]:
-    libc = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
+    libc = _libc()
     libc.fopen.restype = ctypes.c_void_p
     stream = ctypes.c_void_p(libc.fopen(os.fsencode(path), b"w"))
     if not stream:
@@ -225,7 +264,7 @@ def _c_stream(path: Path) -> Iterator[ctypes.c_void_p]:
 
 
 @contextmanager
-def session(voice: str) -> Iterator[Session]:
+def session(voice: str, *, quick: bool = False) -> Iterator[Session]:
     with _lock:
         library = ctypes.CDLL(_private_library())
         try:
@@ -233,7 +272,7 @@ def session(voice: str) -> Iterator[Session]:
             if library.espeak_Initialize(_SYNCHRONOUS, 500, os.fsencode(data_path()), options) != RATE:
                 raise InputError(f"{data_path()}: eSpeak's data is damaged; reinstall espeakng-loader")
             opened = Session(library)
-            opened.select(voice)
+            (opened.select_quickly if quick else opened.select)(voice)
             yield opened
         finally:
             library.espeak_Terminate()
