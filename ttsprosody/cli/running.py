@@ -38,6 +38,8 @@ def run(command: click.Command, name: str) -> NoReturn:
     # Imports make many objects and no garbage; looking for it, also at exit, is a tenth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # Freeing one large block teaches glibc to reuse memory for arrays, and not to map fresh pages for each.
+    bytes(30 << 20)
     # Leaving by an exception removes half-written files.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     handler = logging.StreamHandler()

@@ -14,12 +14,16 @@ SHORTEST: Seconds = 0.015
 
 def fit_edges(utterance: Utterance, samples: Floats, rate: int) -> Utterance:
     """Give silence to the pause beside it or the stop after it, so that pauses can be timed exactly."""
-    loud = np.flatnonzero(np.abs(samples) > AUDIBLE * np.abs(samples).max(initial=0)) / rate
+    sizes = np.abs(samples)
+    loud = np.flatnonzero(sizes > AUDIBLE * sizes.max(initial=0))
     if not len(loud) or not utterance.phones:
         return utterance
     starts, ends = utterance.spans.T.copy()
-    first_sound = loud[np.minimum(np.searchsorted(loud, starts), len(loud) - 1)]
-    last_sound = loud[np.maximum(np.searchsorted(loud, ends) - 1, 0)]
+    first, after = np.searchsorted(loud, np.ceil(utterance.spans.T * rate - 1e-6).astype(int))
+    first_sound, last_sound = (
+        loud[np.minimum(first, len(loud) - 1)] / rate,
+        loud[np.maximum(after - 1, 0)] / rate,
+    )
     sound_start = np.maximum(np.minimum(first_sound, ends - SHORTEST), starts)
     sound_end = np.minimum(np.maximum(last_sound, sound_start + SHORTEST), ends)
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
+from itertools import islice
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,21 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.linguistics.phones import PhoneClass, articulation
+
+T = TypeVar("T")
+
+
+class _cached(Generic[T]):
+    """`cached_property` without Python 3.11's lock, which costs more than most of these values do."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value
 
 
 class Boundary(IntEnum):
@@ -70,12 +86,12 @@ class _Span:
 class Syllable(_Span):
     phones: tuple[Phone, ...]
 
-    @cached_property
+    @_cached
     def nucleus(self) -> Phone:
         """The vowel, or the most sonorous phone if there is none."""
         return max(self.phones, key=lambda phone: phone.kind)
 
-    @property
+    @_cached
     def stress(self) -> int:
         return self.nucleus.stress
 
@@ -95,11 +111,11 @@ class Word(_Span):
     lengthening: float = 0.0
     focus: float = 0.0  # standard deviations by which its context makes it stand out more than that
 
-    @cached_property
+    @_cached
     def phones(self) -> tuple[Phone, ...]:  # type: ignore[override]
-        return tuple(phone for syllable in self.syllables for phone in syllable.phones)
+        return tuple([phone for syllable in self.syllables for phone in syllable.phones])
 
-    @property
+    @_cached
     def stressed_index(self) -> int:
         """Of the syllable that would carry its accent."""
         rank = [(0, 2, 1)[syllable.stress] for syllable in self.syllables]
@@ -112,13 +128,13 @@ class Phrase(_Span):
     boundary: Boundary = Boundary.SENTENCE
     sentence_type: SentenceType = SentenceType.STATEMENT
 
-    @cached_property
+    @_cached
     def syllables(self) -> tuple[Syllable, ...]:
         return tuple(syllable for word in self.words for syllable in word.syllables)
 
-    @cached_property
+    @_cached
     def phones(self) -> tuple[Phone, ...]:  # type: ignore[override]
-        return tuple(phone for word in self.words for phone in word.phones)
+        return tuple([phone for word in self.words for phone in word.phones])
 
 
 @dataclass(frozen=True)
@@ -140,19 +156,19 @@ class Utterance:
     target: Contour | None = None  # the pitch that its source asked for, if any
     discourse: Discourse = Discourse()
 
-    @cached_property
+    @_cached
     def words(self) -> tuple[Word, ...]:
         return tuple(word for phrase in self.phrases for word in phrase.words)
 
-    @cached_property
+    @_cached
     def syllables(self) -> tuple[Syllable, ...]:
         return tuple(syllable for phrase in self.phrases for syllable in phrase.syllables)
 
-    @cached_property
+    @_cached
     def phones(self) -> tuple[Phone, ...]:
-        return tuple(phone for phrase in self.phrases for phone in phrase.phones)
+        return tuple([phone for phrase in self.phrases for phone in phrase.phones])
 
-    @cached_property
+    @_cached
     def spans(self) -> Floats:
         """Start and end of each phone, shape (phones, 2)."""
         spans = np.array([(phone.start, phone.end) for phone in self.phones], float).reshape(-1, 2)
@@ -174,17 +190,18 @@ class Utterance:
 
     def retimed(self, spans: Floats, duration: Seconds) -> Utterance:
         """A copy whose phones have new `spans`. The target moves with them."""
-        times = iter(spans.tolist())
+        phones = iter(
+            [
+                Phone(phone.symbol, start, end, phone.stress, phone.label)
+                for phone, (start, end) in zip(self.phones, spans.tolist(), strict=False)
+            ]
+        )
 
-        def move(phone: Phone) -> Phone:
-            start, end = next(times)
-            return Phone(phone.symbol, start, end, phone.stress, phone.label)
+        def move(word: Word) -> Word:
+            syllables = [Syllable(tuple(islice(phones, len(s.phones)))) for s in word.syllables]
+            return replace(word, syllables=tuple(syllables))
 
-        words = [
-            replace(word, syllables=tuple(Syllable(tuple(map(move, s.phones))) for s in word.syllables))
-            for word in self.words
-        ]
-        moved = replace(self.with_words(words), duration=duration)
+        moved = replace(self.with_words(map(move, self.words)), duration=duration)
         if self.target is None:
             return moved
         return replace(moved, target=Contour(self.map_times(self.target.times, moved), self.target.f0))

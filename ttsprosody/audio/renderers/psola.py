@@ -14,6 +14,7 @@ from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.numerics.smoothing import running_mean
 
 ENERGY_RATE = 1500  # Hz; enough to follow the energy inside a period
+SOFT_VOICE = 0.3  # its fundamental has more than this share of the power
 BATCH = 64  # grains at a time, which stay in the processor's cache
 
 
@@ -33,19 +34,26 @@ def pulse_marks(carrier: Carrier) -> Floats:
     """Where the energy of each period is centred, in samples. Marks run on through unvoiced sound."""
     block = carrier.rate // ENERGY_RATE
     blocks = carrier.samples[: len(carrier.samples) // block * block].reshape(-1, block)
-    energy = np.concatenate([np.einsum("ij,ij->i", blocks, blocks), [0]])
+    sound, energy = (np.append(x, 0) / block for x in (blocks @ np.ones(block), np.vecdot(blocks, blocks)))
     at = np.arange(len(energy)) * block + (block - 1) / 2
-    f0 = carrier.pitch.at(at / carrier.rate)
     # 1. Count cycles by the known pitch.
-    cycles = np.cumsum(f0) * block / carrier.rate
-    # 2. The energy's own phase at that pitch says how far the pulses lie from whole counts.
+    cycles = np.cumsum(carrier.pitch.at(at / carrier.rate)) * block / carrier.rate
+    # 2. A soft voice has no sharp pulses, but its fundamental tells exactly where each cycle is.
+    by_fundamental, power = _locked(cycles, sound, periods=3)
+    soft = power > SOFT_VOICE * energy.mean()
+    # 3. Move whole counts to where the energy is.
+    cycles, _ = _locked(by_fundamental, energy, periods=24) if soft else _locked(cycles, energy, periods=4)
+    return np.interp(np.arange(np.floor(cycles[0]), cycles[-1] + 1), cycles, at)
+
+
+def _locked(cycles: Floats, values: Floats, periods: int) -> tuple[Floats, float]:
+    """`cycles`, made whole at each crest of the wave that `values` has at that pitch; and its power."""
     angles = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
-    width = round(2 * carrier.rate / (block * f0.mean())) * 2 - 1  # four periods
-    sine, cosine = (running_mean(energy * wave(angles), width) for wave in (np.sin, np.cos))
+    width = round(periods * len(cycles) / max(float(np.ptp(cycles)), 1) / 2) * 2 + 1
+    sine, cosine = (running_mean(values * wave(angles), width) for wave in (np.sin, np.cos))
     lag = np.arctan2(sine, cosine) / (2 * np.pi)
     lag[1:] -= np.cumsum(np.round(np.diff(lag)))
-    cycles = np.maximum.accumulate(cycles - lag)
-    return np.interp(np.arange(np.floor(cycles[0]), cycles[-1] + 1), cycles, at)
+    return np.maximum.accumulate(cycles - lag), 2 * float(np.mean(sine**2 + cosine**2))
 
 
 def _voice(carrier: Carrier, frames: Frames, f0: Floats) -> Floats:
