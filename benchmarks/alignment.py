@@ -13,7 +13,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from ttsprosody.training.alignment.reading import read_aloud
+from ttsprosody.alignment.reading import read_aloud
 from ttsprosody.training.annotation import read_annotation
 from ttsprosody.training.corpus import read_corpus
 from ttsprosody.training.measure import choose_language, measure

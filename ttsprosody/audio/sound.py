@@ -3,8 +3,8 @@
 import io
 import struct
 import sys
-from collections.abc import Iterable
-from contextlib import nullcontext
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -12,21 +12,103 @@ import soundfile
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_bytes
-from ttsprosody.core.units import Floats
+from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.numerics.smoothing import running_mean
 
 CEILING = 0.98
+_THROUGH_FFMPEG = (".mp4", ".mkv", ".mka", ".webm", ".aac", ".m4b", ".m4a")
+# Every kind of sound file that is read. Of two files with one name, the later kind is the better source.
+SOUND_SUFFIXES = (*_THROUGH_FFMPEG, ".mp3", ".opus", ".oga", ".ogg", ".au", ".aif", ".aiff", ".flac", ".wav")
+BLOCK = 1 << 18  # frames read at a time
 
 
 def read_channels(path: PathLike) -> tuple[Floats, int]:
     """Samples of shape (frames, channels), and their rate."""
+    with open_sound(path) as (blocks, rate):
+        return np.concatenate(list(blocks)), rate
+
+
+@contextmanager
+def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
+    """Like `read_channels`, but in blocks, so that a file of any length can be read. The last is empty."""
+
+    def blocks(sound: soundfile.SoundFile) -> Iterator[Floats]:
+        while len(block := sound.read(BLOCK, always_2d=True)):
+            if not np.isfinite(block).all():
+                raise InputError(f"{path}: some samples are not numbers; export the sound again")
+            yield block
+        yield block
+
     try:
-        samples, rate = soundfile.read(io.BytesIO(read_bytes(path)), always_2d=True)
+        with ExitStack() as stack:
+            # A pipe is read whole, because most formats need seeking.
+            file = Path(path).open("rb") if Path(path).is_file() else io.BytesIO(read_bytes(path))  # noqa: SIM115
+            head = stack.enter_context(file).read(8)
+            file.seek(0)
+            source = stack.enter_context(_decoded(path)) if _needs_ffmpeg(head) else file
+            sound = stack.enter_context(soundfile.SoundFile(source, closefd=False))
+            yield blocks(sound), sound.samplerate
+    except PermissionError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
     except soundfile.LibsndfileError as error:
         raise InputError(f"{path}: cannot read it as sound; give a WAV or FLAC file") from error
-    if not np.isfinite(samples).all():
-        raise InputError(f"{path}: some samples are not numbers; export the sound again")
-    return samples, rate
+
+
+def _needs_ffmpeg(head: bytes) -> bool:
+    """Whether a file begins as MP4, Matroska or bare AAC does."""
+    return head[4:] == b"ftyp" or head.startswith((b"\x1aE\xdf\xa3", b"\xff\xf1", b"\xff\xf9"))
+
+
+@contextmanager
+def _decoded(path: PathLike) -> Iterator[int]:
+    """A pipe that carries the file's sound in the AU format, which needs no length in advance."""
+    import subprocess
+
+    # With no other formats allowed, a file cannot be a playlist that names further files or addresses.
+    source = ["-protocol_whitelist", "file", "-format_whitelist", "mov,matroska,aac", "-i", f"file:{path}"]
+    command = [
+        "ffmpeg",
+        "-nostdin",
+        *source,
+        "-vn",
+        "-map_metadata",
+        "-1",
+        "-c:a",
+        "pcm_f32be",
+        "-f",
+        "au",
+        "-",
+    ]
+    try:
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    except OSError as error:
+        raise InputError(
+            f"{path}: this kind of file needs ffmpeg; install it, or give WAV or FLAC"
+        ) from error
+    with process:
+        assert process.stdout
+        yield process.stdout.fileno()
+
+
+def speech_blocks(path: PathLike, new_rate: int) -> Iterator[Floats]:
+    """A file of any length, in mono blocks at `new_rate`."""
+    import soxr
+
+    with open_sound(path) as (blocks, rate):
+        resampler = soxr.ResampleStream(rate, new_rate, 1, "float64")
+        for block in blocks:
+            yield resampler.resample_chunk(mono(block), last=not len(block))
+
+
+def read_excerpts(path: PathLike, spans: Iterable[tuple[Seconds, Seconds]]) -> Iterator[tuple[Floats, int]]:
+    """Mono samples and their rate for each (start, end). The starts rise, and the file is read once."""
+    with open_sound(path) as (blocks, rate):
+        held, first = np.zeros(0), 0
+        for start, end in spans:
+            while first + len(held) < round(end * rate) and len(block := next(blocks, np.zeros(0))):
+                passed = min(round(start * rate) - first, len(held))
+                held, first = np.concatenate([held[passed:], mono(block)]), first + passed
+            yield held[round(start * rate) - first : round(end * rate) - first], rate
 
 
 def read_sound(path: PathLike) -> tuple[Floats, int]:

@@ -10,14 +10,16 @@ from typing import NamedTuple
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import decode, read_bytes
-from ttsprosody.formats import phonesets, textgrid
+from ttsprosody.formats import phonesets, subtitles, textgrid
 from ttsprosody.formats.registry import is_source, parse_source
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.text.languages import guess_language
-from ttsprosody.training.corpus import Recording
+from ttsprosody.text.reader import read_script
+from ttsprosody.training.corpus import DEFAULT_RECOGNISER, TEXTS, Recording
 from ttsprosody.training.transcripts import clean
 
 LANGUAGE_SAMPLE = 40  # recordings
+PLENTY = 200  # recordings; more than any model needs
 
 
 class Annotation(NamedTuple):
@@ -29,8 +31,8 @@ def read_annotation(recording: Recording, language: str | None) -> Annotation:
     text, labelled, label_text = recording.text, None, ""
     for path in recording.companions:
         data, suffix = read_bytes(path), path.suffix.lower()
-        if suffix == ".txt" or (suffix == ".lab" and not _has_times(data)):
-            text = text or clean(decode(data, str(path)))
+        if suffix in TEXTS or (suffix == ".lab" and not _has_times(data)):
+            text = text or _prose(decode(data, str(path)), str(path))
         elif suffix == ".textgrid" and (words := _words_alone(data, path)):
             label_text = words
         elif labelled is None:
@@ -41,7 +43,7 @@ def read_annotation(recording: Recording, language: str | None) -> Annotation:
                 if source.format == "utt" and label_text:  # Festival has read the text already
                     return Annotation("", labelled)
     if not (text or label_text or labelled):
-        raise InputError("it has no transcript")
+        raise InputError(f"it has no transcript; add one, or build with --transcribe {DEFAULT_RECOGNISER}")
     return Annotation(text or label_text, labelled)
 
 
@@ -56,6 +58,22 @@ def corpus_language(recordings: Sequence[Recording]) -> str | None:
                 texts.append(_text_of(labelled))
                 by_phones[phonesets.guess_language(phone.label for phone in labelled.phones)] += 1
     return guess_language(" ".join(texts)) or max(by_phones, key=by_phones.__getitem__, default=None)
+
+
+def most_sentences(recordings: Sequence[Recording]) -> int:
+    """How many examples the recordings could give, as far as any model's needs go."""
+    count = len(recordings)
+    for recording in recordings if count < PLENTY else ():
+        with suppress(InputError):  # it is reported when it is measured
+            count += sum(1 for _ in read_script(read_annotation(recording, None).text, markup=False)) - 1
+    return max(count, len(recordings))
+
+
+def _prose(content: str, source: str) -> str:
+    """A text or subtitles as paragraphs. These are kept because a heading ends with no full stop."""
+    if subtitles.is_subtitles(content):
+        content = subtitles.spoken_text(content, source)
+    return "\n\n".join(filter(None, map(clean, re.split(r"\n\s*\n", content))))
 
 
 def _has_times(data: bytes) -> bool:

@@ -1,17 +1,23 @@
 """Find a corpus's recordings, with their labels and transcripts."""
 
 import os
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from unicodedata import normalize
 
+from ttsprosody.audio.sound import SOUND_SUFFIXES
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_text
-from ttsprosody.training.transcripts import AUDIO_SUFFIXES, read_ids, read_transcripts
+from ttsprosody.training.transcripts import read_ids, read_transcripts
 
-_COMPANIONS = (".utt", ".textgrid", ".lab", ".txt")  # the richest first
+DEFAULT_RECOGNISER = "openai/whisper-small"
+TEXTS = (".txt", ".srt", ".vtt")
+_COMPANIONS = (".utt", ".textgrid", ".lab", *TEXTS)  # the richest first
+_LANGUAGE_TAG = re.compile(r"\.[a-z]{2,3}(-\w+)?$")  # as in talk.en-GB.vtt
+_SOUND_SUFFIX = re.compile(f"({'|'.join(map(re.escape, SOUND_SUFFIXES))})$", re.IGNORECASE)  # talk.mp3.srt
 _AUDIO_FOLDERS = ("wav", "wavs")
 _LISTS = ("txt.done.data", "metadata.csv", "metadata.tsv", "metadata.txt")
 _NOTICES = ("copying", "license", "licence", "notice", "copyright")
@@ -27,6 +33,17 @@ class Recording:
 
 def read_corpus(corpus: PathLike, ids: PathLike | None = None) -> list[Recording]:
     """The recordings in a folder, in order of name; with `ids`, those that the file lists."""
+    recordings = find_recordings(corpus, ids)
+    if not any(r.text or r.companions for r in recordings):
+        raise InputError(
+            f"{corpus}: no recording has a transcript; add a .txt, .srt or .vtt named after each "
+            f"or a metadata.csv of name|text lines, or build with --transcribe {DEFAULT_RECOGNISER}"
+        )
+    return recordings
+
+
+def find_recordings(corpus: PathLike, ids: PathLike | None = None) -> list[Recording]:
+    """Like `read_corpus`, even if none has a transcript."""
     audio, files = find_sounds(corpus), _files(Path(corpus).absolute())
     texts: dict[str, str] = {}
     for path in files:
@@ -40,6 +57,10 @@ def read_corpus(corpus: PathLike, ids: PathLike | None = None) -> list[Recording
     for path in files:
         if path.suffix.lower() in _COMPANIONS:
             by_stem[_stem(path)].append(path)
+    stems = set(map(_stem, audio.values()))
+    for stem in sorted(by_stem.keys() - stems):
+        if (bare := _LANGUAGE_TAG.sub("", stem)) in stems or (bare := _SOUND_SUFFIX.sub("", stem)) in stems:
+            by_stem[bare] += by_stem[stem]
 
     def recording(name: str) -> Recording:
         sound = audio[name]
@@ -49,13 +70,7 @@ def read_corpus(corpus: PathLike, ids: PathLike | None = None) -> list[Recording
         found.sort(key=lambda path: (_COMPANIONS.index(path.suffix.lower()), path.parent != sound.parent))
         return Recording(name, sound, tuple(found), texts.get(name, ""))
 
-    recordings = [recording(name) for name in _listed(audio, ids, corpus)]
-    if not any(r.text or r.companions for r in recordings):
-        raise InputError(
-            f"{corpus}: no recording has a transcript; add a .txt named after each, "
-            "or a metadata.csv of name|text lines"
-        )
-    return recordings
+    return [recording(name) for name in _listed(audio, ids, corpus)]
 
 
 def find_sounds(corpus: PathLike, ids: PathLike | None = None) -> dict[str, Path]:
@@ -100,9 +115,9 @@ def _files(folder: Path) -> list[Path]:
 
 def _audio(folder: Path, files: Sequence[Path]) -> dict[str, Path]:
     """Those in wav/ or wavs/ if there are any. A name has its folders only where it needs them."""
-    sounds = [path.relative_to(folder) for path in files if path.suffix.lower() in AUDIO_SUFFIXES]
+    sounds = [path.relative_to(folder) for path in files if path.suffix.lower() in SOUND_SUFFIXES]
     sounds = [path for path in sounds if path.parts[0].lower() in _AUDIO_FOLDERS] or sounds
-    sounds.sort(key=lambda path: AUDIO_SUFFIXES.index(path.suffix.lower()))
+    sounds.sort(key=lambda path: SOUND_SUFFIXES.index(path.suffix.lower()))
     unique = {path.with_suffix(""): path for path in sounds}
     stems = Counter(map(_stem, unique.values()))
     named = {

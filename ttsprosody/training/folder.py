@@ -3,8 +3,9 @@
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import make_folder
@@ -23,10 +24,12 @@ def replacing_voice(output: Path) -> Iterator[Path]:
     """Yield an empty folder that becomes `output` if the block succeeds. The user's own files stay."""
     try:
         target = output.resolve()
+        _clear_abandoned(target)
         if target.exists() and not (_is_voice(target) or _is_empty(target)):
             raise InputError(f"{output}: it exists and is not a voice; name a new or empty folder")
         home = target if target.exists() else make_folder(target.parent)
         scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=home))
+        lock = _lock(scratch)
     except OSError as error:
         raise _unwritable(output, error) from error
     try:
@@ -41,10 +44,41 @@ def replacing_voice(output: Path) -> Iterator[Path]:
         raise _unwritable(output, error) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+        if lock:
+            lock.close()
+
+
+def _lock(scratch: Path) -> IO[bytes] | None:
+    """Held until it is closed or the process dies. `None` if another build holds it, or nobody can."""
+    lock = (scratch / "lock").open("ab")
+    try:
+        import fcntl
+
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (ImportError, OSError):
+        lock.close()
+        return None
+    return lock
+
+
+def _clear_abandoned(target: Path) -> None:
+    """Remove what killed builds left in or beside `target`. One killed in `_exchange` is finished first."""
+    for scratch in (*target.parent.glob(f"{_SCRATCH}*"), *target.glob(f"{_SCRATCH}*")):
+        with suppress(OSError):  # it is another user's
+            if not scratch.is_symlink() and (lock := _lock(scratch)):
+                with lock:
+                    if (scratch / "old").exists() and (scratch / "new" / MANIFEST).exists():
+                        _finish_exchange(scratch)
+                    shutil.rmtree(scratch)
+
+
+def _finish_exchange(scratch: Path) -> None:
+    for path in sorted((scratch / "new").iterdir(), key=lambda path: path.name == MANIFEST):
+        path.replace(scratch.parent / path.name)
 
 
 def _is_empty(folder: Path) -> bool:
-    """But for what a killed build left."""
+    """But for the scratch folder of a build that is running."""
     return folder.is_dir() and all(path.name.startswith(_SCRATCH) for path in folder.iterdir())
 
 

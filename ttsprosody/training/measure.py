@@ -6,6 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from ttsprosody.alignment.aligner import Aligner, Unaligned
+from ttsprosody.alignment.fit import find_misfits
+from ttsprosody.alignment.matching import fill_unknown_words, has_unknown_words, put_words
+from ttsprosody.alignment.reading import Reading, read_aloud, reader
 from ttsprosody.audio.pitch import PitchRange
 from ttsprosody.core.contour import within
 from ttsprosody.core.errors import InputError, log
@@ -13,14 +17,11 @@ from ttsprosody.core.files import PathLike
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example
-from ttsprosody.training.alignment.aligner import Aligner, Unaligned
-from ttsprosody.training.alignment.fit import find_misfits
-from ttsprosody.training.alignment.matching import fill_unknown_words, has_unknown_words, put_words
-from ttsprosody.training.alignment.reading import Reading, read_aloud, reader
 from ttsprosody.training.analysis import Analysis, analyse, speaker_range
 from ttsprosody.training.annotation import corpus_language, read_annotation
 from ttsprosody.training.cache import cache_folder
 from ttsprosody.training.corpus import Recording, read_corpus
+from ttsprosody.training.origins import Origin
 from ttsprosody.training.workers import Workers, start_workers
 
 OVERRUN: Seconds = 0.1  # by which labels may outlast their sound
@@ -31,6 +32,7 @@ FASTEST_TEXT = 60  # characters a second; nobody reaches half of it
 class Measured:
     examples: list[Example]
     skipped: dict[str, str]  # the reason for each, by name
+    origins: dict[str, Origin]  # of each example, by name
 
 
 class _Parts(NamedTuple):
@@ -107,7 +109,8 @@ def measure(recordings: Sequence[Recording], language: str, workers: Workers) ->
         )
     for name, reason in skipped.items():
         log.warning(f"skipped {name}: {reason}")
-    return Measured([example for example in examples if example.name not in skipped], skipped)
+    origins = {recording.name: Origin(recording) for recording in recordings}
+    return Measured([example for example in examples if example.name not in skipped], skipped, origins)
 
 
 def _parts(language: str, limits: PitchRange, cache: Path, recording: Recording) -> _Parts | str:

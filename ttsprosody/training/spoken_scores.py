@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ttsprosody.alignment.warping import matching_frames
 from ttsprosody.audio.cepstra import HOP, RATE, mel_cepstra
 from ttsprosody.audio.pitch import PitchRange
 from ttsprosody.audio.sound import resample
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Seconds, Semitones, to_semitones
 from ttsprosody.synthesis.speech import Speech
-from ttsprosody.training.alignment.warping import matching_frames
 from ttsprosody.training.autocorrelation import track_by_autocorrelation
 
 Sound = tuple[Floats, int]  # mono samples and their rate

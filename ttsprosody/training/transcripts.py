@@ -7,10 +7,9 @@ from itertools import zip_longest
 from pathlib import Path
 from unicodedata import normalize
 
+from ttsprosody.audio.sound import SOUND_SUFFIXES
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_text
-
-AUDIO_SUFFIXES = (".mp3", ".opus", ".ogg", ".flac", ".wav")  # of two with one name, the later is used
 
 _PROMPT = re.compile(r'\(\s*(\S+)\s+["“](.*)["”]\s*\)')
 _BROKEN_CELL = re.compile(r'([|\t;,]"[^"|\n]+)\n([^"|\t\n]*"(?:[|\t;,]|$))', re.MULTILINE)
@@ -27,7 +26,7 @@ def find_name(written: str, names: Collection[str]) -> str | None:
     """The recording meant by a name that may have quotes, folders or a suffix."""
     parts = re.split(r"[/\\]", normalize("NFC", written).strip().strip("\"'“”").strip())
     for name in ("/".join(parts[i:]) for i in range(len(parts))):
-        for candidate in (name, name.rpartition(".")[0] if name.lower().endswith(AUDIO_SUFFIXES) else name):
+        for candidate in (name, name.rpartition(".")[0] if name.lower().endswith(SOUND_SUFFIXES) else name):
             if candidate in names:
                 return candidate
     return None

@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
+from ttsprosody.alignment.frames import STATES
 from ttsprosody.core.units import Floats, Ints
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone, Utterance
-from ttsprosody.training.alignment.frames import STATES
 
 PAUSES = 3  # states for pauses, from silence to breath; they are numbered before the phones' states
 PAUSE = -1  # stands for any of the pause states

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from ttsprosody.alignment.frames import STATES, STEP, features
 from ttsprosody.audio.cepstra import mel_cepstra
 from ttsprosody.core.script import Speaker
 from ttsprosody.core.units import Floats
@@ -12,7 +13,6 @@ from ttsprosody.engines.espeak.engine import Espeak
 from ttsprosody.linguistics.structure import make_utterance
 from ttsprosody.linguistics.utterance import Utterance, Word
 from ttsprosody.text.reader import read_script
-from ttsprosody.training.alignment.frames import STATES, STEP, features
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 import numpy as np
 from corpora import boundary_errors, slt_texts, slt_utt
 
+from ttsprosody.alignment.matching import put_words
+from ttsprosody.alignment.reading import read_aloud
 from ttsprosody.formats import labels, utt
-from ttsprosody.training.alignment.matching import put_words
-from ttsprosody.training.alignment.reading import read_aloud
 
 
 def bare_phones(name):

@@ -12,13 +12,13 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from ttsprosody.alignment.acoustics import PAUSE, Acoustics, StateIndex
+from ttsprosody.alignment.frames import SPEECH, STATES, STEP, features, spoken_part
+from ttsprosody.alignment.reading import Reading
+from ttsprosody.alignment.search import best_path
 from ttsprosody.core.units import Floats, Ints, Seconds
 from ttsprosody.linguistics.structure import make_utterance, make_word
 from ttsprosody.linguistics.utterance import Utterance
-from ttsprosody.training.alignment.acoustics import PAUSE, Acoustics, StateIndex
-from ttsprosody.training.alignment.frames import SPEECH, STATES, STEP, features, spoken_part
-from ttsprosody.training.alignment.reading import Reading
-from ttsprosody.training.alignment.search import best_path
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ttsprosody.training.alignment.search import best_path
+from ttsprosody.alignment.search import best_path
 
 SKIPS = {1: (0, 0.0), 4: (2, 0.7), 6: (5, 0.0)}
 

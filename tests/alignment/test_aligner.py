@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from corpora import boundary_errors, slt_sound, slt_texts, slt_utt, within_50_ms
 
+from ttsprosody.alignment.aligner import Aligner, Unaligned
+from ttsprosody.alignment.reading import read_aloud, reader
 from ttsprosody.audio.cepstra import mel_cepstra
 from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.script import Token
 from ttsprosody.formats import utt
-from ttsprosody.training.alignment.aligner import Aligner, Unaligned
-from ttsprosody.training.alignment.reading import read_aloud, reader
 
 
 def clip_of(text, samples, rate=16000, language="en"):

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttsprosody.alignment.acoustics import PAUSE, PAUSES, Acoustics, StateIndex
+from ttsprosody.alignment.aligner import spread_sample
+from ttsprosody.alignment.frames import SPEECH, STATES, STEP, features, level, spoken_part
 from ttsprosody.core.units import Bools, Decibels, Floats, Ints, Seconds
 from ttsprosody.linguistics.utterance import Utterance
-from ttsprosody.training.alignment.acoustics import PAUSE, PAUSES, Acoustics, StateIndex
-from ttsprosody.training.alignment.aligner import spread_sample
-from ttsprosody.training.alignment.frames import SPEECH, STATES, STEP, features, level, spoken_part
 
 STRETCH = 60  # frames in the window that looks for a local mismatch
 SLIP_WINDOW = 15  # recordings in the window that looks for texts shifted by a row

@@ -1,0 +1,69 @@
+"""Where each example came from, and what a voice remembers of that."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ttsprosody.audio.sound import read_excerpts, read_sound
+from ttsprosody.core.errors import InputError, log
+from ttsprosody.core.files import PathLike
+from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.training.corpus import Recording, find_sounds
+from ttsprosody.training.transcribing import transcriber_of
+from ttsprosody.voice.store import Voice
+
+DIGEST_BYTES = 5  # two corpora of 10,000 recordings share one by chance once in 10,000 times
+
+
+class Origin(NamedTuple):
+    recording: Recording
+    span: tuple[Seconds, Seconds] | None = None  # if it was cut from the recording
+
+
+def file_digest(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
+
+
+def describe_origins(origins: Sequence[Origin]) -> dict[str, Any]:
+    """For a voice's provenance. It holds nothing of what was said."""
+    uses = Counter(origin.recording for origin in origins)
+    automatic = Counter[str]()
+    for recording, sentences in uses.items():
+        if model := transcriber_of(recording):
+            automatic[model] += sentences
+    digests = sorted({_short_digest(recording.audio) for recording in uses})
+    return {"automatic_transcripts": dict(automatic), "trained_on": " ".join(digests)}
+
+
+def warn_if_trained_on(voice: Voice, corpus: PathLike, ids: PathLike | None) -> None:
+    known = set(str(voice.info.provenance.get("trained_on", "")).split())
+    if not known or not Path(corpus).is_dir():
+        return
+    sounds, seen = find_sounds(corpus, ids), []
+    for name, path in sounds.items():
+        with suppress(InputError):  # it is reported when it is measured
+            seen += [name] * (_short_digest(path) in known)
+    if seen:
+        log.warning(
+            f"{voice.info.name} was trained on {len(seen)} of these {len(sounds)} recordings, such as "
+            f"{seen[0]}, so the scores flatter it; name others with --ids"
+        )
+
+
+def read_origins(origins: Sequence[Origin]) -> Iterator[tuple[Floats, int]]:
+    """The samples and rate of each."""
+    for path, group in groupby(origins, lambda origin: origin.recording.audio):
+        spans = [origin.span for origin in group if origin.span]
+        yield from read_excerpts(path, spans) if spans else [read_sound(path)]
+
+
+def _short_digest(path: Path) -> str:
+    return file_digest(path)[:DIGEST_BYTES].hex()
