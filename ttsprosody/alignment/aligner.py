@@ -6,7 +6,7 @@ speaker's own phones are learned, and a few rounds of Viterbi training refine th
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self, TypeVar
 
@@ -50,9 +50,9 @@ class Aligner:
     acoustics: Acoustics | None = None
 
     @classmethod
-    def train(cls, clips: Sequence[Unaligned]) -> Self:
-        """Ready to align any of `clips`, which are of one speaker."""
-        inventory = StateIndex(clip.reading.utterance for clip in clips)
+    def train(cls, clips: Sequence[Unaligned], others: Iterable[Utterance] = ()) -> Self:
+        """Ready to align any of `clips`, which are of one speaker, and to score the phones of `others`."""
+        inventory = StateIndex([*(clip.reading.utterance for clip in clips), *others])
         clips = spread_sample(clips, sum(len(c.cepstra[spoken_part(c.cepstra)]) for c in clips))
         frames = [features(clip.cepstra)[spoken_part(clip.cepstra)] for clip in clips]
         speaker, espeak = _moments(frames), _moments([clip.reading.template for clip in clips])
@@ -62,7 +62,7 @@ class Aligner:
             for clip, x in zip(clips, frames, strict=True):
                 if (path := aligner._search(clip.reading, x)) is not None:
                     heard.append(x)
-                    states.append(aligner._states(clip.reading)[path])
+                    states.append(aligner.states(clip.reading.utterance)[path])
             if heard:
                 aligner = cls(inventory, speaker, espeak, Acoustics.train(inventory, heard, states))
         return aligner
@@ -86,18 +86,19 @@ class Aligner:
         ]
         return make_utterance(words, clip.duration, timed.language)
 
-    def _states(self, reading: Reading) -> Ints:
-        return np.append(self.inventory.states(reading.utterance), PAUSE)
+    def states(self, utterance: Utterance) -> Ints:
+        """Of each third of each phone, and last of a pause."""
+        return np.append(self.inventory.states(utterance), PAUSE)
 
     def _search(self, reading: Reading, frames: Floats) -> Ints | None:
         """For each frame, which third of which phone it is in, or `PAUSE`."""
         least = np.ones(len(reading.template), int)
         if self.acoustics:
-            scores = self.acoustics.scores(frames)[self._states(reading)]
+            scores = self.acoustics.scores(frames)[self.states(reading.utterance)]
         else:
             scores = self._likeness(reading.template, frames)
             least = _least_frames(reading.utterance, int((frames[:, 0] >= SPEECH).sum()))
-        chain, skips = _chain(reading.utterance, least)
+        chain, skips = state_chain(reading.utterance, least)
         path = best_path(scores[chain], skips)
         return None if path is None else chain[path]
 
@@ -123,7 +124,7 @@ def _least_frames(utterance: Utterance, spoken: int) -> Ints:
     return np.maximum(np.diff(ends, prepend=0), 1)
 
 
-def _chain(utterance: Utterance, least: Ints) -> tuple[Ints, dict[int, tuple[int, float]]]:
+def state_chain(utterance: Utterance, least: Ints) -> tuple[Ints, dict[int, tuple[int, float]]]:
     """The thirds of the phones in order, with a pause that may be skipped on each side of each word."""
     chain, skips, count = [PAUSE], {1: (0, 0.0)}, 0
     for word in utterance.words:

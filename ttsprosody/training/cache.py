@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import time
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -25,6 +26,22 @@ Arrays: TypeAlias = dict[str, Any]
 def cache_folder() -> Path:
     home = Path(os.environ.get("XDG_CACHE_HOME", ""))
     return (home if home.is_absolute() else Path("~/.cache").expanduser()) / "ttsprosody" / "analysis"
+
+
+def file_digest(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
+
+
+def clear_scraps(folder: Path) -> None:
+    """Remove what killed builds left half written. A running one renames its file within moments."""
+    for path in folder.glob(".*.npz"):
+        with suppress(OSError):
+            if path.stat().st_mtime < time.time() - 2:
+                path.unlink()
 
 
 @cache

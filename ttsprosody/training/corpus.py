@@ -4,7 +4,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from unicodedata import normalize
 
@@ -35,6 +35,8 @@ def read_corpus(corpus: PathLike, ids: PathLike | None = None) -> list[Recording
     """The recordings in a folder, in order of name; with `ids`, those that the file lists."""
     recordings = find_recordings(corpus, ids)
     if not any(r.text or r.companions for r in recordings):
+        if book := _only_text(Path(corpus).absolute(), ids):
+            return [replace(recording, companions=(book,)) for recording in recordings]
         raise InputError(
             f"{corpus}: no recording has a transcript; add a .txt, .srt or .vtt named after each "
             f"or a metadata.csv of name|text lines, or build with --transcribe {DEFAULT_RECOGNISER}"
@@ -92,6 +94,19 @@ def read_notice(corpus: PathLike) -> str:
     """The corpus's licence text, which travels with a voice."""
     paths = [path for path in Path(corpus).iterdir() if path.suffix.lower() in ("", ".txt", ".md")]
     return "\n".join(read_text(p) for p in sorted(paths) if p.stem.lower() in _NOTICES and p.is_file())
+
+
+def _only_text(folder: Path, ids: PathLike | None) -> Path | None:
+    """If there is just one, it is the text of all the recordings, whatever its name."""
+    texts = [
+        path
+        for path in _files(folder)
+        if path.suffix.lower() in TEXTS
+        and path.stem.lower() not in (*_NOTICES, "readme", "metadata")
+        and not (ids and path.resolve() == Path(ids).resolve())
+    ]
+    named = texts and _stem(texts[0]) in map(_stem, find_sounds(folder).values())  # but left out by `ids`
+    return texts[0] if len(texts) == 1 and not named else None
 
 
 def _stem(path: Path) -> str:

@@ -1,6 +1,7 @@
 """Measure recordings into examples, setting aside those that would teach a voice something wrong."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -17,10 +18,11 @@ from ttsprosody.core.files import PathLike
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example
-from ttsprosody.training.analysis import Analysis, analyse, speaker_range
+from ttsprosody.training.analysis import LONGEST, Analysis, analyse, speaker_range
 from ttsprosody.training.annotation import corpus_language, read_annotation
-from ttsprosody.training.cache import cache_folder
+from ttsprosody.training.cache import cache_folder, clear_scraps
 from ttsprosody.training.corpus import Recording, read_corpus
+from ttsprosody.training.cutting import LONG, Cuts, Uncut, cut_recordings, needs_cutting, split_timed
 from ttsprosody.training.origins import Origin
 from ttsprosody.training.workers import Workers, start_workers
 
@@ -81,9 +83,12 @@ def measure(recordings: Sequence[Recording], language: str, workers: Workers) ->
     cache = cache_folder()
     limits = speaker_range([recording.audio for recording in recordings], cache)
     results = workers.map(partial(_parts, language, limits, cache), recordings, "measuring")
-    outcomes = {recording.name: result for recording, result in zip(recordings, results, strict=True)}
-    skipped = {name: reason for name, reason in outcomes.items() if isinstance(reason, str)}
-    usable = {name: parts for name, parts in outcomes.items() if isinstance(parts, _Parts)}
+    clear_scraps(cache)
+    outcomes = dict(zip(recordings, results, strict=True))
+    cuts = _cut(outcomes, language, workers)
+    skipped = {r.name: reason for r, reason in outcomes.items() if isinstance(reason, str)} | cuts.skipped
+    pieces = [piece for pair in outcomes.items() for piece in _pieces(*pair, cuts)]
+    usable, origins = {name: parts for name, parts, _ in pieces}, {name: origin for name, _, origin in pieces}
 
     clips = [clip for parts in usable.values() if (clip := parts.clip)]
     if clips:
@@ -101,28 +106,59 @@ def measure(recordings: Sequence[Recording], language: str, workers: Workers) ->
             source = "labels" if usable[example.name].labelled else "transcript"
             skipped[example.name] = f"it does not match its {source}: {fault}"
 
-    skipped = dict(sorted(skipped.items()))
-    if len(skipped) == len(recordings):
-        name, reason = next(iter(skipped.items()))
+    examples = [example for example in examples if example.name not in skipped]
+    if not examples:
+        name, reason = min(skipped.items())
         raise InputError(
             f"{recordings[0].audio.parent}: no recording is usable; for example {name}: {reason}"
         )
+    skipped = dict(sorted(skipped.items(), key=lambda item: _counting_order(item[0])))
     for name, reason in skipped.items():
-        log.warning(f"skipped {name}: {reason}")
-    origins = {recording.name: Origin(recording) for recording in recordings}
-    return Measured([example for example in examples if example.name not in skipped], skipped, origins)
+        log.warning(f"skipped {name}: {reason}" + (f": {cuts.quotes[name]}…" if name in cuts.quotes else ""))
+    return Measured(examples, skipped, origins)
 
 
-def _parts(language: str, limits: PitchRange, cache: Path, recording: Recording) -> _Parts | str:
+def _counting_order(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
+
+
+def _cut(outcomes: Mapping[Recording, _Parts | Uncut | str], language: str, workers: Workers) -> Cuts:
+    uncut = {recording.name: parts for recording, parts in outcomes.items() if isinstance(parts, Uncut)}
+    clips = [parts.clip for parts in outcomes.values() if isinstance(parts, _Parts) and parts.clip]
+    return cut_recordings(uncut, clips, language, workers) if uncut else Cuts()
+
+
+def _pieces(
+    recording: Recording, outcome: _Parts | Uncut | str, cuts: Cuts
+) -> Iterator[tuple[str, _Parts, Origin]]:
+    """What gives one example each: a short recording whole, and a long one by sentences."""
+    if isinstance(outcome, Uncut):
+        for name, (span, reading) in cuts.found.get(recording.name, {}).items():
+            yield name, _Parts(outcome.sound.between(*span), None, reading), Origin(recording, span)
+    elif isinstance(outcome, _Parts) and outcome.sound.duration <= LONG:
+        yield recording.name, outcome, Origin(recording)
+    elif isinstance(outcome, _Parts) and outcome.labelled:
+        for number, (span, sentence) in enumerate(split_timed(outcome.labelled), 1):
+            parts = _Parts(outcome.sound.between(*span), sentence, None)
+            yield f"{recording.name}#{number}", parts, Origin(recording, span)
+
+
+def _parts(language: str, limits: PitchRange, cache: Path, recording: Recording) -> _Parts | Uncut | str:
     """Or the reason to skip it, which names no folder because it is kept in the voice."""
     try:
         text, labelled = read_annotation(recording, language)
         sound = analyse(recording.audio, limits, cache)
         if labelled and (end := labelled.phones[-1].end) > sound.duration + OVERRUN:
             return f"its labels run to {end:.2f} s, and its sound only to {sound.duration:.2f} s"
+        if labelled and text and sound.duration > (LONG if has_unknown_words(labelled) else LONGEST):
+            labelled = None  # matching so many labels to the text would cost more than aligning afresh
+        if not labelled and needs_cutting(sound.duration, text, language):
+            return Uncut(sound, text)
         if len(text) > FASTEST_TEXT * sound.duration:
             return "its sound is too short for its transcript"
         reading = read_aloud(text, language) if text else None
+        if labelled and sound.duration > LONG:  # it gets its punctuation now, to be split by
+            labelled, reading = _timed(_Parts(sound, labelled, reading), None), None
         return _Parts(sound, labelled, reading) if labelled or reading else "its transcript has no words"
     except InputError as error:
         reason = str(error)

@@ -1,6 +1,5 @@
 """Where each example came from, and what a voice remembers of that."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -12,6 +11,7 @@ from ttsprosody.audio.sound import read_excerpts, read_sound
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike
 from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.training.cache import file_digest
 from ttsprosody.training.corpus import Recording, find_sounds
 from ttsprosody.training.transcribing import transcriber_of
 from ttsprosody.voice.store import Voice
@@ -22,14 +22,6 @@ DIGEST_BYTES = 5  # two corpora of 10,000 recordings share one by chance once in
 class Origin(NamedTuple):
     recording: Recording
     span: tuple[Seconds, Seconds] | None = None  # if it was cut from the recording
-
-
-def file_digest(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").digest()
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
 
 
 def describe_origins(origins: Sequence[Origin]) -> dict[str, Any]:

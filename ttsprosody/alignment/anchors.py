@@ -1,0 +1,47 @@
+"""The sentences of a text that can be found in a long recording with no model of its speaker."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from ttsprosody.alignment.spotting import Sketch, spot
+
+SHORTEST = 40  # rows; a shorter sentence is found anywhere
+REACH = 1500  # rows searched on each side of the last find
+
+
+def find_anchors(templates: Sequence[Sketch], sound: Sketch) -> dict[int, slice]:
+    """The frames of each sentence that is clearly heard, by its index. They are in order."""
+    found: dict[int, slice] = {}
+    centre = misses = 0
+    for index, (template, _) in enumerate(templates):
+        if len(template) < SHORTEST:
+            continue
+        # While lost, every second search is twice as wide, every fourth four times, and so on.
+        # That crosses a gap of any length, for little more than linear time.
+        reach = REACH * ((misses + 1) & -(misses + 1))
+        first = max(centre - reach, 0)
+        if here := spot(template, sound.rows[first : centre + reach + 2 * len(template)]):
+            centre, misses = first + here.stop, 0
+            found[index] = slice(int(sound.frames[first + here.start]), int(sound.frames[centre - 1]) + 2)
+        else:
+            misses += 1
+    finds = list(found.items())
+    return dict(finds[i] for i in longest_rise([frames.start for _, frames in finds]))
+
+
+def longest_rise(values: Sequence[int]) -> list[int]:
+    """The indices of a longest strictly rising subsequence.
+
+    >>> longest_rise([1, 9, 2, 3, 0, 4])
+    [0, 2, 3, 5]
+    """
+    ends: list[int] = []  # of the best subsequence of each length
+    before = []
+    for i, value in enumerate(values):
+        length = bisect_left(ends, value, key=values.__getitem__)
+        before.append(ends[length - 1] if length else -1)
+        ends[length : length + 1] = [i]
+    chain = ends[-1:]
+    while chain and before[chain[-1]] >= 0:
+        chain.append(before[chain[-1]])
+    return chain[::-1]

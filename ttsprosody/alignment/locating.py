@@ -1,0 +1,138 @@
+"""Find the sentences of a text in recordings of any length, in time that grows with the length.
+
+1. The sentences that are clearly like the synthesiser's reading become anchors.
+2. The speaker's own phones are learned from the anchors.
+3. With those, every sentence is placed near where the anchors lead one to expect it, or left out.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ttsprosody.alignment.aligner import Aligner, Unaligned
+from ttsprosody.alignment.anchors import find_anchors
+from ttsprosody.alignment.fit import LOUD, MOST_UNSPOKEN
+from ttsprosody.alignment.frames import STEP, features, level, spoken_part
+from ttsprosody.alignment.placing import mean_shortfall, place_sentences
+from ttsprosody.alignment.reading import Reading, join_readings
+from ttsprosody.alignment.spotting import sketches
+from ttsprosody.core.units import Decibels, Floats
+
+REACH = 3000  # frames on each side of where a sentence is expected
+SLACK = 100  # frames by which an anchor's ends may be wrong
+ANCHOR_MARGIN, MARGIN, TIGHT_MARGIN = 12, 30, 8  # frames kept around a sentence; the last beside other speech
+LONGEST_GUESS = 6000  # frames; up to this, a recording with no anchor is first assumed to hold its text
+LEVEL_BLOCK = 2000  # frames
+MOST_LIFT: Decibels = 15.0
+CALIBRATION = 30  # sentences
+LENIENCE = 0.5  # where the allowance lies, from the shortfall of the right words to that of wrong ones
+
+
+class Narration(NamedTuple):
+    """A recording, and the sentences that it should hold."""
+
+    sentences: Sequence[Reading]
+    cepstra: Floats
+
+
+class Located(NamedTuple):
+    sentences: dict[int, slice]  # the frames of each that is heard, with some of the silence around it
+    other_speech: list[slice]
+
+
+def locate(narrations: Sequence[Narration], clips: Sequence[Unaligned] = ()) -> list[Located]:
+    """All are of one speaker. `clips` are further recordings to learn that speaker's phones from."""
+    narrations = [Narration(sentences, _evened(cepstra)) for sentences, cepstra in narrations]
+    anchors = [
+        find_anchors(sketches([s.cepstra for s in sentences]), sketches([cepstra])[0])
+        for sentences, cepstra in narrations
+    ]
+    seeds = [*clips, *(seed for pair in zip(narrations, anchors, strict=True) for seed in _seeds(*pair))]
+    everything = (sentence.utterance for narration in narrations for sentence in narration.sentences)
+    aligner = Aligner.train(seeds, everything) if seeds else None
+    if not (aligner and aligner.acoustics):
+        return [_with_margins({}, narration.cepstra) for narration in narrations]
+    allowance, results = _allowance(aligner, seeds), []
+    for narration, found in zip(narrations, anchors, strict=True):
+        utterances = [sentence.utterance for sentence in narration.sentences]
+        windows, frames = _windows(narration, found), features(narration.cepstra)
+        placed = place_sentences(aligner, utterances, windows, frames, allowance)
+        results.append(_with_margins(placed, narration.cepstra))
+    return results
+
+
+def _evened(cepstra: Floats) -> Floats:
+    """Without slow changes of level, so that a loud jingle or a turn from the microphone hides nothing."""
+    blocks = np.array_split(cepstra[:, 0], max(len(cepstra) // LEVEL_BLOCK, 1))
+    loud = np.array([np.percentile(block, 90) for block in blocks])
+    loud = np.maximum(loud, np.percentile(loud, 75) - MOST_LIFT)
+    places = np.linspace(-0.5, len(blocks) - 0.5, len(cepstra))
+    power = cepstra[:, 0] - np.interp(places, np.arange(len(blocks)), loud)
+    return np.column_stack([np.minimum(power, MOST_LIFT / 2), cepstra[:, 1:]]).astype(np.float32)
+
+
+def _seeds(narration: Narration, anchors: Mapping[int, slice]) -> list[Unaligned]:
+    """Stretches of sound whose words are known."""
+    sentences, cepstra = narration
+    spoken = len(cepstra[spoken_part(cepstra)])
+    fits = spoken / 4 < sum(len(sentence.cepstra) for sentence in sentences) < 2 * spoken
+    if fits and spoken < LONGEST_GUESS and not anchors:
+        return [Unaligned(join_readings(sentences), cepstra, len(cepstra) * STEP)]
+    parts = {
+        i: cepstra[max(at.start - ANCHOR_MARGIN, 0) : at.stop + ANCHOR_MARGIN] for i, at in anchors.items()
+    }
+    return [Unaligned(sentences[i], part, len(part) * STEP) for i, part in parts.items()]
+
+
+def _allowance(aligner: Aligner, seeds: Sequence[Unaligned]) -> float:
+    """The wrong words are a seed's own in reverse order, which have the right length."""
+    shortfalls = []
+    for reading, cepstra, _ in seeds[:: max(len(seeds) // CALIBRATION, 1)]:
+        right, frames = reading.utterance, features(cepstra)
+        wrong = right.with_words(right.words[::-1])
+        shortfalls.append([mean_shortfall(aligner, words, frames) for words in (right, wrong)])
+    usual, mistaken = np.median(np.minimum(shortfalls, 100), axis=0)
+    return float(usual + LENIENCE * max(mistaken - usual, usual))
+
+
+def _windows(narration: Narration, anchors: Mapping[int, slice]) -> list[slice]:
+    """Between the anchors on either side, and near where the closer one puts the sentence."""
+    sentences, size = narration.sentences, len(narration.cepstra)
+    if not anchors:
+        part = spoken_part(narration.cepstra)
+        return [part if part.stop - part.start < LONGEST_GUESS else slice(0, 0)] * len(sentences)
+    clock = np.cumsum([0, *(len(sentence.cepstra) for sentence in sentences)]).tolist()
+    indices, windows = list(anchors), []
+    for i in range(len(sentences)):
+        before, after = indices[: bisect_left(indices, i)][-1:], indices[bisect_right(indices, i) :][:1]
+        nearest = i if i in anchors else min(before + after, key=lambda j: abs(clock[j] - clock[i]))
+        expected = anchors[nearest].start + clock[i] - clock[nearest]
+        reach = REACH + min(abs(clock[i] - clock[nearest]) // 2, 2 * REACH)
+        start = max([0, expected - reach, *(anchors[j].start - SLACK for j in before)])
+        stop = min(
+            [
+                size,
+                expected + reach + 2 * (clock[i + 1] - clock[i]),
+                *(anchors[j].stop + SLACK for j in after),
+            ]
+        )
+        windows.append(slice(start, stop))
+    return windows
+
+
+def _with_margins(placed: Mapping[int, slice], cepstra: Floats) -> Located:
+    loud, size = level(cepstra) > LOUD, len(cepstra)
+    margins, other_speech = [], []
+    for before, after in pairwise([slice(0, 0), *placed.values(), slice(size, size)]):
+        heard = before.stop + np.flatnonzero(loud[before.stop : after.start])
+        spoken = len(heard) * STEP > MOST_UNSPOKEN / 2
+        other_speech += [slice(int(heard[0]), int(heard[-1]) + 1)] if spoken else []
+        margins.append(min(TIGHT_MARGIN if spoken else MARGIN, (after.start - before.stop) // 2))
+    sentences = {
+        index: slice(frames.start - before, frames.stop + after)
+        for (index, frames), (before, after) in zip(placed.items(), pairwise(margins), strict=True)
+    }
+    return Located(sentences, other_speech)

@@ -1,0 +1,95 @@
+"""Compare a recording with a synthesiser's reading, before anything is known of the speaker.
+
+Both become sketches: cepstra and their slopes in standard scores, with the pauses left out. A warping
+path scores the mean cosine of the rows that it pairs. That means little by itself, so each score is
+given in deviations above what the same sounds score when they are wrongly paired.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ttsprosody.alignment.frames import SPEECH, level
+from ttsprosody.audio.cepstra import COEFFICIENTS
+from ttsprosody.core.units import Decibels, Floats, Ints
+
+FLOOR: Decibels = -35.0  # recordings differ below this level by their noise alone
+GAP = 7  # frames; a silence is shortened to this
+WEIGHTS = np.tile(0.9 ** np.arange(COEFFICIENTS), 2)  # finer detail is more the speaker's own
+WARP_COST = 0.1  # of a step at half or double speed
+PEAK_WIDTH = 15  # rows over which one fit raises the score
+FEW_PLACES = 6  # lengths of the template
+CLEAR = 1.5  # deviations beyond what chance reaches; the right place scores about 3.5
+DECOYS = 12
+_NEVER = -1e9
+
+
+class Sketch(NamedTuple):
+    rows: Floats  # of unit length, one for each 20 ms of sound
+    frames: Ints  # where each lies in the cepstra
+
+
+def sketches(sounds: Sequence[Floats]) -> list[Sketch]:
+    """From the cepstra of one speaker's sounds."""
+    parts = []
+    for cepstra in sounds:
+        levels = level(cepstra)
+        static = np.pad(
+            np.column_stack([np.maximum(levels, FLOOR), cepstra[:, 1:]]), ((3, 2), (0, 0)), "edge"
+        )
+        static = (static[1:] + static[:-1]) / 2
+        near_speech = np.convolve(levels > SPEECH, np.ones(GAP))[GAP // 2 :][: len(levels)] > 0
+        frames = np.flatnonzero(near_speech)[::2]
+        parts.append((np.hstack([static[frames + 2], static[frames + 4] - static[frames]]), frames))
+    whole = np.vstack([rows for rows, _ in parts])
+    mean, scale = whole.mean(axis=0), WEIGHTS / (whole.std(axis=0) + 1e-3)
+    return [Sketch(_unit((rows - mean) * scale), frames) for rows, frames in parts]
+
+
+def spot(template: Floats, rows: Floats) -> slice | None:
+    """The rows that `template` fits clearly better than all others, if there are any."""
+    cosines = template @ rows.T
+    scores = _warp(cosines)
+    last = int(scores.argmax())
+    others = scores[np.abs(np.arange(len(scores)) - last) > PEAK_WIDTH]
+    if len(rows) < FEW_PLACES * len(template):  # most places overlap the best, so wrong orders stand in
+        others = np.concatenate(
+            [_warp(order) for order in (cosines[::-1], np.roll(cosines[::-1], len(cosines) // 2, 0))]
+        )
+    if len(others := others[others > -1]) < 2 * PEAK_WIDTH:
+        return None
+    by_chance = np.sqrt(2 * np.log(len(others) / PEAK_WIDTH))  # the highest of so many normal deviates
+    if scores[last] - np.median(others) <= (by_chance + CLEAR) * others.std():
+        return None
+    backwards = rows[last::-1][: 2 * len(template)]
+    return slice(last - int(_warp(template[::-1] @ backwards.T, pinned=True).argmax()), last + 1)
+
+
+def resemblance(template: Floats, rows: Floats) -> float:
+    """How clearly the two say the same from end to end, against the template begun at other points."""
+    # Any tempo will do, so the template is first brought to the same length.
+    cosines = template[np.linspace(0, len(template) - 1, len(rows)).round().astype(int)] @ rows.T
+    shifts = np.linspace(0.2, 0.8, DECOYS) * len(rows)
+    own, *decoys = (_warp(np.roll(cosines, int(shift), 0), pinned=True)[-1] for shift in (0, *shifts))
+    return float((own - np.mean(decoys)) * np.sqrt(len(rows)))
+
+
+def _warp(cosines: Floats, *, pinned: bool = False) -> Floats:
+    """The score of the best path to each column, from any column or, if `pinned`, from the first.
+
+    From row to row a path moves on by one column, by two, or by none but never twice running.
+    """
+    totals = np.concatenate([np.full(2, _NEVER, np.float32), cosines[0]])
+    if pinned:
+        totals[3:] = _NEVER
+    moved = totals[2:].copy()
+    for row in cosines[1:]:
+        stayed = moved + row - WARP_COST
+        moved = np.maximum(totals[1:-1], totals[:-2] - WARP_COST) + row
+        np.maximum(moved, stayed, out=totals[2:])
+    return totals[2:] / len(cosines)
+
+
+def _unit(rows: Floats) -> Floats:
+    return (rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-9)).astype(np.float32)
