@@ -50,7 +50,7 @@ def needs_cutting(duration: Seconds, text: str, language: str) -> bool:
 def cut_recordings(
     recordings: Mapping[str, Uncut], clips: Sequence[Unaligned], language: str, workers: Workers
 ) -> Cuts:
-    """`clips` are the speaker's short recordings. Several of `recordings` may share one text, as of a book."""
+    """`clips` are the speaker's short recordings. Several `recordings` may share a text."""
     cuts, readers = Cuts(), defaultdict(list)
     for name, recording in recordings.items():
         readers[recording.text].append(name)
