@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import json
+from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from itertools import groupby
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +21,7 @@ from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.formats import csv_contour
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.shaping.joins import Join
+from ttsprosody.synthesis import captions
 
 
 class Timed(NamedTuple):
@@ -47,6 +51,7 @@ class Speech:
     marks: Sequence[TimedMark] = ()
     joins: Sequence[Join] = ()
     engine_contour: Contour = field(default_factory=_no_contour)  # the engine's own, if it was asked for
+    punctuation: Sequence[str] = ()  # after each of `words`
 
     @property
     def duration(self) -> Seconds:
@@ -72,7 +77,10 @@ class Speech:
         contour: PathLike | None = None,
         plot: PathLike | None = None,
     ) -> None:
-        """Write the sound, and whichever of JSON timings, CSV contour and plot are named: all or none."""
+        """Write the sound, and whichever of timings, CSV contour and plot are named: all or none.
+
+        Timings are JSON, or captions if their name ends in .srt or .vtt.
+        """
         save_stream([self], self.sample_rate, path, timings=timings, contour=contour, plot=plot)
 
 
@@ -102,7 +110,24 @@ def _merge(parts: Sequence[Speech], durations: Sequence[Seconds]) -> Speech:
         [TimedMark(mark.name, mark.time + at) for part, at in placed for mark in part.marks],
         [replace(join, time=join.time + at) for part, at in placed for join in part.joins],
         contour("engine_contour"),
+        [mark for part in parts for mark in _punctuation(part)],
     )
+
+
+def _punctuation(speech: Speech) -> Sequence[str]:
+    return speech.punctuation or [""] * len(speech.words)
+
+
+def _timings_text(speech: Speech, suffix: str) -> str:
+    if suffix.lower() not in captions.SUFFIXES:
+        return json.dumps(speech.timings, indent=1, ensure_ascii=False) + "\n"
+    starts = [phrases[0].start for phrases in speech.utterance.sentences()]
+    words = (
+        captions.CaptionWord(word.text, mark, word.start, word.end)
+        for word, mark in zip(speech.words, _punctuation(speech), strict=True)
+    )
+    sentences = groupby(words, lambda word: bisect(starts, (word.start + word.end) / 2))
+    return captions.captions([list(sentence) for _, sentence in sentences], suffix)
 
 
 def save_stream(
@@ -136,8 +161,8 @@ def save_stream(
         write_sound(None if path == "-" else stack.enter_context(replacing(path)), samples(), rate)
         if notes:
             whole = _merge(notes, durations)
-        if timings_file:
-            timings_file.write_text(json.dumps(whole.timings, indent=1, ensure_ascii=False) + "\n", "utf-8")
+        if timings and timings_file:
+            timings_file.write_text(_timings_text(whole, Path(timings).suffix), "utf-8")
         if contour_file:
             contour_file.write_text(csv_contour.serialise(whole.contour), "utf-8")
         if plot_file:

@@ -9,17 +9,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.core.units import Bools, Floats, Seconds
 from ttsprosody.engines.piper.reading import PiperReading
 from ttsprosody.engines.piper.symbols import MARKS, STRESS
 from ttsprosody.engines.tokens import marked_phone
 from ttsprosody.linguistics.utterance import Phone
 
-AUDIBLE = 0.004  # of full scale
+# Of full scale. What is quieter than both is the room's echo or the model's hiss, and no part of a word.
+AUDIBLE = 0.012
+AUDIBLE_STEP = 0.006  # from one sample to the next, which finds a weak burst or an /f/
 SHORTEST: Seconds = 0.01
 # At the voice's own pace:
 LONGEST_DECAY: Seconds = 0.15  # after a word's last symbol; what comes later is breath or the room
-LONGEST_ONSET: Seconds = 0.08
+LONGEST_ONSET: Seconds = 0.03
 SHORTEST_PAUSE: Seconds = 0.04
 LONGEST_CLOSURE: Seconds = 0.15  # a longer silence is a pause even with no punctuation
 
@@ -34,6 +36,10 @@ class _Spoken:
     token: int
     phones: list[Phone] = field(default_factory=list)
     punctuated: bool = False
+
+
+def audible(samples: Floats) -> Bools:
+    return (np.abs(samples) > AUDIBLE) | (np.abs(np.diff(samples, prepend=0)) > AUDIBLE_STEP)
 
 
 def timed_phones(reading: PiperReading, tokens: int, loud: Floats) -> list[list[list[Phone]]]:
@@ -89,11 +95,8 @@ def _met(before: _Spoken, after: _Spoken, loud: Floats) -> tuple[Phone, Phone]:
         return _ended(last, loud, middle), _begun(first, loud, middle)
     if first.start - last.end > LONGEST_DECAY + LONGEST_ONSET + SHORTEST_PAUSE:  # in a noisy room
         return _ended(last, loud), _begun(first, loud)
-    boundary = last.end + SHARE[0] * (first.start - last.end)
+    boundary = (last.end + first.start) / 2  # the space between words has a length of its own
     return replace(last, end=boundary), replace(first, start=boundary)
-
-
-SHARE = [0.5]
 
 
 def _ended(phone: Phone, loud: Floats, latest: Seconds = np.inf) -> Phone:

@@ -17,7 +17,8 @@ NOTICEABLE: Semitones = 0.15
 SHORTEST_BEND = 6  # frames
 SHORTEST_STRETCH = 16  # frames; less is not worth two seams
 LEAD = 4  # frames on each side of a change, in which its seam lies
-CUT_FADE: Seconds = 0.005
+FADE_IN: Seconds = 0.005
+FADE_OUT: Seconds = 0.012
 SAME: Seconds = 1e-6
 FAR: Seconds = 60
 
@@ -63,9 +64,10 @@ class Retiming:
         cuts = np.concatenate(
             [edges[:1], edges[1:-1].reshape(-1, 2)[self._changed[1::2]].ravel(), edges[-1:]]
         )
-        after = np.clip(np.searchsorted(cuts, times), 1, len(cuts) - 1)
-        distance = np.minimum(np.abs(times - cuts[after - 1]), np.abs(times - cuts[after]))
-        return np.where(within(times, cuts), 1, np.maximum(1 - distance / CUT_FADE, 0))
+        starts, ends = cuts.reshape(-1, 2).T
+        fading = np.maximum(ends - FADE_OUT, starts)
+        corners = np.maximum.accumulate(np.column_stack([starts - FADE_IN, starts, fading, ends]).ravel())
+        return np.interp(times, corners, np.tile([0, 1, 1, 0], len(starts)))
 
     def plan(self, contour: Contour, *, vocode: bool) -> list[tuple[Making, Seconds, Seconds]]:
         """Stretches that cover the whole. With `vocode`, all of the speech is vocoded."""

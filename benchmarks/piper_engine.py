@@ -1,0 +1,206 @@
+"""The Piper engine beside plain Piper.
+
+    python benchmarks/piper_engine.py CORPUS boundaries|quality|time [--engine-voice NAME] [--sentences N]
+
+boundaries: our word times, and piper-tts's own, against a forced alignment by wav2vec 2.0.
+quality: the Distill-MOS estimate and Whisper's word errors, with a tag in every sentence.
+time: CPU time to stream the sentences, without and with those tags.
+
+Distill-MOS ships its weights: pip install --no-deps distillmos xls-r-sqa
+"""
+
+import argparse
+import re
+import sys
+import time
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from xml.sax.saxutils import escape
+
+import numpy as np
+import piper
+from word_errors import RATE, sentences, word_errors
+
+import ttsprosody
+from ttsprosody.audio.sound import resample
+from ttsprosody.engines.piper import voices
+
+ALIGNER = "facebook/wav2vec2-base-960h"
+ALIGNER_FRAME = 0.02
+# Each with the number of words that it holds; none stands for the whole sentence.
+TAGS = [
+    ('<prosody pitch="+3st">{}</prosody>', 3),
+    ('<emphasis level="strong">{}</emphasis>', 1),
+    ('{}<break time="500ms"/>', 1),
+    ('<prosody rate="70%">{}</prosody>', 3),
+    ('<prosody pitch="-2st">{}</prosody>', 3),
+    ('<prosody contour="(0%,+0st) (50%,+3st) (100%,-1st)">{}</prosody>', 2),
+    ('<prosody rate="130%">{}</prosody>', None),
+    ('<prosody volume="+4dB" range="+50%">{}</prosody>', 3),
+]
+
+
+def marked_up(text, tag, count):
+    """The tag begins at the longest word that leaves it room, short of the sentence's end."""
+    words = escape(text).split()
+    first = max(range(max(len(words) - count, 1)), key=lambda i: len(words[i])) if count else 0
+    span = slice(first, first + (count or len(words)))
+    words[span] = [tag.format(" ".join(words[span]))]
+    return f"<speak>{' '.join(words)}</speak>"
+
+
+def tagged(texts):
+    return [marked_up(text, *TAGS[i % len(TAGS)]) for i, text in enumerate(texts)]
+
+
+def plain_samples(voice, text):
+    return np.concatenate([chunk.audio_float_array for chunk in voice.synthesize(text)])
+
+
+@cache
+def _aligner():
+    from transformers import Wav2Vec2ForCTC, Wav2Vec2Processor, logging
+
+    logging.set_verbosity_error()
+    return Wav2Vec2Processor.from_pretrained(ALIGNER), Wav2Vec2ForCTC.from_pretrained(ALIGNER)
+
+
+def letter_scores(samples, rate):
+    import torch
+
+    processor, network = _aligner()
+    inputs = processor(resample(samples, rate, RATE), sampling_rate=RATE, return_tensors="pt")
+    with torch.no_grad():
+        return network(inputs.input_values).logits[0].log_softmax(-1).numpy()
+
+
+def aligned(words, scores):
+    """On the best CTC path: when each word's letters begin, when they end, and when its separator ends."""
+    tokenizer = _aligner()[0].tokenizer
+    letters = "".join(re.sub("[^A-Z']", "", word.upper()) + "|" for word in words)
+    states = np.full(2 * len(letters) + 1, tokenizer.pad_token_id)
+    states[1::2] = tokenizer.convert_tokens_to_ids(list(letters))
+    may_skip = np.concatenate([[False, False], states[2:] != states[:-2]])
+    best, moves = np.where(np.arange(len(states)) == 0, 0, -np.inf), []
+    for frame in scores:
+        earlier = np.concatenate([[-np.inf] * 2, best])
+        ways = np.array([best, earlier[1:-1], np.where(may_skip, earlier[:-2], -np.inf)])
+        moves.append(ways.argmax(axis=0))
+        best = ways.max(axis=0) + frame[states]
+    path = [len(states) - 2 + int(best[-2:].argmax())]
+    for move in moves[:0:-1]:
+        path.append(path[-1] - move[path[-1]])
+    path.reverse()
+    spans = [
+        (2 * word.start() + 1, 2 * word.end(), 2 * word.end() + 2) for word in re.finditer("[^|]+", letters)
+    ]
+    return np.searchsorted(path, spans) * ALIGNER_FRAME
+
+
+def boundary_errors(spans, reference):
+    """Words that touch share one boundary, which lies midway between their letters.
+
+    Before a pause the separator ends the word: on recorded speech, the last letter comes 170 ms too soon.
+    """
+    spans, letters, reference = np.array(spans), reference[:, :2], reference[:, ::2].copy()
+    touching = np.flatnonzero(spans[1:, 0] - spans[:-1, 1] < 1e-3)
+    reference[touching, 1] = (letters[touching, 1] + letters[touching + 1, 0]) / 2
+    return np.delete((spans - reference).ravel(), 2 * touching + 2)
+
+
+def own_word_spans(chunk):
+    """By piper-tts's `include_alignments`."""
+    edges = np.cumsum([0] + [entry.num_samples for entry in chunk.phoneme_alignments]) / chunk.sample_rate
+    symbols = "".join(entry.phoneme for entry in chunk.phoneme_alignments)
+    spans = edges[[word.span() for word in re.finditer("[^ ^$.,;:?!]+", symbols)],]
+    touching = np.flatnonzero([gap == " " for gap in re.findall("[ .,;:?!]+", symbols)[: len(spans) - 1]])
+    spans[touching, 1] = spans[touching + 1, 0] = (spans[touching, 1] + spans[touching + 1, 0]) / 2
+    return spans
+
+
+def boundaries(texts, ours, plain):
+    errors = defaultdict(list)
+    for text in (text for text in texts if not re.search(r"\d", text)):
+        speech = ours.say(text)
+        words = [word.text for word in speech.words]
+        reference = aligned(words, letter_scores(speech.samples, speech.sample_rate))
+        errors["ttsprosody"] += list(boundary_errors([word[1:] for word in speech.words], reference))
+        chunk, *more = plain.synthesize(text, include_alignments=True)
+        if not more and len(spans := own_word_spans(chunk)) == len(words):  # it runs "in the" together
+            reference = aligned(
+                words, letter_scores(np.pad(chunk.audio_float_array, (0, 1000)), chunk.sample_rate)
+            )
+            errors["piper-tts"] += list(boundary_errors(spans, reference))
+    for name, found in errors.items():
+        share, late = np.mean(np.abs(found) <= 0.05), 1000 * np.median(found)
+        print(f"{name:<12}{share:6.1%} of {len(found)} boundaries within 50 ms; median {late:+.0f} ms")
+
+
+@cache
+def _estimator():
+    sys.modules.setdefault("torchaudio", ModuleType("torchaudio"))  # only its command line uses that
+    import distillmos
+
+    return distillmos.ConvTransformerSQAModel().eval()
+
+
+def estimate(samples, rate):
+    import torch
+
+    with torch.no_grad():
+        return _estimator()(torch.tensor(resample(samples, rate, RATE), dtype=torch.float32)[None]).item()
+
+
+def quality(texts, ours, plain):
+    systems = {
+        "plain Piper": [plain_samples(plain, text) for text in texts],
+        "ttsprosody, tagged": [ours.say(text).samples for text in tagged(texts)],
+    }
+    for name, sounds in systems.items():
+        sounds = [(samples, ours.sample_rate) for samples in sounds]
+        scores, (errors, words) = [estimate(*sound) for sound in sounds], word_errors(texts, sounds)
+        print(
+            f"{name:<20}estimate {np.mean(scores):.2f} ± {1.96 * np.std(scores) / len(scores) ** 0.5:.2f}"
+            f"   word errors {errors.sum() / words.sum():.1%} ({errors.sum()} in {words.sum()})"
+        )
+
+
+def times(texts, ours, plain):
+    """Sentence by sentence in turn, so that all meet the same load."""
+    spent = defaultdict(float)
+    plain_samples(plain, texts[0])
+    for text, ssml in zip(texts, tagged(texts), strict=True):
+        streams = {
+            "plain Piper": plain.synthesize(text),
+            "text": ours.stream(text),
+            "tagged": ours.stream(ssml),
+        }
+        for name, stream in streams.items():
+            start = time.process_time()
+            list(stream)
+            spent[name] += time.process_time() - start
+    for name, seconds in spent.items():
+        print(f"{name:<12}{seconds:6.1f} s  {seconds / spent['plain Piper']:.2f} times")
+
+
+def main():
+    measures = {"boundaries": boundaries, "quality": quality, "time": times}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("measures", nargs="+", choices=measures)
+    parser.add_argument("--engine-voice", default=voices.EXAMPLE)
+    parser.add_argument("--renderer", default="world")
+    parser.add_argument("--sentences", type=int, default=48)
+    arguments = parser.parse_args()
+    ours = ttsprosody.Synthesiser(
+        engine="piper", engine_voice=arguments.engine_voice, renderer=arguments.renderer
+    )
+    plain = piper.PiperVoice.load(*voices.find(arguments.engine_voice)[:2], include_alignments=True)
+    for measure in arguments.measures:
+        measures[measure](sentences(arguments.corpus, arguments.sentences), ours, plain)
+
+
+if __name__ == "__main__":
+    main()
