@@ -35,6 +35,7 @@ _UTF8, _SSML, _PHONEME_INPUT = 0x1, 0x10, 0x100
 _MNEMONICS, _IPA, _RULES, _TIE = 0x1, 0x2, 0x8, 0x80
 _PITCH_RANGE = 4
 _PUNCTUATION, _ALL, _SOME = 5, 1, 2
+_CAPITALS, _LINE_LENGTH = 6, 13
 _LONGEST_PUNCTUATION_LIST = 59
 _REMEMBERED_VOICES = 1000
 _LONGEST_DATA_PATH = 130  # it keeps 160 bytes for the path and a file name
@@ -163,6 +164,11 @@ class Session:
         wanted = _Voice(languages=language.encode(errors="replace")[:39])
         found = self._library.espeak_ListVoices(ctypes.byref(wanted) if language else None)
         return [_listing(voice.contents) for voice in takewhile(bool, found)]
+
+    def set_reading(self, capitals: int, line_length: int) -> None:
+        """As espeak-ng's -k and -l."""
+        self._library.espeak_SetParameter(_CAPITALS, max(capitals, 0), 0)
+        self._library.espeak_SetParameter(_LINE_LENGTH, max(line_length, 0), 0)
 
     def trace(
         self, text: str, notation: Notation, *, markup: bool = False, punctuation: str | None = None
