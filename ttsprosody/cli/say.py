@@ -13,7 +13,7 @@ from ttsprosody.synthesis.config import Use
 
 @click.command("say")
 @click.argument("text", nargs=-1)
-@click.option("-f", "--file", metavar="FILE", help="Read the text or SSML from a file.")
+@click.option("-f", "--file", metavar="FILE", help="Read the text, Markdown or SSML from a file.")
 @click.option(
     "-o", "--output", required=True, metavar="OUT.wav", help="Where to write; - is standard output."
 )
@@ -31,7 +31,7 @@ def command(
     plot: str | None,
     **choices: Any,
 ) -> None:
-    """Speak TEXT, a file or standard input. SSML is recognised by its content."""
+    """Speak TEXT, a file or standard input. SSML and Markdown are recognised by their content."""
     from ttsprosody.synthesis.speech import save_stream
     from ttsprosody.synthesis.synthesiser import Synthesiser
 

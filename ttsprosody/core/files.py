@@ -51,6 +51,15 @@ def decode(data: bytes, source: str, declared: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_legacy(data: bytes) -> bool:
+    """Whether it is in some code page, and not Unicode with at most a few damaged bytes."""
+    if data.isascii() or _marked_encoding(data):
+        return False
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd") - data.count("\ufffd".encode())
+    return 2 * damaged > len(text) - len(text.encode("ascii", "ignore")) - damaged
+
+
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):

@@ -66,6 +66,7 @@ class Surroundings:
     before: str
     after: str
     punctuation: str  # what `after` was taken for; it no longer applies once the token has other punctuation
+    doubtful: bool = False  # only its dot ends the sentence, and the engine may know an abbreviation
 
 
 @dataclass(frozen=True)

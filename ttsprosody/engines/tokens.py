@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ttsprosody.core.errors import log
 from ttsprosody.core.script import Token
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.lexicon import base_language
@@ -38,8 +39,11 @@ def make_words(
     """
     words: list[Word] = []
     index = -1
-    for token, readings in zip(tokens, spoken, strict=True):
+    for i, (token, readings) in enumerate(zip(tokens, spoken, strict=True)):
         index += not token.follows_on
+        grouped = i > 0 and token.text.isdigit() and tokens[i - 1].text[-1:].isdigit()  # 1 000 000
+        if not readings and not grouped and any(map(str.isalnum, token.text)):
+            log.warning(f"the engine cannot read {token.text!r} in {language!r}; it is left out")
         # A spelled "a" is a letter's name, not an article.
         text = f"{token.text}." if token.spell else token.text
         words += [make_word(text, phones, language, token=index) for phones in readings]

@@ -56,7 +56,12 @@ _LETTERED = re.compile(
     "option|plan|vitamin|type|point|grade|letter|gate|section|appendix|class|group|part|size|row|press|exhibit"
 )
 _DOTTED = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]|[A-Z][a-z]?\.[A-Z][a-z]|[^\W\d]\.?-[^\W\d]")
-_GERMAN_ORDINAL_CUES = frozenset({"am", "im", "vom", "zum", "zur", "der", "die", "das", "den", "dem", "des"})
+# German nouns have capitals, so eSpeak ends a sentence at every ordinal before one.
+_BEFORE_GERMAN_ORDINAL = r"am|im|vom|zum|zur|beim|de[mns]|(?:sein|ihr|mein|dein|unser|jed)e[mnrs]?"
+_AFTER_GERMAN_ORDINAL = r"""(?x)
+    (?:Jan|Febr)uar | März | April | Mai | Ju[nl]i | August | (?:Septem|Okto|Novem|Dezem)ber
+  | (?i: \w* (?: platz|jahrhundert|mal|stock|etage|klasse|auflage|tag|jahr|woche|minute|runde|kapitel|liga
+               | teil|band|reihe|straße|krieg|ung|heit|keit|ion|onie|advent|versuch|satz|akt ) (?:e?s)? )"""
 
 
 @cache
@@ -69,6 +74,13 @@ def read_dot(before: DraftToken | None, word: DraftToken, after: DraftToken | No
     """What the dot after `word` is. `before` and `after` are None at the edge of a sentence."""
     if word.abbreviated is False:
         return Dot.STOP
+    dot = Dot.STOP if word.context.as_engine and not word.abbreviated else _by_lists(before, word, after)
+    # Like eSpeak, take a dot before a small letter for an ordinal's or an unlisted abbreviation's.
+    goes_on = after and word.after == ". " and not after.before and after.written[:1].islower()
+    return Dot.ABBREVIATION if word.context.verbatim and goes_on else dot
+
+
+def _by_lists(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> Dot:
     text, language = word.written, base_language(word.context.language)
     following = after.written if after else ""
     kind = _kinds(language).get(text.lower())
@@ -76,22 +88,31 @@ def read_dot(before: DraftToken | None, word: DraftToken, after: DraftToken | No
         kind = None
     if word.abbreviated and kind not in ("leading", "closing"):
         kind = "either"
-    if kind is None and _DOTTED.fullmatch(text):
+    if kind is None and language in _LISTS and _DOTTED.fullmatch(text):
         kind = "either"
     if kind == "numbering":
-        return Dot.ABBREVIATION if following[:1].isdigit() else Dot.STOP
+        measures = before and before.text[-1].isdigit() and following[:1].islower()  # "5 min. later"
+        return Dot.ABBREVIATION if measures or following[:1].isdigit() else Dot.STOP
     if kind == "title":
         return Dot.ABBREVIATION if text.istitle() and after and not _opens(after) else Dot.STOP
     if kind is None:
-        if language == "de" and text.isdigit() and before and before.text.lower() in _GERMAN_ORDINAL_CUES:
-            return Dot.ABBREVIATION if after and len(text) < 4 else Dot.STOP
-        return Dot.ABBREVIATION if after and _is_initial(before, word, after) else Dot.STOP
+        if after is None or language not in _LISTS:
+            return Dot.STOP
+        ordinal = language == "de" and _is_german_ordinal(before, word, after)
+        return Dot.ABBREVIATION if ordinal or _is_initial(before, word, after) else Dot.STOP
     if after is None:
         return Dot.BOTH
     if kind == "leading" or (word.context.in_sentence and after.context.in_sentence):
         return Dot.ABBREVIATION
     ends = following[:1].isupper() if kind == "closing" else _opens(after)
     return Dot.BOTH if ends else Dot.ABBREVIATION
+
+
+def _is_german_ordinal(before: DraftToken | None, word: DraftToken, after: DraftToken) -> bool:
+    if not word.written.isdigit() or len(word.written) > 3 or _opens(after):
+        return False
+    cued = before and re.fullmatch(_BEFORE_GERMAN_ORDINAL, before.text.lower())
+    return bool(cued or re.fullmatch(_AFTER_GERMAN_ORDINAL, after.written))
 
 
 def _is_letter_with_dot(word: DraftToken) -> bool:

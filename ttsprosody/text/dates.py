@@ -5,7 +5,7 @@ import re
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text import numbers
 
-_MONTHS = {
+MONTHS = {
     "en": "January February March April May June July August September October November December",
     "de": "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
     "es": "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
@@ -25,7 +25,7 @@ _TIME = re.compile(
 def date(text: str, form: str, language: str) -> str | None:
     """None if it is not a date of that form."""
     base = base_language(language)
-    months = _MONTHS.get(base, "").split()
+    months = MONTHS.get(base, "").split()
     month_first = language.lower().replace("_", "-").partition("+")[0] in ("en", "en-us")
     fields = _date_fields(text, form, months, month_first)
     if not fields:

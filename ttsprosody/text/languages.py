@@ -1,15 +1,37 @@
-"""Tell a corpus's language from its words, where that is clear."""
+"""Tell a text's language from its script and its words, where that is clear."""
 
 import re
 import unicodedata
 from collections import Counter
+from functools import cache
+
+from ttsprosody.linguistics.lexicon import base_language
 
 # Scripts that one of eSpeak's languages all but owns.
 _SCRIPTS = {
     "GREEK": "el", "HEBREW": "he", "HANGUL": "ko", "HIRAGANA": "ja", "THAI": "th", "ARMENIAN": "hy",
     "GEORGIAN": "ka", "TAMIL": "ta", "TELUGU": "te", "KANNADA": "kn", "MALAYALAM": "ml", "GUJARATI": "gu",
-    "GURMUKHI": "pa", "SINHALA": "si", "BENGALI": "bn",
+    "GURMUKHI": "pa", "SINHALA": "si", "BENGALI": "bn", "KATAKANA": "ja", "ORIYA": "or", "MYANMAR": "my",
+    "ETHIOPIC": "am",
 }  # fmt: skip
+# The others that write in each script. Every language may be given Latin letters.
+_WRITERS = {
+    "CYRILLIC": "ru uk be bg mk sr bs hr kk ky ba tt cv nog uz kaa tk mn tg az", "GREEK": "grc",
+    "ARMENIAN": "hyw",
+    "ARABIC": "ar fa ur sd ug ku ps", "DEVANAGARI": "hi mr ne kok sa", "BENGALI": "as bpy", "MYANMAR": "shn",
+    "ETHIOPIC": "ti", "CJK": "cmn yue hak zh ja", "HIRAGANA": "ja", "CHEROKEE": "chr", "SHAVIAN": "en",
+}  # fmt: skip
+# In a script that several languages share, the first of these that is found decides.
+_TELLTALES = {
+    "ARABIC": {"ug": "[ۆۇۈېۋ]", "sd": "[ڪٻڀٺٽڄ]", "ur": "[ٹڈڑںے]", "fa": "[پچژگکی]", "ar": "."},
+    "DEVANAGARI": {"mr": "आहे|आणि|ळ", "ne": "छन्|हुन्छ|तपाई| छ ", "hi": "है|में|और|नहीं|नमस्ते|आप|हूँ| क[ाीेो] "},
+    "CJK": {
+        "ja": "[ぁ-ヿ]",
+        "yue": "[嘅咗喺唔哋嚟]",
+        "cmn": "[的是了我你他她们們这這吗嗎在不有好谢謝]|[一-鿿]{6}",
+    },
+    "CYRILLIC": {"be": "ў", "mk": "[ѓќѕ]", "sr": "[ђћ]", "kk": "[ұқ]"},
+}
 # Frequent words that the neighbouring languages lack.
 _WORDS = {
     "en": "the and of that with it his her he she you they have had this from were",
@@ -24,14 +46,34 @@ _WORDS = {
 LEAST_SHARE = 0.06  # of the words
 
 
+# First words of the Unicode names of letters that belong to no one script.
+_STYLES = ("MODIFIER", "COMBINING", "VARIATION", "KATAKANA-HIRAGANA", "IDEOGRAPHIC", "CARON", "?")
+
+
+@cache
+def script_of(letter: str) -> str:
+    """As Unicode names it, such as CYRILLIC. Empty for accents and modifiers."""
+    plain = unicodedata.normalize("NFKC", letter)[0]
+    script = unicodedata.name(plain, "?").split()[0]
+    return "" if script in _STYLES or unicodedata.category(plain)[0] not in "LM" else script
+
+
+def writes_in(language: str, script: str) -> bool:
+    base = base_language(language)
+    return script in ("", "LATIN") or base == _SCRIPTS.get(script) or base in _WRITERS.get(script, "").split()
+
+
 def guess_language(text: str) -> str | None:
     """
     >>> guess_language("Он ушёл."), guess_language("El perro y los gatos."), guess_language("Kuusi palaa.")
     ('ru', 'es', None)
     """
     text = text.lower()
-    scripts = Counter(unicodedata.name(letter, "?").split()[0] for letter in text if letter.isalpha())
+    scripts = Counter(script_of(letter) for letter in text if letter.isalpha())
     script = max(scripts, key=scripts.__getitem__, default="")
+    for language, telltale in _TELLTALES.get(script, {}).items():
+        if re.search(telltale, f"{text} "):
+            return language
     if script == "CYRILLIC":
         return _cyrillic(text)
     if script != "LATIN":
@@ -47,4 +89,5 @@ def _cyrillic(text: str) -> str | None:
     beyond_russian = letters - set("абвгдеёжзийклмнопрстуфхцчшщъыьэюя")
     if beyond_russian:
         return "uk" if beyond_russian <= set("іїєґ") and "ы" not in letters else None
-    return "bg" if text.count("ъ") > 2 and not letters & set("ыэё") else "ru"
+    # Russian has its hard sign only before е, ё, ю and я.
+    return "bg" if re.search(r"ъ[бвгджзклмнпрстфхцчшщ]", text) and not letters & set("ыэё") else "ru"

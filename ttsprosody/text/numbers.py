@@ -46,6 +46,17 @@ def ordinal(number: int) -> str:
     return " ".join([*head, _ORDINALS.get(last) or re.sub("y$", "ie", last) + "th"])
 
 
+def fraction(above: int, below: int) -> str:
+    """
+    >>> fraction(1, 2), fraction(3, 4), fraction(2, 3), fraction(1, 100)
+    ('one half', 'three quarters', 'two thirds', 'one hundredth')
+    """
+    if below < 2:
+        return f"{cardinal(above)} over {cardinal(below)}"
+    part = {2: "half", 4: "quarter"}.get(below) or ordinal(below).removeprefix("one ")
+    return f"{cardinal(above)} {part if above == 1 else 'halves' if below == 2 else part + 's'}"
+
+
 def digits(text: str) -> str:
     return " ".join(cardinal(int(digit)) for digit in text)
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import TypeAlias
 
 from ttsprosody.core.script import Break, Clip, Mark, Style
+from ttsprosody.linguistics.lexicon import base_language
 
 
 class Edge(IntEnum):
@@ -14,6 +16,14 @@ class Edge(IntEnum):
 
     SENTENCE = 1
     PARAGRAPH = 2
+
+
+class Gap(str):
+    """Space, or a hyphen at the edge of a word: typed between two words, but no punctuation."""
+
+
+class Clitic(str):
+    """An ending such as "'s" that a tag has parted from its word."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,12 @@ class Context:
     style: Style = field(default_factory=Style)
     lexicons: tuple[Lexicon, ...] = ()  # the first has precedence
     in_sentence: bool = False  # inside an `s` element
+    as_engine: bool = False  # the caller wants the engine's reading, with no improvement of ours
+
+    @cached_property
+    def verbatim(self) -> bool:
+        """Whether the engine gets the text as it was typed. Our own rules know only English well enough."""
+        return self.as_engine or base_language(self.language) != "en"
 
 
 @dataclass(slots=True)
@@ -59,6 +75,9 @@ class DraftToken:
     stands_for: str | None = None  # the author's text, if this word replaces it
     abbreviated: bool | None = None  # None leaves it to the lists
     enclosed: bool = False  # a quote or bracket closes after its punctuation
+    reported: bool = False  # it ends a quoted question or cry, and who said it follows
+    before: str = ""  # the signs that open it, as typed
+    after: str | None = None  # the signs and spaces up to the next word's, if they can be passed on as typed
 
     @property
     def written(self) -> str:

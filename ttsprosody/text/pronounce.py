@@ -8,7 +8,8 @@ from itertools import islice
 
 from ttsprosody.core.script import Mark
 from ttsprosody.text.pieces import Context, DraftToken, Piece, Pronunciation
-from ttsprosody.text.words import clean, words_of
+from ttsprosody.text.signs import clean
+from ttsprosody.text.words import words_of
 
 
 def pronounce(written: Sequence[DraftToken], how: Pronunciation, context: Context) -> list[DraftToken]:

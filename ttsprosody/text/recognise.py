@@ -1,8 +1,9 @@
-"""Find out what some content is: its encoding, and whether it is SSML."""
+"""Find out what some content is: its encoding, and whether it is SSML or Markdown."""
 
 import re
 
-from ttsprosody.core.files import decode
+from ttsprosody.core.files import decode, is_legacy
+from ttsprosody.text.code_pages import code_page
 
 _ENCODING = re.compile(rb"""\s*+<\?xml\s[^<>]{0,200}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 _NAME = r"""(?:[\w.-]{1,40}:)?
@@ -14,13 +15,32 @@ _TAG = re.compile(
             | /\w{{1,40}}:[\w-]{{1,40}}> | \w{{1,40}}:[\w-]{{1,40}} (?:\s[^<>]{{0,200}})? /> )""",
     re.IGNORECASE | re.VERBOSE,
 )
+_MARKDOWN_SUFFIXES = (".md", ".markdown", ".mdown", ".mkd")
+# What prose would hardly have by chance: a heading, a fence, a list, a table's rule, a link or bold words.
+_MARKDOWN = re.compile(
+    r"""^\ufeff?(?: \#{1,6}\ +[^\s\d] | \#{2,6}\ | ```
+          | (?:[-*+]|\d{1,3}[.)])\ [^\n]++\n (?:[ \t][^\n]*+\n|\r?\n){0,5} \ *(?:[*+]|(?<=\ )-|\d{1,3}[.)])[ ]
+          | -\ [^\n]{0,200}+(?<![.?!…\r])\r?\n-\ | \|?\ ?:?---+:?\ ?\| )
+      | \]\([^\s()]{0,500}[./\#][^\s()]{1,500}\) | (?<![\w*])\*\*\w[^*\n]{0,200}(?<!\s)\*\*(?![\w*])""",
+    re.MULTILINE | re.VERBOSE,
+)
 
 
 def is_ssml(text: str) -> bool:
     return bool(_OPENING.match(text) or _TAG.search(text))
 
 
-def decode_document(data: bytes, source: str) -> str:
+def recognise(text: str, source: str, *, markdown: bool = True) -> str:
+    """`ssml`, `markdown` or `plain`, by the content and by the suffix of `source`."""
+    if markdown and source.lower().endswith(_MARKDOWN_SUFFIXES) and not _OPENING.match(text):
+        return "markdown"  # where <p> and <mark> are HTML
+    if is_ssml(text):
+        return "ssml"
+    return "markdown" if markdown and _MARKDOWN.search(text) else "plain"
+
+
+def decode_document(data: bytes, source: str, language: str = "en") -> str:
+    """`language` tells the code page of text that is not Unicode."""
     match = _ENCODING.match(data)
     declared = match[1].decode().lower() if match else None
     if declared and declared.startswith(
@@ -29,4 +49,6 @@ def decode_document(data: bytes, source: str) -> str:
         declared = None
     elif declared in ("iso-8859-1", "latin1", "latin-1") and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
         declared = "windows-1252"  # as browsers do, for its curly quotes
+    if not declared and is_legacy(data):
+        declared = code_page(data, language)
     return decode(data, source, declared)

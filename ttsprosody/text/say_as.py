@@ -8,8 +8,8 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text import dates, numbers
 from ttsprosody.text.document import quoted
+from ttsprosody.text.lexemes import split_long
 from ttsprosody.text.pieces import Context, DraftToken
-from ttsprosody.text.words import split_long
 
 ALIASES = {
     "characters": "characters character letters spell-out spell verbatim acronym",

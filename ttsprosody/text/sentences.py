@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from ttsprosody.core.script import Break, Item, Sentence, Token
-from ttsprosody.linguistics.lexicon import WordClass, classify
+from ttsprosody.core.script import Break, Item, Sentence, Surroundings, Token
+from ttsprosody.linguistics.lexicon import WordClass, base_language, classify
 from ttsprosody.text import limits
 from ttsprosody.text.abbreviations import Dot, read_dot
 from ttsprosody.text.pieces import DraftToken, Edge, Piece
+from ttsprosody.text.signs import INSIDE_WORDS
 
 _CUT_BEFORE = {WordClass.COORDINATOR: 2, WordClass.SUBORDINATOR: 2, WordClass.WH: 2, WordClass.PREPOSITION: 1}
 
@@ -43,26 +44,31 @@ def _tokens(pieces: Iterable[Piece]) -> Iterator[Item | Edge]:
     before: DraftToken | None = None
     word: DraftToken | None = None
     between: list[Item | Edge] = []
+    mood = ""
     for piece in pieces:
         if not isinstance(piece, DraftToken):
             between.append(piece)
             continue
         if word:
             marked = any(isinstance(item, Edge) for item in between)
-            token, ends = _settle(before, word, None if marked else piece)
+            token, ends = _settle(before, word, None if marked else piece, mood)
             yield token
             if ends:
+                mood = ""
                 yield Edge.SENTENCE
             before = None if ends else word
         yield from between
         word, between = piece, []
+        mood = next((plain for sign, plain in INSIDE_WORDS.items() if sign in word.text), mood)
     if word:
-        yield _settle(before, word, None)[0]
+        yield _settle(before, word, None, mood)[0]
     yield from between
 
 
-def _settle(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> tuple[Token, bool]:
-    """The token for `word`, and whether it ends its sentence."""
+def _settle(
+    before: DraftToken | None, word: DraftToken, after: DraftToken | None, mood: str
+) -> tuple[Token, bool]:
+    """The token for `word`, and whether it ends its sentence. `mood` is a ? or ! from inside a word."""
     text, punctuation = word.text, word.punctuation
     if punctuation.startswith("."):
         rest = punctuation[1:]
@@ -75,13 +81,25 @@ def _settle(before: DraftToken | None, word: DraftToken, after: DraftToken | Non
         if dot is Dot.ABBREVIATION:
             punctuation = rest
     punctuation = _strongest(punctuation)
-    token = Token(text, punctuation, word.ipa, word.spell, word.context.style)
+    if mood and (after is None or punctuation in (".", ":")):  # a colon is often typed for the Armenian stop
+        punctuation = mood
+    around = _surroundings(word, text, punctuation, last=after is None)
+    token = Token(text, punctuation, word.ipa, word.spell, word.context.style, around=around)
     if after is None or punctuation == ".":
         return token, True
     if punctuation == "…":
         return token, after.written[:1].isupper() and after.written.split("'")[0] != "I"
-    quoted_aside = word.enclosed and after.written[:1].islower()  # "Why?" she asked.
-    return token, punctuation[:1] in ("?", "!") and not quoted_aside
+    return token, punctuation[:1] in ("?", "!") and not word.reported
+
+
+def _surroundings(word: DraftToken, text: str, punctuation: str, *, last: bool) -> Surroundings | None:
+    if not word.context.verbatim or word.after is None or word.stands_for is not None:
+        return None
+    after = word.after.replace(".", "", 1) if text != word.text else word.after
+    if base_language(word.context.language) == "el" and not word.context.as_engine:
+        after = after.replace(";", "?")
+    doubtful = not last and punctuation == "." and after.startswith(".") and text == word.text
+    return Surroundings(word.before, after, punctuation, doubtful)
 
 
 def _strongest(punctuation: str) -> str:

@@ -13,8 +13,9 @@ from ttsprosody.text.pieces import Context, Edge, Lexicon, Piece, Pronunciation,
 from ttsprosody.text.pls import read_lexicon
 from ttsprosody.text.pronounce import pronounce
 from ttsprosody.text.say_as import say_as
+from ttsprosody.text.signs import clean
 from ttsprosody.text.styles import STYLES
-from ttsprosody.text.words import clean, words_of
+from ttsprosody.text.words import words_of
 
 # The supported elements and their attributes. Any of them may have xml:lang and xml:id too.
 ATTRIBUTES = {
@@ -41,10 +42,10 @@ _OLD_NAMES = {"paragraph": "p", "sentence": "s"}
 _EDGES = {"speak": Edge.PARAGRAPH, "p": Edge.PARAGRAPH, "s": Edge.SENTENCE}
 
 
-def read_ssml(text: str, source: str, folder: Path | None, language: str) -> list[Text | Piece]:
+def read_ssml(text: str, source: str, folder: Path | None, context: Context) -> list[Text | Piece]:
     root = markup.parse(text, source)
     walk = _Walk(Document(source, folder))
-    walk.content(root, Context(language, lexicons=walk.load_lexicons(root, language)))
+    walk.content(root, replace(context, lexicons=walk.load_lexicons(root, context.language)))
     walk.end_text()
     for message, place in walk.document.warnings.items():
         log.warning("%s: %s", place, message)
@@ -62,7 +63,7 @@ class _Walk:
     def content(self, element: Element, context: Context) -> None:
         for child in element.children:
             if isinstance(child, str):
-                self.run.append(Text(clean(child), context))
+                self.run.append(Text(clean(child, verbatim=context.verbatim), context))
             else:
                 self.element(child, context)
 
@@ -127,9 +128,8 @@ class _Walk:
             if ref not in self.lexicons:
                 raise self.document.error(element, f"no lexicon has xml:id={quoted(ref)}; add a <lexicon>")
             lexicons = (self.lexicons[ref], *lexicons)
-        return Context(
-            style.speaker.language or context.language, style, lexicons, context.in_sentence or name == "s"
-        )
+        language, in_sentence = style.speaker.language or context.language, context.in_sentence or name == "s"
+        return Context(language, style, lexicons, in_sentence, context.as_engine)
 
     def pause(self, element: Element, context: Context) -> None:
         strengths: tuple[Strength, ...] = get_args(Strength)

@@ -1,23 +1,36 @@
 """Write tokens as the text that makes eSpeak say them."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from ttsprosody.core.script import Token
+from ttsprosody.engines.espeak.letters import readable
 from ttsprosody.engines.espeak.library import Session
 from ttsprosody.engines.espeak.mnemonics import to_mnemonics
 from ttsprosody.linguistics.lexicon import ACCENTABLE, classify
 from ttsprosody.linguistics.structure import boundary_of
 from ttsprosody.linguistics.utterance import Boundary
 
-_UNSPEAKABLE = re.compile(r"[\x00-\x1f\[\]]")  # commands and phoneme brackets
+_HARMLESS = str.maketrans("[]", "()") | dict.fromkeys(range(32), " ")
 
 
 def write_out(tokens: Sequence[Token], espeak: Session) -> tuple[list[str], list[str]]:
     """Each token's text, and the same with the punctuation and space that follow it."""
     texts = _without_false_stops([_text(token, espeak) for token in tokens])
-    return texts, [text + _mark(token.punctuation) + " " for text, token in zip(texts, tokens, strict=True)]
+    return texts, [_surrounded(text, token) for text, token in zip(texts, tokens, strict=True)]
+
+
+def without_commands(text: str) -> str:
+    """eSpeak takes control characters for commands, and square brackets for phonemes."""
+    return text.translate(_HARMLESS)
+
+
+def _surrounded(text: str, token: Token) -> str:
+    around = token.around
+    if around is None or text.startswith("[["):
+        return f"{text}{_mark(token.punctuation)} "
+    after = around.after if around.punctuation == token.punctuation else f"{_mark(token.punctuation)} "
+    return without_commands(around.before) + text + without_commands(after)
 
 
 def _has_weak_form(text: str, language: str) -> bool:
@@ -29,20 +42,20 @@ def _text(token: Token, espeak: Session) -> str:
     if token.mnemonics:
         return f"[[{token.mnemonics}]]"
     language = espeak.language
-    text = _UNSPEAKABLE.sub(" ", token.text)
+    text = without_commands(token.text)
     if token.ipa:
         mnemonics = to_mnemonics(token.ipa, language)
     elif token.spell or text in ("<", ">"):
         mnemonics = espeak.character(token.text)
-    elif len(text) == 2 and text[0].isupper() and text[1] == ".":  # an initial
+    elif len(text) == 2 and text[0].isupper() and text[1] == "." and not token.around:  # an initial
         mnemonics = espeak.character(text[0])
     elif token.style.emphasis in ("strong", "moderate") and _has_weak_form(text, language):
         mnemonics = espeak.phonemes(text, ipa=False)  # said alone, "to" has its full vowel
     else:
-        return text
+        return readable(text, espeak)
     # Pauses are dropped, and a change of language cannot be written in mnemonics.
     spelling = "".join(mnemonic for mnemonic in mnemonics if not mnemonic.startswith("_"))
-    return f"[[{spelling}]]" if spelling and "(" not in spelling else text
+    return f"[[{spelling}]]" if spelling and "(" not in spelling else readable(text, espeak)
 
 
 def _without_false_stops(texts: list[str]) -> list[str]:

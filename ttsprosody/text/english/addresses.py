@@ -1,0 +1,24 @@
+"""Web and mail addresses."""
+
+import re
+
+from ttsprosody.text.english.place import WordPlace
+
+_ADDRESS = r"""(?ix) <? (?: (?:https?|ftp)://\S+? | www\.\S+? | (?:mailto:)? [\w.+-]+@[\w-]+(?:\.[\w-]+)+
+    | (?:[\w-]+\.)+ (?:com|org|net|edu|gov|io|ai|dev|app|info|uk|de|fr|ca|au|eu) (?:/\S*?)? ) >?"""
+_SIGNS = {
+    ".": "dot", "/": "slash", ":": "colon", "@": "at", "-": "dash", "_": "underscore", "?": "question mark",
+    "=": "equals", "&": "and", "#": "hash", "%": "percent", "+": "plus", "~": "tilde", ",": "comma",
+}  # fmt: skip
+_SPELLED = r"(?i)[b-df-hj-np-tv-xz]+|[a-z]|io|ai|uk|eu|au|ca|de|edu|api|url|faq|id|en"
+
+
+def address(place: WordPlace) -> list[str] | None:
+    if "." not in place.text or not re.fullmatch(_ADDRESS, place.text):
+        return None
+    parts = re.findall(r"[^\W\d_]+|\d+|[^<>]", place.text.removesuffix("/"))
+    said = " ".join(
+        _SIGNS.get(part) or (" ".join(part.upper()) if re.fullmatch(_SPELLED, part) else part)
+        for part in parts
+    )
+    return [said.replace("colon slash slash", "colon slash slash,")]
