@@ -22,6 +22,8 @@ PEAK_WIDTH = 15  # rows over which one fit raises the score
 FEW_PLACES = 6  # lengths of the template
 CLEAR = 1.5  # deviations beyond what chance reaches; the right place scores about 3.5
 DECOYS = 12
+LEAST_RESEMBLANCE = 1.0  # the same sentence scores about 2.5, and another 0.1
+SHORTEST_JUDGED, ENOUGH_ROWS = 20, 75
 _NEVER = -1e9
 
 
@@ -66,7 +68,14 @@ def spot(template: Floats, rows: Floats) -> slice | None:
     return slice(last - int(_warp(template[::-1] @ backwards.T, pinned=True).argmax()), last + 1)
 
 
-def resemblance(template: Floats, rows: Floats) -> float:
+def resembles(template: Floats, rows: Floats) -> bool:
+    """Whether the two say the same. A word or two is too little to tell by, and mostly passes."""
+    if min(len(template), len(rows)) < SHORTEST_JUDGED:
+        return len(rows) > 0
+    return _resemblance(template, rows) > LEAST_RESEMBLANCE * min(len(rows) / ENOUGH_ROWS, 1) ** 2
+
+
+def _resemblance(template: Floats, rows: Floats) -> float:
     """How clearly the two say the same from end to end, against the template begun at other points."""
     # Any tempo will do, so the template is first brought to the same length.
     cosines = template[np.linspace(0, len(template) - 1, len(rows)).round().astype(int)] @ rows.T
