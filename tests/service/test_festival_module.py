@@ -119,7 +119,7 @@ def test_a_diphone_voice_gets_targets_until_disabled(run, tmp_path):
         ("russian/msu_ru_nsh_clunits", "festvox-ru", "Солнце медленно садилось за дальний лес."),
     ],
 )
-def test_other_voices_go_through_world_in_their_own_register(run, tmp_path, folder, package, text):
+def test_other_voices_are_retuned_in_their_own_register(run, tmp_path, folder, package, text):
     voice = need_path(f"/usr/share/festival/voices/{folder}", package).name
     script = (
         f"(ttsprosody.enable) (voice_{voice}) {save('ours', text)} (ttsprosody.disable) {save('own', text)}"

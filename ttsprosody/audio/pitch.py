@@ -12,6 +12,7 @@ from ttsprosody.core.median import median
 from ttsprosody.core.units import Floats, Hertz, Ints
 from ttsprosody.numerics.smoothing import running_median, runs
 
+ROUGH_RATE = 2000
 SHORTEST_RUN = 4  # frames
 LEAST_PERIODICITY = 0.5
 CLEARLY_BETTER = 0.03
@@ -64,6 +65,21 @@ def rough_median(samples: Floats, rate: int) -> Hertz:
     """A quick estimate, for clean speech with a strong fundamental. Zero if it is unvoiced."""
     f0, times = pyworld.dio(samples.copy(), rate, *ANY_SPEAKER, frame_period=10, speed=max(rate // 4000, 1))
     return Contour(times, f0 * (periodicity(samples, rate, times, f0) >= LEAST_PERIODICITY)).median
+
+
+def rough_track(samples: Floats, rate: int) -> Contour:
+    """Ten times quicker than `track`, for clean speech and a renderer that finds the pulses itself."""
+    if len(samples) < 0.05 * rate:
+        return Contour(np.zeros(1), np.zeros(1))
+    step = max(rate // ROUGH_RATE, 1)
+    low = samples[: len(samples) // step * step].reshape(-1, step) @ np.full(step, 1 / step)
+    low_rate = round(rate / step)
+    f0, times = pyworld.dio(low, low_rate, *ANY_SPEAKER, frame_period=1000 * FRAME, allowed_range=0.15)
+    voiced = np.flatnonzero(periodicity(low, low_rate, times, f0) >= LEAST_PERIODICITY)
+    kept = np.zeros(len(f0), bool)
+    for start, stop in _smooth_stretches(voiced, 12 * np.log2(f0[voiced])):
+        kept[voiced[start:stop]] = stop - start >= SHORTEST_RUN
+    return Contour(times, f0 * kept)
 
 
 def periodicity(samples: Floats, rate: int, times: Floats, f0: Floats) -> Floats:

@@ -38,8 +38,11 @@ def fit_edges(utterance: Utterance, samples: Floats, rate: int) -> Utterance:
 
 
 def tracked_pitch(utterance: Utterance, samples: Floats, rate: int, register: Hertz) -> Contour:
-    """Vowels count as voiced even where the tracker lost them, or the engine's own pitch would leak out."""
-    pitch = track(samples, rate, PitchRange(0.55 * register, 2.0 * register))
+    return with_vowels_voiced(track(samples, rate, PitchRange(0.55 * register, 2.0 * register)), utterance)
+
+
+def with_vowels_voiced(pitch: Contour, utterance: Utterance) -> Contour:
+    """Even where the tracker lost them, or the engine's own pitch would leak out."""
     vowels = utterance.spans[np.array([phone.kind is PhoneClass.VOWEL for phone in utterance.phones], bool)]
     in_vowel = within(pitch.times, vowels)
     if pitch.voiced[in_vowel].sum() < 0.3 * in_vowel.sum():  # a whisper

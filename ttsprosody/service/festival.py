@@ -6,13 +6,16 @@ from typing import Any
 
 import soundfile
 
-from ttsprosody.audio.pitch import ANY_SPEAKER, track
+from ttsprosody.audio.pitch import rough_track
+from ttsprosody.audio.renderers.base import LOWEST_RATE, Carrier
+from ttsprosody.audio.renderers.psola import Psola
 from ttsprosody.audio.renderers.world import World
 from ttsprosody.audio.sound import limit, resample, wav_bytes
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, write_file
 from ttsprosody.core.units import Floats
+from ttsprosody.engines.edges import with_vowels_voiced
 from ttsprosody.engines.festival.carrier import make_carrier
 from ttsprosody.engines.festival.voices import language_code
 from ttsprosody.formats.utt import target_times
@@ -21,8 +24,7 @@ from ttsprosody.service.choices import PREDICT, read_choices
 from ttsprosody.synthesis.api import predict
 from ttsprosody.synthesis.config import SynthesisConfig, Use
 from ttsprosody.synthesis.own_tunes import keeps_own_tune
-
-_ROUGH_RATE = 4000  # enough to find a median pitch
+from ttsprosody.synthesis.prediction import Prediction
 
 
 def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices: Any) -> bytes:
@@ -39,15 +41,22 @@ def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices:
         prediction = predict(utterance, register=register, **choices)
         return _targets(prediction.contour, prediction.utterance.duration)
     samples, rate = _read_wave(wave)
-    own = track(resample(samples, rate, _ROUGH_RATE), _ROUGH_RATE, ANY_SPEAKER).median
-    if not own:
+    own = rough_track(samples, rate)
+    if not own.median:
         return wave  # nothing is voiced
-    prediction = predict(utterance, register=own if register == "input" else register, **choices)
-    graph = prediction.source.graph
-    recorded = graph is None or "Unit" in graph.relations
-    carrier = make_carrier(prediction.utterance, samples, rate, own, recorded=recorded)
-    remade = resample(World().render(carrier, prediction.contour, len(samples) / rate), carrier.rate, rate)
+    prediction = predict(utterance, register=own.median if register == "input" else register, **choices)
+    remade = _retuned(samples, rate, own, prediction)
     return wav_bytes(limit(remade, rate), rate)
+
+
+def _retuned(samples: Floats, rate: int, own: Contour, prediction: Prediction) -> Floats:
+    """An HTS voice is clean pulses, which need only be moved. Recorded units are worth WORLD's time."""
+    graph, utterance, duration = prediction.source.graph, prediction.utterance, len(samples) / rate
+    if graph is not None and "Unit" not in graph.relations and rate >= LOWEST_RATE:
+        carrier = Carrier(samples, rate, with_vowels_voiced(own, utterance))
+        return Psola().render(carrier, prediction.contour, duration)
+    carrier = make_carrier(utterance, samples, rate, own.median, recorded=True)
+    return resample(World().render(carrier, prediction.contour, duration), carrier.rate, rate)
 
 
 def do_job(folder: PathLike) -> None:

@@ -42,7 +42,7 @@ def pulse_marks(carrier: Carrier) -> Floats:
     by_fundamental, power = _locked(cycles, sound, periods=3)
     soft = power > SOFT_VOICE * energy.mean()
     # 3. Move whole counts to where the energy is.
-    cycles, _ = _locked(by_fundamental, energy, periods=24) if soft else _locked(cycles, energy, periods=4)
+    cycles, _ = _locked(by_fundamental, energy, periods=60) if soft else _locked(cycles, energy, periods=4)
     return np.interp(np.arange(np.floor(cycles[0]), cycles[-1] + 1), cycles, at)
 
 
