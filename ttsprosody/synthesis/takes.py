@@ -16,6 +16,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Token
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.engines.base import Take
+from ttsprosody.engines.tokens import as_spoken
 from ttsprosody.linguistics.structure import boundary_of, make_utterance
 from ttsprosody.linguistics.utterance import Boundary, Utterance, Word
 from ttsprosody.shaping.timing import PAUSES
@@ -114,7 +115,7 @@ def _runs(passage: Passage, narrators: Narrators, own_tune: bool, seed: int | No
         for narrator, group in groupby(sentence.tokens, lambda token: narrators[token.style.speaker]):
             tokens = list(group)
             engine = narrator.engine if seed is None else narrator.engine.seeded(seed)
-            take = engine.speak(tokens, own_tune=own_tune or narrator.own_tune)
+            take = engine.speak(as_spoken(tokens, engine.language), own_tune=own_tune or narrator.own_tune)
             if take.utterance.words:
                 runs.append(Run(narrator, take, first, pause if len(runs) == begun else None))
             first += len(tokens)
