@@ -55,6 +55,7 @@ class Engine(ABC):
     learned_rhythm: ClassVar[bool] = True  # its phone lengths come from recordings, not from rules
     natural_tune: ClassVar[bool] = False  # its own pitch is kept unless a model or a voice is named
 
+    name: str = ""  # of the engine voice that it chose, for a study's record
     sample_rate: int
     language: str
     register: Hertz  # its median pitch

@@ -64,7 +64,8 @@ class Piper(Engine):
         from ttsprosody.engines.piper.network import load_network
 
         options = options or PiperOptions()
-        model, settings, who = voices.find(speaker.name or voices.default_name(speaker))
+        self.name = speaker.name or voices.default_name(speaker)
+        model, settings, who = voices.find(self.name)
         self._network, self._vocode = load_network(model, settings), options.vocode
         config = self._network.config
         self.sample_rate, self.language = config.sample_rate, self._network.language
