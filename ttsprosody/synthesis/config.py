@@ -50,6 +50,7 @@ class Option:
     choices: Callable[[], Iterable[str]] | None = None
     limits: tuple[float, float] = (0, math.inf)
     word: str | None = None  # that may stand in place of a number
+    drop_in: Any = None  # the default there, if it differs
     name: str = ""
     default: Any = None
 
@@ -165,6 +166,7 @@ class SynthesisConfig:
         "What gives the engine's sound its new pitch and timing.",
         Use.SAY | Use.IMPOSE | Use.DROP_IN,
         choices=lambda: RENDERERS,
+        drop_in="psola",
     )
     options: Settings = _option(
         None, "NAME=VALUE", "The model's and the engine's own options.", _INTONING, kind=dict
@@ -187,7 +189,10 @@ OPTIONS = {f.name: replace(f.metadata["option"], name=f.name) for f in fields(Sy
 
 
 def options_for(use: Use) -> dict[str, Option]:
-    return {name: option for name, option in OPTIONS.items() if use & option.uses}
+    offered = {name: option for name, option in OPTIONS.items() if use & option.uses}
+    if use is Use.DROP_IN:
+        offered |= {name: replace(o, default=o.drop_in) for name, o in offered.items() if o.drop_in}
+    return offered
 
 
 def takes_options(use: Use) -> Callable[[F], F]:
