@@ -6,6 +6,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.options import NoOptions
 from ttsprosody.engines.units.recordings import store_recordings
 from ttsprosody.models import model_class
@@ -29,5 +30,5 @@ def small_voice(slt):
     write_voice(
         folder, info, {name: model_class(name).train(examples, median, NoOptions()) for name in MODELS}
     )
-    store_recordings(folder, examples, [slt / "wav" / f"{example.name}.flac" for example in examples])
+    store_recordings(folder, examples, (read_sound(slt / "wav" / f"{e.name}.flac") for e in examples))
     return load_voice(folder), examples

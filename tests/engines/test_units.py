@@ -44,7 +44,7 @@ def test_recordings_come_back_at_one_rate_and_silent_beyond_their_ends(tmp_path)
     for rate, level in ((22050, 0.25), (8000, -0.5)):
         sounds.append(tmp_path / f"{rate}.wav")
         soundfile.write(sounds[-1], np.full(rate // 2, level), rate)
-    store_recordings(tmp_path, examples, sounds)
+    store_recordings(tmp_path, examples, map(read_sound, sounds))
     index = Recordings.from_arrays(np.load(tmp_path / "recordings.npz"))
     carrier = index.excerpts(tmp_path / "recordings.flac", np.array([1, 0]), np.array([[-20, 20], [80, 120]]))
     assert carrier.rate == 22050

@@ -5,6 +5,7 @@ import click
 
 from ttsprosody.cli import options
 from ttsprosody.cli.evaluate import score_table
+from ttsprosody.training.corpus import DEFAULT_RECOGNISER
 
 
 @click.command("build")
@@ -16,6 +17,13 @@ from ttsprosody.cli.evaluate import score_table
 @options.settings("A training option. May be repeated.")
 @click.option("--notice", metavar="FILE", help="The recordings' licence.  [default: the one in CORPUS]")
 @click.option("--with-audio", is_flag=True, help="Keep the recordings in the voice, for the units engine.")
+@click.option(
+    "--transcribe",
+    metavar="[MODEL]",
+    is_flag=False,
+    flag_value=DEFAULT_RECOGNISER,
+    help=f"Write missing transcripts into CORPUS with this Whisper model.  [default: {DEFAULT_RECOGNISER}]",
+)
 @options.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 def command(corpus: str, output: str, models: str | None, **choices: Any) -> None:

@@ -16,10 +16,13 @@ from ttsprosody.models import MODELS, model_class
 from ttsprosody.models.base import Example, Stored, require_sentences
 from ttsprosody.models.rhythm import Rhythm
 from ttsprosody.synthesis.config import SynthesisConfig
+from ttsprosody.training.annotation import most_sentences
 from ttsprosody.training.corpus import read_corpus, read_notice
 from ttsprosody.training.evaluation import score_voice, speaker_pitch
 from ttsprosody.training.folder import replacing_voice
 from ttsprosody.training.measure import choose_language, measure
+from ttsprosody.training.origins import describe_origins, read_origins
+from ttsprosody.training.transcribing import transcribe_missing
 from ttsprosody.training.workers import Workers, start_workers
 from ttsprosody.voice.store import Voice, VoiceInfo, load_voice, write_voice
 
@@ -36,6 +39,7 @@ def build(
     options: Settings | None = None,
     notice: PathLike | None = None,
     with_audio: bool = False,
+    transcribe: PathLike | None = None,
     jobs: int = -1,
     scheduler: str | None = None,
     progress: bool = False,
@@ -44,13 +48,16 @@ def build(
 
     Its `info.provenance` has the reason for each recording `skipped`, and its `scores` on those
     `held_back`. With no `models`, it has each built-in one for which the corpus is large enough.
+    `transcribe` names a Whisper model that writes the missing transcripts into the corpus.
     """
     trainings = _trainings(models or list(MODELS.own), options or {})
     if with_audio and "chatr" not in trainings:
         raise InputError("--with-audio needs the chatr model; add it to --models")
     required = [*(models or []), *["chatr"] * with_audio]
+    if transcribe:
+        transcribe_missing(corpus, ids, str(transcribe), language, progress=progress)
     recordings = read_corpus(corpus, ids)
-    _require_enough(required, len(recordings))
+    _require_enough(required, most_sentences(recordings))
     licence = read_text(notice) if notice else read_notice(corpus)
 
     with (
@@ -77,6 +84,7 @@ def build(
             sentence_types=dict(sorted(types.items())),
             licence="see NOTICE" if licence else "that of the recordings",
         )
+        origins = [measured.origins[example.name] for example in examples]
         provenance = {
             "corpus": Path(corpus).resolve().name,
             "sentences": len(examples),
@@ -85,13 +93,13 @@ def build(
             "skipped": measured.skipped,
             "held_back": [example.name for example in held_back],
             "scores": _scores(Voice(info, folder, dict(parts)), held_back),
+            **describe_origins(origins),
         }
         write_voice(folder, replace(info, provenance=provenance), parts)
         if licence:
             (folder / "NOTICE").write_text(licence, encoding="utf-8")
         if with_audio:
-            sounds = {recording.name: recording.audio for recording in recordings}
-            store_recordings(folder, examples, [sounds[example.name] for example in examples])
+            store_recordings(folder, examples, read_origins(origins))
     return load_voice(Path(output))
 
 

@@ -18,6 +18,7 @@ from ttsprosody.synthesis.intonation import check_model, intone
 from ttsprosody.synthesis.synthesiser import Synthesiser
 from ttsprosody.training.from_text import evaluate_from_text
 from ttsprosody.training.measure import load_examples
+from ttsprosody.training.origins import warn_if_trained_on
 from ttsprosody.training.spoken_scores import ProminenceScore, SpokenScore
 from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
 
@@ -53,6 +54,7 @@ def evaluate(
     """
     config = SynthesisConfig.of(Use.EVALUATE, choices)
     voice = load_voice(config.voice or DEFAULT_VOICE)
+    warn_if_trained_on(voice, corpus, ids)
     if from_text:
         choices["voice"] = voice
         speak = partial(Synthesiser(**choices).say, source=str(corpus))

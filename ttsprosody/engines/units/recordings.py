@@ -1,7 +1,8 @@
 """A voice's recordings: one FLAC file of them all, and an index that also holds their pitch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import soundfile
 
 from ttsprosody.audio.renderers.base import LOWEST_RATE, Carrier
-from ttsprosody.audio.sound import mix_in, read_sound, resample
+from ttsprosody.audio.sound import mix_in, resample
 from ttsprosody.core.contour import FRAME, Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Ints
@@ -59,13 +60,14 @@ class Recordings(Stored):
         return Carrier(samples, rate, Contour(np.arange(len(f0)) * FRAME, f0))
 
 
-def store_recordings(folder: Path, examples: Sequence[Example], sounds: Sequence[Path]) -> None:
+def store_recordings(folder: Path, examples: Sequence[Example], sounds: Iterable[tuple[Floats, int]]) -> None:
     """Write what the units engine needs. `examples` are those that the chatr model learns from, in order."""
-    rate = int(np.clip(read_sound(sounds[0])[1], LOWEST_RATE, HIGHEST_RATE))
+    first = next(sounds := iter(sounds))
+    rate = int(np.clip(first[1], LOWEST_RATE, HIGHEST_RATE))
     lengths = []
     with soundfile.SoundFile(folder / SOUND, "w", rate, 1, "PCM_16") as output:
-        for _, path in zip(examples, sounds, strict=True):
-            samples = resample(*read_sound(path), rate)
+        for _, sound in zip(examples, chain([first], sounds), strict=True):
+            samples = resample(*sound, rate)
             output.write(np.clip(samples, -1, 1))
             lengths.append(len(samples))
     index = Recordings(
