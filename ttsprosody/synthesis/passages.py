@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import pairwise
 
 from ttsprosody.core.script import Break, Item, Mark, Prosody, Sentence, Token
@@ -83,10 +84,9 @@ def _punctuated(sentence: Sentence) -> Sentence:
         # The sentence goes on after "Well…", and a question after a quoted cry.
         trails = "…" in token.punctuation or (token.punctuation == "!" and "?" in tokens[-1][1].punctuation)
         punctuation = ";" if trails else token.punctuation
-        for item in items[i + 1 : stop]:
-            if not isinstance(item, Mark):
-                punctuation = _with_break(punctuation, item)
-        items[i] = replace(token, punctuation=punctuation)
+        breaks = [item for item in items[i + 1 : stop] if not isinstance(item, Mark)]
+        broken = reduce(_with_break, breaks, punctuation)
+        items[i] = replace(token, punctuation=broken, unbroken=punctuation if breaks else None)
     if sentence.continues and tokens:
         items[tokens[-1][0]] = replace(tokens[-1][1], punctuation=",")
     return replace(sentence, items=tuple(items))

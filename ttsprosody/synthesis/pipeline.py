@@ -19,6 +19,7 @@ from ttsprosody.linguistics.utterance import Utterance, Word
 from ttsprosody.shaping.controls import Register, apply_volume, place_pitch
 from ttsprosody.shaping.emphasis import emphasise
 from ttsprosody.shaping.joins import Join
+from ttsprosody.shaping.questions import with_rising_questions
 from ttsprosody.shaping.timing import Timeline, lay_out
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.intonation import Intonation, choose_pieces, join_pieces
@@ -39,7 +40,7 @@ def synthesise(
     clips = _read_clips(passage, rate)
 
     # 1. Engine: the words, their phones and their sound.
-    takes = speak(passage, narrators)
+    takes = speak(passage, narrators, seed=config.seed)
     voice = takes.narrator.voice
 
     # 2. Utterance: those words in their context and the voice's rhythm, then laid out as the markup asks.
@@ -69,7 +70,8 @@ def synthesise(
         _timed_tokens(timeline.utterance.words, passage.tokens),
         map(TimedMark._make, timeline.marks),
     )
-    return Speech(samples, rate, contour, words, timeline.utterance, list(marks), _joins_in(contour, tune))
+    speech = Speech(samples, rate, contour, words, timeline.utterance, list(marks), _joins_in(contour, tune))
+    return replace(speech, punctuation=takes.punctuation(passage.tokens))
 
 
 class Tune(NamedTuple):
@@ -127,7 +129,10 @@ def _shape(
     speaker = takes.narrator.voice.info
     width = max(float(to_semitones(speaker.high, speaker.low)), 1.0)
     registers = [Register(narrators[token.style.speaker].engine.register, width) for token in tokens]
-    semitones = emphasise(tune.semitones, tune.times, timeline.utterance, tokens)
+    semitones = tune.semitones
+    if takes.natural:
+        semitones = with_rising_questions(semitones, tune.times, timeline.utterance)
+    semitones = emphasise(semitones, tune.times, timeline.utterance, tokens, local=takes.natural)
     f0 = place_pitch(semitones, tune.times, timeline, tokens, registers)
     return Contour(tune.times, np.clip(f0, LOWEST_F0, HIGHEST_F0))
 

@@ -79,7 +79,7 @@ class Synthesiser:
         speech = synthesise(passage, self._narrators, self._config, sound=self._sounds)
         if not self._engine_contour:
             return speech
-        own = speak(passage, self._narrators, own_tune=True)
+        own = speak(passage, self._narrators, own_tune=True, seed=self._config.seed)
         return replace(speech, engine_contour=own.own_pitch(speech.utterance))
 
     def _render_all(self, work: Iterable[Passage], source: str) -> Iterator[Speech]:
