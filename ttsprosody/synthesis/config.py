@@ -18,7 +18,7 @@ from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0
 from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.files import PathLike
 from ttsprosody.core.options import Settings, convert
-from ttsprosody.core.units import Hertz
+from ttsprosody.core.units import Hertz, Seconds
 from ttsprosody.engines import ENGINES
 from ttsprosody.models import MODELS
 from ttsprosody.voice.store import Voice
@@ -130,6 +130,26 @@ class SynthesisConfig:
         "The language of input that does not say, such as ru.",
         _SPEAKING,
         unset="the voice's, or en",
+    )
+    markup: str | None = _option(
+        None,
+        "NAME",
+        "How the text is marked up.",
+        _SPEAKING,
+        choices=lambda: ("plain", "markdown", "ssml"),
+        unset="what its content or its file name shows",
+    )
+    sentence_pause: Seconds | None = _option(
+        None, "SECONDS", "The silence between sentences.", _SPEAKING, kind=float, limits=(0, 60), unset="0.45"
+    )
+    paragraph_pause: Seconds | None = _option(
+        None,
+        "SECONDS",
+        "The silence between paragraphs, and after a heading.",
+        _SPEAKING,
+        kind=float,
+        limits=(0, 60),
+        unset="0.8, or the sentence pause if that is longer",
     )
     rhythm: str | None = _option(
         None,

@@ -33,7 +33,9 @@ class Passage:
         return [token for sentence in self.sentences for token in sentence.tokens]
 
 
-def passages(script: Iterable[Sentence]) -> Iterator[Passage]:
+def passages(
+    script: Iterable[Sentence], sentence_pause: Seconds | None = None, paragraph_pause: Seconds | None = None
+) -> Iterator[Passage]:
     sentences: list[Sentence] = []
     pauses: list[Seconds] = []
     before: deque[tuple[str, ...]] = deque(maxlen=REMEMBERED)
@@ -49,7 +51,7 @@ def passages(script: Iterable[Sentence]) -> Iterator[Passage]:
             before.extend(tuple(token.text for token in said.tokens) for said in sentences)
             sentences, pauses = [], []
         sentences.append(_punctuated(sentence))
-        pauses.append(_pause(previous, sentence))
+        pauses.append(_pause(previous, sentence, sentence_pause, paragraph_pause))
         previous = sentence
     if sentences:
         yield passage(closes_paragraph=True)
@@ -68,12 +70,19 @@ def _spanning(sentence: Sentence) -> set[Prosody]:
     return {p for style in styles for p in style.prosody if p.contour or p.duration is not None}
 
 
-def _pause(previous: Sentence | None, sentence: Sentence) -> Seconds:
+def _pause(
+    previous: Sentence | None,
+    sentence: Sentence,
+    sentence_pause: Seconds | None,
+    paragraph_pause: Seconds | None,
+) -> Seconds:
     if previous is None:
         return LEAD_IN
     if previous.continues:
         return PAUSES[Boundary.MINOR]
-    return PARAGRAPH_PAUSE if sentence.starts_paragraph else PAUSES[Boundary.SENTENCE]
+    if sentence.starts_paragraph:
+        return max(PARAGRAPH_PAUSE, sentence_pause or 0) if paragraph_pause is None else paragraph_pause
+    return PAUSES[Boundary.SENTENCE] if sentence_pause is None else sentence_pause
 
 
 def _punctuated(sentence: Sentence) -> Sentence:

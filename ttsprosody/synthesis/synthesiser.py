@@ -11,6 +11,7 @@ from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike
 from ttsprosody.core.script import Break, Mark, Sentence
 from ttsprosody.core.units import Hertz
+from ttsprosody.engines.espeak.stops import rejoined
 from ttsprosody.formats.signatures import by_content
 from ttsprosody.shaping.timing import LEAD_OUT
 from ttsprosody.synthesis.config import SynthesisConfig, Use, takes_options
@@ -68,12 +69,22 @@ class Synthesiser:
             from ttsprosody.formats.registry import parse_source
 
             return self._render_all([passage_of(parse_source(text, source).utterance)], source)
+        return self.perform(self.read(text, source=source, folder=folder), source)
+
+    def read(
+        self, text: str | bytes, *, source: str = "<text>", folder: PathLike | None = None
+    ) -> Iterator[Sentence]:
+        """The script that `stream` would speak."""
         base = None if folder is None else Path(folder)
-        return self.perform(read_script(text, source=source, folder=base, language=self.language), source)
+        return read_script(
+            text, source=source, folder=base, language=self.language, markup=self._config.markup
+        )
 
     def perform(self, script: Iterable[Sentence], source: str = "<text>") -> Iterator[Speech]:
         """Speak a script that has already been read."""
-        return self._render_all(passages(script), source)
+        script = rejoined(script, lambda speaker: self._narrators[speaker].engine.language)
+        work = passages(script, self._config.sentence_pause, self._config.paragraph_pause)
+        return self._render_all(work, source)
 
     def _synthesise(self, passage: Passage) -> Speech:
         speech = synthesise(passage, self._narrators, self._config, sound=self._sounds)
