@@ -77,6 +77,20 @@ def test_parameters_come_with_the_text_and_overrule_the_query(curl):
     assert json.loads(curl("/timings", *arguments)) == wanted.timings
 
 
+def test_markdown_and_pauses_take_effect(curl, tmp_path):
+    (tmp_path / "a.md").write_text(text := "Do *not* go. Stay.\n\nPlease.")
+    query = "/say?sentence_pause=1&paragraph-pause=0.1"
+    plain, markdown = (
+        pcm(ttsprosody.say(text, markup=markup, sentence_pause=1, paragraph_pause=0.1).samples)
+        for markup in ("plain", "markdown")
+    )
+    assert len({plain, markdown, pcm(ttsprosody.say(text).samples)}) == 3
+    assert curl(f"{query}&markup=markdown", "-d", text)[44:] == markdown
+    assert curl(query, "-H", "Content-Type: text/markdown", "-d", text)[44:] == markdown
+    assert curl(query, "-F", "file=@a.md")[44:] == markdown
+    assert curl(f"{query}&markup=plain", "-F", "file=@a.md")[44:] == plain
+
+
 def test_labels_can_be_uploaded(curl, tmp_path):
     wanted = ttsprosody.predict(tmp_path / "a.pho").serialise("csv")
     assert curl("/predict", "-F", "file=@a.pho", "-F", "to=csv") == wanted

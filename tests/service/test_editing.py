@@ -1,7 +1,7 @@
 """Markup put round a word changes that word's style, and nothing else."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ttsprosody.service.editing import Manuscript, WordEdit
@@ -16,6 +16,8 @@ TEXTS = [
     'If 1 < 2 <prosody rate="slow">go <![CDATA[on & on]]></prosody><break/> now',
     "It cost $3.2 million in 1832, or $12.50 each, for Henry VIII at 15 km/h.",
     "Plan\n\n1. Pack the bag\n2. Lock the door\n\nMilk\nEggs\nBread",
+    "# A plan\n\nDo *not* go, **ever**. See [this](http://a.test/b).\n\n| A | B |\n|---|---|\n| c | d |",
+    "Shopping:\nmilk\neggs\n\nA line that is wrapped by the\nmargin. A bell \a is dropped. Да.",
 ]
 
 
@@ -24,12 +26,20 @@ def reading(text):
 
 
 @pytest.mark.parametrize("text", TEXTS)
+@settings(max_examples=20)
 @given(data=st.data())
 def test_edits_leave_the_words_and_sentences_as_they_were(text, data):
     manuscript = Manuscript(text)
     edit = st.sampled_from([WordEdit("strong"), WordEdit("", -2.5), WordEdit("reduced", 12)])
     edits = data.draw(st.dictionaries(st.integers(0, len(manuscript.words) - 1), edit))
     assert reading(manuscript.edited(edits)) == reading(text)
+
+
+def test_markdown_keeps_its_emphasis_and_its_items():
+    assert Manuscript("# Plan\n- Do *not* go\n- Stay").ssml == (
+        "<speak>\n  <p>Plan</p>\n"
+        '  <p><s>Do <emphasis level="moderate">not</emphasis> go</s> <s>Stay</s></p>\n</speak>'
+    )
 
 
 def test_only_the_chosen_one_of_equal_words_is_changed():

@@ -111,9 +111,23 @@ def test_sentences_are_the_same_wherever_the_chunks_end(cuts):
 
 
 @pytest.mark.parametrize(
+    "language, first, rest",
+    [
+        ("de", "Es ist der 7. Juni. ", "Gut so"),
+        ("pl", "Kup np. Colę. ", "To tyle"),
+        ("cmn", "你好。", "再见"),
+    ],
+)
+def test_other_languages_end_their_sentences_in_their_own_way(language, first, rest):
+    dictation = Dictation(language)
+    assert [sentence for letter in first + rest for sentence in dictation.add(letter)] == [first]
+
+
+@pytest.mark.parametrize(
     "message, words",
     [
         (Synthesize("<speak>Hi"), "<request>:1"),
+        (Synthesize("Hi <p>", text_format="ssml"), "<request>:1"),
         (Synthesize("Hi", SynthesizeVoice("nobody")), "nobody"),
         (SynthesizeStart(SynthesizeVoice("espeak:gmw/en-US")), "not a plain name"),
         (Synthesize("Far too many words. " * 2000), "600 s"),

@@ -12,6 +12,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import decode
 from ttsprosody.service import limits
 from ttsprosody.service.choices import is_parameter
+from ttsprosody.text.recognise import recognise
 
 SOURCE = "<request>"
 TEXT_FIELDS = ("text", "input", "ssml", "file")
@@ -27,6 +28,14 @@ class Body(NamedTuple):
 
 
 def read_body(request: Request) -> Body:
+    content, parameters = _unwrapped(request)
+    # As for `say`, a file's name can show that it is Markdown.
+    names = [file.filename or "" for file in request.files.values()]
+    markdown = request.mimetype == "text/markdown" or any(recognise("", name) == "markdown" for name in names)
+    return Body(content, [("markup", "markdown")] * (markdown and "markup" not in request.args) + parameters)
+
+
+def _unwrapped(request: Request) -> Body:
     data, kind = raw_body(request, limits.BODY_BYTES), request.mimetype
     if kind == "multipart/form-data":
         files = [("text", file.read()) for _, file in request.files.items(multi=True) if file.filename]

@@ -2,6 +2,7 @@
 
 import re
 
+from ttsprosody.engines.espeak.stops import rejoined
 from ttsprosody.text.reader import read_script
 
 # Where one might end. The reader has the last word, so that "Dr. Lee" and "No. 5" stay whole.
@@ -43,7 +44,8 @@ class Dictation:
 
     def _ends(self, head: str, *next_words: str) -> bool:
         def count(text: str) -> int:
-            return sum(1 for _ in read_script(text, language=self._language, markup=False))
+            script = read_script(text, language=self._language, markup=False)
+            return sum(1 for _ in rejoined(script, lambda speaker: speaker.language or self._language))
 
         alone = count(head)
         return alone > 0 and all(count(head + word) > alone for word in next_words)

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from ttsprosody.service.converting import as_ssml
 from ttsprosody.synthesis.speech import Timed
-from ttsprosody.text.recognise import is_ssml
 
 _ATTRIBUTES = r"""(?:[^<>"']|"[^<"]*+"|'[^<']*+')*+"""
 _LETTER = r"(?:&\#?\w++;|<(?![\w/!?])|[^\s<—–，、。！？])"
@@ -24,7 +24,6 @@ _PART = re.compile(
 )
 _OPENING = re.compile(r"""["'“‘„«(\[¿¡]*""")
 _CLOSING = re.compile(r"""(?:&\#?\w+;|.)*?(?=["'”’»)\].,;:?!…]*$)""")
-_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # XML allows none
 
 
 class Written(NamedTuple):
@@ -51,8 +50,8 @@ class Manuscript:
     '<speak>Tom &amp; <emphasis level="strong">I</emphasis>, too?</speak>'
     """
 
-    def __init__(self, text: str) -> None:
-        self.ssml = text if is_ssml(text) else _as_ssml(text)
+    def __init__(self, text: str, language: str = "en") -> None:
+        self.ssml = as_ssml(text, language)
         self.words = _written(self.ssml)
 
     def edited(self, edits: Mapping[int, WordEdit]) -> str:
@@ -80,13 +79,6 @@ class Manuscript:
                 if run and said:
                     found[run] = Timed(" ".join(self.words[i].text for i in run), said[0].start, said[-1].end)
         return found
-
-
-def _as_ssml(text: str) -> str:
-    paragraphs = re.split(r"\n\s*\n", html.escape(_CONTROLS.sub(" ", text), quote=False).strip())
-    if len(paragraphs) == 1:
-        return f"<speak>{paragraphs[0]}</speak>"
-    return "<speak>\n" + "".join(f"  <p>{paragraph}</p>\n" for paragraph in paragraphs) + "</speak>"
 
 
 def _written(ssml: str) -> list[Written]:

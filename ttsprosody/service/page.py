@@ -45,13 +45,11 @@ def routes(catalogue: Catalogue) -> Blueprint:
     def speak() -> Response:
         text, edits = _asked(parse_json(raw_body(request, limits.BODY_BYTES)))
         chosen = catalogue.choices(request.args.items(multi=True), _PARAMETERS)
-        manuscript = Manuscript(text)
-        ssml = manuscript.edited(edits)
         with _warnings() as warnings:
-            ours, engine = (
-                concatenate(list(RequestSynthesiser(choices).speak(ssml if edits else text)))
-                for choices in (chosen, chosen | {"model": ENGINE_MODEL})
-            )
+            synthesisers = RequestSynthesiser(chosen), RequestSynthesiser(chosen | {"model": ENGINE_MODEL})
+            manuscript = Manuscript(text, synthesisers[0].language)
+            ssml = manuscript.edited(edits)
+            ours, engine = (concatenate(list(each.speak(ssml if edits else text))) for each in synthesisers)
         if ours.words and np.array_equal(ours.contour.f0, engine.contour.f0):
             warnings.append("The engine's own tune is kept here. Choose a voice or a model to replace it.")
         in_engine = manuscript.timed(engine.words)

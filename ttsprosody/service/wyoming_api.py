@@ -29,6 +29,7 @@ from ttsprosody.service.web import cannot_listen, url
 from ttsprosody.shaping.timing import LEAD_IN, LEAD_OUT, PAUSES
 
 _WIDTH, _CHUNK = 2, 1024  # bytes in a sample, and samples in an event
+_MARKUPS = {"text": "plain", "ssml": "ssml"}
 _BETWEEN_SENTENCES: Seconds = PAUSES[Boundary.SENTENCE] - LEAD_OUT - LEAD_IN
 
 
@@ -123,6 +124,8 @@ class WyomingClient(socketserver.StreamRequestHandler):
             parameters["language"] = language
         if speaker and "engine_voice" in parameters:
             parameters["engine_voice"] += f"+{speaker}"
+        if markup := _MARKUPS.get(str(event.data.get("text_format"))):
+            parameters["markup"] = markup
         return RequestSynthesiser(self.server.catalogue.choices(parameters.items(), SAY))
 
     def _speak(self, synthesiser: RequestSynthesiser, texts: Iterator[str]) -> None:
