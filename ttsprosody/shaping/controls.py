@@ -43,7 +43,8 @@ def place_pitch(
         f0[frames] = _controlled(semitones[frames], times[frames], elements, register, timeline)
         edges.append(first)
     # A step between spans takes 25 ms, which WORLD can render cleanly.
-    smooth = running_mean(f0, 5)
+    tune = to_hertz(semitones, 1)
+    smooth = tune * running_mean(f0 / tune, 5)
     for edge in edges[:-1]:
         f0[max(edge - 2, 0) : edge + 2] = smooth[max(edge - 2, 0) : edge + 2]
     return f0

@@ -9,15 +9,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from ttsprosody.core.units import Bools, Floats, Seconds
+from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.engines.piper.reading import PiperReading
 from ttsprosody.engines.piper.symbols import MARKS, STRESS
 from ttsprosody.engines.tokens import marked_phone
+from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone
 
 # Of full scale. What is quieter than both is the room's echo or the model's hiss, and no part of a word.
 AUDIBLE = 0.012
 AUDIBLE_STEP = 0.006  # from one sample to the next, which finds a weak burst or an /f/
+FADED = 0.25  # of a vowel's peak
+HISS = 16  # samples; their sum leaves out a fricative
 SHORTEST: Seconds = 0.01
 # At the voice's own pace:
 LONGEST_DECAY: Seconds = 0.15  # after a word's last symbol; what comes later is breath or the room
@@ -38,13 +41,13 @@ class _Spoken:
     punctuated: bool = False
 
 
-def audible(samples: Floats) -> Bools:
-    return (np.abs(samples) > AUDIBLE) | (np.abs(np.diff(samples, prepend=0)) > AUDIBLE_STEP)
-
-
-def timed_phones(reading: PiperReading, tokens: int, loud: Floats) -> list[list[list[Phone]]]:
-    """The phones of each word of each token. `loud` holds the moments of the reading that can be heard."""
+def timed_phones(reading: PiperReading, tokens: int, samples: Floats, rate: float) -> list[list[list[Phone]]]:
+    """The phones of each word of each token. `rate` is the `samples` in a second of the reading."""
+    steps = np.abs(np.diff(samples, prepend=0))
+    loud = np.flatnonzero((np.abs(samples) > AUDIBLE) | (steps > AUDIBLE_STEP)) / rate
     words = _words(reading)
+    for word in words:
+        _end_with_the_voice(word.phones, samples, rate)
     if words:
         words[0].phones[0] = _begun(words[0].phones[0], loud)
         for before, after in pairwise(words):
@@ -82,6 +85,19 @@ def _append(phones: list[Phone], phone: Phone) -> None:
         phones[-1] = replace(phones[-1], symbol=phones[-1].symbol + phone.symbol, end=phone.end)
     else:
         phones.append(replace(phone, start=phones[-1].end) if phones else phone)
+
+
+def _end_with_the_voice(phones: list[Phone], samples: Floats, rate: float) -> None:
+    """A vowel's length often takes in the next consonant's closure, where a rise would not be heard."""
+    for i, (phone, following) in enumerate(pairwise(phones)):
+        if phone.kind >= PhoneClass.NASAL > following.kind:
+            sound = samples[round(phone.start * rate) : round(phone.end * rate)]
+            if len(sound) > HISS:
+                voice = np.abs(np.convolve(sound, np.ones(HISS), "same"))
+                end = phone.start + max(
+                    np.flatnonzero(voice >= FADED * voice.max())[-1] / rate, phone.duration / 2
+                )
+                phones[i : i + 2] = replace(phones[i], end=float(end)), replace(following, start=float(end))
 
 
 def _met(before: _Spoken, after: _Spoken, loud: Floats) -> tuple[Phone, Phone]:

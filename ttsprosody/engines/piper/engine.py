@@ -19,7 +19,7 @@ from ttsprosody.core.units import Floats
 from ttsprosody.engines.base import Engine, VoiceFolder
 from ttsprosody.engines.edges import tracked_pitch
 from ttsprosody.engines.piper import voices
-from ttsprosody.engines.piper.alignment import audible, timed_phones
+from ttsprosody.engines.piper.alignment import timed_phones
 from ttsprosody.engines.piper.changes import MODEL_RATES
 from ttsprosody.engines.piper.reading import Delivery, PiperReading, read
 from ttsprosody.engines.piper.take import PiperTake
@@ -88,8 +88,8 @@ class Piper(Engine):
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> PiperTake:
         reading, rate = read(tokens, self._network, self._delivery), _rate(tokens)
         samples = _sound(reading, rate)
-        loud = np.flatnonzero(audible(samples)) / self.sample_rate * rate
-        words = make_words(tokens, timed_phones(reading, len(tokens), loud), self.language)
+        phones = timed_phones(reading, len(tokens), samples, self.sample_rate / rate)
+        words = make_words(tokens, phones, self.language)
         utterance = make_utterance(words, reading.edges[-1], self.language)
         heard = (
             utterance if rate == 1 else utterance.retimed(utterance.spans / rate, utterance.duration / rate)

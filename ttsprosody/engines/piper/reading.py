@@ -15,7 +15,7 @@ from zlib import crc32
 
 import numpy as np
 
-from ttsprosody.core.script import Token
+from ttsprosody.core.script import Style, Token
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.engines.piper.symbols import MARKS, symbols_of
 from ttsprosody.linguistics.structure import boundary_of
@@ -94,7 +94,7 @@ def _with_comma(token: Token) -> Token:
 
 def _untagged(token: Token) -> Token:
     punctuation = token.punctuation if token.unbroken is None else token.unbroken
-    return Token(token.text, punctuation, spell=token.spell)
+    return replace(token, punctuation=punctuation, ipa=None, style=Style())
 
 
 def _ids(tokens: Sequence[Token], network: Network, seed: int) -> list[_Id]:

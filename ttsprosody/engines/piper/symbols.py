@@ -1,6 +1,5 @@
 """The symbols that Piper would read for some tokens, each with the token that it belongs to."""
 
-import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from itertools import groupby
@@ -9,7 +8,7 @@ import numpy as np
 
 from ttsprosody.core.script import Token
 from ttsprosody.engines.espeak.library import Notation, session
-from ttsprosody.engines.espeak.writing import write_out
+from ttsprosody.engines.espeak.writing import without_commands, write_out
 from ttsprosody.linguistics.structure import boundary_of
 
 STRESS = "ˈˌ"
@@ -26,19 +25,22 @@ def symbols_of(tokens: Sequence[Token], phonemize: Phonemize, espeak_voice: str)
     """
 
     def read(text: str) -> str:
-        return " ".join("".join(sentence) for sentence in phonemize(text))
+        return " ".join(map("".join, phonemize(text.encode(errors="replace").decode())))
 
     with session(espeak_voice) as espeak:
-        texts = write_out(tokens, espeak)[0]
+        texts, typed = write_out(tokens, espeak)
         given = {
             i: unicodedata.normalize("NFD", " ".join(espeak.trace(text, Notation(ipa=True)).split()))
             for i, text in enumerate(texts)
             if text.startswith("[[")
         }
-    plain = [_speakable(tokens[i].text if i in given else text) for i, text in enumerate(texts)]
+    plain = [without_commands(tokens[i].text) if i in given else text for i, text in enumerate(texts)]
     marks = [_mark(token.punctuation) for token in tokens]
-    together = read(" ".join(text + mark for text, mark in zip(plain, marks, strict=True)))
-    shares = share_out(together, [read(text) for text in plain])
+    sentence = "".join(
+        typed[i] if token.around and i not in given else f"{plain[i]}{marks[i]} "
+        for i, token in enumerate(tokens)
+    )
+    shares = share_out(read(sentence.rstrip()), [read(text) for text in plain])
     for i, ipa in given.items():
         shares[i] = ipa + marks[i] + " " * (i < len(tokens) - 1)
         if i and shares[i - 1]:
@@ -91,11 +93,6 @@ def _match(text: str, other: str) -> list[int]:
         else:
             j -= 1
     return matches[::-1]
-
-
-def _speakable(text: str) -> str:
-    """Without what Piper or eSpeak would take for a command."""
-    return re.sub(r"[\x00-\x1f\[\]\ud800-\udfff]", " ", text)
 
 
 def _mark(punctuation: str) -> str:
