@@ -18,7 +18,11 @@ from ttsprosody.synthesis.config import Use
     "-o", "--output", required=True, metavar="OUT.wav", help="Where to write; - is standard output."
 )
 @options.synthesis(Use.SAY)
-@click.option("--timings", metavar="OUT.json", help="Write the times of words, phones and marks.")
+@click.option(
+    "--timings",
+    metavar="OUT.json",
+    help="Write the times of words, phones and marks; .srt and .vtt give captions.",
+)
 @click.option("--contour", metavar="OUT.csv", help="Write the pitch contour.")
 @click.option("--plot", metavar="OUT.png", help="Draw the words, the engine's pitch and ours.")
 @options.jobs

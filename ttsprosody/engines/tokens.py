@@ -21,7 +21,7 @@ def as_spoken(tokens: Sequence[Token], language: str) -> list[Token]:
             spoken.append(token)
             continue
         spoken += [replace(word, style=token.style, follows_on=i > 0) for i, word in enumerate(token.said)]
-        spoken[-1] = replace(spoken[-1], punctuation=token.punctuation)
+        spoken[-1] = replace(spoken[-1], punctuation=token.punctuation, unbroken=token.unbroken)
     return spoken
 
 
