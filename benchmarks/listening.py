@@ -1,20 +1,27 @@
-"""How often the interval covers the truth, and whom screening removes. All listeners here are simulated.
+"""How often the interval covers the truth, whom screening removes, and whether `cmos plan` is right.
 
-python benchmarks/listening.py [STUDIES]
+python benchmarks/listening.py [coverage|screening|power] [STUDIES]
+
+All listeners here are simulated.
 """
 
 import math
 import sys
 from dataclasses import replace
 
+import numpy as np
 from scipy.stats import norm
 
+from ttsprosody.listening.power import USUAL_SPREAD, Goal
 from ttsprosody.listening.results import analyse
+from ttsprosody.listening.scales import SCALES
 from ttsprosody.listening.screening import reasons_to_exclude
 from ttsprosody.listening.simulation import Panel, simulate
-from ttsprosody.listening.study import Design, Stimulus, Study
+from ttsprosody.listening.statistics import crossed_mean
+from ttsprosody.listening.study import SPOILT, Design, Stimulus, Study
 
 USUAL = Panel({"new": 0.5})
+HONEST = replace(USUAL, slips=0.02)
 # Name: scale, listeners, sentences, sentences for each listener, share of votes lost, panel.
 SETTINGS = {
     "both effects": ("ccr", 14, 30, None, 0, USUAL),
@@ -38,7 +45,7 @@ SETTINGS = {
 
 def paper_study(scale, sentences, per_listener=None):
     design = Design("", "", scale, {"q": ""}, ["old", "new"], None, 0, 0, None, per_listener)
-    stimuli = {str(n): dict.fromkeys(design.systems, Stimulus("", 1.0)) for n in range(sentences)}
+    stimuli = {str(n): dict.fromkeys([*design.systems, SPOILT], Stimulus("", 1.0)) for n in range(sentences)}
     return Study(design, dict.fromkeys(stimuli, ""), stimuli, 16000, -23, {}, [])
 
 
@@ -70,17 +77,63 @@ def coverage(setting, studies):
     return covered / studies, naive / studies
 
 
-def excluded(scale, panel, count):
+def excluded(scale, panel, count, habit=None):
+    """With the default checks. Listeners are drawn 20 to a study, so that the sentences vary too."""
     study = paper_study(scale, 20)
-    return sum(bool(reasons_to_exclude(one, study)) for one in simulate(study, count, panel, 0)) / count
+    checks = {"gold": SCALES[scale].gold, "traps": SCALES[scale].traps_with_gold}
+    study = replace(study, design=replace(study.design, **checks))
+    listeners = [one for seed in range(count // 20) for one in simulate(study, 20, panel, seed)]
+    for vote in (vote for one in listeners for vote in one.votes if habit is not None):
+        vote.answers["q"] = habit
+    return np.mean([bool(reasons_to_exclude(one, study)) for one in listeners])
 
 
-if __name__ == "__main__":
-    studies = int(sys.argv[1]) if sys.argv[1:] else 2000
+def found(goal, listeners, sentences, heard, studies):
+    """The share of studies whose test shows the difference, at the strictest of Holm's levels."""
+    rng, spread = np.random.default_rng(0), goal.spread
+    who, what = np.repeat(range(listeners), heard), np.arange(listeners * heard) % sentences
+    votes = (
+        goal.difference
+        + rng.normal(0, spread.listener, (studies, listeners))[:, who]
+        + rng.normal(0, spread.sentence, (studies, sentences))[:, what]
+        + rng.normal(0, math.sqrt(spread.noise**2 - 1 / 12), (studies, len(who)))  # rounding adds the rest
+    )
+    who, what = who.tolist(), what.tolist()
+    return np.mean([crossed_mean(row, who, what).p < 0.05 / goal.comparisons for row in votes.round()])
+
+
+def print_coverage(studies):
     print(f"{'SIMULATED':<22}{'covered':>9}{'if independent':>16}")
     for setting in SETTINGS:
         print("{:<22}{:>9.1%}{:>16.1%}".format(setting, *coverage(setting, studies)), flush=True)
-    print(f"\n{'excluded':<22}{'random':>9}{'attentive':>16}")
-    for scale in ("ccr", "campillo", "preference", "mos"):
-        shares = (excluded(scale, replace(USUAL, careless=share), studies) for share in (1, 0))
-        print("{:<22}{:>9.1%}{:>16.1%}".format(scale, *shares))
+
+
+def print_screening(count):
+    print(f"{'SIMULATED, excluded':<22}{'one answer':>12}{'random':>12}{'honest':>12}{'less sure':>12}")
+    for name, scale in SCALES.items():
+        habit = min(excluded(name, USUAL, 100, answer) for answer in scale.answers)
+        panels = replace(USUAL, careless=1), HONEST, replace(HONEST, spoilt=-1.5)
+        print(
+            f"{name:<22}"
+            + "".join(f"{x:>12.1%}" for x in (habit, *(excluded(name, p, count) for p in panels)))
+        )
+
+
+def print_power(studies):
+    print("SIMULATED: difference, comparisons, sentences, heard, listeners planned, power planned and found")
+    for difference, comparisons, sentences, heard in (
+        (0.5, 3, 24, 12),
+        (0.3, 1, 40, 20),
+        (1, 1, 8, 8),
+        (0.2, 6, 200, 10),
+    ):
+        goal = Goal(difference, 0.8, comparisons, USUAL_SPREAD)
+        sizes = goal.listeners(sentences, heard), sentences, heard
+        powers = f"{goal.chance(*sizes):.1%} {found(goal, *sizes, studies):.1%}"
+        print(difference, comparisons, sentences, heard, sizes[0], powers)
+
+
+if __name__ == "__main__":
+    parts = {"coverage": print_coverage, "screening": print_screening, "power": print_power}
+    for part in sys.argv[1:2] or parts:
+        parts[part](int(sys.argv[2]) if sys.argv[2:] else 2000)

@@ -8,14 +8,14 @@ import pytest
 import soundfile
 
 from ttsprosody.listening.making import cmos_make
-from ttsprosody.listening.study import Design, Stimulus, Study
+from ttsprosody.listening.study import SPOILT, Design, Stimulus, Study
 
 
 @pytest.fixture
 def folder_study(tmp_path):
     """Make a study of tones: `oldsys` is short and low, and `newsys` longer and higher."""
 
-    def make(settings="", *, sentences=4, seconds=0.1):
+    def make(settings="", *, sentences=4, seconds=0.1, gold=0):
         for system, hertz, stretch in ("oldsys", 200, 1), ("newsys", 400, 1.5):
             (tmp_path / system).mkdir(exist_ok=True)
             times = np.arange(round(16000 * seconds * stretch)) / 16000
@@ -25,7 +25,7 @@ def folder_study(tmp_path):
         systems = "".join(
             f'[[systems]]\nname = "{name}"\nfolder = "{name}"\n' for name in ("oldsys", "newsys")
         )
-        (tmp_path / "study.toml").write_text(f"{settings}\n{systems}")
+        (tmp_path / "study.toml").write_text(f"gold = {gold}\n{settings}\n{systems}", "utf-8")
         cmos_make(tmp_path / "study.toml", tmp_path / "made")
         return tmp_path / "made"
 
@@ -38,7 +38,7 @@ def paper_study():
 
     def make(scale="ccr", sentences=20, systems=("old", "new"), **changes):
         design = replace(Design("", "", scale, {"q": "?"}, list(systems), None, 0, 2, None, None), **changes)
-        stimuli = {str(n): dict.fromkeys(systems, Stimulus("", 1.0)) for n in range(sentences)}
+        stimuli = {str(n): dict.fromkeys([*systems, SPOILT], Stimulus("", 1.0)) for n in range(sentences)}
         return Study(design, dict.fromkeys(stimuli, ""), stimuli, 16000, -23, {}, [])
 
     return make
@@ -52,7 +52,7 @@ def serve():
     def start(folder, port=0):
         command = [sys.executable, "-m", "ttsprosody", "cmos", "serve", str(folder), "--port", str(port)]
         started.append(process := subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
-        return process, re.search(r"http://\S+", process.stdout.readline())[0]
+        return process, re.search(r"http://[^\s?]+", process.stdout.readline())[0]
 
     yield start
     for process in started:

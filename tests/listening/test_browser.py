@@ -1,21 +1,23 @@
 """Whole tests in Chromium, with the sound played in real time. SCREENSHOTS names a folder for pictures."""
 
+import csv
+import json
 import os
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlsplit
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
-from needs import need
-from selenium import webdriver
+from browsing import chromium
+from listening.sitting import burst_with_tone
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 from ttsprosody.listening.reporting import cmos_report
-
-FLAGS = [
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
-    *("--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--mute-audio"),
-]
+from ttsprosody.listening.words import ENGLISH
 
 
 class Page:
@@ -37,8 +39,17 @@ class Page:
 
     def check(self, screen):
         assert self.driver.execute_script("return document.documentElement.scrollWidth") <= self.width
+        for button in self.driver.find_elements("css selector", "form:not([hidden]) .foot .next"):
+            assert self.in_view(button)
         if folder := os.environ.get("SCREENSHOTS"):
             self.driver.save_screenshot(Path(folder, f"{self.name}-{screen}.png"))
+
+    def in_view(self, element):
+        """Whole, and with nothing on top of it."""
+        script = """const box = arguments[0].getBoundingClientRect();
+            const seen = (y) => document.elementFromPoint(box.x + box.width / 2, y) === arguments[0];
+            return seen(box.top + 2) && seen(box.bottom - 2)"""
+        return self.driver.execute_script(script, element)
 
     def resize(self, width, height):
         self.width = width
@@ -47,16 +58,8 @@ class Page:
 
 
 @pytest.fixture
-def page(tmp_path, request, monkeypatch):
-    monkeypatch.setenv("SE_OFFLINE", "true")
-    options = webdriver.ChromeOptions()
-    options.binary_location = need("chromium")
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in [*FLAGS, f"--user-data-dir={tmp_path / 'profile'}"] + ["--no-sandbox"] * as_root:
-        options.add_argument(flag)
-    with webdriver.Chrome(
-        options, webdriver.ChromeService(need("chromedriver", "chromium-driver"))
-    ) as driver:
+def page(tmp_path, request):
+    with chromium(tmp_path / "profile") as driver:
         yield Page(driver, request.node.name[:24])
 
 
@@ -74,9 +77,10 @@ def test_by_keyboard_through_a_reload_and_a_crash(folder_study, serve, page):
     page.press(Keys.ENTER)
     for trial, key in enumerate("1746", 1):
         if trial == 2:
-            page.wait("#trial h1", "Trial 2 of 4")
+            page.wait("#trial h1", "Trial 1 of 3")
             page.driver.refresh()
-        page.wait("#trial h1", f"Trial {trial} of 4")
+        page.wait("#trial h1", f"Trial {trial - 1} of 3" if trial > 1 else "Practice 1 of 1")
+        assert ("does not count" in page.find("#trial").text) == (trial == 1)
         page.wait("#trial [data-side=a]:enabled")
         page.press("b", "a")
         page.wait("#trial [data-side=b]:enabled")
@@ -113,7 +117,7 @@ def test_by_keyboard_through_a_reload_and_a_crash(folder_study, serve, page):
 def test_phone(folder_study, serve, page, scale):
     questions = ["How natural is the intonation?", "How smooth is the speech?"][: 1 + (scale == "mos")]
     made = folder_study(f'scale = "{scale}"\npractice = 0\ntraps = 0\nquestions = {questions}', sentences=1)
-    page.resize(360, 740)
+    page.resize(375, 667)
     page.driver.get(serve(made)[1])
     page.find("#consent .next").click()
     assert page.find("#consent").is_displayed()
@@ -129,6 +133,8 @@ def test_phone(folder_study, serve, page, scale):
         for side in "a" if scale == "mos" else "ab":
             page.wait(f"#trial [data-side={side}]:enabled").click()
         page.wait("#trial fieldset:enabled")
+        page.check("unanswered")
+        assert all(map(page.in_view, page.driver.find_elements("css selector", "#trial input")))
         for number in range(1, len(questions) + 1):
             assert not page.find("#trial .next").is_enabled()
             choice = page.find(f"input[name=q{number}][value='{number}']")
@@ -147,3 +153,114 @@ def test_phone(folder_study, serve, page, scale):
         page.driver.execute_script("return [...document.images].map(i => i.naturalWidth > 0)").count(True) > 1
     )
     page.check("report")
+
+
+@pytest.fixture
+def recruiter():
+    """A site on loopback that notes the addresses which are asked of it."""
+    visits = []
+
+    class Site(BaseHTTPRequestHandler):
+        def do_GET(self):
+            visits.append(self.path)
+            self.send_response(200)
+            self.send_header("Content-Type", "text/html")
+            self.end_headers()
+            self.wfile.write(b"<p id=paid>Paid")
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Site) as site:
+        threading.Thread(target=site.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{site.server_port}", visits
+        site.shutdown()
+
+
+def in_greek_letters(english):
+    if isinstance(english, list):
+        return [in_greek_letters(label) for label in english]
+    return re.sub(r"(\{\w+\})|[A-Za-z]", lambda found: found[1] or chr(0x3B1 + ord(found[0]) % 17), english)
+
+
+def test_paid_sitting_in_another_language_from_the_link_to_the_completion_address(
+    folder_study, serve, page, recruiter, tmp_path
+):
+    site, visits = recruiter
+    words = {key: in_greek_letters(value) for key, value in (ENGLISH | {"answers": list("abcdefg")}).items()}
+    lines = [f"{key} = {json.dumps(value)}" for key, value in (words | {"language": "el"}).items()]
+    (tmp_path / "greek.toml").write_text("\n".join(lines))
+    settings = f"""title = "Δοκιμή"
+        consent = "Όροι"
+        instructions = "Οδηγίες <1>"
+        questions = "Ποιο;"
+        words = "greek.toml"
+        listener_parameter = "PID"
+        completion_url = "{site}/done?cc=7&who={{id}}"
+        headphone_check = true
+        max_listeners = 1
+        practice = 1
+        traps = 0
+        [listener_questions]
+        native = {{ question = "Ελληνικά;", choices = ["Ναι", "Όχι"], required = true }}
+        town = "Πόλη;"
+    """
+    made = folder_study(settings, sentences=1, gold=1)
+    url = serve(made)[1]
+
+    def check(screen):
+        assert not re.search("[A-Za-z]{2}", page.wait(f"#{screen}").text + page.driver.title)
+        page.check(screen)
+
+    def hear(screen, sides):
+        for side in sides:
+            page.wait(f"#{screen} [data-side={side}]:enabled")
+            page.driver.execute_script("clips.forEach((clip) => (clip.audio.playbackRate = 8))")
+            page.find(f"#{screen} [data-side={side}]").click()
+            page.wait(f"#{screen} [data-side={side}] .status", words["heard"])
+
+    def answer(screen, value):
+        page.find(f"#{screen} input[value='{value}']").click()
+        check(screen)
+        page.find(f"#{screen} .next").click()
+
+    page.resize(375, 667)
+    page.driver.get(url)
+    page.wait("#refused p", words["no_id"])
+    check("refused")
+    page.driver.get(link := f"{url}?STUDY=9&PID=5f3a")
+    check("consent")
+    page.find("#consent input").click()
+    page.find("#consent .next").click()
+    page.wait("#about select").send_keys("Ν")
+    page.find("#about input").send_keys("Πάτρα")
+    check("about")
+    page.find("#about .next").click()
+    hear("volume", "a")
+    check("volume")
+    page.find("#volume .next").click()
+    for trial in range(6):
+        page.wait("#headphones h1", f" {trial + 1} ")
+        hear("headphones", "a")
+        with build_opener(ProxyHandler({})).open(f"{url}headphones/{trial}?PID=5f3a") as sound:
+            answer("headphones", burst_with_tone(sound.read()))
+    page.wait("#instructions p", "Οδηγίες <1>")
+    check("instructions")
+    page.find("#instructions .next").click()
+    for position, heading in enumerate(["practice", "trial", "trial"]):
+        page.wait("#trial h1", words[heading].format(number=position or 1, total=2 if position else 1))
+        if position == 2:  # as on another device
+            page.driver.delete_all_cookies()
+            page.driver.get(link)
+        hear("trial", "ab")
+        assert not visits
+        answer("trial", position - 1)
+    page.wait("#paid")
+    assert visits[0] == "/done?cc=7&who=5f3a"
+
+    page.driver.get(link)
+    check("done")
+    assert page.find("#done .back").get_attribute("href") == site + visits[0]
+    assert not page.find("#done .next").is_displayed()
+    report = cmos_report(made, screen=False)
+    (row,) = csv.DictReader((made / "listeners.csv").read_text("utf-8-sig").splitlines())
+    shown = [row[name] for name in ("listener_id", "headphones", "about_native", "about_town")]
+    assert shown == ["5f3a", "passed", "Ναι", "Πάτρα"]
+    assert [vote.answers["q1"] for vote in report.results.listeners[0].listener.votes] == [-1, 0, 1]

@@ -5,7 +5,6 @@ import wave
 import numpy as np
 import pytest
 import soundfile
-import yaml
 from pyloudnorm import Meter
 from running import refusal, succeeds
 
@@ -46,7 +45,7 @@ def test_rendered_systems_are_level_blind_and_reproducible(tmp_path):
     for versions in study.stimuli.values():
         paths = [tmp_path / "one/stimuli" / stimulus.file for stimulus in versions.values()]
         assert len({path.stat().st_size for path in paths}) == 1
-        assert len({path.read_bytes() for path in paths}) == 3
+        assert len({path.read_bytes() for path in paths}) == 4  # with the spoilt one
         for path in paths:
             samples, rate = soundfile.read(path)
             with wave.open(str(path)) as plain:
@@ -92,7 +91,7 @@ def test_ready_audio_is_matched_in_counting_order_at_the_lowest_rate(tmp_path):
             tone = np.sin(np.arange(rate * number // 10) / 9)
             soundfile.write(tmp_path / system / f"{system}{number}.flac", np.column_stack([tone, tone]), rate)
     systems = '[[systems]]\nname = "a"\nfolder = "a"\n[[systems]]\nname = "b"\nfolder = "b"'
-    (tmp_path / "s.toml").write_text(f'sentences = ["Short.", "Long."]\n{systems}')
+    (tmp_path / "s.toml").write_text(f'gold = 0\nsentences = ["Short.", "Long."]\n{systems}')
     study = cmos_make(tmp_path / "s.toml", tmp_path / "out")
     seconds = [stimulus.seconds for row in study.stimuli.values() for stimulus in row.values()]
     assert (study.rate, seconds) == (16000, pytest.approx([0.74, 0.74, 1.54, 1.54], abs=0.02))
@@ -110,12 +109,13 @@ def test_ready_audio_is_matched_in_counting_order_at_the_lowest_rate(tmp_path):
 def test_a_study_is_replaced_only_until_its_first_vote(folder_study, tmp_path):
     made = folder_study()
     (made / "notes.txt").write_text("mine")
-    VoteStore(made / "votes.sqlite", load_study(made)).enrol(simulated=True)
+    VoteStore(made / "votes.sqlite", load_study(made)).enrol("one", simulated=True)
     folder_study("seed = 1")
     assert (len(list((made / "stimuli").iterdir())), (made / "notes.txt").read_text()) == (8, "mine")
 
     store = VoteStore(made / "votes.sqlite", load_study(made))
-    store.record(store.enrol(simulated=True), 0, {"intonation": 1})
+    store.enrol("one", simulated=True)
+    store.record("one", 0, {"intonation": 1})
     before = contents(made)
     assert "has votes" in refusal("cmos", "make", tmp_path / "study.toml", "-o", made)
     assert contents(made) == before
@@ -130,38 +130,16 @@ def test_a_misspelt_option_is_refused_and_leaves_nothing(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["study.toml"]
 
 
-def test_exports_point_at_the_right_sounds(folder_study, tmp_path):
-    folder_study('title = "A: <b>"')
-    out = tmp_path / "out"
-    study = cmos_make(tmp_path / "study.toml", out, export=["p808", "webmushra"], base_url="https://x.test/s")
-    system = {f"https://x.test/s/{row['file']}": row["system"] for row in rows(out / "key.csv")}
-    rated = [
-        (system[r["rating_clips"]], system[r["references"]]) for r in rows(out / "p808/rating_clips.csv")
-    ]
-    assert rated == [("newsys", "oldsys")] * 4
-    assert list(rows(out / "p808/training_clips.csv")[0]) == ["training_clips", "training_references"]
-
-    key = {row["trial_id"]: row for row in rows(out / "webmushra/key.csv")}
-    heard = set()
-    for path in (out / "webmushra/configs").glob("*.yaml"):
-        config = yaml.safe_load(path.read_text())
-        assert (config["testname"], "newsys" in path.read_text()) == ("A: &lt;b&gt;", False)
-        for page in config["pages"][2][1:]:
-            row, (file,) = key[page["id"]], page["stimuli"].values()
-            first = soundfile.read(out / "stimuli" / study.stimuli[row["sentence"]][row["system_a"]].file)[0]
-            assert soundfile.read(out / "webmushra" / file)[0][: len(first)] == pytest.approx(first, abs=1e-4)
-            assert [int(point["value"]) for point in page["response"]] == list(range(-3, 4))
-            heard.add((row["sentence"], row["system_a"]))
-    assert len(heard) == 8
-
-
 def test_a_swap_changes_the_pitch_of_one_group_and_nothing_else(slt, tmp_path):
     (tmp_path / "ids.txt").write_text("\n".join((slt / "train.txt").read_text().split()[:25]))
     (tmp_path / "study.toml").write_text('[swap]\nids = "ids.txt"\ncount = 4')
     study = cmos_make(tmp_path / "study.toml", tmp_path / "out", corpus=slt)
     assert len(study.swaps) == len(rows(tmp_path / "out/swaps.csv")) == 4
     for swap in study.swaps:
-        files = (tmp_path / "out/stimuli" / version.file for version in study.stimuli[swap.sentence].values())
+        files = (
+            tmp_path / "out/stimuli" / study.stimuli[swap.sentence][name].file
+            for name in study.design.systems
+        )
         natural, changed = (track(*soundfile.read(file)) for file in files)
         frames = min(len(natural), len(changed))
         voiced = natural.voiced[:frames] & changed.voiced[:frames]

@@ -1,9 +1,13 @@
+import json
+import tomllib
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from needs import ROOT
 
 from ttsprosody.core.errors import InputError
+from ttsprosody.listening.example import EXAMPLES
+from ttsprosody.listening.keys import parse_toml
 from ttsprosody.listening.recipe import read_recipe
 from ttsprosody.listening.sentences import read_lines
 
@@ -13,7 +17,7 @@ TEXTS = ["Yes, the café is open.", 'She said "no"; he left.']
 
 
 def recipe(tmp_path, text, **options):
-    (tmp_path / "study.toml").write_text(text)
+    (tmp_path / "study.toml").write_text(text, "utf-8")
     return read_recipe(tmp_path / "study.toml", **options)
 
 
@@ -56,7 +60,23 @@ def test_plain_keys_become_options_and_a_system_overrides_the_defaults(tmp_path)
         (ONE_LINE + "format = 2\n" + TWO, "upgrade"),
         (ONE_LINE + "questions = []\n" + TWO, "questions"),
         ('sentences = ["A.", "A."]\n' + TWO, "sentence 2: this sentence is already"),
-        ("sentences = [“A.”]\n" + TWO, "line 1"),
+        ("sentences = [“A.”]\n" + TWO, "line 1 has '“' .left double quotation mark. outside quotes"),
+        (ONE_LINE + "seed = −1\n" + TWO, "line 2 has .*minus sign"),
+        (ONE_LINE + TWO + 'engine = "none"', "system 2: unknown engine"),
+        (ONE_LINE + TWO.replace('"b"', '"(spoilt)"'), "is taken"),
+        (ONE_LINE + 'gold = 0\ngold_folder = "x"\n' + TWO, "needs gold trials"),
+        (ONE_LINE + "max_listeners = 0\n" + TWO, "give 1 or more"),
+        (ONE_LINE + 'listener_parameter = "PID={{%PID%}}"\n' + TWO, "only its name"),
+        (ONE_LINE + 'completion_url = "example.org/done"\n' + TWO, "starts with https"),
+        (ONE_LINE + 'completion_url = "https://x.test/{id}"\n' + TWO, "nothing fills {id}"),
+        (ONE_LINE + 'screenout_url = "https://x.test/{code}"\n' + TWO, "nothing fills {code}"),
+        (ONE_LINE + 'completion_code = " "\n' + TWO, "is empty"),
+        (ONE_LINE + '[words]\nnxet = "Weiter"\n' + TWO, "unknown word 'nxet'"),
+        (ONE_LINE + '[words]\ntrial = "{Nummer}"\n' + TWO, "use {number} or {total}"),
+        (ONE_LINE + '[words]\nanswers = ["a", "b"]\n' + TWO, "give 7 labels"),
+        (ONE_LINE + 'words = "absent.toml"\n' + TWO, "absent.toml: cannot read"),
+        (ONE_LINE + "[listener_questions]\nage = { choices = [1] }\n" + TWO, "'age': write it as"),
+        (ONE_LINE + '[listener_questions]\ncompletion_code = "X"\n' + TWO, "move it to the top"),
         ("[swap]", "--corpus"),
     ],
 )
@@ -126,10 +146,39 @@ def test_any_table_is_read_or_refused(tmp_path_factory, content):
 
 def test_the_examples_are_the_papers_designs():
     def design(name, **options):
-        return read_recipe(ROOT / "examples/studies" / f"{name}.toml", **options).design
+        return read_recipe(EXAMPLES / f"{name}.toml", **options).design
 
     chatr = design("chatr-subcosts")
     assert (len(chatr.systems), list(chatr.questions)) == (5, ["intonation", "continuity"])
     assert design("swapped-accent-groups", corpus="x").pairs == [("natural", "swapped")]
     assert design("vq-against-means").pairs == [("means", "vq")]
     assert design("engine-against-learned").scale_name == "ccr"
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u202f", "\u2009", "\u3000", " \u200b", " \ufeff", "\xad "])
+def test_an_odd_space_is_a_space_outside_quotes_and_stays_inside(tmp_path, space):
+    text = f'consent = "Oui\xa0?"  # it\'s\n  \n {ONE_LINE}scale = "mos" \n' + TWO.replace("[[", "[[ ")
+    design = recipe(tmp_path, text.replace(" ", space)).design
+    assert (design.consent, design.scale_name, design.systems) == ("Oui\xa0?", "mos", ["a", "b"])
+
+
+def test_names_and_paths_may_hold_a_no_break_space(tmp_path):
+    systems = TWO.replace('"b"', '"new\xa0one"') + 'folder = "my\xa0clips"'
+    read = recipe(tmp_path, f'{ONE_LINE}baseline = "new\u202fone"\n{systems}')
+    assert read.design.baseline == "new one" and read.sources["new one"]["folder"].endswith("my\xa0clips")
+
+
+@given(st.lists(st.sampled_from([*"\xa0\u200b\"'#\n é", "\\"])).map("".join))
+def test_mending_spaces_never_changes_valid_toml(text):
+    for quoted in json.dumps(text, ensure_ascii=False), *(q + text + q for q in ("'", "'" * 3, '"' * 3)):
+        document = f"a = {quoted}\nb = ['\xa0', {quoted}]"
+        try:
+            expected = tomllib.loads(document)
+        except tomllib.TOMLDecodeError:
+            continue
+        assert parse_toml(document) == expected
+
+
+def test_a_partial_translation_is_warned_of(tmp_path, caplog):
+    recipe(tmp_path, f'{ONE_LINE}[words]\nlanguage = "de"\nnext = "Weiter"\n{TWO}')
+    assert "stay in English: answers, welcome" in caplog.text and ", next," not in caplog.text

@@ -6,6 +6,7 @@ from statistics import fmean
 
 import pytest
 from running import refusal, succeeds
+from scipy import stats
 
 from ttsprosody.listening.reporting import cmos_report
 from ttsprosody.listening.simulation import Panel, simulate
@@ -51,7 +52,7 @@ def test_the_csv_gives_back_the_reported_score(folder_study):
 def test_one_listener_gets_no_interval(folder_study):
     made = folder_study()
     add_votes(made, 1)
-    assert re.search("none: only one listener +- +cannot tell", cmos_report(made).text)
+    assert re.search("none: only one listener( +-){3} +cannot tell", cmos_report(made).text)
 
 
 def test_the_page_stands_alone_and_users_text_stays_text(folder_study):
@@ -72,3 +73,22 @@ def test_the_page_stands_alone_and_users_text_stays_text(folder_study):
 
 def test_a_folder_that_is_no_study_is_refused(tmp_path):
     assert "this is not a study" in refusal("cmos", "report", tmp_path)
+
+
+def test_t_and_its_freedom_give_the_p_values_and_the_figures_are_files(folder_study):
+    made = folder_study('questions = { "a/b" = "One?", two = "Two?" }', sentences=12)
+    add_votes(made, 10, merits={"newsys": 0.5})
+    report = cmos_report(made, screen=False)
+    low, high = sorted(rows(made / "results.csv"), key=lambda row: float(row["p"]))
+    assert float(low["p_holm"]) == pytest.approx(2 * float(low["p"]), rel=1e-4)
+    for row in low, high:
+        mean, error, t, df, p = (float(row[name]) for name in ("mean", "se", "t", "df", "p"))
+        assert (mean / error, 2 * stats.t.sf(abs(t), df)) == pytest.approx((t, p), rel=1e-3)
+        assert (
+            float(row["joint_low"]) < float(row["low"]) < mean < float(row["high"]) < float(row["joint_high"])
+        )
+        assert re.search(rf"{t:.2f} +{df:.1f} ", report.text) and f">{df:.1f}<" in report.html.read_text()
+    starts = {"svg": b"<?xml", "pdf": b"%PDF", "png": b"\x89PNG"}
+    names = {f"q{n}-{kind}.{suffix}" for n in "12" for kind in ("means", "votes") for suffix in starts}
+    assert {path.name for path in (made / "figures").iterdir()} == names
+    assert all((made / "figures" / name).read_bytes().startswith(starts[name[-3:]]) for name in names)

@@ -37,10 +37,10 @@ def vote(client, position, *answers):
 
 
 def test_nothing_sent_tells_systems_or_kinds_of_trial_apart(folder_study):
-    made = folder_study()
+    made = folder_study("traps = 3", gold=2)
     client = joined(create_app(made))
     trials = query(made, "SELECT kind, system_a, system_b FROM trials ORDER BY position")
-    assert {trial[0] for trial in trials} == {"practice", "test", "trap"}
+    assert {trial[0] for trial in trials} == {"practice", "test", "trap", "gold"}
     sounds, headers = [], set()
     for position, (_, *systems) in enumerate(trials):
         for side, system in zip("ab", systems, strict=True):
@@ -52,11 +52,11 @@ def test_nothing_sent_tells_systems_or_kinds_of_trial_apart(folder_study):
             sounds.append(response.data)
             headers.add((str(response.headers), response.data[:44]))
         text = client.get("/").text
-        assert not any(word in text for word in ("oldsys", "newsys", "trap", "practice", ".wav"))
+        assert not any(word in text for word in ("oldsys", "newsys", "trap", "spoilt", ".wav"))
         state = vote(client, position, 0).json
-        code = state.pop("code")
-        assert state == {"position": position + 1, "total": 9} and bool(code) == (position == 8)
-    assert (len(headers), len(set(sounds))) == (1, 18)
+        assert bool(state.pop("code")) == (state.pop("stage") == "done") == (position == 10)
+        assert state == {"position": position + 1, "total": 11, "practice": 2, "headphones": 0, "url": None}
+    assert (len(headers), len(set(sounds))) == (1, 22)
     assert not {"ETag", "Last-Modified", "Content-Disposition"} & set(response.headers.keys())
 
 
@@ -107,10 +107,10 @@ def test_a_server_whose_study_was_remade_takes_no_vote(folder_study):
 def test_a_newer_or_damaged_format_is_refused(folder_study):
     made = folder_study()
     create_app(made)
-    query(made, "PRAGMA user_version = 2")
-    with pytest.raises(InputError, match=r"votes.sqlite: its format is 2"):
+    query(made, "PRAGMA user_version = 3")
+    with pytest.raises(InputError, match=r"votes.sqlite: its format is 3"):
         create_app(made)
-    for manifest, message in ('{"ttsprosody_study": 2}', "its format is 2"), ("[]", "it is damaged"):
+    for manifest, message in ('{"ttsprosody_study": 3}', "its format is 3"), ("[]", "it is damaged"):
         (made / "study.json").write_text(manifest)
         with pytest.raises(InputError, match=f"study.json: {message}"):
             create_app(made)

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from ttsprosody.listening.listeners import Listener
 from ttsprosody.listening.plan import plan
 from ttsprosody.listening.results import analyse
 from ttsprosody.listening.screening import reasons_to_exclude
 from ttsprosody.listening.simulation import Panel, simulate
 from ttsprosody.listening.statistics import crossed_mean
-from ttsprosody.listening.votes import Listener
 
 
 def estimate(table, kept=None):
@@ -41,6 +41,8 @@ def test_votes_that_share_nothing_give_students_interval():
     scores = [1, 0, 2, -1, 1, 3]
     found, student = crossed_mean(scores, range(6), range(6)), stats.ttest_1samp(scores, 0)
     assert (*found.interval, found.p) == pytest.approx((*student.confidence_interval(), student.pvalue))
+    assert (found.t, found.freedom) == pytest.approx((student.statistic, student.df))
+    assert found.joint_interval(5) == pytest.approx(student.confidence_interval(0.99))
 
 
 @pytest.mark.parametrize(
@@ -107,7 +109,7 @@ def test_the_sign_is_corrected_for_order_and_only_tests_are_scored(paper_study):
 
 
 @pytest.mark.parametrize("scale", ["ccr", "campillo", "preference", "mos"])
-def test_a_real_gap_is_found_and_random_listeners_are_usually_screened_out(paper_study, scale):
+def test_with_no_gold_a_real_gap_is_found_and_random_listeners_are_usually_screened_out(paper_study, scale):
     study, panel = paper_study(scale), Panel({"old": 0.8})
     attentive = analyse(study, simulate(study, 100, panel, 0))
     careless = analyse(study, simulate(study, 200, replace(panel, careless=1), 0))

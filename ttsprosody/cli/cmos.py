@@ -1,33 +1,77 @@
 import shlex
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ttsprosody.cli.running import WholeSummaries
 
+if TYPE_CHECKING:
+    from ttsprosody.listening.study import Study
+
+_VOICE = click.option("--voice", metavar="NAME|DIR", help="For the systems that name no voice of their own.")
+_CORPUS = click.option("--corpus", metavar="DIR", help="The recordings for a study of swapped accent groups.")
+
 
 @click.group("cmos", cls=WholeSummaries)
 def command() -> None:
-    """Make, run and analyse a listening test."""
+    """Plan, make, run and analyse a listening test."""
+
+
+@command.command()
+@click.argument("output", metavar="DIR")
+@click.option(
+    "--name",
+    default="intonation",
+    show_default=True,
+    metavar="NAME",
+    help="Or engine-against-learned, vq-against-means, chatr-subcosts or swapped-accent-groups.",
+)
+@_VOICE
+@_CORPUS
+def example(output: str, **choices: Any) -> None:
+    """Write an example study, ready to serve and to edit."""
+    from ttsprosody.listening.example import cmos_example
+
+    _announce(cmos_example(output, progress=sys.stderr.isatty(), **choices), output)
+
+
+@command.command()
+@click.argument("study", metavar="STUDY.toml|DIR")
+@click.option(
+    "--difference", default=0.5, show_default=True, metavar="STEPS", help="The smallest that matters."
+)
+@click.option("--power", default=0.8, show_default=True, metavar="P", help="The chance of showing it.")
+@click.option("--pilot", metavar="DIR", help="A study whose votes say how much listeners and sentences vary.")
+def plan(study: str, **choices: Any) -> None:
+    """Say how many listeners and sentences a difference needs."""
+    from ttsprosody.listening.sizing import cmos_plan
+
+    click.echo(cmos_plan(study, **choices).text)
 
 
 @command.command()
 @click.argument("study", metavar="STUDY.toml")
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write.")
-@click.option("--voice", metavar="NAME|DIR", help="For the systems that name no voice of their own.")
-@click.option("--corpus", metavar="DIR", help="The recordings for a study of swapped accent groups.")
+@_VOICE
+@_CORPUS
 @click.option("--export", multiple=True, metavar="webmushra|p808", help="Also lay it out for that tool.")
 @click.option("--base-url", default="", metavar="URL", help="Where the stimuli will be hosted, for p808.")
 def make(study: str, output: str, **choices: Any) -> None:
     """Render the stimuli of a study."""
     from ttsprosody.listening.making import cmos_make
+
+    _announce(cmos_make(study, output, progress=sys.stderr.isatty(), **choices), output)
+
+
+def _announce(made: "Study", output: str) -> None:
+    from ttsprosody.listening.plan import minutes
     from ttsprosody.listening.summary import made_line, swap_table
 
-    made = cmos_make(study, output, progress=sys.stderr.isatty(), **choices)
     if made.swaps:
         click.echo(swap_table(made.swaps).text())
-    click.echo(f"Made {made_line(made)}.\nNext: ttsprosody cmos serve {shlex.quote(output)}")
+    click.echo(f"Made {made_line(made)}. A sitting takes about {minutes(made)} minutes.")
+    click.echo(f"Next: ttsprosody cmos serve {shlex.quote(output)}")
 
 
 @command.command()
@@ -48,9 +92,26 @@ def serve(study: str, host: str, port: int) -> None:
 @click.option(
     "--simulate", type=click.IntRange(1, 10_000), metavar="N", help="Rehearse with simulated listeners."
 )
-def report(study: str, output: str | None, no_screening: bool, simulate: int | None) -> None:
-    """Screen the listeners, and write the result as text, HTML and CSV."""
+@click.option("--anonymous", is_flag=True, help="Leave out listeners' ids, codes and free text.")
+def report(study: str, no_screening: bool, simulate: int | None, **choices: Any) -> None:
+    """Screen the listeners, and write the result as text, HTML, CSV and figures."""
     from ttsprosody.listening.reporting import cmos_report
 
-    made = cmos_report(study, output=output, screen=not no_screening, simulate=simulate or 0)
-    click.echo(f"{made.text}\n\nWrote {made.html} and {made.csv}")
+    made = cmos_report(study, screen=not no_screening, simulate=simulate or 0, **choices)
+    names = dict.fromkeys(path.relative_to(made.html.parent).parts[0] for path in made.files[1:])
+    click.echo(f"{made.text}\n\nWrote {made.html}, and beside it {', '.join(names)}")
+
+
+@command.command()
+@click.argument("study", metavar="DIR")
+@click.argument("listener")
+@click.option("--reason", metavar="TEXT", help="What the report says of it, such as: pilot run.")
+@click.option("--undo", is_flag=True, help="Let the listener back in.")
+def exclude(study: str, listener: str, reason: str | None, undo: bool) -> None:
+    """Leave out a listener, named by id or code, and keep their votes."""
+    from ttsprosody.listening.votes import cmos_exclude
+
+    if undo == (reason is not None):
+        raise click.UsageError("Give either --reason or --undo.", click.get_current_context())
+    cmos_exclude(study, listener, reason)
+    click.echo(f"{listener} counts again." if undo else f"{listener} is left out, and their votes are kept.")

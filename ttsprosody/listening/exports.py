@@ -1,19 +1,14 @@
-"""The same stimuli, laid out for webMUSHRA and for Microsoft's P.808 toolkit."""
+"""The same stimuli, laid out for other tools: webMUSHRA, and Microsoft's P.808 toolkit."""
 
 import random
 from collections.abc import Collection
-from hashlib import sha256
-from html import escape
 from pathlib import Path
 
-import numpy as np
-
-from ttsprosody.audio.sound import read_sound, wav_bytes
 from ttsprosody.core.errors import InputError, log, unknown
 from ttsprosody.core.files import make_folder
-from ttsprosody.listening.plan import scored_trials
-from ttsprosody.listening.study import STIMULI, Study
-from ttsprosody.listening.tables import TEMPLATES, csv_text
+from ttsprosody.listening.study import Study
+from ttsprosody.listening.tables import csv_text
+from ttsprosody.listening.webmushra import write_webmushra
 
 EXPORTS = ("webmushra", "p808")
 TRAINING_PAIRS = 5
@@ -29,40 +24,9 @@ def check_exports(names: Collection[str], base_url: str) -> None:
 
 def write_exports(folder: Path, study: Study, names: Collection[str], base_url: str) -> None:
     if "webmushra" in names:
-        _webmushra(folder, study)
+        write_webmushra(folder, study)
     if "p808" in names:
         _p808(make_folder(folder / "p808"), study, base_url)
-
-
-def _webmushra(folder: Path, study: Study) -> None:
-    """It has no comparison scale, so each pair is one sound, A then B, on a Likert page.
-
-    Its sides are fixed, so there are two configurations that mirror each other.
-    """
-    root, name, design = folder / "webmushra", f"study-{study.identity[:8]}", study.design
-    audio = make_folder(root / "configs" / "resources" / "audio" / name)
-    key = []
-    for half in (1, 2):
-        pages = []
-        for trial in scored_trials(study, half - 1, len(study.sentences)):
-            files = [study.stimuli[trial.sentence][system].file for system in trial.systems]
-            sound = audio / f"{sha256(''.join(files).encode()).hexdigest()[:16]}.wav"
-            samples = np.concatenate([read_sound(folder / STIMULI / file)[0] for file in files])
-            sound.write_bytes(wav_bytes(samples, study.rate))
-            for number, (question, wording) in enumerate(design.questions.items(), 1):
-                page, path = f"t{sound.stem}q{number}", sound.relative_to(root).as_posix()
-                pages.append({"id": page, "file": path, "question": escape(wording)})
-                key.append((page, question, trial.sentence, *(*trial.systems, "")[:2]))
-        config = TEMPLATES.get_template("webmushra.yaml").render(
-            name=f"{name}-{half}",
-            title=escape(design.title),
-            consent=escape(design.consent),
-            scale=design.scale,
-            pages=sorted(pages, key=lambda page: page["id"]),
-        )
-        (root / "configs" / f"{name}-{half}.yaml").write_text(config, "utf-8")
-    table = csv_text(("trial_id", "question", "sentence", "system_a", "system_b"), dict.fromkeys(key))
-    (root / "key.csv").write_text(table, "utf-8-sig")
 
 
 def _p808(folder: Path, study: Study, base_url: str) -> None:

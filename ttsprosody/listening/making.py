@@ -14,10 +14,13 @@ from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, make_folder
 from ttsprosody.core.units import Floats
 from ttsprosody.listening.exports import EXPORTS, check_exports, write_exports
+from ttsprosody.listening.gold import spoilt
+from ttsprosody.listening.keys import blaming
 from ttsprosody.listening.levelling import match_loudness, wav_of_size, with_even_ends
-from ttsprosody.listening.recipe import Recipe, blaming, read_recipe
+from ttsprosody.listening.provenance import software, study_settings
+from ttsprosody.listening.recipe import Recipe, read_recipe
 from ttsprosody.listening.sources import Sounds, gather
-from ttsprosody.listening.study import MANIFEST, STIMULI, VOTES, Stimulus, Study, Swap, is_study
+from ttsprosody.listening.study import MANIFEST, SPOILT, STIMULI, VOTES, Stimulus, Study, Swap, is_study
 from ttsprosody.listening.tables import csv_text
 from ttsprosody.listening.votes import count_votes
 
@@ -55,7 +58,11 @@ def cmos_make(
             texts, sounds = gather(recipe, progress=progress)
         clips, rate, loudness = _levelled(recipe, sounds)
         stimuli = _write_stimuli(make_folder(folder / STIMULI), clips, rate, recipe.design.seed)
-        made = Study(recipe.design, texts, stimuli, rate, round(loudness, 2), recipe.sources, swaps)
+        settings = study_settings(recipe)
+        versions = software(one["engine"] for one in settings.values() if "engine" in one)
+        made = Study(
+            recipe.design, texts, stimuli, rate, round(loudness, 2), recipe.sources, swaps, settings, versions
+        )
         _write_key(folder, made)
         write_exports(folder, made, export, base_url)
     return made
@@ -71,6 +78,8 @@ def _levelled(recipe: Recipe, sounds: Sounds) -> tuple[dict[tuple[str, str], Flo
     for a, b in recipe.design.pairs:
         if same := sum(np.array_equal(clips[name, a], clips[name, b]) for name in sentences):
             log.warning(f"{a!r} and {b!r} give the same sound for {same} of {len(sentences)} sentences")
+    if recipe.design.gold and not recipe.gold_folder:
+        clips |= {(name, SPOILT): spoilt(clips[name, recipe.design.reference], rate) for name in sentences}
     clips, loudness = match_loudness(clips, rate)
     return clips, rate, loudness
 

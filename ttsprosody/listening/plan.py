@@ -1,21 +1,25 @@
 """Which trials a listener gets, in which order, and on which sides."""
 
 import random
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
-from ttsprosody.listening.study import Study
+from ttsprosody.core.units import Seconds
+from ttsprosody.listening.study import SPOILT, Study
+
+T = TypeVar("T")
 
 FEWEST_TRAPS = 3
+SECONDS_TO_ANSWER = 3
 
 
 class Trial(NamedTuple):
-    kind: Literal["practice", "test", "trap"]
+    kind: Literal["practice", "test", "trap", "gold"]
     sentence: str
     systems: tuple[str, ...]  # A and B, or the one that is graded
 
 
 def plan(study: Study, slot: int) -> list[Trial]:
-    """For the listener who came after `slot` others."""
+    """For the listener who holds this place in the balanced plan, counted from 0."""
     design = study.design
     rng = random.Random(f"{design.seed} listener {slot}")
     tests = scored_trials(study, slot, min(design.per_listener or len(study.sentences), len(study.sentences)))
@@ -31,7 +35,22 @@ def plan(study: Study, slot: int) -> list[Trial]:
         else:
             earliest, trap = min(trials.index(model) + 3, len(trials)), model._replace(kind="trap")
         trials.insert(rng.randint(earliest, len(trials)), trap)
-    return [trial._replace(kind="practice") for trial in _drawn(tests, design.practice, rng)] + trials
+    practice = _drawn(tests, design.practice, rng)
+    if design.gold:
+        *checks, anchor = _gold_trials(study, tests, design.gold + 1, rng)
+        for check in checks:
+            trials.insert(rng.randint(0, len(trials)), check)
+        if len(practice) > 1:
+            practice[-1] = anchor  # so that training shows how bad a clip can be
+    return [trial._replace(kind="practice") for trial in practice] + trials
+
+
+def _gold_trials(study: Study, tests: list[Trial], count: int, rng: random.Random) -> list[Trial]:
+    """The spoilt clip is A and B by turns, so that no habit passes."""
+    sides = (study.design.reference, SPOILT) if study.design.scale.paired else (SPOILT,)
+    sentences = _drawn(list(dict.fromkeys(trial.sentence for trial in tests)), count, rng)
+    turns = enumerate(sentences, rng.randrange(2))
+    return [Trial("gold", sentence, sides[::-1] if turn % 2 else sides) for turn, sentence in turns]
 
 
 def scored_trials(study: Study, slot: int, count: int) -> list[Trial]:
@@ -61,6 +80,19 @@ def _shuffled(trials: list[Trial], rng: random.Random) -> list[Trial]:
     return order
 
 
-def _drawn(trials: list[Trial], count: int, rng: random.Random) -> list[Trial]:
-    order = rng.sample(trials, len(trials))
+def _drawn(items: list[T], count: int, rng: random.Random) -> list[T]:
+    order = rng.sample(items, len(items))
     return [order[i % len(order)] for i in range(count)]
+
+
+def sound_seconds(study: Study, trial: Trial) -> Seconds:
+    return sum(study.stimuli[trial.sentence][system].seconds for system in trial.systems)
+
+
+def minutes(study: Study) -> int:
+    """How long a sitting takes, with one minute to read and to set the volume."""
+    design = study.design
+    seconds = sum(
+        sound_seconds(study, trial) + SECONDS_TO_ANSWER * len(design.questions) for trial in plan(study, 0)
+    )
+    return 1 + design.headphone_check + max(round(seconds / 60), 1)

@@ -1,6 +1,5 @@
-"""A report's figures, as SVG that a page can hold."""
+"""A report's figures, for its page and for a paper."""
 
-import base64
 import io
 import warnings
 from collections.abc import Sequence
@@ -16,25 +15,32 @@ from ttsprosody.listening.results import Result
 from ttsprosody.listening.scales import Scale
 
 BLUE, GREY = "#1d5bb8", "#8793a3"
+# Each with the metadata that would make two runs differ left out.
+_FORMATS: dict[str, dict[str, None]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
 _STYLE = {
     "axes.edgecolor": GREY,
     "axes.spines.left": False,
     "axes.spines.right": False,
     "axes.spines.top": False,
     "font.size": 9,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "svg.hashsalt": "ttsprosody",
     "text.parse_math": False,  # a system's name may hold a dollar sign
     "ytick.left": False,
 }
 
 
-def figures(results: Sequence[Result], scale: Scale, *, simulated: bool) -> dict[str, str]:
-    """The `data:` addresses of the `means` and of the `votes`."""
-    addresses = {}
+def figures(results: Sequence[Result], scale: Scale, *, simulated: bool) -> dict[str, bytes]:
+    """The `means` and the `votes` in each format, by file name."""
+    files = {}
     with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for name, draw in ("means", _means), ("votes", _votes):
-            figure = Figure(figsize=(8, 1.3 + 0.42 * len(results)), layout="constrained")
+            figure = Figure(figsize=(8, 1.5 + 0.42 * len(results)), layout="constrained")
             axes = figure.subplots()
             axes.set_yticks(
                 range(len(results)), [fill(r.label, 26, max_lines=2, placeholder="…") for r in results]
@@ -43,10 +49,11 @@ def figures(results: Sequence[Result], scale: Scale, *, simulated: bool) -> dict
             draw(axes, results, scale)
             if simulated:  # a figure may be copied out of its page
                 axes.set_title("Simulated votes", loc="right", fontsize=9, color="#9a5b00")
-            image = io.BytesIO()
-            figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
-            addresses[name] = "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
-    return addresses
+            for suffix, metadata in _FORMATS.items():
+                figure.savefig(image := io.BytesIO(), format=suffix, dpi=200, metadata=metadata)
+                files[f"{name}.{suffix}"] = image.getvalue()
+                figure.set_layout_engine("none")  # once is enough
+    return files
 
 
 def _means(axes: Axes, results: Sequence[Result], scale: Scale) -> None:
@@ -62,6 +69,7 @@ def _means(axes: Axes, results: Sequence[Result], scale: Scale) -> None:
         values, [f"{value}\n{fill(words, 10)}" for value, words in zip(values, scale.outcomes, strict=True)]
     )
     axes.set_xlim(values[0] - 0.2, values[-1] + 0.2)
+    axes.set_xlabel("Mean with its 95% interval, and the mean of each sentence in grey", color="#566273")
     axes.grid(axis="x", color="#e6eaf0")
     if scale.paired:
         axes.axvline(0, color=GREY, linewidth=1, zorder=1.6)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ttsprosody.listening.listeners import Listener
 from ttsprosody.listening.plan import Trial
 from ttsprosody.listening.screening import reasons_to_exclude
 from ttsprosody.listening.statistics import CONFIDENCE, Estimate, binomial_p, crossed_mean, holm
-from ttsprosody.listening.study import Study
-from ttsprosody.listening.votes import Listener
+from ttsprosody.listening.study import SPOILT, Study
 
 Scores = dict[tuple[int, str], int]  # by listener and sentence
 
@@ -68,16 +68,19 @@ class Results:
     comparisons: list[Result]
     grades: list[Result]  # on the MOS scale
     simulated: bool  # no person voted, so every figure comes from simulated votes
+    silent: list[Listener]  # those who joined and gave no vote
 
 
 def analyse(study: Study, listeners: Sequence[Listener], *, screen: bool = True) -> Results:
-    """Simulated votes never mix with people's, even without screening."""
+    """Even without screening, named listeners stay out and simulated votes never mix with people's."""
     design, voters = study.design, [listener for listener in listeners if listener.votes]
     simulated = bool(voters) and all(listener.simulated for listener in voters)
     screened = []
     for listener in voters:
         if listener.simulated and not simulated:
             screened.append(Screened(listener, ["simulated"], False))
+        elif listener.excluded:
+            screened.append(Screened(listener, [f"{listener.excluded} (by the experimenter)"], False))
         else:
             reasons = reasons_to_exclude(listener, study)
             screened.append(Screened(listener, reasons, not (screen and reasons)))
@@ -97,7 +100,8 @@ def analyse(study: Study, listeners: Sequence[Listener], *, screen: bool = True)
     grades = [
         result(q, name, None) for q in design.questions for name in design.systems if not design.scale.paired
     ]
-    return Results(study, screened, _tested(comparisons), grades, simulated)
+    silent = [listener for listener in listeners if not listener.votes]
+    return Results(study, screened, _tested(comparisons), grades, simulated, silent)
 
 
 def oriented(study: Study, trial: Trial, answer: int) -> tuple[str, str | None, int]:
@@ -105,7 +109,7 @@ def oriented(study: Study, trial: Trial, answer: int) -> tuple[str, str | None, 
     if len(trial.systems) == 1:
         return trial.systems[0], None, answer
     a, b = trial.systems
-    return (a, b, -answer) if (b, a) in study.design.pairs else (b, a, answer)
+    return (a, b, -answer) if (b, a) in study.design.pairs or a == SPOILT else (b, a, answer)
 
 
 def _scores(study: Study, listeners: Sequence[Listener]) -> dict[tuple[str, str, str | None], Scores]:

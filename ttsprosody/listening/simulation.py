@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
-from ttsprosody.listening.plan import Trial, plan
-from ttsprosody.listening.study import Study
-from ttsprosody.listening.votes import Listener
+from ttsprosody.listening.listeners import Listener
+from ttsprosody.listening.plan import Trial, plan, sound_seconds
+from ttsprosody.listening.study import SPOILT, Study
 
 SECONDS_TO_ANSWER = 2.0
 
 
 @dataclass(frozen=True)
 class Panel:
-    """Sizes are in steps of the scale. All but `merits` and `careless` are standard deviations."""
+    """Sizes are in steps of the scale. From `listener` to `side` they are standard deviations."""
 
     merits: Mapping[str, float] = field(default_factory=dict)  # by system; zero if not given
     listener: float = 0.4  # how listeners differ about the gap between two systems
@@ -26,11 +26,14 @@ class Panel:
     trap_noise: float = 0.5  # of one judgement of a clip against itself
     side: float = 0.15  # a listener's leaning to A or B, or to high or low grades
     careless: float = 0.0  # the share who answer at random
+    slips: float = 0.0  # the share of an honest listener's answers that are random
+    spoilt: float = -2.0  # the merit of a spoilt clip, from that of the reference
 
 
 def simulate(study: Study, count: int, panel: Panel, seed: int) -> list[Listener]:
     rng, design = random.Random(seed), study.design
     values = list(design.scale.answers)
+    merits = {**panel.merits, SPOILT: panel.merits.get(design.reference, 0.0) + panel.spoilt}
 
     def effects(spread: float) -> defaultdict[Any, float]:
         return defaultdict(lambda: rng.gauss(0, spread / 2**0.5))  # two of them make one gap
@@ -39,7 +42,7 @@ def simulate(study: Study, count: int, panel: Panel, seed: int) -> list[Listener
 
     def opinion(slot: int, trial: Trial, question: str) -> float:
         heard = [
-            panel.merits.get(system, 0.0)
+            merits.get(system, 0.0)
             + by_listener[slot, system, question]
             + by_sentence[trial.sentence, system, question]
             for system in trial.systems
@@ -53,15 +56,15 @@ def simulate(study: Study, count: int, panel: Panel, seed: int) -> list[Listener
     listeners = []
     for slot in range(count):
         clock, careless, leaning = time.time(), rng.random() < panel.careless, rng.gauss(0, panel.side)
-        listener = Listener(slot + 1, "SIMULATED", True, clock, plan(study, slot))
+        listener = Listener(slot + 1, "SIMULATED", True, clock, plan(study, slot), slot=slot)
         for trial in listener.trials:
             answers = {
                 question: rng.choice(values)
-                if careless
+                if careless or (panel.slips and rng.random() < panel.slips)
                 else min(max(round(opinion(slot, trial, question) + leaning), values[0]), values[-1])
                 for question in design.questions
             }
-            clock += SECONDS_TO_ANSWER + sum(study.stimuli[trial.sentence][s].seconds for s in trial.systems)
+            clock += SECONDS_TO_ANSWER + sound_seconds(study, trial)
             listener.note(answers, clock)
         listeners.append(listener)
     return listeners

@@ -8,16 +8,16 @@ from unicodedata import normalize
 
 from tqdm import tqdm
 
-from ttsprosody.audio.sound import read_sound
-from ttsprosody.core.errors import InputError, log
+from ttsprosody.audio.sound import SOUND_SUFFIXES, read_sound
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats
-from ttsprosody.listening.recipe import Recipe, blaming
+from ttsprosody.listening.keys import blaming
+from ttsprosody.listening.recipe import Recipe
 from ttsprosody.listening.sentences import Prompt
+from ttsprosody.listening.study import SPOILT
 from ttsprosody.synthesis.speech import concatenate
 from ttsprosody.synthesis.synthesiser import Synthesiser
 from ttsprosody.training.transcripts import find_name
-
-_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3", ".aiff")
 
 
 class Sound(NamedTuple):
@@ -30,23 +30,33 @@ Sounds = dict[tuple[str, str], Sound]  # by sentence and system
 
 def gather(recipe: Recipe, *, progress: bool = False) -> tuple[dict[str, str], Sounds]:
     """The sentences' texts by name, and their sounds. Every system is checked before any is rendered."""
-    lines = recipe.lines
-    readers = {}
+    lines, readers = prompts(recipe), {}
     for name, source in recipe.sources.items():
         with blaming(f"{recipe.path}: system {name!r}"):
             if "folder" in source:
-                files = _sound_files(Path(source["folder"]))
-                lines = lines or [Prompt(stem, stem, named=True) for stem in files]
-                readers[name] = _folder_reader(Path(source["folder"]), files, lines)
+                readers[name] = _folder_reader(Path(source["folder"]), lines)
+            elif "like" in source:
+                readers[name] = _imitator(source, recipe.path.parent, lines)
             else:
                 readers[name] = _speaker(source, recipe.path.parent)
-    _warn_of_other_timbres(recipe)
+    if recipe.gold_folder:
+        with blaming(f"{recipe.path}: gold_folder"):
+            readers[SPOILT] = _folder_reader(recipe.gold_folder, lines)
     sounds = {}
     work = [(line, name) for line in lines for name in readers]
     for line, name in tqdm(work, "rendering", disable=not progress, leave=False):
         with blaming(f"{recipe.path}: system {name!r}, sentence {line.name}"):
             sounds[line.name, name] = readers[name](line)
     return {line.name: line.text for line in lines}, sounds
+
+
+def prompts(recipe: Recipe) -> list[Prompt]:
+    """With no sentences every system is a folder, and the first one's files name them."""
+    if recipe.lines:
+        return recipe.lines
+    name, source = next(iter(recipe.sources.items()))
+    with blaming(f"{recipe.path}: system {name!r}"):
+        return [Prompt(stem, stem, named=True) for stem in _sound_files(Path(source["folder"]))]
 
 
 def _speaker(choices: dict[str, Any], home: Path) -> Callable[[Prompt], Sound]:
@@ -65,24 +75,18 @@ def _speaker(choices: dict[str, Any], home: Path) -> Callable[[Prompt], Sound]:
     return speak
 
 
-def _warn_of_other_timbres(recipe: Recipe) -> None:
-    timbres = {
-        (
-            source.get("engine", "espeak"),
-            source.get("engine_voice"),
-            source["options"].get("waveform", "world"),
-        )
-        for source in recipe.sources.values()
-        if "folder" not in source
-    }
-    if len(timbres) > 1:
-        log.warning(f"{recipe.path}: the systems' engines or waveforms differ, so more than prosody differs")
+def _imitator(choices: dict[str, Any], home: Path, lines: Sequence[Prompt]) -> Callable[[Prompt], Sound]:
+    """In a study, `like` is a folder with a recording of each sentence."""
+    files = _files_of(lines, Path(choices["like"]))
+    return lambda line: _speaker(choices | {"like": files[line.name]}, home)(line)
 
 
 def _sound_files(folder: Path) -> dict[str, Path]:
     """By stem, in the order that people count: 2 before 10."""
     try:
-        paths = [p for p in folder.iterdir() if p.suffix.lower() in _SUFFIXES and not p.name.startswith(".")]
+        paths = [
+            p for p in folder.iterdir() if p.suffix.lower() in SOUND_SUFFIXES and not p.name.startswith(".")
+        ]
     except OSError as error:
         raise InputError(f"{folder}: cannot read this folder ({error.strerror}); check the path") from error
     paths.sort(key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.stem.lower()))
@@ -94,9 +98,14 @@ def _sound_files(folder: Path) -> dict[str, Path]:
     return files
 
 
-def _folder_reader(
-    folder: Path, files: dict[str, Path], lines: Sequence[Prompt]
-) -> Callable[[Prompt], Sound]:
+def _folder_reader(folder: Path, lines: Sequence[Prompt]) -> Callable[[Prompt], Sound]:
+    files = _files_of(lines, folder)
+    return lambda line: Sound(*read_sound(files[line.name]))
+
+
+def _files_of(lines: Sequence[Prompt], folder: Path) -> dict[str, Path]:
+    """By the sentence's name."""
+    files = _sound_files(folder)
     numbered = {stem.lstrip("0"): stem for stem in files if stem.isdecimal()}
     stems = {line.name: find_name(line.name, files) or numbered.get(line.name.lstrip("0")) for line in lines}
     if missing := [line for line in lines if not stems[line.name]]:
@@ -109,4 +118,4 @@ def _folder_reader(
                 "keep one for each, or name them 1.wav, 2.wav and so on"
             )
         stems = dict(zip(stems, files, strict=True))
-    return lambda line: Sound(*read_sound(files[str(stems[line.name])]))
+    return {name: files[str(stem)] for name, stem in stems.items()}

@@ -1,7 +1,8 @@
 """A mean whose interval allows for both listeners and sentences, and two tests."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,29 @@ class Estimate:
     interval: tuple[float, float] | None = None
     p: float | None = None  # two-sided, against a mean of zero
     caveat: str = ""  # why there is no interval
+    error: float | None = None  # the standard error
+    freedom: float | None = None
+
+    @property
+    def t(self) -> float | None:
+        return self.mean / self.error if self.mean is not None and self.error else None
+
+    def joint_interval(self, count: int) -> tuple[float, float] | None:
+        """Wide enough that `count` of them hold together, by Bonferroni's rule."""
+        from scipy.stats import t
+
+        if self.mean is None or self.error is None:
+            return None
+        margin = float(t.isf((1 - CONFIDENCE) / 2 / count, self.freedom)) * self.error
+        return self.mean - margin, self.mean + margin
+
+
+class Spread(NamedTuple):
+    """Standard deviations of the gap between two systems, in steps of the scale."""
+
+    listener: float
+    sentence: float
+    noise: float  # of one vote
 
 
 def crossed_mean(
@@ -36,7 +60,8 @@ def crossed_mean(
     variance, freedom = _two_way_variance(residuals, *groupings)
     error = variance**0.5
     margin = float(t.ppf((1 + CONFIDENCE) / 2, freedom)) * error
-    return Estimate(mean, (mean - margin, mean + margin), float(2 * t.sf(abs(mean) / error, freedom)))
+    p = float(2 * t.sf(abs(mean) / error, freedom))
+    return Estimate(mean, (mean - margin, mean + margin), p, error=error, freedom=freedom)
 
 
 def _codes(labels: Sequence[Hashable]) -> Ints:
@@ -64,6 +89,29 @@ def _two_way_variance(residuals: Floats, listeners: Ints, sentences: Ints) -> tu
     parts = np.append(shown, 1 - shown.sum()) * one_way
     freedom = parts.sum() ** 2 / np.sum(parts**2 / freedoms)
     return float(variance), float(max(freedom, freedoms.min()))
+
+
+def spread_of(scores: Mapping[tuple[int, str], int]) -> Spread | None:
+    """From scores by listener and sentence, if some share a listener, some a sentence, and some neither.
+
+    Half the mean squared gap between two votes is the variance of all that they do not share.
+    """
+    if not scores:
+        return None
+    values = np.array(list(scores.values()), float)
+
+    def gaps(codes: Ints) -> Floats:
+        """Over pairs of votes in one group: the sum of squared gaps, and twice their number."""
+        sizes, sums = np.bincount(codes), np.bincount(codes, values)
+        return np.array([np.sum(sizes * np.bincount(codes, values**2) - sums**2), np.sum(sizes**2 - sizes)])
+
+    one_listener, one_sentence = (gaps(_codes(labels)) for labels in zip(*scores, strict=True))
+    unrelated = gaps(np.zeros(len(values), int)) - one_listener - one_sentence
+    if not (one_listener[1] and one_sentence[1] and unrelated[0]):
+        return None
+    total, *others = (squares / pairs for squares, pairs in (unrelated, one_listener, one_sentence))
+    listener, sentence = (max(total - other, 0) for other in others)
+    return Spread(*np.sqrt([listener, sentence, max(total - listener - sentence, 0)]).tolist())
 
 
 def binomial_p(better: int, worse: int) -> float | None:

@@ -1,7 +1,7 @@
 """A study as `make` leaves it. Its manifest is the key, which listeners never see."""
 
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from hashlib import sha256
 from itertools import combinations
 from pathlib import Path
@@ -12,10 +12,18 @@ from ttsprosody.core.files import PathLike, read_text
 from ttsprosody.core.units import Decibels, Seconds
 from ttsprosody.listening.scales import SCALES, Scale
 
-FORMAT = 1
+FORMAT = 2  # format 1 lacks the fields that have defaults here, and those describe it
 MANIFEST = "study.json"
 STIMULI = "stimuli"
 VOTES = "votes.sqlite"
+SPOILT = "(spoilt)"  # stands beside the systems: the plainly worse version that gold trials play
+
+
+@dataclass(frozen=True)
+class ListenerQuestion:
+    question: str
+    choices: list[str]  # none for free text
+    required: bool
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,22 @@ class Design:
     practice: int
     traps: int | None
     per_listener: int | None  # sentences
+    gold: int = 0
+    headphone_check: bool = False
+    instructions: str = ""
+    listener_questions: dict[str, ListenerQuestion] = field(default_factory=dict)
+    words: dict[str, Any] = field(default_factory=dict)  # of the page
+    listener_parameter: str | None = None  # of the link, which holds the listener's id
+    completion_url: str | None = None
+    completion_code: str | None = None
+    screenout_url: str | None = None  # for those who fail the headphone check
+    max_listeners: int | None = None
+    dropout_minutes: int = 30  # of silence, after which a listener's place is free
+
+    @property
+    def reference(self) -> str:
+        """The system that gold trials spoil."""
+        return self.baseline or self.systems[0]
 
     @property
     def scale(self) -> Scale:
@@ -71,8 +95,12 @@ class Study:
     stimuli: dict[str, dict[str, Stimulus]]  # by sentence, then system
     rate: int
     loudness: Decibels  # LUFS
-    sources: dict[str, dict[str, Any]]  # how each system was made
+    sources: dict[str, dict[str, Any]]  # what the study file asked of each system
     swaps: list[Swap]
+    settings: dict[str, dict[str, Any]] = field(
+        default_factory=dict
+    )  # the same, with every default filled in
+    software: dict[str, str] = field(default_factory=dict)  # the version of each package
 
     @property
     def identity(self) -> str:
@@ -97,7 +125,7 @@ def load_study(folder: PathLike) -> Study:
     text = read_text(path)
     try:
         fields = json.loads(text)
-        if (version := fields.pop("ttsprosody_study")) == FORMAT:
+        if (version := fields.pop("ttsprosody_study")) in (1, FORMAT):
             return _study(fields)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path}: it is damaged; restore it, or make the study again") from error
@@ -105,11 +133,14 @@ def load_study(folder: PathLike) -> Study:
 
 
 def _study(fields: dict[str, Any]) -> Study:
-    design = Design(**fields["design"])
+    asked = fields["design"].pop("listener_questions", {})
+    asked = {name: ListenerQuestion(**entry) for name, entry in asked.items()}
+    design = Design(**fields["design"], listener_questions=asked)
     if design.scale_name not in SCALES:
         raise KeyError(design.scale_name)
+    versions = design.systems + [SPOILT] * bool(design.gold)
     stimuli = {
-        sentence: {system: Stimulus(**fields["stimuli"][sentence][system]) for system in design.systems}
+        sentence: {system: Stimulus(**fields["stimuli"][sentence][system]) for system in versions}
         for sentence in fields["sentences"]
     }
     swaps = [Swap(**swap) for swap in fields["swaps"]]

@@ -1,10 +1,9 @@
-"""The words and tables of a report, which the terminal and the page share."""
+"""The results of a report as words and tables, which the terminal and the page share."""
 
 from collections.abc import Sequence
 from statistics import fmean, stdev
 
 from ttsprosody.listening.results import Result, Results
-from ttsprosody.listening.screening import trap_miss
 from ttsprosody.listening.study import Study, Swap
 from ttsprosody.listening.tables import Table
 
@@ -40,9 +39,12 @@ def score_tables(results: Results, question: str) -> list[Table]:
     tables = [
         Table(
             "Comparison",
-            ["Pair", name, "95% interval", f"p{adjusted}", "Finding"],
-            [[r.label, _mean(r), _interval(r), _p(r.p), _finding(r)] for r in comparisons],
-            "<>>><",
+            ["Pair", name, "95% interval", "t", "df", f"p{adjusted}", "Finding"],
+            [
+                [r.label, _mean(r), _interval(r), *_t_and_freedom(r), _p(r.p), _finding(r)]
+                for r in comparisons
+            ],
+            "<>>>>><",
             "Above zero favours the system named first. The interval and p allow for both listeners and "
             "sentences.",
         ),
@@ -85,23 +87,6 @@ def sentence_table(results: Results, question: str) -> Table:
     return Table("By sentence", heading, rows, "<" + ">" * len(shown) + "<", note)
 
 
-def listener_table(results: Results, *, everyone: bool) -> Table:
-    rows = []
-    for listener, reasons, kept in results.listeners:
-        if everyone or reasons:
-            miss, verdict = trap_miss(listener), "kept" if kept else "excluded"
-            rows.append(
-                [
-                    f"{listener.number}{' (simulated)' * listener.simulated}",
-                    listener.code if listener.finished else "-",
-                    f"{len(listener.votes)}/{len(listener.trials)}",
-                    "-" if miss is None else f"{miss:.2f}",
-                    f"{verdict}{', though' if kept else ':'} {'; '.join(reasons)}" if reasons else verdict,
-                ]
-            )
-    return Table("Screening", ["Listener", "Code", "Trials", "Trap miss", "Decision"], rows, "<<>><")
-
-
 def swap_table(swaps: Sequence[Swap]) -> Table:
     """Campillo et al.'s Table 1."""
     rows = []
@@ -119,26 +104,6 @@ def swap_table(swaps: Sequence[Swap]) -> Table:
     return Table(
         "Edges of the swapped groups", ["", "Mean", "SD", "Largest", "Smallest"], rows, "<>>>>", note
     )
-
-
-def remarks(results: Results) -> list[str]:
-    found = []
-    if (count := len(results.comparisons)) > 1:
-        found.append(
-            f"There are {count} comparisons. Each interval holds for its own; p-values and findings have "
-            "Holm's adjustment for all of them."
-        )
-    if results.study.design.scale.paired:
-        votes = [vote for entry in results.listeners if entry.kept for vote in entry.listener.votes]
-        tests = [vote for vote in votes if vote.trial.kind == "test"]
-        if tests:
-            first = sum(vote.trial.systems in results.study.design.pairs for vote in tests)
-            leaning = fmean(answer for vote in tests for answer in vote.answers.values())
-            found.append(
-                f"The reference was A in {first} of {len(tests)} trials. Before the sign was corrected for "
-                f"order, the mean answer was {leaning:+z.2f} towards B."
-            )
-    return found
 
 
 def made_line(study: Study) -> str:
@@ -164,6 +129,11 @@ def _interval(result: Result) -> str:
     if result.estimate.interval is None:
         return f"none: {result.estimate.caveat}"
     return " to ".join(_number(result, end) for end in result.estimate.interval)
+
+
+def _t_and_freedom(result: Result) -> tuple[str, str]:
+    found = result.estimate
+    return ("-", "-") if found.t is None else (f"{found.t:z.2f}", f"{found.freedom:.1f}")
 
 
 def _finding(result: Result) -> str:

@@ -42,7 +42,7 @@ def swap_groups(
     corpus: PathLike,
     *,
     seed: int,
-    count: int = 30,
+    count: int,
     ids: PathLike | None = None,
     language: str | None = None,
     progress: bool = False,

@@ -1,124 +1,144 @@
-"""Listeners, their trials and their votes, in SQLite. What a method has returned is on the disk."""
+"""Who may join a study, in which place, and what they answer. What a method has returned is on the disk."""
 
 import secrets
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from hashlib import sha256
+from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.units import Seconds
-from ttsprosody.listening.plan import Trial, plan
-from ttsprosody.listening.study import Study
+from ttsprosody.core.files import PathLike
+from ttsprosody.listening import database, headphones
+from ttsprosody.listening.listeners import Listener
+from ttsprosody.listening.plan import plan
+from ttsprosody.listening.study import VOTES, Study, load_study
 
-FORMAT = 1
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ"  # none that looks like a digit
-_SCHEMA = """
-CREATE TABLE study (identity TEXT NOT NULL);
-CREATE TABLE listeners (
-    listener INTEGER PRIMARY KEY, token_hash TEXT NOT NULL UNIQUE, code TEXT NOT NULL,
-    simulated INTEGER NOT NULL, started REAL NOT NULL);
-CREATE TABLE trials (
-    listener INTEGER NOT NULL REFERENCES listeners, position INTEGER NOT NULL, kind TEXT NOT NULL,
-    sentence TEXT NOT NULL, system_a TEXT NOT NULL, system_b TEXT, PRIMARY KEY (listener, position));
-CREATE TABLE votes (
-    listener INTEGER NOT NULL, position INTEGER NOT NULL, question TEXT NOT NULL, answer INTEGER NOT NULL,
-    time REAL NOT NULL, simulated INTEGER NOT NULL, PRIMARY KEY (listener, position, question),
-    FOREIGN KEY (listener, position) REFERENCES trials)
-"""
-
-
-class Vote(NamedTuple):
-    trial: Trial
-    answers: dict[str, int]  # by question, as given: in a pair, above zero favours B
-    time: float
-    seconds: Seconds  # since the listener's last vote, by the server's clock
-
-
-@dataclass
-class Listener:
-    number: int
-    code: str
-    simulated: bool
-    started: float
-    trials: list[Trial]
-    votes: list[Vote] = field(default_factory=list)  # for the first so many trials
-
-    @property
-    def finished(self) -> bool:
-        return len(self.votes) == len(self.trials)
-
-    def note(self, answers: dict[str, int], when: float) -> None:
-        since = self.votes[-1].time if self.votes else self.started
-        self.votes.append(Vote(self.trials[len(self.votes)], answers, when, when - since))
 
 
 class VoteStore:
+    """A listener is known by a token: the id in their link, or else a random one from a cookie."""
+
     def __init__(self, path: Path, study: Study) -> None:
         """Creates the file if there is none."""
-        self._path, self._study, self._identity = path, study, study.identity
+        self._path, self._study, self._design, self._identity = path, study, study.design, study.identity
         self._turn = threading.Lock()  # fairer than SQLite's own waiting, which polls
-        with _transaction(path, "rwc") as db:
-            if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
-                for statement in _SCHEMA.split(";"):
-                    db.execute(statement)
-                db.execute("INSERT INTO study VALUES (?)", [self._identity])
-                db.execute(f"PRAGMA user_version = {FORMAT}")
-            self._check(db)
+        with database.transaction(path, self._identity, "rwc"):
+            pass
 
-    def enrol(self, *, simulated: bool) -> str:
-        """A new listener's secret token. Only its hash is kept."""
-        token = secrets.token_urlsafe(32)
+    def enrol(
+        self, token: str, *, simulated: bool, about: Mapping[str, str] | None = None
+    ) -> Listener | None:
+        """In the first free place, or None if the study is full. A known token gets its own listener back."""
         with self._open() as db:
-            (slot,) = db.execute("SELECT count(*) FROM listeners WHERE simulated = ?", [simulated]).fetchone()
-            _insert_listener(
-                db, token, Listener(0, new_code(), simulated, time.time(), plan(self._study, slot))
+            if known := self._find(db, token):
+                return known
+            held = self._places(db, simulated)
+            if self._fill(held):
+                return None
+            taken = set(held.values())
+            slot = next(slot for slot in count() if slot not in taken)
+            listener = Listener(0, new_code(), simulated, time.time(), plan(self._study, slot), slot=slot)
+            listener.id, listener.about = (
+                token if self._design.listener_parameter else None,
+                dict(about or {}),
             )
-        return token
+            database.insert_listener(db, _hashed(token), listener)
+        return listener
+
+    def is_full(self) -> bool:
+        with self._open() as db:
+            return self._fill(self._places(db, simulated=False))
 
     def find(self, token: str) -> Listener | None:
         with self._open() as db:
-            return _find(db, token)
+            return self._find(db, token)
 
     def record(self, token: str, position: int, answers: dict[str, int]) -> Listener | None:
         """Store the answers if this trial is the one that is due. Otherwise nothing changes."""
         with self._open() as db:
-            listener = _find(db, token)
-            if listener and not listener.finished and position == len(listener.votes):
+            listener = self._find(db, token)
+            if listener and listener.stage(self._design) == "trial" and position == len(listener.votes):
                 listener.note(answers, time.time())
-                _insert_vote(db, listener, position)
+                database.insert_vote(db, listener, position)
+                database.update_listener(db, listener, time.time())
+        return listener
+
+    def record_headphones(self, token: str, position: int, answer: int) -> Listener | None:
+        """Likewise. One who fails the check frees their place at once."""
+        with self._open() as db:
+            listener = self._find(db, token)
+            if listener and (listener.stage(self._design), len(listener.headphones)) == (
+                "headphones",
+                position,
+            ):
+                listener.headphones.append(
+                    answer == headphones.right_answer(listener.secret(position, "ears"))
+                )
+                failed = listener.stage(self._design) == "no_headphones"
+                database.update_listener(db, listener, None if failed else time.time())
         return listener
 
     def add(self, listeners: Sequence[Listener]) -> None:
         """Whole sittings at once."""
         with self._open() as db:
             for listener in listeners:
-                _insert_listener(db, secrets.token_urlsafe(32), listener)
+                database.insert_listener(db, _hashed(new_token()), listener)
                 for position in range(len(listener.votes)):
-                    _insert_vote(db, listener, position)
-
-    def listeners(self) -> list[Listener]:
-        with self._open() as db:
-            return [_read(db, row) for row in db.execute("SELECT * FROM listeners ORDER BY 1").fetchall()]
+                    database.insert_vote(db, listener, position)
 
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
-        with self._turn, _transaction(self._path, "rw") as db:
-            self._check(db)
+        with self._turn, database.transaction(self._path, self._identity) as db:
             yield db
 
-    def _check(self, db: sqlite3.Connection) -> None:
-        if (version := db.execute("PRAGMA user_version").fetchone()[0]) != FORMAT:
-            raise InputError(
-                f"{self._path}: its format is {version}, and this version reads {FORMAT}; upgrade ttsprosody"
-            )
-        if db.execute("SELECT identity FROM study").fetchone() != (self._identity,):
-            raise InputError(f"{self._path}: these votes are for another study; move them back to its folder")
+    def _find(self, db: sqlite3.Connection, token: str) -> Listener | None:
+        listener = next(iter(database.select_listeners(db, "token_hash = ?", _hashed(token))), None)
+        if listener and self._design.max_listeners:
+            held = self._places(db, listener.simulated)
+            listener.displaced = listener.number not in held and self._fill(held)
+        return listener
+
+    def _places(self, db: sqlite3.Connection, simulated: bool) -> dict[int, int]:
+        """By the listener who holds each: one who finished or answered lately, and was not excluded."""
+        query = """SELECT listener, slot FROM listeners
+            WHERE simulated = ? AND excluded IS NULL AND (finished OR held_since > ?)"""
+        return dict(db.execute(query, [simulated, time.time() - 60 * self._design.dropout_minutes]))
+
+    def _fill(self, places: Mapping[int, int]) -> bool:
+        return self._design.max_listeners is not None and len(places) >= self._design.max_listeners
+
+
+def read_listeners(path: Path, study: Study) -> list[Listener]:
+    if not path.exists():
+        return []
+    with database.snapshot(path, study.identity) as db:
+        return database.select_listeners(db)
+
+
+def cmos_exclude(study: PathLike, listener: str | int, reason: str | None) -> None:
+    """Leave a listener out of the results of the folder `study`, and free their place. Their votes are kept.
+
+    listener: the id from their link or their own code; in a study with no ids, also their number.
+    reason: what the report says of it. None lets the listener back in.
+    """
+    made, path, name = load_study(study), Path(study, VOTES), str(listener).strip()
+    if reason is not None and not (reason := " ".join(reason.split())):
+        raise InputError('the reason is empty; give one for the report, such as "pilot run"')
+    found = [one for one in read_listeners(path, made) if name in (one.id or str(one.number), one.code)]
+    if len(found) != 1:
+        kind = "id" if made.design.listener_parameter else "number"
+        raise InputError(f"{study}: no listener is {name!r}; give the {kind} or the code from listeners.csv")
+    with database.transaction(path, made.identity) as db:
+        db.execute("UPDATE listeners SET excluded = ? WHERE listener = ?", [reason, found[0].number])
+
+
+def new_token() -> str:
+    return secrets.token_urlsafe(32)
 
 
 def new_code() -> str:
@@ -128,58 +148,10 @@ def new_code() -> str:
 def count_votes(path: Path) -> int:
     if not path.exists() or not path.stat().st_size:
         return 0
-    with _transaction(path, "rw") as db:
+    with database.connected(path) as db:
         return db.execute("SELECT count(*) FROM votes").fetchone()[0]
 
 
-@contextmanager
-def _transaction(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
-    address = f"{path.absolute().as_uri()}?mode={mode}"
-    try:
-        with closing(sqlite3.connect(address, uri=True, timeout=30, isolation_level=None)) as db:
-            db.execute("PRAGMA synchronous = EXTRA")
-            db.execute("BEGIN IMMEDIATE")
-            yield db
-            db.execute("COMMIT")
-    except sqlite3.Error as error:
-        raise InputError(f"{path}: cannot use the votes ({error}); check the file and its folder") from error
-
-
 def _hashed(token: str) -> str:
+    """A cookie's token is a secret, so only this is kept."""
     return sha256(token.encode(errors="replace")).hexdigest()
-
-
-def _find(db: sqlite3.Connection, token: str) -> Listener | None:
-    row = db.execute("SELECT * FROM listeners WHERE token_hash = ?", [_hashed(token)]).fetchone()
-    return _read(db, row) if row else None
-
-
-def _read(db: sqlite3.Connection, row: tuple[int, str, str, int, float]) -> Listener:
-    number, _, code, simulated, started = row
-    query = "SELECT kind, sentence, system_a, system_b FROM trials WHERE listener = ? ORDER BY position"
-    trials = [Trial(kind, name, (a, b) if b else (a,)) for kind, name, a, b in db.execute(query, [number])]
-    listener = Listener(number, code, bool(simulated), started, trials)
-    query = "SELECT position, question, answer, time FROM votes WHERE listener = ? ORDER BY position, rowid"
-    for position, question, answer, when in db.execute(query, [number]):
-        if position == len(listener.votes):
-            listener.note({}, when)
-        listener.votes[position].answers[question] = answer
-    return listener
-
-
-def _insert_listener(db: sqlite3.Connection, token: str, listener: Listener) -> None:
-    values = _hashed(token), listener.code, listener.simulated, listener.started
-    listener.number = db.execute("INSERT INTO listeners VALUES (NULL, ?, ?, ?, ?)", values).lastrowid or 0
-    rows = [
-        (listener.number, position, trial.kind, trial.sentence, *(*trial.systems, None)[:2])
-        for position, trial in enumerate(listener.trials)
-    ]
-    db.executemany("INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?)", rows)
-
-
-def _insert_vote(db: sqlite3.Connection, listener: Listener, position: int) -> None:
-    vote = listener.votes[position]
-    rows = [
-        (listener.number, position, *answer, vote.time, listener.simulated) for answer in vote.answers.items()
-    ]
-    db.executemany("INSERT INTO votes VALUES (?, ?, ?, ?, ?, ?)", rows)

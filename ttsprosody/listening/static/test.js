@@ -5,6 +5,8 @@ const RETRY_MS = 2000;
 const one = (selector, root = document) => root.querySelector(selector);
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 
+const words = JSON.parse(document.body.dataset.words);
+const usesCookie = "cookie" in document.body.dataset;
 let state = JSON.parse(document.body.dataset.state);
 let screen = null;
 let clips = [];
@@ -15,7 +17,8 @@ async function ask(path, body) {
   const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
   for (;;) {
     try {
-      const response = await fetch(path, body && post);
+      // The query holds the listener's id, if the study has ids.
+      const response = await fetch(path + location.search, body && post);
       if (response.status < 500) {
         const content = await response.blob();
         one("#problem").textContent = "";
@@ -27,7 +30,7 @@ async function ask(path, body) {
     } catch {
       // The connection failed, which is handled below like a server's fault.
     }
-    one("#problem").textContent = "The server is not answering. Your earlier answers are saved. Trying again…";
+    one("#problem").textContent = words.no_server;
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
 }
@@ -52,7 +55,11 @@ class Clip {
   }
 
   async load() {
-    this.audio.src = URL.createObjectURL(await ask(`audio/${state.position}/${this.button.dataset.side}`));
+    const path =
+      screen.id === "headphones"
+        ? `headphones/${state.headphones}`
+        : `audio/${state.position}/${this.button.dataset.side}`;
+    this.audio.src = URL.createObjectURL(await ask(path));
     this.loaded = true;
     refresh();
   }
@@ -63,16 +70,16 @@ class Clip {
     if (wasPlaying) return;
     this.audio.currentTime = 0;
     this.audio.play().catch((error) => {
-      if (error.name !== "AbortError") one("#problem").textContent = "The sound did not play. Please try again.";
+      if (error.name !== "AbortError") one("#problem").textContent = words.no_sound;
     });
   }
 
   draw(mayPlay) {
     const playing = !this.audio.paused;
-    const idle = this.heard ? "✓ Heard" : mayPlay ? "Play" : "After A";
+    const idle = this.heard ? words.heard : mayPlay ? words.play : words.after_a;
     this.button.disabled = !this.loaded || !mayPlay;
     this.button.classList.toggle("playing", playing);
-    one(".status", this.button).textContent = !this.loaded ? "Loading" : playing ? "Playing" : idle;
+    one(".status", this.button).textContent = !this.loaded ? words.loading : playing ? words.playing : idle;
     one(".played", this.button).style.width = playing ? `${(100 * this.audio.currentTime) / this.audio.duration}%` : 0;
   }
 
@@ -91,7 +98,7 @@ function refresh() {
   clips.forEach((clip, index) => clip.draw(index === 0 || clips[0].heard));
   const heard = clips.every((clip) => clip.heard);
   all("fieldset", screen).forEach((question) => (question.disabled = !heard || busy));
-  one(".next", screen).disabled = busy || !heard || answers().includes(undefined);
+  all(".next", screen).forEach((next) => (next.disabled = busy || !heard || answers().includes(undefined)));
 }
 
 function show(name) {
@@ -106,33 +113,72 @@ function show(name) {
   scrollTo(0, 0);
 }
 
-function showNext() {
+function count(heading, wording, number, total) {
+  one(heading).textContent = wording.replaceAll("{number}", number).replaceAll("{total}", total);
+}
+
+function showHeadphones() {
+  const trials = Number(one("#headphones").dataset.trials);
+  count("#headphones h1", words.headphones, (state.headphones % trials) + 1, trials);
+  one("#headphones .notice").hidden = state.headphones !== trials;
+  show("headphones");
+}
+
+function showTrial() {
+  const { position, practice, total } = state;
+  if (position < practice) count("#trial h1", words.practice, position + 1, practice);
+  else count("#trial h1", words.trial, position - practice + 1, total - practice);
+  one("#trial").classList.toggle("practice", position < practice);
+  Object.assign(one("progress"), { max: total, value: position });
+  show("trial");
+}
+
+function showEnd() {
   one("#code").textContent = state.code;
-  one("#trial h1").textContent = `Trial ${state.position + 1} of ${state.total}`;
-  Object.assign(one("progress"), { max: state.total, value: state.position });
-  show(state.code ? "done" : "trial");
+  one("#refused p").textContent = words[state.stage];
+  all(".back").forEach((link) => Object.assign(link, { href: state.url ?? "", hidden: !state.url }));
+  show(state.stage === "done" ? "done" : "refused");
+}
+
+/** The screen that the server says is due. */
+function showStage() {
+  if (state.stage === "consent") show("consent");
+  else if (state.stage === "headphones") showHeadphones();
+  else if (state.stage !== "trial") showEnd();
+  else if (state.position === 0 && one("#instructions")) show("instructions");
+  else showTrial();
 }
 
 function resume() {
-  if (!state) show("consent");
-  else if (state.position === 0) show("volume");
-  else showNext();
+  const beginning = ["headphones", "trial"].includes(state.stage) && state.position === 0;
+  if (beginning) show("volume");
+  else showStage();
+}
+
+async function join() {
+  const about = Object.fromEntries(all("[data-name]").map((field) => [field.dataset.name, field.value]));
+  // A browser that a program drives says so, and its votes are marked as simulated.
+  await send("listeners", { consent: true, simulated: navigator.webdriver === true, about });
+  resume();
 }
 
 const submitted = {
-  async consent() {
-    if (!navigator.cookieEnabled) {
-      one("#problem").textContent = "Please allow cookies for this page. One keeps your place in the test.";
-      return;
-    }
-    // A browser that a program drives says so, and its votes are marked as simulated.
-    await send("listeners", { consent: true, simulated: navigator.webdriver === true });
-    resume();
+  consent() {
+    if (usesCookie && !navigator.cookieEnabled) one("#problem").textContent = words.no_cookies;
+    else if (one("#about")) show("about");
+    else join();
   },
-  volume: showNext,
+  about: join,
+  volume: showStage,
+  async headphones() {
+    await send("headphones", { position: state.headphones, answer: Number(answers()[0]) });
+    showStage();
+  },
+  instructions: showTrial,
   async trial() {
     await send("votes", { position: state.position, answers: answers().map(Number) });
-    showNext();
+    showStage();
+    if (state.stage === "done" && state.url) location.assign(state.url);
   },
   done: () => show("consent"),
 };
@@ -160,5 +206,5 @@ document.addEventListener("keydown", (event) => {
 });
 
 // Listeners take turns only at the experimenter's own machine.
-one("#done .next").hidden = !["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
+one("#done .next").hidden = !usesCookie || !["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
 resume();

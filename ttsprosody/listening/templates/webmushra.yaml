@@ -1,4 +1,4 @@
-testname: {{ title | tojson }}
+testname: {{ text(design.title) }}
 testId: {{ name }}
 bufferSize: 2048
 stopOnErrors: true
@@ -7,12 +7,12 @@ remoteService: service/write.php
 pages:
   - type: generic
     id: welcome
-    name: {{ title | tojson }}
-    content: {{ consent | tojson }}
+    name: {{ markup(words.welcome) }}
+    content: {{ markup((design.consent ~ "\n\n" ~ design.instructions | trim)) }}
   - type: volume
     id: volume
-    name: Volume
-    content: Set a comfortable volume, and leave it there.
+    name: {{ markup(words.volume) }}
+    content: {{ markup(words.volume_help) }}
     stimulus: {{ pages[0].file }}
     defaultVolume: 0.5
   -
@@ -20,20 +20,39 @@ pages:
 {% for page in pages %}
     - type: likert_single_stimulus
       id: {{ page.id }}
-      name: Listen and rate
-      content: {{ (("You will hear A, then B. " if scale.paired else "") ~ page.question) | tojson }}
+      name: {{ markup(design.title) }}
+      content: {{ markup((words.a_then_b ~ " " if design.scale.paired else "") ~ page.question) }}
       mustRate: true
       mustPlayback: ended
       stimuli:
         {{ page.id }}: {{ page.file }}
       response:
-{% for value, label in scale.answers.items() %}
-        - value: "{{ value }}"
-          label: {{ label | tojson }}
+{% for value in design.scale.answers %}
+        - value: '{{ value }}'
+          label: {{ markup(words.answers[loop.index0]) }}
 {% endfor %}
 {% endfor %}
   - type: finish
-    name: Thank you
-    content: Send your answers to finish.
+    name: {{ markup(words.thanks) }}
+    content: {{ markup(words.send) }}
+    popupContent: {{ markup(words.code ~ " " ~ design.completion_code if design.completion_code else words.close) }}
     showResults: false
     writeResults: true
+    questionnaire:
+      - type: text
+        name: listener_id
+        label: {{ markup(words.listener_id) }}
+{% for key, asked in design.listener_questions.items() %}
+      - type: {{ "likert" if asked.choices else "text" }}
+        name: about_{{ key }}
+        label: {{ markup(asked.question) }}
+        optional: {{ "false" if asked.required else "true" }}
+{% if asked.choices %}
+        response:
+{% for choice in asked.choices %}
+{# It puts the value in an attribute, between single quotes. #}
+          - value: {{ text(attribute(choice)) }}
+            label: {{ markup(choice) }}
+{% endfor %}
+{% endif %}
+{% endfor %}

@@ -1,0 +1,74 @@
+import re
+import shutil
+from importlib.metadata import version
+
+import numpy as np
+import pytest
+from running import refusal, succeeds
+
+import ttsprosody
+from ttsprosody.listening.example import cmos_example
+from ttsprosody.listening.plan import minutes
+from ttsprosody.listening.provenance import CHECKSUM, resolved_settings
+from ttsprosody.listening.recipe import read_recipe
+from ttsprosody.listening.reporting import cmos_report
+from ttsprosody.listening.study import load_study
+from ttsprosody.synthesis.config import Use, options_for
+
+
+@pytest.mark.parametrize(
+    ("asked", "text"),
+    [
+        ({}, "Is it far?"),
+        ({"model": "chatr", "seed": 3, "options": {"beam": "5"}}, "Is it far?"),
+        ({"model": "engine", "engine_voice": "en-gb"}, "Is it far?"),
+        ({"language": "ru"}, "Это далеко?"),
+        ({"language": "vi"}, "Có xa không?"),
+    ],
+)
+def test_the_record_names_every_choice_and_gives_the_same_sound(asked, text):
+    settings = resolved_settings(asked)
+    assert settings.pop(CHECKSUM) and settings.keys() == options_for(Use.SAY).keys()
+    assert all(settings[name] for name in ("engine", "engine_voice", "voice", "model", "rhythm", "renderer"))
+    assert np.array_equal(ttsprosody.say(text, **settings).samples, ttsprosody.say(text, **asked).samples)
+
+
+def test_a_voice_that_was_rebuilt_under_its_name_has_another_checksum(tmp_path):
+    shipped = ttsprosody.voices()[0].folder
+    copy = {"voice": str(shutil.copytree(shipped, tmp_path / shipped.name)), "model": "line"}
+    assert resolved_settings(copy)[CHECKSUM] == resolved_settings({})[CHECKSUM]
+    (tmp_path / shipped.name / "tilt.npz").write_bytes(b"other")
+    assert resolved_settings(copy)[CHECKSUM] != resolved_settings({})[CHECKSUM]
+
+
+def test_the_example_is_ready_and_its_report_says_what_it_tests(tmp_path):
+    succeeds("cmos", "example", made := tmp_path / "study")
+    study, voice = load_study(made), ttsprosody.voices()[0]
+    assert 9 <= minutes(study) <= 11
+    assert {name.partition("-")[0] for name in study.sentences} == {
+        "statement",
+        "question",
+        "contrast",
+        "long",
+    }
+    text = cmos_report(made).text
+    for row in (
+        ["ttsprosody", *[version("ttsprosody")] * 4],
+        ["engine", *["espeak"] * 4],
+        ["engine_voice", *["en-us"] * 4],
+        ["voice", *[voice.folder.name] * 4],
+        ["model", "engine", voice.default_model, "accent-groups", "chatr"],
+        ["rhythm", "engine", "voice", "voice", "voice"],
+        ["renderer", *[options_for(Use.SAY)["renderer"].default] * 4],
+        ["seed", *["none"] * 4],
+    ):
+        assert row in [line.split() for line in text.splitlines()]
+    assert f"espeakng-loader {version('espeakng-loader')}" in (made / "report.html").read_text()
+
+    # The lines that it offers work once they are no longer comments.
+    (made / "study.toml").write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", (made / "study.toml").read_text()))
+    design = read_recipe(made / "study.toml").design
+    assert (design.listener_parameter, design.words) == ("PROLIFIC_PID", study.design.words)
+    assert "would be lost" in refusal("cmos", "example", made)
+    with pytest.raises(ttsprosody.InputError, match="choose from chatr-subcosts"):
+        cmos_example(tmp_path / "other", "none")

@@ -1,0 +1,59 @@
+"""What the test page is sent: its words, the listener's place, and clips that give nothing away."""
+
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from ttsprosody.audio.sound import read_sound, wav_bytes
+from ttsprosody.listening import headphones
+from ttsprosody.listening.listeners import Listener
+from ttsprosody.listening.plan import minutes
+from ttsprosody.listening.study import Design, Study
+from ttsprosody.listening.words import completed, direction
+
+LONGEST_ANSWER = 200  # characters, to a question about the listener
+
+
+def fixed_parts(study: Study) -> dict[str, Any]:
+    """The template's values that are the same for everyone."""
+    words = completed(study.design.words, study.design.scale)
+    return {
+        "design": study.design,
+        "words": words | {"duration": words["duration"].replace("{minutes}", str(minutes(study)))},
+        "direction": direction(words["language"]),
+        "headphone_trials": headphones.TRIALS,
+        "longest_answer": LONGEST_ANSWER,
+    }
+
+
+def state(listener: Listener, design: Design) -> dict[str, Any]:
+    """The code and the address that earn the listener's pay are told only at the end."""
+    stage = listener.stage(design)
+    code = (design.completion_code or listener.code) if stage == "done" else None
+    url = {"done": design.completion_url, "no_headphones": design.screenout_url}.get(stage)
+    for blank, value in ("{id}", listener.id), ("{code}", code):
+        url = url and url.replace(blank, quote(value or "", safe=""))
+    return {
+        "stage": stage,
+        "headphones": len(listener.headphones),
+        "practice": sum(trial.kind == "practice" for trial in listener.trials),
+        "position": len(listener.votes),
+        "total": len(listener.trials),
+        "code": code,
+        "url": url,
+    }
+
+
+def disguised(study: Study, stimuli: Path, sentence: str, system: str, secret: str) -> bytes:
+    """As long as the sentence's longest version, and with its own noise in the last bit.
+
+    So neither length nor checksum shows that two clips are the same, or that one was heard before.
+    """
+    versions = study.stimuli[sentence]
+    samples, rate = read_sound(stimuli / versions[system].file)
+    frames = round((max(version.seconds for version in versions.values()) + 0.001) * rate)
+    noise = np.random.default_rng(list(sha256(secret.encode()).digest())).integers(-1, 2, frames)
+    return wav_bytes(np.pad(samples, (0, frames - len(samples))) + noise / 32767, rate)

@@ -1,0 +1,88 @@
+"""What a study tested, in enough detail to publish it and to make it again."""
+
+import math
+import platform
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import asdict
+from hashlib import sha256
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from ttsprosody.core.errors import log
+from ttsprosody.core.files import read_bytes
+from ttsprosody.core.options import pick_options
+from ttsprosody.listening.recipe import Recipe
+from ttsprosody.listening.study import SPOILT
+from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig, Use, options_for
+from ttsprosody.synthesis.narrators import Narrators
+
+CHECKSUM = "checksum"  # of the voice's files or of the ready audio; the one setting that `say` does not take
+
+
+def study_settings(recipe: Recipe) -> dict[str, dict[str, Any]]:
+    """By system."""
+    if recipe.swap:
+        corpus = {key: str(value) for key, value in recipe.swap.items()}
+        return {name: corpus | {"renderer": "world", "seed": recipe.design.seed} for name in recipe.sources}
+    sources = recipe.sources | ({SPOILT: {"folder": str(recipe.gold_folder)}} if recipe.gold_folder else {})
+    settings = {name: resolved_settings(source) for name, source in sources.items()}
+    timbres = {
+        (
+            one["engine"],
+            one["engine_voice"],
+            one["renderer"],
+            *map(one["options"].get, ("waveform", "vocode")),
+        )
+        for one in settings.values()
+        if "engine" in one
+    }
+    if len(timbres) > 1:
+        log.warning(f"{recipe.path}: the systems' engines or waveforms differ, so more than prosody differs")
+    return settings
+
+
+def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
+    """Every option of `say`, with what each default turned out to mean."""
+    if "folder" in source:
+        return {**source, CHECKSUM: _checksum(Path(source["folder"]))}
+    config = SynthesisConfig.of(Use.SAY, source)
+    engine, voice, own_tune = Narrators(config).default
+    model = config.model or (ENGINE_MODEL if own_tune else voice.default_model)
+    kinds = [engine.Options] if own_tune else [voice.model(model).Options, engine.Options]
+    options = {name: v for kind in kinds for name, v in asdict(pick_options(kind, config.options)).items()}
+    better = not engine.learned_rhythm and voice.knows_rhythm(engine.language)
+    return {name: getattr(config, name) for name in options_for(Use.SAY)} | {
+        "engine_voice": engine.name or config.engine_voice,
+        "voice": config.voice or voice.folder.name,
+        "model": model,
+        "language": config.language or engine.language,
+        "rhythm": config.rhythm or ("voice" if better else "engine"),
+        # NaN leaves a weight to the voice, which the checksum covers.
+        "options": dict(config.options)
+        | {name: v for name, v in options.items() if not (isinstance(v, float) and math.isnan(v))},
+        CHECKSUM: _checksum(voice.folder),
+    }
+
+
+def software(engines: Iterable[str]) -> dict[str, str]:
+    """The versions of ttsprosody, of Python, and of the packages that it and those engines' extras need."""
+    versions, extras = {"python": platform.python_version()}, {None, *engines}
+    with suppress(metadata.PackageNotFoundError):  # a checkout that was never installed
+        versions = {"ttsprosody": metadata.version("ttsprosody")} | versions
+        for requirement in metadata.requires("ttsprosody") or []:
+            extra = re.search(r"extra == .(\w+)", requirement)
+            if (extra and extra[1]) in extras:
+                with suppress(metadata.PackageNotFoundError):
+                    name = re.split(r"[^\w.-]", requirement)[0]
+                    versions[name] = metadata.version(name)
+    return versions
+
+
+def _checksum(folder: Path) -> str:
+    digest = sha256()
+    for path in sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] != "."):
+        digest.update(read_bytes(path))
+    return digest.hexdigest()[:12]

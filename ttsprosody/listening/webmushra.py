@@ -1,0 +1,60 @@
+"""A study laid out for webMUSHRA."""
+
+import re
+from hashlib import sha256
+from html import escape
+from pathlib import Path
+
+import numpy as np
+
+from ttsprosody.audio.sound import read_sound, wav_bytes
+from ttsprosody.core.files import make_folder
+from ttsprosody.listening.plan import scored_trials
+from ttsprosody.listening.study import STIMULI, Study
+from ttsprosody.listening.tables import TEMPLATES, csv_text
+from ttsprosody.listening.words import completed
+
+
+def write_webmushra(folder: Path, study: Study) -> None:
+    """It has no comparison scale, so each pair is one sound, A then B, on a Likert page.
+
+    Its sides are fixed, so there are two configurations that mirror each other.
+    """
+    root, name, design = folder / "webmushra", f"study-{study.identity[:8]}", study.design
+    audio = make_folder(root / "configs" / "resources" / "audio" / name)
+    key = []
+    for half in (1, 2):
+        pages = []
+        for trial in scored_trials(study, half - 1, len(study.sentences)):
+            files = [study.stimuli[trial.sentence][system].file for system in trial.systems]
+            sound = audio / f"{sha256(''.join(files).encode()).hexdigest()[:16]}.wav"
+            samples = np.concatenate([read_sound(folder / STIMULI / file)[0] for file in files])
+            # It sends each channel to one speaker, so a single channel would reach only the left ear.
+            sound.write_bytes(wav_bytes(np.column_stack([samples, samples]), study.rate))
+            for number, (question, wording) in enumerate(design.questions.items(), 1):
+                page, path = f"t{sound.stem}q{number}", sound.relative_to(root).as_posix()
+                pages.append({"id": page, "file": path, "question": wording})
+                key.append((page, question, trial.sentence, *(*trial.systems, "")[:2]))
+        config = TEMPLATES.get_template("webmushra.yaml").render(
+            name=f"{name}-{half}",
+            design=design,
+            words=completed(design.words, design.scale),
+            pages=sorted(pages, key=lambda page: page["id"]),
+            text=_text,
+            markup=_markup,
+            attribute=escape,
+        )
+        (root / "configs" / f"{name}-{half}.yaml").write_text(config, "utf-8")
+    table = csv_text(("trial_id", "question", "sentence", "system_a", "system_b"), dict.fromkeys(key))
+    (root / "key.csv").write_text(table, "utf-8-sig")
+
+
+def _text(words: str) -> str:
+    """In single quotes, which need no backslash: its YAML reader garbles what those escape."""
+    printable = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]", " ", words)
+    return "'" + printable.replace("'", "''") + "'"
+
+
+def _markup(words: str) -> str:
+    """For the places that it shows as HTML, which are all but the test's name."""
+    return _text(escape(words.strip(), quote=False).replace("\n", "<br>"))
