@@ -119,6 +119,7 @@ def test_memory_does_not_grow_with_the_text():
         return most
 
     short, long = "One more sentence here. " * 400, "One more sentence here. " * 4000
+    peak(short)  # patterns are compiled when first needed
     assert peak(long) < peak(short) + len(long) / 4
 
 

@@ -36,10 +36,33 @@ def say_as(kind, text, options=""):
         ("telephone", "", "+1 (55) 01-2 x9", "plus one, five five, zero one, two, extension nine"),
         ("telephone", "", "5550123", "five five five, zero one two three"),
         ("cardinal", 'xml:lang="de"', "1.000,5", "1.000,5"),
-        ("ordinal", 'xml:lang="es"', "3", "3º"),
+        ("ordinal", 'xml:lang="es"', "3", "tercero"),
         ("date", 'xml:lang="es"', "2024-03-05", "5 de marzo de 2024"),
         ("time", 'xml:lang="de"', "14:30", "14 Uhr 30"),
         ("digits", 'xml:lang="fr"', "12", "1 2"),
+        ("ordinal", 'xml:lang="fr"', "3", "troisième"),
+        ("ordinal", 'xml:lang="fr"', "1re", "première"),
+        ("ordinal", 'xml:lang="ru"', "23", "двадцать третий"),
+        ("ordinal", 'xml:lang="ru" format="feminine"', "3", "третья"),
+        ("ordinal", 'xml:lang="pl"', "3", "trzeci"),
+        ("date", 'xml:lang="pl"', "2025-03-09", "9 marca 2025"),
+        ("fraction", "", "3/4", "three quarters"),
+        ("fraction", "", "3+1/2", "three and a half"),
+        ("fraction", "", "2/9", "two ninths"),
+        ("fraction", 'xml:lang="fr"', "2/3", "2 tiers"),
+        ("fraction", 'xml:lang="ru"', "3/5", "три пятых"),
+        ("currency", 'language="en-US"', "$42.01", "forty two dollars and one cent"),
+        ("currency", "", "20 SEK", "20 Swedish kronor"),
+        ("currency", 'xml:lang="de"', "1.200,50 €", "1200 Euro 50"),
+        ("unit", "", "10 foot", "10 feet"),
+        ("unit", "", "1/2 in", "one half of an inch"),
+        ("unit", 'xml:lang="ru"', "5 km/h", "5 километров в час"),
+        ("duration", "", "01:18:30", "one hour eighteen minutes and thirty seconds"),
+        ("duration", 'format="m:s"', "5:01", "five minutes and one second"),
+        ("time", "", "1'21\"", "one minute and twenty one seconds"),
+        ("address", "", "1600 St. John St, Kent, WA", "sixteen hundred Saint John Street, Kent, [W] [A]"),
+        ("interjection", "", "Wow!", "Wow!"),
+        ("expletive", "", "darn", "♪bleep.flac"),
     ],
 )
 def test_expansion(said, caplog, kind, options, text, script):
@@ -49,7 +72,7 @@ def test_expansion(said, caplog, kind, options, text, script):
 
 @pytest.mark.parametrize(
     ("kind", "text"),
-    [("date", "2/30/2020"), ("time", "25:61"), ("cardinal", "many"), ("cardinal", "1,5"), ("unit", "5 kg")],
+    [("date", "2/30/2020"), ("time", "25:61"), ("cardinal", "many"), ("cardinal", "1,5"), ("colour", "red")],
 )
 def test_what_does_not_fit_is_read_as_text(said, caplog, kind, text):
     assert said(say_as(kind, text)) == text

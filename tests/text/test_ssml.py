@@ -210,7 +210,7 @@ def test_audio_plays_only_sound_files_under_the_folder(said, caplog, tmp_path):
         ('<break strength="huge"/>', "x-strong"),
         ('<break time="1s">', "<break> from line 2 is not closed"),
         ("<break time=“1s”/>", "straight quotes"),
-        ('<prosody rate="0%">a</prosody>', "limit"),
+        ('<prosody rate="5%">a</prosody>', "limit"),
         ('<prosody rate="nan">a</prosody>', "not understood"),
         ('<prosody duration="0s">a</prosody>', "limit"),
         ('<prosody pitch="-100%">a</prosody>', "limit"),

@@ -66,7 +66,7 @@ _AFTER_GERMAN_ORDINAL = r"""(?x)
 
 @cache
 def _kinds(language: str) -> dict[str, str]:
-    lists = _LISTS.get(language, {"leading": "dr prof mr mrs", "closing": "etc"})
+    lists = _LISTS.get(language, {"leading": "dr prof mr mrs"})
     return {word: kind for kind, words in lists.items() for word in words.split()}
 
 

@@ -16,7 +16,7 @@ _STOPS = re.escape("".join(sign for sign, plain in PUNCTUATION.items() if plain 
 
 
 def switch_languages(pieces: Iterable[Text | Piece], text: str, source: str) -> Iterator[Text | Piece]:
-    """`text` is the whole document. What `xml:lang` or `voice` has given to a speaker stays theirs."""
+    """`text` is the whole document. What SSML gives to a voice by name stays with it."""
 
     @cache
     def language_of(script: str) -> str | None:
@@ -31,7 +31,7 @@ def switch_languages(pieces: Iterable[Text | Piece], text: str, source: str) -> 
         return language
 
     for piece in pieces:
-        if not isinstance(piece, Text) or piece.text.isascii() or _has_speaker(piece.context):
+        if not isinstance(piece, Text) or piece.text.isascii() or piece.context.style.speaker.name:
             yield piece
             continue
         marks = piece.marks
@@ -39,10 +39,6 @@ def switch_languages(pieces: Iterable[Text | Piece], text: str, source: str) -> 
             own = [(offset - start, mark) for offset, mark in marks if offset < end or end == len(piece.text)]
             marks = marks[len(own) :]
             yield Text(piece.text[start:end], _spoken_in(script and language_of(script), piece.context), own)
-
-
-def _has_speaker(context: Context) -> bool:
-    return bool(context.style.speaker.language or context.style.speaker.name)
 
 
 def _spoken_in(language: str | None, context: Context) -> Context:

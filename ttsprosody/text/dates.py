@@ -37,6 +37,10 @@ def date(text: str, form: str, language: str) -> str | None:
         return None
     name = (months[month - 1] if months else str(month)) if month else ""
     if base != "en":
+        from ttsprosody.text import foreign
+
+        if not months and day and month and year and (said := foreign.date(year, month, day, language)):
+            return said
         first = f"{day}." if base == "de" else "1er" if (base, day) == ("fr", 1) else str(day)
         parts = (first if day else "", name, fields.get("y", ""))
         return (" de " if base in ("es", "pt") else " ").join(filter(None, parts))

@@ -1,5 +1,6 @@
 """What a whole document shares: its name in messages, its warnings, its folder and its time limit."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,12 +20,23 @@ def quoted(value: str) -> str:
     return repr(value if len(value) <= 60 else f"{value[:60]}…")
 
 
+def _from_azure(attribute: str, value: str) -> str:
+    """There a percentage is a change even with no sign, a rate is half to double, and bare time is ms."""
+    number = re.fullmatch(r"([+-]?[0-9]{1,9}(?:\.[0-9]*)?)(%?)", value)
+    if number and number[2] and attribute == "rate":
+        return f"{min(max(float(number[1]), -50), 100):+f}%"
+    if number and number[2] and attribute == "volume":
+        return f"{float(number[1]):+f}%"
+    return f"{value}ms" if number and not number[2] and attribute == "time" else value
+
+
 @dataclass
 class Document:
     source: str
     folder: Path | None = None
     warnings: dict[str, str] = field(default_factory=dict)  # each message, and where it first arose
     seconds: Seconds = 0.0
+    azure: bool = False  # it was written for Azure, where some values mean something else
 
     def error(self, element: Element, message: str) -> InputError:
         return InputError(f"{self.source}:{element.line}: {message}")
@@ -36,7 +48,7 @@ class Document:
         """An empty attribute counts as absent."""
         value = element.attributes.get(attribute, "").strip()
         try:
-            return parse(value) if value else None
+            return parse(_from_azure(attribute, value) if self.azure else value) if value else None
         except InputError as error:
             raise self.error(element, f"<{element.tag}> {attribute}={quoted(value)} {error}") from None
 

@@ -3,7 +3,6 @@
 import re
 
 from ttsprosody.core.files import decode, is_legacy
-from ttsprosody.text.code_pages import code_page
 
 _ENCODING = re.compile(rb"""\s*+<\?xml\s[^<>]{0,200}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 _NAME = r"""(?:[\w.-]{1,40}:)?
@@ -50,5 +49,7 @@ def decode_document(data: bytes, source: str, language: str = "en") -> str:
     elif declared in ("iso-8859-1", "latin1", "latin-1") and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
         declared = "windows-1252"  # as browsers do, for its curly quotes
     if not declared and is_legacy(data):
+        from ttsprosody.text.code_pages import code_page
+
         declared = code_page(data, language)
     return decode(data, source, declared)

@@ -6,24 +6,28 @@ from itertools import accumulate
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.linguistics.lexicon import base_language
-from ttsprosody.text import dates, numbers
+from ttsprosody.text import dates, foreign, numbers, vendors
 from ttsprosody.text.document import quoted
 from ttsprosody.text.lexemes import split_long
 from ttsprosody.text.pieces import Context, DraftToken
 
 ALIASES = {
-    "characters": "characters character letters spell-out spell verbatim acronym",
+    "characters": "characters character letters spell-out spell verbatim acronym alphanumeric",
     "digits": "digits number_digit number:digits vxml:digits",
     "cardinal": "cardinal number vxml:number",
     "ordinal": "ordinal number:ordinal",
     "date": "date",
     "time": "time",
     "telephone": "telephone phone vxml:phone",
+    "fraction": "fraction",
+    "currency": "currency vxml:currency",
+    "unit": "unit measure",
+    "duration": "duration",
+    "address": "address",
 }
+BLEEPED = ("expletive", "bleep")
+ORDINARY = ("name", "interjection", "url", "email", "net")  # as text they are read well enough
 _KINDS = {alias: kind for kind, aliases in ALIASES.items() for alias in aliases.split()}
-_ORDINAL_ENDINGS = {"es": "º", "it": "º", "pt": "º", "fr": "e", "nl": "e"} | dict.fromkeys(
-    ("de", "da", "nb", "no", "fi", "hu", "tr"), "."
-)
 _LONGEST_VALUE = 200  # characters, of anything that is not spelled
 
 
@@ -34,7 +38,7 @@ def say_as(text: str, interpret_as: str, form: str, detail: str, *, context: Con
         raise InputError(f"interpret-as={quoted(interpret_as)} is not supported")
     if kind == "cardinal" and form in ("ordinal", "digits", "telephone"):  # SSML's early drafts
         kind = form
-    text = " ".join(unicodedata.normalize("NFC", text).split())
+    text = " ".join(unicodedata.normalize("NFC", text).replace("−", "-").split())
     if kind == "characters":
         words = _characters(text, detail, context)
     else:
@@ -60,7 +64,11 @@ def _expand(value: str, kind: str, form: str, detail: str, language: str) -> str
     if kind == "cardinal":
         return _cardinal(value, form, detail, english)
     if kind == "ordinal":
-        return _ordinal(value, base_language(language))
+        return _ordinal(value, form, language)
+    if kind == "time" and value.endswith(("'", '"')):  # Polly's minutes and seconds
+        kind = "duration"
+    if kind in vendors.READERS:
+        return vendors.READERS[kind](value, form, language)
     if kind == "telephone":
         return _telephone(value, english)
     return (dates.date if kind == "date" else dates.time)(value, form, language)
@@ -122,16 +130,15 @@ def _cardinal(value: str, point: str, separator: str, english: bool) -> str | No
     return f"{sign} {said}" + (f" point {numbers.digits(match[3])}" if match[3] else "")
 
 
-def _ordinal(value: str, language: str) -> str | None:
+def _ordinal(value: str, gender: str, language: str) -> str | None:
     value = str(numbers.from_roman(value) or value)
     match = re.fullmatch(r"(\d{1,3}(?:[,. ]?\d{3}){0,6})(-?[^\W\d]{1,3})?", value)
     if not match:
         return None
     number = int(re.sub(r"\D", "", match[1]))
-    if language == "en":
+    if base_language(language) == "en":
         return numbers.ordinal(number)
-    ending = "er" if (language, number) == ("fr", 1) else _ORDINAL_ENDINGS.get(language, "")
-    return f"{number}{match[2] or ending}"
+    return foreign.ordinal(number, language, (match[2] or "").lstrip("-"), gender)
 
 
 def _telephone(value: str, english: bool) -> str | None:

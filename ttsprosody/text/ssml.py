@@ -1,5 +1,6 @@
 """Walk an SSML document, checking all of it, into text with its context, breaks, marks and clips."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
@@ -12,7 +13,7 @@ from ttsprosody.text.markup import Element
 from ttsprosody.text.pieces import Context, Edge, Lexicon, Piece, Pronunciation, Text
 from ttsprosody.text.pls import read_lexicon
 from ttsprosody.text.pronounce import pronounce
-from ttsprosody.text.say_as import say_as
+from ttsprosody.text.say_as import BLEEPED, ORDINARY, say_as
 from ttsprosody.text.signs import clean
 from ttsprosody.text.styles import STYLES
 from ttsprosody.text.words import words_of
@@ -25,14 +26,14 @@ ATTRIBUTES = {
     "w": "",
     "token": "",
     "lang": "",
-    "voice": "name gender age variant languages",
+    "voice": "name gender age variant languages language",
     "prosody": "pitch range contour rate duration volume",
     "emphasis": "level",
     "break": "time strength",
     "mark": "name",
     "sub": "alias",
     "phoneme": "ph alphabet",
-    "say-as": "interpret-as format detail",
+    "say-as": "interpret-as format detail language",
     "audio": "src soundLevel",
     "lexicon": "uri type",
     "lookup": "ref",
@@ -40,11 +41,13 @@ ATTRIBUTES = {
 _UNSPOKEN = ("meta", "metadata", "desc")
 _OLD_NAMES = {"paragraph": "p", "sentence": "s"}
 _EDGES = {"speak": Edge.PARAGRAPH, "p": Edge.PARAGRAPH, "s": Edge.SENTENCE}
+_AZURE = re.compile(r"""xmlns:mstts|<mstts:|name\s*=\s*["'][a-z]{2,3}-[\w:-]{1,60}Neural""")
+_BLEEP = Path(__file__).with_name("bleep.flac")  # 1 kHz for 0.35 s
 
 
 def read_ssml(text: str, source: str, folder: Path | None, context: Context) -> list[Text | Piece]:
     root = markup.parse(text, source)
-    walk = _Walk(Document(source, folder))
+    walk = _Walk(Document(source, folder, azure=bool(_AZURE.search(text))))
     walk.content(root, replace(context, lexicons=walk.load_lexicons(root, context.language)))
     walk.end_text()
     for message, place in walk.document.warnings.items():
@@ -71,9 +74,15 @@ class _Walk:
         name = _OLD_NAMES.get(element.name, element.name)
         if name in _UNSPOKEN:
             return
+        if name == "bookmark" and "mark" in element.attributes:  # Azure's spelling
+            element, name = (
+                Element("mark", {"name": element.attributes["mark"]}, element.line, element.children),
+                "mark",
+            )
         self.check_support(element, name)
         if name == "mark":
             self.run.append(Text("", context, [(0, Mark(self.document.require(element, "name")))]))
+            self.content(element, context)
             return
         context = self.context_inside(element, name, context)
         self.part_words(name)
@@ -120,7 +129,7 @@ class _Walk:
 
     def context_inside(self, element: Element, name: str, context: Context) -> Context:
         style = STYLES[name](self.document, element, context.style) if name in STYLES else context.style
-        if language := element.attributes.get("xml:lang", "").strip():
+        if language := self.language_of(element, name):
             style = replace(style, speaker=replace(style.speaker, language=language))
         lexicons = context.lexicons
         if name == "lookup":
@@ -130,6 +139,11 @@ class _Walk:
             lexicons = (self.lexicons[ref], *lexicons)
         language, in_sentence = style.speaker.language or context.language, context.in_sentence or name == "s"
         return Context(language, style, lexicons, in_sentence, context.as_engine)
+
+    @staticmethod
+    def language_of(element: Element, name: str) -> str:
+        googles = element.attributes.get("language", "") if name in ("voice", "say-as") else ""
+        return element.attributes.get("xml:lang", googles).strip()
 
     def pause(self, element: Element, context: Context) -> None:
         strengths: tuple[Strength, ...] = get_args(Strength)
@@ -143,7 +157,12 @@ class _Walk:
         if name == "audio":
             return self.clip(element, context)
         if name == "say-as":
-            kind = self.document.require(element, "interpret-as")
+            kind = self.document.require(element, "interpret-as").strip().lower()
+            if kind in ORDINARY:
+                return False
+            if kind in BLEEPED:
+                self.add(*self.marks_in(element), Clip(_BLEEP, context.style))
+                return True
             options = (element.attributes.get(option, "") for option in ("format", "detail"))
             try:
                 said = say_as(clean(element.text), kind, *options, context=context)

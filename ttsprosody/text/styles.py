@@ -1,16 +1,18 @@
 """The elements that change the style of their content: prosody, emphasis and voice."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal, get_args
 
 from ttsprosody.core.script import Change, Emphasis, Prosody, Speaker, Style
 from ttsprosody.text import limits, values
-from ttsprosody.text.document import Document
+from ttsprosody.text.document import Document, quoted
 from ttsprosody.text.markup import Element
 
 _GENDERS: tuple[Literal["male", "female", "neutral"], ...] = ("male", "female", "neutral")
+_CLOUD_VOICE = re.compile(r"([a-z]{2,3}-[A-Z]{2})-(?:[a-z]+-)?[A-Z].*")  # de-DE-KatjaNeural, en-US-Wavenet-D
 
 
 def prosody(document: Document, element: Element, style: Style) -> Style:
@@ -71,6 +73,11 @@ def voice(document: Document, element: Element, style: Style) -> Style:
     gender = document.read(element, "gender", lambda value: values.choice(value, _GENDERS))
     age = document.read(element, "age", values.whole_number)
     variant = document.read(element, "variant", values.whole_number)
+    if name and (cloud := _CLOUD_VOICE.fullmatch(name)):
+        document.warn(
+            element, f"voice {quoted(name)} is a cloud service's; one of its language speaks instead"
+        )
+        name, language = None, cloud[1]
     if name:
         outer = Speaker(language=outer.language)
     elif gender or variant or age is not None:

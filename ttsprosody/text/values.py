@@ -121,7 +121,7 @@ def rate(value: str, current: float) -> float:
         return RATES[_normal(value)]
     number, unit, signed = _quantity(value, ("%", ""), ("80%", "+10%", "1.5", *RATES))
     if unit:
-        result = current * (1 + number / 100) if signed else number / 100
+        result = current * (1 + number / 100) if signed or not number else number / 100  # 0% is Azure's
     else:
         result = current + number if signed else number
     _within(100 * result, 100 * limits.SLOWEST, 100 * limits.FASTEST, "%")

@@ -10,6 +10,8 @@ from ttsprosody.text.languages import script_of, writes_in
 
 _STYLED = "[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\U0001d400-\U0001d7ff]"  # wide, bold or italic
 _HEBREW_POINTS = "[\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7]"
+_GARBLING = (("\u13a0", "\u13ff"), ("\ua700", "\uabff"))  # Cherokee, and what eSpeak takes for Korean
+_PROBE = "1 2 3"
 _CHINESE = ("cmn", "yue", "hak")
 
 
@@ -21,7 +23,7 @@ def readable(text: str, espeak: Session) -> str:
     text, points = re.subn(_HEBREW_POINTS, "", text)
     if points:
         log.warning("eSpeak cannot read Hebrew vowel points; it guesses the vowels from the letters alone")
-    return "".join(c if c.isascii() or not c.isalnum() else _letter(c, text, espeak) for c in text)
+    return "".join(c if c.isascii() else _letter(c, text, espeak) for c in text)
 
 
 def _letter(letter: str, word: str, espeak: Session) -> str:
@@ -30,9 +32,18 @@ def _letter(letter: str, word: str, espeak: Session) -> str:
         cure = "write them in kana" if language == "ja" else "name their language with --language or xml:lang"
         what = "kanji" if language == "ja" else "Chinese characters"
         log.warning(f"eSpeak cannot read {what} in {language!r}, and says only that they are letters; {cure}")
-    elif not espeak.phonemes(letter, ipa=False) and (script == "CJK" or not writes_in(language, script)):
-        # Looking for its name can leave eSpeak with another language's phonemes until the clause ends.
-        if len(word) > 1:
+    elif _garbles(letter, espeak) or (
+        (script == "CJK" or not writes_in(language, script)) and not espeak.phonemes(letter, ipa=False)
+    ):
+        if len(word) > 1 or not letter.isalnum():  # a whole word that is lost has a warning of its own
             log.warning(f"eSpeak cannot read {letter!r} in {language!r}; it is left out")
         return " "
     return letter
+
+
+def _garbles(letter: str, espeak: Session) -> bool:
+    """Looking for a rare letter's name can leave eSpeak in another language until the clause ends."""
+    if not any(first <= letter <= last for first, last in _GARBLING):
+        return False
+    expected = espeak.phonemes(_PROBE, ipa=True)[1:]
+    return espeak.phonemes(f"{letter} {_PROBE}", ipa=True)[-len(expected) :] != expected

@@ -8,12 +8,12 @@ from itertools import pairwise
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Sentence, Speaker, Token
 from ttsprosody.core.units import Seconds
-from ttsprosody.engines.espeak.library import PHONEME, WORD, session
+from ttsprosody.engines.espeak.library import PHONEME, session
 from ttsprosody.engines.espeak.writing import without_commands
 from ttsprosody.text import limits
 
 _LONGEST_ABBREVIATION = 8  # characters
-_SHORTEST_STOP: Seconds = 0.15  # eSpeak pauses for 0.3 s after a sentence, and 0.01 s after an abbreviation
+_SHORTEST_STOP: Seconds = 0.2  # eSpeak pauses for 0.3 s after a sentence, and 0.01 s after an abbreviation
 
 
 def rejoined(script: Iterable[Sentence], language_of: Callable[[Speaker], str]) -> Iterator[Sentence]:
@@ -41,29 +41,21 @@ def _is_doubtful(sentence: Sentence) -> bool:
 def _goes_on(first: Sentence, second: Sentence, language_of: Callable[[Speaker], str]) -> bool:
     if not second.tokens or len(first.tokens) + len(second.tokens) > 2 * limits.SENTENCE_TOKENS:
         return False
-    ending = "".join(map(_typed, first.tokens[-2:]))
-    return not _stops(language_of(first.tokens[-1].style.speaker), ending, _typed(second.tokens[0]))
-
-
-def _typed(token: Token) -> str:
-    around = token.around
-    return without_commands(around.before + token.text + around.after if around else f"{token.text} ")
+    ending = " ".join(token.text for token in first.tokens[-2:])
+    language = language_of(first.tokens[-1].style.speaker)
+    return not _pauses(language, without_commands(f"{ending}. {second.tokens[0].text}"))
 
 
 @lru_cache(maxsize=1024)
-def _stops(language: str, ending: str, beginning: str) -> bool:
+def _pauses(language: str, text: str) -> bool:
+    """Whether eSpeak stops between any two of its sounds."""
     try:
         with session(language) as espeak:
-            events = espeak.synthesise(ending + beginning)[1]
+            events = [event for event in espeak.synthesise(text)[1] if event.type == PHONEME]
     except InputError:  # another engine's language
         return True
-    first = next((i for i, e in enumerate(events) if e.type == WORD and e.position >= len(ending)), None)
-    if first is None:
-        return True
-    sounds = [i for i, e in enumerate(events) if e.type == PHONEME and e.name and e.name[0] != "("]
-    before, after = next(((a, b) for a, b in pairwise(sounds) if b > first), (first, first))
-    pause = next((e.time for e in events[before + 1 : after] if e.type == PHONEME), events[after].time)
-    return before >= first or events[after].time - pause > _SHORTEST_STOP
+    sounds = [(a.time, b.time) for a, b in pairwise(events) if a.name and not a.name.startswith("(")]
+    return len(sounds) < 2 or any(start - end > _SHORTEST_STOP for (_, end), (start, _) in pairwise(sounds))
 
 
 def _joined(first: Sentence, second: Sentence) -> Sentence:

@@ -17,7 +17,14 @@ _HARMLESS = str.maketrans("[]", "()") | dict.fromkeys(range(32), " ")
 def write_out(tokens: Sequence[Token], espeak: Session) -> tuple[list[str], list[str]]:
     """Each token's text, and the same with the punctuation and space that follow it."""
     texts = _without_false_stops([_text(token, espeak) for token in tokens])
-    return texts, [_surrounded(text, token) for text, token in zip(texts, tokens, strict=True)]
+    written, carried = [], ""
+    for text, token in zip(texts, tokens, strict=True):
+        before, after = map(without_commands, _surroundings(text, token))
+        # eSpeak may place a word at the space or the dash before it, so those count as that word's.
+        own = len(after.partition(" ")[0]) or int(not text.endswith("."))
+        written.append(carried + before + text + after[:own])
+        carried = after[own:]
+    return texts, [*written[:-1], *(last + carried for last in written[-1:])]
 
 
 def without_commands(text: str) -> str:
@@ -25,12 +32,11 @@ def without_commands(text: str) -> str:
     return text.translate(_HARMLESS)
 
 
-def _surrounded(text: str, token: Token) -> str:
-    around = token.around
+def _surroundings(text: str, token: Token) -> tuple[str, str]:
+    around, plain = token.around, f"{_mark(token.punctuation)} "
     if around is None or text.startswith("[["):
-        return f"{text}{_mark(token.punctuation)} "
-    after = around.after if around.punctuation == token.punctuation else f"{_mark(token.punctuation)} "
-    return without_commands(around.before) + text + without_commands(after)
+        return "", plain
+    return around.before, around.after if around.punctuation == token.punctuation else plain
 
 
 def _has_weak_form(text: str, language: str) -> bool:

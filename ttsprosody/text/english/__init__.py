@@ -12,25 +12,32 @@ from functools import cache
 from ttsprosody.core.script import Sentence, Token
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text import numbers
-from ttsprosody.text.english import addresses, amounts, calendar, capitals, heteronyms, numerals
+from ttsprosody.text.english import capitals, heteronyms, numerals
 from ttsprosody.text.english.place import WordPlace
 
 Rule = Callable[[WordPlace], Sequence[str] | None]
 
 _RULES_FOR_WORDS: tuple[Rule, ...] = (numerals.roman, heteronyms.heteronym, capitals.shouted)
-_RULES: tuple[Rule, ...] = (
-    addresses.address,
-    calendar.date,
-    calendar.month_and_day,
-    calendar.time,
-    numerals.telephone,
-    numerals.numbered,
-    amounts.measured,
-    calendar.year,
-    amounts.unmeasured,
-    amounts.arithmetic,
-    *_RULES_FOR_WORDS,
-)
+
+
+@cache
+def _all_rules() -> tuple[Rule, ...]:
+    """The first that fits decides. Text with no figure or sign does not pay for importing them."""
+    from ttsprosody.text.english import addresses, amounts, calendar
+
+    return (
+        addresses.address,
+        calendar.date,
+        calendar.month_and_day,
+        calendar.time,
+        numerals.telephone,
+        numerals.numbered,
+        amounts.measured,
+        calendar.year,
+        amounts.unmeasured,
+        amounts.arithmetic,
+        *_RULES_FOR_WORDS,
+    )
 
 
 def in_words(sentence: Sentence, language: str) -> Sentence:
@@ -55,8 +62,9 @@ def in_words(sentence: Sentence, language: str) -> Sentence:
 def _readings(place: WordPlace) -> Sequence[str]:
     if not place.text or base_language(place.language) != "en":
         return ()
-    ordinary = place.text.isalpha() and place.text.islower()
-    return next(filter(None, (rule(place) for rule in (_RULES_FOR_WORDS if ordinary else _RULES))), ())
+    beside_figure = place.before[:1].isdigit() or place.after[:1].isdigit()
+    ordinary = place.text.replace("'", "").isalpha() and not beside_figure
+    return next(filter(None, (rule(place) for rule in (_RULES_FOR_WORDS if ordinary else _all_rules()))), ())
 
 
 def spoken_words(reading: str, place: WordPlace) -> tuple[Token, ...]:

@@ -13,7 +13,7 @@ _DECIMAL = r"(?:[0-9]{1,3}(?:,[0-9]{3}){1,5}|[0-9]{1,18})(?:\.[0-9]+)?|\.[0-9]+"
 _NUMBER = rf"[0-9]{{0,4}}[¼-¾⅐-⅞]|(?:[0-9]{{1,4}}[-+])?[0-9]{{1,3}}[/⁄][0-9]{{1,3}}(?![0-9])|{_DECIMAL}"
 _AMOUNT = rf"""(?x)
     (?P<signs>[~≈<>≤≥±+−-]{{0,2}}) (?P<currency>{CURRENCY})? (?P<minus>[−-])? (?P<low>{_NUMBER})
-    (?: (?P<early>%|°|[kKmM])? [-–] (?:{CURRENCY})? (?P<high>{_NUMBER}) )? (?P<rest>[^0-9,.].*)?"""
+    (?: (?P<early>%|°|[kKmM])? [-–] (?:{CURRENCY})? (?P<high>{_NUMBER}) )? (?P<rest>(?!/[0-9])[^0-9,.].*)?"""
 _SIGNS = {
     "~": "about", "≈": "about", "<": "less than", ">": "more than", "≤": "at most", "≥": "at least",
     "±": "plus or minus", "+": "plus", "−": "minus", "-": "minus",

@@ -6,15 +6,15 @@ from collections.abc import Callable
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.text.english.place import WordPlace, among, is_plural_noun, word_class
 
-# Each word as a noun or adjective, then as a verb.
+# Each word as a noun or adjective, then as a verb, in American English.
 _NOUNS_AND_VERBS = """
-    lives lˈaɪvz lˈɪvz;  live lˈaɪv lˈɪv;  wind wˈɪnd wˈaɪnd;  winds wˈɪndz wˈaɪndz;  tear tˈɪəɹ tˈɛəɹ;
-    tears tˈɪəɹz tˈɛəɹz;  close klˈoʊs klˈoʊz;  use jˈuːs jˈuːz;  uses jˈuːsɪz jˈuːzɪz;  house hˈaʊs hˈaʊz;
+    lives lˈaɪvz lˈɪvz;  live lˈaɪv lˈɪv;  wind wˈɪnd wˈaɪnd;  winds wˈɪndz wˈaɪndz;  tear tˈɪɹ tˈɛɹ;
+    tears tˈɪɹz tˈɛɹz;  close klˈoʊs klˈoʊz;  use jˈuːs jˈuːz;  uses jˈuːsɪz jˈuːzɪz;  house hˈaʊs hˈaʊz;
     dove dˈʌv dˈoʊv;  wound wˈuːnd wˈaʊnd;  bow bˈoʊ bˈaʊ;  bows bˈoʊz bˈaʊz;  sow sˈaʊ sˈoʊ;
     excuse ɛkskjˈuːs ɛkskjˈuːz;  abuse əbjˈuːs əbjˈuːz;  refuse ɹˈɛfjuːs ɹɪfjˈuːz;
     record ɹˈɛkɚd ɹɪkˈɔːɹd;  records ɹˈɛkɚdz ɹɪkˈɔːɹdz;  present pɹˈɛzənt pɹɪzˈɛnt;
     presents pɹˈɛzənts pɹɪzˈɛnts;  object ˈɒbdʒɛkt əbdʒˈɛkt;  objects ˈɒbdʒɛkts əbdʒˈɛkts;
-    project pɹˈɒdʒɛkt pɹədʒˈɛkt;  produce pɹˈoʊduːs pɹədˈuːs;  desert dˈɛzɚt dɪzˈɜːt;
+    project pɹˈɒdʒɛkt pɹədʒˈɛkt;  desert dˈɛzɚt dɪzˈɜːt;
     permit pˈɜːmɪt pɚmˈɪt;  permits pˈɜːmɪts pɚmˈɪts;  conduct kˈɒndʌkt kəndˈʌkt;
     contract kˈɒntɹækt kəntɹˈækt;  convict kˈɒnvɪkt kənvˈɪkt;  conflict kˈɒnflɪkt kənflˈɪkt;
     contest kˈɒntɛst kəntˈɛst;  convert kˈɒnvɜːt kənvˈɜːt;  insult ˈɪnsʌlt ɪnsˈʌlt;
@@ -36,6 +36,8 @@ def heteronym(place: WordPlace) -> list[str] | None:
     ipa = _SPECIAL[word](place) if word in _SPECIAL else None
     if ipa is None and word in PRONUNCIATIONS and (verb := _is_verb(place)) is not None:
         ipa = PRONUNCIATIONS[word][verb]
+    if ipa and not place.american:
+        ipa = re.sub("(?<=[ɪɛ])ɹ(?=z?$)", "ə", ipa).replace("ɔːɹ", "ɔː")
     return [f"{place.text}/{ipa}"] if ipa else None
 
 

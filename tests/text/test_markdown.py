@@ -1,0 +1,106 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from running import succeeds
+
+from ttsprosody import InputError, say
+from ttsprosody.text.reader import read_script
+
+LISTS = "# Trip\n\n1. Fill the flask\n2. Find the map\n\nTake these:\nBoots\nTorch\nString\n"
+
+
+def gaps(speech):
+    return [after.start - word.end for word, after in zip(speech.words, speech.words[1:], strict=False)]
+
+
+@pytest.mark.parametrize(
+    ("text", "script"),
+    [
+        (LISTS, "Trip | 1, Fill the flask | 2, Find the map | Take these: | Boots | Torch | String"),
+        ("Trip\n====\nGo *now*\n\n- boots\n  - left\n- map", "Trip | Go now | boots | left | map"),
+        ("> Be **brave**\n\n---\n\n- [x] done", "Be brave | done"),
+        ("See [the map](http://a.org/b) and ![a hill](c.png)", "See the map and a hill"),
+        ("| Day | Miles |\n|---|---|\n| One | Ten |", "Day, Miles | One, Ten"),
+        ("```sh\nmake test\nmake lint\n```", "make test | make lint"),
+        ("<p align='x'>Hi &amp; bye</p>\n\nType <name><br>here <!-- no -->", "Hi & bye | Type <name> | here"),
+        ("A line that was wrapped by an editor at\nEaston Road goes on.", None),
+        ("Note[^1]\n\n[^1]: Yes", "Note— 1— | 1: Yes"),
+    ],
+)
+def test_markdown_is_read_by_its_structure(said, text, script):
+    assert said(text, source="a.md") == (script or text.replace("\n", " "))
+
+
+def test_markdown_is_recognised_by_its_content_unless_that_is_overruled(said):
+    assert said(LISTS) == said(LISTS, source="a.md")
+    assert said(LISTS, markup="plain").startswith("# Trip")
+    assert said("# of seats", as_engine=True) == "# of seats"
+
+
+def test_stars_are_emphasis_only_in_markdown(tokens):
+    text = "I *said* **no**, un*real*ly."
+    assert [t.style.emphasis for t in tokens(text, source="a.md")] == [None, "moderate", "strong", "moderate"]
+    assert not any(token.style.emphasis for token in tokens("I *said* no"))
+
+
+def test_a_heading_is_followed_by_a_paragraph_and_an_item_by_a_sentence():
+    assert [s.starts_paragraph for s in read_script(LISTS)][:4] == [True, True, False, True]
+
+
+@pytest.mark.parametrize("text", ["| a |\n|---|\n| b | lost |\n|---|---|", "> " * 120 + "deep"])
+def test_what_the_parser_cannot_hold_gives_a_warning(said, caplog, text):
+    said(text, source="a.md")
+    assert caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("text", "script"),
+    [
+        ("Take:\nboots\ntorch", "Take: | boots | torch"),
+        ("boots\ntorch\nstring", "boots | torch | string"),
+        ("• Fill the flask\n• find the map", "Fill the flask | find the map"),
+        ("Our trip\nWe leave at dawn.", "Our trip | We leave at dawn."),
+        ("We went up the hill to see\nAnna and her two dogs there.", None),
+        ("It was in\nThe Times\nof that day.", None),
+    ],
+)
+def test_bare_lines_end_and_wrapped_ones_go_on(said, text, script):
+    assert said(text) == (script or text.replace("\n", " "))
+
+
+@pytest.mark.parametrize(
+    ("text", "script"),
+    [
+        ('"Are you there?" she asked.', "Are you there? she asked."),
+        ('"Stop!" Mrs. Lee cried. "Why?" I asked.', "Stop! Mrs. Lee cried. | Why? I asked."),
+        ('"Go!" Tom left.', "Go! | Tom left."),
+        ("— Где? — спросил он.", "Где? спросил он."),
+    ],
+)
+def test_who_spoke_stays_in_the_sentence(said, text, script):
+    assert said(text) == script
+
+
+def test_pauses_are_set_without_ssml():
+    speech = say("One. Two.\n\nThree.", sentence_pause=0.1, paragraph_pause=2)
+    assert gaps(speech) == pytest.approx([0.1, 2], abs=0.01)
+    assert gaps(say("One.\n\nTwo.", sentence_pause=1.5)) == pytest.approx([1.5], abs=0.01)
+    with pytest.raises(InputError, match="sentence_pause -1"):
+        say("One.", sentence_pause=-1)
+
+
+def test_say_reads_a_markdown_file_with_the_pauses_asked_for(tmp_path):
+    (tmp_path / "a.md").write_text("Trip\n----\n* boots\n* map")
+    options = ["--sentence-pause", "0.2", "--paragraph-pause", "1", "--timings", "t.json"]
+    succeeds("say", "-f", "a.md", "-o", "a.wav", *options, cwd=tmp_path)
+    first, second, third = json.loads((tmp_path / "t.json").read_text())["words"]
+    heard = [second["start"] - first["end"], third["start"] - second["end"]]
+    assert heard == pytest.approx([1, 0.2], abs=0.01)
+
+
+def test_plain_english_imports_no_parser_and_no_tables_of_numbers():
+    code = """import sys; from ttsprosody.text.reader import read_script; list(read_script('It was $5.'))
+print([name for name in ('markdown_it', 'babel', 'num2words', 'unicode_rbnf') if name in sys.modules])"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
