@@ -63,6 +63,7 @@ def test_the_example_is_ready_and_its_report_says_what_it_tests(tmp_path):
         ["seed", *["none"] * 4],
     ):
         assert row in [line.split() for line in text.splitlines()]
+    assert "sentence_pause is 0.45" in " ".join(text.split())
     assert f"espeakng-loader {version('espeakng-loader')}" in (made / "report.html").read_text()
 
     # The lines that it offers work once they are no longer comments.

@@ -182,3 +182,10 @@ def test_mending_spaces_never_changes_valid_toml(text):
 def test_a_partial_translation_is_warned_of(tmp_path, caplog):
     recipe(tmp_path, f'{ONE_LINE}[words]\nlanguage = "de"\nnext = "Weiter"\n{TWO}')
     assert "stay in English: answers, welcome" in caplog.text and ", next," not in caplog.text
+
+
+def test_every_piper_system_is_vocoded_and_its_file_is_found_beside_the_study(tmp_path):
+    defaults = '[defaults]\nengine = "piper"\nengine_voice = "mine.onnx+3"\n'
+    a, b = recipe(tmp_path, f"{ONE_LINE}{defaults}{TWO}vocode = false").sources.values()
+    assert (a["options"], b["options"]) == ({"vocode": "on"}, {"vocode": "False"})
+    assert a["engine_voice"] == f"{tmp_path}/mine.onnx+3"

@@ -119,6 +119,9 @@ def test_an_excluded_pilot_keeps_their_votes_and_frees_their_place(folder_study)
         ("real", "1")
     ] * 4
     assert len(report.results.comparisons[0].scores) == 4
+    cmos_exclude(made, "real", "also a pilot")
+    assert "no votes yet, but for" in cmos_report(made).text
+    cmos_exclude(made, "real", None)
     Visitor(app, "third").join()
     assert [one.slot for one in stored(made)] == [0, 1, 0]
     cmos_exclude(made, stored(made)[0].code, None)

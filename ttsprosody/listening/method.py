@@ -12,6 +12,7 @@ from ttsprosody.listening.screening import gold_misses, trap_gaps
 from ttsprosody.listening.study import SPOILT, Study
 from ttsprosody.listening.summary import counted
 from ttsprosody.listening.tables import Table
+from ttsprosody.synthesis.config import OPTIONS
 
 
 def system_table(study: Study) -> Table:
@@ -19,7 +20,16 @@ def system_table(study: Study) -> Table:
     recorded = study.settings or study.sources
     shown = [recorded[name] for name in study.design.systems]
     keys = dict.fromkeys(key for settings in shown for key in settings if key != "options")
-    rows = [[key, *(_shown(settings[key]) if key in settings else "-" for settings in shown)] for key in keys]
+    unset = {
+        key: OPTIONS[key].unset
+        for key in keys
+        if key in OPTIONS and OPTIONS[key].unset and all(settings.get(key) is None for settings in shown)
+    }
+    rows = [
+        [key, *(_shown(settings[key]) if key in settings else "-" for settings in shown)]
+        for key in keys
+        if key not in unset
+    ]
     if version := study.software.get("ttsprosody"):
         rows.insert(0, ["ttsprosody", *("-" if "folder" in settings else version for settings in shown)])
     notes = [
@@ -27,6 +37,8 @@ def system_table(study: Study) -> Table:
         for name, settings in recorded.items()
         if settings.get("options")
     ]
+    if unset:
+        notes.append(f"In all: {'; '.join(f'{key} is {meaning}' for key, meaning in unset.items())}.")
     if not study.settings:
         notes.append("This study was made before defaults and versions were recorded.")
     return Table("Systems", ["Setting", *study.design.systems], rows, "<" * (len(shown) + 1), " ".join(notes))
@@ -53,7 +65,7 @@ def listener_table(results: Results, *, everyone: bool) -> Table:
         "Id" if design.listener_parameter else "Code",
         "Trials",
         "Trap miss",
-        "Gold",
+        "Gold right",
         "Decision",
     ]
     return Table("Screening", heading, rows, "<<>>><")

@@ -19,7 +19,7 @@ from ttsprosody.listening.study import SPOILT
 from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig, Use, options_for
 from ttsprosody.synthesis.narrators import Narrators
 
-CHECKSUM = "checksum"  # of the voice's files or of the ready audio; the one setting that `say` does not take
+CHECKSUM = "checksum"  # of the voice's files, or of the recordings; the one setting that `say` does not take
 
 
 def study_settings(recipe: Recipe) -> dict[str, dict[str, Any]]:
@@ -54,7 +54,7 @@ def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
     kinds = [engine.Options] if own_tune else [voice.model(model).Options, engine.Options]
     options = {name: v for kind in kinds for name, v in asdict(pick_options(kind, config.options)).items()}
     better = not engine.learned_rhythm and voice.knows_rhythm(engine.language)
-    return {name: getattr(config, name) for name in options_for(Use.SAY)} | {
+    settings = {name: getattr(config, name) for name in options_for(Use.SAY)} | {
         "engine_voice": engine.name or config.engine_voice,
         "voice": config.voice or voice.folder.name,
         "model": model,
@@ -65,6 +65,9 @@ def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
         | {name: v for name, v in options.items() if not (isinstance(v, float) and math.isnan(v))},
         CHECKSUM: _checksum(voice.folder),
     }
+    if "like" in source:  # the recordings give the tune and the timing
+        settings |= {"model": None, "rhythm": None, CHECKSUM: _checksum(Path(source["like"]))}
+    return settings
 
 
 def software(engines: Iterable[str]) -> dict[str, str]:

@@ -26,6 +26,8 @@ def overview(results: Results) -> str:
 def nothing_to_show(results: Results) -> str:
     if not results.listeners:
         return "There are no votes yet."
+    if all(entry.listener.excluded for entry in results.listeners):
+        return "There are no votes yet, but for those of excluded listeners."
     if not any(entry.kept for entry in results.listeners):
         return "Every listener was screened out, so there is no result. --no-screening keeps them."
     return ""

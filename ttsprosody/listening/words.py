@@ -42,7 +42,7 @@ def check_words(words: Mapping[str, Any], scale: Scale) -> None:
             cure = f"use {' or '.join(blanks)}" if blanks else "remove it"
             raise InputError(f"{key}: nothing fills {min(strange)}; {cure}")
     if base_language(words.get("language", "en")) != "en":
-        left = [key for key in english if not words.get(key)]
+        left = [key for key, value in completed(words, scale).items() if value == english[key]]
         if left:
             log.warning(f"these words of the page stay in English: {', '.join(left)}")
 
