@@ -11,9 +11,12 @@ if TYPE_CHECKING:
     from ttsprosody.core.contour import Contour as Contour
     from ttsprosody.core.errors import InputError as InputError
     from ttsprosody.engines.base import Engine as Engine
+    from ttsprosody.listening.example import cmos_example as cmos_example
     from ttsprosody.listening.making import cmos_make as cmos_make
     from ttsprosody.listening.reporting import cmos_report as cmos_report
     from ttsprosody.listening.server import cmos_serve as cmos_serve
+    from ttsprosody.listening.sizing import cmos_plan as cmos_plan
+    from ttsprosody.listening.votes import cmos_exclude as cmos_exclude
     from ttsprosody.models.base import Model as Model
     from ttsprosody.service.server import serve as serve
     from ttsprosody.synthesis.api import impose as impose
@@ -46,6 +49,9 @@ _HOMES = {
     "serve": "service.server",
     "stream": "synthesis.api",
     "voices": "voice.store",
+    "cmos_example": "listening.example",
+    "cmos_exclude": "listening.votes",
+    "cmos_plan": "listening.sizing",
     "cmos_make": "listening.making",
     "cmos_report": "listening.reporting",
     "cmos_serve": "listening.server",

@@ -70,7 +70,7 @@ class Units(Engine):
         kind = ENGINES[options.front_end]
         self._front_end = kind(speaker, voice, kind.Options())
         self.sample_rate, self.register = int(recordings.rate), self._chatr.median
-        self.language = self._front_end.language
+        self.name, self.language = self._front_end.name, self._front_end.language
 
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> "UnitsTake":
         utterance = self._front_end.speak(tokens).utterance
