@@ -29,10 +29,10 @@ class Dictation:
         """The sentences that this completes. From its first tag on, SSML waits for its end."""
         self.rest += chunk
         sentences = []
-        while (found := _PERHAPS.search(self.rest, self._settled)) and not _TAG.search(
-            self.rest, 0, found.end()
-        ):
+        while found := _PERHAPS.search(self.rest, self._settled):
             head, following = self.rest[: found.end()], _NEXT_WORD.match(self.rest, found.end())
+            if _TAG.search(head):
+                break
             if len(head) > _LONGEST or self._ends(head, *([following[0]] if following else _ANY_NEXT_WORD)):
                 sentences.append(head)
                 self.rest, self._settled = self.rest[len(head) :], 0

@@ -6,8 +6,7 @@ import socketserver
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
-from typing import Any, BinaryIO, cast
+from typing import BinaryIO, cast
 
 import numpy as np
 from wyoming import audio, info, tts
@@ -26,6 +25,7 @@ from ttsprosody.service.dictation import Dictation
 from ttsprosody.service.replies import one_line
 from ttsprosody.service.speaking import RequestSynthesiser
 from ttsprosody.service.web import cannot_listen, url
+from ttsprosody.service.wyoming_info import described
 from ttsprosody.shaping.timing import LEAD_IN, LEAD_OUT, PAUSES
 
 _WIDTH, _CHUNK = 2, 1024  # bytes in a sample, and samples in an event
@@ -92,7 +92,7 @@ class WyomingClient(socketserver.StreamRequestHandler):
     def _answer(self, event: Event) -> None:
         """The protocol asks that other events be ignored."""
         if info.Describe.is_type(event.type):
-            self._send(_described(self.server.catalogue))
+            self._send(described(self.server.catalogue))
         elif Ping.is_type(event.type):
             self._send(Pong(Ping.from_event(event).text))
         elif tts.Synthesize.is_type(event.type):
@@ -192,33 +192,3 @@ def _text(event: Event) -> str:
     if not isinstance(text := event.data.get("text"), str):
         raise InputError(f"{event.type}: give the text to speak, as a string")
     return text.encode(errors="ignore").decode()  # a chunk may end halfway through an emoji
-
-
-def _described(catalogue: Catalogue) -> info.Info:
-    common: dict[str, Any] = {
-        "attribution": info.Attribution("ttsprosody", ""),
-        "installed": True,
-        "version": version("ttsprosody"),
-    }
-    voices = [
-        info.TtsVoice(name=name, description=description, languages=[_locale(language)], **common)
-        for name, language, description in catalogue.names()
-    ]
-    program = info.TtsProgram(
-        name="ttsprosody",
-        description="Speech with a real speaker's intonation",
-        voices=voices,
-        supports_synthesize_streaming=True,
-        **common,
-    )
-    return info.Info(tts=[program])
-
-
-def _locale(code: str) -> str:
-    """
-    >>> [_locale(code) for code in ("en-us", "en-gb-x-rp", "cmn-latn-pinyin", "de")]
-    ['en-US', 'en-GB', 'zh', 'de']
-    """
-    language, region, *_ = *code.split("-"), ""
-    language = {"cmn": "zh"}.get(language, language)
-    return f"{language}-{region.upper()}" if len(region) == 2 else language
