@@ -26,11 +26,14 @@
 (define (ttsprosody.enable)
   "(ttsprosody.enable)
    Speak with ttsprosody's intonation, in every voice, until (ttsprosody.disable)."
-  ;; Voices reset the hooks when they are chosen, so Wave_Synth itself is wrapped.
+  ;; Voices reset the hooks when they are chosen, so Festival's steps themselves are wrapped.
   (if (not ttsprosody::own_synth)
       (begin
         (set! ttsprosody::own_synth Wave_Synth)
-        (set! Wave_Synth (lambda (utt) (ttsprosody::synth utt)))))
+        (set! Wave_Synth (lambda (utt) (ttsprosody::synth utt)))
+        (set! ttsprosody::own_targets Int_Targets)
+        (set! Int_Targets (lambda (utt) (ttsprosody::note_targets utt)))))
+  (set! ttsprosody::kept_voices nil)
   (set! ttsprosody::enabled t)
   (set! ttsprosody::warned nil)
   t)
@@ -46,10 +49,15 @@
 (defvar ttsprosody::own_synth nil)
 (defvar ttsprosody::enabled nil)
 (defvar ttsprosody::warned nil)
+(defvar ttsprosody::own_targets nil)
+(defvar ttsprosody::made nil) ; the last targets that Festival or this module chose
+(defvar ttsprosody::kept_voices nil) ; whose language keeps its own tune, so that they need not ask again
 
 (define (ttsprosody::synth utt)
   (cond
-   ((not (and ttsprosody::enabled (ttsprosody::has_words utt)))
+   ((or (not (and ttsprosody::enabled (ttsprosody::has_words utt)))
+        (and (ttsprosody::no_settings) (member current-voice ttsprosody::kept_voices))
+        (unwind-protect (ttsprosody::pitch_was_asked_for utt) nil))
     (ttsprosody::own_synth utt))
    ((ttsprosody::follows_targets)
     (ttsprosody::attempt utt nil)
@@ -70,6 +78,66 @@
   (let ((method (Parameter.get 'Synth_Method)))
     (or (member_string (format nil "%l" method) '(UniSyn None MBROLA_Synth OGIresLPC "\"UniSyn\"" "\"None\""))
         (and (symbol-bound? 'MBROLA_Synth) (equal? method MBROLA_Synth)))))
+
+(define (ttsprosody::no_settings)
+  (not (or ttsprosody.voice ttsprosody.model ttsprosody.register ttsprosody.expressiveness)))
+
+;;; Pitch that the user asked Festival for
+
+(define (ttsprosody::pitch_was_asked_for utt)
+  (or (and (symbol-bound? 'singing_xml_elements) (eq? xxml_elements singing_xml_elements))
+      (and (ttsprosody::follows_targets)
+           (or (ttsprosody::has_marked_words utt)
+               (ttsprosody::has_given_targets utt)
+               (ttsprosody::intonation_was_changed)))))
+
+(define (ttsprosody::has_marked_words utt)
+  "By the EMPH of SABLE and the other markup modes, or with a ToBI accent or tone."
+  (let ((marked nil))
+    (mapcar (lambda (word)
+              (mapcar (lambda (feature) (or (string-equal "0" (item.feat word feature)) (set! marked t)))
+                      '(EMPH accent tone R:Token.parent.EMPH R:Token.parent.accent R:Token.parent.tone)))
+            (utt.relation.items utt 'Word))
+    marked))
+
+(define (ttsprosody::targets utt)
+  (and (utt.relation.present utt 'Target)
+       (mapcar (lambda (target) (list (item.feat target "pos") (item.feat target "f0")))
+               (utt.relation.leafs utt 'Target))))
+
+(define (ttsprosody::note_targets utt)
+  (ttsprosody::own_targets utt)
+  (set! ttsprosody::made (ttsprosody::targets utt))
+  utt)
+
+(define (ttsprosody::has_given_targets utt)
+  "They were loaded from a file, or edited after Int_Targets."
+  (let ((targets (ttsprosody::targets utt)))
+    (and targets (not (equal? targets ttsprosody::made)))))
+
+(define (ttsprosody::intonation_was_changed)
+  "Whether the method or the range is no longer what the source of the voice's own function sets."
+  (let ((source (ttsprosody::voice_source)))
+    (or (let ((method (cadr (ttsprosody::find ''Int_Target_Method source))))
+          (and method (not (equal? (eval method) (Parameter.get 'Int_Target_Method)))))
+        (ttsprosody::differs 'int_lr_params 'target_f0_std source)
+        (ttsprosody::differs 'int_simple_params 'f0_std source))))
+
+(define (ttsprosody::voice_source)
+  (let ((name (intern (format nil "voice_%s" current-voice))))
+    (and (symbol-bound? name) (equal? (typeof (eval name)) 'closure) (%%closure-code (eval name)))))
+
+(define (ttsprosody::find wanted code)
+  "The first list in CODE, or the rest of one, that starts with WANTED."
+  (cond ((not (consp code)) nil)
+        ((equal? (car code) wanted) code)
+        (t (or (ttsprosody::find wanted (car code)) (ttsprosody::find wanted (cdr code))))))
+
+(define (ttsprosody::differs variable name source)
+  (let ((own (cadr (ttsprosody::find name (ttsprosody::find variable source)))))
+    (and (number? own) (not (equal? own (get_param name (eval variable) own))))))
+
+;;; Asking ttsprosody
 
 (define (ttsprosody::attempt utt wave)
   "Change the utterance, or leave it as it is and warn."
@@ -95,8 +163,11 @@
   (let ((answer (path-append folder "answer")))
     (cond
      ((not (probe_file answer)) (ttsprosody::fault (ttsprosody::lines (path-append folder "errors"))))
+     ((ttsprosody::is_empty answer)
+      (if (ttsprosody::no_settings) (set! ttsprosody::kept_voices (cons current-voice ttsprosody::kept_voices)))
+      nil)
      (wave (item.set_feat (utt.relation.first utt 'Wave) "wave" (wave.load answer 'riff)) nil)
-     (t (ttsprosody::set_targets utt (load answer t)) nil))))
+     (t (ttsprosody::set_targets utt (load answer t)) (set! ttsprosody::made (ttsprosody::targets utt)) nil))))
 
 (define (ttsprosody::fault lines)
   (let ((line (if lines (car (last lines)) "")))
@@ -109,6 +180,7 @@
     (mapcar (lambda (setting) (if (cdr setting) (format file "%s=%s\n" (car setting) (cdr setting))))
             (list (cons 'voice ttsprosody.voice)
                   (cons 'model ttsprosody.model)
+                  (cons 'language (ttsprosody::language))
                   (cons 'register (or ttsprosody.register (and (not wave) (ttsprosody::own_register))))
                   (cons 'expressiveness ttsprosody.expressiveness)
                   (cons 'seed ttsprosody.seed)
@@ -116,9 +188,16 @@
                   (cons 'wave wave)))
     (fclose file)))
 
+(define (ttsprosody::language)
+  "Festival's name for it. Home-made English voices are known by their phones."
+  (or (and (member_string (Parameter.get 'PhoneSet) '(radio darpa mrpa)) 'english)
+      (cadr (assoc 'language (cadr (assoc_string current-voice Voice_descriptions))))
+      (Parameter.get 'Language)))
+
 (define (ttsprosody::own_register)
   "The voice's stated mean is steadier than one sentence's median, and SABLE's pitch tags move it."
   (and (equal? (Parameter.get 'Int_Target_Method) Int_Targets_LR)
+       (string-matches (ttsprosody::language) ".*english.*")
        (get_param 'target_f0_mean int_lr_params nil)))
 
 (define (ttsprosody::set_targets utt points)
@@ -163,6 +242,12 @@
 (define (ttsprosody::temporary_root)
   (let ((root (getenv "TMPDIR")))
     (if (and root (not (string-equal root ""))) root "/tmp")))
+
+(define (ttsprosody::is_empty path)
+  (let ((file (fopen path "rb")))
+    (let ((first (fread 1 file)))
+      (fclose file)
+      (not first))))
 
 (define (ttsprosody::lines path)
   (let ((file (fopen path "rb")) (line "") (lines nil) (character nil))

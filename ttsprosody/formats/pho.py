@@ -1,26 +1,36 @@
 """MBROLA's `.pho`: a phone a line, with its length in ms and pitch points as `percent Hz`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
+from ttsprosody.core import files
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Seconds
-from ttsprosody.formats import labels, phonesets, sampa
+from ttsprosody.formats import labels, mbrola, phonesets, sampa
 from ttsprosody.formats.labels import Interval
-from ttsprosody.formats.points import checked_contour
+from ttsprosody.formats.points import HIGHEST, LOWEST, checked_contour
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.structure import make_utterance
-from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.linguistics.utterance import Phone, Utterance
 
 POINT_STEP: Seconds = 0.02
 
 _RATIO = re.compile(r"\s*;;\s*([TF])\s*=\s*(\S+)")
 _LANGUAGE = re.compile(r"^; language ([\w-]+)$", re.MULTILINE)  # our own comment; SAMPA does not show it
+
+
+def decode(data: bytes, source: str) -> str:
+    """MBROLA reads bytes: its own samples have comments in any code page, and end in a NUL or a Ctrl-Z."""
+    if not data.startswith((b"\xff\xfe", b"\xfe\xff")) and b"\0" not in (
+        bare := data.rstrip(b"\0\x1a \t\r\n")
+    ):
+        data = bare.decode(errors="replace").encode()
+    return files.decode(data, source)
 
 
 def parse(text: str, source: str, *, language: str | None = None) -> Utterance:
@@ -34,7 +44,7 @@ def parse(text: str, source: str, *, language: str | None = None) -> Utterance:
     make_phone = phonesets.make_phone if festival else sampa.make_phone
     language = language or festival or "en"
     phones = [make_phone(label, start, end, festival or language) for start, end, label in spoken]
-    target = _contour(points, source) if any(f0 for f0, _ in points.values()) else None
+    target = _contour(points, source) if any(LOWEST <= f0 <= HIGHEST for f0, _ in points.values()) else None
     return make_utterance(labels.guess_words(phones, language), intervals[-1].end, language, target=target)
 
 
@@ -47,7 +57,8 @@ def _is_pause(label: str) -> bool:
 
 
 def _contour(points: dict[Seconds, tuple[float, int]], source: str) -> Contour:
-    times = sorted(points)
+    """A stray point that no voice could reach is passed over, unless there is no other."""
+    times = sorted(t for t, (f0, _) in points.items() if not f0 or LOWEST <= f0 <= HIGHEST) or sorted(points)
     return checked_contour(times, [points[t][0] for t in times], source, lines=[points[t][1] for t in times])
 
 
@@ -65,24 +76,33 @@ def _read(text: str, source: str) -> tuple[list[Interval], dict[Seconds, tuple[f
             continue
         fields = re.findall(r"[^\s(),]+", " ".join(rest))
         numbers = [labels.number(field, place, "a length, a percentage or an F0") for field in fields]
-        if len(numbers) % 2 == 0 or not all(0 <= percent <= 100 for percent in numbers[1::2]):
-            raise InputError(
-                f"{place}: give a phone, its length in ms, then pairs of percent (0 to 100) and Hz"
-            )
+        if not numbers or (len(numbers) % 2 == 0 and not _is_pause(label)):
+            raise InputError(f"{place}: give a phone, its length in ms, then pairs of percent and Hz")
         length = numbers[0] * ratios["T"] / 1000
         intervals.append(labels.following(clock, clock + length, label, place))
-        for percent, f0 in zip(numbers[1::2], numbers[2::2], strict=True):
-            points[round(clock + length * percent / 100, 6)] = (f0 * ratios["F"], i)
+        for percent, f0 in zip(numbers[1::2], numbers[2::2], strict=False):
+            points[round(max(clock + length * percent / 100, 0), 6)] = (f0 * ratios["F"], i)
         clock += length
     if not intervals:
         raise InputError(f"{source}: it has no phones; give one a line, with its length in ms")
     return intervals, points
 
 
-def serialise(utterance: Utterance, contour: Contour, *, keep_labels: bool = False) -> str:
-    """Phones are named in SAMPA, or by their own labels with `keep_labels`."""
+def serialise(
+    utterance: Utterance, contour: Contour, *, keep_labels: bool = False, database: str | None = None
+) -> str:
+    """Phones are those of an MBROLA `database`, or else SAMPA, or with `keep_labels` their own labels."""
+    database = database or mbrola.default_database(utterance.language)
+
+    def names(phone: Phone) -> tuple[str, ...]:
+        if keep_labels:
+            return (phone.label,)
+        if database:
+            return mbrola.database_phones(phone.symbol, database, stressed=phone.stress == 1)
+        return sampa.to_sampa(phone.symbol, utterance.language)
+
     lines = [] if base_language(utterance.language) == "en" else [f"; language {utterance.language}\n"]
-    for (start, end, name), voiced in _segments(utterance, keep_labels):
+    for (start, end, name), voiced in _segments(utterance, names):
         length = round(1000 * end) - round(1000 * start)  # rounding the edges stops errors accumulating
         if length <= 0 and name == "_":
             continue
@@ -96,12 +116,14 @@ def serialise(utterance: Utterance, contour: Contour, *, keep_labels: bool = Fal
     return "".join(lines)
 
 
-def _segments(utterance: Utterance, keep_labels: bool) -> Iterator[tuple[Interval, bool]]:
+def _segments(
+    utterance: Utterance, named: Callable[[Phone], tuple[str, ...]]
+) -> Iterator[tuple[Interval, bool]]:
     """Phones and pauses, each with whether it is voiced."""
     clock = 0.0
     for phone in utterance.phones:
         yield Interval(clock, phone.start, "_"), False
-        names = (phone.label,) if keep_labels else sampa.to_sampa(phone.symbol, utterance.language)
+        names = named(phone)
         edges = np.linspace(phone.start, phone.end, len(names) + 1).tolist()
         for name, (start, end) in zip(names, pairwise(edges), strict=True):
             yield Interval(start, end, name), phone.kind >= PhoneClass.VOICED_STOP

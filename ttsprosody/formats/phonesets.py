@@ -53,6 +53,7 @@ _SILENCES = frozenset(
     ["", "_", "#", "##", "pau", "sil", "sile", "silb", "ssil", "sp", "h#", "epi", "brth", "silence", "pause"]
 ) | {"<sil>", "<eps>", "<p:>", "<p>", "<s>", "</s>", "!sil", "[sil]", "{sl}"}
 _UNKNOWN = frozenset(["spn", "<unk>", "<oov>", "unk", "<usb>"])
+_VOICELESS = {PhoneClass.VOICED_STOP: PhoneClass.STOP, PhoneClass.VOICED_FRICATIVE: PhoneClass.FRICATIVE}
 _STRESS_MARKS = {"ˈ": 1, "ˌ": 2}
 
 
@@ -83,6 +84,8 @@ def to_ipa(label: str, language: str = "en") -> tuple[str, int | None]:
     if base == "ru" and name in _RUSSIAN:
         symbol = _RUSSIAN[name]
         return symbol, (stress or 0) if articulation(symbol).kind is PhoneClass.VOWEL else None
+    if base == "es" and label in ("i0", "u0"):  # Festival's halves of diphthongs
+        return "j" if label == "i0" else "w", None
     if base == "es" and name in _SPANISH:
         return _SPANISH[name], stress
     if language.lower().replace("_", "-") == "en-gb" and label in _MRPA_SHORT_VOWELS:
@@ -149,6 +152,21 @@ def _by_function_words(words: Sequence[str]) -> str:
         return sum(classify(word, language, stressed=True) is not WordClass.CONTENT for word in words)
 
     return max(("en", "es"), key=listed)
+
+
+def nearest_symbol(symbol: str, others: Iterable[str]) -> str:
+    """Of `others`, the IPA phone that is made most like `symbol`."""
+    wanted = articulation(symbol)
+
+    def distance(other: str) -> tuple[bool, float]:
+        found = articulation(other)
+        voicing = _VOICELESS.get(found.kind) == wanted.kind or _VOICELESS.get(wanted.kind) == found.kind
+        manner = (0.2 if voicing else 3 * abs(found.kind - wanted.kind)) + (found.complex != wanted.complex)
+        place = abs(found.place - wanted.place) + abs(found.height - wanted.height)
+        spelling = (other[0] != symbol[0]) / 2 + abs(len(other) - len(symbol)) / 8
+        return other != symbol, manner + place + (found.rounded != wanted.rounded) / 4 + spelling
+
+    return min(others, key=distance)
 
 
 @cache

@@ -42,13 +42,13 @@ def parse_source(data: bytes, name: str, *, language: str | None = None) -> Sour
         return Source(utt.to_utterance(graph, language=language), format, utt.is_timed(graph), graph)
     if format not in SOURCE_FORMATS:
         raise InputError(f"{name}: it has no phone labels; give a .utt, HTS labels, a TextGrid or a .pho")
+    if format == "pho":
+        return Source(pho.parse(pho.decode(data, name), name, language=language), format)
     text = _text(data, name)
     if format == "textgrid":
         from ttsprosody.formats import textgrid  # imported late, because praatio is slow to load
 
         return Source(textgrid.parse(text, name, language=language), format)
-    if format == "pho":
-        return Source(pho.parse(text, name, language=language), format)
     if format == "xlabel" or re.search(r"(?m)^#[ \t]*$", text):
         return Source(labels.from_phones(xlabel.parse(text, name), language=language), "xlabel")
     utterance, timed = hts.parse(text, name, language=language)
@@ -113,7 +113,7 @@ def read_contour(path: PathLike) -> Contour:
         case "est":
             return est.parse(data, name)
         case "pho":
-            return pho.parse_contour(decode(data, name), name)
+            return pho.parse_contour(pho.decode(data, name), name)
         case "lf0" if not data.startswith((b"RIFF", b"fLaC", b"OggS", b"ooBinaryFile", b"PK\3\4")):
             return lf0.parse(data, name)
     raise InputError(

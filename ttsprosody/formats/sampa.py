@@ -32,7 +32,6 @@ _WRITE = {
     "en-gb": table("""
         ɹ r  ɛ e  a {  ɐ @  ᵻ I  i I  oʊ @U  iə I@  ʔ t  x k  l̩ @+l  m̩ @+m  n̩ @+n  əl @+l  aɪə aI+@
     """),
-    "es": table("ɾ r  r rr  β b  ð d  ɣ g  ʝ j  ɟʝ j  ɟ g  c k  ç x  ŋ n  ɛ e  ɔ o"),
 }
 
 

@@ -14,12 +14,17 @@ _SIGNATURES = {
     "xlabel": r"((separator|nfields|signal|type|color|font|comment) .*\n)*"
     r"#[ \t]*\n\s*\d*\.\d+[ \t]+-?\d+[ \t]+\S",
 }
-_PHO_LINE = re.compile(r"[^\s\d,]\S{0,4}\s+[\d.]+(?P<pitch>\s[\s\d.,()]+)?|\d\S{0,2}\s+\d+(\s[\s\d.,()]+)?")
+_PHO_LINE = re.compile(
+    r"[^\s\d,]\S{0,4}(_loud|_soft)?\s+[\d.]+(?P<pitch>\s*[\s(][-\s\d.,()]+)?"
+    r"|\d\S{0,2}(_loud|_soft)?\s+[\d.]+(\s*[\s(][-\s\d.,()]+)?"
+)
 
 
 def by_content(data: bytes) -> str | None:
     # Every signature is ASCII, so dropping the rest reads any encoding, and a binary track's header too.
-    head = re.sub(r"\r\n?", "\n", data[:8000].replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ \t\r\n"))
+    head = re.sub(
+        r"\r\n?", "\n", data[:8000].translate(None, b"\0\x1a").decode("latin-1").lstrip("ï»¿ÿþ \t\r\n")
+    )
     for format, signature in _SIGNATURES.items():
         if re.match(signature, head):
             return format

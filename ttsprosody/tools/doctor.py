@@ -36,7 +36,12 @@ _PACKAGES = {
     "hindi_NSK_diphone": "festvox-hi-nsk festival-hi",
     "marathi_NSK_diphone": "festvox-mr-nsk festival-mr",
     "telugu_NSK_diphone": "festvox-te-nsk festival-te",
-} | {f"czech_{name}": f"festvox-czech-{name} festival-czech" for name in ("dita", "krb", "machac", "ph")}
+    **{f"czech_{name}": f"festvox-czech-{name} festival-czech" for name in ("dita", "krb", "machac", "ph")},
+    **{f"{name}_mbrola": f"festvox-{name} mbrola mbrola-{name}" for name in ("en1", "us1", "us2", "us3")},
+    "don_diphone": "festvox-don festlex-oald",
+    "rab_diphone": "festvox-rablpc16k festlex-oald",
+    "el_diphone": "festvox-ellpc11k",
+}
 _LEXICON_FILES = {"cmu": "cmu/cmudict-0.4.out", "poslex": "wsj.wp39.poslexR"}
 
 

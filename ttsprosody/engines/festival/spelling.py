@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ttsprosody.engines.festival.voices import FestivalVoice
-from ttsprosody.formats.phonesets import table, to_festival, to_ipa
+from ttsprosody.formats.phonesets import nearest_symbol, table, to_festival, to_ipa
 from ttsprosody.linguistics.lexicon import base_language
-from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone
 
 _PLAIN = str.maketrans(
@@ -33,7 +33,6 @@ _NAMES = {
         и +и  о +о  у +у  ы +ы  э +э  ю +ю  я +я  . точка  , запятая  - дефис  @ собака
     """),
 }
-_VOICELESS = {PhoneClass.VOICED_STOP: PhoneClass.STOP, PhoneClass.VOICED_FRICATIVE: PhoneClass.FRICATIVE}
 _RUSSIAN_WORD = re.compile(r"[0-9]+|(?![ъь])(?:\+?[аеёиоуыэюя]|[а-я])+")
 _IPA_PHONE = re.compile(r"[ˈˌ]|(?:t[ʃsɕ]|dʒ|[aeɔ]ɪ|[aoə]ʊ|[^\W\d_ʰ-˿])[ːʲ\u0329]*")
 
@@ -85,23 +84,10 @@ def nearest_phones(ipa: str, voice: FestivalVoice, inventory: Collection[str]) -
             stress = 1 if symbol == "ˈ" else 2
             continue
         american = to_festival(symbol) if voice.language == "en-us" else ()
-        for name in american if american and set(american) <= set(inventory) else [_nearest(symbol, own)]:
+        has_them = american and set(american) <= set(inventory)
+        for name in american if has_them else [own[nearest_symbol(symbol, own)]]:
             phone = Phone(to_ipa(name, voice.phoneset)[0], 0, 0, 0, name)
             if phone.kind is PhoneClass.VOWEL and ("ˈ" in ipa or phone.symbol != "ə"):
                 phone, stress = replace(phone, stress=stress), 0
             phones.append(phone)
     return phones
-
-
-def _nearest(symbol: str, own: dict[str, str]) -> str:
-    wanted = articulation(symbol)
-
-    def distance(other: str) -> tuple[bool, float]:
-        found = articulation(other)
-        voicing = _VOICELESS.get(found.kind) == wanted.kind or _VOICELESS.get(wanted.kind) == found.kind
-        manner = (0.2 if voicing else 3 * abs(found.kind - wanted.kind)) + (found.complex != wanted.complex)
-        place = abs(found.place - wanted.place) + abs(found.height - wanted.height)
-        spelling = (other[0] != symbol[0]) / 2 + abs(len(other) - len(symbol)) / 8
-        return other != symbol, manner + place + spelling
-
-    return own[min(own, key=distance)]
