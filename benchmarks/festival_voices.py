@@ -36,7 +36,9 @@ def engine(voice):
 
 
 def module(voice):
-    own, ours = (f'(utt.save.wave (SynthText "{TEXT}") "{name}.wav" (quote riff))' for name in ("own", "ours"))
+    own, ours = (
+        f'(utt.save.wave (SynthText "{TEXT}") "{name}.wav" (quote riff))' for name in ("own", "ours")
+    )
     settings = '(set! ttsprosody.voice "slt") (set! ttsprosody.service nil) (ttsprosody.enable)'
     script = f'(begin (voice_{voice.name}) {own} (load "{festival_module()}") {settings} {ours})'
     with tempfile.TemporaryDirectory() as folder:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 from espeaks import attempt, ours, refusal, sound, theirs
-from measuring import final_rise, longest_silence, semitones, sound_times
+from measuring import final_rise, longest_silence, semitones, sound_times, sounding_length
 
 from ttsprosody.cli.espeak import command
 from ttsprosody.formats import pho
@@ -25,6 +25,7 @@ TEXT = "Hello church, [[h@l'oU]] 42."
         ["-xqves+f3", "-s150", "¿Qué tal?"],
         ["-qx", "--", "-5 --ipa"],
         ["Hi; you, too", "-qx", "--punct=;"],
+        ["-qxk2", "-l20", "Big Title\nand McCoy"],
         ["-qxm", "One <b>two</b> <sub alias='three'>x</sub>"],
     ],
 )
@@ -77,13 +78,12 @@ def test_every_flag_of_espeak_is_known():
 @pytest.mark.parametrize(
     ("arguments", "named"),
     [
-        (["-k20"], "-k is not"),
         (["--compile=en"], "--compile is not"),
         (["--split"], "--split is not"),
         (["--frob"], "--frob"),
         (["-s", "fast"], "-s"),
         (["-v", "nobody"], "nobody"),
-        (["-v", "mb-de1-en"], "mb-de1-en"),
+        (["-v", "mb-xx9"], "mb-xx9"),
         (["-f", "absent.txt"], "absent.txt"),
         (["--prosody-model", "none"], "none"),
         (["-x"], "--phonout"),
@@ -95,7 +95,7 @@ def test_refusals(arguments, named):
 
 def test_a_mistake_clobbers_nothing(tmp_path):
     (tmp_path / "out.wav").write_text("old")
-    refusal("-w", "out.wav", "-m", "--phonout=x", stdin=b"Fine.\n<break time='x'/>\n", cwd=tmp_path)
+    refusal("-w", "out.wav", "-m", "--phonout=x", stdin=b"Fine.\n" + b"<emphasis>" * 200, cwd=tmp_path)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.wav", "old")]
 
 
@@ -145,9 +145,61 @@ def test_phoneme_input_is_spoken():
     assert phones("Say [[t@m'eItoU n'aU]].") == "s eI t @ m eI t @U n aU"
 
 
-def test_punctuation_is_named():
-    assert phones("--punct=;", "It's; so, 3.5") == phones("It's semicolon; so, 3.5")
-    assert phones("--punct", "-m", "<s>It's; 3.5</s>") == phones("It's semicolon; 3.5")
+def test_pho_is_in_the_phones_of_the_named_database():
+    def names(voice, text):
+        return " ".join(re.findall(r"(?m)^[^_;\s]+", ours("-v", voice, "--pho", text).decode()))
+
+    assert names("mb-es1", "Hoy hay baile. Muy bien.") == "o i a i b a i l e m u i b i e n"
+    assert names("mb-br3", "cinco mais") == "s im k u m a y s2"
+    assert names("mb-de2-en", "thin") == "s I n"
+
+
+@pytest.mark.parametrize("lines", ["One.\n{}\n\nTwo.\n", "One.{}\nTwo.\n", "One.\n{}Two.\n"])
+def test_a_break_between_lines_of_standard_input_is_their_whole_pause(lines):
+    text = lines.format('<break time="1500ms"/>').encode()
+    assert longest_silence(sound(ours("-m", "--stdout", stdin=text))) == pytest.approx(1.5, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("flags", "text"),
+    [
+        (["-k20"], "Hello"),
+        (["-k3", "-p30"], "Hello"),
+        (["-m"], '<prosody pitch="80">Hello</prosody>'),
+        (["-m", "-p20"], '<prosody pitch="+40"><prosody pitch="-10">Hello</prosody></prosody>'),
+        (["-m"], '<tts:style field="capital_letters" mode="pitch">Hello</tts:style> '),
+    ],
+)
+def test_pitch_moves_on_espeaks_scale(flags, text):
+    def shift(speak, flags, text):
+        moved, plain = sound(speak("--stdout", *flags, text)), sound(speak("--stdout", "Hello"))
+        return np.median(semitones(moved)) - np.median(semitones(plain))
+
+    # espeak-ng forgets a style at the end of its element, before it has spoken the clause.
+    wanted = shift(theirs, ["-k20"], "Hello") if "tts:" in text else shift(theirs, flags, text)
+    assert shift(ours, flags, text) == pytest.approx(wanted, abs=0.6)
+
+
+def test_bare_numbers_set_the_range_and_the_break():
+    text = '<prosody range="0">Nobody knew</prosody><break time="500"/><prosody range=0>the way.</prosody>'
+    speech = sound(ours("-m", "--stdout", text))
+    assert longest_silence(speech) == pytest.approx(0.5, abs=0.06)
+    assert np.std(semitones(speech)) < 0.4 > np.std(semitones(sound(ours("--stdout", "-P0", "Nobody knew"))))
+    halved = sound(ours("-m", "--stdout", "--ssml-break=50", text))
+    assert longest_silence(halved) == pytest.approx(0.25, abs=0.06)
+
+
+def test_a_capital_can_click():
+    def click(speak):
+        """How much earlier the sound starts, counted from its end, and its peak in that time."""
+        clicked, plain = (sound(speak("--stdout", "-z", flag, "Anna")) for flag in ("-k1", "-k0"))
+        lead = sounding_length(clicked) - sounding_length(plain)
+        start = round(sound_times(clicked)[0] * clicked.sample_rate)
+        return lead, np.abs(clicked.samples[start:][: round(0.7 * lead * clicked.sample_rate)]).max()
+
+    (lead, peak), (own_lead, own_peak) = click(ours), click(theirs)
+    assert lead == pytest.approx(own_lead, abs=0.08) and lead > 0.03
+    assert peak > 0.3 * own_peak
 
 
 def test_our_own_flags():

@@ -101,7 +101,8 @@ TEXT = f'(SynthText "{WORDS}")'
 STEPS = f"""(Int_Targets (Duration (PostLex (Intonation (Pauses (Word (Phrasify (POS (Token
     (Token_POS (Text (Initialize (Utterance Text "{WORDS}")))))))))))))"""
 TOBI = f"""(let ((u {STEPS}))
-    (item.set_feat (utt.relation.last u 'Word) "accent" "L*") (Intonation u) (Int_Targets u) (Wave_Synth u))"""
+    (item.set_feat (utt.relation.last u 'Word) "accent" "L*")
+    (Intonation u) (Int_Targets u) (Wave_Synth u))"""
 RAISED = f"""(let ((u {STEPS}))
     (mapcar (lambda (target) (item.set_feat target "f0" 180)) (utt.relation.leafs u 'Target))
     (Wave_Synth u))"""

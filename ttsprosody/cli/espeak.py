@@ -18,8 +18,6 @@ _COMPILING = (
     "--compile-phonemes",
 )
 _REFUSED = {
-    "-k": "capitals are not signalled, so leave it out",
-    "-l": "end each clause with punctuation",
     "--split": "cut the text and run once for each part",
     "--path": "the built-in eSpeak data is always used, so leave it out",
     "--load": "choose a built-in voice with -v",
@@ -39,7 +37,7 @@ class _Getopt(click.Command):
 def _refusals(function: F) -> F:
     def refuse(context: click.Context, parameter: click.Parameter, value: str | None) -> None:
         flag = parameter.opts[0]
-        if value is not None and (flag, value) not in (("-k", "0"), ("-l", "0")):
+        if value is not None:
             raise InputError(f"{flag} is not supported; {_REFUSED[flag]}")
 
     for flag in _REFUSED:
@@ -61,14 +59,18 @@ def _number(flag: str, name: str, default: int, help: str) -> Callable[[F], F]:
 @click.option("--stdin", "whole", is_flag=True, help="Read standard input to its end before speaking.")
 @_number("-b", "encoding", 0, "Encoding: 1 is UTF-8, 2 is 8-bit, 4 is UTF-16.  [default: guessed]")
 @click.option("-m", "markup", is_flag=True, help="Obey SSML, and ignore other tags.")
+@_number("--ssml-break", "breaks", 100, "Scale the times of SSML's breaks, in percent.")
 @click.option("--punct", metavar="[=SIGNS]", help="Name these punctuation signs, or all of them.")
 @click.option(
     "-v", "engine_voice", default="en", metavar="NAME", help="eSpeak's voice, such as en-us or de+f3."
 )
 @_number("-s", "speed", 175, "Words a minute, from 80.  [default: 175]")
 @_number("-p", "pitch", 50, "Pitch, 0 to 99.  [default: 50]")
+@_number("-P", "pitch_range", 50, "Pitch range, 0 to 99.  [default: 50]")
 @_number("-a", "amplitude", 100, "Amplitude, 0 to 200.  [default: 100]")
 @_number("-g", "gap", 0, "A gap between words, in tens of ms at the default speed.")
+@_number("-k", "capitals", 0, "Signal capitals: 1 with a click, 2 with a word, 3 or more by that much pitch.")
+@_number("-l", "line_length", 0, "A line shorter than this ends its clause.")
 @click.option("-z", "no_final_pause", is_flag=True, help="Leave out the pause at the end.")
 @click.option("-w", "wave", metavar="OUT.wav", help="Write the sound to a file.")
 @click.option("--stdout", is_flag=True, help="Write the sound to standard output, if there is no -w.")
@@ -102,8 +104,10 @@ def command(**flags: Any) -> None:
     else:
         Job(
             flags["engine_voice"],
-            Input(**pick("words file whole encoding markup"), punctuation=flags["punct"]),
-            Controls(**pick("speed pitch amplitude gap no_final_pause")),
+            Input(
+                **pick("words file whole encoding markup capitals line_length"), punctuation=flags["punct"]
+            ),
+            Controls(**pick("speed pitch amplitude gap no_final_pause pitch_range breaks")),
             Output(
                 flags["wave"] or ("stdout" if flags["stdout"] else None),
                 notation=notation_of(**pick("mnemonics rules ipa sep tie")),

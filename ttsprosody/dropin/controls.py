@@ -1,4 +1,4 @@
-"""espeak-ng's -s, -p, -a and -g as edits to a script. The curves are fitted to its sound."""
+"""espeak-ng's -s, -p, -P, -a and -g as edits to a script. The curves are fitted to its sound."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -6,17 +6,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ttsprosody.core.script import Change, Item, Mark, Prosody, Sentence
+from ttsprosody.core.script import Break, Change, Item, Mark, Prosody, Sentence
 from ttsprosody.core.units import Decibels, Seconds
 
 SPEED, SLOWEST, FASTEST = 175, 80, 1750  # words a minute
-PITCH, HIGHEST = 50, 99
+PITCH, RANGE, HIGHEST = 50, 50, 99
 AMPLITUDE, LOUDEST = 100, 400
 GAIN: Decibels = 4.0  # brings our level up to espeak-ng's
 WIDEST_GAP = 1000
+LONGEST_BREAKS = 1000
 FINAL_PAUSE: Seconds = 0.24  # beyond the silence that ends all of our speech
 # Pauses shrink faster than words do.
 _PAUSE_SCALE = {80: 2.9, 120: 1.85, 175: 1.0, 260: 0.44, 350: 0.12}
+
+
+def pitch_ratio(level: float) -> float:
+    """Of a step on eSpeak's scale to its default."""
+    away = (min(level, HIGHEST) - PITCH) / PITCH
+    return 2 ** ((8.3 * away + 0.9 * away**2) / 12)
+
+
+def range_lift(steps: float) -> float:
+    """eSpeak widens its range upwards, which raises the median by this ratio."""
+    return 2 ** (0.044 * steps / 12)
 
 
 @dataclass(frozen=True)
@@ -28,15 +40,24 @@ class Controls:
     amplitude: int = AMPLITUDE
     gap: int = 0
     no_final_pause: bool = False
+    pitch_range: int = RANGE
+    breaks: int = 100  # percent of the time that SSML asks for
 
     @property
     def rate(self) -> float:
         return min(max(self.speed, SLOWEST), FASTEST) / SPEED if self.speed > 0 else 1.0
 
     @property
+    def pitch_level(self) -> int:
+        return min(self.pitch, HIGHEST) if self.pitch >= 0 else PITCH
+
+    @property
+    def range_level(self) -> int:
+        return min(self.pitch_range, HIGHEST) if self.pitch_range >= 0 else RANGE
+
+    @property
     def pitch_ratio(self) -> float:
-        away = (min(self.pitch, HIGHEST) - PITCH) / PITCH if self.pitch >= 0 else 0.0
-        return 2 ** ((8.3 * away + 0.9 * away**2) / 12)
+        return pitch_ratio(self.pitch_level) * range_lift(self.range_level - RANGE)
 
     @property
     def volume(self) -> Decibels:
@@ -58,7 +79,8 @@ class Controls:
 
     def apply(self, script: Iterable[Sentence]) -> Iterator[Sentence]:
         """As if one element were wrapped round the whole document."""
-        outer = () if self.pitch_ratio == 1 else (Prosody(pitch=Change(self.pitch_ratio)),)
+        changes = Change(self.pitch_ratio), Change(self.range_level / RANGE)
+        outer = () if changes == (Change(), Change()) else (Prosody(*changes),)
         rate, volume, word_gap = self.rate, self.volume, self.word_gap
 
         def edited(item: Item) -> Item:
@@ -71,6 +93,8 @@ class Controls:
                 volume=item.style.volume + volume,
                 word_gap=word_gap,
             )
+            if isinstance(item, Break) and item.time and self.breaks > 0:
+                return replace(item, time=item.time * min(self.breaks, LONGEST_BREAKS) / 100, style=style)
             return replace(item, style=style)
 
         return (replace(sentence, items=tuple(map(edited, sentence.items))) for sentence in script)

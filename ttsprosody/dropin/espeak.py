@@ -17,7 +17,7 @@ from ttsprosody.core.units import Floats
 from ttsprosody.dropin.controls import Controls
 from ttsprosody.dropin.playback import play, require_player
 from ttsprosody.dropin.reading import Input
-from ttsprosody.dropin.voices import engine_voice, is_mbrola
+from ttsprosody.dropin.voices import engine_voice, is_mbrola, mbrola_database
 from ttsprosody.engines.espeak.library import RATE, Notation, session
 
 STDOUT = ("stdout", "-")
@@ -101,17 +101,19 @@ class Job:
         for text in source.texts(language):
             if output.notation:
                 with session(voice) as espeak:
+                    espeak.set_reading(source.capitals, source.line_length)
                     trace = espeak.trace(
                         text, output.notation, markup=source.markup, punctuation=source.punctuation
                     )
                 emit(trace)
             if speak and text.strip():
-                yield speak(source.script(text, voice, language))
+                yield speak(source.script(text, voice, language, self.controls))
 
     def _speaker(
         self, voice: str, emit: Callable[[str], None]
     ) -> Callable[[Iterator[Sentence]], Iterator[Floats]]:
         # Phonemes alone do not pay for these imports.
+        from ttsprosody.dropin.joints import Joints
         from ttsprosody.formats import pho
         from ttsprosody.synthesis.forking import available_cores
         from ttsprosody.synthesis.synthesiser import Synthesiser
@@ -119,17 +121,19 @@ class Job:
         jobs = 1 if self.output.plays else available_cores()
         synthesiser = Synthesiser(rhythm="engine", engine_voice=voice, jobs=jobs, **self.choices)
 
+        joints, database = Joints(self.controls.final_pause), mbrola_database(self.engine_voice)
+
         def speak(script: Iterator[Sentence]) -> Iterator[Floats]:
-            pause = self.controls.final_pause
-            for speech in synthesiser.perform(self.controls.apply(script), self.source.name):
+            sentences = joints.joined(self.controls.apply(script))
+            for speech in synthesiser.perform(sentences, self.source.name):
                 if self.output.pho and speech.utterance.phones:
-                    emit(pho.serialise(speech.utterance, speech.contour))
+                    emit(pho.serialise(speech.utterance, speech.contour, database=database))
                 elif self.output.pho:
                     emit(f"_ {round(1000 * speech.duration)}\n")
                 yield speech.samples
-            if self.output.pho and pause:
-                emit(f"_ {round(1000 * pause)}\n")
-            yield np.zeros(round(pause * RATE))
+            if self.output.pho and joints.pause:
+                emit(f"_ {round(1000 * joints.pause)}\n")
+            yield np.zeros(round(joints.pause * RATE))
 
         return speak
 

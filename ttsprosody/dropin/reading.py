@@ -1,17 +1,16 @@
-"""Read text as espeak-ng does: its sources, its encodings, `[[phonemes]]` and spoken punctuation."""
+"""Read text as espeak-ng does: its sources, its encodings and its markup."""
 
 import os
-import re
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes
-from ttsprosody.core.script import Item, Sentence, Token
-from ttsprosody.engines.espeak.library import Notation, session
+from ttsprosody.core.script import Sentence
+from ttsprosody.dropin.controls import Controls
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text.reader import read_script
 from ttsprosody.text.recognise import decode_document
@@ -27,10 +26,6 @@ _CODE_PAGES = {
     "iso8859-9": "tr",
     "koi8-r": "ru",
 }
-_PHONEMES = r"\[\[(?P<phonemes>(?:(?!\[\[|]]).)*+)]]"
-_MARKUP = r"<[A-Za-z?!/][^<>]*+>|&\#?\w++;"
-_SIGN = r"(?!(?<=\w)['’]\w|(?<=\d)[.,]\d)(?P<sign>[^\w\s]|_)"  # but not in "it's" or "3.5"
-_STAND_IN = re.compile(r"Zq(\d+)qzq")  # a word to the reader, and to no language
 
 
 @dataclass(frozen=True)
@@ -41,6 +36,8 @@ class Input:
     encoding: int = 0  # 0 guesses
     markup: bool = False
     punctuation: str | None = None  # the signs to read out; if empty, all of them
+    capitals: int = 0  # as -k
+    line_length: int = 0  # a shorter line ends its clause
 
     @property
     def name(self) -> str:
@@ -81,47 +78,29 @@ class Input:
                 codec = "utf-8-sig"
         return data.decode(codec, "ignore").replace("\0", " ")
 
-    def script(self, text: str, voice: str, language: str) -> Iterator[Sentence]:
-        """Phonemes and named signs pass through the reader as stand-in words."""
+    def script(
+        self, text: str, voice: str, language: str, controls: Controls | None = None
+    ) -> Iterator[Sentence]:
+        """`controls` is only read, since eSpeak counts steps of pitch from its -p."""
+        from ttsprosody.dropin.stand_ins import StandIns  # phonemes alone do not pay for the engine
+
+        controls = controls or Controls()
+        pitch = controls.pitch_level
         if self.markup:
+            from ttsprosody.dropin.attributes import Levels
             from ttsprosody.dropin.tags import mended
 
-            text = mended(text)
-        hidden: list[Token] = []
-
-        def hide(token: Token) -> str:
-            hidden.append(token)
-            return f" Zq{len(hidden) - 1}qzq"
-
-        def stand_in(match: re.Match[str]) -> str:
-            if (phonemes := match["phonemes"]) is not None:
-                return "".join(hide(Token(ipa, ipa=ipa)) for ipa in _to_ipa(phonemes, voice)) + " "
-            if (sign := match.groupdict().get("sign")) and self._reads_out(sign):
-                ends_clause = sign in ".,;:?!" and not text[match.end() : match.end() + 1].strip()
-                return hide(Token(sign, spell=True)) + (sign if ends_clause else " ")
-            return match[0]
-
-        def restored(item: Item) -> Item:
-            if isinstance(item, Token) and (match := _STAND_IN.match(item.text)):
-                for token in hidden[int(match[1]) :][:1]:
-                    return replace(token, punctuation=item.punctuation, style=item.style)
-            return item
-
-        patterns = [_PHONEMES] + [_MARKUP] * self.markup + [_SIGN] * (self.punctuation is not None)
+            text = mended(text, Levels(pitch, controls.range_level))
+        stand_ins = StandIns(voice, self.markup, self.punctuation, self.capitals, self.line_length, pitch)
         script = read_script(
-            re.sub("|".join(patterns), stand_in, text, flags=re.DOTALL),
+            stand_ins.hide(text),
             source=self.name,
             folder=Path(self.file).parent if self.file else None,
             language=language,
             markup=self.markup,
+            as_engine=True,
         )
-        return (replace(sentence, items=tuple(map(restored, sentence.items))) for sentence in script)
-
-    def _reads_out(self, sign: str) -> bool:
-        return sign in self.punctuation if self.punctuation else unicodedata.category(sign).startswith("P")
-
-
-def _to_ipa(mnemonics: str, voice: str) -> list[str]:
-    """One string a word."""
-    with session(voice) as espeak:
-        return espeak.trace(f"[[{mnemonics}]]", Notation(ipa=True)).split()
+        restored = (
+            replace(s, items=tuple(chain.from_iterable(map(stand_ins.restore, s.items)))) for s in script
+        )
+        return (sentence for sentence in restored if sentence.items)

@@ -4,17 +4,18 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from ttsprosody.core.errors import InputError
+from ttsprosody.core.errors import unknown
 from ttsprosody.engines.espeak.library import Listing, data_path, session
+from ttsprosody.formats.mbrola_phones import DATABASES
 
 DEFAULT = "en"
 
-_MBROLA = re.compile(r"(?:mb/)?mb-(.*)")
+_MBROLA = re.compile(r"(?:mb/)?mb-([^-+]*)")
 # A database is named for its language or its country, and then numbered.
 _MBROLA_LANGUAGES = {
     "br": "pt-br", "ca": "fr", "cn": "cmn", "cr": "hr", "cz": "cs", "ee": "et", "gr": "el", "hb": "he",
-    "ic": "is", "in": "hi", "ir": "fa", "jp": "ja", "ma": "ms", "mx": "es-419", "nz": "mi", "sw": "sv",
-    "tl": "te", "us": "en-us", "vz": "es-419",
+    "hn": "ko", "ic": "is", "in": "hi", "ir": "fa", "jp": "ja", "ma": "ms", "mx": "es-419", "nz": "mi",
+    "sw": "sv", "tl": "te", "us": "en-us", "vz": "es-419",
 }  # fmt: skip
 _MBROLA_WOMEN = (
     "br2 br4 cz1 de1 de3 de5 de7 es3 fr2 fr4 hb2 hu1 in2 it2 it4 jp2 jp3 ma1 nl3 pl1 pt1 sw2 tl1 tr2 us1"
@@ -25,6 +26,18 @@ def is_mbrola(name: str) -> bool:
     return bool(_MBROLA.match(name))
 
 
+def mbrola_database(name: str) -> str | None:
+    """
+    >>> mbrola_database("mb/mb-de4-en+f2"), mbrola_database("de")
+    ('de4', None)
+    """
+    if not (mbrola := _MBROLA.match(name)):
+        return None
+    if mbrola[1] not in DATABASES:
+        raise unknown("MBROLA voice", f"mb-{mbrola[1]}", [f"mb-{known}" for known in DATABASES])
+    return mbrola[1]
+
+
 def engine_voice(name: str) -> str:
     """The voice that `-v name` means. An MBROLA voice becomes one of the same language and gender.
 
@@ -32,10 +45,8 @@ def engine_voice(name: str) -> str:
     ['de+f2', 'en+f2', 'en+whisper', 'en', 'en', 'en-us+f3']
     """
     base, plus, variant = name.encode(errors="replace").decode().partition("+")
-    if mbrola := _MBROLA.match(base):
-        if not re.fullmatch(r"[a-z]{2}\d", database := mbrola[1]):
-            raise InputError(f"-v {name} is not supported; name an MBROLA voice of one language, as mb-en1")
-        base = _MBROLA_LANGUAGES.get(database[:2], database[:2])
+    if database := mbrola_database(base):
+        base = base.partition(f"{database}-")[2] or _MBROLA_LANGUAGES.get(database[:2], database[:2])
         if database in _MBROLA_WOMEN.split() and not variant:
             return f"{base}+f3"
     if base in (path.name for path in Path(data_path(), "voices", "!v").iterdir()):

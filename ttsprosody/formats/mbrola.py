@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 from ttsprosody.formats.mbrola_phones import DATABASES
@@ -9,6 +11,7 @@ from ttsprosody.formats.phonesets import nearest_symbol, table
 from ttsprosody.formats.sampa import from_sampa, to_sampa
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.utterance import Phone
 
 _ENGLISH = {"us": "en", "en": "en-gb"}  # these databases spell English in ways of their own
 # What speakers use in place of a sound, best first, where its articulation alone would mislead.
@@ -25,6 +28,21 @@ def default_database(language: str) -> str | None:
     """For the languages whose databases agree. Any other is written in plain SAMPA."""
     british = language.lower().replace("_", "-").startswith("en-gb")
     return "en1" if british else {"en": "us1", "es": "es1"}.get(base_language(language))
+
+
+def in_context(phones: Sequence[Phone], database: str) -> list[Phone]:
+    """Some databases have phones for the end of a syllable, and make a nasal there part of its vowel."""
+    names, fitted = _names(database), list[Phone]()
+    for phone, after in zip(phones, [*phones[1:], None], strict=True):
+        closes = after is None or after.start > phone.end + 1e-6 or after.kind < PhoneClass.LIQUID
+        after_vowel = fitted and fitted[-1].kind is PhoneClass.VOWEL
+        if closes and f"{phone.symbol}." in names:
+            fitted.append(replace(phone, symbol=f"{phone.symbol}."))
+        elif closes and database.startswith("br") and phone.kind is PhoneClass.NASAL and after_vowel:
+            fitted[-1] = replace(fitted[-1], symbol=fitted[-1].symbol[0] + _NASAL, end=phone.end)
+        else:
+            fitted.append(phone)
+    return fitted
 
 
 @cache
@@ -69,7 +87,9 @@ def database_phones(symbol: str, database: str, *, stressed: bool = False) -> tu
         return ("_",)
     if stand_in := next((s for s in _STAND_INS.get(plain, "") if s in names or s == "_"), None):
         return (names.get(stand_in, "_"),)
-    like = [s for s in names if s[0] != "ˈ" and (_NASAL in s) == (_NASAL in symbol and _is_vowel(symbol))]
+    like = [
+        s for s in names if s == s.strip("ˈ.") and (_NASAL in s) == (_NASAL in symbol and _is_vowel(symbol))
+    ]
     if not like:
         return (*database_phones(symbol.replace(_NASAL, ""), database, stressed=stressed), names["n"])
     found = nearest_symbol(symbol.replace("\u0329", ""), like)

@@ -1,12 +1,14 @@
-"""The phones of MBROLA's databases. A name is SAMPA unless `=` gives its IPA; `ˈ` is for stressed vowels.
+"""The phones of MBROLA's databases. A name is SAMPA unless `=` gives its IPA.
 
+In that, `ˈ` marks a stressed vowel and `.` a consonant that ends a syllable.
 Allophones, doubled consonants and voice qualities that a plainer phone can stand for are left out.
 """
 
 _GERMAN = """2: 6 9 @ C E E: I N O OY R S U Y Z a a: aI aU b d e: f g h i: j k l m n o: p pf s t ts u: v x
     y: z OY=ɔø"""
 _FRENCH = "2 9 9~ @ E N O R S Z a a~=ɑ̃ b d e e~=ɛ̃ f g i j k l m n o o~=ɔ̃ p s t u v w y z H"
-_BRAZILIAN = """@=ɐ a b d e ee=ɛ f g i j=ʒ k l m n nh=ɲ o oo=ɔ p r=ɾ rr=x s t u v w x=ʃ y=j z"""
+_BRAZILIAN = """@=ɐ a b d e ee=ɛ f g i j=ʒ k l m n nh=ɲ o oo=ɔ p r=ɾ rr=x s t u v w x=ʃ y=j z
+    s2=s. s2=z. r2=ɾ. r2=r. r2=x."""
 _SPANISH = "a b d e f g i k l m n o p r=ɾ s t u"
 _AMERICAN = "4 @ @U A AI D E EI I N O OI S T U V Z aU b d dZ f g h i j k l m n p r r= s t tS u v w z {"
 _ARABIC = """? D G H=ʕ S T X=ħ Z=dʒ a b d d.=dˤ f h i j k l m n q r s s.=sˤ t t.=tˤ u w x=χ z z.=ðˤ"""
@@ -76,6 +78,6 @@ _SHARED = {
     "tl1": f"{_INDIC} a a: e: i i: o: u u: L=ɭ S=ʂ s'=ʃ n~=ɲ",
     "tr1 tr2": "@=ɯ @'=ø G I=i S Z a b d dZ e f g h j k l m n o p r s t tS u v y z",
     "us1 us2 us3": _AMERICAN,
-    "vz1": f"{_SPANISH} a*=ˈa e*=ˈe i*=ˈi o*=ˈo u*=ˈu B D G J L h=x j rr=r tS w",
+    "vz1": f"{_SPANISH} a*=ˈa e*=ˈe i*=ˈi o*=ˈo u*=ˈu B D G J L h=x j rr=r tS w s2=s.",
 }
 DATABASES = {name: phones.split() for names, phones in _SHARED.items() for name in names.split()}

@@ -1,7 +1,7 @@
 """MBROLA's `.pho`: a phone a line, with its length in ms and pitch points as `percent Hz`."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -92,7 +92,8 @@ def serialise(
     utterance: Utterance, contour: Contour, *, keep_labels: bool = False, database: str | None = None
 ) -> str:
     """Phones are those of an MBROLA `database`, or else SAMPA, or with `keep_labels` their own labels."""
-    database = database or mbrola.default_database(utterance.language)
+    database = None if keep_labels else database or mbrola.default_database(utterance.language)
+    phones = mbrola.in_context(utterance.phones, database) if database else utterance.phones
 
     def names(phone: Phone) -> tuple[str, ...]:
         if keep_labels:
@@ -102,7 +103,7 @@ def serialise(
         return sampa.to_sampa(phone.symbol, utterance.language)
 
     lines = [] if base_language(utterance.language) == "en" else [f"; language {utterance.language}\n"]
-    for (start, end, name), voiced in _segments(utterance, names):
+    for (start, end, name), voiced in _segments(phones, utterance.duration, names):
         length = round(1000 * end) - round(1000 * start)  # rounding the edges stops errors accumulating
         if length <= 0 and name == "_":
             continue
@@ -117,15 +118,15 @@ def serialise(
 
 
 def _segments(
-    utterance: Utterance, named: Callable[[Phone], tuple[str, ...]]
+    phones: Sequence[Phone], duration: Seconds, named: Callable[[Phone], tuple[str, ...]]
 ) -> Iterator[tuple[Interval, bool]]:
     """Phones and pauses, each with whether it is voiced."""
     clock = 0.0
-    for phone in utterance.phones:
+    for phone in phones:
         yield Interval(clock, phone.start, "_"), False
         names = named(phone)
         edges = np.linspace(phone.start, phone.end, len(names) + 1).tolist()
         for name, (start, end) in zip(names, pairwise(edges), strict=True):
             yield Interval(start, end, name), phone.kind >= PhoneClass.VOICED_STOP
         clock = phone.end
-    yield Interval(clock, utterance.duration, "_"), False
+    yield Interval(clock, duration, "_"), False
