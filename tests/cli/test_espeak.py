@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 from espeaks import attempt, ours, refusal, sound, theirs
-from measuring import final_rise, longest_silence, semitones, sound_times, sounding_length
+from measuring import final_rise, longest_silence, semitones, sound_times
 
 from ttsprosody.cli.espeak import command
 from ttsprosody.formats import pho
@@ -190,16 +190,9 @@ def test_bare_numbers_set_the_range_and_the_break():
 
 
 def test_a_capital_can_click():
-    def click(speak):
-        """How much earlier the sound starts, counted from its end, and its peak in that time."""
-        clicked, plain = (sound(speak("--stdout", "-z", flag, "Anna")) for flag in ("-k1", "-k0"))
-        lead = sounding_length(clicked) - sounding_length(plain)
-        start = round(sound_times(clicked)[0] * clicked.sample_rate)
-        return lead, np.abs(clicked.samples[start:][: round(0.7 * lead * clicked.sample_rate)]).max()
-
-    (lead, peak), (own_lead, own_peak) = click(ours), click(theirs)
-    assert lead == pytest.approx(own_lead, abs=0.08) and lead > 0.03
-    assert peak > 0.3 * own_peak
+    clicked, plain = (sound(ours("--stdout", flag, "see Anna")).samples for flag in ("-k1", "-k0"))
+    added = np.flatnonzero(np.abs(clicked - plain) > 0.03) / 22050
+    assert 0.1 < added[0] < 0.4 and np.ptp(added) < 0.04
 
 
 def test_our_own_flags():

@@ -113,6 +113,7 @@ class Job:
         self, voice: str, emit: Callable[[str], None]
     ) -> Callable[[Iterator[Sentence]], Iterator[Floats]]:
         # Phonemes alone do not pay for these imports.
+        from ttsprosody.dropin.capitals import with_clicks
         from ttsprosody.dropin.joints import Joints
         from ttsprosody.formats import pho
         from ttsprosody.synthesis.forking import available_cores
@@ -130,7 +131,7 @@ class Job:
                     emit(pho.serialise(speech.utterance, speech.contour, database=database))
                 elif self.output.pho:
                     emit(f"_ {round(1000 * speech.duration)}\n")
-                yield speech.samples
+                yield with_clicks(speech, self.controls.volume)
             if self.output.pho and joints.pause:
                 emit(f"_ {round(1000 * joints.pause)}\n")
             yield np.zeros(round(joints.pause * RATE))

@@ -65,7 +65,7 @@ class StandIns:
         else:
             yield from self._signalled(item)
 
-    def _signalled(self, token: Token) -> list[Token]:
+    def _signalled(self, token: Token) -> list[Item]:
         voice = self._voice_of(token.style.speaker) if self._capitals == capitals.WORD else self.voice
         return capitals.signalled(token, self._capitals, voice, self.pitch)
 

@@ -60,10 +60,6 @@ class Narrators:
         return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
 
 
-def voice_or_fallback(language: str) -> Voice:
-    return choose_voice(language, SynthesisConfig(), own_tune=False)
-
-
 @lru_cache(maxsize=32)
 def _engine(kind: type[Engine], speaker: Speaker, voice: Voice, options: Any) -> Engine:
     return kind(speaker, voice, options)
