@@ -1,24 +1,18 @@
-"""A real speech-dispatcher on a private socket, and a real spd-say."""
+"""The generic module under a real speech-dispatcher on a private socket, and a real spd-say."""
 
 import os
-import shlex
 import subprocess
-import tempfile
-from pathlib import Path
 
 import numpy as np
 import pytest
+from dispatchers import environment, serving, short_folder
 from espeaks import OURS, endless_player, is_running, ours, recorder, sound, wait_until
 from measuring import final_rise
 from needs import need
 
-from ttsprosody.dropin import speechd
+from ttsprosody.dropin.speechd import generic
 
 SETTINGS = """
-AudioOutputMethod "alsa"
-AudioALSADevice "null"
-DefaultVolume 100
-DisableAutoSpawn
 AddModule "ttsprosody-generic" "sd_generic" "ttsprosody-generic.conf"
 DefaultModule ttsprosody-generic
 """
@@ -27,15 +21,7 @@ DefaultModule ttsprosody-generic
 class Dispatcher:
     def __init__(self, home):
         self.home = home
-        self.environment = {
-            "PATH": "/usr/bin:/bin",  # with no virtualenv
-            "HOME": str(home),
-            "XDG_RUNTIME_DIR": str(home),
-            "LC_ALL": "C.UTF-8",
-            "SPEECHD_ADDRESS": f"unix_socket:{home}/socket",
-            "SPEECHD_CMD": "/bin/false",  # a client must not start another server
-            "TTSPROSODY_PLAYER": shlex.join(["sh", str(home / "player")]),
-        }
+        self.environment = environment(home)
 
     def client(self, *arguments):
         command = [need("spd-say", "speech-dispatcher"), *arguments]
@@ -53,31 +39,19 @@ class Dispatcher:
 
 @pytest.fixture(scope="module")
 def dispatcher():
-    program = need("speech-dispatcher")
-    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:  # a short path
-        home = Path(folder)
+    with short_folder() as home, pytest.MonkeyPatch.context() as patch:
         awkward = home / """Jo's "$RATE" ${HOME} é\\env"""
         awkward.symlink_to(OURS)
-        patch.setattr(speechd, "_command", lambda: [str(awkward)])
+        patch.setattr(generic, "_command", lambda: [str(awkward)])
         (home / "modules").mkdir()
-        (home / "modules/ttsprosody-generic.conf").write_text(speechd.module_config(), "utf-8")
+        (home / "modules/ttsprosody-generic.conf").write_text(generic.module_config(), "utf-8")
         patch.undo()
-        (home / "speechd.conf").write_text(SETTINGS)
-        (home / ".asoundrc").write_text("pcm.!default null\n")
-        running = Dispatcher(home)
-        places = ["-C", home, "-L", home, "-P", home / "pid", "-c", "unix_socket", "-S", home / "socket"]
-        with subprocess.Popen(
-            [program, "-s", "-t", "0", *places], env=running.environment, cwd=home
-        ) as server:
-            try:
-                wait_until((home / "socket").exists)
-                yield running
-            finally:
-                server.terminate()
+        with serving(home, SETTINGS):
+            yield Dispatcher(home)
 
 
 def test_the_command_is_this_installation_s():
-    assert f"| {OURS} --stdin" in speechd.module_config()
+    assert f"| {OURS} --stdin" in generic.module_config()
     assert os.access(OURS, os.X_OK)
 
 

@@ -112,7 +112,7 @@ class Word(_Span):
     focus: float = 0.0  # standard deviations by which its context makes it stand out more than that
 
     @_cached
-    def phones(self) -> tuple[Phone, ...]:  # type: ignore[override]
+    def phones(self) -> tuple[Phone, ...]:
         return tuple([phone for syllable in self.syllables for phone in syllable.phones])
 
     @_cached
@@ -133,7 +133,7 @@ class Phrase(_Span):
         return tuple(syllable for word in self.words for syllable in word.syllables)
 
     @_cached
-    def phones(self) -> tuple[Phone, ...]:  # type: ignore[override]
+    def phones(self) -> tuple[Phone, ...]:
         return tuple([phone for word in self.words for phone in word.phones])
 
 

@@ -37,7 +37,7 @@ def pulse_marks(carrier: Carrier) -> Floats:
     sound, energy = (np.append(x, 0) / block for x in (blocks @ np.ones(block), np.vecdot(blocks, blocks)))
     at = np.arange(len(energy)) * block + (block - 1) / 2
     # 1. Count cycles by the known pitch.
-    cycles = np.cumsum(carrier.pitch.at(at / carrier.rate)) * block / carrier.rate
+    cycles: Floats = np.cumsum(carrier.pitch.at(at / carrier.rate)) * block / carrier.rate
     # 2. A soft voice has no sharp pulses, but its fundamental tells exactly where each cycle is.
     by_fundamental, power = _locked(cycles, sound, periods=3)
     soft = power > SOFT_VOICE * energy.mean()

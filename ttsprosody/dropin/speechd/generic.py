@@ -7,7 +7,7 @@ import sysconfig
 from pathlib import Path
 
 from ttsprosody.core.resources import shipped
-from ttsprosody.engines.espeak.library import session
+from ttsprosody.dropin.speechd.voices import by_language
 
 COMMAND = "ttsprosody-espeak"
 
@@ -18,18 +18,10 @@ def module_config() -> str:
     english = text[text.index('GenericLanguage "en"') :]
     blocks = (
         re.sub(r'(?<=" ")en\b', voice, re.sub(r'(?m)^(\w+) "en"', rf'\1 "{code}"', english))
-        for code, voice in _voices().items()
+        for code, voice in by_language().items()
         if code != "en"
     )
     return "\n".join([text.replace(f"| {COMMAND} ", f"| {_quoted(_command())} "), *blocks])
-
-
-def _voices() -> dict[str, str]:
-    """eSpeak's best voice for each language code. Clients in the C locale send `c`."""
-    with session("en") as espeak:
-        offers = [(rank, code, voice.file) for voice in espeak.voices() for code, rank in voice.languages]
-    best = {code.lower(): Path(file).name.lower() for _, code, file in sorted(offers, reverse=True)}
-    return dict(sorted((best | {"c": "en"}).items()))
 
 
 def _command() -> list[str]:

@@ -1,0 +1,39 @@
+"""The `sd_ttsprosody` command, which Speech Dispatcher starts."""
+
+import gc
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from ttsprosody.cli.running import run
+
+
+@click.command(context_settings={"help_option_names": ["-h", "--help"]})
+@click.argument("configuration", required=False, type=click.Path(path_type=Path))
+def command(configuration: Path | None) -> None:
+    """A resident output module for Speech Dispatcher, which starts it and talks to it.
+
+    To install it, link it into ~/.local/libexec/speech-dispatcher-modules/.
+    """
+    from ttsprosody.dropin.speechd.protocol import Module
+
+    # Whatever a library prints must go to the log, not into the protocol.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    with suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(
+            replies, fcntl.F_SETPIPE_SZ, 4096
+        )  # the answer to a stop waits behind what is in the pipe
+    sys.setswitchinterval(0.001)  # and behind the thread that speaks
+    gc.freeze()  # so that no collection walks through every module while someone types
+    with suppress(BrokenPipeError):
+        Module(sys.stdin.buffer, replies, configuration).run()
+
+
+def main() -> None:
+    run(command, "sd_ttsprosody")

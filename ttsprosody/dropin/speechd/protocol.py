@@ -1,0 +1,148 @@
+"""Speech Dispatcher's output-module protocol, with the audio handed to the server.
+
+Commands are answered here while another thread speaks, since the sound goes on until a stop is answered.
+"""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+from queue import SimpleQueue
+from typing import BinaryIO
+
+from ttsprosody.core.errors import InputError, log
+from ttsprosody.dropin.speechd import voices
+from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
+from ttsprosody.dropin.speechd.messages import Message
+from ttsprosody.dropin.speechd.performing import SERVER_MARK, Cue, perform
+from ttsprosody.engines.espeak.library import RATE
+
+
+@dataclass(eq=False)
+class _Turn:
+    message: Message
+    pausing: bool = False
+
+
+class Module:
+    def __init__(self, commands: BinaryIO, replies: BinaryIO, configuration_file: Path | None) -> None:
+        self._lines = (line.decode(errors="replace").removesuffix("\n") for line in commands)
+        self._replies, self._file = replies, configuration_file
+        self._configuration = Configuration()
+        self._settings: dict[str, str] = {}
+        self._turns: SimpleQueue[_Turn] = SimpleQueue()
+        self._current: _Turn | None = None  # the only turn that may send events
+        self._lock = threading.RLock()  # over `_current` and the replies
+
+    def run(self) -> None:
+        """Until the server says to quit, or goes away."""
+        threading.Thread(target=self._speak, daemon=True).start()
+        for line in self._lines:
+            match line.split():
+                case ["INIT"]:
+                    self._start()
+                case ["SPEAK" | "CHAR" | "KEY" | "SOUND_ICON" as kind]:
+                    self._begin(kind)
+                case ["STOP"]:
+                    self._end(self._current, "703 STOP")
+                case ["PAUSE"]:
+                    if turn := self._current:
+                        turn.pausing = True
+                case ["SET"]:
+                    self._settings |= self._read_settings("")
+                    self._send("203 OK SETTINGS RECEIVED")
+                case ["AUDIO"]:
+                    by_server = self._read_settings("AUDIO ").get("audio_output_method") == "server"
+                    self._send("203 OK AUDIO INITIALIZED" if by_server else _NEEDS_SERVER_AUDIO)
+                case ["LOGLEVEL"]:
+                    self._read_settings("LOGLEVEL ")
+                    self._send("203 OK LOGLEVEL SET")
+                case ["DEBUG", "ON" | "OFF" as state, *_]:
+                    self._send(f"200 OK DEBUGGING {state}")
+                case ["LIST", "VOICES", *wanted]:
+                    rows = map("\t".join, voices.offered(self._configuration.variants, *wanted[:2]))
+                    listed = "".join(f"200-{row}\n" for row in rows)
+                    self._send(f"{listed}200 OK VOICE LIST SENT" if listed else "304 CANT LIST VOICES")
+                case ["QUIT"]:
+                    self._end(self._current, "703 STOP")
+                    self._send("210 OK QUIT")
+                    return
+                case _:
+                    self._send("300 ERR UNKNOWN COMMAND")
+
+    def _start(self) -> None:
+        """Speaking once, unheard, finds a bad setting now and spares the first key the loading."""
+        try:
+            self._configuration = read_configuration(self._file)
+            list(perform(self._message("SPEAK", "<speak>Ready?</speak>"), self._configuration))
+        except InputError as error:
+            self._send(f"399-{_one_line(str(error))}\n399 ERR CANT INIT MODULE")
+        else:
+            self._send("299-ttsprosody is ready\n299 OK LOADED SUCCESSFULLY")
+
+    def _read_block(self) -> Iterator[str]:
+        return (line.removeprefix(".") for line in takewhile(lambda line: line != ".", self._lines))
+
+    def _read_settings(self, kind: str) -> dict[str, str]:
+        self._send(f"207 OK RECEIVING {kind}SETTINGS")
+        return dict(line.partition("=")[::2] for line in self._read_block())
+
+    def _message(self, kind: str, text: str) -> Message:
+        return Message.of(kind, text, self._settings, self._configuration.max_rate)
+
+    def _begin(self, kind: str) -> None:
+        self._send("202 OK RECEIVING MESSAGE")
+        turn = _Turn(self._message(kind, "\n".join(self._read_block())))
+        with self._lock:
+            self._current = turn
+            self._send("200 OK SPEAKING\n701 BEGIN")
+        self._turns.put(turn)
+
+    def _speak(self) -> None:
+        while turn := self._turns.get():
+            try:
+                self._play(turn)
+            except Exception as error:  # whoever depends on speech cannot restart it
+                log.warning(f"a message was cut short: {error}", exc_info=not isinstance(error, InputError))
+            self._end(turn, "704 PAUSE" if turn.pausing else "702 END")
+
+    def _play(self, turn: _Turn) -> None:
+        cues = perform(turn.message, self._configuration)
+        while turn is self._current and (cue := next(cues, None)) is not None:
+            pauses = turn.pausing and isinstance(cue, str) and cue.startswith(SERVER_MARK)
+            with self._lock:
+                if turn is self._current:
+                    self._send(_event(cue))
+            if pauses:
+                return
+
+    def _end(self, turn: _Turn | None, event: str) -> None:
+        """Once for each turn, whichever thread comes first."""
+        with self._lock:
+            if turn and turn is self._current:
+                self._current = None
+                self._send(event)
+
+    def _send(self, lines: str | bytes) -> None:
+        with self._lock:
+            self._replies.write((lines.encode(errors="replace") if isinstance(lines, str) else lines) + b"\n")
+            self._replies.flush()
+
+
+_NEEDS_SERVER_AUDIO = (
+    "300-ttsprosody needs Speech Dispatcher 0.11 or later; use ttsprosody-generic\n300 MODULE ERROR"
+)
+
+
+def _event(cue: Cue) -> str | bytes:
+    if isinstance(cue, str):
+        return f"700-{_one_line(cue)}\n700 INDEX MARK"
+    layout = b"705-bits=16\n705-num_channels=1\n705-sample_rate=%d\n705-num_samples=%d\n705-big_endian=0\n"
+    # The samples are one line: a newline or a brace in them becomes a brace and itself with bit 5 flipped.
+    escaped = cue.replace(b"}", b"}]").replace(b"\n", b"}*")
+    return layout % (RATE, len(cue) // 2) + b"705-AUDIO\0" + escaped + b"\n705 AUDIO"
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.splitlines())
