@@ -34,6 +34,8 @@ def phones(speech):
         ("1 kg, 9.8 m/s²", "one kilogram, nine point eight meters per second squared"),
         ("a 10-km run on 500 sq ft", "a ten kilometer run on five hundred square feet"),
         ("5'11\" or 6 ft. tall", "five foot eleven or six feet tall"),
+        ("Elm St. is by St. Paul's", "Elm Street is by St. Paul's"),
+        ("5 ft 2 in, 1st-3rd", "five feet two inches, first to third"),
         ("pages 10-15", "pages ten to fifteen"),
         ("pp. 7–9, 10-15%, 10 - 15", "pages seven to nine, ten to fifteen percent, 10 to 15"),
         ("3/4, 1 1/2 cups, 2½ lb", "three quarters, 1 and a half cups, two and a half pounds"),
@@ -60,7 +62,7 @@ def phones(speech):
 )
 def test_written_english_is_said_as_a_person_says_it(spoken, tokens, written, words):
     assert spoken(written) == words
-    assert [t.text for t in tokens(written)] == [t.text for t in tokens(written) if t.text in written]
+    assert all(token.text in written for token in tokens(written))
 
 
 @pytest.mark.parametrize(

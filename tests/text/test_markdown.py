@@ -6,6 +6,8 @@ import pytest
 from running import succeeds
 
 from ttsprosody import InputError, say
+from ttsprosody.listening.recipe import read_recipe
+from ttsprosody.service.app import create_app
 from ttsprosody.text.reader import read_script
 
 LISTS = "# Trip\n\n1. Fill the flask\n2. Find the map\n\nTake these:\nBoots\nTorch\nString\n"
@@ -26,6 +28,8 @@ def gaps(speech):
         ("```sh\nmake test\nmake lint\n```", "make test | make lint"),
         ("<p align='x'>Hi &amp; bye</p>\n\nType <name><br>here <!-- no -->", "Hi & bye | Type <name> | here"),
         ("A line that was wrapped by an editor at\nEaston Road goes on.", None),
+        ("[Ann]: Hello\n\nIf a <b and c> d", "Ann: Hello | If a <b and c> d"),
+        ("[Go][1]\n\n[1]: http://a.org", "Go"),
         ("Note[^1]\n\n[^1]: Yes", "Note— 1— | 1: Yes"),
     ],
 )
@@ -98,6 +102,21 @@ def test_say_reads_a_markdown_file_with_the_pauses_asked_for(tmp_path):
     first, second, third = json.loads((tmp_path / "t.json").read_text())["words"]
     heard = [second["start"] - first["end"], third["start"] - second["end"]]
     assert heard == pytest.approx([1, 0.2], abs=0.01)
+
+
+def test_the_service_reads_markdown_with_the_pauses_asked_for():
+    client = create_app({}, ["localhost"]).test_client()
+    answer = client.post("/timings?markup=markdown&sentence_pause=1.2", data="* boots\n* map")
+    first, second = answer.json["words"]
+    assert second["start"] - first["end"] == pytest.approx(1.2, abs=0.01)
+
+
+def test_a_study_file_sets_them_too(tmp_path):
+    systems = '[[systems]]\nname = "a"\n[[systems]]\nname = "b"\nmarkup = "markdown"\nsentence_pause = 1\n'
+    (tmp_path / "study.toml").write_text(f'sentences = ["Go *now*."]\n{systems}')
+    choices = read_recipe(tmp_path / "study.toml").sources["b"]
+    speech = say("Go *now*. Run.", **choices)
+    assert choices["markup"] == "markdown" and gaps(speech)[1] == pytest.approx(1, abs=0.01)
 
 
 def test_plain_english_imports_no_parser_and_no_tables_of_numbers():

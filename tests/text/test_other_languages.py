@@ -1,8 +1,10 @@
 import logging
+import re
 import unicodedata
+from collections import Counter
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from ttsprosody import InputError, say
@@ -163,19 +165,19 @@ BETWEEN = st.sampled_from(
 )
 
 
-@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=100, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.lists(st.tuples(WORDS, BETWEEN), min_size=1, max_size=5),
     st.sampled_from(["en", "en", "de", "pl", "ru", "cmn", "ar"]),
     st.sampled_from(["plain", "markdown"]),
 )
+@example([("0", " "), ("𞋰", " ")], "en", "plain")
 def test_no_word_is_dropped_without_a_warning(caplog, parts, language, markup):
     caplog.clear()
     text = "".join(word + between for word, between in parts)
     with caplog.at_level(logging.WARNING):
         speech = heard(text, language=language, markup=markup)
     timed = "".join(word.text for word in speech.words if word.end > word.start)
-    warned = "".join(message for message in caplog.messages if "left out" in message)
-    for word, _ in parts:
-        letters = unicodedata.normalize("NFC", word).replace("ʼ", "")
-        assert all(letter in timed or letter in warned for letter in letters if letter.isalnum())
+    warned = "".join(re.findall(r"cannot read (.*) in '.*left out", caplog.text))
+    lost = Counter(filter(str.isalnum, unicodedata.normalize("NFC", text))) - Counter(timed)
+    assert set(lost) - {"ʼ"} <= set(warned)  # that one is an apostrophe

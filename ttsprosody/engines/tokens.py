@@ -1,5 +1,6 @@
 """Give an engine the words to say, and put its phones back with the written tokens."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -41,7 +42,9 @@ def make_words(
     index = -1
     for i, (token, readings) in enumerate(zip(tokens, spoken, strict=True)):
         index += not token.follows_on
-        grouped = i > 0 and token.text.isdigit() and tokens[i - 1].text[-1:].isdigit()  # 1 000 000
+        grouped = (
+            i > 0 and re.fullmatch("[0-9]{3}", token.text) and tokens[i - 1].text[-1:].isdigit()
+        )  # 1 000 000
         if not readings and not grouped and any(map(str.isalnum, token.text)):
             log.warning(f"the engine cannot read {token.text!r} in {language!r}; it is left out")
         # A spelled "a" is a letter's name, not an article.

@@ -63,7 +63,7 @@ def _runs(text: str, language: str) -> Iterator[tuple[int, int, str]]:
         if script is not None and found != script:
             # Numbers and signs go with the words before them, up to the end of a sentence.
             gap = text[last:first]
-            cut = re.match(rf"(?s).*[{_STOPS}](?!\d)\S*\s|.*\s|.*", gap)
+            cut = re.match(rf"(?s).*[{_STOPS}](?!\d)\S{{0,9}}\s|.*\s|.*", gap)
             yield start, (start := last + (cut.end() if cut else 0)), script
         script, last = found, end
     yield start, len(text), script or ""

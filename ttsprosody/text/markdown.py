@@ -18,17 +18,20 @@ _EMPHASIS: dict[str, Emphasis] = {"em": "moderate", "strong": "strong"}
 _DEEPEST = 100  # the parser leaves out what is nested deeper
 # Any other word in angle brackets, such as <name>, is text.
 _HTML = re.compile(
-    r"""<!--.*?--> | <(script|style)\b.*?</\1> | </?(?:a|abbr|b|big|blockquote|br|center|code|dd|del|details
+    r"""<!--(?:(?!<!--).)*?--> | <(script|style)\b[^<]*+</\1>
+      | </?(?:a|abbr|b|big|blockquote|br|center|code|dd|del|details
         |div|dl|dt|em|figcaption|figure|font|h[1-6]|hr|i|img|ins|kbd|li|mark|ol|p|picture|pre|s|small|source
-        |span|strong|sub|summary|sup|table|tbody|td|th|thead|tr|tt|u|ul|video)(?:\s[^<>]*)?/?>""",
+        |span|strong|sub|summary|sup|table|tbody|td|th|thead|tr|tt|u|ul|video)
+        (?:\s[^<>=]*+=[^<>]*+|\s*/?)>""",
     re.DOTALL | re.IGNORECASE | re.VERBOSE,
 )
-_FOOTNOTE = re.compile(r"^( {0,3})\[\^([^\]\s]+)\]:", re.MULTILINE)  # the parser would take it for a link
+# The parser would take a footnote, or "[Ann]: Hello", for the unspoken address of a link.
+_NO_ADDRESS = re.compile(r"^( {0,3})\[\^?([^\[\]\n]+)\]:(?!\s*(?:<|[^\s./#]*+[./#]\S))", re.MULTILINE)
 _CHECKBOX = re.compile(r"\[[ xX]\] ")
 
 
 def read_markdown(text: str, source: str, context: Context) -> Iterator[Text | Edge]:
-    text = _FOOTNOTE.sub(r"\1\2:", text.removeprefix("\ufeff"))
+    text = _NO_ADDRESS.sub(r"\1\2:", text.removeprefix("\ufeff"))
     parser = MarkdownIt("commonmark", {"maxNesting": _DEEPEST}).enable(["table", "strikethrough"])
     nodes = parser.parse(text)
     if any(node.level >= _DEEPEST - 1 for node in nodes):

@@ -27,6 +27,7 @@ def _all_rules() -> tuple[Rule, ...]:
 
     return (
         addresses.address,
+        addresses.street,
         calendar.date,
         calendar.month_and_day,
         calendar.time,

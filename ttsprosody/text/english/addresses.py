@@ -1,8 +1,9 @@
-"""Web and mail addresses."""
+"""Web, mail and street addresses."""
 
 import re
 
-from ttsprosody.text.english.place import WordPlace
+from ttsprosody.linguistics.lexicon import WordClass
+from ttsprosody.text.english.place import WordPlace, word_class
 
 _ADDRESS = r"""(?ix) <? (?: (?:https?|ftp)://\S+? | www\.\S+? | (?:mailto:)? [\w.+-]+@[\w-]+(?:\.[\w-]+)+
     | (?:[\w-]+\.)+ (?:com|org|net|edu|gov|io|ai|dev|app|info|uk|de|fr|ca|au|eu) (?:/\S*?)? ) >?"""
@@ -10,6 +11,7 @@ _SIGNS = {
     ".": "dot", "/": "slash", ":": "colon", "@": "at", "-": "dash", "_": "underscore", "?": "question mark",
     "=": "equals", "&": "and", "#": "hash", "%": "percent", "+": "plus", "~": "tilde", ",": "comma",
 }  # fmt: skip
+_STREETS = {"St.": "Street", "Ave.": "Avenue", "Rd.": "Road", "Blvd.": "Boulevard", "Dr.": "Drive"}
 _SPELLED = r"(?i)[b-df-hj-np-tv-xz]+|[a-z]|io|ai|uk|eu|au|ca|de|edu|api|url|faq|id|en"
 
 
@@ -22,3 +24,12 @@ def address(place: WordPlace) -> list[str] | None:
         for part in parts
     )
     return [said.replace("colon slash slash", "colon slash slash,")]
+
+
+def street(place: WordPlace) -> list[str] | None:
+    """After a name, "St." is no saint."""
+    name = _STREETS.get(place.text)
+    named = place.before[:1].isdigit() or (
+        place.before.istitle() and word_class(place.before) is WordClass.CONTENT
+    )
+    return [name] if name and named and not place.after[:1].isupper() else None

@@ -149,7 +149,8 @@ def _measure(place: WordPlace, amount: Amount) -> list[str] | None:
     unit = amount.rest.removeprefix("-") or place.after
     length = 1 if amount.rest else 2
     decade = amount.rest == "s" and amount.last.isdigit() and amount.last.endswith("0")
-    if amount.currency or decade or (unit == "in" and length == 2):
+    preposition = unit == "in" and length == 2 and not among(place.before, "ft ft.")
+    if amount.currency or decade or preposition:
         return None
     if unit == "°" and place.near(length) in ("C", "F"):
         unit, length = unit + place.near(length), length + 1
@@ -180,6 +181,8 @@ def unmeasured(place: WordPlace) -> list[str] | None:
         joint = {":": "to", "×": "by"}.get(parts[2]) or _OPERATORS[parts[2]]
         words = [in_words(parts[1]), joint, in_words(parts[3]), parts[4] and unit_name(parts[4], plural=True)]
         return None if None in words or parts[1] == "0" else [" ".join(map(str, words))]
+    if ordinals := re.fullmatch("([0-9]{1,4})(?:st|nd|rd|th)[-–]([0-9]{1,4})(?:st|nd|rd|th)", place.text):
+        return [" to ".join(numbers.ordinal(int(end)) for end in ordinals.groups())]
     if re.fullmatch("24/7|9/11|50/50|20/20", place.text):
         return [" ".join(numbers.cardinal(int(part)) for part in place.text.split("/"))]
     amount = _amount(place.text)
