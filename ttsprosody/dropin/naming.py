@@ -33,7 +33,7 @@ def spoken(markup: str, voice: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=1024)
 def _traced(text: str, voice: str, markup: bool, punctuation: str | None) -> tuple[str, ...]:
-    with session(voice) as espeak:
+    with session(voice, quick=True) as espeak:
         trace = espeak.trace(text, _APART, markup=markup, punctuation=punctuation)
     switches = _SWITCH.findall(trace)
     words, language, own = [], "", switches[-1] if switches else ""
