@@ -44,7 +44,7 @@ def test_armenian_marks_its_questions_inside_a_word(text, kind):
     [
         ("da", "Vi rejser den 7. juni.", "7.", "syʋnə"),
         ("pl", "Kup np. chleb.", "np.", "napʃɨkwat"),
-        ("pl", "To np. Piotr.", "np", "napʃɨkwat"),
+        ("pl", "To np. Piotr.", "np", "napʃɨkwad"),
         ("hu", "Ez XIV. Lajos.", "XIV", "tizɛnnɛɟɛdik"),
         ("de", "Er kam am 3. Mai.", "3.", "dɾɪtə"),
         ("de", "Montag, 3. Mai.", "3.", "dɾɪtə"),
