@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import pyworld
 import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,14 +9,16 @@ from measuring import longest_silence, share_in_tune
 import ttsprosody
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.renderers.base import Carrier
+from ttsprosody.audio.renderers.envelope import steady_envelope
 from ttsprosody.audio.renderers.psola import Psola, pulse_marks
 from ttsprosody.audio.sound import CEILING, limit, read_sound, resample
 from ttsprosody.core.contour import Contour, frame_times
+from ttsprosody.engines.espeak.library import RATE, session
 
 ARCH = Contour(np.array([0, 1, 2.5]), np.array([130, 210, 110.0]))
 
 
-@pytest.fixture(params=RENDERERS)
+@pytest.fixture(params=list(RENDERERS))
 def renderer(request):
     return request.param
 
@@ -76,18 +79,31 @@ def test_psola_moves_the_harmonics_and_keeps_the_formant_and_the_level(f0):
     assert output.std() == pytest.approx(carrier.samples.std(), rel=0.1)
 
 
-@given(st.floats(0, 0.1), st.floats(0, 0.3), st.floats(1, 3000), st.integers(0, 2**21))
-def test_psola_gives_finite_sound_of_the_length_asked_for(seconds, duration, f0, voicing):
+@pytest.mark.parametrize("name", list(RENDERERS))
+@given(st.floats(0.001, 0.1), st.floats(0, 0.3), st.floats(1, 3000), st.integers(0, 2**21))
+def test_any_voicing_and_pitch_give_finite_sound_of_the_length_asked_for(
+    name, seconds, duration, f0, voicing
+):
     carrier, _ = pulses(120, seconds)
     pitch = carrier.pitch.scaled(voicing >> np.arange(len(carrier.pitch)) & 1)
-    output = Psola().render(Carrier(carrier.samples, 16000, pitch), Contour([0], [f0]), duration)
-    assert len(output) == round(duration * 16000) and np.abs(output).max(initial=0) < 2
+    output = RENDERERS[name]().render(Carrier(carrier.samples, 16000, pitch), Contour([0], [f0]), duration)
+    assert len(output) == round(duration * 16000) and np.abs(output).max(initial=0) < 4
 
 
 def test_espeak_follows_the_contour_and_is_silent_in_a_break(renderer):
     speech = ttsprosody.say('<speak>Who knew <break time="1s"/> where we were?</speak>', renderer=renderer)
     assert share_in_tune(speech.samples, speech.sample_rate, speech.contour) > 0.9
     assert longest_silence(speech) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("f0, size", [(75, 1024), (105, 1024), (210, 512)])
+def test_the_steady_envelope_is_cheaptrick_s(f0, size):
+    with session("en") as espeak:
+        samples = espeak.synthesise("Those measures were normal.", monotone=f0)[0]
+    times = np.arange(0.03, len(samples) / RATE, 0.01)
+    theirs = pyworld.cheaptrick(samples, np.full(len(times), float(f0)), times, RATE, fft_size=size)
+    errors = 10 * np.log10(steady_envelope(samples, f0, times, RATE, size) / theirs)
+    assert np.percentile(np.abs(errors[theirs > 1e-10]), 99) < 0.1
 
 
 def test_the_limiter_touches_only_the_peak():

@@ -8,13 +8,15 @@ import numpy as np
 import pyworld
 
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0, Carrier, Renderer, TimeMap, same_timing
+from ttsprosody.audio.renderers.envelope import steady_envelope
 from ttsprosody.audio.renderers.unvoiced import copy_unvoiced, output_frames
 from ttsprosody.audio.sound import mix_in
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.core.units import Floats, Hertz, Seconds
 from ttsprosody.numerics.smoothing import runs
 
 SILENT_POWER = 1e-16
+RINGING = 2.4  # periods of the carrier
 
 
 class World(Renderer):
@@ -26,7 +28,8 @@ class World(Renderer):
         f0 = np.clip(contour.at(frames.times), LOWEST_F0, HIGHEST_F0)
         for start, stop in runs(frames.voiced):
             # One silent frame each side lets the voice fade in and out against the copied sound.
-            envelope, aperiodicity = _analyse(carrier, frames.source[start:stop], frames.nearest[start:stop])
+            run = slice(start, stop)
+            envelope, aperiodicity = _analyse(carrier, frames.source[run], frames.nearest[run], f0[run].min())
             edged = np.clip(np.arange(-1, stop - start + 1), 0, stop - start - 1)
             envelope, aperiodicity = envelope[edged], aperiodicity[edged]
             envelope[[0, -1]] = SILENT_POWER
@@ -38,18 +41,24 @@ class World(Renderer):
         return output[: round(duration * carrier.rate)]
 
 
-def _analyse(carrier: Carrier, times: Floats, frames: np.ndarray) -> tuple[Floats, Floats]:
+def _analyse(carrier: Carrier, times: Floats, frames: np.ndarray, lowest: Hertz) -> tuple[Floats, Floats]:
     """Envelope and aperiodicity. A voiced spectrum moves slowly, so every other frame is enough."""
     kept = np.minimum(np.arange(0, len(times) + 1, 2), len(times) - 1)
     times, frames = times[kept], frames[kept]
     f0, rate = carrier.pitch.f0[frames], carrier.rate
-    size = pyworld.get_cheaptrick_fft_size(rate, min(f0.min(), 71.0))
-    envelope = pyworld.cheaptrick(carrier.samples, f0, times, rate, fft_size=size)
-    if carrier.frication is None:
-        aperiodicity = pyworld.d4c(carrier.samples, f0, times, rate, threshold=0.0, fft_size=size)
+    # Synthesis takes time in proportion to the length of a pulse's response. That must hold the ringing of
+    # this envelope, and one period at the `lowest` pitch asked for, or WORLD writes past its buffer.
+    response = 2 ** int(np.ceil(np.log2(rate * max(RINGING / f0.min(), 1.2 / lowest))))
+    size = max(pyworld.get_cheaptrick_fft_size(rate, 0.95 * f0.min()), response)
+    if np.ptp(f0):
+        envelope = pyworld.cheaptrick(carrier.samples, f0, times, rate, fft_size=size)
     else:
-        aperiodicity = _typical_aperiodicity(carrier.frication[frames], rate, size)
-    return _doubled(envelope), _doubled(aperiodicity)
+        envelope = steady_envelope(carrier.samples, f0[0], times, rate, size)
+    if carrier.frication is None:
+        aperiodicity = pyworld.d4c(carrier.samples, f0, times, rate, threshold=0.0, fft_size=response)
+    else:
+        aperiodicity = _typical_aperiodicity(carrier.frication[frames], rate, response)
+    return _doubled(envelope[:, :: size // response]), _doubled(aperiodicity)
 
 
 def _doubled(rows: Floats) -> Floats:
