@@ -165,9 +165,15 @@ def test_what_is_said(kind, text, settings, expected):
     assert said(kind, text, **settings).replace(" ", "") == expected.replace(" ", "")
 
 
-def test_a_capital_can_click():
-    plain, marked = (said("CHAR", "B", cap_let_recogn=mode) for mode in ("none", "icon"))
-    assert marked.endswith(plain) and marked != plain
+def test_a_capital_can_click_and_that_is_no_mark(client):
+    def heard(letter, mode):
+        client.set(cap_let_recogn=mode)
+        client.ask(f"CHAR {letter}")
+        assert client.wait(ENDED) == [BEGUN, ENDED]
+        return np.trim_zeros(client.card.take().samples).tolist()
+
+    assert heard("b", "icon") == heard("b", "none")
+    assert heard("B", "icon") != heard("B", "none")
 
 
 def test_a_sound_icon_is_played_from_its_folder_alone(tmp_path):

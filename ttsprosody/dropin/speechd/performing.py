@@ -11,6 +11,7 @@ from ttsprosody.audio.sound import pcm, read_sound, resample
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.script import Sentence
 from ttsprosody.core.units import Floats
+from ttsprosody.dropin.capitals import CLICK_MARK, with_clicks
 from ttsprosody.dropin.speechd.configuration import Configuration
 from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.engines.espeak.library import RATE
@@ -50,14 +51,15 @@ def _spoken(message: Message, configuration: Configuration) -> Iterator[Cue]:
     script = message.controls.apply(_script(message, synthesiser.language))
     resume_at = f"{SERVER_MARK}-1"  # the beginning
     for count, speech in enumerate(synthesiser.perform(script)):
-        done = 0 if count else _lead_in(speech.samples)
+        samples = with_clicks(speech, message.controls.volume)
+        done = 0 if count else _lead_in(samples)
         for at, name in _places(speech):
-            yield from _pieces(speech.samples[done:at])
+            yield from _pieces(samples[done:at])
             done = max(done, at)
             resume_at = name if name and name.startswith(SERVER_MARK) else resume_at
             # Repeating the server's last mark before each word lets it pause there, not a sentence later.
             yield resume_at if name is None else name
-        yield from _pieces(speech.samples[done:])
+        yield from _pieces(samples[done:])
 
 
 def _script(message: Message, language: str) -> Iterator[Sentence]:
@@ -75,8 +77,9 @@ def _lead_in(samples: Floats) -> int:
 
 def _places(speech: Speech) -> list[tuple[int, str | None]]:
     """In order, the sample of each mark with its name, and of each word but the first with none."""
-    marks: list[tuple[int, str | None]] = [(round(mark.time * RATE), mark.name) for mark in speech.marks]
-    return sorted(marks + [(round(w.start * RATE), None) for w in speech.words[1:]], key=lambda x: x[0])
+    marks = [(time, name) for name, time in speech.marks if name != CLICK_MARK.name]
+    places = sorted([*marks, *((word.start, None) for word in speech.words[1:])], key=lambda place: place[0])
+    return [(round(time * RATE), name) for time, name in places]
 
 
 def _pieces(samples: Floats) -> Iterator[bytes]:
