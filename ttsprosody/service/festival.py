@@ -6,7 +6,7 @@ from typing import Any
 
 import soundfile
 
-from ttsprosody.audio.pitch import rough_track
+from ttsprosody.audio.pitch import ANY_SPEAKER, rough_track, track
 from ttsprosody.audio.renderers.base import LOWEST_RATE, Carrier
 from ttsprosody.audio.renderers.psola import Psola
 from ttsprosody.audio.renderers.world import World
@@ -24,7 +24,8 @@ from ttsprosody.service.choices import PREDICT, read_choices
 from ttsprosody.synthesis.api import predict
 from ttsprosody.synthesis.config import SynthesisConfig, Use
 from ttsprosody.synthesis.own_tunes import keeps_own_tune
-from ttsprosody.synthesis.prediction import Prediction
+
+_LOW_RATE = 4000  # enough to find a median pitch
 
 
 def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices: Any) -> bytes:
@@ -41,22 +42,22 @@ def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices:
         prediction = predict(utterance, register=register, **choices)
         return _targets(prediction.contour, prediction.utterance.duration)
     samples, rate = _read_wave(wave)
-    own = rough_track(samples, rate)
+    # An HTS voice is clean pulses, which need only be moved. Recorded units are worth WORLD's time.
+    clean = b"\nRelation Unit " not in utterance and rate >= LOWEST_RATE
+    own = (
+        rough_track(samples, rate)
+        if clean
+        else track(resample(samples, rate, _LOW_RATE), _LOW_RATE, ANY_SPEAKER)
+    )
     if not own.median:
         return wave  # nothing is voiced
     prediction = predict(utterance, register=own.median if register == "input" else register, **choices)
-    remade = _retuned(samples, rate, own, prediction)
-    return wav_bytes(limit(remade, rate), rate)
-
-
-def _retuned(samples: Floats, rate: int, own: Contour, prediction: Prediction) -> Floats:
-    """An HTS voice is clean pulses, which need only be moved. Recorded units are worth WORLD's time."""
-    graph, utterance, duration = prediction.source.graph, prediction.utterance, len(samples) / rate
-    if graph is not None and "Unit" not in graph.relations and rate >= LOWEST_RATE:
-        carrier = Carrier(samples, rate, with_vowels_voiced(own, utterance))
-        return Psola().render(carrier, prediction.contour, duration)
-    carrier = make_carrier(utterance, samples, rate, own.median, recorded=True)
-    return resample(World().render(carrier, prediction.contour, duration), carrier.rate, rate)
+    if clean:
+        carrier = Carrier(samples, rate, with_vowels_voiced(own, prediction.utterance))
+    else:
+        carrier = make_carrier(prediction.utterance, samples, rate, own.median, recorded=True)
+    remade = (Psola() if clean else World()).render(carrier, prediction.contour, len(samples) / rate)
+    return wav_bytes(limit(resample(remade, carrier.rate, rate), rate), rate)
 
 
 def do_job(folder: PathLike) -> None:
