@@ -9,7 +9,7 @@ from ttsprosody.alignment.fit import LOUD, MOST_UNSPOKEN
 from ttsprosody.alignment.frames import STEP, level, spoken_part
 from ttsprosody.alignment.locating import Narration, locate
 from ttsprosody.alignment.reading import Reading, join_readings
-from ttsprosody.alignment.spotting import resembles, sketches
+from ttsprosody.alignment.spotting import resembles, sketch_both, sketches
 from ttsprosody.core.contour import within
 from ttsprosody.core.units import Floats
 
@@ -57,7 +57,7 @@ def follow(sentences: Sequence[Reading], cepstra: Floats) -> list[Floats]:
 
 def _check(sentences: Sequence[Reading], cepstra: Floats, spans: Sequence[Floats]) -> None:
     """An aligner fits any words to any sound, so each sentence is compared with the sound that it got."""
-    (sound,), templates = sketches([cepstra]), sketches([sentence.cepstra for sentence in sentences])
+    templates, sound = sketch_both([sentence.cepstra for sentence in sentences], cepstra)
     for index, (template, phones) in enumerate(zip(templates, spans, strict=True)):
         first, stop = np.searchsorted(sound.frames, [phones[0, 0] / STEP - 3, phones[-1, 1] / STEP + 3])
         if not resembles(template.rows, sound.rows[first:stop]):

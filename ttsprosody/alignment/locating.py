@@ -7,7 +7,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from ttsprosody.alignment.fit import LOUD, MOST_UNSPOKEN
 from ttsprosody.alignment.frames import STEP, features, level, spoken_part
 from ttsprosody.alignment.placing import mean_shortfall, place_sentences
 from ttsprosody.alignment.reading import Reading, join_readings
-from ttsprosody.alignment.spotting import sketches
+from ttsprosody.alignment.spotting import sketch_both
 from ttsprosody.core.units import Decibels, Floats
 
 REACH = 3000  # frames on each side of where a sentence is expected
@@ -27,8 +27,9 @@ ANCHOR_MARGIN, MARGIN, TIGHT_MARGIN = 12, 30, 8  # frames kept around a sentence
 LONGEST_GUESS = 6000  # frames; up to this, a recording with no anchor is first assumed to hold its text
 LEVEL_BLOCK = 2000  # frames
 MOST_LIFT: Decibels = 15.0
+PLENTY, MORE_ROUNDS = 6000, 3  # with fewer frames of anchors, the speaker is learned again
 CALIBRATION = 30  # sentences
-LENIENCE = 0.5  # where the allowance lies, from the shortfall of the right words to that of wrong ones
+LENIENCE = 0.55  # where the allowance lies, from the shortfall of the right words to that of wrong ones
 
 
 class Narration(NamedTuple):
@@ -47,21 +48,32 @@ def locate(narrations: Sequence[Narration], clips: Sequence[Unaligned] = ()) -> 
     """All are of one speaker. `clips` are further recordings to learn that speaker's phones from."""
     narrations = [Narration(sentences, _evened(cepstra)) for sentences, cepstra in narrations]
     anchors = [
-        find_anchors(sketches([s.cepstra for s in sentences]), sketches([cepstra])[0])
+        find_anchors(*sketch_both([s.cepstra for s in sentences], cepstra))
         for sentences, cepstra in narrations
     ]
     seeds = [*clips, *(seed for pair in zip(narrations, anchors, strict=True) for seed in _seeds(*pair))]
-    everything = (sentence.utterance for narration in narrations for sentence in narration.sentences)
-    aligner = Aligner.train(seeds, everything) if seeds else None
+    placed = _place(narrations, anchors, seeds)
+    for _ in range(MORE_ROUNDS):
+        # A few anchors lack many of the speaker's sounds, which the sentences placed with them then supply.
+        more = [*clips, *(seed for pair in zip(narrations, placed, strict=True) for seed in _seeds(*pair))]
+        if len(more) <= len(seeds) or sum(len(seed.cepstra) for seed in seeds) > PLENTY:
+            break
+        seeds, placed = more, _place(narrations, anchors, more)
+    return [_with_margins(found, n.cepstra) for n, found in zip(narrations, placed, strict=True)]
+
+
+def _place(
+    narrations: Sequence[Narration], anchors: Sequence[Mapping[int, slice]], seeds: Sequence[Unaligned]
+) -> list[dict[int, slice]]:
+    texts = [[sentence.utterance for sentence in narration.sentences] for narration in narrations]
+    aligner = Aligner.train(seeds, chain(*texts)) if seeds else None
     if not (aligner and aligner.acoustics):
-        return [_with_margins({}, narration.cepstra) for narration in narrations]
-    allowance, results = _allowance(aligner, seeds), []
-    for narration, found in zip(narrations, anchors, strict=True):
-        utterances = [sentence.utterance for sentence in narration.sentences]
-        windows, frames = _windows(narration, found), features(narration.cepstra)
-        placed = place_sentences(aligner, utterances, windows, frames, allowance)
-        results.append(_with_margins(placed, narration.cepstra))
-    return results
+        return [{} for _ in narrations]
+    allowance = _allowance(aligner, seeds)
+    return [
+        place_sentences(aligner, text, _windows(narration, found), features(narration.cepstra), allowance)
+        for narration, text, found in zip(narrations, texts, anchors, strict=True)
+    ]
 
 
 def _evened(cepstra: Floats) -> Floats:

@@ -11,6 +11,7 @@ from ttsprosody.audio.cepstra import mel_cepstra
 from ttsprosody.core.script import Sentence, Speaker
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.espeak.engine import Espeak
+from ttsprosody.engines.tokens import as_spoken
 from ttsprosody.linguistics.structure import make_utterance
 from ttsprosody.linguistics.utterance import Utterance, Word
 from ttsprosody.text.reader import read_script
@@ -48,7 +49,7 @@ def read_aloud(text: str, language: str) -> Reading | None:
 
 def read_sentence(sentence: Sentence, language: str) -> Reading | None:
     engine = reader(language)
-    take = engine.speak(sentence.tokens)
+    take = engine.speak(as_spoken(sentence.tokens, language))
     if not take.utterance.words:
         return None
     utterance = make_utterance(take.utterance.words, take.utterance.duration, language)

@@ -11,18 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ttsprosody.alignment.frames import SPEECH, level
-from ttsprosody.audio.cepstra import COEFFICIENTS
+from ttsprosody.audio.cepstra import BANDS, COEFFICIENTS
 from ttsprosody.core.units import Decibels, Floats, Ints
 
 FLOOR: Decibels = -35.0  # recordings differ below this level by their noise alone
 GAP = 7  # frames; a silence is shortened to this
 WEIGHTS = np.tile(0.9 ** np.arange(COEFFICIENTS), 2)  # finer detail is more the speaker's own
+FORMANT_RATIOS = (0.85, 1.0, 1.1, 1.25)  # of the speaker to the synthesiser
+BAND_CENTRES = (134, 7057)  # Hz, of the first and last mel band
+SAMPLE = 1500  # rows
 WARP_COST = 0.1  # of a step at half or double speed
 PEAK_WIDTH = 15  # rows over which one fit raises the score
-FEW_PLACES = 6  # lengths of the template
-CLEAR = 1.5  # deviations beyond what chance reaches; the right place scores about 3.5
+FEW_PLACES = 10  # lengths of the template
+CLEAR = 1.8  # deviations beyond what chance reaches; the right place scores about 3
 DECOYS = 12
-LEAST_RESEMBLANCE = 1.0  # the same sentence scores about 2.5, and another 0.1
+LEAST_RESEMBLANCE, CLEAR_RESEMBLANCE = 1.1, 1.9  # the same sentence scores about 2.5, and another 0.1
 SHORTEST_JUDGED, ENOUGH_ROWS = 20, 75
 _NEVER = -1e9
 
@@ -30,6 +33,32 @@ _NEVER = -1e9
 class Sketch(NamedTuple):
     rows: Floats  # of unit length, one for each 20 ms of sound
     frames: Ints  # where each lies in the cepstra
+
+
+def sketch_both(said: Sequence[Floats], heard: Floats) -> tuple[list[Sketch], Sketch]:
+    """From the cepstra of the synthesiser's sentences and of a recording. The formants are moved to match."""
+    (sound,) = sketches([heard])
+    sample = sound.rows[:: len(sound.rows) // SAMPLE + 1]
+
+    def likeness(templates: list[Sketch]) -> float:
+        rows = np.vstack([template.rows for template in templates])
+        return (sample @ rows[:: len(rows) // SAMPLE + 1].T).max(axis=1).mean()
+
+    choices = (sketches([cepstra @ _formants_scaled(ratio) for cepstra in said]) for ratio in FORMANT_RATIOS)
+    return max(choices, key=likeness), sound
+
+
+def _formants_scaled(ratio: float) -> Floats:
+    """The matrix that turns cepstra into those of a vocal tract that is `ratio` times shorter."""
+    bands = np.arange(BANDS)
+    mels = np.linspace(*np.log1p(np.array(BAND_CENTRES) / 700), BANDS)
+    sources = np.interp(np.log1p(np.expm1(mels) / ratio), mels, bands)
+    moved, own = (
+        np.cos(np.outer(at + 0.5, np.arange(1, COEFFICIENTS)) * np.pi / BANDS) for at in (sources, bands)
+    )
+    matrix = np.eye(COEFFICIENTS)
+    matrix[1:, 1:] = moved.T @ own * 2 / BANDS
+    return matrix
 
 
 def sketches(sounds: Sequence[Floats]) -> list[Sketch]:
@@ -51,21 +80,17 @@ def sketches(sounds: Sequence[Floats]) -> list[Sketch]:
 
 def spot(template: Floats, rows: Floats) -> slice | None:
     """The rows that `template` fits clearly better than all others, if there are any."""
-    cosines = template @ rows.T
-    scores = _warp(cosines)
+    scores = _warp(template @ rows.T)
     last = int(scores.argmax())
-    others = scores[np.abs(np.arange(len(scores)) - last) > PEAK_WIDTH]
-    if len(rows) < FEW_PLACES * len(template):  # most places overlap the best, so wrong orders stand in
-        others = np.concatenate(
-            [_warp(order) for order in (cosines[::-1], np.roll(cosines[::-1], len(cosines) // 2, 0))]
-        )
-    if len(others := others[others > -1]) < 2 * PEAK_WIDTH:
-        return None
-    by_chance = np.sqrt(2 * np.log(len(others) / PEAK_WIDTH))  # the highest of so many normal deviates
-    if scores[last] - np.median(others) <= (by_chance + CLEAR) * others.std():
+    if scores[last] < -1:  # there is no room for it
         return None
     backwards = rows[last::-1][: 2 * len(template)]
-    return slice(last - int(_warp(template[::-1] @ backwards.T, pinned=True).argmax()), last + 1)
+    best = slice(last - int(_warp(template[::-1] @ backwards.T, pinned=True).argmax()), last + 1)
+    if len(rows) < FEW_PLACES * len(template):  # too few to compare it with
+        return best if _resemblance(template, rows[best]) > CLEAR_RESEMBLANCE else None
+    others = scores[(scores > -1) & (np.abs(np.arange(len(scores)) - last) > len(template) / 2)]
+    by_chance = np.sqrt(2 * np.log(len(others) / PEAK_WIDTH))  # the highest of so many normal deviates
+    return best if scores[last] - np.median(others) > (by_chance + CLEAR) * others.std() else None
 
 
 def resembles(template: Floats, rows: Floats) -> bool:
