@@ -39,7 +39,7 @@ def run(command, cache):
             family = [build, *build.children(recursive=True)]
             peak = max(peak, sum(process.memory_full_info().pss for process in family))
             cpu |= {process.pid: sum(process.cpu_times()[:2]) for process in family}
-        time.sleep(0.25)
+        time.sleep(1)
     if build.returncode:
         sys.exit(build.returncode)
     return time.monotonic() - start, sum(cpu.values()), peak

@@ -3,9 +3,10 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from ttsprosody.alignment.spotting import Sketch, spot
+from ttsprosody.alignment.spotting import Sketch, resembles, spot
 
 SHORTEST = 40  # rows; a shorter sentence is found anywhere
+FEW = 12
 REACH = 1500  # rows searched on each side of the last find
 
 
@@ -22,11 +23,14 @@ def find_anchors(templates: Sequence[Sketch], sound: Sketch) -> dict[int, slice]
         first = max(centre - reach, 0)
         if here := spot(template, sound.rows[first : centre + reach + 2 * len(template)]):
             centre, misses = first + here.stop, 0
-            found[index] = slice(int(sound.frames[first + here.start]), int(sound.frames[centre - 1]) + 2)
+            found[index] = slice(first + here.start, centre)
         else:
             misses += 1
     finds = list(found.items())
-    return dict(finds[i] for i in longest_rise([frames.start for _, frames in finds]))
+    finds = [finds[i] for i in longest_rise([rows.start for _, rows in finds])]
+    if len(finds) < FEW:  # so few may be chance, in a recording of another text
+        finds = [(i, at) for i, at in finds if resembles(templates[i].rows, sound.rows[at], clearly=True)]
+    return {i: slice(int(sound.frames[at.start]), int(sound.frames[at.stop - 1]) + 2) for i, at in finds}
 
 
 def longest_rise(values: Sequence[int]) -> list[int]:

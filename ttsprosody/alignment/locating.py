@@ -18,13 +18,13 @@ from ttsprosody.alignment.fit import LOUD, MOST_UNSPOKEN
 from ttsprosody.alignment.frames import STEP, features, level, spoken_part
 from ttsprosody.alignment.placing import mean_shortfall, place_sentences
 from ttsprosody.alignment.reading import Reading, join_readings
-from ttsprosody.alignment.spotting import sketch_both
+from ttsprosody.alignment.spotting import resembles, sketch_both
 from ttsprosody.core.units import Decibels, Floats
 
 REACH = 3000  # frames on each side of where a sentence is expected
 SLACK = 100  # frames by which an anchor's ends may be wrong
 ANCHOR_MARGIN, MARGIN, TIGHT_MARGIN = 12, 30, 8  # frames kept around a sentence; the last beside other speech
-LONGEST_GUESS = 6000  # frames; up to this, a recording with no anchor is first assumed to hold its text
+LONGEST_GUESS = 6000  # frames; up to this, a recording with no anchor is compared whole with its text
 LEVEL_BLOCK = 2000  # frames
 MOST_LIFT: Decibels = 15.0
 PLENTY, MORE_ROUNDS = 6000, 3  # with fewer frames of anchors, the speaker is learned again
@@ -90,9 +90,10 @@ def _seeds(narration: Narration, anchors: Mapping[int, slice]) -> list[Unaligned
     """Stretches of sound whose words are known."""
     sentences, cepstra = narration
     spoken = len(cepstra[spoken_part(cepstra)])
-    fits = spoken / 4 < sum(len(sentence.cepstra) for sentence in sentences) < 2 * spoken
-    if fits and spoken < LONGEST_GUESS and not anchors:
-        return [Unaligned(join_readings(sentences), cepstra, len(cepstra) * STEP)]
+    if not anchors and spoken < LONGEST_GUESS and sum(len(s.cepstra) for s in sentences) < 2 * spoken:
+        whole = join_readings(sentences)
+        (template,), sound = sketch_both([whole.cepstra], cepstra)
+        return [Unaligned(whole, cepstra, len(cepstra) * STEP)] * resembles(template.rows, sound.rows)
     parts = {
         i: cepstra[max(at.start - ANCHOR_MARGIN, 0) : at.stop + ANCHOR_MARGIN] for i, at in anchors.items()
     }

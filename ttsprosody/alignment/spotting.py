@@ -87,14 +87,16 @@ def spot(template: Floats, rows: Floats) -> slice | None:
     backwards = rows[last::-1][: 2 * len(template)]
     best = slice(last - int(_warp(template[::-1] @ backwards.T, pinned=True).argmax()), last + 1)
     if len(rows) < FEW_PLACES * len(template):  # too few to compare it with
-        return best if _resemblance(template, rows[best]) > CLEAR_RESEMBLANCE else None
+        return best if resembles(template, rows[best], clearly=True) else None
     others = scores[(scores > -1) & (np.abs(np.arange(len(scores)) - last) > len(template) / 2)]
     by_chance = np.sqrt(2 * np.log(len(others) / PEAK_WIDTH))  # the highest of so many normal deviates
     return best if scores[last] - np.median(others) > (by_chance + CLEAR) * others.std() else None
 
 
-def resembles(template: Floats, rows: Floats) -> bool:
+def resembles(template: Floats, rows: Floats, *, clearly: bool = False) -> bool:
     """Whether the two say the same. A word or two is too little to tell by, and mostly passes."""
+    if clearly:  # as it must, if `rows` were picked from many for being alike
+        return _resemblance(template, rows) > CLEAR_RESEMBLANCE
     if min(len(template), len(rows)) < SHORTEST_JUDGED:
         return len(rows) > 0
     return _resemblance(template, rows) > LEAST_RESEMBLANCE * min(len(rows) / ENOUGH_ROWS, 1) ** 2

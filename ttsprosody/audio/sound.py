@@ -18,7 +18,7 @@ from ttsprosody.numerics.smoothing import running_mean
 CEILING = 0.98
 _THROUGH_FFMPEG = (".mp4", ".mkv", ".mka", ".webm", ".aac", ".m4b", ".m4a")
 # Every kind of sound file that is read. Of two files with one name, the later kind is the better source.
-SOUND_SUFFIXES = (*_THROUGH_FFMPEG, ".mp3", ".opus", ".oga", ".ogg", ".au", ".aif", ".aiff", ".flac", ".wav")
+SOUND_SUFFIXES = (*_THROUGH_FFMPEG, ".mp3", ".opus", ".ogg", ".au", ".aif", ".aiff", ".flac", ".wav")
 BLOCK = 1 << 18  # frames read at a time
 
 

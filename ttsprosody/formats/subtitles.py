@@ -12,8 +12,9 @@ SENTENCE_GAP: Seconds = 0.4  # between cues, it ends a sentence if the subtitles
 LONGEST_SENTENCE = 60  # words; a greater mean shows that they have none
 
 _TIMING = re.compile(r"^\s*(\d+:)?\d+:\d+[.,]\d+\s*-->", re.MULTILINE)
+_WITHOUT_HOURS = re.compile(r"^\s*\d+:\d+[.,]\d+\s*-->", re.MULTILINE)
 # Sounds and asides in brackets, song, karaoke times, and what shows that another person speaks.
-_UNSPOKEN = re.compile(r"\[[^]]*]|^\([^)]*\)|\([A-Z ]{6,}\)|[♪♫].*[♪♫]|[♪♫]|<[\d:.]+>|>>+|^[-–—]\s*")
+_UNSPOKEN = re.compile(r"\[[^]]*]|^\([^)]*\)|\([A-Z ]{6,}\)|[♪♫].*[♪♫]|[♪♫]|<[\d:]+\.\d+>|>>+|^[-–—]\s*")
 _SPEAKER = re.compile(r"^\s*[A-Z][A-Z\d .'-]+:\s")
 
 
@@ -55,8 +56,8 @@ def webvtt(cues: Iterable[Cue], note: str) -> str:
 def _read(content: str, source: str) -> Iterator[Cue]:
     import pysubs2
 
-    # Each line that begins with times is a cue's, whatever the header says and however they are written.
-    is_webvtt = content.lstrip().startswith("WEBVTT") or not re.search(r"\d:\d+:\d+[.,]\d+\s*-->", content)
+    # WebVTT may have lost its header, or been given SubRip's commas.
+    is_webvtt = content.lstrip().startswith("WEBVTT") or bool(_WITHOUT_HOURS.search(content))
     if is_webvtt:
         content = re.sub(r"(:\d\d),(\d{3})", r"\1.\2", content)
     events = pysubs2.SSAFile.from_string(content, "vtt" if is_webvtt else "srt")

@@ -61,9 +61,15 @@ def load_examples(
     progress: bool = False,
 ) -> list[Example]:
     """The usable recordings of a corpus. Each of the others is a warning."""
+    return measure_corpus(corpus, ids=ids, language=language, jobs=jobs, progress=progress).examples
+
+
+def measure_corpus(
+    corpus: PathLike, *, ids: PathLike | None, language: str | None, jobs: int = -1, progress: bool = False
+) -> Measured:
     recordings = read_corpus(corpus, ids)
     with start_workers(jobs, progress=progress) as workers:
-        return measure(recordings, choose_language(recordings, language, workers), workers).examples
+        return measure(recordings, choose_language(recordings, language, workers), workers)
 
 
 def choose_language(recordings: Sequence[Recording], given: str | None, workers: Workers) -> str:
