@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from espeaks import sound, theirs
-from measuring import praat_pitch
+from measuring import praat_pitch, sounding_length
 
 from ttsprosody import Synthesiser
 from ttsprosody.cli.espeak import command
@@ -47,6 +47,16 @@ def test_the_change_matches(measure, flags):
     )
     print(f"\n{flags}: {measure} x{mine:.2f}, espeak-ng x{real:.2f}")
     assert mine == pytest.approx(real, rel=0.15 if flags == "-a200" else 0.08)  # both limit their peaks
+
+
+def test_pauses_shrink_as_espeaks_do_at_a_screen_readers_speed():
+    text = "One, two. Three, four. We were away a year ago."
+
+    def shrinking(speak):
+        fast, plain = (sounding_length(sound(speak("--stdout", flag, text))) for flag in ("-s400", "-s175"))
+        return fast / plain
+
+    assert shrinking(ours) == pytest.approx(shrinking(theirs), rel=0.15)
 
 
 def test_the_defaults_match():

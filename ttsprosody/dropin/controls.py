@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ttsprosody.core.script import Break, Change, Item, Mark, Prosody, Sentence
+from ttsprosody.core.script import Break, Change, Item, Mark, Prosody, Sentence, Token
 from ttsprosody.core.units import Decibels, Seconds
+from ttsprosody.linguistics.structure import boundary_of
+from ttsprosody.shaping.timing import PARAGRAPH_PAUSE, PAUSES
 
 SPEED, SLOWEST, FASTEST = 175, 80, 1750  # words a minute
 PITCH, RANGE, HIGHEST = 50, 50, 99
@@ -16,8 +18,8 @@ GAIN: Decibels = 4.0  # brings our level up to espeak-ng's
 WIDEST_GAP = 1000
 LONGEST_BREAKS = 1000
 FINAL_PAUSE: Seconds = 0.24  # beyond the silence that ends all of our speech
-# Pauses shrink faster than words do.
-_PAUSE_SCALE = {80: 2.9, 120: 1.85, 175: 1.0, 260: 0.44, 350: 0.12}
+# Pauses shrink faster than words do, until at 450 eSpeak turns to speeding up its finished sound.
+_PAUSE_SCALE = {80: 2.9, 120: 1.85, 175: 1.0, 260: 0.44, 350: 0.12, 449: 0.06, 450: 0.25, 900: 0.1, 1750: 0.05}
 
 
 def pitch_ratio(level: float) -> float:
@@ -97,4 +99,20 @@ class Controls:
                 return replace(item, time=item.time * min(self.breaks, LONGEST_BREAKS) / 100, style=style)
             return replace(item, style=style)
 
-        return (replace(sentence, items=tuple(map(edited, sentence.items))) for sentence in script)
+        timed = (replace(sentence, items=tuple(map(edited, sentence.items))) for sentence in script)
+        return self._hurried(timed) if rate > 1 else timed
+
+    def _hurried(self, script: Iterable[Sentence]) -> Iterator[Sentence]:
+        """With a break in place of each pause at punctuation, which the rate alone would leave too long."""
+        owed: Seconds = 0.0
+        for sentence in script:
+            items: list[Item] = []
+            owed = PARAGRAPH_PAUSE if owed and sentence.starts_paragraph else owed
+            for item in sentence.items:
+                if isinstance(item, Token) and owed:
+                    pause = self._pause(owed) * self.rate / item.style.rate  # SSML's rate is in the style too
+                    items.append(Break(pause + self.word_gap, style=item.style))
+                if not isinstance(item, Mark):
+                    owed = PAUSES[boundary_of(item.punctuation)] if isinstance(item, Token) else 0.0
+                items.append(item)
+            yield replace(sentence, items=tuple(items))

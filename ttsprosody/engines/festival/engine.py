@@ -9,7 +9,6 @@ import numpy as np
 
 from ttsprosody.audio.renderers.base import Renderer
 from ttsprosody.core.contour import Contour, within
-from ttsprosody.core.errors import log
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats
@@ -62,8 +61,6 @@ class Festival(Engine):
             else:
                 spoken[index].append(phones)
         for token, said in zip(tokens, spoken, strict=True):
-            if not said and any(map(str.isalnum, token.text)):
-                log.warning(f"Festival's {self.name} cannot read {token.text!r}; it is left out")
             if not self._festival.marks_stress and not token.ipa:
                 said[:] = [with_guessed_stress(token.text, phones, self.language) for phones in said]
         words = make_words(tokens, spoken, self.language)
