@@ -5,7 +5,7 @@ from graphlib import TopologicalSorter
 from needs import ROOT
 
 LAYERS = (
-    "core numerics linguistics text formats audio models shaping engines voice alignment synthesis "
+    "core numerics linguistics text audio formats models shaping engines voice alignment synthesis "
     "training dropin service listening tools cli"
 )
 TREES = {

@@ -43,7 +43,7 @@ def command(
         raise click.UsageError("Give TEXT or --file, not both.")
     if len(text) == 1 and "." in text[0] and os.path.isfile(text[0]):  # noqa: PTH113
         log.warning(f"{text[0]} is spoken as a name; to speak what it holds, use -f")
-    require_distinct([file, output, timings, contour, plot])
+    require_distinct([file, choices["like"], output, timings, contour, plot])
     synthesiser = Synthesiser(engine_contour=bool(plot), **choices)
     if file and file != "-":
         parts = synthesiser.stream(read_bytes(file), source=file, folder=Path(file).parent)

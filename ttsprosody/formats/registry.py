@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ttsprosody.audio.sound import SOUND_SUFFIXES
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.files import PathLike, decode, read_bytes
@@ -90,7 +91,7 @@ def _graph(source: Source, utterance: Utterance) -> Graph:
 def format_of(path: PathLike) -> str | None:
     """The output format that a suffix names. One that names sound or labels is refused."""
     format = _by_suffix(path)
-    if format in ("textgrid", "hts") or Path(path).suffix.lower() in (".wav", ".flac", ".ogg", ".mp3"):
+    if format in ("textgrid", "hts") or Path(path).suffix.lower() in SOUND_SUFFIXES:
         raise InputError(
             f"{path}: a contour cannot be stored in this kind of file; name a .csv, or see `impose`"
         )

@@ -10,7 +10,6 @@ import numpy as np
 
 from ttsprosody.audio.imposing import impose_contour
 from ttsprosody.audio.renderers.world import World
-from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike
@@ -21,8 +20,8 @@ from ttsprosody.listening.study import Swap
 from ttsprosody.models.accent_groups.groups import Group, accent_groups
 from ttsprosody.models.base import Example
 from ttsprosody.shaping.joins import move_edges
-from ttsprosody.training.corpus import read_corpus
-from ttsprosody.training.measure import load_examples
+from ttsprosody.training.measure import measure_corpus
+from ttsprosody.training.origins import read_origins
 
 # The paper picks large steps, up to 31 Hz. In semitones the bounds suit any speaker.
 SMALLEST_STEP, LARGEST_STEP = 1.0, 3.0
@@ -48,9 +47,8 @@ def swap_groups(
     progress: bool = False,
 ) -> tuple[dict[str, str], Sounds, list[Swap]]:
     """The sentences' texts by name, both versions of each through WORLD, and what was swapped."""
-    recordings = {recording.name: recording for recording in read_corpus(corpus, ids)}
-    examples = load_examples(corpus, ids=ids, language=language, progress=progress)
-    chosen = choose_swaps(examples, count, random.Random(seed))
+    measured = measure_corpus(corpus, ids=ids, language=language, progress=progress)
+    chosen = choose_swaps(measured.examples, count, random.Random(seed))
     if not chosen:
         raise InputError(f"{corpus}: no two recordings have accent groups alike enough to swap; add more")
     if len(chosen) < count:
@@ -58,8 +56,10 @@ def swap_groups(
     texts, sounds = {}, {}
     for host, donor in chosen:
         name, words = host.example.name, host.example.utterance.words
-        texts[name] = recordings[name].text or " ".join(word.text + word.punctuation for word in words)
-        samples, rate = read_sound(recordings[name].audio)
+        origin = measured.origins[name]
+        written = "" if origin.span else origin.recording.text
+        texts[name] = written or " ".join(word.text + word.punctuation for word in words)
+        samples, rate = next(read_origins([origin]))
         for system, contour in zip(SWAP_SYSTEMS, (host.example.pitch, swapped(host, donor)), strict=True):
             sounds[name, system] = Sound(impose_contour(samples[:, None], rate, contour, World())[:, 0], rate)
     return texts, sounds, [describe(host, donor) for host, donor in chosen]

@@ -102,13 +102,18 @@ def _intone_labels(
     utterance: Utterance, timed: bool, config: SynthesisConfig
 ) -> tuple[Utterance, Contour, Hertz]:
     """The utterance as it is to be timed, its contour, and the median that the contour moves about."""
-    if (own := input_tune(utterance, config)) and utterance.target:
+    if config.like is None and (own := input_tune(utterance, config)) and utterance.target:
         return utterance, own, utterance.target.median
     voice = choose_voice(utterance.language, config, own_tune=False)
     check_model(voice, config)
     utterance = voice.interpret(utterance)
     if not timed:
         utterance = voice.rhythm.retime(utterance)
+    if config.like is not None:
+        from ttsprosody.synthesis.imitation import imitate_labels
+
+        utterance, ratios = imitate_labels(utterance, timed, config)
+        return utterance, ratios.scaled(voice.info.median), voice.info.median
     return utterance, intone(utterance, voice, config).contour, voice.info.median
 
 

@@ -159,6 +159,12 @@ class SynthesisConfig:
         choices=lambda: ("voice", "engine"),
         unset="voice, unless the engine learned its own from recordings",
     )
+    like: PathLike | None = _option(
+        None,
+        "RECORDING",
+        "A recording of the same words, whose tune and timing take the place of the voice's.",
+        _SPEAKING,
+    )
     expressiveness: float = _option(
         1.0,
         "X",
@@ -196,6 +202,8 @@ class SynthesisConfig:
         object.__setattr__(self, "options", self.options or {})
         for name, option in OPTIONS.items():
             option.check(getattr(self, name))
+        if self.like is not None and (self.model or self.rhythm):
+            raise InputError("like: the recording gives the tune and timing; name no model or rhythm with it")
 
     @classmethod
     def of(cls, use: Use, choices: Mapping[str, Any]) -> "SynthesisConfig":

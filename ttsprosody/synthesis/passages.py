@@ -23,6 +23,7 @@ class Passage:
     pauses: tuple[Seconds, ...]  # before each sentence
     said: Utterance | None = None  # its phones and timing, if they came from a file
     discourse: Discourse = Discourse()
+    like: Utterance | None = None  # as a recording says it; the target is in ratios to the speaker's median
 
     @property
     def items(self) -> list[Item]:

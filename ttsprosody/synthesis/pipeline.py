@@ -44,10 +44,12 @@ def synthesise(
     voice = takes.narrator.voice
 
     # 2. Utterance: those words in their context and the voice's rhythm, then laid out as the markup asks.
-    utterance = _utterance(takes, passage, config)
+    utterance = passage.like or _utterance(takes, passage, config)
     timeline = _timeline(passage, utterance, clips, rate)
 
-    if takes.narrator.own_tune or not utterance.words:
+    if passage.like:
+        tune = _recorded_tune(passage.like, timeline.utterance, config.expressiveness)
+    elif takes.narrator.own_tune or not utterance.words:
         tune = _engine_tune(takes, timeline.utterance, config.expressiveness)
     else:
         # 3. Model. It sees neutral timing, so that a rate or a break changes nothing outside its span.
@@ -108,6 +110,12 @@ def _timeline(passage: Passage, utterance: Utterance, clips: Mapping[Path, Float
 def _engine_tune(takes: Takes, final: Utterance, expressiveness: float) -> Tune:
     times, own = span_times(0, final.duration), takes.own_pitch(final, relative=True)
     ratios = own.at(times) if own.voiced.any() else np.ones(len(times))
+    return Tune(times, expressiveness * to_semitones(ratios, 1))
+
+
+def _recorded_tune(like: Utterance, final: Utterance, expressiveness: float) -> Tune:
+    times = span_times(0, final.duration)
+    ratios = like.target.at(final.map_times(times, like)) if like.target else np.ones(len(times))
     return Tune(times, expressiveness * to_semitones(ratios, 1))
 
 

@@ -68,7 +68,8 @@ class Synthesiser:
         if isinstance(text, bytes) and by_content(text):
             from ttsprosody.formats.registry import parse_source
 
-            return self._render_all([passage_of(parse_source(text, source).utterance)], source)
+            said = passage_of(parse_source(text, source).utterance)
+            return self._render_all(self._directed([said]), source)
         return self.perform(self.read(text, source=source, folder=folder), source)
 
     def read(
@@ -84,7 +85,14 @@ class Synthesiser:
         """Speak a script that has already been read."""
         script = rejoined(script, lambda speaker: self._narrators[speaker].engine.language)
         work = passages(script, self._config.sentence_pause, self._config.paragraph_pause)
-        return self._render_all(work, source)
+        return self._render_all(self._directed(work), source)
+
+    def _directed(self, work: Iterable[Passage]) -> Iterable[Passage]:
+        if self._config.like is None:
+            return work
+        from ttsprosody.synthesis.imitation import imitate  # other speech does not pay for the aligner
+
+        return imitate(work, self._config.like, self._narrators)
 
     def _synthesise(self, passage: Passage) -> Speech:
         speech = synthesise(passage, self._narrators, self._config, sound=self._sounds)
