@@ -8,6 +8,7 @@ import soundfile
 from pyloudnorm import Meter
 from running import refusal, succeeds
 
+from ttsprosody import say
 from ttsprosody.audio.pitch import track
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import to_semitones
@@ -159,3 +160,18 @@ def test_a_gap_in_numbered_audio_is_a_missing_file(tmp_path):
     (tmp_path / "s.toml").write_text(f'sentences = ["One.", "Two."]\n{systems}')
     with pytest.raises(InputError, match=r"no 0*2\.wav"):
         cmos_make(tmp_path / "s.toml", tmp_path / "out")
+
+
+def test_a_system_speaks_each_sentence_like_its_own_recording(tmp_path):
+    texts = {"slow": "The ferry leaves at seven.", "fast": "Nobody told the baker about the wedding."}
+    (tmp_path / "heard").mkdir()
+    for (name, text), rate in zip(texts.items(), (70, 125), strict=True):
+        say(f'<speak><prosody rate="{rate}%">{text}</prosody></speak>').save(tmp_path / f"heard/{name}.wav")
+    (tmp_path / "lines.csv").write_text("".join(f"{name}|{text}\n" for name, text in texts.items()))
+    systems = '[[systems]]\nname = "real"\nfolder = "heard"\n[[systems]]\nname = "copy"\nlike = "heard"'
+    (tmp_path / "s.toml").write_text(f'sentences = "lines.csv"\n{systems}')
+    study = cmos_make(tmp_path / "s.toml", tmp_path / "out")
+    for versions in study.stimuli.values():
+        assert versions["copy"].seconds == pytest.approx(versions["real"].seconds, abs=0.12)
+    real, copy = study.settings.values()
+    assert (copy["model"], copy["like"], copy["checksum"]) == (None, real["folder"], real["checksum"])
