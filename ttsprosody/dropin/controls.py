@@ -19,7 +19,7 @@ WIDEST_GAP = 1000
 LONGEST_BREAKS = 1000
 FINAL_PAUSE: Seconds = 0.24  # beyond the silence that ends all of our speech
 # Pauses shrink faster than words do. From 450, eSpeak speeds up its finished sound instead.
-_PAUSE_SCALE = {80: 2.9, 120: 1.85, 175: 1.0, 260: 0.44, 350: 0.12, 449: 0.06, 450: 0.25, 900: 0.1, 1750: 0.05}
+_PAUSE_SCALE = {80: 2.9, 120: 1.85, 175: 1.0, 260: 0.44, 350: 0.12, 449: 0.06, 450: 0.25, 900: 0.08}
 
 
 def pitch_ratio(level: float) -> float:
