@@ -11,7 +11,6 @@ from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0, Carrier, Rend
 from ttsprosody.audio.renderers.unvoiced import Frames, copy_unvoiced, output_frames
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.numerics.smoothing import running_mean
 
 ENERGY_RATE = 1500  # Hz; enough to follow the energy inside a period
 SOFT_VOICE = 0.3  # its fundamental has more than this share of the power
@@ -49,11 +48,16 @@ def pulse_marks(carrier: Carrier) -> Floats:
 def _locked(cycles: Floats, values: Floats, periods: int) -> tuple[Floats, float]:
     """`cycles`, made whole at each crest of the wave that `values` has at that pitch; and its power."""
     angles = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
-    width = round(periods * len(cycles) / max(float(np.ptp(cycles)), 1) / 2) * 2 + 1
-    sine, cosine = (running_mean(values * wave(angles), width) for wave in (np.sin, np.cos))
-    lag = np.arctan2(sine, cosine) / (2 * np.pi)
+    width = max(round(periods / 2 * len(cycles) / max(float(np.ptp(cycles)), 1)), 1)
+    # Two running sums make a triangular window, at a cost that does not grow with its width.
+    waves = np.zeros((2, len(values) + 2 * width))
+    waves[:, width + 1 :][:, : len(values)] = values * np.sin(angles), values * np.cos(angles)
+    for _ in range(2):
+        waves = np.cumsum(waves, axis=1)
+        waves = waves[:, width:] - waves[:, :-width]
+    lag = np.arctan2(*waves.astype(np.float32)) / (2 * np.pi)
     lag[1:] -= np.cumsum(np.round(np.diff(lag)))
-    return np.maximum.accumulate(cycles - lag), 2 * float(np.mean(sine**2 + cosine**2))
+    return np.maximum.accumulate(cycles - lag), 2 * float(np.vdot(waves, waves)) / width**4 / len(values)
 
 
 def _voice(carrier: Carrier, frames: Frames, f0: Floats) -> Floats:

@@ -10,7 +10,6 @@ from ttsprosody.audio.pitch import LEAST_PERIODICITY, PitchRange, rough_median, 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.engines.espeak.library import RATE, EspeakEvent, Session, data_path, session
-from ttsprosody.numerics.smoothing import running_median
 
 NOTES = (75, 105, 147, 210)  # half an octave apart; each divides the sample rate
 PLAIN_NOTE = 105
@@ -34,7 +33,8 @@ class Character:
 
     def held_pitch(self, samples: Floats) -> Contour:
         times, match = steady_periodicity(samples, RATE, self.note)
-        return Contour(times, self.note * (running_median(match, 5) > LEAST_PERIODICITY))
+        votes = np.convolve(match > LEAST_PERIODICITY, np.ones(5))[2:-2]
+        return Contour(times, self.note * (votes >= 3))
 
     def with_flutter(self, contour: Contour) -> Contour:
         if not self.flutter:
