@@ -140,9 +140,10 @@ def boundaries(texts, ours, plain):
 
 @cache
 def _estimator():
-    sys.modules.setdefault("torchaudio", ModuleType("torchaudio"))  # only its command line uses that
+    sys.modules["torchaudio"] = ModuleType("torchaudio")  # only its command line uses that
     import distillmos
 
+    del sys.modules["torchaudio"]
     return distillmos.ConvTransformerSQAModel().eval()
 
 
@@ -160,7 +161,7 @@ def quality(texts, ours, plain):
     }
     for name, sounds in systems.items():
         sounds = [(samples, ours.sample_rate) for samples in sounds]
-        scores, (errors, words) = [estimate(*sound) for sound in sounds], word_errors(texts, sounds)
+        scores, (errors, words) = [estimate(*sound) for sound in sounds], word_errors(texts, sounds, pack=4)
         print(
             f"{name:<20}estimate {np.mean(scores):.2f} ± {1.96 * np.std(scores) / len(scores) ** 0.5:.2f}"
             f"   word errors {errors.sum() / words.sum():.1%} ({errors.sum()} in {words.sum()})"

@@ -12,7 +12,7 @@ from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_semitone
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.numerics.smoothing import running_mean, runs
 
-MODEL_RATES = (0.5, 2.0)  # beyond these the model garbles its words, and stretching does better
+MODEL_RATES = (0.5, 1.5)  # faster, the model swallows words that the vocoder keeps clear
 NOTICEABLE: Semitones = 0.15
 SHORTEST_BEND = 6  # frames
 SHORTEST_STRETCH = 16  # frames; less is not worth two seams

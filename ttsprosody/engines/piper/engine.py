@@ -104,7 +104,8 @@ class Piper(Engine):
 def _rate(tokens: Sequence[Token]) -> float:
     """At which to say the whole. If every word has another rate, the usual one would be thrown away."""
     rates = Counter(token.style.rate for token in tokens)
-    return 1.0 if 1 in rates else float(np.clip(max(rates, key=rates.__getitem__, default=1), *MODEL_RATES))
+    commonest, (slowest, fastest) = max(rates, key=rates.__getitem__, default=1.0), MODEL_RATES
+    return 1.0 if 1 in rates or commonest > fastest else max(commonest, slowest)
 
 
 def _sound(reading: PiperReading, rate: float) -> Floats:

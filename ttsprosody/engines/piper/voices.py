@@ -83,13 +83,15 @@ def _cached(name: str) -> tuple[Path, Path] | None:
 
 
 def _fetched(name: str) -> tuple[Path, Path]:
-    from huggingface_hub import errors, hf_hub_download
+    from huggingface_hub import errors, get_hf_file_metadata, hf_hub_download, hf_hub_url
 
     model, settings = _remote_paths(name)
     client_log = logging.getLogger("huggingface_hub")
     level = client_log.level
     client_log.setLevel(logging.ERROR)  # it reports each retry
     try:
+        # With no network this fails at once, where a download would try again for half a minute.
+        get_hf_file_metadata(hf_hub_url(REPOSITORY, settings))
         small = hf_hub_download(REPOSITORY, settings)
         return Path(hf_hub_download(REPOSITORY, model)), Path(small)
     except Exception as error:  # the client passes on the errors of whichever HTTP library it uses

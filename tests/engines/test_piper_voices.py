@@ -1,0 +1,153 @@
+"""Finding and loading Piper's voices, and saying what is wrong with one."""
+
+import json
+import shutil
+import socket
+import sys
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import numpy as np
+import pipers
+import pytest
+from pipers import LJ
+
+from ttsprosody import InputError, Synthesiser
+from ttsprosody.engines.piper import voices
+from ttsprosody.engines.trust import trusting_only
+
+
+def refusal(name=None, **choices):
+    with pytest.raises(InputError) as raised:
+        Synthesiser(engine="piper", engine_voice=name and str(name), **choices)
+    assert "\n" not in str(raised.value)
+    return str(raised.value)
+
+
+@pytest.fixture
+def hub(tmp_path, monkeypatch):
+    """An empty cache, and a hub on this machine that has one voice. It lists what it is asked for."""
+    pipers.files()
+    from huggingface_hub import constants
+
+    class Hub(BaseHTTPRequestHandler):
+        def do_HEAD(self):
+            server.asked.append(self.path)
+            known = "/de/de_DE/eva_k/x_low/de_DE-eva_k-x_low.onnx" in self.path
+            self.send_response(200 if known else 404)
+            headers = {"X-Repo-Commit": "a" * 40, "ETag": f'"{len(self.path)}"', "Content-Length": 4}
+            for name, value in (headers | ({} if known else {"X-Error-Code": "EntryNotFound"})).items():
+                self.send_header(name, value)
+            self.end_headers()
+
+        def do_GET(self):
+            self.do_HEAD()
+            self.wfile.write(self.path[-4:].encode())
+
+        def log_message(self, *_):
+            pass
+
+    def point_at(port):
+        address = f"http://127.0.0.1:{port}"
+        monkeypatch.setattr(constants, "ENDPOINT", address)
+        monkeypatch.setattr(
+            constants, "HUGGINGFACE_CO_URL_TEMPLATE", address + "/{repo_id}/resolve/{revision}/{filename}"
+        )
+
+    with HTTPServer(("127.0.0.1", 0), Hub) as server:
+        server.asked, server.point_at = [], point_at
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        point_at(server.server_port)
+        monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path))
+        yield server
+        server.shutdown()
+
+
+def test_a_name_is_fetched_once(hub):
+    assert voices.downloaded() == []
+    model, settings, _ = voices.find("de_DE-eva_k-x_low")
+    assert (model.read_text(), settings.read_text()) == ("onnx", "json")
+    hub.asked.clear()
+    assert voices.find("de_DE-eva_k-x_low+3") == (model, settings, "3")
+    assert (voices.downloaded(), hub.asked) == (["de_DE-eva_k-x_low"], [])
+
+
+@pytest.mark.parametrize("name", ["en_US-nobody-medium", "ljspeech", "../../x"])
+def test_an_unknown_name_says_where_the_names_are(hub, name):
+    assert f"no voice {name!r}; give a name from huggingface.co/rhasspy/piper-voices" in refusal(name)
+
+
+def test_no_network_says_so(hub, capfd):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        hub.point_at(closed.getsockname()[1])
+        assert "check the name and the network" in refusal("de_DE-eva_k-x_low")
+    assert capfd.readouterr().err == ""
+
+
+def test_nothing_is_fetched_unless_the_user_names_it(hub, tmp_path):
+    assert "--engine-voice" in refusal(language="de")
+    with trusting_only():
+        assert "cannot download" in refusal("de_DE-eva_k-x_low")
+        assert "cannot name a file" in refusal(tmp_path / "a.onnx")
+    assert hub.asked == []
+
+
+def test_a_missing_extra_names_itself(monkeypatch):
+    monkeypatch.setitem(sys.modules, "piper", None)
+    assert "pip install '.[piper]'" in refusal("en_US-any-medium")
+
+
+def test_missing_and_damaged_files_are_named(tmp_path, capfd):
+    model, settings = pipers.files()
+    own = tmp_path / "own.onnx"
+    assert "no such file" in refusal(own)
+    own.write_bytes(model.read_bytes()[:1_000_000])
+    assert "own.onnx.json: it is missing" in refusal(own)
+    for text in ("{", "[]", "{}", json.dumps(json.loads(settings.read_bytes()) | {"phoneme_id_map": {}})):
+        (tmp_path / "own.onnx.json").write_text(text)
+        assert "own.onnx.json: it is damaged" in refusal(own)
+    shutil.copy(settings, tmp_path / "own.onnx.json")
+    assert "own.onnx: it is damaged" in refusal(own)
+    own.write_bytes(b"")
+    assert "own.onnx: it is damaged" in refusal(own)
+    assert capfd.readouterr().err == ""
+
+
+@pytest.fixture(scope="module")
+def duet(tmp_path_factory):
+    """LJ Speech with a second speaker. As in a real file, `sid` reaches both the lengths and the sound."""
+    model_path, settings = pipers.files()
+    import onnx
+    from onnx import helper, numpy_helper
+
+    model = onnx.load(model_path)
+    graph = model.graph
+    # With one speaker, the exporter gave the spare name to the table of symbols.
+    next(weights for weights in graph.initializer if weights.name == "sid").name = "symbols"
+    next(node for node in graph.node if "sid" in node.input).input[0] = "symbols"
+    graph.input.append(helper.make_tensor_value_info("sid", onnx.TensorProto.INT64, [1]))
+    graph.initializer.append(numpy_helper.from_array(np.float32([1, 1.3]), "speakers"))
+    graph.node.insert(0, helper.make_node("Gather", ["speakers", "sid"], ["speaker"]))
+    for kind in ("Ceil", "Tanh"):
+        at, node = [(i, node) for i, node in enumerate(graph.node) if node.op_type == kind][-1]
+        before, node.input[0] = node.input[0], f"scaled {kind}"
+        graph.node.insert(at, helper.make_node("Mul", [before, "speaker"], [f"scaled {kind}"]))
+    path = tmp_path_factory.mktemp("a+b") / "duet.onnx"
+    onnx.save(model, path)
+    speakers = {"num_speakers": 2, "speaker_id_map": {"ann": 0, "bea": 1}}
+    path.with_suffix(".onnx.json").write_text(json.dumps(json.loads(settings.read_bytes()) | speakers))
+    return path
+
+
+def test_a_file_has_speakers_by_name_number_and_variant(duet):
+    def spoken(name, text="Good day."):
+        return Synthesiser(engine="piper", engine_voice=name).say(text).samples
+
+    first, second = spoken(str(duet)), spoken(f"{duet}+bea")
+    assert first == pytest.approx(spoken(LJ), abs=1e-4)
+    assert len(second) > 1.1 * len(first)
+    assert np.array_equal(second, spoken(f"{duet}+1"))
+    assert np.array_equal(second, spoken(str(duet), '<speak><voice variant="2">Good day.</voice></speak>'))
+    assert "give ann, bea, or a number from 0 to 1" in refusal(f"{duet}+2")
+    assert "has one speaker" in refusal(f"{LJ}+bea")
