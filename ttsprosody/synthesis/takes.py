@@ -61,8 +61,8 @@ class Takes:
 
     @property
     def natural(self) -> bool:
-        """Whether the tune is one that its engine learned from recordings, and so is best left alone."""
-        return self.narrator.own_tune and self.narrator.engine.natural_tune
+        """Whether it holds a tune that an engine learned from recordings, which is best left alone."""
+        return any(run.narrator.own_tune and run.narrator.engine.natural_tune for run in self.runs)
 
     def punctuation(self, tokens: Sequence[Token]) -> list[str]:
         """After each token that was heard, without the commas that stand for breaks."""

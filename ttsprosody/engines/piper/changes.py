@@ -61,10 +61,8 @@ class Retiming:
     def gate(self, times: Floats) -> Floats:
         """1 in the speech and in Piper's own pauses; 0 in those of the markup, and at both ends."""
         edges = self.timed.spans.ravel()
-        cuts = np.concatenate(
-            [edges[:1], edges[1:-1].reshape(-1, 2)[self._changed[1::2]].ravel(), edges[-1:]]
-        )
-        starts, ends = cuts.reshape(-1, 2).T
+        pauses = edges[1:-1].reshape(-1, 2)[self._changed[1::2]]
+        starts, ends = np.concatenate([edges[:1], pauses.ravel(), edges[-1:]]).reshape(-1, 2).T
         fading = np.maximum(ends - FADE_OUT, starts)
         corners = np.maximum.accumulate(np.column_stack([starts - FADE_IN, starts, fading, ends]).ravel())
         return np.interp(times, corners, np.tile([0, 1, 1, 0], len(starts)))
@@ -80,9 +78,7 @@ class Retiming:
         extreme = retimed & (np.abs(np.clip(rates, *MODEL_RATES) - rates) > SAME)[nearest]
         vocoded = speaking & (vocode | extreme | _bent(self.timed.target, contour, times))
         # The vocoder can retime what it must bend anyway, and one word is best made in one way.
-        words = np.repeat(np.arange(len(self.timed.words)), [len(w.phones) for w in self.timed.words])[
-            nearest
-        ]
+        words = np.searchsorted(np.cumsum([len(word.phones) for word in self.timed.words]), nearest, "right")
         vocoded |= retimed & np.isin(words, words[vocoded])
         makings = np.maximum(Making.SAID_AGAIN * _widened(retimed), Making.VOCODED * _widened(vocoded))
         for making in (Making.VOCODED, Making.SAID_AGAIN):

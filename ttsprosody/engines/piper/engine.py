@@ -91,9 +91,7 @@ class Piper(Engine):
         phones = timed_phones(reading, len(tokens), samples, self.sample_rate / rate)
         words = make_words(tokens, phones, self.language)
         utterance = make_utterance(words, reading.edges[-1], self.language)
-        heard = (
-            utterance if rate == 1 else utterance.retimed(utterance.spans / rate, utterance.duration / rate)
-        )
+        heard = utterance.retimed(utterance.spans / rate, utterance.duration / rate)
         coarse = resample(samples, self.sample_rate, TRACKING_RATE)
         pitch = tracked_pitch(heard, coarse, TRACKING_RATE, self.register)
         utterance = replace(utterance, target=Contour(pitch.times * rate, pitch.f0))

@@ -11,6 +11,7 @@ import numpy as np
 import onnxruntime
 from piper import PhonemeType, PiperConfig, PiperVoice
 
+from ttsprosody.audio.renderers.base import LOWEST_RATE
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes, read_text
 from ttsprosody.core.units import Floats
@@ -90,7 +91,8 @@ def _read_settings(path: Path) -> tuple[PiperConfig, str]:
         config = PiperConfig.from_dict(settings)
         # Many American voices were trained on the phonemes of eSpeak's British one.
         language = settings.get("language", {}).get("code", config.espeak_voice).lower().replace("_", "-")
-        whole = all(config.phoneme_id_map[mark] for mark in "^_$") and config.sample_rate >= 16000
+        whole = all(config.phoneme_id_map[mark] for mark in "^_$") and config.sample_rate >= LOWEST_RATE
+        whole &= min(config.noise_scale, config.noise_w_scale, config.num_speakers) >= 0 < config.length_scale
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise damaged(path) from error
     if not whole:

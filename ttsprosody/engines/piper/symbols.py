@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Token
 from ttsprosody.engines.espeak.library import Notation, session
 from ttsprosody.engines.espeak.writing import without_commands, write_out
@@ -13,6 +14,7 @@ from ttsprosody.linguistics.structure import boundary_of
 
 STRESS = "ˈˌ"
 MARKS = ".,;:?!"
+MOST_SYMBOLS = 3000  # three minutes of speech; the model's memory grows with the square
 
 Phonemize = Callable[[str], list[list[str]]]
 
@@ -40,7 +42,10 @@ def symbols_of(tokens: Sequence[Token], phonemize: Phonemize, espeak_voice: str)
         typed[i] if token.around and i not in given else f"{plain[i]}{marks[i]} "
         for i, token in enumerate(tokens)
     )
-    shares = share_out(read(sentence.rstrip()), [read(text) for text in plain])
+    together = read(sentence.rstrip())
+    if len(together) + sum(map(len, given.values())) > MOST_SYMBOLS:
+        raise InputError(f"the sentence that begins {sentence[:30]!r} is too long for Piper; split it")
+    shares = share_out(together, [read(text) for text in plain])
     for i, ipa in given.items():
         shares[i] = ipa + marks[i] + " " * (i < len(tokens) - 1)
         if i and shares[i - 1]:

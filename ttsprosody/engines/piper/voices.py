@@ -12,14 +12,21 @@ from ttsprosody.linguistics.lexicon import base_language
 REPOSITORY = "rhasspy/piper-voices"
 EXAMPLE = "en_US-ljspeech-medium"
 
-_NAME = re.compile(r"(?P<locale>(?P<family>[a-z]{2,3})_[A-Z]{2})-(?P<reader>\w{1,60})-(?P<quality>\w{1,9})")
-_PARTS = re.compile(r"(.*\.onnx|[^+]*)(?:\+(.*))?", re.DOTALL | re.IGNORECASE)
+_NAME = re.compile(
+    r"(?P<locale>(?P<family>[a-z]{2,3})_[A-Z]{2})-(?P<reader>\w{1,60})-(?P<quality>x_low|low|medium|high)"
+)
 
 
 def downloaded() -> list[str]:
     """The names of the voices that work offline."""
     found = {path.stem for snapshot in _snapshots() for path in snapshot.glob("*/*/*/*/*.onnx")}
     return sorted(name for name in found if _NAME.fullmatch(name) and _cached(name))
+
+
+def is_voice(name: str) -> bool:
+    """Whether the name has a form that only Piper's have."""
+    voice = _parts(name)[0]
+    return voice.lower().endswith(".onnx") or bool(_NAME.fullmatch(voice))
 
 
 def default_name(speaker: Speaker) -> str:
@@ -36,7 +43,7 @@ def default_name(speaker: Speaker) -> str:
 
 def find(name: str) -> tuple[Path, Path, str | None]:
     """The model, its settings and any speaker, from `NAME[+SPEAKER]` or `FILE.onnx[+SPEAKER]`."""
-    voice, speaker = _PARTS.fullmatch(name).groups()  # type: ignore[union-attr]
+    voice, speaker = _parts(name)
     if voice.lower().endswith(".onnx"):
         if not is_trusted(name):
             raise InputError(f"a request cannot name a file; {_choose_downloaded()}")
@@ -51,6 +58,12 @@ def find(name: str) -> tuple[Path, Path, str | None]:
 def damaged(path: Path) -> InputError:
     """In the cache a file is a link, and it is fetched again only if what it links to is gone."""
     return InputError(f"{path.resolve()}: it is damaged, or no Piper voice; delete it and download it again")
+
+
+def _parts(name: str) -> tuple[str, str | None]:
+    """A file's own path may hold a plus."""
+    voice, plus, speaker = name.rpartition("+")
+    return (voice, speaker) if plus and not name.lower().endswith(".onnx") else (name, None)
 
 
 def _at_path(model: Path) -> tuple[Path, Path]:
