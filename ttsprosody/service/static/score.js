@@ -87,7 +87,9 @@ export class Score {
     cell.style.setProperty("--seconds", word.ours.end - word.ours.start);
     cell.style.setProperty("--pause", next ? Math.min(next.ours.start - word.ours.end, 0.5) : 0);
     for (const tune of TUNES) {
-      const points = word[tune].f0.map((hertz, n, all) => `${n / (all.length - 1)},${this.#depth(hertz)}`);
+      const { f0, end } = word[tune], joined = next && next[tune].start - end < 0.001;
+      const heights = joined ? [...f0.slice(0, -1), next[tune].f0[0]] : f0;
+      const points = heights.map((hertz, n, all) => `${n / (all.length - 1)},${this.#depth(hertz)}`);
       cell.querySelector(`.${tune}`).setAttribute("points", points.join(" "));
     }
   }
