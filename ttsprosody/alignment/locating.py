@@ -48,7 +48,7 @@ def locate(narrations: Sequence[Narration], clips: Sequence[Unaligned] = ()) -> 
     """All are of one speaker. `clips` are further recordings to learn that speaker's phones from."""
     narrations = [Narration(sentences, _evened(cepstra)) for sentences, cepstra in narrations]
     anchors = [
-        find_anchors(*sketch_both([s.cepstra for s in sentences], cepstra))
+        find_anchors(*sketch_both([s.cepstra for s in sentences], cepstra)) if sentences else {}
         for sentences, cepstra in narrations
     ]
     seeds = [*clips, *(seed for pair in zip(narrations, anchors, strict=True) for seed in _seeds(*pair))]
@@ -90,7 +90,7 @@ def _seeds(narration: Narration, anchors: Mapping[int, slice]) -> list[Unaligned
     """Stretches of sound whose words are known."""
     sentences, cepstra = narration
     spoken = len(cepstra[spoken_part(cepstra)])
-    if not anchors and spoken < LONGEST_GUESS and sum(len(s.cepstra) for s in sentences) < 2 * spoken:
+    if not anchors and spoken < LONGEST_GUESS and 0 < sum(len(s.cepstra) for s in sentences) < 2 * spoken:
         whole = join_readings(sentences)
         (template,), sound = sketch_both([whole.cepstra], cepstra)
         return [Unaligned(whole, cepstra, len(cepstra) * STEP)] * resembles(template.rows, sound.rows)

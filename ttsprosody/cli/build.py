@@ -35,7 +35,7 @@ def command(corpus: str, output: str, models: str | None, **choices: Any) -> Non
     info = build(corpus, output, models=names, progress=True, **choices).info
     facts = info.provenance
     click.echo(
-        f"{output}: {', '.join(info.models)} from {facts['sentences']} recordings "
+        f"{output}: {', '.join(info.models)} from {facts['sentences']} sentences "
         f"({facts['minutes']} minutes, {info.language}); {len(facts['skipped'])} skipped"
     )
     if facts["scores"]:

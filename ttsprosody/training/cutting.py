@@ -1,17 +1,17 @@
 """Cut recordings of several sentences into one piece a sentence, and report what only one side has."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
+from math import ceil, floor
 from typing import NamedTuple
 
 import numpy as np
 
 from ttsprosody.alignment.aligner import Unaligned
 from ttsprosody.alignment.frames import STEP
-from ttsprosody.alignment.locating import MARGIN, Narration, locate
+from ttsprosody.alignment.locating import MARGIN, Located, Narration, locate
 from ttsprosody.alignment.reading import Reading, read_sentence, sentences_of
 from ttsprosody.core.script import Sentence
 from ttsprosody.core.units import Seconds
@@ -51,39 +51,38 @@ def cut_recordings(
     recordings: Mapping[str, Uncut], clips: Sequence[Unaligned], language: str, workers: Workers
 ) -> Cuts:
     """`clips` are the speaker's short recordings. Several `recordings` may share a text."""
-    cuts, readers = Cuts(), defaultdict(list)
-    for name, recording in recordings.items():
-        readers[recording.text].append(name)
-    texts = _read_texts(list(readers), language, workers)
-    cuts.skipped = {
-        name: "its transcript has no words" for name, r in recordings.items() if not texts[r.text]
-    }
-    narrations = {
-        n: Narration(texts[r.text], r.sound.cepstra) for n, r in recordings.items() if texts[r.text]
-    }
-    workers.say(f"finding {sum(map(len, texts.values()))} sentences in {len(narrations)} recordings")
-    places = dict(zip(narrations, locate(list(narrations.values()), clips), strict=True))
-    for name, (sentences, other_speech) in places.items():
-        if not sentences:
-            cuts.skipped[name] = (
-                "none of its text is heard in it; check the text and --language, or --transcribe"
-            )
-            continue
-        cuts.found[name] = {
-            f"{name}#{i + 1}": Cut((at.start * STEP, at.stop * STEP), narrations[name].sentences[i])
-            for i, at in sentences.items()
-        }
-        for at in other_speech:
-            cuts.skipped[f"{name}@{_clock(at.start)}-{_clock(at.stop + 99)}"] = (
-                "the text lacks what is heard there"
-            )
-    for text, names in readers.items():
-        heard = [i for name in names if name in places for i in places[name].sentences]
-        for first, stop in runs(~np.isin(np.arange(len(texts[text])), heard)) if heard else ():
-            name = f"{names[0] if len(names) == 1 else 'text'}#{first + 1}" + f"-{stop}" * (stop > first + 1)
-            cuts.skipped[name] = "this text is not heard"
-            cuts.quotes[name] = _opening(texts[text][first].utterance)
+    cuts, texts = Cuts(), _read_texts(dict.fromkeys(r.text for r in recordings.values()), language, workers)
+    narrations = {name: Narration(texts[text], sound.cepstra) for name, (sound, text) in recordings.items()}
+    workers.say(f"finding {sum(map(len, texts.values()))} sentences in {len(recordings)} recordings")
+    readers: dict[str, dict[str, Located]] = {text: {} for text in texts}
+    for name, located in zip(narrations, locate(list(narrations.values()), clips), strict=True):
+        _add_recording(cuts, name, narrations[name].sentences, located)
+        readers[recordings[name].text][name] = located
+    for text, sentences in texts.items():
+        _add_unheard(cuts, sentences, readers[text])
     return cuts
+
+
+def _add_recording(cuts: Cuts, name: str, sentences: Sequence[Reading], located: Located) -> None:
+    if not located.sentences:
+        cuts.skipped[name] = "none of its text is heard in it; check the text and --language, or --transcribe"
+        return
+    cuts.found[name] = {
+        f"{name}#{i + 1}": Cut((frames.start * STEP, frames.stop * STEP), sentences[i])
+        for i, frames in located.sentences.items()
+    }
+    for frames in located.other_speech:
+        start, end = _clock(floor(frames.start * STEP)), _clock(ceil(frames.stop * STEP))
+        cuts.skipped[f"{name}@{start}-{end}"] = "the text lacks what is heard there"
+
+
+def _add_unheard(cuts: Cuts, sentences: Sequence[Reading], readers: Mapping[str, Located]) -> None:
+    heard = [i for located in readers.values() for i in located.sentences]
+    source = next(iter(readers)) if len(readers) == 1 else "text"
+    for first, stop in runs(~np.isin(np.arange(len(sentences)), heard)) if heard else ():
+        name = f"{source}#{first + 1}" + f"-{stop}" * (stop > first + 1)
+        cuts.skipped[name] = "this text is not heard"
+        cuts.quotes[name] = _opening(sentences[first].utterance)
 
 
 def split_timed(utterance: Utterance) -> Iterator[tuple[tuple[Seconds, Seconds], Utterance]]:
@@ -96,7 +95,7 @@ def split_timed(utterance: Utterance) -> Iterator[tuple[tuple[Seconds, Seconds],
         yield (start, end), replace(utterance, phrases=phrases, duration=end).shifted(-start)
 
 
-def _read_texts(texts: Sequence[str], language: str, workers: Workers) -> dict[str, list[Reading]]:
+def _read_texts(texts: Collection[str], language: str, workers: Workers) -> dict[str, list[Reading]]:
     sentences = [(text, _closed(sentence)) for text in texts for sentence in sentences_of(text, language)]
     readings = workers.map(partial(read_sentence, language=language), [s for _, s in sentences], "reading")
     read: dict[str, list[Reading]] = {text: [] for text in texts}
@@ -115,6 +114,6 @@ def _opening(utterance: Utterance) -> str:
     return " ".join(list({word.token: word.text for word in utterance.words}.values())[:QUOTED_WORDS])
 
 
-def _clock(frame: int) -> str:
-    minutes, seconds = divmod(int(frame * STEP), 60)
+def _clock(time: int) -> str:
+    minutes, seconds = divmod(time, 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if minutes >= 60 else f"{minutes}:{seconds:02}"

@@ -67,7 +67,8 @@ def _clear_abandoned(target: Path) -> None:
         with suppress(OSError):  # it is another user's
             if not scratch.is_symlink() and (lock := _lock(scratch)):
                 with lock:
-                    if (scratch / "old").exists() and (scratch / "new" / MANIFEST).exists():
+                    exchanging = (scratch / "old").exists() and (scratch / "new" / MANIFEST).exists()
+                    if exchanging and scratch.parent == target:
                         _finish_exchange(scratch)
                     shutil.rmtree(scratch)
 

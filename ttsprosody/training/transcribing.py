@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from joblib import effective_n_jobs
 
 from ttsprosody.alignment.frames import SPEECH, STEP, level
 from ttsprosody.audio.cepstra import HOP, RATE, mel_cepstra
@@ -38,31 +39,42 @@ class Stretch(NamedTuple):
 
 
 def transcribe_missing(
-    corpus: PathLike, ids: PathLike | None, model: str, language: str | None, *, progress: bool = False
+    corpus: PathLike,
+    ids: PathLike | None,
+    model: str,
+    language: str | None,
+    *,
+    jobs: int = -1,
+    progress: bool = False,
 ) -> None:
     """Each goes beside its recording as soon as it is whole, so an interrupted run loses little."""
-    missing = [r for r in find_recordings(corpus, ids) if not (r.text or r.companions)]
+    missing = [r for r in find_recordings(corpus, ids) if not (r.text or _companion(r))]
     if not missing:
         return
     for folder in {recording.audio.parent for recording in missing}:
         if not os.access(folder, os.W_OK):
             raise InputError(f"{folder}: transcripts cannot be saved here; copy it to a folder of your own")
-    say = Workers(progress=progress).say
-    say(f"transcribing {len(missing)} recordings with {model}")
+    workers = Workers(effective_n_jobs(jobs or -1), progress)
+    workers.say(f"transcribing {len(missing)} recordings with {model}")
     note = _NOTE.format(Path(model).resolve().name if Path(model).exists() else model)
-    heard = _cues(missing, Whisper(model, language, progress=progress), Workers(progress=progress))
+    heard = _cues(missing, Whisper(model, language, workers), workers)
     for recording, cues in groupby(heard, lambda pair: pair[0]):
         write_file(recording.audio.with_suffix(".vtt"), webvtt((cue for _, cue in cues), note))
-    say(f"the transcripts are .vtt files beside the recordings in {corpus}; correct them and build again")
+    workers.say(f"the transcripts are .vtt files beside the recordings in {corpus}; you may correct them")
 
 
 def transcriber_of(recording: Recording) -> str | None:
     """The model that wrote its transcript, unless that has been corrected or another is used."""
-    if not recording.text and recording.companions and recording.companions[0].suffix.lower() == ".vtt":
+    if not recording.text and (path := _companion(recording)) and path.suffix.lower() == ".vtt":
         with suppress(InputError):
-            if note := _NOTED.search(read_text(recording.companions[0])):
+            if note := _NOTED.search(read_text(path)):
                 return note[1]
     return None
+
+
+def _companion(recording: Recording) -> Path | None:
+    """The file that its words come from. An empty one does not count."""
+    return next((path for path in recording.companions if not path.exists() or path.stat().st_size), None)
 
 
 def _cues(

@@ -1,5 +1,6 @@
 """Speech to text with a Whisper model, through Transformers."""
 
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -8,13 +9,14 @@ from ttsprosody.audio.cepstra import RATE
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats
 from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.training.workers import Workers
 
 FASTEST = 9  # tokens a second in English; a model that goes on for longer is repeating itself
 MOST_TOKENS = 440  # all that Whisper's decoder holds
 
 
 class Whisper:
-    def __init__(self, name: str, language: str | None, *, progress: bool = False) -> None:
+    def __init__(self, name: str, language: str | None, workers: Workers) -> None:
         """`name` is a folder, or a model on the Hugging Face hub. With no `language`, it listens for one."""
         try:
             import torch
@@ -24,7 +26,8 @@ class Whisper:
                 "--transcribe needs Whisper; run pip install 'ttsprosody[transcribe]'"
             ) from error
         transformers.logging.set_verbosity_error()
-        if not progress:
+        torch.set_num_threads(workers.jobs)
+        if not (workers.progress and sys.stderr.isatty()):
             transformers.logging.disable_progress_bar()
         # Half precision is faster only where the processor has instructions for it.
         halves = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
