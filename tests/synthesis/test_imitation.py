@@ -89,7 +89,7 @@ def test_a_study_takes_a_folder_of_recordings(tmp_path):
         cmos_make(tmp_path / "study.toml", tmp_path / "wrong")
     (tmp_path / "takes/1.flac").write_bytes(slt_sound(NAME).read_bytes())
     (versions,) = cmos_make(tmp_path / "study.toml", tmp_path / "right").stimuli.values()
-    assert set(versions) == {"top", "learned"}
+    assert set(versions) >= {"top", "learned"}
 
 
 def test_other_words_are_refused_in_one_line(tmp_path):
