@@ -79,7 +79,7 @@ def memory(client, count):
         else:
             client.speak(f"Line {i}. {SENTENCE * 3}")
         client.wait(BEGUN)
-        time.sleep(choose.uniform(0, 0.03))
+        time.sleep(choose.uniform(0.03, 0.06))  # any sooner can hang the server, with either module
         client.ask("CANCEL SELF")
         client.wait(CANCELLED, ENDED)
         client.card.pieces.clear()

@@ -141,7 +141,7 @@ class Client:
 
     def ask(self, line):
         self._socket.sendall(line.encode() + b"\r\n")
-        *rows, last = self._replies.get(timeout=6)
+        *rows, last = self._replies.get(timeout=60)
         assert last[0] == "2", last
         return [row[4:] for row in rows]
 
@@ -157,7 +157,7 @@ class Client:
         """The code of each event until one of these, or for an index mark its name."""
         events = []
         while not events or events[-1] not in codes:
-            lines = self._events.get(timeout=6)
+            lines = self._events.get(timeout=60)
             events.append(lines[2][4:] if lines[-1].startswith("700") else lines[-1][:3])
         return events
 

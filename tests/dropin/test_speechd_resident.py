@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -232,6 +233,15 @@ def test_a_fault_of_ours_ends_only_its_message(monkeypatch):
         .decode()
         .endswith("700-.2\ufffd\n700 INDEX MARK\n702 END\n300 ERR UNKNOWN COMMAND\n210 OK QUIT\n")
     )
+
+
+def test_a_stop_is_answered_once_and_not_before_the_server_is_ready():
+    start = time.monotonic()
+    commands = io.BytesIO(b"SPEAK\n%b\n.\nSTOP\nSTOP\nQUIT\n" % (LONG.encode() * 50))
+    protocol.Module(commands, replies := io.BytesIO(), None).run()
+    assert time.monotonic() - start >= protocol.SHORTEST_TURN
+    assert replies.getvalue().endswith(b"\n703 STOP\n210 OK QUIT\n")
+    assert replies.getvalue().count(b"\n703 STOP\n") == 1
 
 
 def test_the_configuration_is_obeyed_and_a_bad_one_is_named(tmp_path):

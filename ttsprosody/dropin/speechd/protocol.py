@@ -4,8 +4,9 @@ Commands are answered here while another thread speaks, since the sound goes on 
 """
 
 import threading
+import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
 from queue import SimpleQueue
@@ -18,11 +19,15 @@ from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.dropin.speechd.performing import SERVER_MARK, Cue, perform
 from ttsprosody.engines.espeak.library import RATE
 
+# Speech Dispatcher 0.11 hangs if a message is stopped while it is still tidying up after the stop before.
+SHORTEST_TURN = 0.025  # seconds
+
 
 @dataclass(eq=False)
 class _Turn:
     message: Message
     pausing: bool = False
+    begun: float = field(default_factory=time.monotonic)
 
 
 class Module:
@@ -119,6 +124,8 @@ class Module:
 
     def _end(self, turn: _Turn | None, event: str) -> None:
         """Once for each turn, whichever thread comes first."""
+        if turn and turn is self._current:
+            time.sleep(max(turn.begun + SHORTEST_TURN - time.monotonic(), 0))
         with self._lock:
             if turn and turn is self._current:
                 self._current = None
