@@ -55,7 +55,7 @@ def build(
         raise InputError("--with-audio needs the chatr model; add it to --models")
     required = [*(models or []), *["chatr"] * with_audio]
     if transcribe:
-        transcribe_missing(corpus, ids, str(transcribe), language, progress=progress)
+        transcribe_missing(corpus, ids, str(transcribe), language, jobs=jobs, progress=progress)
     recordings = read_corpus(corpus, ids)
     _require_enough(required, most_sentences(recordings))
     licence = read_text(notice) if notice else read_notice(corpus)
