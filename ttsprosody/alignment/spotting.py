@@ -51,7 +51,8 @@ def sketch_both(said: Sequence[Floats], heard: Floats) -> tuple[list[Sketch], Sk
 def _formants_scaled(ratio: float) -> Floats:
     """The matrix that turns cepstra into those of a vocal tract that is `ratio` times shorter."""
     bands = np.arange(BANDS)
-    mels = np.linspace(*np.log1p(np.array(BAND_CENTRES) / 700), BANDS)
+    lowest, highest = np.log1p(np.array(BAND_CENTRES) / 700)
+    mels = np.linspace(lowest, highest, BANDS)
     sources = np.interp(np.log1p(np.expm1(mels) / ratio), mels, bands)
     moved, own = (
         np.cos(np.outer(at + 0.5, np.arange(1, COEFFICIENTS)) * np.pi / BANDS) for at in (sources, bands)
