@@ -26,18 +26,17 @@ class Narrators:
 
     def __init__(self, config: SynthesisConfig) -> None:
         self._config, self._kind = config, ENGINES[config.engine]
-        self._options = pick_options(self._kind.Options, config.options)
         self._voice = None if config.voice is None else load_voice(config.voice)
         self._speaker = Speaker(config.engine_voice, config.language)
         if self._voice and not config.engine_voice and not config.language:
             self._speaker = Speaker(language=self._voice.info.language)
-        self.default = self._open(self._speaker)
+        self.default = self._open(self._speaker, self._kind)
         self._opened = {Speaker(): self.default}
 
     def __getitem__(self, asked: Speaker) -> Narrator:
         if asked not in self._opened:
             try:
-                self._opened[asked] = self._open(self._merged(asked))
+                self._opened[asked] = self._open(self._merged(asked), self._kind_for(asked))
             except InputError as error:
                 log.warning(f"{error}; the default speaker says those words")
                 self._opened[asked] = self.default
@@ -53,9 +52,16 @@ class Narrators:
             language = self._speaker.language  # equal speakers share one engine
         return replace(asked, name=self._speaker.name, language=language)
 
-    def _open(self, speaker: Speaker) -> Narrator:
+    def _kind_for(self, asked: Speaker) -> type[Engine]:
+        """The name of a Piper voice brings its engine with it."""
+        from ttsprosody.engines.piper.voices import is_voice
+
+        return ENGINES["piper"] if asked.name and is_voice(asked.name) else self._kind
+
+    def _open(self, speaker: Speaker, kind: type[Engine]) -> Narrator:
+        options = pick_options(kind.Options, self._config.options)
         # The engine tells the language, and the language the voice; only `units` reads this first one.
-        engine = _engine(self._kind, speaker, self._voice or load_voice(DEFAULT_VOICE), self._options)
+        engine = _engine(kind, speaker, self._voice or load_voice(DEFAULT_VOICE), options)
         own_tune = keeps_own_tune(engine.language, self._config, natural=engine.natural_tune)
         return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
 
