@@ -31,6 +31,7 @@ def command(configuration: Path | None) -> None:
         )  # the answer to a stop waits behind what is in the pipe
     sys.setswitchinterval(0.001)  # and behind the thread that speaks
     gc.freeze()  # so that no collection walks through every module while someone types
+    gc.set_threshold(2000)  # commands put collection off, but this one runs all day
     with suppress(BrokenPipeError):
         Module(sys.stdin.buffer, replies, configuration).run()
 
