@@ -1,5 +1,6 @@
 """What Piper's samples keep, and what the markup does to them."""
 
+import io
 import subprocess
 import sys
 
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from measuring import level, semitones, share_in_tune, word
 from pipers import JOHN, LJ, say
 from scipy.signal import correlate
+from serving import running_service, send
 
 import ttsprosody
 from ttsprosody.audio.renderers.world import World
@@ -148,6 +150,27 @@ def test_a_study_vocodes_pipers_own_tune_too(tmp_path, vocoded):
     gather(read_recipe(tmp_path / "study.toml"))
     assert len(vocoded) == 2
     assert vocoded[0] == pytest.approx(vocoded[1])
+
+
+def test_ssml_brings_in_piper_under_another_engine():
+    alone = say("Good morning.")
+    speech = ttsprosody.say(f'<speak>She said: <voice name="{LJ}">Good morning.</voice></speak>')
+    assert likeness(samples_of(alone, "morning"), speech) > 0.999
+
+
+def test_the_service_speaks_with_a_downloaded_voice_and_no_other():
+    expected = say("Is it late?")
+    with running_service() as address:
+        path = "/say?engine=piper&engine_voice="
+        wav = send(address, path + LJ, "Is it late?").read()
+        assert soundfile.read(io.BytesIO(wav))[0] == pytest.approx(expected.samples, abs=1e-4)
+        refusal = send(address, path + "de_DE-eva_k-x_low", "Hallo")
+        assert (refusal.status, b"cannot download" in refusal.read()) == (400, True)
+
+
+def test_a_sentence_that_would_exhaust_the_memory_is_refused():
+    with pytest.raises(ttsprosody.InputError, match="too long for Piper"):
+        say("777,777,777 " * 50)
 
 
 def test_ssml_changes_the_voice():
