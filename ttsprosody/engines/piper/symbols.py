@@ -42,10 +42,10 @@ def symbols_of(tokens: Sequence[Token], phonemize: Phonemize, espeak_voice: str)
         typed[i] if token.around and i not in given else f"{plain[i]}{marks[i]} "
         for i, token in enumerate(tokens)
     )
-    together = read(sentence.rstrip())
-    if len(together) + sum(map(len, given.values())) > MOST_SYMBOLS:
+    together, alone = read(sentence.rstrip()), [read(text) for text in plain]
+    if sum(map(len, [*alone, *given.values()])) > MOST_SYMBOLS:
         raise InputError(f"the sentence that begins {sentence[:30]!r} is too long for Piper; split it")
-    shares = share_out(together, [read(text) for text in plain])
+    shares = share_out(together, alone)
     for i, ipa in given.items():
         shares[i] = ipa + marks[i] + " " * (i < len(tokens) - 1)
         if i and shares[i - 1]:
