@@ -53,21 +53,25 @@ def stop(client, turn):
 
 
 def latencies(client):
-    print(f"{'ms: median, and 90th percentile':<34}" + "".join(f"{module:>16}" for module in MODULES))
+    print(
+        f"{'ms: median, and 90th percentile':<34}"
+        + "".join(f"{module:>16}" for module in MODULES)
+        + "   our CPU"
+    )
     trials = {"a new letter": letter, "a letter again": letter, "a sentence": sentence, "a stop": stop}
     for module in MODULES:  # the server opens its audio and its tables of symbols on first use
         client.set(output_module=module)
         client.hear(command="CHAR 1")
+    process = psutil.Process(client.module_pid)
     for name, trial in trials.items():
+        start = sum(process.cpu_times()[:2])
         times = {module: [] for module in MODULES}
         for turn in range(26):
             for module in MODULES:
                 client.set(output_module=module)
                 times[module].append(1000 * trial(client, turn))
-        print(
-            f"{name:<34}"
-            + "".join("{:>11.1f}{:>5.0f}".format(*np.percentile(times[m], [50, 90])) for m in MODULES)
-        )
+        shown = "".join("{:>11.1f}{:>5.0f}".format(*np.percentile(times[m], [50, 90])) for m in MODULES)
+        print(f"{name:<34}{shown}{1000 * (sum(process.cpu_times()[:2]) - start) / 26:>10.0f}")
 
 
 def memory(client, count):

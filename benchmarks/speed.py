@@ -22,7 +22,7 @@ import soundfile
 
 import ttsprosody
 from ttsprosody.training.corpus import read_corpus
-from ttsprosody.voice.store import DEFAULT_VOICE, load_voice
+from ttsprosody.voice.store import load_voice
 
 SAY = [sys.executable, "-m", "ttsprosody", "say", "-f", "in.txt", "-o", "out.wav"]
 PSOLA = [*SAY, "--renderer", "psola"]
@@ -37,6 +37,7 @@ SYSTEMS = {
     HTS: ["text2wave", "-eval", "(voice_cmu_us_slt_arctic_hts)", "in.txt", "-o", "out.wav"],
 } | ({FLITE: ["flite", "-voice", "slt", "-f", "in.txt", "-o", "out.wav"]} if shutil.which("flite") else {})
 ROUNDS = 3
+EVERY_MODEL = "slt"  # a voice that has them all
 
 
 class Run(NamedTuple):
@@ -87,13 +88,15 @@ def scale(recordings):
 
 def predict(recordings):
     paths = [path for r in recordings[:25] for path in r.companions if path.suffix == ".utt"]
-    speech = sum(ttsprosody.predict(path, model="line").utterance.duration for path in paths)
+    speech = sum(
+        ttsprosody.predict(path, voice=EVERY_MODEL, model="line").utterance.duration for path in paths
+    )
     print("predict, .utt to .utt, in one warm process: times real time, by CPU time")
-    for model in load_voice(DEFAULT_VOICE).info.models:
-        ttsprosody.predict(paths[0], model=model)
+    for model in load_voice(EVERY_MODEL).info.models:
+        ttsprosody.predict(paths[0], voice=EVERY_MODEL, model=model)
         start = time.thread_time()
         for path in paths:
-            ttsprosody.predict(path, model=model).serialise("utt")
+            ttsprosody.predict(path, voice=EVERY_MODEL, model=model).serialise("utt")
         print(f"{model:<18}{speech / (time.thread_time() - start):7.0f}")
 
 
