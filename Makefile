@@ -16,9 +16,10 @@ lint: .venv/.development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# CORPORA is the folder that holds arctic_slt and arctic_bdl; see voices/README.md.
+# CORPORA is the folder that holds the corpora; see voices/README.md.
 voices: .venv/.installed
-	PATH="$(abspath $(BIN)):$$PATH" sh voices/rebuild.sh "$(CORPORA)"
+	$(BIN)/python -m pip install --quiet --editable ".[train]"
+	PATH="$(abspath $(BIN)):$$PATH" sh recipes/rebuild.sh "$(CORPORA)" $(VOICES)
 
 pictures: .venv/.development
 	$(BIN)/python docs/images/pitch.py docs/images/pitch.png

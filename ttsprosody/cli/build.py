@@ -24,6 +24,11 @@ from ttsprosody.training.corpus import DEFAULT_RECOGNISER
     flag_value=DEFAULT_RECOGNISER,
     help=f"Write missing transcripts into CORPUS with this Whisper model.  [default: {DEFAULT_RECOGNISER}]",
 )
+@click.option(
+    "--start-from",
+    metavar="NAME|DIR|none",
+    help="The voice to adapt.  [default: with under 20 minutes of speech, the language's]",
+)
 @options.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 def command(corpus: str, output: str, models: str | None, **choices: Any) -> None:

@@ -49,9 +49,11 @@ def owners(sizes: Sequence[int]) -> Ints:
 
 def neighbour(values: Floats, offset: int, group: Ints) -> Floats:
     """The value `offset` rows on, or `NONE` where that leaves the row's group."""
-    there = np.arange(len(values)) + offset
-    inside = np.clip(there, 0, len(values) - 1)
-    return np.where((there == inside) & (group[inside] == group), values[inside], NONE)
+    early, late = slice(None, -abs(offset)), slice(abs(offset), None)
+    here, there = (early, late) if offset > 0 else (late, early)
+    found = np.full(len(values), NONE, float)
+    np.copyto(found[here], values[there], where=group[here] == group[there])
+    return found
 
 
 def counts_around(counted: Floats, group: Ints) -> tuple[Floats, Floats]:
@@ -97,6 +99,13 @@ def syllable_features(utterance: Utterance) -> Columns:
     # An accent or a phrase's edge restarts the count.
     columns["since_accent"] = counts_around(one, np.cumsum(accent).astype(int) + phrase)[0]
     columns["until_accent"] = counts_around(one, (np.cumsum(accent) - accent).astype(int) + phrase)[1]
+
+    for name in ("prominence", "focus", "pause_chance", "lengthening"):
+        values = np.array([getattr(w, name) for w in words])
+        padded = np.pad(values, 1)
+        columns |= {name: values[word], f"{name}-1": padded[word], f"{name}+1": padded[word + 2]}
+    for name in ("prominence", "focus"):
+        columns[f"stressed_{name}"] = columns[name] * (columns["from_stress"] == 0)
 
     boundary = np.array([p.boundary for p in phrases], float)
     columns["boundary"] = boundary[phrase]

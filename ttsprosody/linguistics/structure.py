@@ -6,17 +6,39 @@ from itertools import dropwhile, pairwise
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Seconds
-from ttsprosody.linguistics.lexicon import ACCENTABLE, WordClass, base_language, classify, revised_since
+from ttsprosody.linguistics.lexicon import (
+    ACCENTABLE,
+    WordClass,
+    base_language,
+    classify,
+    revised_since,
+    spelling,
+)
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Boundary, Phone, Phrase, SentenceType, Syllable, Utterance, Word
 
 PHRASE_PAUSE: Seconds = 0.1  # a silence this long ends a phrase even with no punctuation
 SHORTEST_PHONE: Seconds = 0.002
+BREATH = "‖"  # the punctuation of a predicted pause, which only the engine is shown
+LONGEST_REPORTING = 8  # words
 
+_REPORTING_VERBS = [
+    "said",
+    "says",
+    "asked",
+    "asks",
+    "cried",
+    "shouted",
+    "whispered",
+    "replied",
+    "answered",
+    "exclaimed",
+    "demanded",
+]
 _PUNCTUATION = {
     Boundary.SENTENCE: ".?!…。？！؟।",
     Boundary.MAJOR: ";:—–-()；：",
-    Boundary.MINOR: ",，、،",
+    Boundary.MINOR: BREATH + ",，、،",
 }
 _LEAD_INS = (WordClass.COORDINATOR, WordClass.PREPOSITION, WordClass.ADVERB)
 _VERBS = (WordClass.AUXILIARY, WordClass.MODAL, WordClass.NEGATION)
@@ -124,10 +146,26 @@ def _has_stress(phones: Sequence[Phone]) -> bool:
     return any(phone.stress == 1 for phone in phones)
 
 
+def with_accents(utterance: Utterance, words: Sequence[Word]) -> Utterance:
+    """A copy with these words, whose accents have changed, and still an accent in every phrase."""
+    phrases = utterance.with_words(words).phrases
+    return replace(utterance, phrases=tuple(replace(p, words=_with_an_accent(p.words)) for p in phrases))
+
+
+def is_reporting_clause(phrase: Phrase, before: Word) -> bool:
+    """As "she asked" is after a quoted question or cry: it has a verb of saying, or no capital."""
+    quoted = bool(set(before.punctuation) & set("?!"))
+    short = len(phrase.words) <= LONGEST_REPORTING
+    reports = any(spelling(word.text) in _REPORTING_VERBS for word in phrase.words[:3])
+    return quoted and short and (reports or phrase.words[0].text[:1].islower())
+
+
 def _with_an_accent(words: Sequence[Word]) -> tuple[Word, ...]:
+    """If none has one, the most prominent gets it, or else the last."""
     if any(word.accented for word in words):
         return tuple(words)
-    return (*words[:-1], replace(words[-1], accented=True))
+    best = max(reversed(words), key=lambda word: word.prominence + word.focus)
+    return tuple(replace(word, accented=True) if word is best else word for word in words)
 
 
 def _without_empty_phones(utterance: Utterance) -> Utterance:

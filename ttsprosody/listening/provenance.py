@@ -16,6 +16,7 @@ from ttsprosody.core.files import read_bytes
 from ttsprosody.core.options import pick_options
 from ttsprosody.listening.recipe import Recipe
 from ttsprosody.listening.study import SPOILT
+from ttsprosody.synthesis.breaths import in_voice_rhythm
 from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig, Use, options_for
 from ttsprosody.synthesis.narrators import Narrators
 
@@ -49,17 +50,16 @@ def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
     if "folder" in source:
         return {**source, CHECKSUM: _checksum(Path(source["folder"]))}
     config = SynthesisConfig.of(Use.SAY, source)
-    engine, voice, own_tune = Narrators(config).default
+    engine, voice, own_tune = narrator = Narrators(config).default
     model = config.model or (ENGINE_MODEL if own_tune else voice.default_model)
     kinds = [engine.Options] if own_tune else [voice.model(model).Options, engine.Options]
     options = {name: v for kind in kinds for name, v in asdict(pick_options(kind, config.options)).items()}
-    better = not engine.learned_rhythm and voice.knows_rhythm(engine.language)
     settings = {name: getattr(config, name) for name in options_for(Use.SAY)} | {
         "engine_voice": engine.name or config.engine_voice,
         "voice": config.voice or voice.folder.name,
         "model": model,
         "language": config.language or engine.language,
-        "rhythm": config.rhythm or ("voice" if better else "engine"),
+        "rhythm": "voice" if in_voice_rhythm(narrator, config) else "engine",
         # NaN leaves a weight to the voice, which the checksum covers.
         "options": dict(config.options)
         | {name: v for name, v in options.items() if not (isinstance(v, float) and math.isnan(v))},

@@ -94,6 +94,10 @@ class Model(Stored, ABC):
     def train(cls, examples: Sequence[Example], median: Hertz, options: Any) -> Self:
         """Learn from at least `least_sentences` examples. The same examples give the same model."""
 
+    def adapted(self, examples: Sequence[Example], median: Hertz, options: Any) -> Self:
+        """This model moved towards another speaker. One that cannot be moved is trained afresh."""
+        return self.train(examples, median, options)
+
     @abstractmethod
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
         """Voiced pieces of contour in the speaker's register, in order, covering every phrase.

@@ -8,6 +8,7 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Ints, Seconds, to_hertz, to_semitones
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.models.base import Example
 from ttsprosody.numerics.smoothing import running_mean
 
 STEP: Seconds = 0.01
@@ -38,8 +39,15 @@ def learn_microprosody(readings: Iterable[tuple[Utterance, Contour, Sequence[Con
     return table.reshape(SHAPE).astype(np.float32)
 
 
+def microprosody_of(examples: Iterable[Example]) -> Floats:
+    """For a model that selects from the speaker's smoothed tune: what the smoothing took out."""
+    return learn_microprosody((example.utterance, example.pitch, [example.melody]) for example in examples)
+
+
 def with_microprosody(tune: Sequence[Contour], utterance: Utterance, table: Floats) -> list[Contour]:
     """The points of `tune` are about a frame apart."""
+    if not table.any():
+        return list(tune)
     cells = _cells(utterance, np.concatenate([piece.times for piece in tune]))
     effects = np.split(table.ravel()[cells].sum(axis=0), np.cumsum([len(piece) for piece in tune])[:-1])
     return [piece.scaled(to_hertz(running_mean(e, 5), 1)) for piece, e in zip(tune, effects, strict=True)]

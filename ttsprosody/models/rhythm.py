@@ -1,12 +1,12 @@
 """A speaker's phone lengths."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from ttsprosody.core.units import Seconds
+from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.linguistics.features import matrix, names_of, phone_features
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone, Utterance
@@ -26,10 +26,13 @@ class Rhythm(Stored):
     @classmethod
     def train(cls, examples: Sequence[Example]) -> Self:
         inputs = names_of(phone_features(examples[0].utterance))
-        rows = np.vstack([matrix(phone_features(e.utterance), inputs) for e in examples])
-        lengths = [phone.duration - _glued(phone) for e in examples for phone in e.utterance.phones]
-        targets = np.sqrt(np.clip(lengths, SHORTEST / 2, LONGEST))
-        return cls(Forest.boost(rows, targets, trees=150, depth=6, rate=0.1), inputs)
+        return cls(Forest.boost(*_rows(examples, inputs), trees=150, depth=6, rate=0.1), inputs)
+
+    def adapted(self, examples: Sequence[Example]) -> Self:
+        """A few more trees mend what these miss of another speaker."""
+        rows, targets = _rows(examples, self.inputs)
+        mending = Forest.boost(rows, targets - self.forest.predict(rows)[:, 0], trees=40, depth=4, rate=0.1)
+        return replace(self, forest=self.forest + mending)
 
     def retime(self, utterance: Utterance) -> Utterance:
         """The speaker's lengths for the phones. Pauses between phrases stay, and other gaps close."""
@@ -48,6 +51,12 @@ class Rhythm(Stored):
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
         return cls(Forest.from_arrays(arrays, "forest"), arrays["inputs"])
+
+
+def _rows(examples: Sequence[Example], inputs: np.ndarray) -> tuple[Floats, Floats]:
+    rows = np.vstack([matrix(phone_features(e.utterance), inputs) for e in examples])
+    lengths = [phone.duration - _glued(phone) for e in examples for phone in e.utterance.phones]
+    return rows, np.sqrt(np.clip(lengths, SHORTEST / 2, LONGEST))
 
 
 def _glued(phone: Phone) -> Seconds:

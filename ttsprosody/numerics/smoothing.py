@@ -1,5 +1,7 @@
 """Filters for pitch tracks, in NumPy alone because importing scipy.signal takes over a second."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -14,8 +16,14 @@ def running_median(values: Floats, width: int) -> Floats:
 
 def running_mean(values: Floats, width: int) -> Floats:
     """Under a Hann window of odd `width`. The ends are held."""
+    held = values.take(np.arange(-(width // 2), len(values) + width // 2), mode="clip")
+    return np.convolve(held, _window(width), "valid")
+
+
+@lru_cache(maxsize=32)
+def _window(width: int) -> Floats:
     window = np.hanning(width + 2)[1:-1]
-    return np.convolve(np.pad(values, width // 2, "edge"), window / window.sum(), "valid")
+    return window / window.sum()
 
 
 def runs(mask: Bools) -> list[tuple[int, int]]:

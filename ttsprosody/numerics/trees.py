@@ -79,6 +79,11 @@ class Forest:
             (value * ~inner[:, None]).astype(np.float32),
         )
 
+    def __add__(self, other: Forest) -> Forest:
+        return Forest(
+            *(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self))
+        )
+
     def arrays(self, prefix: str) -> dict[str, np.ndarray]:
         return {f"{prefix}.{field.name}": getattr(self, field.name) for field in fields(self)}
 

@@ -7,7 +7,8 @@ from ttsprosody.core.median import median
 from ttsprosody.core.units import Floats, Semitones, to_hertz, to_semitones
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import SentenceType, Utterance
-from ttsprosody.shaping.sentence_types import ENDING, mark_sentence_types
+from ttsprosody.shaping.endings import ENDING
+from ttsprosody.shaping.sentence_types import mark_sentence_types
 
 CLEAR_RISE: Semitones = 4.5  # above the sentence's median; an ending that is already there stays
 

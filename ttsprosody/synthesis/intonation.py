@@ -9,9 +9,10 @@ import numpy as np
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.options import option_names, pick_options
-from ttsprosody.core.units import to_hertz, to_semitones
+from ttsprosody.core.units import Floats, to_hertz, to_semitones
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Request
+from ttsprosody.shaping.discourse import paragraph_level, shape_sentences
 from ttsprosody.shaping.joins import Join, assemble, correct_joins, find_joins
 from ttsprosody.shaping.sentence_types import as_learned, mark_sentence_types
 from ttsprosody.synthesis.config import SynthesisConfig
@@ -50,7 +51,11 @@ def join_pieces(
     floor, ceiling = to_hertz([-FURTHEST, FURTHEST], median)
     joined = assemble(correct_joins(pieces), utterance.duration)
     joined = Contour(joined.times, np.clip(joined.f0, floor, ceiling))
-    f0 = mark_sentence_types(joined, utterance, voice.learned_types).f0
+    if voice.info.follows_context:
+        shaped = shape_sentences(joined, utterance, voice.learned_types, voice.question_line, median)
+        f0: Floats = to_hertz(config.expressiveness * paragraph_level(utterance.discourse), 1) * shaped.f0
+    else:
+        f0 = mark_sentence_types(joined, utterance, voice.learned_types).f0
     if not config.joins:
         # The correction is taken back out last, so that it is the only difference between on and off.
         f0 = f0 + assemble(pieces, utterance.duration).f0 - joined.f0

@@ -21,6 +21,7 @@ from ttsprosody.shaping.emphasis import emphasise
 from ttsprosody.shaping.joins import Join
 from ttsprosody.shaping.questions import with_rising_questions
 from ttsprosody.shaping.timing import Timeline, lay_out
+from ttsprosody.synthesis.breaths import in_voice_rhythm, with_breaths, without_breath_marks
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.intonation import Intonation, choose_pieces, join_pieces
 from ttsprosody.synthesis.mixing import is_mixed, with_own_tunes
@@ -39,8 +40,8 @@ def synthesise(
     rate = narrators.default.engine.sample_rate
     clips = _read_clips(passage, rate)
 
-    # 1. Engine: the words, their phones and their sound.
-    takes = speak(passage, narrators, seed=config.seed)
+    # 1. Engine: the words, their phones and their sound, in the phrases that the voice would make.
+    takes = speak(with_breaths(passage, narrators, config), narrators, seed=config.seed)
     voice = takes.narrator.voice
 
     # 2. Utterance: those words in their context and the voice's rhythm, then laid out as the markup asks.
@@ -91,12 +92,14 @@ def _read_clips(passage: Passage, rate: int) -> dict[Path, Floats]:
 
 
 def _utterance(takes: Takes, passage: Passage, config: SynthesisConfig) -> Utterance:
-    engine, voice, _ = takes.narrator
-    utterance = voice.interpret(replace(takes.utterance, discourse=passage.discourse))
-    keeps_own = passage.said or engine.learned_rhythm or is_mixed(takes)
-    better = not keeps_own and voice.knows_rhythm(engine.language)
-    in_voice_rhythm = config.rhythm == "voice" if config.rhythm else better
-    return voice.rhythm.retime(utterance) if in_voice_rhythm and utterance.words else utterance
+    voice = takes.narrator.voice
+    emphasised = {i for i, token in enumerate(passage.tokens) if token.style.emphasis}
+    utterance = replace(without_breath_marks(takes.utterance), discourse=passage.discourse)
+    utterance = voice.interpret(utterance, emphasised)
+    keeps_timing = not config.rhythm and (passage.said or is_mixed(takes))
+    if keeps_timing or not utterance.words or not in_voice_rhythm(takes.narrator, config):
+        return utterance
+    return voice.rhythm.retime(utterance)
 
 
 def _timeline(passage: Passage, utterance: Utterance, clips: Mapping[Path, Floats], rate: int) -> Timeline:

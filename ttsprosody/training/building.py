@@ -1,10 +1,7 @@
 """Build a voice from a corpus."""
 
-import operator
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +10,19 @@ from ttsprosody.core.files import PathLike, read_text
 from ttsprosody.core.options import Settings, option_names, pick_options
 from ttsprosody.engines.units.recordings import store_recordings
 from ttsprosody.models import MODELS, model_class
-from ttsprosody.models.base import Example, Stored, require_sentences
-from ttsprosody.models.rhythm import Rhythm
+from ttsprosody.models.base import Example, require_sentences
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.training.annotation import most_sentences
 from ttsprosody.training.corpus import read_corpus, read_notice
-from ttsprosody.training.evaluation import score_voice, speaker_pitch
+from ttsprosody.training.evaluation import score_voice
 from ttsprosody.training.folder import replacing_voice
+from ttsprosody.training.inheritance import INHERITED_NOTICE, NOTHING, Inheritance
 from ttsprosody.training.measure import choose_language, measure
 from ttsprosody.training.origins import describe_origins, read_origins
+from ttsprosody.training.parts import train_voice
 from ttsprosody.training.transcribing import transcribe_missing
-from ttsprosody.training.workers import Workers, start_workers
-from ttsprosody.voice.store import Voice, VoiceInfo, load_voice, write_voice
+from ttsprosody.training.workers import start_workers
+from ttsprosody.voice.store import Voice, load_voice, write_voice
 
 HELD_BACK_SHARE, MOST_HELD_BACK = 0.03, 30
 
@@ -40,6 +38,7 @@ def build(
     notice: PathLike | None = None,
     with_audio: bool = False,
     transcribe: PathLike | None = None,
+    start_from: PathLike | None = None,
     jobs: int = -1,
     scheduler: str | None = None,
     progress: bool = False,
@@ -49,11 +48,15 @@ def build(
     Its `info.provenance` has the reason for each recording `skipped`, and its `scores` on those
     `held_back`. With no `models`, it has each built-in one for which the corpus is large enough.
     `transcribe` names a Whisper model that writes the missing transcripts into the corpus.
+    `start_from` is a voice to adapt, or `none`. By default, under 20 minutes of speech adapt the shipped
+    voice of their language.
     """
     trainings = _trainings(models or list(MODELS.own), options or {})
     if with_audio and "chatr" not in trainings:
         raise InputError("--with-audio needs the chatr model; add it to --models")
     required = [*(models or []), *["chatr"] * with_audio]
+    if start_from is not None and start_from != NOTHING:
+        load_voice(start_from)  # a mistake is refused before any slow work
     if transcribe:
         transcribe_missing(corpus, ids, str(transcribe), language, jobs=jobs, progress=progress)
     recordings = read_corpus(corpus, ids)
@@ -71,19 +74,9 @@ def build(
         needed = max(model_class(name).least_sentences for name in trainings)
         examples, held_back = hold_back(measured.examples, keep=needed)
 
-        low, median, high = speaker_pitch(examples)
-        parts = _train(trainings, examples, median, workers)
-        types = Counter(s[0].sentence_type.name.lower() for e in examples for s in e.utterance.sentences())
-        info = VoiceInfo(
-            name=Path(output).resolve().name,
-            language=language,
-            median=median,
-            low=low,
-            high=high,
-            models=list(trainings),
-            sentence_types=dict(sorted(types.items())),
-            licence="see NOTICE" if licence else "that of the recordings",
-        )
+        inheritance = Inheritance.choose(start_from, examples, language)
+        info, parts = train_voice(Path(output).resolve().name, examples, trainings, inheritance, workers)
+        info = replace(info, licence="see NOTICE" if licence else "that of the recordings")
         origins = [measured.origins[example.name] for example in examples]
         provenance = {
             "corpus": Path(corpus).resolve().name,
@@ -96,8 +89,9 @@ def build(
             **describe_origins(origins),
         }
         write_voice(folder, replace(info, provenance=provenance), parts)
-        if licence:
-            (folder / "NOTICE").write_text(licence, encoding="utf-8")
+        for name, text in (("NOTICE", licence), (INHERITED_NOTICE, inheritance.notice)):
+            if text:
+                (folder / name).write_text(text, encoding="utf-8")
         if with_audio:
             store_recordings(folder, examples, read_origins(origins))
     return load_voice(Path(output))
@@ -133,18 +127,6 @@ def _affordable(trainings: dict[str, Any], found: int) -> dict[str, Any]:
         if found < needed:
             log.warning(f"the {name} model is left out: it needs {needed} usable sentences and has {found}")
     return {name: training for name, training in trainings.items() if found >= needs[name]}
-
-
-def _train(
-    trainings: dict[str, Any], examples: Sequence[Example], median: float, workers: Workers
-) -> dict[str, Stored]:
-    tasks: dict[str, Callable[[], Stored]] = {
-        name: partial(model_class(name).train, examples, median, training)
-        for name, training in trainings.items()
-    }
-    tasks["rhythm"] = partial(Rhythm.train, examples)
-    workers.say(f"training {', '.join(tasks)} on {len(examples)} recordings")
-    return dict(zip(tasks, workers.map(operator.call, list(tasks.values()), "training"), strict=True))
 
 
 def _scores(voice: Voice, examples: Sequence[Example]) -> dict[str, dict[str, float]]:

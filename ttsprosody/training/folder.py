@@ -11,11 +11,12 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import make_folder
 from ttsprosody.engines.units import recordings
 from ttsprosody.models import MODELS
+from ttsprosody.training.inheritance import INHERITED_NOTICE
 from ttsprosody.voice.store import MANIFEST
 
 _SCRATCH = ".building-"
-_OWN_FILES = {MANIFEST, "NOTICE", recordings.SOUND} | {
-    f"{part}.npz" for part in (*MODELS, "rhythm", recordings.INDEX)
+_OWN_FILES = {MANIFEST, "NOTICE", INHERITED_NOTICE, recordings.SOUND} | {
+    f"{part}.npz" for part in (*MODELS, "rhythm", "words", "questions", recordings.INDEX)
 }
 
 

@@ -29,6 +29,9 @@ class VoiceInfo:
     licence: str = ""
     provenance: dict[str, Any] = field(default_factory=dict)
     lexicon: int = field(default_factory=newest_edition)  # the edition of the word lists that it learned with
+    predicts_words: bool = False  # it has a word predictor, in words.npz
+    follows_context: bool = False  # it learned what `Word.focus` means, and has a questions.npz
+    adapted_from: str = ""  # the voice that its training started from
 
 
 def write_manifest(folder: Path, info: VoiceInfo) -> None:

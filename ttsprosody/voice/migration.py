@@ -1,7 +1,7 @@
 """Bring a voice of an earlier format up to date as it is read. Its files are not touched.
 
-Format 1 stored no names for its models' inputs. The lists here record the columns that it had, in their
-order. They must never change, and so take nothing from the code that makes today's features.
+Format 1 stored no names for its models' inputs, and no microprosody for its selectors. The lists here record
+the columns that it had, in their order. They must never change, and so take nothing from today's features.
 """
 
 from collections.abc import Mapping
@@ -60,10 +60,11 @@ def _network_inputs(feature: str) -> list[str]:
     return [feature]
 
 
-_FORMAT_1_NAMES = {
+_FORMAT_1_ARRAYS: dict[str, dict[str, Any]] = {
     "rhythm": {"inputs": _PHONE.split()},
     "tilt": {"inputs": (_SYLLABLE + _SYLLABLE_TIMING).split()},
     "boosted": {
+        "blend_lengths": [0],
         "tree_inputs": _PHONE.split() + _MOMENT,
         "phone_inputs": [
             *(name for feature in _PHONE.split() for name in _network_inputs(feature)),
@@ -73,9 +74,13 @@ _FORMAT_1_NAMES = {
         "moment_inputs": [*(f"sqrt({name})" for name in _MOMENT), "near_phone_start", "near_phone_end"],
     },
     "accent-groups": {
-        "context_names": ["before", "after", "log_duration", "opens_sentence", "boundary", "position"]
+        "context_names": ["before", "after", "log_duration", "opens_sentence", "boundary", "position"],
+        "guided": 6.0,
+        "join": 0.3,
+        "segmental": 0.0,
     },
     "chatr": {
+        "segmental": 0.0,
         "structure_names": [
             "stress",
             "accent",
@@ -85,7 +90,7 @@ _FORMAT_1_NAMES = {
             "phrase_final",
             "sentence_final",
             "position",
-        ]
+        ],
     },
 }
 
@@ -95,7 +100,7 @@ def migrated_manifest(manifest: dict[str, Any], version: int) -> dict[str, Any]:
 
 
 def migrated_arrays(part: str, arrays: Mapping[str, np.ndarray], version: int) -> Mapping[str, np.ndarray]:
-    """Names that the part already has are kept: `chatr tune` writes them into a voice of any format."""
-    if version > 1 or part not in _FORMAT_1_NAMES:
+    """Arrays that the part already has are kept: `chatr tune` writes them into a voice of any format."""
+    if version > 1 or part not in _FORMAT_1_ARRAYS:
         return arrays
-    return {key: np.array(names) for key, names in _FORMAT_1_NAMES[part].items()} | dict(arrays)
+    return {key: np.array(value) for key, value in _FORMAT_1_ARRAYS[part].items()} | dict(arrays)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
@@ -16,18 +16,22 @@ import numpy as np
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, replacing
 from ttsprosody.core.resources import shipped
+from ttsprosody.linguistics.context import in_context
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.linguistics.structure import in_edition
 from ttsprosody.linguistics.utterance import SentenceType, Utterance
 from ttsprosody.models import MODELS, model_class
 from ttsprosody.models.base import Model, Stored
+from ttsprosody.models.questions import QuestionLine
 from ttsprosody.models.rhythm import Rhythm
+from ttsprosody.models.words.accents import predict_accents
+from ttsprosody.models.words.model import WordPredictor
 from ttsprosody.voice.manifest import MANIFEST as MANIFEST
 from ttsprosody.voice.manifest import VoiceInfo as VoiceInfo
 from ttsprosody.voice.manifest import read_manifest, write_manifest
 from ttsprosody.voice.migration import FORMAT, migrated_arrays
 
-DEFAULT_VOICE = "slt"
+DEFAULT_VOICE = "lively"
 ENOUGH_EXAMPLES = 30  # of a sentence type, for the models to be trusted with it
 ENOUGH_FOR_RHYTHM = 100  # sentences
 
@@ -52,13 +56,26 @@ class Voice:
         counts = self.info.sentence_types
         return {kind for kind in SentenceType if counts.get(kind.name.lower(), 0) >= ENOUGH_EXAMPLES}
 
+    def speaks(self, language: str) -> bool:
+        return base_language(language) == base_language(self.info.language)
+
     def knows_rhythm(self, language: str) -> bool:
         enough = sum(self.info.sentence_types.values()) >= ENOUGH_FOR_RHYTHM
-        return enough and base_language(language) == base_language(self.info.language)
+        return self.speaks(language) and (enough or bool(self.info.adapted_from))
 
-    def interpret(self, utterance: Utterance) -> Utterance:
-        """The utterance with the word classes that this voice was trained with, and their accents."""
-        return in_edition(utterance, self.info.lexicon)
+    def interpret(self, utterance: Utterance, emphasised: Collection[int] = ()) -> Utterance:
+        """The utterance with the word classes that this voice was trained with, and its accents.
+
+        The tokens in `emphasised` have markup that overrules their context.
+        """
+        utterance = in_edition(utterance, self.info.lexicon)
+        if predictor := self.word_predictor(utterance.language):
+            utterance = predict_accents(utterance, predictor)
+        return in_context(utterance, emphasised) if self.info.follows_context else utterance
+
+    def word_predictor(self, language: str) -> WordPredictor | None:
+        knows = self.info.predicts_words and self.speaks(language)
+        return self.part("words", WordPredictor) if knows else None
 
     def model(self, name: str) -> Model:
         kind = model_class(name)
@@ -72,6 +89,10 @@ class Voice:
     @property
     def rhythm(self) -> Rhythm:
         return self.part("rhythm", Rhythm)
+
+    @property
+    def question_line(self) -> QuestionLine:
+        return self.part("questions", QuestionLine)
 
     def file(self, name: str) -> Path:
         return file_in(self.folder, name)
@@ -134,7 +155,7 @@ def _shipped_voices() -> tuple[Voice, ...]:
 
 
 def voice_for(language: str) -> Voice | None:
-    return next((v for v in voices() if base_language(v.info.language) == base_language(language)), None)
+    return next((v for v in voices() if v.speaks(language)), None)
 
 
 def load_voice(voice: PathLike | Voice) -> Voice:

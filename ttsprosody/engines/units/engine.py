@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -38,6 +38,7 @@ VOCODED = {
     "join_power": 0.5,
     "join_pitch": 0.15,
 }
+MOST_VOCODED = {"pitch": 0.4, "slope": 0.03}  # following the pitch more closely than this costs words
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,10 @@ class UnitsOptions(ChatrOptions):
     def for_voice(self, chatr: Chatr) -> "UnitsOptions":
         scales = VOCODED if self.waveform == "world" else dict.fromkeys(VOCODED, 1.0)
         unset = [name for name in scales if math.isnan(getattr(self, name))]
-        return replace(self, **{name: scales[name] * getattr(chatr.weights, name) for name in unset})
+        weights = {name: scales[name] * getattr(chatr.weights, name) for name in unset}
+        most = MOST_VOCODED if self.waveform == "world" else {}
+        capped: dict[str, Any] = {name: min(value, most.get(name, value)) for name, value in weights.items()}
+        return replace(self, **capped)
 
 
 class Units(Engine):

@@ -1,7 +1,8 @@
 """Choose a recorded contour for each accent group."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -16,12 +17,14 @@ from ttsprosody.linguistics.utterance import Boundary, Utterance
 from ttsprosody.models.accent_groups.groups import CLASSES, POINTS, Group, accent_groups, class_distances
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.levelling import session_levels
+from ttsprosody.models.microprosody import microprosody_of, with_microprosody
 from ttsprosody.numerics.viterbi import viterbi
 
 THIN_CLASS = 25  # with fewer groups, a class borrows from its nearest neighbours
 PRESELECTED = 200
 TYPICAL_OF = 40  # the best-matching candidates, whose mean says what is typical here
 LEAST_VOICED = 0.25
+GUIDED, JOIN = 20.0, 1.5  # the weights that a new voice gets
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,9 @@ class AccentGroupsOptions:
     position: float = 3.0
     backoff: float = 0.3
     untypical: float = 0.5
-    guided: float = 6.0
-    join: float = 0.3
+    guided: float = math.nan  # these two are the voice's own, unless they are set
+    join: float = math.nan
+    microprosody: bool = True
 
 
 class _Candidates(NamedTuple):
@@ -54,6 +58,9 @@ class AccentGroups(Model):
     context: Floats  # (groups, features); see `_context`
     context_names: np.ndarray
     points: Floats  # every group's pitch in semitones, end to end
+    guided: Floats  # the weight of the distance from the guide
+    join: Floats  # and of a step between groups
+    segmental: Floats  # see `models.microprosody`
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: NoOptions) -> Self:
@@ -75,9 +82,15 @@ class AccentGroups(Model):
             np.array([[context[name] for name in names] for context in contexts], np.float32),
             names,
             (widening * np.concatenate([points for _, points in units])).astype(np.float16),
+            np.array(GUIDED),
+            np.array(JOIN),
+            microprosody_of(examples),
         )
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
+        unset = [name for name in ("guided", "join") if math.isnan(getattr(request.options, name))]
+        own = {name: float(getattr(self, name)) for name in unset}
+        request = replace(request, options=replace(request.options, **own))
         groups = accent_groups(utterance)
         times = [group.point_times() for group in groups]
         for i in range(1, len(groups)):
@@ -95,7 +108,9 @@ class AccentGroups(Model):
             frames = span_times(at[0], at[-1])
             semitones = np.interp(frames, at, candidates.shapes[choice])
             pieces.append(Contour(frames, to_hertz(semitones, request.median)))
-        return pieces
+        return (
+            with_microprosody(pieces, utterance, self.segmental) if request.options.microprosody else pieces
+        )
 
     def fit(self, units: Ints, group: Group) -> Floats:
         """Each unit's pitch at the group's points. The accented syllables coincide; the rest stretch."""

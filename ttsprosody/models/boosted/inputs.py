@@ -21,6 +21,8 @@ _CATEGORIES = (
     )
     | {"sentence_type": len(SentenceType)}
 )
+_INDICATORS = {name: [f"{name}={k}" for k in range(NONE, count)] for name, count in _CATEGORIES.items()}
+_KINDS = np.arange(NONE, max(_CATEGORIES.values()))[:, None]
 _COUNTS = ("before", "after", "_accent", "syllables")
 _SCOPES = ("phone", "vowel", "syllable", "word", "phrase", "sentence")
 
@@ -50,7 +52,7 @@ class Inputs:
         columns: dict[str, np.ndarray] = {}
         for name, values in self.columns.items():
             if name in _CATEGORIES:
-                columns |= {f"{name}={k}": values == k for k in range(NONE, _CATEGORIES[name])}
+                columns.update(zip(_INDICATORS[name], values == _KINDS[: _CATEGORIES[name] + 1], strict=True))
             elif name.startswith("word_class"):
                 columns[f"{name}={WordClass.CONTENT:d}"] = values == WordClass.CONTENT
             elif name.endswith(_COUNTS):

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.units import Floats, Hertz, Seconds, Semitones, to_hertz, to_semitones
+from ttsprosody.core.units import Floats, Hertz, Ints, Seconds, Semitones, to_hertz, to_semitones
 from ttsprosody.linguistics.features import matrix, names_of
 from ttsprosody.linguistics.lexicon import spelling
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.boosted import network
 from ttsprosody.models.boosted.inputs import Inputs
+from ttsprosody.models.boosted.training import FRAME_STEP, Lesson, train_network
 from ttsprosody.models.levelling import session_levels
 from ttsprosody.numerics.smoothing import running_mean
 from ttsprosody.numerics.trees import Forest
@@ -27,7 +28,16 @@ TREE_SHARE = 0.3
 COMMON_WORDS = 150
 LEAST_USES = 5  # for a word to be learned by itself
 SPREAD = 0.95  # the share of the speaker's pitch spread to aim for; the rest is chance
+MOST_WIDENING = 1.7
 VARIATION: Semitones = 0.7
+SAMPLE = 1500  # recordings, which are enough for the trees
+_UNWIDENED, _ONE_BLEND = np.array([0.0, 1.0]), np.array([0])
+
+
+class _Recorded(NamedTuple):
+    inputs: Inputs
+    times: Floats  # of its voiced frames
+    semitones: Floats
 
 
 @dataclass(frozen=True)
@@ -49,48 +59,83 @@ class Boosted(Model):
     phone_scale: Floats  # mean and deviation of each of the networks' inputs
     moment_scale: Floats
     widening: Floats  # the centre, and the gain about it that undoes the flattening of an average
+    blend_lengths: Ints  # the networks have an output for sentences of each of these numbers of syllables
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: BoostedTraining) -> Self:
-        inputs = [Inputs(example.utterance) for example in examples]
-        times = [example.pitch.times[example.pitch.voiced] for example in examples]
-        targets = [
-            to_semitones(example.pitch.f0[example.pitch.voiced], median) - level
-            for example, level in zip(examples, session_levels(examples, median), strict=True)
-        ]
-        thin = slice(None, None, network.FRAME_STEP)
-        thinned = [(seen, at[thin]) for seen, at in zip(inputs, times, strict=True)]
-        tree_inputs = names_of(inputs[0].tree_columns(times[0]))
-        phone_inputs = names_of(inputs[0].phone_columns())
-        moment_inputs = names_of(inputs[0].moment_columns(times[0]))
-        rows = np.vstack([matrix(seen.tree_columns(at), tree_inputs) for seen, at in thinned])
-        forest = Forest.boost(rows, np.concatenate([t[thin] for t in targets]), trees=200, depth=6, rate=0.1)
+        return cls.of_speakers([examples], [1.0], median, options)
 
-        uses = Counter(spelling(word.text) for example in examples for word in example.utterance.words)
+    @classmethod
+    def of_speakers(
+        cls,
+        speakers: Sequence[Sequence[Example]],
+        shares: Sequence[float],
+        median: Hertz,
+        options: BoostedTraining,
+        blends: Mapping[int, Sequence[float]] | None = None,
+    ) -> Self:
+        """The tune of several speakers in one register, blended in these `shares`, which add up to 1.
+
+        `blends` gives the networks other shares, by the number of syllables in the sentence.
+        """
+        blends = blends or {0: shares}
+        # 1. Name and scale the inputs, and grow the trees, on a sample that has each speaker's share.
+        recordings = [_recordings(examples, median) for examples in speakers]
+        sample = [r for own, share in zip(recordings, shares, strict=True) for r in _sample(own, share)]
+        model = cls._with_trees(sample)
+        # 2. Train the networks on everything, and blend the speakers' outputs.
+        lessons = [model._lesson(r, speaker) for speaker, own in enumerate(recordings) for r in own]
+        networks = [train_network(lessons, seed) for seed in range(options.networks)]
+        mixing = np.array(list(blends.values())).T
+        blended = [_rounded(weights | {"output": weights["output"] @ mixing}) for weights in networks]
+        # 3. An average of many readings is flatter than any of them, so widen it again.
+        return replace(model, networks=blended, blend_lengths=np.array(list(blends)))._widened(sample)
+
+    def adapted(self, examples: Sequence[Example], median: Hertz, options: BoostedTraining) -> Self:
+        """The networks move towards the new speaker, and a few more trees mend what the others miss."""
+        recordings = _recordings(examples, median)
+        rows, targets = _tree_rows(recordings, self.tree_inputs)
+        mending = Forest.boost(rows, targets - self.forest.predict(rows)[:, 0], trees=40, depth=4, rate=0.05)
+        lessons = [self._lesson(recording) for recording in recordings]
+        starts = enumerate(self.networks[: options.networks])
+        networks = [_rounded(train_network(lessons, seed, start)) for seed, start in starts]
+        moved = replace(self, forest=self.forest + mending, networks=networks, blend_lengths=_ONE_BLEND)
+        return moved._widened(recordings)
+
+    @classmethod
+    def _with_trees(cls, recordings: Sequence[_Recorded]) -> Self:
+        first, times, _ = recordings[0]
+        tree_inputs, phone_inputs = names_of(first.tree_columns(times)), names_of(first.phone_columns())
+        moment_inputs = names_of(first.moment_columns(times))
+        uses = Counter(spelling(word.text) for r in recordings for word in r.inputs.utterance.words)
         vocabulary = [word for word, count in uses.most_common(COMMON_WORDS) if word and count >= LEAST_USES]
-        model = cls(
-            forest,
+        phones = [r.inputs.network_phones(phone_inputs, vocabulary) for r in recordings]
+        moments = [matrix(r.inputs.moment_columns(r.times[::FRAME_STEP]), moment_inputs) for r in recordings]
+        return cls(
+            Forest.boost(*_tree_rows(recordings, tree_inputs), trees=200, depth=6, rate=0.1),
             [],
             tree_inputs,
             phone_inputs,
             moment_inputs,
             np.array(vocabulary, str),
-            _scale(np.vstack([seen.network_phones(phone_inputs, vocabulary) for seen in inputs]), least=0.5),
-            _scale(
-                np.vstack([matrix(seen.moment_columns(at), moment_inputs) for seen, at in thinned]),
-                least=0.01,
-            ),
-            np.array([0.0, 1.0]),
+            _scale(np.vstack(phones), least=0.5),
+            _scale(np.vstack(moments), least=0.01),
+            _UNWIDENED,
+            _ONE_BLEND,
         )
-        batches = [model._batch(seen, at, np.float16) for seen, at in zip(inputs, times, strict=True)]
-        networks = [_rounded(network.train(batches, targets, seed)) for seed in range(options.networks)]
-        model = replace(model, networks=networks)
 
-        sample = range(0, len(examples), max(len(examples) // 200, 1))
-        predicted = np.concatenate([model._semitones(inputs[i], times[i]) for i in sample])
-        natural = np.concatenate([targets[i] for i in sample])
-        gain = np.clip(SPREAD * natural.std() / max(predicted.std(), 1e-6), 1, 1.5)
-        return replace(model, widening=np.array([predicted.mean(), gain]))
+    def _lesson(self, recording: _Recorded, speaker: int = 0) -> Lesson:
+        return Lesson(
+            self._batch(recording.inputs, recording.times, np.float16), recording.semitones, speaker
+        )
+
+    def _widened(self, recordings: Sequence[_Recorded]) -> Self:
+        """Measured with no word in focus, as it will speak."""
+        sample, plain = recordings[:: max(len(recordings) // 200, 1)], replace(self, widening=_UNWIDENED)
+        predicted = np.concatenate([plain._semitones(_unfocused(r.inputs), r.times) for r in sample])
+        natural = np.concatenate([r.semitones for r in sample])
+        gain = np.clip(SPREAD * natural.std() / max(predicted.std(), 1e-6), 1, MOST_WIDENING)
+        return replace(self, widening=np.array([predicted.mean(), gain]))
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
         sentences = (replace(utterance, phrases=phrases) for phrases in utterance.sentences())
@@ -111,9 +156,11 @@ class Boosted(Model):
         rows = matrix(inputs.tree_columns(points), self.tree_inputs)
         semitones = np.interp(times, points, self.forest.predict(rows)[:, 0])
         if self.networks:
-            batch = self._batch(inputs, times, np.float32)
-            networks = np.mean([network.forward(weights, batch)[0] for weights in self.networks], axis=0)
-            semitones = TREE_SHARE * semitones + (1 - TREE_SHARE) * networks
+            batch = self._batch(inputs, times, np.float64)
+            outputs = np.mean([network.forward(weights, batch)[0] for weights in self.networks], axis=0)
+            length, lengths = len(inputs.utterance.syllables), self.blend_lengths
+            nearness = [np.interp(length, lengths, one) for one in np.eye(len(lengths))]
+            semitones = TREE_SHARE * semitones + (1 - TREE_SHARE) * (outputs @ nearness)
         centre, gain = self.widening
         return centre + gain * (semitones - centre)
 
@@ -135,9 +182,7 @@ class Boosted(Model):
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
         layers = {
-            key.partition(".")[2]: arrays[key].astype(np.float32)
-            for key in arrays
-            if key.startswith("networks.")
+            key.partition(".")[2]: arrays[key].astype(float) for key in arrays if key.startswith("networks.")
         }
         networks = [dict(zip(layers, weights, strict=True)) for weights in zip(*layers.values(), strict=True)]
         return cls(Forest.from_arrays(arrays, "forest"), networks, *(arrays[name] for name in _PLAIN))
@@ -151,7 +196,34 @@ _PLAIN = (
     "phone_scale",
     "moment_scale",
     "widening",
+    "blend_lengths",
 )
+
+
+def _recordings(examples: Sequence[Example], median: Hertz) -> list[_Recorded]:
+    return [
+        _Recorded(
+            Inputs(e.utterance),
+            e.pitch.times[e.pitch.voiced],
+            to_semitones(e.pitch.f0[e.pitch.voiced], median) - level,
+        )
+        for e, level in zip(examples, session_levels(examples, median), strict=True)
+    ]
+
+
+def _sample(recordings: Sequence[_Recorded], share: float) -> list[_Recorded]:
+    count = min(round(share * SAMPLE), len(recordings))
+    return [recordings[i * len(recordings) // count] for i in range(count)]
+
+
+def _tree_rows(recordings: Sequence[_Recorded], names: np.ndarray) -> tuple[Floats, Floats]:
+    rows = [matrix(r.inputs.tree_columns(r.times[::FRAME_STEP]), names) for r in recordings]
+    return np.vstack(rows), np.concatenate([r.semitones[::FRAME_STEP] for r in recordings])
+
+
+def _unfocused(inputs: Inputs) -> Inputs:
+    utterance = inputs.utterance
+    return Inputs(utterance.with_words(replace(word, focus=0.0) for word in utterance.words))
 
 
 def _scale(rows: Floats, *, least: float) -> Floats:
@@ -164,8 +236,11 @@ def _standardised(rows: Floats, scale: Floats) -> Floats:
 
 
 def _rounded(weights: network.Weights) -> network.Weights:
-    """To the precision at which they are stored, so that saving a model does not change it."""
-    return {name: values.astype(np.float16).astype(np.float32) for name, values in weights.items()}
+    """To the precision at which they are stored, so that saving a model does not change it.
+
+    They are used in double precision, where the order of a sum, which BLAS varies, changes no sample.
+    """
+    return {name: values.astype(np.float16).astype(float) for name, values in weights.items()}
 
 
 def _variation(utterance: Utterance, times: Floats, rng: np.random.Generator) -> Floats:

@@ -6,23 +6,16 @@ place in it, into a pitch.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ttsprosody.core.units import Floats, Ints
-from ttsprosody.linguistics.features import owners
 
 WIDTH = 96
 DILATIONS = (1, 2, 4, 8)
 INPUT_DROPOUT, DROPOUT = 0.15, 0.3
-EPOCHS = 30
-LEAST_STEPS = 200
-BATCH_PHONES = 300
-FRAME_STEP = 4  # neighbouring frames say the same thing, so each epoch sees one in four
-LEARNING_RATE, WEIGHT_DECAY = 4e-3, 0.3
-LEVEL_FORGIVEN = 0.6  # the share of a recording's mean error that the loss ignores, as mostly chance
 
 Weights: TypeAlias = dict[str, Floats]  # each matrix's last row is its bias
 
@@ -37,7 +30,7 @@ class Batch(NamedTuple):
 def forward(
     weights: Weights, batch: Batch, rng: np.random.Generator | None = None
 ) -> tuple[Floats, Callable[[Floats], Weights]]:
-    """Each moment's output, and the function from a loss's slope there to the weights' gradients.
+    """Each moment's outputs, and the function from a loss's slope there to the weights' gradients.
 
     With `rng`, units drop out as in training.
     """
@@ -72,7 +65,7 @@ def forward(
             gradients[name] = np.vstack([inputs[name].T @ slope, slope.sum(axis=0)])
             return slope @ weights[name][:-1].T
 
-        slope = through("hidden", through("output", slope[:, None]) * (hidden > 0)) * (joint > 0)
+        slope = through("hidden", through("output", slope) * (hidden > 0)) * (joint > 0)
         through("moment", slope)
         phones, firsts = np.unique(batch.phone, return_index=True)
         by_phone = np.zeros_like(state)
@@ -86,7 +79,7 @@ def forward(
         through("input", slope * (first > 0))
         return gradients
 
-    return dense("output", hidden)[:, 0], backward
+    return dense("output", hidden), backward
 
 
 def _shift(rows: Floats, step: int, sentence: Ints) -> Floats:
@@ -108,50 +101,3 @@ def initial_weights(phone_inputs: int, moment_inputs: int, rng: np.random.Genera
         )
         for name, size in sizes.items()
     }
-
-
-def train(recordings: Sequence[Batch], targets: Sequence[Floats], seed: int) -> Weights:
-    """AdamW on the Huber loss, with a short warm-up and a cosine decay."""
-    rng = np.random.default_rng(seed)
-    weights = initial_weights(recordings[0].phones.shape[1], recordings[0].moments.shape[1], rng)
-    means = {name: np.zeros_like(values) for name, values in weights.items()}
-    squares = {name: np.zeros_like(values) for name, values in weights.items()}
-    batches = int(np.clip(sum(len(r.phones) for r in recordings) // BATCH_PHONES, 1, len(recordings)))
-    epochs = max(EPOCHS, LEAST_STEPS // batches)
-    order = [
-        part for _ in range(epochs) for part in np.array_split(rng.permutation(len(recordings)), batches)
-    ]
-    for step, chosen in enumerate(order, 1):
-        frames = slice(rng.integers(FRAME_STEP), None, FRAME_STEP)
-        wanted = [targets[i][frames] for i in chosen]
-        output, backward = forward(weights, _stack([recordings[i] for i in chosen], frames), rng)
-        gradients = backward(_loss_slope(output - np.concatenate(wanted), [len(w) for w in wanted]))
-        progress = step / len(order)
-        rate = LEARNING_RATE * min(progress / 0.1, float(1 + np.cos(np.pi * progress)) / 2)
-        for name, gradient in gradients.items():
-            means[name] += 0.1 * (gradient - means[name])
-            squares[name] += 0.01 * (gradient * gradient + 1e-16 - squares[name])
-            weights[name] *= 1 - rate * WEIGHT_DECAY
-            weights[name] -= rate * means[name] / np.sqrt(squares[name])
-    return weights
-
-
-def _stack(recordings: Sequence[Batch], frames: slice) -> Batch:
-    # Offsets count phones. No recording has more sentences than phones, so they serve for sentences too.
-    offsets = np.cumsum([0] + [len(recording.phones) for recording in recordings[:-1]])
-    return Batch(
-        np.vstack([recording.phones for recording in recordings], dtype=np.float32),
-        np.concatenate([r.sentence + offset for r, offset in zip(recordings, offsets, strict=True)]),
-        np.vstack([recording.moments[frames] for recording in recordings], dtype=np.float32),
-        np.concatenate([r.phone[frames] + offset for r, offset in zip(recordings, offsets, strict=True)]),
-    )
-
-
-def _loss_slope(errors: Floats, sizes: list[int]) -> Floats:
-    recording = owners(sizes)
-
-    def forgiven(values: Floats) -> Floats:
-        levels = np.bincount(recording, values, len(sizes)) / np.maximum(sizes, 1)
-        return values - LEVEL_FORGIVEN * levels[recording]
-
-    return (forgiven(np.clip(forgiven(errors), -1, 1)) / len(errors)).astype(np.float32)

@@ -10,13 +10,14 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.options import NoOptions
-from ttsprosody.core.units import Hertz
+from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, WEIGHT_NAMES, ChatrOptions, Weights
 from ttsprosody.models.chatr.search import Search, Selection
 from ttsprosody.models.chatr.table import UnitTable
 from ttsprosody.models.chatr.targets import Pools
+from ttsprosody.models.microprosody import microprosody_of, with_microprosody
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +27,18 @@ class Chatr(Model):
 
     table: UnitTable
     median: Hertz
+    segmental: Floats  # see `models.microprosody`
     weights: Weights = DEFAULT_WEIGHTS
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: NoOptions) -> Self:
-        return cls(UnitTable.measure(examples, median), median)
+        return cls(UnitTable.measure(examples, median), median, microprosody_of(examples))
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
-        return natural_pieces(self.search(utterance, request.guide, request.options).run(request.rng))
+        pieces = natural_pieces(self.search(utterance, request.guide, request.options).run(request.rng))
+        return (
+            with_microprosody(pieces, utterance, self.segmental) if request.options.microprosody else pieces
+        )
 
     def search(self, utterance: Utterance, guide: Contour | None, options: ChatrOptions) -> Search:
         return Search(self.table, self.pools.targets(utterance, guide, self.median), self.completed(options))
@@ -49,12 +54,17 @@ class Chatr(Model):
 
     def arrays(self) -> dict[str, np.ndarray]:
         weights = {f"weight_{name}": np.array(value) for name, value in asdict(self.weights).items()}
-        return {**self.table.arrays(), "median": np.array(self.median), **weights}
+        return {
+            **self.table.arrays(),
+            "median": np.array(self.median),
+            "segmental": self.segmental,
+            **weights,
+        }
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
         weights = Weights(**{name: float(arrays[f"weight_{name}"]) for name in WEIGHT_NAMES})
-        return cls(UnitTable.from_arrays(arrays), float(arrays["median"]), weights)
+        return cls(UnitTable.from_arrays(arrays), float(arrays["median"]), arrays["segmental"], weights)
 
 
 def natural_pieces(selection: Selection) -> list[Contour]:

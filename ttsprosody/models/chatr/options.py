@@ -37,8 +37,8 @@ DEFAULT_WEIGHTS = Weights(
     unclear=0.4,
     length=1.5,
     power=0.07,
-    pitch=2.5,
-    slope=0.15,
+    pitch=10.0,
+    slope=0.5,
     threshold=40.0,
     join_cepstrum=0.8,
     join_power=0.2,
@@ -59,6 +59,7 @@ class ChatrOptions(Weights):
     subcosts: str = "slope"
     preselect: int = 60  # candidates a phone; 0 keeps all
     beam: int = 30  # paths; 0 keeps all
+    microprosody: bool = True
 
     def __post_init__(self) -> None:
         parse_subcosts(self.subcosts)

@@ -1,0 +1,59 @@
+"""What the word predictor sees of a sentence: each word's spelling, shape and punctuation."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from zlib import crc32
+
+import numpy as np
+
+from ttsprosody.core.units import Ints
+from ttsprosody.linguistics.features import Columns, counts_around
+from ttsprosody.linguistics.lexicon import spelling
+
+ENDINGS = 1024  # a word's last three letters are hashed to one of these
+LONGEST_WORD = 20  # bytes
+NUMBER = "twenty"  # stands for any word with a digit
+_MARKS = {"comma": ",", "colon": ";:—", "stop": ".…", "question": "?", "cry": "!"}
+_INFLECTIONS = ("'s", "s", "es", "d", "ed", "ing", "ly", "ness")
+
+
+class WrittenWord(NamedTuple):
+    text: str
+    punctuation: str
+
+
+def key_of(text: str) -> bytes:
+    return (NUMBER if any(map(str.isdigit, text)) else spelling(text).rstrip(".")).encode(errors="replace")
+
+
+def word_rows(words: Sequence[WrittenWord], vocabulary: np.ndarray) -> Ints:
+    """Each word's place in the sorted `vocabulary`, or else its stem's, or else 0: the empty word."""
+
+    def row(key: bytes) -> int:
+        for ending in (b"", *map(str.encode, _INFLECTIONS)):
+            stem = key.removesuffix(ending)
+            at = int(vocabulary.searchsorted(stem[:LONGEST_WORD]))
+            if at < len(vocabulary) and vocabulary[at] == stem:
+                return at
+        return 0
+
+    return np.array([row(key_of(word.text)) for word in words])
+
+
+def ending_rows(words: Sequence[WrittenWord]) -> Ints:
+    return np.array([crc32(key_of(word.text)[-3:]) % ENDINGS for word in words])
+
+
+def word_columns(words: Sequence[WrittenWord]) -> Columns:
+    letters = np.array([len(key_of(word.text)) for word in words], float)
+    marked = np.array([bool(word.punctuation) for word in words])
+    columns = {
+        name: np.array([any(mark in word.punctuation for mark in marks) for word in words], float)
+        for name, marks in _MARKS.items()
+    }
+    columns["letters"] = np.log1p(letters)
+    columns["capital"] = np.array([i > 0 and w.text[:1].isupper() for i, w in enumerate(words)], float)
+    for scope, group in (("clause", np.cumsum(marked) - marked), ("sentence", np.zeros(len(words), int))):
+        for side, count in zip(("before", "after"), counts_around(letters, group), strict=True):
+            columns[f"{scope}_letters_{side}"] = np.log1p(np.minimum(count, 120) / 10)
+    return columns

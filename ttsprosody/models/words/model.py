@@ -1,0 +1,66 @@
+"""The word predictor: word vectors and dilated convolutions. `recipes/word_predictor.py` trains it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ttsprosody.core.units import Floats, Ints
+from ttsprosody.linguistics.features import matrix
+from ttsprosody.models.base import Stored
+from ttsprosody.models.words.inputs import WrittenWord, ending_rows, word_columns, word_rows
+
+
+class WordProsody(NamedTuple):
+    """One value a word."""
+
+    accent: Floats  # the chance that it is prominent
+    prominence: Floats  # how much: about 0 for "the", and 2 for a strong accent
+    pause: Floats  # the chance of a pause after it
+    lengthening: Floats  # of its phones, in standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class WordPredictor(Stored):
+    vocabulary: np.ndarray  # sorted bytes
+    vectors: Ints  # a row for each of those, and then for each hashed ending
+    step: Floats  # what one unit of `vectors` is worth
+    inputs: np.ndarray  # the names of the other columns
+    dilations: Ints
+    first: Floats  # each matrix's last row is its bias
+    context: Floats  # (layers, 3 × width + 1, width)
+    last: Floats
+
+    def predict(self, words: Sequence[WrittenWord]) -> WordProsody:
+        """`words` is one sentence, and is not empty."""
+        return self._remembered(tuple(words))
+
+    @cached_property
+    def _remembered(self) -> Callable[[tuple[WrittenWord, ...]], WordProsody]:
+        """Most sentences are asked for twice: for their pauses, and then for their accents."""
+        return lru_cache(maxsize=4)(self._predict)
+
+    def _predict(self, words: Sequence[WrittenWord]) -> WordProsody:
+        first, context, last = self._weights
+        rows = np.array([word_rows(words, self.vocabulary), len(self.vocabulary) + ending_rows(words)])
+        seen = np.hstack(
+            [self.vectors[rows].sum(axis=0) * self.step, matrix(word_columns(words), self.inputs)]
+        )
+        state = np.maximum(seen @ first[:-1] + first[-1], 0)
+        for step, layer in zip(self.dilations, context, strict=True):
+            padded = np.zeros((len(state) + 2 * step, state.shape[1]))
+            padded[step:-step] = state
+            window = np.hstack([padded[: -2 * step], state, padded[2 * step :]])
+            state = state + np.maximum(window @ layer[:-1] + layer[-1], 0)
+        accent, prominence, pause, lengthening = (state @ last[:-1] + last[-1]).T
+        return WordProsody(_chance(accent), np.maximum(prominence, 0), _chance(pause), lengthening)
+
+    @cached_property
+    def _weights(self) -> list[Floats]:
+        return [weights.astype(float) for weights in (self.first, self.context, self.last)]
+
+
+def _chance(log_odds: Floats) -> Floats:
+    return (1 + np.tanh(log_odds / 2)) / 2

@@ -1,0 +1,105 @@
+"""Shape each sentence by its type and its place in the text, in a voice that follows context."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.median import median
+from ttsprosody.core.units import Bools, Floats, Hertz, Semitones, to_hertz, to_semitones
+from ttsprosody.linguistics.alternatives import first_alternative
+from ttsprosody.linguistics.structure import is_reporting_clause
+from ttsprosody.linguistics.utterance import Boundary, Discourse, Phrase, SentenceType, Utterance
+from ttsprosody.models.questions import QuestionLine
+from ttsprosody.numerics.smoothing import running_mean
+from ttsprosody.shaping.endings import end_at, nucleus_time, voicing
+from ttsprosody.shaping.sentence_types import (
+    EXCLAMATION_LIFT,
+    HIGHEST_STATEMENT_ENDING,
+    QUESTION_ENDING,
+    continue_at_commas,
+)
+
+OPENING: Semitones = 1.2  # of a paragraph's first sentence, above the others
+CLOSING: Semitones = -0.8
+REPORTING: Semitones = -2.5  # the level of "she asked", from the speaker's median
+REPORTING_RANGE = 0.3
+LOWEST_COMMA: Semitones = -3.0  # lively readers fall at many commas, though not as far as at a full stop
+ALTERNATIVE_ENDING: Semitones = 4.0  # of "tea" in "tea or coffee?"
+EXCLAMATION_PEAKS: Semitones = 3.0  # the most that is added to them
+CLEAR_RISE: Semitones = 2.0  # recorded questions that end below this do not rise, as in Russian
+TREND = 161  # frames; a mean over 0.8 s keeps a tune's drift and loses its accents
+# The share of the statement's accents that a question keeps, before its last accent and after.
+KEPT_BEFORE, KEPT_AFTER = 0.7, 0.1
+
+
+def paragraph_level(discourse: Discourse) -> Semitones:
+    """A sentence that is a whole paragraph stays where it is."""
+    if discourse.opens_paragraph == discourse.closes_paragraph:
+        return 0.0
+    return OPENING if discourse.opens_paragraph else CLOSING
+
+
+def shape_sentences(
+    contour: Contour,
+    utterance: Utterance,
+    learned: Collection[SentenceType],
+    line: QuestionLine,
+    centre: Hertz,
+) -> Contour:
+    """`contour` moves about `centre`. The model has made statements of the types that are not `learned`."""
+    semitones, before = to_semitones(contour.f0, centre), None
+    for phrases in utterance.sentences():
+        inside = (contour.times >= phrases[0].start - 0.02) & (contour.times <= phrases[-1].end + 0.02)
+        times = contour.times[inside]
+        voiced = voicing(times, [phone for phrase in phrases for phone in phrase.phones])
+        if voiced.any():
+            tune = semitones[inside]
+            if before and is_reporting_clause(phrases[0], before):
+                clause = times <= phrases[0].end + 0.02
+                tune[clause] = REPORTING + REPORTING_RANGE * (tune[clause] - median(tune[clause]))
+            semitones[inside] = _sentence(tune, times, voiced, phrases, learned, line, utterance.language)
+        before = phrases[-1].words[-1]
+    return Contour(contour.times, to_hertz(semitones, centre))
+
+
+def _sentence(
+    tune: Floats,
+    times: Floats,
+    voiced: Bools,
+    phrases: Sequence[Phrase],
+    learned: Collection[SentenceType],
+    line: QuestionLine,
+    language: str,
+) -> Floats:
+    kind, last = phrases[0].sentence_type, phrases[-1]
+    alternative = first_alternative(phrases, language)
+    if kind is SentenceType.QUESTION and not alternative:
+        if kind not in learned:
+            tune = _along(line, tune, times, _asking(phrases))
+        rises = line.semitones[-1] > CLEAR_RISE
+        return end_at(tune, times, voiced, last, QUESTION_ENDING, np.inf) if rises else tune
+    if kind is SentenceType.EXCLAMATION and kind not in learned:
+        tune = tune + EXCLAMATION_LIFT + np.clip(tune - median(tune[voiced]), 0, EXCLAMATION_PEAKS)
+    tune = continue_at_commas(tune, times, voiced, phrases, LOWEST_COMMA)
+    if alternative:
+        tune = end_at(tune, times, voiced, alternative, ALTERNATIVE_ENDING, np.inf)
+    if kind is SentenceType.UNFINISHED:
+        return end_at(tune, times, voiced, last, 0.0, np.inf)
+    return end_at(tune, times, voiced, last, -np.inf, HIGHEST_STATEMENT_ENDING)
+
+
+def _asking(phrases: Sequence[Phrase]) -> Sequence[Phrase]:
+    """The question itself: in "It is late; shall we go?" what follows the semicolon."""
+    first = max(
+        (i for i, phrase in enumerate(phrases[:-1], 1) if phrase.boundary is Boundary.MAJOR), default=0
+    )
+    return phrases[first:]
+
+
+def _along(line: QuestionLine, tune: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floats:
+    """The statement's accents, riding on the course of the recorded questions in place of its own fall."""
+    nucleus = nucleus_time(phrases[-1])
+    kept = np.interp(times, [nucleus - 0.15, nucleus], [KEPT_BEFORE, KEPT_AFTER])
+    asked = line.at(times, phrases) + kept * (tune - running_mean(tune, TREND))
+    return np.where(times >= phrases[0].start - 0.02, asked, tune)
