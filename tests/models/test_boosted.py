@@ -29,14 +29,16 @@ def test_the_written_gradient_is_the_true_one():
     sentence, phone = np.repeat([0, 1], [11, 3]), np.sort(rng.integers(0, 14, 30))
     batch, slope = (
         network.Batch(rng.normal(size=(14, 5)), sentence, rng.normal(size=(30, 3)), phone),
-        rng.normal(size=30),
+        rng.normal(size=(30, 1)),
     )
     gradients = network.forward(weights, batch, np.random.default_rng(1))[1](slope)
     for name, values in weights.items():
         nudge = 1e-8 * rng.normal(size=values.shape)
         up, down = (
-            network.forward(weights | {name: values + sign * nudge}, batch, np.random.default_rng(1))[0]
-            @ slope
+            np.vdot(
+                network.forward(weights | {name: values + sign * nudge}, batch, np.random.default_rng(1))[0],
+                slope,
+            )
             for sign in (1, -1)
         )
         assert (up - down) / 2 == pytest.approx(np.sum(gradients[name] * nudge), rel=1e-4, abs=0)
@@ -56,6 +58,28 @@ def test_it_learns_a_known_tune_at_its_full_spread(model):
     natural = np.concatenate([e.pitch.at(contour.times) for e, contour in zip(unseen, contours, strict=True)])
     assert np.corrcoef(natural, predicted)[0, 1] > 0.95
     assert predicted.std() / natural.std() == pytest.approx(1, abs=0.12)
+
+
+def lowered(example):
+    """The same tune, less 4 semitones in its second half."""
+    late = example.pitch.times > example.utterance.duration / 2
+    return replace(example, pitch=example.pitch.scaled(2 ** (-4 * late / 12)))
+
+
+def fall(model):
+    f0 = model.predict(utterance_of("The mellow moon ran in a lane alone."), Request(200))[0].f0
+    return 12 * np.log2(f0[: len(f0) // 3].mean() / f0[-len(f0) // 3 :].mean())
+
+
+def test_several_speakers_are_blended_in_their_shares(examples, model):
+    speakers = [examples, [lowered(example) for example in examples]]
+    blended = Boosted.of_speakers(speakers, [0.5, 0.5], 200, BoostedTraining(networks=1))
+    assert fall(blended) - fall(model) == pytest.approx(2, abs=0.8)
+
+
+def test_adapting_moves_the_tune_towards_the_new_speaker(examples, model):
+    adapted = model.adapted([lowered(example) for example in examples], 200, BoostedTraining())
+    assert fall(Boosted.from_arrays(adapted.arrays())) - fall(model) > 2
 
 
 def test_storing_changes_nothing(model):
@@ -90,7 +114,7 @@ def test_rhythm_learns_final_lengthening_and_keeps_pauses(examples):
     assert retimed.phrases[1].start - retimed.phrases[0].end == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize("language, rhythm", [("en", "voice"), ("de", "engine")])
+@pytest.mark.parametrize("language, rhythm", [("en", "voice"), ("pl", "engine")])
 def test_the_default_rhythm_is_the_voices_only_in_its_own_language(language, rhythm):
     default, named = (ttsprosody.say("1, 2, 3.", language=language, rhythm=r) for r in (None, rhythm))
     assert np.array_equal(default.samples, named.samples)

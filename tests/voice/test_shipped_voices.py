@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from making import utterance_of
 from measuring import share_in_tune
+from needs import ROOT
 
 import ttsprosody
 from ttsprosody import InputError, say
@@ -21,10 +22,12 @@ LONG = " ".join(["the yellow moon over a lonely meadow"] * 9)
 
 
 def test_the_voices_are_small_credited_and_hold_every_model_but_no_audio():
-    assert [voice.info.name for voice in VOICES] == ["slt", "bdl", "nsh"]
+    assert [voice.info.name for voice in VOICES][0] == "lively" and {"slt", "bdl", "nsh"} < {
+        v.info.name for v in VOICES
+    }
     files = [path for voice in VOICES for path in voice.folder.iterdir()]
     assert sum(path.stat().st_size for path in files) < 25e6
-    assert {path.suffix or path.name for path in files} == {".npz", ".json", "NOTICE"}
+    assert {path.suffix or path.name for path in files} == {".npz", ".json", "NOTICE", "NOTICE-INHERITED"}
     assert all(voice.info.models == list(MODELS) and (voice.folder / "NOTICE").exists() for voice in VOICES)
 
 
@@ -60,13 +63,23 @@ def test_the_language_picks_the_voice(caplog):
     assert np.array_equal(named.samples, say(text, language="ru").samples)
     assert np.array_equal(named.samples, say(f'<speak xml:lang="ru-RU">{text}</speak>').samples)
     assert not caplog.text
-    say("Hace buen tiempo.", language="es")
-    assert "'es'" in caplog.text and "slt" in caplog.text
+    say("Dzień dobry.", language="pl", model="boosted")
+    assert "'pl'" in caplog.text and "lively" in caplog.text
+
+
+def test_the_default_keeps_the_register_of_slt_and_moves_more():
+    ours, slt = (
+        ttsprosody.predict(next(ROOT.glob("tests/compatibility/release/inputs/*.utt")), voice=v)
+        for v in (None, "slt")
+    )
+    assert abs(12 * np.log2(ours.contour.median / slt.contour.median)) < 1.5
+    assert VOICES[0].info.median == load_voice("slt").info.median
+    assert np.log(say(TEXT).contour.f0).std() > 1.3 * np.log(say(TEXT, voice="slt").contour.f0).std()
 
 
 @pytest.fixture
 def copy(tmp_path):
-    return shutil.copytree(VOICES[0].folder, tmp_path / "copy")
+    return shutil.copytree(load_voice("slt").folder, tmp_path / "copy")
 
 
 @pytest.mark.parametrize("change, message", [({"format": 99}, "upgrade"), ({"median": "high"}, "damaged")])

@@ -1,0 +1,61 @@
+"""Draw the default voice beside people: readings.py OUT.png COUNT CORPUS[:IDS]...
+
+It speaks ten sentences of each corpus, and draws the COUNT that agree best and worst with the recordings.
+"""
+
+import sys
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import ttsprosody
+from ttsprosody.audio.sound import read_sound
+from ttsprosody.core.contour import within
+from ttsprosody.core.units import to_semitones
+from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.training.corpus import read_corpus
+from ttsprosody.training.spoken_scores import score_sounds
+
+
+def readings(corpus, ids=None):
+    recordings = read_corpus(corpus, ids)
+    for recording in recordings[:: len(recordings) // 10][:10]:
+        ours = ttsprosody.say(recording.text)
+        score = score_sounds([(read_sound(recording.audio), (ours.samples, ours.sample_rate))])
+        yield score.accent_r, ours, ttsprosody.predict(recording.text.encode(), like=recording.audio)
+
+
+def draw(axes, agreement, ours, person):
+    """Both on our timing, in semitones about their own medians."""
+    times, utterance = ours.contour.times, ours.utterance
+    heard = within(times, [(p.start, p.end) for p in utterance.phones if p.kind >= PhoneClass.NASAL])
+    edges = [[t for word in u.words for t in (word.start, word.end)] for u in (utterance, person.utterance)]
+    curves = {"the reader": person.contour.at(np.interp(times, *edges)), "ttsprosody": ours.contour.f0}
+    for (name, f0), colour in zip(curves.items(), ("#d1491c", "#0b62b0"), strict=True):
+        axes.plot(
+            times, np.where(heard, to_semitones(f0, np.median(f0[heard])), np.nan), color=colour, label=name
+        )
+    size = 9 if ours.duration < 5 else 6.5
+    for number, word in enumerate(ours.words):
+        axes.axvspan(word.start, word.end, facecolor="0.96", edgecolor="0.85", linewidth=0.5)
+        axes.text((word.start + word.end) / 2, 12 - 1.8 * (number % 2), word.text, ha="center", size=size)
+    axes.set(xlim=(0, ours.duration), ylim=(-10, 14), xticks=[])
+    axes.set_title(f"accent_r {agreement:.2f}", size=9, loc="left")
+
+
+def main(output, count, *corpora):
+    found = sorted((r for corpus in corpora for r in readings(*corpus.split(":"))), key=lambda r: -r[0])
+    rows = int(count) // 2
+    figure = Figure(figsize=(16, 0.4 + 1.9 * rows), layout="constrained")
+    panels = figure.subplots(rows, 2, sharey=True, squeeze=False)
+    for axes, reading in zip(panels.T.ravel(), found[:rows] + found[-rows:], strict=True):
+        draw(axes, *reading)
+    figure.supylabel("semitones from the median", size=10)
+    figure.legend(
+        *panels[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False
+    )
+    figure.savefig(output, dpi=85)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

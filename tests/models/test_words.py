@@ -1,0 +1,74 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from making import utterance_of
+from measuring import longest_silence
+from needs import shared
+
+import ttsprosody
+from ttsprosody.formats import helsinki
+from ttsprosody.models.words import phrasing
+from ttsprosody.models.words.inputs import WrittenWord
+
+VOICE = ttsprosody.voices()[0]
+PREDICTOR = VOICE.word_predictor("en")
+LONG = (
+    "The committee that met in the old town hall last winter decided to close the northern bridge "
+    "because the engineers who inspected it had found deep cracks in two of the supporting towers"
+)
+
+
+def pauses(speech):
+    return [a.text for a, b in pairwise(speech.words) if b.start - a.end > 0.08]
+
+
+def test_accents_agree_with_the_helsinki_corpus_better_than_content_words_do():
+    right = {"predicted": [], "content": []}
+    for sentence in [s for s in helsinki.read(shared("corpora/helsinki/valid.txt")) if s.is_plain][::3]:
+        utterance = utterance_of(sentence.text)
+        for name, words in (("predicted", VOICE.interpret(utterance).words), ("content", utterance.words)):
+            right[name] += [
+                w.accented == (t.prominence_class > 0) for w, t in zip(words, sentence.words, strict=True)
+            ]
+    assert np.mean(right["predicted"]) > max(np.mean(right["content"]) + 0.01, 0.79)
+
+
+def test_a_long_sentence_breathes_between_its_clauses():
+    speech = ttsprosody.say(LONG + ".")
+    assert {"bridge"} < set(pauses(speech)) <= {"winter", "bridge", "engineers", "it", "cracks"}
+    assert longest_silence(speech) > 0.1
+    assert all(word.punctuation in ("", ".") for word in speech.utterance.words)
+
+
+def test_a_short_sentence_the_engines_rhythm_and_slt_take_no_breath():
+    assert pauses(ttsprosody.say("The committee closed the northern bridge.")) == []
+    assert pauses(ttsprosody.say(LONG, rhythm="engine")) == pauses(ttsprosody.say(LONG, voice="slt"))
+
+
+def test_a_break_of_no_strength_forbids_a_breath():
+    text = LONG.replace("bridge", 'bridge <break strength="none"/>')
+    assert "bridge" not in pauses(ttsprosody.say(f"<speak>{text}</speak>"))
+
+
+@given(
+    st.lists(
+        st.tuples(st.text(max_size=25), st.sampled_from(["", "", "", ",", "?"])), min_size=1, max_size=40
+    )
+)
+def test_any_words_get_finite_values_and_breaths_that_leave_no_short_phrase(pairs):
+    words = [WrittenWord(*pair) for pair in pairs]
+    found = np.array(PREDICTOR.predict(words))
+    assert found.shape == (4, len(words)) and np.isfinite(found).all()
+    breaths = phrasing.find_breaths(words, PREDICTOR)
+    stops = sorted({*breaths, -1, len(words) - 1, *(i for i, word in enumerate(words) if word.punctuation)})
+    for a, b in pairwise(stops):
+        if a in breaths or b in breaths:
+            assert sum(len(word.text) for word in words[a + 1 : b + 1]) >= phrasing.SHORTEST
+
+
+@pytest.mark.parametrize("unknown", ["glorping", "Zyxwort"])
+def test_an_unknown_word_is_accented(unknown):
+    assert VOICE.interpret(utterance_of(f"It was the {unknown} of it.")).words[3].accented
