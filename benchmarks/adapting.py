@@ -1,6 +1,7 @@
 """Adapting a voice to three minutes of a speaker, against not adapting and against starting from nothing.
 
-usage: adapting.py CORPUS [START]    CORPUS has a train.txt and a valid.txt, and START never heard its speaker.
+usage: adapting.py CORPUS [START]
+CORPUS has a train.txt and a valid.txt, and START never heard its speaker.
 """
 
 import sys
@@ -39,7 +40,8 @@ def main(corpus, start):
             timed = ttsprosody.evaluate(corpus, **choices)["boosted"]
             spoken = ttsprosody.evaluate(corpus, from_text=True, **choices)["boosted"]
             print(
-                f"{name:<20}contours r {timed.r:.3f}   from text r {spoken.r:.3f}, accent_r {spoken.accent_r:.3f}"
+                f"{name:<20}contours r {timed.r:.3f}; from text",
+                f"r {spoken.r:.3f}, accent_r {spoken.accent_r:.3f}",
             )
 
 

@@ -22,9 +22,7 @@ LONG = " ".join(["the yellow moon over a lonely meadow"] * 9)
 
 
 def test_the_voices_are_small_credited_and_hold_every_model_but_no_audio():
-    assert [voice.info.name for voice in VOICES][0] == "lively" and {"slt", "bdl", "nsh"} < {
-        v.info.name for v in VOICES
-    }
+    assert VOICES[0].info.name == "lively" and {"slt", "bdl", "nsh"} < {v.info.name for v in VOICES}
     files = [path for voice in VOICES for path in voice.folder.iterdir()]
     assert sum(path.stat().st_size for path in files) < 25e6
     assert {path.suffix or path.name for path in files} == {".npz", ".json", "NOTICE", "NOTICE-INHERITED"}
