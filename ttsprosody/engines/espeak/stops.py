@@ -50,7 +50,7 @@ def _goes_on(first: Sentence, second: Sentence, language_of: Callable[[Speaker],
 def _pauses(language: str, text: str) -> bool:
     """Whether eSpeak stops between any two of its sounds."""
     try:
-        with session(language) as espeak:
+        with session(language, quick=True) as espeak:
             events = [event for event in espeak.synthesise(text)[1] if event.type == PHONEME]
     except InputError:  # another engine's language
         return True
