@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from itertools import islice
+from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -122,6 +123,9 @@ class Word(_Span):
         return rank.index(max(rank))
 
 
+_after_syllables = attrgetter(*(field.name for field in fields(Word)[2:]))
+
+
 @dataclass(frozen=True)
 class Phrase(_Span):
     words: tuple[Word, ...]
@@ -199,7 +203,8 @@ class Utterance:
 
         def move(word: Word) -> Word:
             syllables = [Syllable(tuple(islice(phones, len(s.phones)))) for s in word.syllables]
-            return replace(word, syllables=tuple(syllables))
+            # `replace` would take three times as long, and a sentence is retimed five times.
+            return Word(word.text, tuple(syllables), *_after_syllables(word))
 
         moved = replace(self.with_words(map(move, self.words)), duration=duration)
         if self.target is None:
