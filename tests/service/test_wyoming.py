@@ -99,6 +99,10 @@ SENTENCES = [
     '"Why?" she asked. ',
     "J. R. Hall knows!\n\n",
     "Is it so? ",
+    "Do this:\n",
+    "1. Pack the bag.\n",
+    "2. Go home\n",
+    "  - by the river\n\n",
     "Yes",
 ]
 

@@ -8,6 +8,7 @@ from ttsprosody.text.reader import read_script
 # Where one might end. The reader has the last word, so that "Dr. Lee" and "No. 5" stay whole.
 _PERHAPS = re.compile(r"""[.!?…؟।]["'”’»)\]*_]*\s+|[。！？][」』”）]*(?=\w)|\n\s*""")
 _NEXT_WORD = re.compile(r"\S+(?=\s)")
+_ITEM_MARK = re.compile(r"\d{1,3}[.)]|[-*•]")
 _ANY_NEXT_WORD = ("and", "Lee", "5")
 _LONGEST = 2000  # characters; cutting there bounds both the wait and the rereading
 _TAG = re.compile(r"<[A-Za-z?!]")
@@ -43,9 +44,15 @@ class Dictation:
         return sentences
 
     def _ends(self, head: str, *next_words: str) -> bool:
+        """A list's number or bullet belongs to the item after it."""
+        if _ITEM_MARK.fullmatch(head.rstrip().rpartition("\n")[2].strip()):
+            return False
+
         def count(text: str) -> int:
             script = read_script(text, language=self._language, markup=False)
             return sum(1 for _ in rejoined(script, lambda speaker: speaker.language or self._language))
 
-        alone = count(head)
-        return alone > 0 and all(count(head + word) > alone for word in next_words)
+        alone, new_line = count(head), head.rstrip(" \t").endswith("\n")
+        return alone > 0 and all(
+            (new_line and _ITEM_MARK.fullmatch(word)) or count(head + word) > alone for word in next_words
+        )
