@@ -51,6 +51,11 @@ def test_only_the_chosen_one_of_equal_words_is_changed():
     )
 
 
+def test_a_quotation_mark_is_shown_with_the_word_that_it_belongs_to():
+    manuscript = Manuscript('<speak>Il dit « oui » ! Say "<emphasis>no</emphasis>" now.</speak>')
+    assert [word.text for word in manuscript.words] == ["Il", "dit", "«oui»!", "Say", '"no"', "now."]
+
+
 def test_neighbours_share_an_element_but_not_across_a_tag():
     edits = dict.fromkeys(range(3), WordEdit("", -1))
     assert Manuscript("<s>a b</s><s>c</s>").edited(edits) == (

@@ -83,6 +83,7 @@ class Manuscript:
 
 def _written(ssml: str) -> list[Written]:
     words: list[Written] = []
+    opened = ""  # a quotation mark or bracket that a space or a tag parts from its word
     for part in _PART.finditer(ssml):
         start, end = part.span("whole" if part["whole"] else "word")
         if part["word"] and (opening := _OPENING.match(ssml, start, end)):
@@ -90,8 +91,11 @@ def _written(ssml: str) -> list[Written]:
             end = closing.end() if (closing := _CLOSING.match(ssml, start, end)) else end
         text = html.unescape(re.sub(rf"<!\[CDATA\[|\]\]>|<[\w/]{_ATTRIBUTES}>", "", part[0]))
         if start < end:
-            words.append(Written(text, start, end))
-        elif part["word"] and words:  # punctuation after a tag
+            words.append(Written(opened + text, start, end))
+            opened = ""
+        elif part["word"] and _OPENING.fullmatch(text) and ssml[part.start() - 1].isspace():
+            opened += text
+        elif part["word"] and words:
             words[-1] = words[-1]._replace(text=words[-1].text + text)
     return words
 
