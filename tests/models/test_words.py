@@ -48,6 +48,16 @@ def test_a_short_sentence_the_engines_rhythm_and_slt_take_no_breath():
     assert pauses(ttsprosody.say(LONG, rhythm="engine")) == pauses(ttsprosody.say(LONG, voice="slt"))
 
 
+def test_the_engines_pitch_can_be_plotted_where_a_breath_changes_the_phones():
+    text = (
+        "The old doctor who had lived for many years on the other side of the river "
+        "arrived at the door of the theatre after everybody else had gone home for the night"
+    )
+    speech = ttsprosody.say(text, engine_contour=True)
+    assert len(speech.phones) != len(ttsprosody.say(text, rhythm="engine").phones)
+    assert speech.engine_contour.times[-1] == pytest.approx(speech.words[-1].end, abs=0.05)
+
+
 def test_a_break_of_no_strength_forbids_a_breath():
     text = LONG.replace("bridge", 'bridge <break strength="none"/>')
     assert "bridge" not in pauses(ttsprosody.say(f"<speak>{text}</speak>"))

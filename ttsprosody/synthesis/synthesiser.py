@@ -14,6 +14,7 @@ from ttsprosody.core.units import Hertz
 from ttsprosody.engines.espeak.stops import rejoined
 from ttsprosody.formats.signatures import by_content
 from ttsprosody.shaping.timing import LEAD_OUT
+from ttsprosody.synthesis.breaths import with_breaths
 from ttsprosody.synthesis.config import SynthesisConfig, Use, takes_options
 from ttsprosody.synthesis.forking import ordered_map
 from ttsprosody.synthesis.intonation import check_model
@@ -98,6 +99,8 @@ class Synthesiser:
         speech = synthesise(passage, self._narrators, self._config, sound=self._sounds)
         if not self._engine_contour:
             return speech
+        # With the same breaths, for a pause changes the phones around it.
+        passage = with_breaths(passage, self._narrators, self._config)
         own = speak(passage, self._narrators, own_tune=True, seed=self._config.seed)
         return replace(speech, engine_contour=own.own_pitch(speech.utterance))
 
