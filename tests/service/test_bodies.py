@@ -63,6 +63,11 @@ def test_each_way_that_curl_sends_text_speaks_that_text(curl, spoken, arguments)
     assert curl("/say", *arguments)[44:] == spoken
 
 
+@pytest.mark.parametrize("text", ["Is 2+2=4 or not.", '<speak>Tea <break time="1s"/>café?</speak>'])
+def test_curl_encodes_only_what_follows_an_equals_sign(curl, text):
+    assert curl("/say", "--data-urlencode", text)[44:] == pcm(ttsprosody.say(text).samples)
+
+
 def test_parameters_come_with_the_text_and_overrule_the_query(curl):
     choices = {"engine_voice": "en-gb+f3", "model": "chatr", "seed": 2, "joins": False}
     wanted = ttsprosody.say(TEXT, **choices, options={"beam": 5})
@@ -107,6 +112,8 @@ def read(data, kind):
         *(
             "Tom & Jerry, 1+1=2, 100%25",
             "voice=active is a term",
+            "So total=net+tax",
+            "Open https://example.org/?q=a%20b",
             "x=1 and&text=2",
             '"Quoted."',
             "[1]",

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
-from urllib.parse import unquote_to_bytes
+from urllib.parse import quote_from_bytes, unquote_to_bytes
 
 from werkzeug import Request
 
@@ -108,6 +108,7 @@ def _from_form(data: bytes) -> Body | None:
     before, *parts = _FIELD.split(data.strip())
     names, values = [name.decode() for name in parts[::2]], parts[1::2]
     if before:  # `curl --data-urlencode TEXT` gives its field no name
+        before = _wholly_escaped(before)
         is_form = _is_escaped(before) and all(map(is_parameter, names))
         names, values = ["text", *names], [before, *values]
     elif any(name in TEXT_FIELDS for name in names):
@@ -115,6 +116,13 @@ def _from_form(data: bytes) -> Body | None:
     else:
         is_form = any(map(_is_escaped, values)) and not re.search(rb"\s", data.strip())
     return _from_fields(zip(names, map(_unescaped, values), strict=True)) if is_form else None
+
+
+def _wholly_escaped(text: bytes) -> bytes:
+    """curl takes all up to the text's first = for a name, and encodes only the rest."""
+    head, equals, tail = text.partition(b"=")
+    by_curl = b"://" not in head and _is_escaped(tail) and (b"%" in tail or tail.count(b"+") > 1)
+    return quote_from_bytes(head + equals, safe="").encode() + tail if by_curl else text
 
 
 def _is_escaped(value: bytes) -> bool:
