@@ -5,8 +5,9 @@ rename one or change what it means: give the new meaning a new name.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, fields
-from functools import cache
+from dataclasses import astuple, dataclass, field, fields
+from functools import cache, lru_cache
+from operator import attrgetter
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -153,6 +154,32 @@ def _segmental_features(syllable: Syllable) -> dict[str, float]:
 
 def phone_features(utterance: Utterance) -> Columns:
     """One row a phone: its syllable's features, and how it and its neighbours are made. No timing."""
+    return dict(_phone_features(_Untimed(_without_times(utterance), utterance)))
+
+
+@dataclass(frozen=True)
+class _Untimed:
+    """Equal for utterances that differ only in timing, as those of the rhythm and then of the model do."""
+
+    key: tuple[object, ...]
+    utterance: Utterance = field(compare=False)
+
+
+_word_facts = attrgetter(*(f.name for f in fields(Word) if f.name != "syllables"))
+
+
+def _without_times(utterance: Utterance) -> tuple[object, ...]:
+    return (
+        *((len(p.words), p.boundary, p.sentence_type) for p in utterance.phrases),
+        *((len(word.syllables), _word_facts(word)) for word in utterance.words),
+        *(len(syllable.phones) for syllable in utterance.syllables),
+        *((phone.symbol, phone.stress) for phone in utterance.phones),
+    )
+
+
+@lru_cache(maxsize=4)
+def _phone_features(untimed: _Untimed) -> Columns:
+    utterance = untimed.utterance
     syllables = utterance.syllables
     syllable = owners([len(s.phones) for s in syllables])
     phrase = owners([len(p.phones) for p in utterance.phrases])
@@ -173,7 +200,7 @@ def phone_features(utterance: Utterance) -> Columns:
     return columns
 
 
-_ARTICULATION = [field.name for field in fields(Articulation)]
+_ARTICULATION = [f.name for f in fields(Articulation)]
 
 
 @cache
