@@ -8,6 +8,7 @@ from measuring import final_rise, semitones
 from ttsprosody import say
 from ttsprosody.linguistics.alternatives import first_alternative
 from ttsprosody.linguistics.context import GIVEN, in_context
+from ttsprosody.linguistics.reporting import is_reporting_clause
 
 
 def last(speech, text):
@@ -28,8 +29,10 @@ def ending(speech, text):
         ("I have a red car. She has a blue car.", ["blue"], ["car"]),
         ("We met in my house, not in your house.", ["your"], ["house"]),
         ("Take the early train, not the late one.", ["late"], ["one"]),
+        ("I have a red car. She has a red bike.", ["bike"], ["red"]),
+        ("John likes coffee. Mary likes tea.", ["Mary", "tea"], ["likes"]),
         ("Dogs bark. Nobody likes dogs.", [], ["dogs"]),
-        ("The red car stopped. Then the red car left.", [], ["red", "car"]),
+        ("The red car stopped. Then the red car left.", ["left"], ["red", "car"]),
         ("I saw a lion. A lion?", [], []),
         ("Read chapter one. It is very very long.", [], []),
     ],
@@ -54,6 +57,16 @@ def test_the_accent_moves_to_a_contrast(model, before, sentence, new, given):
     assert margins[0] > 3 and margins[0] > margins[1] + 1.5
 
 
+def test_a_new_last_word_is_not_played_down_beside_a_contrast():
+    words = in_context(utterance_of("The train leaves at nine. The bus leaves at ten.")).words
+    assert words[-4].focus > 0 and words[-1].focus == 0
+
+
+def test_a_contrast_after_the_repeated_word_is_heard():
+    speech = say("They saw a yellow van. We saw a yellow lorry.")
+    assert peak(speech, "lorry") > peak(speech, "yellow") + 2 and final_rise(speech) < -1
+
+
 def test_markup_overrules_context():
     speech = say("<speak>I have a red car. She has a blue <emphasis>car</emphasis>.</speak>")
     assert peak(speech, "car") > peak(speech, "blue") + 1
@@ -65,7 +78,14 @@ def test_a_new_paragraph_forgets_what_was_said():
 
 
 @pytest.mark.parametrize(
-    "text, first", [("Would you like tea or coffee?", "tea"), ("Is it red, green or yellow?", "green")]
+    "text, first",
+    [
+        ("Would you like tea or coffee?", "tea"),
+        ("Is it red, green or yellow?", "green"),
+        ("Do you take one sugar or two?", "sugar"),
+        ("Is it green or yellow, do you know?", "green"),
+        ("Will you have any of mine, or shall we go?", "mine"),
+    ],
 )
 def test_a_choice_rises_on_one_side_and_falls_at_the_end(text, first):
     speech = say(text)
@@ -73,19 +93,84 @@ def test_a_choice_rises_on_one_side_and_falls_at_the_end(text, first):
     assert ending(speech, first) > np.median(semitones(speech)) + 2
 
 
+def test_the_first_choice_stays_high_after_its_accent():
+    speech = say("Did you call him or did he call you?")
+    assert semitones(speech, *last(speech, "him")[1:]).min() > np.median(semitones(speech)) + 1
+
+
 @pytest.mark.parametrize(
-    "text", ["Can you wait a day or two?", "Have you any milk or cream?", "Or is it me?"]
+    "text",
+    [
+        "Can you wait a day or two?",
+        "Have you any milk or cream?",
+        "Or is it me?",
+        "Do you know whether or not he came?",
+        "Will it happen sooner or later?",
+        "If it rains or snows, will you come?",
+        "Take it or leave it, okay?",
+    ],
 )
 def test_a_vague_or_offers_no_choice(text):
     assert first_alternative(utterance_of(text).phrases, "en") is None
     assert final_rise(say(text)) > 3
 
 
-@pytest.mark.parametrize("clause", ["she asked", "Tom asked in a low voice", "wondered the old man"])
+@pytest.mark.parametrize(
+    "clause", ["she asked", "Tom asked in a low voice", "wondered the old man", "Mary wondered"]
+)
 def test_a_quoted_question_rises_and_its_reporting_clause_stays_low(clause):
     speech = say(f'"Are you going home?" {clause}.')
     reporting = semitones(speech, last(speech, "home").end + 0.05)
     assert ending(speech, "home") > reporting.max() + 3 and final_rise(speech) < 0
+
+
+@pytest.mark.parametrize(
+    "text, reports",
+    [
+        ("Ready? Old Tom Lee murmured.", True),
+        ("Ready? He said no.", False),
+        ("He asked why? and left the room.", False),
+        ("Ready. she asked.", False),
+    ],
+)
+def test_what_counts_as_a_reporting_clause(text, reports):
+    first, second = utterance_of(text).phrases
+    assert is_reporting_clause(second, first.words[-1]) is reports
+
+
+def test_a_reporting_clause_stays_low_inside_a_choice():
+    speech = say('"Is it you?" she wondered, "or your brother?"')
+    assert peak(speech, "wondered") < ending(speech, "you") - 5
+
+
+@pytest.mark.parametrize(
+    "language, text, rises",
+    [
+        ("de", "Weißt du, wo er wohnt?", True),
+        ("de", "Sag mal, wo wohnst du?", False),
+        ("de", "Also womit fangen wir an?", False),
+        ("es", "¿Sabes dónde vive?", True),
+        ("es", "¿Entonces dónde vive?", False),
+        ("fr", "Est-ce que tu viens demain ?", True),
+        ("fr", "Qu'as-tu donné ?", False),
+        ("it", "Vieni domani?", True),
+        ("it", "Credi che sia vero?", True),
+        ("it", "Dov'è la stazione?", False),
+        ("nl", "Weet je of hij morgen wil komen?", True),
+        ("nl", "Wil je wijn of bier?", False),
+    ],
+)
+def test_questions_in_other_languages(language, text, rises):
+    rise = final_rise(say(text, language=language))
+    assert rise > 3 if rises else rise < -1
+
+
+def test_a_format_1_voice_tells_questions_apart_as_it_did():
+    kinds = [
+        say("¿Sabes dónde vive?", language="es", voice=voice).utterance.phrases[0].sentence_type.name
+        for voice in ("slt", "css10")
+    ]
+    assert kinds == ["WH_QUESTION", "QUESTION"]
 
 
 def test_a_paragraph_opens_higher_than_it_closes():

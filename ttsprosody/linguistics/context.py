@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ttsprosody.linguistics.lexicon import ACCENTABLE, WordClass, base_language, classify, spelling
-from ttsprosody.linguistics.structure import is_reporting_clause, with_accents
+from ttsprosody.linguistics.reporting import is_reporting_clause
+from ttsprosody.linguistics.structure import with_accents
 from ttsprosody.linguistics.utterance import Utterance, Word
 
 # `Word.focus` of each kind of word.
@@ -45,27 +46,35 @@ def _focus(words: Sequence[Word], said: Sequence[str], language: str) -> list[fl
     focus = [0.0] * len(words)
     for i, word in enumerate(words):
         stem, earlier = stems[first + i], stems[: first + i]
-        if (
-            i and words[i - 1].token == word.token
-        ):  # one written token, such as a number, read as several words
+        if i and words[i - 1].token == word.token:  # such as a number, which is read as several words
             focus[i] = min(focus[i - 1], 0)
             continue
         pro_form = stem in _PRO_FORMS.get(language, ()) and _follows_modifier(words, i)
         repeated = word.word_class is WordClass.CONTENT and stem.isalpha() and stem in earlier
-        if not (pro_form or (repeated and len(stem) > 1 and stem != earlier[-1])):
-            continue
-        focus[i] = GIVEN
-        if i and not focus[i - 1] and _is_modifier(words[i - 1].word_class):
-            # "A red car", then "a blue car": the same noun had another modifier.
-            others = {before for before, noun in pairwise(earlier) if noun == stem and before}
-            rivals = {o for o in others - {earlier[-1]} if _is_modifier(classify(o, language, stressed=True))}
-            if pro_form or (rivals and earlier[-1] not in others):
+        if pro_form or (repeated and len(stem) > 1 and stem != earlier[-1]):
+            focus[i] = GIVEN
+            # "A red car", then "a blue car": the same word had another before it.
+            rivals = {before for before, same in pairwise(earlier) if same == stem}
+            modified = i and not focus[i - 1] and _is_modifier(words[i - 1].word_class)
+            if modified and (pro_form or _contrasts(earlier[-1], rivals, language)):
                 focus[i - 1] = CONTRASTED
+        elif i == len(words) - 1 and i and focus[i - 1] == GIVEN and word.word_class is WordClass.CONTENT:
+            # "A red car", then "a red bike": the same word had another after it.
+            rivals = {after for same, after in pairwise(earlier) if same == earlier[-1]}
+            focus[i] = CONTRASTED * _contrasts(stem, rivals, language)
     if max(focus) > 0:
-        return [f or BESIDE_CONTRAST for f in focus]
+        # A new last word keeps its accent, as "ten" does in "The BUS leaves at ten".
+        last = focus[-1] or BESIDE_CONTRAST * (words[-1].word_class not in ACCENTABLE)
+        return [*(f or BESIDE_CONTRAST for f in focus[:-1]), last]
     # A phrase that only repeats, such as an echo question, has nothing new for its accent to move to.
     has_news = any(word.word_class in ACCENTABLE and f >= 0 for word, f in zip(words, focus, strict=True))
     return focus if has_news else [0.0] * len(words)
+
+
+def _contrasts(stem: str, rivals: Collection[str], language: str) -> bool:
+    """`rivals` stood in its place before."""
+    kinds = (classify(rival, language, stressed=True) for rival in rivals if rival)
+    return stem not in rivals and any(map(_is_modifier, kinds))
 
 
 def _is_modifier(kind: WordClass) -> bool:

@@ -184,8 +184,3 @@ def classify(text: str, language: str, *, stressed: bool, edition: int | None = 
     """A word on no list is a content word if it has a stressed syllable. `edition` defaults to the last."""
     fallback = WordClass.CONTENT if stressed else WordClass.FUNCTION
     return _classes(language, edition or newest_edition()).get(spelling(text), fallback)
-
-
-def revised_since(edition: int, language: str) -> bool:
-    """Whether a later edition has words of this language."""
-    return any(base_language(language) in additions for additions in EDITIONS[edition:])

@@ -2,46 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import dropwhile, pairwise
+from itertools import pairwise
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.lexicon import (
     ACCENTABLE,
-    WordClass,
-    base_language,
     classify,
-    revised_since,
-    spelling,
+    newest_edition,
 )
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Boundary, Phone, Phrase, SentenceType, Syllable, Utterance, Word
+from ttsprosody.linguistics.wh_questions import asks_wh
 
 PHRASE_PAUSE: Seconds = 0.1  # a silence this long ends a phrase even with no punctuation
 SHORTEST_PHONE: Seconds = 0.002
 BREATH = "‖"  # the punctuation of a predicted pause, which only the engine is shown
-LONGEST_REPORTING = 8  # words
 
-_REPORTING_VERBS = [
-    "said",
-    "says",
-    "asked",
-    "asks",
-    "cried",
-    "shouted",
-    "whispered",
-    "replied",
-    "answered",
-    "exclaimed",
-    "demanded",
-]
 _PUNCTUATION = {
     Boundary.SENTENCE: ".?!…。？！؟।",
     Boundary.MAJOR: ";:—–-()；：",
     Boundary.MINOR: BREATH + ",，、،",
 }
-_LEAD_INS = (WordClass.COORDINATOR, WordClass.PREPOSITION, WordClass.ADVERB)
-_VERBS = (WordClass.AUXILIARY, WordClass.MODAL, WordClass.NEGATION)
 
 
 def syllabify(phones: Sequence[Phone]) -> tuple[Syllable, ...]:
@@ -111,14 +93,14 @@ def make_utterance(
 def in_edition(utterance: Utterance, edition: int) -> Utterance:
     """The utterance as an earlier edition of the word lists classes it, with the accents that follow."""
     language = utterance.language
-    if not revised_since(edition, language):
+    if edition == newest_edition():
         return utterance
     phrases: list[Phrase] = []
     for sentence in utterance.sentences():
         reclassed = [_phrase_in_edition(phrase, language, edition) for phrase in sentence]
         # Word classes also tell a wh-question from a yes-or-no one. A type set in another way stays.
         if sentence[-1].sentence_type is _sentence_type(sentence, language):
-            kind = _sentence_type(reclassed, language)
+            kind = _sentence_type(reclassed, language, edition)
             reclassed = [replace(phrase, sentence_type=kind) for phrase in reclassed]
         phrases += reclassed
     return replace(utterance, phrases=tuple(phrases))
@@ -152,14 +134,6 @@ def with_accents(utterance: Utterance, words: Sequence[Word]) -> Utterance:
     return replace(utterance, phrases=tuple(replace(p, words=_with_an_accent(p.words)) for p in phrases))
 
 
-def is_reporting_clause(phrase: Phrase, before: Word) -> bool:
-    """As "she asked" is after a quoted question or cry: it has a verb of saying, or no capital."""
-    quoted = bool(set(before.punctuation) & set("?!"))
-    short = len(phrase.words) <= LONGEST_REPORTING
-    reports = any(spelling(word.text) in _REPORTING_VERBS for word in phrase.words[:3])
-    return quoted and short and (reports or phrase.words[0].text[:1].islower())
-
-
 def _with_an_accent(words: Sequence[Word]) -> tuple[Word, ...]:
     """If none has one, the most prominent gets it, or else the last."""
     if any(word.accented for word in words):
@@ -180,34 +154,12 @@ def _without_empty_phones(utterance: Utterance) -> Utterance:
     return utterance.retimed(spans, max(utterance.duration, float(clock)))
 
 
-def _sentence_type(phrases: Sequence[Phrase], language: str) -> SentenceType:
+def _sentence_type(phrases: Sequence[Phrase], language: str, edition: int | None = None) -> SentenceType:
     ending = phrases[-1].words[-1].punctuation
     if set(ending) & set("?？؟"):
-        return SentenceType.WH_QUESTION if _asks_wh(phrases, language) else SentenceType.QUESTION
+        return SentenceType.WH_QUESTION if asks_wh(phrases, language, edition) else SentenceType.QUESTION
     if set(ending) & set("!！"):
         return SentenceType.EXCLAMATION
     if "…" in ending or ".." in ending or boundary_of(ending) is Boundary.MINOR:
         return SentenceType.UNFINISHED
     return SentenceType.STATEMENT
-
-
-def _asks_wh(phrases: Sequence[Phrase], language: str) -> bool:
-    """The last clause that opens as a question decides."""
-    clauses: list[list[WordClass]] = [[]]
-    for word in (word for phrase in phrases for word in phrase.words):
-        clauses[-1] += [] if word.word_class in _LEAD_INS else [word.word_class]
-        clauses += [[]] if word.punctuation else []
-    clauses = [clause for clause in clauses if clause]
-    if clauses[:1] == [[WordClass.WH]] and len(clauses) != 2:  # "Why?" and "Why, then, go?", not "Who, me?"
-        return True
-    for clause in reversed(clauses):
-        if clause[0] in _VERBS and clause[1:]:
-            return False
-        # One or two words may come first, as in "Exactly how much".
-        opening = list(dropwhile(lambda kind: kind in (WordClass.CONTENT, WordClass.FUNCTION), clause))
-        if opening[:1] == [WordClass.WH] and len(clause) - len(opening) <= 2:
-            # English puts a verb before the subject of a question: "when it rains" asks nothing.
-            embedded = base_language(language) == "en" and opening[1:2] == [WordClass.SUBJECT]
-            if not embedded and (opening[1:] or clause is clauses[-1]):
-                return True
-    return False

@@ -8,11 +8,11 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.median import median
 from ttsprosody.core.units import Bools, Floats, Hertz, Semitones, to_hertz, to_semitones
 from ttsprosody.linguistics.alternatives import first_alternative
-from ttsprosody.linguistics.structure import is_reporting_clause
+from ttsprosody.linguistics.reporting import is_reporting_clause
 from ttsprosody.linguistics.utterance import Boundary, Discourse, Phrase, SentenceType, Utterance
 from ttsprosody.models.questions import QuestionLine
 from ttsprosody.numerics.smoothing import running_mean
-from ttsprosody.shaping.endings import end_at, nucleus_time, voicing
+from ttsprosody.shaping.endings import RELEASE, end_at, nucleus_time, voicing
 from ttsprosody.shaping.sentence_types import (
     EXCLAMATION_LIFT,
     HIGHEST_STATEMENT_ENDING,
@@ -27,7 +27,7 @@ REPORTING_RANGE = 0.3
 LOWEST_COMMA: Semitones = -3.0  # lively readers fall at many commas, though not as far as at a full stop
 ALTERNATIVE_ENDING: Semitones = 4.0  # of "tea" in "tea or coffee?"
 EXCLAMATION_PEAKS: Semitones = 3.0  # the most that is added to them
-CLEAR_RISE: Semitones = 2.0  # recorded questions that end below this do not rise, as in Russian
+RISING: Semitones = 1.0  # recorded questions that end below this do not rise, as in Russian
 TREND = 161  # frames; a mean over 0.8 s keeps a tune's drift and loses its accents
 # The share of the statement's accents that a question keeps, before its last accent and after.
 KEPT_BEFORE, KEPT_AFTER = 0.7, 0.1
@@ -54,11 +54,11 @@ def shape_sentences(
         times = contour.times[inside]
         voiced = voicing(times, [phone for phrase in phrases for phone in phrase.phones])
         if voiced.any():
-            tune = semitones[inside]
+            tune = _sentence(semitones[inside], times, voiced, phrases, learned, line, utterance.language)
             if before and is_reporting_clause(phrases[0], before):
                 clause = times <= phrases[0].end + 0.02
                 tune[clause] = REPORTING + REPORTING_RANGE * (tune[clause] - median(tune[clause]))
-            semitones[inside] = _sentence(tune, times, voiced, phrases, learned, line, utterance.language)
+            semitones[inside] = tune
         before = phrases[-1].words[-1]
     return Contour(contour.times, to_hertz(semitones, centre))
 
@@ -77,16 +77,25 @@ def _sentence(
     if kind is SentenceType.QUESTION and not alternative:
         if kind not in learned:
             tune = _along(line, tune, times, _asking(phrases))
-        rises = line.semitones[-1] > CLEAR_RISE
+        rises = line.semitones[-1] > RISING
         return end_at(tune, times, voiced, last, QUESTION_ENDING, np.inf) if rises else tune
     if kind is SentenceType.EXCLAMATION and kind not in learned:
         tune = tune + EXCLAMATION_LIFT + np.clip(tune - median(tune[voiced]), 0, EXCLAMATION_PEAKS)
     tune = continue_at_commas(tune, times, voiced, phrases, LOWEST_COMMA)
     if alternative:
-        tune = end_at(tune, times, voiced, alternative, ALTERNATIVE_ENDING, np.inf)
+        tune = end_at(
+            _held_up(tune, times, alternative), times, voiced, alternative, ALTERNATIVE_ENDING, np.inf
+        )
     if kind is SentenceType.UNFINISHED:
         return end_at(tune, times, voiced, last, 0.0, np.inf)
     return end_at(tune, times, voiced, last, -np.inf, HIGHEST_STATEMENT_ENDING)
+
+
+def _held_up(tune: Floats, times: Floats, phrase: Phrase) -> Floats:
+    """With no fall after the phrase's last accent."""
+    held, tail = tune.copy(), times >= nucleus_time(phrase)
+    held[tail] = np.maximum.accumulate(tune[tail])
+    return tune + (held - tune) * np.interp(times, [phrase.end + 0.02, phrase.end + RELEASE], [1, 0])
 
 
 def _asking(phrases: Sequence[Phrase]) -> Sequence[Phrase]:
