@@ -58,6 +58,23 @@ def phones(speech):
         ("STOP, IT IS US.", "stop, it is us."),
         ("THE US ARMY AND THE FBI", "the US army and the FBI"),
         ("I said DO IT now", "I said do it now"),
+        ("€3,50, $12.5", "three euros and fifty cents, twelve dollars and fifty cents"),
+        ("₹1,00,000", "one hundred thousand rupees"),
+        ("$1 000, 1 500 km", "one thousand dollars, one thousand five hundred kilometers"),
+        ("his $2 million deal, the $5 went", "his two million dollar deal, the five dollars went"),
+        ("3m people, 8 fl oz, wait 5s", "three million people, eight fluid ounces, wait five seconds"),
+        ("5 ft. 4 in. tall", "five feet four inches tall"),
+        (
+            "1/2 an hour, 4/5 stars, page 1/3, 50-50",
+            "half an hour, 4 out of 5 stars, page 1 of 3, fifty fifty",
+        ),
+        ("a ratio of 1:10, 3:59.4, x²", "a ratio of one to ten, 3 fifty nine point four, X squared"),
+        ("Tue, 3 May, Mon-Fri, AD 79", "Tuesday, the third of May, Monday to Friday, A D 79"),
+        ("1999-00", "nineteen ninety nine to two thousand"),
+        ("from 1914 to 1918 soldiers died", "from nineteen fourteen to nineteen eighteen soldiers died"),
+        ("John D. Smith III, XIX century", "John D. Smith the third, nineteenth century"),
+        ("+1 555 0100", "plus one five five five zero one zero zero"),
+        ("12 Main St. Boston", "12 Main Street Boston"),
     ],
 )
 def test_written_english_is_said_as_a_person_says_it(spoken, tokens, written, words):
@@ -72,6 +89,11 @@ def test_written_english_is_said_as_a_person_says_it(spoken, tokens, written, wo
         "I told Henry I was on an IV drip",
         "the part I like in Appendix C, by Malcolm X",
         "The US and IT firms ask NASA",
+        "Mary I know, and Robert I Bouck",
+        "Two 747s at 5 W Main, in Seat 12 V",
+        "after WWII, WWI and the ER, 1832 of them",
+        "in HTML, JSON, YAML or US, ASCII",
+        "The Sun 5 times in rooms 101 200 300",
         "COVID-19, v1.2.3, 192.168.0.1, 007",
     ],
 )
@@ -108,6 +130,13 @@ def test_a_voice_of_another_language_is_not_given_english_words():
         ("They record it.", 1, "ɹɪkɔːɹd"),
         ("A lead pipe.", 1, "lɛd"),
         ("He wound it up.", 1, "waʊnd"),
+        ("Let Tom read it.", 2, "ɹiːd"),
+        ("Keep you close.", 2, "kloʊs"),
+        ("Are you present?", 2, "pɹɛzənt"),
+        ("American lives in danger.", 1, "laɪvz"),
+        ("The last minute details.", 2, "mɪnɪt"),
+        ("You wound me.", 1, "wuːnd"),
+        ("Put to use.", 2, "juːs"),
         ("We use it.", 1, "juːz"),
         ("STOP, IT IS US.", 3, "ʌs"),
     ],
@@ -126,6 +155,7 @@ def test_timings_point_at_the_text_as_written_and_words_are_those_spoken():
 
 
 PARTS = "0 1 12 1832 . , / - – : $ € USD % ° ½ km m s x p # ' Ⅶ IV I pm May sq ft million ² ٣ − ~ + @ .com"
+PARTS += " 000 500 ,50 in fl oz Mon AD the"
 
 
 @settings(max_examples=600)

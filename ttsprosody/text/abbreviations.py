@@ -57,7 +57,7 @@ _LETTERED = re.compile(
 )
 _DOTTED = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]|[A-Z][a-z]?\.[A-Z][a-z]|[^\W\d]\.?-[^\W\d]")
 # German nouns have capitals, so eSpeak ends a sentence at every ordinal before one.
-_BEFORE_GERMAN_ORDINAL = r"am|im|vom|zum|zur|beim|de[mns]|(?:sein|ihr|mein|dein|unser|jed)e[mnrs]?"
+_BEFORE_GERMAN_ORDINAL = r"am|im|vom|zum|zur|beim|das|de[mns]|(?:sein|ihr|mein|dein|unser|jed)e[mnrs]?"
 _AFTER_GERMAN_ORDINAL = r"""(?x)
     (?:Jan|Febr)uar | März | April | Mai | Ju[nl]i | August | (?:Septem|Okto|Novem|Dezem)ber
   | (?i: \w* (?: platz|jahrhundert|mal|stock|etage|klasse|auflage|tag|jahr|woche|minute|runde|kapitel|liga
@@ -90,14 +90,16 @@ def _by_lists(before: DraftToken | None, word: DraftToken, after: DraftToken | N
         kind = "either"
     if kind is None and language in _LISTS and _DOTTED.fullmatch(text):
         kind = "either"
+    measures = before and before.text[-1].isdigit() and following[:1].islower()  # "5 min. later"
     if kind == "numbering":
-        measures = before and before.text[-1].isdigit() and following[:1].islower()  # "5 min. later"
         return Dot.ABBREVIATION if measures or following[:1].isdigit() else Dot.STOP
     if kind == "title":
         return Dot.ABBREVIATION if text.istitle() and after and not _opens(after) else Dot.STOP
     if kind is None:
         if after is None or language not in _LISTS:
             return Dot.STOP
+        if measures and language == "en" and len(text) == 2 and text.islower():  # "4 in. tall"
+            return Dot.ABBREVIATION
         ordinal = language == "de" and _is_german_ordinal(before, word, after)
         return Dot.ABBREVIATION if ordinal or _is_initial(before, word, after) else Dot.STOP
     if after is None:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from ttsprosody.core.script import Token
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text import foreign, numbers
-from ttsprosody.text.english import amounts, units
+from ttsprosody.text.english import amounts, measures, units
 from ttsprosody.text.english.place import WordPlace
 
 _AMOUNT = r"[-−]?[0-9][0-9.,'\s]{0,24}(?<=[0-9])"
@@ -64,7 +64,7 @@ def _measured(value: str, language: str) -> str | None:
     tokens = [Token(part) for part in re.sub(" in$", "in", value).split()]  # here "in" can only be inches
     whole = [tokens.pop(0).text] if re.match("[0-9]+ [0-9]+/", value) else []
     place = WordPlace([*map(Token, whole), *tokens], len(whole), language)
-    said = amounts.measured(place)
+    said = measures.measured(place)
     return " ".join([*whole, *said]) if said and len(said) == len(tokens) else None
 
 

@@ -23,20 +23,23 @@ _RULES_FOR_WORDS: tuple[Rule, ...] = (numerals.roman, heteronyms.heteronym, capi
 @cache
 def _all_rules() -> tuple[Rule, ...]:
     """The first that fits decides. Text with no figure or sign does not pay for importing them."""
-    from ttsprosody.text.english import addresses, amounts, calendar
+    from ttsprosody.text.english import addresses, calendar, figures, measures
 
     return (
         addresses.address,
         addresses.street,
         calendar.date,
         calendar.month_and_day,
+        calendar.weekday,
+        calendar.era,
         calendar.time,
         numerals.telephone,
         numerals.numbered,
-        amounts.measured,
+        measures.spaced,
+        measures.measured,
         calendar.year,
-        amounts.unmeasured,
-        amounts.arithmetic,
+        figures.unmeasured,
+        figures.arithmetic,
         *_RULES_FOR_WORDS,
     )
 
@@ -63,7 +66,8 @@ def in_words(sentence: Sentence, language: str) -> Sentence:
 def _readings(place: WordPlace) -> Sequence[str]:
     if not place.text or base_language(place.language) != "en":
         return ()
-    beside_figure = place.before[:1].isdigit() or place.after[:1].isdigit()
+    neighbours = place.tokens[max(place.position - 1, 0) : place.position + 3]
+    beside_figure = any(token.text[:1].isdigit() for token in neighbours)
     ordinary = place.text.replace("'", "").isalpha() and not beside_figure
     return next(filter(None, (rule(place) for rule in (_RULES_FOR_WORDS if ordinary else _all_rules()))), ())
 

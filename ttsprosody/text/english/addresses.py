@@ -16,7 +16,7 @@ _SPELLED = r"(?i)[b-df-hj-np-tv-xz]+|[a-z]|io|ai|uk|eu|au|ca|de|edu|api|url|faq|
 
 
 def address(place: WordPlace) -> list[str] | None:
-    if "." not in place.text or not re.fullmatch(_ADDRESS, place.text):
+    if not re.search("[.:]", place.text) or not re.fullmatch(_ADDRESS, place.text):
         return None
     parts = re.findall(r"[^\W\d_]+|\d+|[^<>]", place.text.removesuffix("/"))
     said = " ".join(
@@ -32,4 +32,5 @@ def street(place: WordPlace) -> list[str] | None:
     named = place.before[:1].isdigit() or (
         place.before.istitle() and word_class(place.before) is WordClass.CONTENT
     )
-    return [name] if name and named and not place.after[:1].isupper() else None
+    numbered = place.near(-2).isdigit()  # 12 Main St. Boston
+    return [name] if name and named and (numbered or not place.after[:1].isupper()) else None

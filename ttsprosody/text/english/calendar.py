@@ -4,19 +4,24 @@ import re
 
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.text import dates, numbers
-from ttsprosody.text.english.place import WordPlace, among, is_plural_noun, word_class
+from ttsprosody.text.english.place import WordPlace, among, is_plural_noun, opens_noun_phrase, word_class
 
 _MONTHS = {
     spelling: month
     for month in dates.MONTHS["en"].split()
     for spelling in (month, month[:3], month.upper(), "Sept" if month == "September" else month)
 }
+_WEEKDAYS = {
+    day[:length]: day
+    for day in ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+    for length in ((3, 4, 5) if day[0] == "T" else (3,))
+}
 _DAY = r"(0?[1-9]|[12][0-9]|3[01])(?:st|nd|rd|th)?"
 _YEAR = "1[0-9]{3}|20[0-9]{2}"
 _HALF = r"(?i:[ap]\.?m\.?)"
 _CLOCK = rf"[0-9]{{1,2}}(?::[0-9]{{2}}){{0,2}}{_HALF}?|[0-9]{{1,2}}\.[0-9]{{2}}{_HALF}?"
 _BEFORE_YEAR = "in since until till year circa c. ad during early late mid spring summer autumn fall winter"
-_BEFORE_COUNT = "about around nearly almost approximately over than least most only exactly some"
+_BEFORE_COUNT = "about nearly almost approximately over than least most only exactly some"
 
 
 def date(place: WordPlace) -> list[str] | None:
@@ -63,8 +68,26 @@ def _month(text: str) -> str | None:
     return _MONTHS.get(text.removesuffix("."))
 
 
+def weekday(place: WordPlace) -> list[str] | None:
+    """A short name before a date or a time, or a span of days. "Sun" and "Sat" alone are words."""
+    days = [_WEEKDAYS.get(part.removesuffix(".")) for part in place.text.split("-")]
+    if not all(days) or len(days) > 2:
+        return None
+    following = "".join(token.text for token in place.tokens[place.position + 1 : place.position + 2])
+    dated = following[:1].isdigit() or _month(following)
+    return [" to ".join(map(str, days))] if days[1:] or (dated and place.before.lower() != "the") else None
+
+
+def era(place: WordPlace) -> list[str] | None:
+    return ["A D"] if place.text == "AD" and (place.before.isdigit() or place.after.isdigit()) else None
+
+
 def time(place: WordPlace) -> list[str] | None:
     """A time or two, whose a.m. or p.m. may stand in the next token."""
+    if race := re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])\.([0-9]{1,3})", place.text):
+        return [f"{int(race[1])} {numbers.pair(int(race[2]))} point {numbers.digits(race[3])}"]
+    if among(place.before, "ratio scale odds") or among(place.near(-2), "ratio scale odds"):
+        return None
     match = place.text[0].isdigit() and re.fullmatch(f"({_CLOCK})(?:[-–]({_CLOCK}))?", place.text)
     if not match:
         return None
@@ -97,6 +120,7 @@ def year(place: WordPlace) -> list[str] | None:
         return None
     said = numbers.year(int(match[2]))
     if last := match[3]:
+        last = str(int(match[2]) // 100 + 1) + last if last == "00" else last
         joint = "and" if among(place.before, "between") else "to"
         said += f" {joint} {numbers.year(int(last)) if len(last) == 4 else numbers.pair(int(last))}"
     opening = "copyright" if match[1] == "©" else (match[1] or "").rstrip("-")
@@ -106,10 +130,17 @@ def year(place: WordPlace) -> list[str] | None:
 def _is_count(place: WordPlace) -> bool:
     if among(place.before, _BEFORE_YEAR) or _month(place.before):
         return False
+    if among(place.before, "to and") and re.fullmatch(_YEAR, place.near(-2)):  # "from 1914 to 1918 men died"
+        return int(place.text[:4]) % 50 == 0 and _is_before_plural(place)
+    if among(place.after, "of") and among(place.near(2), "them us you these those"):
+        return True
     if among(place.before, "= + − × * ÷") or among(place.after, "= + − × * ÷"):
         return True
-    if word_class(place.before) in (WordClass.DETERMINER, WordClass.POSSESSIVE):  # "the 1984 elections"
+    if opens_noun_phrase(place.before):  # "the 1984 elections"
         return False
+    return _is_before_plural(place) or among(place.before, _BEFORE_COUNT)
+
+
+def _is_before_plural(place: WordPlace) -> bool:
     described = word_class(place.after) is WordClass.CONTENT and place.after.islower()
-    counted = is_plural_noun(place.after) or (described and is_plural_noun(place.near(2)))
-    return counted or (among(place.before, _BEFORE_COUNT) and place.before.lower() != "around")
+    return is_plural_noun(place.after) or (described and is_plural_noun(place.near(2)))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from ttsprosody.linguistics.lexicon import WordClass
-from ttsprosody.text.english.place import WordPlace, among, is_plural_noun, word_class
+from ttsprosody.text.english.place import WordPlace, among, is_plural_noun, opens_noun_phrase, word_class
 
 # Each word as a noun or adjective, then as a verb, in American English.
 _NOUNS_AND_VERBS = """
@@ -24,11 +24,13 @@ _NOUNS_AND_VERBS = """
 PRONUNCIATIONS = {word: (noun, verb) for word, noun, verb in map(str.split, _NOUNS_AND_VERBS.split(";"))}
 READ, READ_IN_THE_PAST = "ɹˈiːd", "ɹˈɛd"
 
-_BEFORE_NOUN = (WordClass.DETERMINER, WordClass.POSSESSIVE)
 _BEFORE_VERB = "i we they he she you who to please let's don't doesn't didn't won't can't cannot couldn't"
 _ADVERBS = "not never always also still just already often now really only ever all both usually then"
 _OBJECTS = "it them me us him the a an my your his her our their"
 _BE = "am is are was were be been being it's isn't wasn't i'm we're they're you're"
+_BEFORE_OBJECT = "keep keeps kept hold holds held give gives gave bring brings brought buy bought want"
+_BEFORE_INFINITIVE = "let lets make makes made help helps helped hear heard watch watched see saw"
+_PEOPLES = "american british french german russian chinese indian african european jewish civilian black"
 
 
 def heteronym(place: WordPlace) -> list[str] | None:
@@ -49,10 +51,17 @@ def _governor(place: WordPlace) -> str:
 
 def _is_verb(place: WordPlace) -> bool | None:
     before, kind = _governor(place), word_class(place.before)
-    if kind in _BEFORE_NOUN and not (among(place.before, "her") and among(place.after, _OBJECTS)):
+    if opens_noun_phrase(place.before) and not (among(place.before, "her") and among(place.after, _OBJECTS)):
         return None if among(place.text, "tear tears bow bows") and place.after == "in" else False
     if among(before, "to"):  # also a preposition: "from house to house"
         return True if among(place.after, f"{_OBJECTS} up down off") else None
+    inverted = among(place.before, "i we they he she you") and among(
+        place.near(-2), f"{_BE} {_BEFORE_OBJECT}"
+    )
+    if inverted and among(place.text, "present presents separate close live"):  # "Are you present?"
+        return False
+    if kind is WordClass.MODAL and opens_noun_phrase(place.near(-2)):  # "the May record"
+        return None
     if among(before, _BEFORE_VERB) or word_class(before) is WordClass.MODAL or before.endswith("'ll"):
         return True
     if kind is WordClass.PREPOSITION and not among(place.before, "as like"):
@@ -68,6 +77,8 @@ def _lives(place: WordPlace) -> str | None:
     counted = word_class(before) is WordClass.QUANTIFIER and before.lower() != "one"
     if counted or before.isdigit() or among(place.after, "of are were have matter depend"):
         return noun
+    if among(place.near(2), "stake risk danger") or among(before, _PEOPLES):
+        return verb if among(place.near(-2), "a an") else noun
     if among(before, "it that which one everyone nobody someone"):
         return verb
     if word_class(before) is not WordClass.CONTENT or re.match(taken, before):
@@ -95,6 +106,8 @@ def _live(place: WordPlace) -> str | None:
 
 def _read(place: WordPlace) -> str | None:
     before = _governor(place)
+    if among(place.near(-2), _BEFORE_INFINITIVE) and not among(before, "he she"):  # "Let Tom read."
+        return READ
     if among(before, f"have has had having he she it well widely {_BE}") or before.endswith("'ve"):
         asked = word_class(place.near(-2)) in (WordClass.MODAL, WordClass.AUXILIARY)  # "Did she read it?"
         return READ if asked and not among(place.near(-2), "has had was is") else READ_IN_THE_PAST
@@ -109,7 +122,8 @@ def _read(place: WordPlace) -> str | None:
         or word_class(place.near(-2)) in (WordClass.MODAL, WordClass.AUXILIARY)
     ):
         return None
-    past = any(among(token.text, "yesterday ago last earlier was were") for token in place.tokens)
+    past = any(among(token.text, "yesterday ago earlier was were") for token in place.tokens)
+    past |= any(a.text == "last" and not a.punctuation for a in place.tokens[:-1])  # "last week"
     return READ_IN_THE_PAST if past or not among(before, "i we they you") else None
 
 
@@ -128,13 +142,23 @@ def _lead(place: WordPlace) -> str | None:
 
 
 def _wound(place: WordPlace) -> str | None:
-    turned = (
-        among(place.after, "up down around round through") and word_class(place.before) not in _BEFORE_NOUN
-    )
+    injury = opens_noun_phrase(place.before) or among(place.before, "bullet gunshot stab flesh exit entry")
+    turned = among(place.after, "up down around round through") and not injury
     if turned or among(place.before, f"{_BE} tightly"):
         return PRONUNCIATIONS["wound"][1]
-    harmed = among(place.before, "to") or word_class(place.before) is WordClass.MODAL
-    return PRONUNCIATIONS["wound"][0] if harmed else None
+    harms = among(place.before, "to") or word_class(place.before) is WordClass.MODAL
+    return PRONUNCIATIONS["wound"][0] if injury or harms or among(place.after, "me us him you") else None
+
+
+def _minute(place: WordPlace) -> str | None:
+    tiny = among(place.after, "amount amounts detail details particles quantities traces")
+    return "maɪnˈuːt" if tiny and not among(place.before, "last one per") else None
+
+
+def _content(place: WordPlace) -> str | None:
+    if among(place.after, "that which") or among(place.near(-2), "this there here"):
+        return None
+    return _by_company("kəntˈɛnt", f"{_BE} feel felt quite perfectly seemed", "")(place)
 
 
 _SPECIAL: dict[str, Callable[[WordPlace], str | None]] = {
@@ -147,11 +171,13 @@ _SPECIAL: dict[str, Callable[[WordPlace], str | None]] = {
         _by_company("klˈoʊs", f"{_BE} too so very", "to by enough")(place)
         or ("klˈoʊz" if among(place.before, "to") or (place.near(-2), place.before) == ("to", "a") else None)
     ),
-    "use": _by_company("jˈuːz", "to", ""),
-    "bow": lambda place: "bˈaʊ" if among(place.near(-2), "take took takes") else None,
-    "bass": _by_company("bˈæs", "sea striped largemouth smallmouth caught grilled", "fishing"),
-    "minute": _by_company("maɪnˈuːt", "", "amount amounts detail details particles quantities traces"),
-    "content": lambda place: (
-        "kəntˈɛnt" if among(place.before, f"{_BE} feel felt quite perfectly seemed") else None
+    "use": lambda place: (
+        "jˈuːs" if among(place.near(-2), "put puts") else _by_company("jˈuːz", "to", "")(place)
     ),
+    "bow": lambda place: (
+        "bˈaʊ" if among(place.near(-2), "take took takes") else _by_company("bˈaʊ", "low port", "down")(place)
+    ),
+    "bass": _by_company("bˈæs", "sea striped largemouth smallmouth caught grilled", "fishing"),
+    "minute": _minute,
+    "content": _content,
 }

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import takewhile
 
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.text import numbers
@@ -16,6 +17,7 @@ _RULERS = """henry edward george william richard charles james john elizabeth ma
     gustav carl olaf harald christian margrethe isabella victor emmanuel constantine ramses ramesses
     thutmose ptolemy cleopatra darius mehmed suleiman rama abdullah robert david albert boniface julius"""
 _TITLES = "king queen pope emperor empress tsar czar prince princess pharaoh sultan kaiser duke"
+_AFTER_PRONOUN = "am have do don't can't think know mean guess hope want need see feel love like said went"
 _NUMBERINGS = {"no": "number", "nos": "numbers", "p": "page", "pp": "pages", "fig": "figure"} | {
     "figs": "figures", "vol": "volume", "ch": "chapter", "chap": "chapter", "№": "number", "#": "number",
 }  # fmt: skip
@@ -32,6 +34,10 @@ def roman(place: WordPlace) -> list[str] | None:
         return None
     ending = "'s" if match[3] == "'s" else ""
     certain = not match[1].isascii()
+    if place.text == "I" and among(place.after, _AFTER_PRONOUN):
+        return None
+    if among(place.after, "century dynasty") and letters.isupper() and number < 40:
+        return [numbers.ordinal(number)]
     if _follows_ruler(place) and number < 40 and letters.isupper() and (certain or _is_no_word(place)):
         return [f"the {numbers.ordinal(number)}{ending}"]
     if certain or _is_numbering(place, letters):
@@ -43,13 +49,15 @@ def roman(place: WordPlace) -> list[str] | None:
 def _follows_ruler(place: WordPlace) -> bool:
     if not place.before[:1].isupper() or among(place.before, _NUMBERED):
         return False
-    return among(place.before, _RULERS) or among(place.near(-2), f"{_TITLES} {_RULERS}")
+    heir = place.text in ("II", "III", "IV") and re.fullmatch(r"[A-Z]\.", place.near(-2))  # John D. Smith III
+    titled = among(place.before, _TITLES) or among(place.near(-2), f"{_TITLES} {_RULERS}")
+    return bool(heir) or titled or among(place.before, _RULERS)
 
 
 def _is_no_word(place: WordPlace) -> bool:
     """An I is the pronoun in "I told Henry I would", and a V an initial in "John V. Smith"."""
-    if len(place.text) == 2 and place.text[1] == ".":
-        return not place.after[:1].isupper()
+    if len(place.text.removesuffix(".")) == 1 and place.after[:1].isupper():
+        return False
     if place.text != "I" or not place.after or among(place.after, "of and is has"):
         return True
     earlier = place.near(-2)
@@ -73,6 +81,10 @@ def _is_numbering(place: WordPlace, letters: str) -> bool:
 def telephone(place: WordPlace) -> list[str] | None:
     """Groups of figures that are no range: 555-0123, 1-800-555-0199, or a postal code with a nought first."""
     text = place.text
+    if re.fullmatch(r"\+[0-9]{1,3}", text):  # +44 20 7946 0958
+        spaced = list(takewhile(re.compile("[0-9]{1,8}").fullmatch, map(place.near, range(1, 7))))
+        if len("".join(spaced)) > 6:
+            return [f"plus {numbers.digits(text[1:])}", *map(numbers.digits, spaced)]
     if re.fullmatch("[0-9]{3}", text) and place.position + 1 < len(place.tokens):  # (555) 555-0123
         following = place.tokens[place.position + 1].text
         if place.tokens[place.position].punctuation == "—" and re.fullmatch("[0-9]{3}-[0-9]{4}", following):

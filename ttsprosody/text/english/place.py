@@ -44,6 +44,10 @@ def word_class(text: str) -> WordClass | None:
     return classify(text, "en", stressed=True) if text else None
 
 
+def opens_noun_phrase(text: str) -> bool:
+    return word_class(text) in (WordClass.DETERMINER, WordClass.POSSESSIVE)
+
+
 def among(text: str, words: str) -> bool:
     """Whether it is one of those words, whatever its case."""
     return bool(text) and text.lower() in words.split()

@@ -7,7 +7,8 @@ _UNITS = """
     nm: nanometer; µm μm: micrometer; mm: millimeter; cm: centimeter; m: meter; km: kilometer;
     in ″: inch, inches; ft ′: foot, feet; yd yds: yard; mi: mile; ha: hectare;
     µg μg mcg: microgram; mg: milligram; g: gram; kg Kg kgs: kilogram; oz: ounce; lb lbs: pound;
-    ml mL: milliliter; cl: centiliter; dl dL: deciliter; l L: liter; gal: gallon; tsp: teaspoon;
+    ml mL: milliliter; cl: centiliter; dl dL: deciliter; l L: liter; gal: gallon;
+    floz: fluid ounce; tsp: teaspoon;
     tbsp: tablespoon; ns: nanosecond; µs μs: microsecond; ms: millisecond; s sec secs: second;
     min mins: minute; h hr hrs: hour; wk wks: week; mo: month; yr yrs: year;
     mph: mile per hour, miles per hour; kph kmh: kilometer per hour, kilometers per hour; kt kn: knot;
