@@ -123,3 +123,9 @@ def test_plain_english_imports_no_parser_and_no_tables_of_numbers():
     code = """import sys; from ttsprosody.text.reader import read_script; list(read_script('It was $5.'))
 print([name for name in ('markdown_it', 'babel', 'num2words', 'unicode_rbnf') if name in sys.modules])"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize(("first", "second"), [("a)", "b)"), ("I.", "II.")])
+def test_lettered_items_do_not_run_on(said, first, second):
+    sentences = said(f"{first} Wash all of the cups and plates\n{second} Dry all of the cups and plates")
+    assert f"plates | {second[:-1]}" in sentences

@@ -181,3 +181,24 @@ def test_no_word_is_dropped_without_a_warning(caplog, parts, language, markup):
     warned = "".join(re.findall(r"cannot read (.*) in '.*left out", caplog.text))
     lost = Counter(filter(str.isalnum, unicodedata.normalize("NFC", text))) - Counter(timed)
     assert set(lost) - {"ʼ"} <= set(warned)  # that one is an apostrophe
+
+
+def test_a_code_page_with_no_language_asks_for_one(tokens):
+    with pytest.raises(InputError, match="--language"):
+        tokens("Добрый день".encode("cp1251"))
+
+
+def test_the_afrikaans_article_may_be_one_character():
+    assert [phone.symbol for phone in say("Dis ŉ kat", language="af").utterance.words[1].phones] == ["ə"]
+
+
+def test_a_german_number_after_das_is_an_ordinal(said):
+    assert said("Das 3. Kind kam.", language="de") == "Das 3. Kind kam."
+
+
+@pytest.mark.parametrize(
+    ("language", "kind", "written", "words"),
+    [("de", "currency", "€1.50", "ein Euro 50"), ("ja", "ordinal", "21", "だい21")],
+)
+def test_say_as_gives_words_that_the_engine_reads_rightly(said, language, kind, written, words):
+    assert said(f'<say-as interpret-as="{kind}">{written}</say-as>', language=language) == words

@@ -48,7 +48,7 @@ def _refusals(function: F) -> F:
 def _number(flag: str, name: str, default: int, help: str) -> Callable[[F], F]:
     def integer(value: str) -> int:
         """Scripts pass `150.0`, which espeak-ng takes."""
-        return int(str(value).partition(".")[0])
+        return int(click.INT(str(value).partition(".")[0]))
 
     return click.option(flag, name, type=integer, default=default, metavar="N", help=help)
 

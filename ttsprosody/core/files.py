@@ -34,7 +34,7 @@ def read_text(path: PathLike) -> str:
     return decode(read_bytes(path), str(path))
 
 
-def decode(data: bytes, source: str, declared: str | None = None) -> str:
+def decode(data: bytes, source: str, declared: str | None = None, cure: str = "save it as UTF-8") -> str:
     """Text with `\\n` line ends, by its byte-order mark, else as declared, else UTF-8 or Windows-1252."""
     if re.match(rb"(?s)RIFF....WAVE|fLaC[\0\x80]|OggS\0", data):
         raise InputError(f"{source}: this is a sound file; give a text file")
@@ -45,7 +45,7 @@ def decode(data: bytes, source: str, declared: str | None = None) -> str:
         raise InputError(f"{source}:1: unknown encoding {encoding!r}; save it as UTF-8") from error
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{source}:{line}: this is not {encoding} text; save it as UTF-8") from error
+        raise InputError(f"{source}:{line}: this is not {encoding} text; {cure}") from error
     if "\0" in text:
         raise InputError(f"{source}: this is a binary file; give a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -35,6 +35,8 @@ def ordinal(number: int, language: str, ending: str = "", gender: str = "") -> s
     ('troisième', 'третья', 'trzeci')
     """
     base = base_language(language)
+    if base == "ja":  # CLDR spells it in kanji, which eSpeak cannot read
+        return f"だい{number}"
     gender = next((name for name, shown in _GENDERS.items() if re.fullmatch(shown, ending)), gender)
     if base == "de" and ending[-1:] in ("n", "r", "s", "m"):
         gender = ending[-1]
@@ -72,7 +74,8 @@ def money(amount: Decimal, code: str, language: str) -> str | None:
     if not (locale := _locale(language)):
         return None
     whole, hundredths = divmod(round(abs(amount) * 100), 100)
-    return f"{'-' * (amount < 0)}{whole} {get_currency_name(code, whole, locale)} {hundredths or ''}"
+    count = _FRACTIONS[locale.language][0] if amount // 1 == 1 and locale.language in _FRACTIONS else whole
+    return f"{'-' * (amount < 0)}{count} {get_currency_name(code, whole, locale)} {hundredths or ''}"
 
 
 def measure(amount: Decimal, unit: str, language: str) -> str | None:

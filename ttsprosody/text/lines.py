@@ -12,7 +12,7 @@ _BLANK_LINE = re.compile(r"(?>\r\n?|\n)[^\S\r\n]*+[\r\n]|[\f\u2029]")
 _LINE = re.compile(r"[^\r\n]+")
 _BLOCK = re.compile(r".{1,4000}(?:\Z|(?<![-\r])\s)|.{1,4000}", re.DOTALL)
 _WRAPPED_HYPHEN = re.compile(r"(?<=[^\W\d])-\r?\n[ \t]*(?=\w)")
-_ITEM = re.compile(r"[•◦▪‣●■*+-]\s|\d{1,2}[.)]\s+[^\sa-z]")
+_ITEM = re.compile(r"[•◦▪‣●■*+-]\s|(?:\d{1,2}|[IVX]{1,4})[.)]\s+[^\sa-z]|\(?[a-h]\)\s")
 _LINE_ENDS = 100  # characters at each end of a line are enough to judge it
 _ITEM_WORDS = 5
 _UNWRAPPED = 0.6  # of a neighbour's length: a line this short was not ended by the margin
@@ -87,7 +87,7 @@ def _leans(line: str, language: str) -> bool:
 
 def _ends(line: str, after: str, width: int, language: str) -> bool:
     if _ITEM.match(after):
-        return not after[0].isdigit() or not _leans(line, language)
+        return after[1].isspace() or not _leans(line, language)  # a bullet, or a number after a whole line
     if _leans(line, language) or line[-1] in ".?!…\"”'’" or not after[0].isupper():
         return False
     first = after.split()[0]

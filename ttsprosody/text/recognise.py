@@ -52,4 +52,6 @@ def decode_document(data: bytes, source: str, language: str = "en") -> str:
         from ttsprosody.text.code_pages import code_page
 
         declared = code_page(data, language)
+        if not declared:
+            return decode(data, source, cure="save it as UTF-8, or name its --language")
     return decode(data, source, declared)

@@ -20,7 +20,7 @@ def readable(text: str, espeak: Session) -> str:
     if text.isascii():
         return text
     text = re.sub(_STYLED, lambda letter: unicodedata.normalize("NFKC", letter[0]), text)
-    text, points = re.subn(_HEBREW_POINTS, "", text)
+    text, points = re.subn(_HEBREW_POINTS, "", text.replace("ŉ", "'n"))
     if points:
         log.warning("eSpeak cannot read Hebrew vowel points; it guesses the vowels from the letters alone")
     return "".join(c if c.isascii() else _letter(c, text, espeak) for c in text)
