@@ -94,6 +94,7 @@ def test_written_english_is_said_as_a_person_says_it(spoken, tokens, written, wo
         "after WWII, WWI and the ER, 1832 of them",
         "in HTML, JSON, YAML or US, ASCII",
         "The Sun 5 times in rooms 101 200 300",
+        "Taylor, P. 12 more",
         "COVID-19, v1.2.3, 192.168.0.1, 007",
     ],
 )

@@ -99,5 +99,7 @@ def telephone(place: WordPlace) -> list[str] | None:
 def numbered(place: WordPlace) -> list[str] | None:
     if match := re.fullmatch("[#№]([0-9]{1,6})", place.text):
         return [f"number {numbers.cardinal(int(match[1]))}"]
+    if place.text == "P.":  # an initial: "Taylor, P. 1995"
+        return None
     name = _NUMBERINGS.get(place.text.lower().removesuffix("."))
     return [name] if name and not place.text[-1].isalpha() and place.after[:1].isdigit() else None
