@@ -26,6 +26,7 @@ from ttsprosody.training.corpus import read_corpus
 MODEL = "openai/whisper-base"
 RATE = 16000
 WINDOW = 30 * RATE  # all that Whisper hears at once
+LEAD = RATE // 2  # of silence; Whisper often misses a word that starts at the first sample, as eSpeak's do
 BATCH = 16
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ttsprosody-benchmarks", "heard")
 
@@ -84,7 +85,7 @@ def _recognise(clips, model, language):
 
 def transcripts(sounds, model=MODEL, language="en"):
     """What Whisper hears, greedily, in each (samples, rate) of up to 30 seconds."""
-    clips = [resample(samples, rate, RATE).astype(np.float32) for samples, rate in sounds]
+    clips = [np.pad(resample(samples, rate, RATE), (LEAD, 0)).astype(np.float32) for samples, rate in sounds]
     if max(map(len, clips)) > WINDOW:
         sys.exit("a sound lasts more than 30 seconds; choose shorter sentences, or a smaller --pack")
     paths = [CACHE / hashlib.sha256(f"{model} {language}".encode() + pcm(c)).hexdigest() for c in clips]
