@@ -18,6 +18,7 @@ from ttsprosody.dropin.speechd.configuration import Configuration, read_configur
 from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.dropin.speechd.performing import SERVER_MARK, Cue, perform
 from ttsprosody.engines.espeak.library import RATE
+from ttsprosody.engines.trust import trusting_only
 
 # Speech Dispatcher 0.11 hangs if a message is stopped while it is still tidying up after the stop before.
 SHORTEST_TURN = 0.025  # seconds
@@ -107,7 +108,8 @@ class Module:
     def _speak(self) -> None:
         while turn := self._turns.get():
             try:
-                self._play(turn)
+                with trusting_only():  # a download would hold up all speech
+                    self._play(turn)
             except Exception as error:  # whoever depends on speech cannot restart it
                 log.warning(f"a message was cut short: {error}", exc_info=not isinstance(error, InputError))
             self._end(turn, "704 PAUSE" if turn.pausing else "702 END")
