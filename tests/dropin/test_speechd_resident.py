@@ -19,6 +19,7 @@ from ttsprosody.dropin.speechd import protocol
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
 from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.dropin.speechd.performing import perform
+from ttsprosody.engines.piper import voices as piper_voices
 
 LONG = "We were away a year ago, and nobody in the whole of the town knew where we were"
 NEUTRAL = {
@@ -150,6 +151,10 @@ def test_characters_keys_and_icons_are_heard(client, command):
         ("CHAR", "a", {}, "eɪ"),
         ("CHAR", ",", {}, "kɒmə"),
         ("CHAR", "space", {}, "speɪs"),
+        ("CHAR", "\t", {}, "tab"),
+        ("CHAR", "🐈", {}, "kat"),
+        ("CHAR", "❤", {}, "ɹɛd hɑːt"),
+        ("CHAR", "✓", {}, "sɪmbəl tuː sɛvən wɒn θɹiː"),
         ("CHAR", "A", {"cap_let_recogn": "spell"}, "kapətəl eɪ"),
         ("CHAR", "w", {"language": "de-AT"}, "veː"),
         ("KEY", "shift_a", {}, "ʃɪft eɪ"),
@@ -233,6 +238,19 @@ def test_a_fault_of_ours_ends_only_its_message(monkeypatch):
         .decode()
         .endswith("700-.2\ufffd\n700 INDEX MARK\n702 END\n300 ERR UNKNOWN COMMAND\n210 OK QUIT\n")
     )
+
+
+@pytest.mark.parametrize("name", [b"en_US-nobody-low", b"a.onnx"])
+def test_a_message_fetches_no_voice_and_opens_none_by_its_path(monkeypatch, name):
+    def commands():
+        yield from [b"SPEAK\n", b'<speak><voice name="%b">Hello</voice></speak>\n' % name, b".\n"]
+        wait_until(lambda: replies.getvalue().endswith(b"702 END\n"))
+
+    opened = []
+    monkeypatch.setattr(piper_voices, "_fetched", opened.append)
+    monkeypatch.setattr(piper_voices, "_at_path", opened.append)
+    protocol.Module(commands(), replies := io.BytesIO(), None).run()
+    assert opened == [] and b"705 AUDIO" in replies.getvalue()
 
 
 def test_a_stop_is_answered_once_and_not_before_the_server_is_ready():

@@ -1,12 +1,13 @@
 """A client's message and settings, in the terms of the eSpeak drop-in."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape, unescape
 from typing import Self
 
-from ttsprosody.dropin import capitals
+from ttsprosody.dropin import capitals, naming
 from ttsprosody.dropin.controls import SLOWEST, SPEED, Controls
 from ttsprosody.dropin.reading import Input
 from ttsprosody.dropin.speechd import voices
@@ -54,9 +55,9 @@ class Message:
     @property
     def markup(self) -> str:
         if self.kind == "CHAR":
-            return _character(self.text)
+            return _character(self.text, self.voice)
         if self.kind == "KEY":
-            return " ".join(map(_key, re.split(r"(?<=[^_])_(?=.)", self.text)))
+            return " ".join(_key(key, self.voice) for key in re.split(r"(?<=[^_])_(?=.)", self.text))
         if self.kind == "SOUND_ICON":
             return _as_text(re.sub("[-_]", " ", self.text))
         if self.spelled:
@@ -70,18 +71,21 @@ class Message:
         return " ".join(part if i % 2 else _as_text(unescape(part)) for i, part in enumerate(parts) if part)
 
 
-def _character(name: str) -> str:
+def _character(name: str, voice: str) -> str:
+    is_symbol = len(name) == 1 and not name.isascii() and unicodedata.category(name).startswith("S")
+    if is_symbol and naming.spoken(name, voice):  # spelled, "red heart" would be "red red"
+        return name
     return _spelled(" " if name == "space" else name)
 
 
 def _spelled(text: str) -> str:
-    return f'<say-as interpret-as="tts:char">{"".join(f"&#{ord(c)};" for c in text)}</say-as>'
+    return f'<say-as interpret-as="tts:char">{"".join(f"&#x{ord(c):02x};" for c in text)}</say-as>'
 
 
-def _key(name: str) -> str:
+def _key(name: str, voice: str) -> str:
     """A character, or a name such as `shift`, `kp-enter`, `kp--` or `double-quote`."""
     words = re.split(r"(?<=\w)-(?=.)", name, maxsplit=1)
-    return " ".join(_character(w) if len(w) == 1 else _as_text(_KEYS.get(w, w)) for w in words)
+    return " ".join(_character(w, voice) if len(w) == 1 else _as_text(_KEYS.get(w, w)) for w in words)
 
 
 def _as_text(text: str) -> str:
