@@ -37,6 +37,15 @@ def test_little_speech_adapts_the_shipped_voice_and_carries_its_notice(built):
     assert ttsprosody.say("Is it raining?", voice=voice).duration > 0.5
 
 
+def test_a_format_1_voice_of_another_language_can_be_adapted_with_three_sentences(tmp_path):
+    corpus = plain_corpus(tmp_path / "c", 3, utts=True)
+    voice = ttsprosody.build(
+        corpus, tmp_path / "v", start_from="nsh", models=["boosted"], options={"networks": 1}, jobs=1
+    )
+    assert voice.speaks("en") and voice.info.adapted_from == "nsh" and not voice.info.follows_context
+    assert ttsprosody.evaluate(corpus, voice=voice, jobs=1)["boosted"].r > 0.7
+
+
 def test_a_voice_from_nothing_inherits_no_notice(built):
     assert not built["none"].info.adapted_from and not (built["none"].folder / "NOTICE-INHERITED").exists()
 

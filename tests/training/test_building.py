@@ -70,7 +70,8 @@ def test_a_few_are_held_back(size, keep, held):
 
 def test_a_small_corpus_gets_the_models_that_it_allows(corpus, tmp_path, caplog):
     voice = build(corpus, tmp_path / "v", jobs=1, with_audio=True)
-    assert voice.info.models == [name for name in MODELS if model_class(name).least_sentences <= 4]
+    # Too few to train boosted, but enough to adapt it.
+    assert voice.info.models == ["boosted", *(n for n in MODELS if model_class(n).least_sentences <= 4)]
     assert "the stochastic model is left out: it needs" in caplog.text
     assert (voice.info.provenance["scores"], (voice.folder / "rhythm.npz").exists()) == ({}, True)
     assert np.abs(say("The same.", voice=voice, engine="units").samples).max() > 0.05
@@ -79,13 +80,15 @@ def test_a_small_corpus_gets_the_models_that_it_allows(corpus, tmp_path, caplog)
     (voice.folder / "takes").mkdir()
     build(corpus, voice.folder, models=["line"], jobs=1)
     left = {path.name for path in voice.folder.iterdir()}
-    assert left == {"voice.json", "line.npz", "rhythm.npz", "NOTICE", "mine.npz", "takes"}
+    inherited = {"words.npz", "questions.npz", "NOTICE-INHERITED"}
+    assert left == inherited | {"voice.json", "line.npz", "rhythm.npz", "NOTICE", "mine.npz", "takes"}
 
 
 @pytest.mark.parametrize(
     ("choices", "message"),
     [
         ({"models": ["stochastic"]}, r"needs at least \d+ usable sentences and has 4"),
+        ({"models": ["boosted"], "start_from": "none"}, "needs at least 10 usable sentences and has 4"),
         ({"models": ["lime"]}, "unknown model"),
         ({"options": {"colour": 1}}, "colour"),
         ({"with_audio": True}, "needs the chatr model"),

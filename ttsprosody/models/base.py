@@ -88,6 +88,7 @@ class Model(Stored, ABC):
     Training: ClassVar[type[Any]] = NoOptions  # likewise when building
     guides: ClassVar[tuple[str, ...]] = ()  # the first of these models that the voice has makes the guide
     least_sentences: ClassVar[int] = 1
+    least_to_adapt: ClassVar[int | None] = None  # if `adapted` can do with fewer
 
     @classmethod
     @abstractmethod

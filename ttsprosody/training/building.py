@@ -1,6 +1,6 @@
 """Build a voice from a corpus."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -60,7 +60,7 @@ def build(
     if transcribe:
         transcribe_missing(corpus, ids, str(transcribe), language, jobs=jobs, progress=progress)
     recordings = read_corpus(corpus, ids)
-    _require_enough(required, most_sentences(recordings))
+    _require_enough({name: _fewest(name, start_from) for name in required}, most_sentences(recordings))
     licence = read_text(notice) if notice else read_notice(corpus)
 
     with (
@@ -69,12 +69,12 @@ def build(
     ):
         language = choose_language(recordings, language, workers)
         measured = measure(recordings, language, workers)
-        _require_enough(required, len(measured.examples))
-        trainings = _affordable(trainings, len(measured.examples))
-        needed = max(model_class(name).least_sentences for name in trainings)
-        examples, held_back = hold_back(measured.examples, keep=needed)
+        inheritance = Inheritance.choose(start_from, measured.examples, language)
+        needs = {name: inheritance.least_sentences(name) for name in trainings}
+        _require_enough({name: needs[name] for name in required}, len(measured.examples))
+        trainings = {name: trainings[name] for name in _affordable(needs, len(measured.examples))}
+        examples, held_back = hold_back(measured.examples, keep=max(needs[name] for name in trainings))
 
-        inheritance = Inheritance.choose(start_from, examples, language)
         info, parts = train_voice(Path(output).resolve().name, examples, trainings, inheritance, workers)
         info = replace(info, licence="see NOTICE" if licence else "that of the recordings")
         origins = [measured.origins[example.name] for example in examples]
@@ -116,17 +116,22 @@ def _trainings(names: Sequence[str], options: Settings) -> dict[str, Any]:
     return {name: pick_options(kinds[name], options) for name in MODELS if name in kinds}
 
 
-def _require_enough(names: Sequence[str], found: int) -> None:
-    for name in names:
-        require_sentences(name, model_class(name).least_sentences, found)
+def _fewest(model: str, start_from: PathLike | None) -> int:
+    """Sentences that could be enough, before it is known whether the model will be adapted."""
+    kind = model_class(model)
+    return kind.least_to_adapt if kind.least_to_adapt and start_from != NOTHING else kind.least_sentences
 
 
-def _affordable(trainings: dict[str, Any], found: int) -> dict[str, Any]:
-    needs = {name: model_class(name).least_sentences for name in trainings}
+def _require_enough(needs: Mapping[str, int], found: int) -> None:
+    for name, needed in needs.items():
+        require_sentences(name, needed, found)
+
+
+def _affordable(needs: Mapping[str, int], found: int) -> list[str]:
     for name, needed in needs.items():
         if found < needed:
             log.warning(f"the {name} model is left out: it needs {needed} usable sentences and has {found}")
-    return {name: training for name, training in trainings.items() if found >= needs[name]}
+    return [name for name, needed in needs.items() if found >= needed]
 
 
 def _scores(voice: Voice, examples: Sequence[Example]) -> dict[str, dict[str, float]]:

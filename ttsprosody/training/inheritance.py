@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ttsprosody.core.files import PathLike, read_text
+from ttsprosody.models import MODELS
 from ttsprosody.models.base import Example
 from ttsprosody.models.questions import QuestionLine
 from ttsprosody.models.words.model import WordPredictor
@@ -58,6 +59,10 @@ class Inheritance:
         paths = [self.source.file(name) for name in ("NOTICE", INHERITED_NOTICE)]
         heading = f"This voice {taken} the voice {self.source.info.name}, whose notice follows.\n"
         return "\n".join([heading, *(read_text(path) for path in paths if path.is_file())])
+
+    def least_sentences(self, model: str) -> int:
+        adapted = self.start and model in self.start.info.models
+        return (MODELS[model].least_to_adapt if adapted else None) or MODELS[model].least_sentences
 
     def applied_to(self, info: VoiceInfo) -> VoiceInfo:
         if not self.start:

@@ -48,7 +48,7 @@ class BoostedTraining:
 @dataclass(frozen=True, eq=False)
 class Boosted(Model):
     Training = BoostedTraining
-    least_sentences = 10
+    least_sentences, least_to_adapt = 10, 1
 
     forest: Forest
     networks: list[network.Weights]
