@@ -5,12 +5,14 @@ import shutil
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from making import utterance_of
 from measuring import share_in_tune
 from needs import ROOT
 
 import ttsprosody
 from ttsprosody import InputError, say
+from ttsprosody.cli.voices import command
 from ttsprosody.models import MODELS
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.intonation import intone
@@ -94,3 +96,8 @@ def test_a_pickle_or_a_truncated_part_is_refused(copy):
     for model in ("line", "boosted"):
         with pytest.raises(InputError, match=f"{model}.npz: missing or damaged"):
             say("Hello", voice=copy, model=model)
+
+
+def test_the_list_of_voices_keeps_its_columns_apart():
+    rows = [line.split()[:2] for line in CliRunner().invoke(command).output.splitlines()[1:]]
+    assert rows == [[voice.info.name, voice.info.language] for voice in VOICES]

@@ -6,9 +6,9 @@ def command() -> None:
     """List the shipped voices and their models."""
     from ttsprosody.voice.store import voices
 
-    click.echo(f"{'voice':<8}{'language':<10}{'median':<9}models (the default first)")
+    click.echo(f"{'voice':<12}{'language':<10}{'median':<9}models (the default first)")
     for voice in voices():
         models = dict.fromkeys([voice.default_model, *voice.info.models])
         click.echo(
-            f"{voice.info.name:<8}{voice.info.language:<10}{voice.info.median:<4.0f}Hz   {', '.join(models)}"
+            f"{voice.info.name:<12}{voice.info.language:<10}{voice.info.median:<4.0f}Hz   {', '.join(models)}"
         )
