@@ -12,6 +12,10 @@ import ttsprosody
 from ttsprosody.formats import helsinki
 from ttsprosody.models.words import phrasing
 from ttsprosody.models.words.inputs import WrittenWord
+from ttsprosody.synthesis.breaths import with_breaths
+from ttsprosody.synthesis.config import SynthesisConfig
+from ttsprosody.synthesis.narrators import Narrators
+from ttsprosody.synthesis.passages import passages
 
 VOICE = ttsprosody.voices()[0]
 PREDICTOR = VOICE.word_predictor("en")
@@ -56,6 +60,12 @@ def test_the_engines_pitch_can_be_plotted_where_a_breath_changes_the_phones():
     speech = ttsprosody.say(text, engine_contour=True)
     assert len(speech.phones) != len(ttsprosody.say(text, rhythm="engine").phones)
     assert speech.engine_contour.times[-1] == pytest.approx(speech.words[-1].end, abs=0.05)
+
+
+def test_an_engine_is_shown_a_breath_as_a_plain_comma():
+    config = SynthesisConfig()
+    (passage,) = passages(ttsprosody.Synthesiser().read(LONG + "."))
+    assert {t.punctuation for t in with_breaths(passage, Narrators(config), config).tokens} == {"", ",", "."}
 
 
 def test_a_break_of_no_strength_forbids_a_breath():

@@ -17,12 +17,11 @@ from ttsprosody.linguistics.wh_questions import asks_wh
 
 PHRASE_PAUSE: Seconds = 0.1  # a silence this long ends a phrase even with no punctuation
 SHORTEST_PHONE: Seconds = 0.002
-BREATH = "‖"  # the punctuation of a predicted pause, which only the engine is shown
 
 _PUNCTUATION = {
     Boundary.SENTENCE: ".?!…。？！؟।",
     Boundary.MAJOR: ";:—–-()；：",
-    Boundary.MINOR: BREATH + ",，、،",
+    Boundary.MINOR: ",，、،",
 }
 
 

@@ -1,9 +1,8 @@
-"""Mark where the voice would pause, before the engine speaks, so that it ends the words there cleanly."""
+"""Put a comma where the voice would pause, so that the engine ends the words there cleanly."""
 
 from dataclasses import replace
 
 from ttsprosody.core.script import Break, Sentence, Token
-from ttsprosody.linguistics.structure import BREATH
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.words.inputs import WrittenWord
 from ttsprosody.models.words.phrasing import find_breaths
@@ -26,12 +25,11 @@ def with_breaths(passage: Passage, narrators: Narrators, config: SynthesisConfig
     return replace(passage, sentences=tuple(_breathing(s, narrators, config) for s in passage.sentences))
 
 
-def without_breath_marks(utterance: Utterance) -> Utterance:
+def without_breath_marks(utterance: Utterance, written: Passage, breathing: Passage) -> Utterance:
     """The phrases stay. A model is to see a pause with no punctuation, as it did in its recordings."""
+    marked = {i for i, (a, b) in enumerate(zip(written.tokens, breathing.tokens, strict=True)) if a is not b}
     return utterance.with_words(
-        replace(word, punctuation=word.punctuation.replace(BREATH, ""))
-        if BREATH in word.punctuation
-        else word
+        replace(word, punctuation=word.punctuation.removeprefix(",")) if word.token in marked else word
         for word in utterance.words
     )
 
@@ -52,5 +50,5 @@ def _breathing(sentence: Sentence, narrators: Narrators, config: SynthesisConfig
     ]
     words = [WrittenWord(token.text, token.punctuation) for token in sentence.tokens]
     for n in find_breaths(words, predictor, forbidden):
-        items[places[n]] = replace(sentence.tokens[n], punctuation=BREATH)
+        items[places[n]] = replace(sentence.tokens[n], punctuation=",")
     return replace(sentence, items=tuple(items))

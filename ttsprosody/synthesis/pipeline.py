@@ -40,11 +40,12 @@ def synthesise(
     clips = _read_clips(passage, rate)
 
     # 1. Engine: the words, their phones and their sound, in the phrases that the voice would make.
-    takes = speak(with_breaths(passage, narrators, config), narrators, seed=config.seed)
+    breathing = with_breaths(passage, narrators, config)
+    takes = speak(breathing, narrators, seed=config.seed)
     voice = takes.narrator.voice
 
     # 2. Utterance: those words in their context and the voice's rhythm, then laid out as the markup asks.
-    utterance = passage.like or _utterance(takes, passage, config)
+    utterance = passage.like or _utterance(takes, passage, breathing, config)
     timeline = _timeline(passage, utterance, clips, rate)
     final = timeline.utterance
 
@@ -79,11 +80,11 @@ def _read_clips(passage: Passage, rate: int) -> dict[Path, Floats]:
     }
 
 
-def _utterance(takes: Takes, passage: Passage, config: SynthesisConfig) -> Utterance:
+def _utterance(takes: Takes, passage: Passage, breathing: Passage, config: SynthesisConfig) -> Utterance:
     voice = takes.narrator.voice
     emphasised = {i for i, token in enumerate(passage.tokens) if token.style.emphasis}
-    utterance = replace(without_breath_marks(takes.utterance), discourse=passage.discourse)
-    utterance = voice.interpret(utterance, emphasised)
+    utterance = without_breath_marks(takes.utterance, passage, breathing)
+    utterance = voice.interpret(replace(utterance, discourse=passage.discourse), emphasised)
     keeps_timing = not config.rhythm and (passage.said or is_mixed(takes))
     if keeps_timing or not utterance.words or not in_voice_rhythm(takes.narrator, config):
         return utterance
