@@ -51,3 +51,12 @@ def test_excerpts_are_those_of_the_whole(tone, places):
         patch.setattr(sound, "BLOCK", 3000)
         for (start, end), (samples, _) in zip(spans, sound.read_excerpts(tone, spans), strict=True):
             assert np.array_equal(samples, whole[round(start * rate) : round(end * rate)])
+
+
+def test_an_mp3_is_the_same_in_blocks_as_whole(tmp_path, monkeypatch, capfd):
+    bursts = np.random.default_rng(0).normal(0, 0.1, 64000) * (np.arange(64000) % 5000 < 1000)
+    soundfile.write(tmp_path / "a.mp3", bursts, 16000)
+    monkeypatch.setattr(sound, "BLOCK", 1000)
+    samples, _ = sound.read_sound(tmp_path / "a.mp3")
+    assert not capfd.readouterr().err
+    assert np.allclose(samples, soundfile.read(tmp_path / "a.mp3")[0], atol=1e-5)

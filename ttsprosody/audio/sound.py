@@ -22,6 +22,12 @@ SOUND_SUFFIXES = (*_THROUGH_FFMPEG, ".mp3", ".opus", ".ogg", ".au", ".aif", ".ai
 BLOCK = 1 << 18  # frames read at a time
 
 
+class _ForwardSound(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """Or soundfile seeks after each block, and the MP3 decoder loses bits and prints errors."""
+        return False
+
+
 def read_channels(path: PathLike) -> tuple[Floats, int]:
     """Samples of shape (frames, channels), and their rate."""
     with open_sound(path) as (blocks, rate):
@@ -46,7 +52,7 @@ def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
             head = stack.enter_context(file).read(8)
             file.seek(0)
             source = stack.enter_context(_decoded(path)) if _needs_ffmpeg(head) else file
-            sound = stack.enter_context(soundfile.SoundFile(source, closefd=False))
+            sound = stack.enter_context(_ForwardSound(source, closefd=False))
             yield blocks(sound), sound.samplerate
     except PermissionError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
