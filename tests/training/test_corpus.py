@@ -122,3 +122,24 @@ def test_sessions_may_reuse_names(tmp_path):
         f"{day}/metadata.csv": f"1|Day {day}" for day in "ab"
     }
     assert texts(corpus_of(tmp_path, files)) == {"a/wavs/1": "Day a", "b/wavs/1": "Day b"}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0:00\nWe left\n0:02\nat 10:30.\n",  # copied from a video's page
+        "0:00:00.500,0:00:02.000\r\nWe left\r\n\r\n0:00:02.000,0:00:04.000\r\nat 10:30.\r\n",  # SubViewer
+        "[00:00.000 --> 00:02.000]  We left\n[00:02.000 --> 00:04.000]  at 10:30.\n",  # Whisper's terminal
+        "[00:00:00.000 --> 00:00:04.000]  We left at 10:30.",
+        "[00:00.50]We left\n[01:02.00]at 10:30.",
+        "(00:00) We left\n\n(1:00:02) at 10:30.",
+        "00:00 - 00:02\tWe left\n00:02 - 00:04\tat 10:30.",
+    ],
+)
+def test_the_times_of_a_transcript_are_not_read_out(tmp_path, content):
+    assert texts(corpus_of(tmp_path, {"a.wav": b"", "a.txt": content})) == {"a": "We left at 10:30."}
+
+
+@pytest.mark.parametrize("content", ["09:30 is early.\n10:30 is late.", "0:30 is the score."])
+def test_times_that_are_spoken_stay(tmp_path, content):
+    assert texts(corpus_of(tmp_path, {"a.wav": b"", "a.txt": content})) == {"a": clean(content)}

@@ -16,7 +16,7 @@ from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.text.languages import guess_language
 from ttsprosody.text.reader import read_script
 from ttsprosody.training.corpus import DEFAULT_RECOGNISER, TEXTS, Recording
-from ttsprosody.training.transcripts import clean
+from ttsprosody.training.transcripts import clean, without_times
 
 LANGUAGE_SAMPLE = 40  # recordings
 PLENTY = 200  # recordings; more than any model needs
@@ -73,6 +73,8 @@ def _prose(content: str, source: str) -> str:
     """A text or subtitles as paragraphs. These are kept because a heading ends with no full stop."""
     if subtitles.is_subtitles(content):
         content = subtitles.spoken_text(content, source)
+    else:
+        content = without_times(content)
     return "\n\n".join(filter(None, map(clean, re.split(r"\n\s*\n", content))))
 
 

@@ -14,12 +14,27 @@ from ttsprosody.core.files import PathLike, read_text
 _PROMPT = re.compile(r'\(\s*(\S+)\s+["“](.*)["”]\s*\)')
 _BROKEN_CELL = re.compile(r'([|\t;,]"[^"|\n]+)\n([^"|\t\n]*"(?:[|\t;,]|$))', re.MULTILINE)
 _STRESS_MARK = re.compile(r"\+(?=[аеёиоуыэюяіїє])", re.IGNORECASE)
+_TIME = r"\d+(?::\d\d){1,2}(?:[.,]\d+)?"
+_STAMP = re.compile(rf"(?:\A|\n)\s*[\[(]?({_TIME})(?: *(?:-->|[,–-]) *{_TIME})?(?:[\])]|(?!\S))")
 _HEADINGS = {"id", "ids", "name", "file", "filename", "file_name", "audio", "path", "recording", "utterance"}
 
 
 def clean(text: str) -> str:
     """On one line, and without the plus by which festvox-ru marks a stressed vowel."""
     return " ".join(_STRESS_MARK.sub("", normalize("NFC", text)).split())
+
+
+def without_times(text: str) -> str:
+    r"""Video sites and recognisers begin lines with times. Unlike times of day, those start from 0.
+
+    >>> without_times("0:01\nWho is\n0:03\nthere?").split()
+    ['Who', 'is', 'there?']
+    """
+    times = _STAMP.findall(text)
+    if not (times and re.match("0+:", times[0])) or (len(times) == 1 and "." not in times[0]):
+        return text
+    # A blank line before a time does not end a sentence.
+    return " ".join(part.strip() for part in _STAMP.split(text)[::2])
 
 
 def find_name(written: str, names: Collection[str]) -> str | None:
