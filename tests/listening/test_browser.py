@@ -5,7 +5,7 @@ import json
 import os
 import re
 import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, HTTPServer, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import ProxyHandler, build_opener
@@ -63,6 +63,19 @@ def page(tmp_path, request):
         yield Page(driver, request.node.name[:24])
 
 
+def answer_in_the_servers_place(port):
+    """Once, as a tunnel does while the server behind it is down."""
+
+    class Tunnel(BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            self.send_error(404)
+
+    with HTTPServer(("127.0.0.1", port), Tunnel) as tunnel:
+        tunnel.timeout = 30
+        tunnel.handle_request()
+
+
 def test_by_keyboard_through_a_reload_and_a_crash(folder_study, serve, page):
     made = folder_study("practice = 1\ntraps = 1", sentences=2)
     process, url = serve(made)
@@ -98,6 +111,7 @@ def test_by_keyboard_through_a_reload_and_a_crash(folder_study, serve, page):
         if trial == 3:
             page.wait("#problem", "not answering")
             page.check("offline")
+            answer_in_the_servers_place(urlsplit(url).port)
             serve(made, urlsplit(url).port)
     code = page.wait("#code", "-").text
     page.check("done")

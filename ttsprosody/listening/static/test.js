@@ -19,7 +19,9 @@ async function ask(path, body) {
     try {
       // The query holds the listener's id, if the study has ids.
       const response = await fetch(path + location.search, body && post);
-      if (response.status < 500) {
+      // A proxy, a tunnel or a hotel's network may answer in the server's place, with a page of its own.
+      const ours = /^(application\/json|audio\/)/.test(response.headers.get("Content-Type"));
+      if (ours && response.status < 500) {
         const content = await response.blob();
         one("#problem").textContent = "";
         if (response.ok || response.status === 409) return content;
