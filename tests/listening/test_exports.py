@@ -37,6 +37,8 @@ def test_webmushra_plays_the_right_sounds_in_both_ears(folder_study, tmp_path, s
     key, heard = {row["trial_id"]: row for row in rows(out / "webmushra/key.csv")}, set()
     for text, config in configs(out):
         assert "newsys" not in text
+        consent = config["pages"][0]["content"]
+        assert "cookie" not in consent and "the id that you give" in consent
         assert soundfile.info(out / "webmushra" / config["pages"][1]["stimulus"]).channels == 2
         for page in config["pages"][2][1:]:
             row, (file,) = key[page["id"]], page["stimuli"].values()

@@ -19,6 +19,7 @@ _CONSENT = (
 )
 _BY_COOKIE = "Your name and network address are not. One cookie keeps your place in the test."
 _BY_ID = "So is the id in your link, which keeps your place in the test. Your network address is not."
+_IN_WEBMUSHRA = "So is the id that you give at the end."
 
 _AS_WRITTEN = {
     "headphone_check": bool,
@@ -72,6 +73,12 @@ def read_design(table: Mapping[str, Any], systems: list[str], home: Path) -> Des
         words=_words(table.get("words", {}), scale, home),
         **{key: table[key] for key in _AS_WRITTEN if key in table},
     )
+
+
+def webmushra_consent(design: Design) -> str:
+    """What our own text says of cookies, links and addresses is true only of our server."""
+    ours = design.consent in (_CONSENT + _BY_COOKIE, _CONSENT + _BY_ID)
+    return _CONSENT + _IN_WEBMUSHRA if ours else design.consent
 
 
 def _check_recruiting(table: Mapping[str, Any]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ttsprosody.audio.sound import read_sound, wav_bytes
 from ttsprosody.core.files import make_folder
+from ttsprosody.listening.designing import webmushra_consent
 from ttsprosody.listening.plan import scored_trials
 from ttsprosody.listening.study import STIMULI, Study
 from ttsprosody.listening.tables import TEMPLATES, csv_text
@@ -38,6 +39,7 @@ def write_webmushra(folder: Path, study: Study) -> None:
         config = TEMPLATES.get_template("webmushra.yaml").render(
             name=f"{name}-{half}",
             design=design,
+            consent=webmushra_consent(design),
             words=completed(design.words, design.scale),
             pages=sorted(pages, key=lambda page: page["id"]),
             text=_text,

@@ -8,7 +8,7 @@ pages:
   - type: generic
     id: welcome
     name: {{ markup(words.welcome) }}
-    content: {{ markup((design.consent ~ "\n\n" ~ design.instructions | trim)) }}
+    content: {{ markup((consent ~ "\n\n" ~ design.instructions | trim)) }}
   - type: volume
     id: volume
     name: {{ markup(words.volume) }}
