@@ -2,7 +2,8 @@ from collections import Counter
 
 import pytest
 
-from ttsprosody.listening.plan import plan
+from ttsprosody.listening.plan import minutes, plan
+from ttsprosody.listening.study import Stimulus
 
 
 def scored(study, slot):
@@ -53,3 +54,9 @@ def test_the_seed_and_the_slot_decide_the_order(paper_study):
 def test_a_baseline_meets_each_other_system(paper_study):
     trials = scored(paper_study("ccr", 2, "abc", baseline="b"), 0)
     assert {"".join(sorted(trial.systems)) for trial in trials} == {"ab", "bc"}
+
+
+def test_a_sitting_is_timed_as_its_clips_are_played(paper_study):
+    study = paper_study(sentences=2, practice=0, traps=0, per_listener=1)
+    study.stimuli["0"]["new"], study.stimuli["1"]["new"] = Stimulus("", 60.0), Stimulus("", 180.0)
+    assert minutes(study) == 1 + 4  # both clips last as long as the longer, and listeners hear either pair

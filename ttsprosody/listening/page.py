@@ -10,7 +10,7 @@ import numpy as np
 from ttsprosody.audio.sound import read_sound, wav_bytes
 from ttsprosody.listening import headphones
 from ttsprosody.listening.listeners import Listener
-from ttsprosody.listening.plan import minutes
+from ttsprosody.listening.plan import minutes, played_seconds
 from ttsprosody.listening.study import Design, Study
 from ttsprosody.listening.words import completed, direction
 
@@ -52,8 +52,7 @@ def disguised(study: Study, stimuli: Path, sentence: str, system: str, secret: s
 
     So neither length nor checksum shows that two clips are the same, or that one was heard before.
     """
-    versions = study.stimuli[sentence]
-    samples, rate = read_sound(stimuli / versions[system].file)
-    frames = round((max(version.seconds for version in versions.values()) + 0.001) * rate)
+    samples, rate = read_sound(stimuli / study.stimuli[sentence][system].file)
+    frames = round((played_seconds(study, sentence) + 0.001) * rate)
     noise = np.random.default_rng(list(sha256(secret.encode()).digest())).integers(-1, 2, frames)
     return wav_bytes(np.pad(samples, (0, frames - len(samples))) + noise / 32767, rate)

@@ -1,6 +1,8 @@
 """Which trials a listener gets, in which order, and on which sides."""
 
 import random
+from math import ceil
+from statistics import fmean
 from typing import Literal, NamedTuple, TypeVar
 
 from ttsprosody.core.units import Seconds
@@ -89,10 +91,20 @@ def sound_seconds(study: Study, trial: Trial) -> Seconds:
     return sum(study.stimuli[trial.sentence][system].seconds for system in trial.systems)
 
 
+def played_seconds(study: Study, sentence: str) -> Seconds:
+    """Every version is sent as long as the longest."""
+    return max(version.seconds for version in study.stimuli[sentence].values())
+
+
 def minutes(study: Study) -> int:
-    """How long a sitting takes, with one minute to read and to set the volume."""
+    """How long a sitting takes on average, with one minute to read and to set the volume."""
     design = study.design
-    seconds = sum(
-        sound_seconds(study, trial) + SECONDS_TO_ANSWER * len(design.questions) for trial in plan(study, 0)
+    seconds = fmean(
+        sum(
+            len(trial.systems) * played_seconds(study, trial.sentence)
+            + SECONDS_TO_ANSWER * len(design.questions)
+            for trial in plan(study, slot)
+        )
+        for slot in range(ceil(len(study.sentences) / (design.per_listener or len(study.sentences))))
     )
     return 1 + design.headphone_check + max(round(seconds / 60), 1)
