@@ -82,8 +82,7 @@ def _sources(table: Mapping[str, Any], home: Path, voice: PathLike | None) -> di
                 raise InputError(f"the name {name!r} is taken; give each system its own")
             own = _choices({key: value for key, value in system.items() if key != "folder"}, home)
             if "folder" not in system:
-                sources[name] = defaults | ({"voice": str(voice)} if voice else {}) | own
-                sources[name]["options"] = _one_vocoder(sources[name]) | defaults["options"] | own["options"]
+                sources[name] = _with_defaults(own, defaults | ({"voice": str(voice)} if voice else {}))
             elif len(system) == 1:
                 sources[name] = {"folder": str(located(home, checked(system, {"folder": str})["folder"]))}
             else:
@@ -91,10 +90,15 @@ def _sources(table: Mapping[str, Any], home: Path, voice: PathLike | None) -> di
     return sources
 
 
-def _one_vocoder(choices: Mapping[str, Any]) -> dict[str, str]:
-    """An engine that would keep its own samples for its own tune goes through the renderer like the rest."""
-    engine = ENGINES[choices.get("engine", OPTIONS["engine"].default)]
-    return {"vocode": "on"} if "vocode" in option_names(engine.Options) else {}
+def _with_defaults(own: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    engine = ENGINES[(defaults | own).get("engine", OPTIONS["engine"].default)]
+    options, of_engine = defaults["options"], option_names(engine.Options)
+    if "like" in own:  # recordings stand in for the model and the rhythm that the others share
+        defaults = {key: value for key, value in defaults.items() if key not in ("model", "rhythm")}
+        options = {key: value for key, value in options.items() if key in of_engine}
+    # An engine that would keep its own samples for its own tune goes through the renderer like the rest.
+    vocoder = {"vocode": "on"} if "vocode" in of_engine else {}
+    return defaults | own | {"options": vocoder | options | own["options"]}
 
 
 def _choices(table: Mapping[str, Any], home: Path) -> dict[str, Any]:
