@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -80,11 +81,21 @@ def test_labels_keep_their_times_and_get_the_tune():
     assert np.corrcoef(prediction.contour.at(recorded.times[voiced]), recorded.f0[voiced])[0, 1] > 0.8
 
 
+def test_labels_with_no_times_get_the_recordings(tmp_path):
+    untimed = re.sub(r"\bend [\d.]+ ;", "", slt_utt(NAME).read_text())
+    assert not utt.is_timed(utt.parse(untimed, "untimed"))
+    predict(untimed.encode(), like=slt_sound(NAME)).save(tmp_path / "out.utt")
+    assert within_50_ms(errors_against_labels(utt.read(tmp_path / "out.utt").words, [NAME], [0])) > 0.7
+    with pytest.raises(InputError, match="does not say"):
+        predict(untimed.encode(), like=slt_sound(OTHER))
+
+
 def test_a_study_takes_a_folder_of_recordings(tmp_path):
     (tmp_path / "takes").mkdir()
     (tmp_path / "takes/1.flac").write_bytes(slt_sound(OTHER).read_bytes())
     systems = '[[systems]]\nname = "top"\nlike = "takes"\n[[systems]]\nname = "learned"\n'
-    (tmp_path / "study.toml").write_text(f'sentences = ["{text_of(NAME)}"]\n{systems}')
+    defaults = '[defaults]\nmodel = "chatr"\nbeam = 5\nrhythm = "voice"\n'  # for all but the top line
+    (tmp_path / "study.toml").write_text(f'sentences = ["{text_of(NAME)}"]\n{defaults}{systems}')
     with pytest.raises(InputError, match="does not say"):
         cmos_make(tmp_path / "study.toml", tmp_path / "wrong")
     (tmp_path / "takes/1.flac").write_bytes(slt_sound(NAME).read_bytes())
@@ -96,6 +107,17 @@ def test_other_words_are_refused_in_one_line(tmp_path):
     line = refusal("say", text_of(NAME), "--like", slt_sound(OTHER), "-o", tmp_path / "out.wav")
     assert f'{OTHER}.flac: it does not say "He turned sharply' in line
     assert not list(tmp_path.iterdir())
+
+
+def test_a_few_words_that_the_recording_lacks_are_refused(tmp_path):
+    text, like = text_of(NAME), slt_sound(NAME)
+    for longer in f"{text} Then he left.", f"Then he left. {text}":
+        with pytest.raises(InputError, match='does not say "Then he left"'):
+            predict(longer.encode(), like=like)
+    samples, rate = read_sound(like)
+    soundfile.write(tmp_path / "cut.wav", samples[: round(2.37 * rate)], rate)  # before the last two words
+    with pytest.raises(InputError, match="does not say"):
+        predict(text.encode(), like=tmp_path / "cut.wav")
 
 
 def test_what_holds_no_speech_is_refused(tmp_path):

@@ -9,7 +9,7 @@ from ttsprosody.alignment.fit import LOUD, MOST_UNSPOKEN
 from ttsprosody.alignment.frames import STEP, level, spoken_part
 from ttsprosody.alignment.locating import Narration, locate
 from ttsprosody.alignment.reading import Reading, join_readings
-from ttsprosody.alignment.spotting import resembles, sketch_both, sketches
+from ttsprosody.alignment.spotting import resembles, sketch_both, sketches, unspoken_end
 from ttsprosody.core.contour import within
 from ttsprosody.core.units import Floats
 
@@ -65,3 +65,7 @@ def _check(sentences: Sequence[Reading], cepstra: Floats, spans: Sequence[Floats
     outside = ~within(np.arange(len(cepstra)) * STEP, np.vstack(spans))
     if (outside & (level(cepstra) > LOUD)).sum() * STEP > MOST_UNSPOKEN:
         raise MismatchError(None)
+    # A few words that were never said take their time from their neighbours, and pass the tests above.
+    said = np.vstack([template.rows for template in templates])
+    if 2 * len(sound.rows) <= WHOLE and (end := unspoken_end(said, sound.rows)):
+        raise MismatchError(0 if end == "first" else len(sentences) - 1)

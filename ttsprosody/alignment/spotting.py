@@ -6,7 +6,7 @@ given in deviations above what the same sounds score when they are wrongly paire
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,8 @@ CLEAR = 1.8  # deviations beyond what chance reaches; the right place scores abo
 DECOYS = 12
 LEAST_RESEMBLANCE, CLEAR_RESEMBLANCE = 1.1, 1.9  # the same sentence scores about 2.5, and another 0.1
 SHORTEST_JUDGED, ENOUGH_ROWS = 20, 75
+TRIMS = (30, 50)  # rows; a few words
+TRIMMING_GAIN = 0.9  # trimming the right text loses about 1, and trimming unspoken words gains about 1.5
 _NEVER = -1e9
 
 
@@ -101,6 +103,18 @@ def resembles(template: Floats, rows: Floats, *, clearly: bool = False) -> bool:
     if min(len(template), len(rows)) < SHORTEST_JUDGED:
         return len(rows) > 0
     return _resemblance(template, rows) > LEAST_RESEMBLANCE * min(len(rows) / ENOUGH_ROWS, 1) ** 2
+
+
+def unspoken_end(template: Floats, rows: Floats) -> Literal["first", "last"] | None:
+    """The end of `template` without which it fits `rows` much better, if there is one."""
+    trims = [trim for trim in TRIMS if len(template) - trim >= min(TRIMS)]
+    if not trims or len(rows) < SHORTEST_JUDGED:
+        return None
+    first = max(_resemblance(template[trim:], rows) for trim in trims)
+    last = max(_resemblance(template[:-trim], rows) for trim in trims)
+    if max(first, last) < _resemblance(template, rows) + TRIMMING_GAIN:
+        return None
+    return "first" if first > last else "last"
 
 
 def _resemblance(template: Floats, rows: Floats) -> float:
