@@ -26,6 +26,7 @@ REPORTING: Semitones = -2.5  # the level of "she asked", from the speaker's medi
 REPORTING_RANGE = 0.3
 LOWEST_COMMA: Semitones = -3.0  # lively readers fall at many commas, though not as far as at a full stop
 ALTERNATIVE_ENDING: Semitones = 4.0  # of "tea" in "tea or coffee?"
+ALTERNATIVE_FALL = 0.25  # the share of a statement's fall that it keeps
 EXCLAMATION_PEAKS: Semitones = 3.0  # the most that is added to them
 RISING: Semitones = 1.0  # recorded questions that end below this do not rise, as in Russian
 TREND = 161  # frames; a mean over 0.8 s keeps a tune's drift and loses its accents
@@ -92,10 +93,11 @@ def _sentence(
 
 
 def _held_up(tune: Floats, times: Floats, phrase: Phrase) -> Floats:
-    """With no fall after the phrase's last accent."""
+    """With little fall after the phrase's last accent."""
     held, tail = tune.copy(), times >= nucleus_time(phrase)
     held[tail] = np.maximum.accumulate(tune[tail])
-    return tune + (held - tune) * np.interp(times, [phrase.end + 0.02, phrase.end + RELEASE], [1, 0])
+    share = np.interp(times, [phrase.end + 0.02, phrase.end + RELEASE], [1 - ALTERNATIVE_FALL, 0])
+    return tune + share * (held - tune)
 
 
 def _asking(phrases: Sequence[Phrase]) -> Sequence[Phrase]:
