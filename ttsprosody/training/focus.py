@@ -51,7 +51,7 @@ def _heights(example: Example) -> Floats:
 
 
 def _expectations(example: Example) -> list[tuple[float, ...]]:
-    rows = []
+    rows: list[tuple[float, ...]] = []
     for phrase in example.utterance.phrases:
         accents = [word for word in phrase.words if word.accented]
         for word in phrase.words:
