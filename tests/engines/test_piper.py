@@ -104,6 +104,23 @@ def test_a_slow_word_is_slow_in_the_sound():
     assert hiss(tagged('<prosody rate="50%">', "</prosody>")) / hiss(say(PLAIN)) == pytest.approx(2, rel=0.3)
 
 
+def test_fast_speech_takes_its_time_from_vowels_more_than_consonants():
+    def consonants(speech):
+        return sum(phone.end - phone.start for phone in speech.phones if phone.text in "kstfbdð")
+
+    plain, fast = say(PLAIN), say(f'<speak><prosody rate="140%">{PLAIN}</prosody></speak>')
+    assert np.ptp(fast.words[3][1:]) == pytest.approx(np.ptp(plain.words[3][1:]) / 1.4, abs=0.02)
+    assert consonants(fast) > 1.04 * consonants(plain) / 1.4
+
+
+def test_the_hum_in_a_pause_is_no_part_of_the_tune():
+    speech = say("Lemon melon mango", JOHN)
+    first, second, _ = speech.words
+    assert second.start - first.end > 0.3
+    steps = np.diff(speech.contour.between(first.end + 0.01, second.start - 0.01).f0)
+    assert np.ptp(steps) < 0.1
+
+
 def test_a_seed_gives_its_own_samples_wherever_the_sentence_stands():
     say.cache_clear()
     first, other = say("It was late.", seed=1), say("It was late.", seed=2)

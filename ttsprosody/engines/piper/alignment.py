@@ -17,7 +17,7 @@ from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone
 
 # Of full scale. What is quieter than both is the room's echo or the model's hiss, and no part of a word.
-AUDIBLE = 0.012
+AUDIBLE = 0.02
 AUDIBLE_STEP = 0.006  # from one sample to the next, which finds a weak burst or an /f/
 FADED = 0.25  # of a vowel's peak
 HISS = 16  # samples; their sum leaves out a fricative

@@ -17,10 +17,11 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.base import Engine, VoiceFolder
-from ttsprosody.engines.edges import tracked_pitch
 from ttsprosody.engines.piper import voices
 from ttsprosody.engines.piper.alignment import timed_phones
 from ttsprosody.engines.piper.changes import MODEL_RATES
+from ttsprosody.engines.piper.haste import hurried
+from ttsprosody.engines.piper.pitch import TRACKING_RATE, spoken_pitch
 from ttsprosody.engines.piper.reading import Delivery, PiperReading, read
 from ttsprosody.engines.piper.take import PiperTake
 from ttsprosody.engines.tokens import make_words
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
 
 EXTRA = ("piper", "onnx", "onnxruntime", "huggingface_hub")
 LEVEL = 0.06  # RMS. It leaves room for emphasis and `volume`
-TRACKING_RATE = 8000  # enough for pitch, in a third of the time
 _PROBE = (Token("1"), Token("9"), Token("2", ","), Token("9"), Token("1", "."))  # in any language
 
 
@@ -86,14 +86,14 @@ class Piper(Engine):
         return engine
 
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> PiperTake:
-        reading, rate = read(tokens, self._network, self._delivery), _rate(tokens)
+        rate = _rate(tokens)
+        reading = hurried(read(tokens, self._network, self._delivery), rate)
         samples = _sound(reading, rate)
         phones = timed_phones(reading, len(tokens), samples, self.sample_rate / rate)
         words = make_words(tokens, phones, self.language)
         utterance = make_utterance(words, reading.edges[-1], self.language)
         heard = utterance.retimed(utterance.spans / rate, utterance.duration / rate)
-        coarse = resample(samples, self.sample_rate, TRACKING_RATE)
-        pitch = tracked_pitch(heard, coarse, TRACKING_RATE, self.register)
+        pitch = spoken_pitch(heard, samples, self.sample_rate, self.register)
         utterance = replace(utterance, target=Contour(pitch.times * rate, pitch.f0))
         carrier = Carrier(samples, self.sample_rate, pitch)
         return PiperTake(utterance, reading, carrier, rate, vocode=self._vocode or not own_tune)
