@@ -15,12 +15,14 @@ from ttsprosody.shaping.timing import Timeline
 EMPHASIS_GAIN: dict[str | None, Decibels] = {"strong": 3.0, "moderate": 1.5, "reduced": -3.0}
 LOWEST_BASELINE: Hertz = 20
 WIDEST_RANGE: Semitones = 48
+DEEPEST: Semitones = -10  # below its baseline, a natural voice only rattles
 VOLUME_RAMP: Seconds = 0.005
 
 
 class Register(NamedTuple):
     baseline: Hertz
     width: Semitones  # between the 5th and 95th percentiles
+    natural: bool = False  # a voice learned from recordings, which has a bottom to its range
 
 
 def changed(change: Change, current: float, default: float) -> float:
@@ -53,7 +55,7 @@ def place_pitch(
 def _controlled(
     semitones: Floats, times: Floats, elements: Sequence[Prosody], default: Register, timeline: Timeline
 ) -> Floats:
-    baseline, width = default
+    baseline, width = default.baseline, default.width
     drawn = np.zeros(len(times))  # a contour's shape, which takes the place of the tune
     for element in elements:
         if element.contour:
@@ -66,7 +68,10 @@ def _controlled(
         if element.pitch:
             baseline = max(changed(element.pitch, baseline, default.baseline), LOWEST_BASELINE)
         width = _width(element, Register(baseline, width), default)
-    return to_hertz(drawn + semitones * width / default.width, baseline)
+    scaled = semitones * width / default.width
+    if default.natural:
+        scaled = np.maximum(scaled, np.minimum(semitones, DEEPEST))
+    return to_hertz(drawn + scaled, baseline)
 
 
 def _width(element: Prosody, current: Register, default: Register) -> Semitones:
