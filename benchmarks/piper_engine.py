@@ -1,9 +1,10 @@
 """The Piper engine beside plain Piper.
 
-    python benchmarks/piper_engine.py CORPUS boundaries|quality|time [--engine-voice NAME] [--sentences N]
+    python benchmarks/piper_engine.py CORPUS boundaries|quality|words|time [--engine-voice NAME]
 
 boundaries: our word times, and piper-tts's own, against a forced alignment by wav2vec 2.0.
-quality: the Distill-MOS estimate and Whisper's word errors, with a tag in every sentence.
+quality: the Distill-MOS estimate, with a tag in every sentence.
+words: Whisper's word errors, with the same tags.
 time: CPU time to stream the sentences, without and with those tags.
 
 Distill-MOS ships its weights: pip install --no-deps distillmos xls-r-sqa
@@ -20,6 +21,7 @@ from types import ModuleType
 from xml.sax.saxutils import escape
 
 import numpy as np
+import onnxruntime
 import piper
 from word_errors import RATE, sentences, word_errors
 
@@ -154,18 +156,25 @@ def estimate(samples, rate):
         return _estimator()(torch.tensor(resample(samples, rate, RATE), dtype=torch.float32)[None]).item()
 
 
+def compared(texts, ours, plain):
+    yield "plain Piper", [(plain_samples(plain, text), ours.sample_rate) for text in texts]
+    yield "ttsprosody, tagged", [(ours.say(text).samples, ours.sample_rate) for text in tagged(texts)]
+
+
 def quality(texts, ours, plain):
-    systems = {
-        "plain Piper": [plain_samples(plain, text) for text in texts],
-        "ttsprosody, tagged": [ours.say(text).samples for text in tagged(texts)],
-    }
-    for name, sounds in systems.items():
-        sounds = [(samples, ours.sample_rate) for samples in sounds]
-        scores, (errors, words) = [estimate(*sound) for sound in sounds], word_errors(texts, sounds, pack=4)
-        print(
-            f"{name:<20}estimate {np.mean(scores):.2f} ± {1.96 * np.std(scores) / len(scores) ** 0.5:.2f}"
-            f"   word errors {errors.sum() / words.sum():.1%} ({errors.sum()} in {words.sum()})"
-        )
+    for name, sounds in compared(texts, ours, plain):
+        scores = [estimate(*sound) for sound in sounds]
+        print(f"{name:<20}estimate {np.mean(scores):.2f} ± {1.96 * np.std(scores) / len(scores) ** 0.5:.2f}")
+
+
+def clarity(texts, ours, plain):
+    counts = []
+    for name, sounds in compared(texts, ours, plain):
+        errors, words = word_errors(texts, sounds, pack=4)
+        counts.append(errors)
+        print(f"{name:<20}word errors {errors.sum() / words.sum():.1%} ({errors.sum()} in {words.sum()})")
+    more = 100 * (counts[1] - counts[0]) / words.sum()
+    print(f"{'difference':<20}{more.sum():+.1f} ± {1.96 * more.std() * len(more) ** 0.5:.1f} points (95%)")
 
 
 def times(texts, ours, plain):
@@ -187,20 +196,23 @@ def times(texts, ours, plain):
 
 
 def main():
-    measures = {"boundaries": boundaries, "quality": quality, "time": times}
+    measures = {"boundaries": boundaries, "quality": quality, "words": clarity, "time": times}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("measures", nargs="+", choices=measures)
     parser.add_argument("--engine-voice", default=voices.EXAMPLE)
     parser.add_argument("--renderer", default="world")
     parser.add_argument("--sentences", type=int, default=48)
+    parser.add_argument("--skip", type=int, default=0, help="leave out so many at the corpus's end")
     arguments = parser.parse_args()
     ours = ttsprosody.Synthesiser(
         engine="piper", engine_voice=arguments.engine_voice, renderer=arguments.renderer
     )
+    onnxruntime.set_seed(0)  # or plain Piper would read differently in each run
     plain = piper.PiperVoice.load(*voices.find(arguments.engine_voice)[:2], include_alignments=True)
+    texts = sentences(arguments.corpus, arguments.sentences + arguments.skip)[: arguments.sentences]
     for measure in arguments.measures:
-        measures[measure](sentences(arguments.corpus, arguments.sentences), ours, plain)
+        measures[measure](texts, ours, plain)
 
 
 if __name__ == "__main__":
