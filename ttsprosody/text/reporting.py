@@ -4,14 +4,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from ttsprosody.linguistics.reporting import LONGEST_NAME, NO_NAMES, SAYING_VERBS
 from ttsprosody.text.pieces import DraftToken, Edge, Piece
-
-_VERBS = """said says asked asks cried cries replied replies answered answers shouted shouts called calls
-    exclaimed exclaims whispered whispers yelled yells screamed screams demanded demands inquired enquired
-    wondered wonders muttered murmured added repeated snapped gasped laughed sighed roared pleaded begged
-    insisted urged thought echoed ordered groaned growled hissed sobbed stammered interrupted continued
-    say ask cry"""
-_LONGEST_NAME = 3  # words
 
 
 def mark_reported(pieces: Iterable[Piece]) -> Iterator[Piece]:
@@ -19,7 +13,7 @@ def mark_reported(pieces: Iterable[Piece]) -> Iterator[Piece]:
     ahead: deque[Piece] = deque()
     while (piece := ahead.popleft() if ahead else next(stream, None)) is not None:
         if isinstance(piece, DraftToken) and _may_be_reported(piece):
-            ahead.extend(islice(stream, max(_LONGEST_NAME + 1 - len(ahead), 0)))
+            ahead.extend(islice(stream, max(LONGEST_NAME + 1 - len(ahead), 0)))
             piece.reported = _reports(list(ahead), named=piece.enclosed)
         yield piece
 
@@ -38,9 +32,9 @@ def _reports(ahead: Sequence[Piece], *, named: bool) -> bool:
         if not isinstance(word, DraftToken):
             continue
         if word.written[:1].islower():
-            return first or word.written in _VERBS.split()
+            return first or word.written in SAYING_VERBS
         titled = word.punctuation == "." and len(word.written) < 5  # "Mrs. Lee asked"
-        is_name = word.written[:1].isupper() and word.written not in ("He", "She", "They", "We", "The")
+        is_name = word.written[:1].isupper() and word.written not in NO_NAMES
         if not (named and is_name) or word.before or (word.punctuation and not titled):
             return False
         first = False
