@@ -16,7 +16,7 @@ _TAG = re.compile(
       | <(?P<closes>/)? (?P<prefix>[\w.-]++:)? (?P<name>[A-Za-z][\w.-]*+)
         (?P<attributes>(?:\s(?:"[^"<]*+"|'[^'<]*+'|[^<>/]|/(?!>))*+)?) (?P<empty>/)?>
       | &(?P<entity>[^\W\d][\w.:-]*+);
-      | (?P<stray> <(?![?!][A-Za-z][^<]*[>\[]|!ENTITY) | &(?=\#(?!(?:[1-9]\d{1,4}|x[\dA-Fa-f]{2,5});)) )""",
+      | (?P<stray> <(?![?!][A-Za-z][^<]*[>\[]|!ENTITY) | &(?=\#(?!(?:9|[1-9]\d{1,5}|x[\dA-Fa-f]{2,5});)) )""",
     re.DOTALL | re.VERBOSE,
 )
 _ATTRIBUTE = re.compile(r"""([A-Za-z][\w.-]*+(?::[A-Za-z][\w.-]*+)?)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))""")
@@ -39,6 +39,8 @@ def mended(text: str, levels: Levels | None = None) -> str:
 
     >>> mended("<p>One <b>two</b><break time=500></s>")
     '<p>One two<break time="500ms"/> </p>'
+    >>> mended("&#9;&#128512;&#0;")
+    '&#9;&#128512;&amp;#0;'
     """
     opened = [_Open("", "", levels or Levels())]
     return _mend(text, opened) + _closing(opened, 1)
