@@ -45,7 +45,7 @@ def test_no_words_give_a_warning_and_a_valid_silent_file(tmp_path, text):
 @pytest.mark.parametrize(
     "arguments, message",
     [
-        (["Hi", "--voice", "nobody"], "unknown voice 'nobody'; choose from slt"),
+        (["Hi", "--voice", "nobody"], "unknown voice 'nobody'; choose from lively"),
         (["Hi", "--model", "magic"], "unknown model 'magic'"),
         (["Hi", "--engine", "steam"], "unknown engine 'steam'"),
         (["Hi", "--model", "accent-groups", "--set", "jion=1"], "unknown option 'jion'"),

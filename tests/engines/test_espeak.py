@@ -96,4 +96,4 @@ def test_a_tag_that_asks_for_the_same_speaker_changes_nothing():
 
 def test_a_foreign_first_word_leaves_the_sentence_its_own_voice():
     text = '<speak><lang xml:lang="ru">Да</lang> is what the man was saying.</speak>'
-    assert np.array_equal(say(text).samples, say(text, voice="slt").samples)
+    assert np.array_equal(say(text).samples, say(text, voice="lively").samples)

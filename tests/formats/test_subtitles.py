@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -73,6 +75,6 @@ def test_a_broken_time_is_not_read_out():
 
 @given(st.lists(st.text("ab<>&;é 1", min_size=1, max_size=12), max_size=4))
 def test_what_is_written_is_read_back(parts):
-    texts = [" ".join(f"x{part.replace('>>', '>').replace('>>', '>')}x.".split()) for part in parts]
+    texts = [" ".join(f"x{re.sub('>+', '>', part)}x.".split()) for part in parts]
     content = webvtt([Cue(2 * i, 2 * i + 1, text) for i, text in enumerate(texts)], "a note")
     assert spoken_text(content, "a") == " ".join(texts)

@@ -171,7 +171,7 @@ def test_an_installed_module_finds_its_own_command(run, tmp_path, module):
         (f"{NO_COMMAND} (set! ttsprosody.service nil)", "set ttsprosody.command"),
         (
             f'(set! ttsprosody.command {string(COMMAND)}) (set! ttsprosody.voice "x; touch ran")',
-            "choose from slt",
+            "choose from lively",
         ),
         ('(setenv "TMPDIR" "/nonexistent")', "check TMPDIR"),
     ],

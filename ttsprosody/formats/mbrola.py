@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import zip_longest
 
 from ttsprosody.formats.mbrola_phones import DATABASES
 from ttsprosody.formats.phonesets import nearest_symbol, table
@@ -33,7 +34,7 @@ def default_database(language: str) -> str | None:
 def in_context(phones: Sequence[Phone], database: str) -> list[Phone]:
     """Some databases have phones for the end of a syllable, and make a nasal there part of its vowel."""
     names, fitted = _names(database), list[Phone]()
-    for phone, after in zip(phones, [*phones[1:], None], strict=True):
+    for phone, after in zip_longest(phones, phones[1:]):
         closes = after is None or after.start > phone.end + 1e-6 or after.kind < PhoneClass.LIQUID
         after_vowel = fitted and fitted[-1].kind is PhoneClass.VOWEL
         if closes and f"{phone.symbol}." in names:
