@@ -29,5 +29,5 @@ def test_a_wheel_holds_everything_and_speaks_outside_the_checkout(tmp_path):
     result = subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True
     )
-    assert result.stdout.strip() == str(tmp_path / "site/ttsprosody/_voices/slt"), result.stderr
+    assert result.stdout.strip() == str(tmp_path / "site/ttsprosody/_voices/lively"), result.stderr
     assert soundfile.info(tmp_path / "a.wav").duration > 0.3

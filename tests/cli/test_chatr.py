@@ -36,7 +36,8 @@ def test_a_training_sentence_given_its_own_prosody_selects_its_own_recording(voi
 
 
 def test_each_subcost_lowers_the_error_that_it_targets(voice, examples):
-    results = compare(voice, examples[:20], {})
+    # The default pitch weight is so heavy that it leaves the threshold few errors to remove.
+    results = compare(voice, examples[:20], {"pitch": 2.5, "slope": 0.15})
     plain = results["none"]
     assert plain.run_length < 3  # no sentence found its own recording
     assert results["slope"].slope_error < 0.9 * plain.slope_error

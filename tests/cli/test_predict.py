@@ -37,7 +37,7 @@ def test_several_inputs_fill_a_folder(slt, tmp_path):
 
 @pytest.mark.parametrize("to", OUTPUT_FORMATS)
 def test_text_is_predicted_into_every_format(tmp_path, to):
-    prediction = predict(b"Will you marry me?", register=150)
+    prediction = predict(b"Mary will marry a man from Maine.", register=150)
     prediction.save(tmp_path / f"out.{to}")
     middles = [(s.nucleus.start + s.nucleus.end) / 2 for s in prediction.utterance.syllables]
     assert read_contour(tmp_path / f"out.{to}").at(middles) == pytest.approx(

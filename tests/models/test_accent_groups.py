@@ -55,7 +55,9 @@ def test_in_real_utterances_the_correction_is_one_line_a_group_and_closes_each_j
     largest = 0
     for name in (slt / "valid.txt").read_text().split()[:12]:
         path = slt / f"festival/utts/{name}.utt"
-        on, off = (ttsprosody.predict(path, model="accent-groups", joins=joins) for joins in (True, False))
+        on, off = (
+            ttsprosody.predict(path, voice="slt", model="accent-groups", joins=j) for j in (True, False)
+        )
         change = Contour(on.contour.times, on.contour.f0 - off.contour.f0 + 1000)
         for group in accent_groups(on.utterance):
             start = group.syllables[0].start
