@@ -121,6 +121,12 @@ def test_the_hum_in_a_pause_is_no_part_of_the_tune():
     assert np.ptp(steps) < 0.1
 
 
+def test_a_wide_range_stops_at_the_bottom_of_the_voice():
+    plain = say("The morning was warm.", JOHN)
+    wide = say('<speak><prosody range="+200%">The morning was warm.</prosody></speak>', JOHN)
+    assert 60 < wide.contour.f0.min() < plain.contour.f0.min()
+
+
 def test_a_seed_gives_its_own_samples_wherever_the_sentence_stands():
     say.cache_clear()
     first, other = say("It was late.", seed=1), say("It was late.", seed=2)

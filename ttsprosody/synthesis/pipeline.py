@@ -106,7 +106,8 @@ def _shape(
         return Contour(np.zeros(0), np.zeros(0))
     speaker = takes.narrator.voice.info
     width = max(float(to_semitones(speaker.high, speaker.low)), 1.0)
-    registers = [Register(narrators[token.style.speaker].engine.register, width) for token in tokens]
+    engines = (narrators[token.style.speaker].engine for token in tokens)
+    registers = [Register(engine.register, width, engine.natural_tune) for engine in engines]
     semitones = tune.semitones
     if takes.natural:
         semitones = with_rising_questions(semitones, tune.times, timeline.utterance)
