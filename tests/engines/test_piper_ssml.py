@@ -79,6 +79,10 @@ def test_yes_no_questions_rise(name):
     assert {text: rise for text, rise in rises.items() if rise < 3} == {}
 
 
+def test_a_choice_is_not_made_to_rise():
+    assert sentence_types.final_rise(pipers.say("Would you like tea or coffee?", pipers.LJ)) < 2
+
+
 def test_phoneme_and_lexicon_give_the_pronunciation(tmp_path):
     (tmp_path / "a.pls").write_text(
         "<lexicon><lexeme><grapheme>Siobhan</grapheme><phoneme>ʃɪˈvɔːn</phoneme></lexeme></lexicon>", "utf-8"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ttsprosody.core.contour import FRAME, Contour, within
 from ttsprosody.core.median import median
 from ttsprosody.core.units import Floats, Semitones, to_hertz, to_semitones
+from ttsprosody.linguistics.alternatives import first_alternative
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import SentenceType, Utterance
 from ttsprosody.shaping.endings import ENDING
@@ -15,7 +16,8 @@ CLEAR_RISE: Semitones = 4.5  # above the sentence's median; an ending that is al
 
 def with_rising_questions(semitones: Floats, times: Floats, utterance: Utterance) -> Floats:
     for phrases in utterance.sentences():
-        if phrases[-1].sentence_type is not SentenceType.QUESTION:
+        asks = phrases[-1].sentence_type is SentenceType.QUESTION
+        if not asks or first_alternative(phrases, utterance.language):
             continue
         sonorants = [(p.start, p.end) for f in phrases for p in f.phones if p.kind >= PhoneClass.NASAL]
         voiced = semitones[within(times, sonorants)]
