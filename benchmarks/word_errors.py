@@ -26,7 +26,7 @@ from ttsprosody.training.corpus import read_corpus
 MODEL = "openai/whisper-base"
 RATE = 16000
 WINDOW = 30 * RATE  # all that Whisper hears at once
-LEAD = RATE // 2  # of silence; Whisper often misses a word that starts at the first sample, as eSpeak's do
+LEAD = RATE // 2  # of silence, so that no system gains by the pause before its first word
 BATCH = 16
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ttsprosody-benchmarks", "heard")
 

@@ -68,4 +68,4 @@ def test_a_passage_knows_the_sentences_before_it_and_its_place_in_the_paragraph(
     assert [d.opens_paragraph for d in found] == [True, False, False, True, False]
     assert [d.closes_paragraph for d in found] == [False, False, True, False, True]
     assert found[0].before == () and found[2].before == (("Go", "on"), ("Stop",))
-    assert found[4].before == (("Stop",), ("Wait",), ("Run",))
+    assert found[4].before == (("Run",),)

@@ -20,9 +20,7 @@ _INFLECTIONS = {"en": ("'s", "s")}
 def in_context(utterance: Utterance, emphasised: Collection[int] = ()) -> Utterance:
     """The tokens in `emphasised` have explicit markup, which wins over anything inferred here."""
     language, discourse = base_language(utterance.language), utterance.discourse
-    said = (
-        [] if discourse.opens_paragraph else [text for before in discourse.before for text in (*before, "")]
-    )
+    said = [text for before in discourse.before for text in (*before, "")]
     words: list[Word] = []
     sentences = list(utterance.sentences())
     for number, phrases in enumerate(sentences):

@@ -145,7 +145,7 @@ class Phrase(_Span):
 class Discourse:
     """Where an utterance stands in a longer text."""
 
-    before: tuple[tuple[str, ...], ...] = ()  # the written words of the last few sentences, oldest first
+    before: tuple[tuple[str, ...], ...] = ()  # the words of its paragraph's last few sentences, oldest first
     opens_paragraph: bool = True
     closes_paragraph: bool = True
 

@@ -12,7 +12,7 @@ from ttsprosody.linguistics.structure import boundary_of
 from ttsprosody.linguistics.utterance import Boundary, Discourse, Utterance
 from ttsprosody.shaping.timing import LEAD_IN, PARAGRAPH_PAUSE, PAUSES
 
-REMEMBERED = 3  # sentences that a model can look back on
+REMEMBERED = 3  # sentences of its paragraph that a model can look back on
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def passages(
     before: deque[tuple[str, ...]] = deque(maxlen=REMEMBERED)
 
     def passage(*, closes_paragraph: bool) -> Passage:
-        discourse = Discourse(tuple(before), not before or sentences[0].starts_paragraph, closes_paragraph)
+        discourse = Discourse(tuple(before), not before, closes_paragraph)
         return Passage(tuple(sentences), tuple(pauses), discourse=discourse)
 
     previous = None
@@ -50,6 +50,8 @@ def passages(
         if sentences and not _spanning(sentences[-1]) & _spanning(sentence):
             yield passage(closes_paragraph=sentence.starts_paragraph)
             before.extend(tuple(token.text for token in said.tokens) for said in sentences)
+            if sentence.starts_paragraph:
+                before.clear()
             sentences, pauses = [], []
         sentences.append(_punctuated(sentence))
         pauses.append(_pause(previous, sentence, sentence_pause, paragraph_pause))
