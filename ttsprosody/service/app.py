@@ -73,7 +73,6 @@ def create_app(voices: Mapping[str, Voice], host_names: Collection[str]) -> Flas
         chosen, body = choices((*PREDICT, "wave")), raw_body(request, limits.FESTIVAL_BODY_BYTES)
         chosen.pop("wave", None)  # how many bytes of the body follow the utterance
         cut = max(len(body) - request.args.get("wave", 0, int), 0)
-        check_labels(body[:cut], chosen.get("language"))
         return Response(festival.answer(body[:cut], body[cut:], **chosen), content_type=relay.CONTENT_TYPE)
 
     @app.errorhandler(InputError)

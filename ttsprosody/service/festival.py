@@ -1,6 +1,7 @@
 """What the Festival module asks for: pitch targets for an utterance, or its wave at a new pitch."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,11 @@ from ttsprosody.core.units import Floats
 from ttsprosody.engines.edges import with_vowels_voiced
 from ttsprosody.engines.festival.carrier import make_carrier
 from ttsprosody.engines.festival.voices import language_code
+from ttsprosody.formats.registry import parse_source
 from ttsprosody.formats.utt import target_times
 from ttsprosody.service import limits, relay
 from ttsprosody.service.choices import PREDICT, read_choices
-from ttsprosody.synthesis.api import predict
+from ttsprosody.synthesis.api import predict_labels
 from ttsprosody.synthesis.config import SynthesisConfig, Use
 from ttsprosody.synthesis.own_tunes import keeps_own_tune
 
@@ -34,12 +36,14 @@ def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices:
         raise InputError("this is not a Festival utterance; save one with utt.save")
     if choices.get("language"):
         choices["language"] = language_code(choices["language"])
-    config = SynthesisConfig.of(Use.PREDICT, choices)
+    config = SynthesisConfig.of(Use.PREDICT, choices | {"register": register})
     unchanged = register == "input" and config.expressiveness == 1
     if keeps_own_tune(config.language or "en", config) and (wave or unchanged):
         return b""
+    labels = parse_source(utterance, "<input>", language=config.language)
+    limits.check_length(labels.utterance.duration)
     if not wave:
-        prediction = predict(utterance, register=register, **choices)
+        prediction = predict_labels(labels, config)
         return _targets(prediction.contour, prediction.utterance.duration)
     samples, rate = _read_wave(wave)
     # An HTS voice is clean pulses, which need only be moved. Recorded units are worth WORLD's time.
@@ -51,7 +55,9 @@ def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices:
     )
     if not own.median:
         return wave  # nothing is voiced
-    prediction = predict(utterance, register=own.median if register == "input" else register, **choices)
+    prediction = predict_labels(
+        labels, replace(config, register=own.median) if register == "input" else config
+    )
     if clean:
         carrier = Carrier(samples, rate, with_vowels_voiced(own, prediction.utterance))
     else:

@@ -1,6 +1,7 @@
 """The three ways through: text to speech, labels to a contour, and a contour onto a recording."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -62,18 +63,22 @@ def predict(source: PathLike | bytes, **choices: Any) -> Prediction:
     """Choose a contour for a file, or a file's bytes: `.utt`, HTS labels, TextGrid, `.pho`, text or SSML."""
     config = SynthesisConfig.of(Use.PREDICT, choices)
     data, name = (source, "<input>") if isinstance(source, bytes) else (read_bytes(source), str(source))
-    if not is_source(data) and Path(name).suffix.lower() not in LABEL_SUFFIXES:
-        synthesiser = SilentSynthesiser(
-            **{key: choices[key] for key in choices if key in options_for(Use.SAY)}
-        )
-        speech = synthesiser.say(data, source=name, folder=None if source is data else Path(name).parent)
-        labels, contour, median = Source(speech.utterance, "text"), speech.contour, synthesiser.register
-        utterance = _with_words(speech.utterance, name)
-    else:
-        labels = parse_source(data, name, language=config.language)
-        utterance, contour, median = _intone_labels(_with_words(labels.utterance, name), labels.timed, config)
-    register = _input_register(utterance, name) if config.register == "input" else config.register
-    return Prediction(utterance, contour.scaled((register or median) / median), labels)
+    if is_source(data) or Path(name).suffix.lower() in LABEL_SUFFIXES:
+        return predict_labels(parse_source(data, name, language=config.language), config, name)
+    synthesiser = SilentSynthesiser(**{key: choices[key] for key in choices if key in options_for(Use.SAY)})
+    speech = synthesiser.say(data, source=name, folder=None if source is data else Path(name).parent)
+    found = Prediction(_with_words(speech.utterance, name), speech.contour, Source(speech.utterance, "text"))
+    return _in_register(found, synthesiser.register, config, name)
+
+
+def predict_labels(labels: Source, config: SynthesisConfig, name: str = "<input>") -> Prediction:
+    utterance, contour, median = _intone_labels(_with_words(labels.utterance, name), labels.timed, config)
+    return _in_register(Prediction(utterance, contour, labels), median, config, name)
+
+
+def _in_register(found: Prediction, median: Hertz, config: SynthesisConfig, name: str) -> Prediction:
+    register = _input_register(found.utterance, name) if config.register == "input" else config.register
+    return replace(found, contour=found.contour.scaled((register or median) / median))
 
 
 @takes_options(Use.IMPOSE)
