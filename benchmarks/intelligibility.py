@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from pocketsphinx import Decoder
+from word_errors import edit_distance
 
 import ttsprosody
 from ttsprosody.audio.sound import pcm, read_sound, resample
@@ -29,15 +30,6 @@ def sentences(corpus, ids):
 
 def words(text):
     return re.findall(r"[a-z0-9']+", text.lower())
-
-
-def edit_distance(said, heard):
-    row = list(range(len(heard) + 1))
-    for i, word in enumerate(said, 1):
-        above, row = row, [i]
-        for j, other in enumerate(heard):
-            row.append(min(above[j] + (word != other), above[j + 1] + 1, row[j] + 1))
-    return row[-1]
 
 
 def recognise(decoder, samples, rate):
