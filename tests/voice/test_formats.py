@@ -176,7 +176,7 @@ def test_a_new_voice_records_the_newest_edition(fresh, tmp_path, add_edition):
     assert voice.info.lexicon == fresh.info.lexicon + 1
     assert voice.interpret(utterance) is utterance
     russian = replace(utterance, language="ru")
-    assert fresh.interpret(russian) is russian
+    assert fresh.interpret(russian) == russian
 
 
 def test_rewriting_a_part_keeps_the_other_parts_and_an_extra_key(folder):

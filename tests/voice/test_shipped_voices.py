@@ -5,14 +5,13 @@ import shutil
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from making import utterance_of
 from measuring import share_in_tune
 from needs import ROOT
+from running import succeeds
 
 import ttsprosody
 from ttsprosody import InputError, say
-from ttsprosody.cli.voices import command
 from ttsprosody.models import MODELS
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.intonation import intone
@@ -99,5 +98,5 @@ def test_a_pickle_or_a_truncated_part_is_refused(copy):
 
 
 def test_the_list_of_voices_keeps_its_columns_apart():
-    rows = [line.split()[:2] for line in CliRunner().invoke(command).output.splitlines()[1:]]
+    rows = [line.split()[:2] for line in succeeds("voices").decode().splitlines()[1:]]
     assert rows == [[voice.info.name, voice.info.language] for voice in VOICES]
