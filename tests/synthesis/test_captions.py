@@ -33,8 +33,27 @@ def test_the_suffix_chooses_captions_of_a_sentence_each(tmp_path, name, opening)
     assert ends == pytest.approx([speech.words[i].end for i in (1, 6, 7, 8)], abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ('"Is it 5%," he asked (twice).', None),
+        ("The dogs' bowls -- all of them...", None),
+        ("¿Qué tal? ¡Bien, etc.!", None),
+        ('<speak>A "<emphasis>big</emphasis>" one, Dr. Lee.</speak>', 'A "big" one, Dr. Lee.'),
+        ('<speak>Stop. "<emphasis>No</emphasis>."</speak>', 'Stop. "No."'),
+        ("<speak><s>One</s>. <s>(Two)</s></speak>", "One. (Two)"),
+    ],
+)
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_captions_keep_the_signs_that_were_typed(tmp_path, language, text, expected):
+    say(text, language=language).save(tmp_path / "a.wav", timings=tmp_path / "a.srt")
+    assert " ".join(lines for *_, lines in cues((tmp_path / "a.srt").read_text("utf-8"))) == (
+        expected or text
+    )
+
+
 def test_text_stays_text_and_hours_are_counted():
-    words = [[CaptionWord("<i>R&D", "", 3661.9996, 3663)]]
+    words = [[CaptionWord("<i>R&D", 3661.9996, 3663)]]
     assert captions(words, ".vtt") == "WEBVTT\n\n1\n01:01:02.000 --> 01:01:03.000\n&lt;i&gt;R&amp;D\n\n"
     assert captions(words, ".srt") == "1\n01:01:02,000 --> 01:01:03,000\n<\u2060i>R&D\n\n"
 
@@ -47,10 +66,10 @@ def test_text_stays_text_and_hours_are_counted():
 def test_cues_are_short_and_hold_every_word_in_order(spoken):
     words, clock = [], 0
     for text, length, pause in spoken:
-        words.append(CaptionWord(text, "," * (pause > 1), clock, clock + length))
+        words.append(CaptionWord(text + "," * (pause > 1), clock, clock + length))
         clock += length + pause
     found = cues(captions([words], ".srt"))
-    assert " ".join(lines for *_, lines in found).split() == [word.text + word.punctuation for word in words]
+    assert " ".join(lines for *_, lines in found).split() == [word.text for word in words]
     for start, end, lines in found:
         assert 0 < end - start <= LONGEST_CUE + 1e-3
         assert lines.count("\n") <= 1

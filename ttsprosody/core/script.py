@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -83,6 +83,8 @@ class Token:
     follows_on: bool = False  # a further word of the written token before it
     around: Surroundings | None = None
     mnemonics: str | None = None  # eSpeak's own phoneme names, to be said exactly
+    # The quotes, brackets and marks that were typed before and after it, for captions.
+    signs: tuple[str, str] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ttsprosody.core.script import Token
 from ttsprosody.core.units import Seconds
 
 SUFFIXES = (".srt", ".vtt")
@@ -14,10 +15,16 @@ LONGEST_PAUSE: Seconds = 1  # in a cue
 
 
 class CaptionWord(NamedTuple):
-    text: str
-    punctuation: str
+    text: str  # with its punctuation
     start: Seconds
     end: Seconds
+
+
+def as_written(token: Token) -> str:
+    if token.signs:
+        return token.text.join(token.signs)
+    punctuation = token.punctuation if token.unbroken is None else token.unbroken
+    return (token.text.removesuffix(".") if punctuation == "." else token.text) + punctuation
 
 
 def captions(sentences: Sequence[Sequence[CaptionWord]], suffix: str) -> str:
@@ -60,15 +67,13 @@ def _lines(words: Sequence[CaptionWord]) -> list[str]:
 
 def _awkwardness(words: Sequence[CaptionWord], cut: int) -> float:
     """A cut is best at punctuation, and near the middle."""
-    return abs(len(_text(words[:cut])) / len(_text(words)) - 0.5) - 0.3 * bool(words[cut - 1].punctuation)
+    return abs(len(_text(words[:cut])) / len(_text(words)) - 0.5) - 0.3 * (
+        words[cut - 1].text[-1:] in ",;:.?!…—)"
+    )
 
 
 def _text(words: Sequence[CaptionWord]) -> str:
-    def written(word: CaptionWord) -> str:
-        stem = word.text.removesuffix(".") if word.punctuation == "." else word.text
-        return stem + word.punctuation.replace("—", " —")
-
-    return " ".join(" ".join(map(written, words)).split())
+    return " ".join(" ".join(word.text for word in words).split())
 
 
 def _clock(time: Seconds, point: str) -> str:

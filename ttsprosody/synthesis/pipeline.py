@@ -20,6 +20,7 @@ from ttsprosody.shaping.emphasis import emphasise
 from ttsprosody.shaping.questions import with_rising_questions
 from ttsprosody.shaping.timing import Timeline, lay_out
 from ttsprosody.synthesis.breaths import in_voice_rhythm, with_breaths, without_breath_marks
+from ttsprosody.synthesis.captions import as_written
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.intonation import choose_pieces, join_pieces
 from ttsprosody.synthesis.mixing import is_mixed
@@ -70,8 +71,8 @@ def synthesise(
         samples = _finished(samples, rate, timeline, passage.tokens, clips)
 
     words, marks = _timed_tokens(final.words, passage.tokens), list(map(TimedMark._make, timeline.marks))
-    speech = Speech(samples, rate, contour, words, final, marks, tune.joins_in(contour))
-    return replace(speech, punctuation=takes.punctuation(passage.tokens))
+    written = [as_written(passage.tokens[index]) for index, _ in groupby(word.token for word in final.words)]
+    return Speech(samples, rate, contour, words, final, marks, tune.joins_in(contour), written=written)
 
 
 def _read_clips(passage: Passage, rate: int) -> dict[Path, Floats]:

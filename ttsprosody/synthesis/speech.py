@@ -51,7 +51,7 @@ class Speech:
     marks: Sequence[TimedMark] = ()
     joins: Sequence[Join] = ()
     engine_contour: Contour = field(default_factory=_no_contour)  # the engine's own, if it was asked for
-    punctuation: Sequence[str] = ()  # after each of `words`
+    written: Sequence[str] = ()  # each of `words` with its quotes and punctuation
 
     @property
     def duration(self) -> Seconds:
@@ -110,12 +110,12 @@ def _merge(parts: Sequence[Speech], durations: Sequence[Seconds]) -> Speech:
         [TimedMark(mark.name, mark.time + at) for part, at in placed for mark in part.marks],
         [replace(join, time=join.time + at) for part, at in placed for join in part.joins],
         contour("engine_contour"),
-        [mark for part in parts for mark in _punctuation(part)],
+        [text for part in parts for text in _written(part)],
     )
 
 
-def _punctuation(speech: Speech) -> Sequence[str]:
-    return speech.punctuation or [""] * len(speech.words)
+def _written(speech: Speech) -> Sequence[str]:
+    return speech.written or [word.text for word in speech.words]
 
 
 def _timings_text(speech: Speech, suffix: str) -> str:
@@ -123,8 +123,8 @@ def _timings_text(speech: Speech, suffix: str) -> str:
         return json.dumps(speech.timings, indent=1, ensure_ascii=False) + "\n"
     starts = [phrases[0].start for phrases in speech.utterance.sentences()]
     words = (
-        captions.CaptionWord(word.text, mark, word.start, word.end)
-        for word, mark in zip(speech.words, _punctuation(speech), strict=True)
+        captions.CaptionWord(text, word.start, word.end)
+        for word, text in zip(speech.words, _written(speech), strict=True)
     )
     sentences = groupby(words, lambda word: bisect(starts, (word.start + word.end) / 2))
     return captions.captions([list(sentence) for _, sentence in sentences], suffix)

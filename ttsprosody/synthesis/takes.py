@@ -1,7 +1,6 @@
 """A passage as its engines said it: one take for each run of tokens by one narrator."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -13,7 +12,6 @@ from ttsprosody.audio.renderers.base import Renderer
 from ttsprosody.audio.sound import mix_in, resample
 from ttsprosody.core.contour import FRAME, Contour
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.script import Token
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.engines.base import Take
 from ttsprosody.engines.tokens import as_spoken
@@ -63,11 +61,6 @@ class Takes:
     def natural(self) -> bool:
         """Whether it holds a tune that an engine learned from recordings, which is best left alone."""
         return any(run.narrator.own_tune and run.narrator.engine.natural_tune for run in self.runs)
-
-    def punctuation(self, tokens: Sequence[Token]) -> list[str]:
-        """After each token that was heard, without the commas that stand for breaks."""
-        heard = (tokens[index] for index, _ in groupby(word.token for word in self.utterance.words))
-        return [token.punctuation if token.unbroken is None else token.unbroken for token in heard]
 
     def own_pitch(self, final: Utterance, *, relative: bool = False) -> Contour:
         """The engines' pitch on the `final` timing: in Hz, or `relative` to each one's register."""

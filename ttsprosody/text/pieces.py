@@ -77,6 +77,7 @@ class DraftToken:
     enclosed: bool = False  # a quote or bracket closes after its punctuation
     reported: bool = False  # it ends a quoted question or cry, and who said it follows
     before: str = ""  # the signs that open it, as typed
+    opener: str = ""  # the same, also if a tag or a space comes between
     after: str | None = None  # the signs and spaces up to the next word's, if they can be passed on as typed
 
     @property

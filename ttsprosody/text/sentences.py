@@ -7,7 +7,7 @@ from ttsprosody.linguistics.lexicon import WordClass, base_language, classify
 from ttsprosody.text import limits
 from ttsprosody.text.abbreviations import Dot, read_dot
 from ttsprosody.text.pieces import DraftToken, Edge, Piece
-from ttsprosody.text.signs import INSIDE_WORDS
+from ttsprosody.text.signs import INSIDE_WORDS, PARTED_OPENER
 
 _CUT_BEFORE = {WordClass.COORDINATOR: 2, WordClass.SUBORDINATOR: 2, WordClass.WH: 2, WordClass.PREPOSITION: 1}
 
@@ -84,7 +84,8 @@ def _settle(
     if mood and (after is None or punctuation in (".", ":")):  # a colon is often typed for the Armenian stop
         punctuation = mood
     around = _surroundings(word, text, punctuation, last=after is None)
-    token = Token(text, punctuation, word.ipa, word.spell, word.context.style, around=around)
+    signs = _signs(word, text)
+    token = Token(text, punctuation, word.ipa, word.spell, word.context.style, around=around, signs=signs)
     if after is None or punctuation == ".":
         return token, True
     if punctuation == "…":
@@ -100,6 +101,13 @@ def _surroundings(word: DraftToken, text: str, punctuation: str, *, last: bool) 
         after = after.replace(";", "?")
     doubtful = not last and punctuation == "." and after.startswith(".") and text == word.text
     return Surroundings(word.before, after, punctuation, doubtful)
+
+
+def _signs(word: DraftToken, text: str) -> tuple[str, str] | None:
+    if word.after is None:
+        return None
+    closing = PARTED_OPENER.sub("", word.after).rstrip()
+    return word.opener, closing.replace(".", "", 1) if text != word.text else closing
 
 
 def _strongest(punctuation: str) -> str:

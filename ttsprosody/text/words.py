@@ -7,7 +7,7 @@ from ttsprosody.core.script import Mark
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text.lexemes import scan
 from ttsprosody.text.pieces import Clitic, Context, DraftToken, Edge, Gap, Piece, Text
-from ttsprosody.text.signs import CLOSERS, PUNCTUATION, clean
+from ttsprosody.text.signs import CLOSERS, PARTED_OPENER, PUNCTUATION, clean
 
 _LONGEST_GAP = 24  # characters that are kept of what stands between two words
 
@@ -24,7 +24,8 @@ def find_words(pieces: Iterable[Text | Piece]) -> Iterator[Piece]:
     edge, typed = 0, ""
     for piece in _lexemes(pieces):
         if isinstance(piece, DraftToken):
-            closing, piece.before = _parted(typed)
+            closing, piece.before = _parted(typed if word and not edge else f" {typed}")
+            piece.opener = piece.before or "".join(PARTED_OPENER.findall(closing))
             if word:
                 word.after = word.after if edge else closing
                 yield word
