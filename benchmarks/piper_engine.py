@@ -2,7 +2,7 @@
 
     python benchmarks/piper_engine.py CORPUS boundaries|quality|words|time [--engine-voice NAME]
 
-boundaries: our word times, and piper-tts's own, against a forced alignment by wav2vec 2.0.
+boundaries: word times against a forced alignment by wav2vec 2.0: ours, piper-tts's and the corpus's own.
 quality: the Distill-MOS estimate, with a tag in every sentence.
 words: Whisper's word errors, with the same tags.
 time: CPU time to stream the sentences, without and with those tags.
@@ -23,11 +23,13 @@ from xml.sax.saxutils import escape
 import numpy as np
 import onnxruntime
 import piper
-from word_errors import RATE, sentences, word_errors
+from word_errors import RATE, word_errors
 
 import ttsprosody
-from ttsprosody.audio.sound import resample
+from ttsprosody.audio.sound import read_sound, resample
 from ttsprosody.engines.piper import voices
+from ttsprosody.formats import utt
+from ttsprosody.training.corpus import read_corpus
 
 ALIGNER = "facebook/wav2vec2-base-960h"
 ALIGNER_FRAME = 0.02
@@ -104,12 +106,14 @@ def aligned(words, scores):
 def boundary_errors(spans, reference):
     """Words that touch share one boundary, which lies midway between their letters.
 
+    Returns the errors of those, and of the edges beside pauses.
     Before a pause the separator ends the word: on recorded speech, the last letter comes 170 ms too soon.
     """
     spans, letters, reference = np.array(spans), reference[:, :2], reference[:, ::2].copy()
     touching = np.flatnonzero(spans[1:, 0] - spans[:-1, 1] < 1e-3)
     reference[touching, 1] = (letters[touching, 1] + letters[touching + 1, 0]) / 2
-    return np.delete((spans - reference).ravel(), 2 * touching + 2)
+    errors = (spans - reference).ravel()
+    return errors[2 * touching + 1], np.delete(errors, [*(2 * touching + 1), *(2 * touching + 2)])
 
 
 def own_word_spans(chunk):
@@ -122,22 +126,36 @@ def own_word_spans(chunk):
     return spans
 
 
-def boundaries(texts, ours, plain):
+def timed_speech(recording, ours, plain):
+    """For each source of times: its name, words, their spans, the samples and their rate."""
+    speech = ours.say(recording.text)
+    words = [word.text for word in speech.words]
+    yield "ttsprosody", words, [word[1:] for word in speech.words], speech.samples, speech.sample_rate
+    chunk, *more = plain.synthesize(recording.text, include_alignments=True)
+    if not more and len(spans := own_word_spans(chunk)) == len(words):  # it runs "in the" together
+        yield "piper-tts", words, spans, np.pad(chunk.audio_float_array, (0, 1000)), chunk.sample_rate
+    # A person's speech with its own labels shows how far the aligner can be trusted.
+    for said in (utt.read(path).words for path in recording.companions if path.suffix == ".utt"):
+        yield (
+            "recordings",
+            [w.text for w in said],
+            [(w.start, w.end) for w in said],
+            *read_sound(recording.audio),
+        )
+
+
+def boundaries(recordings, ours, plain):
     errors = defaultdict(list)
-    for text in (text for text in texts if not re.search(r"\d", text)):
-        speech = ours.say(text)
-        words = [word.text for word in speech.words]
-        reference = aligned(words, letter_scores(speech.samples, speech.sample_rate))
-        errors["ttsprosody"] += list(boundary_errors([word[1:] for word in speech.words], reference))
-        chunk, *more = plain.synthesize(text, include_alignments=True)
-        if not more and len(spans := own_word_spans(chunk)) == len(words):  # it runs "in the" together
-            reference = aligned(
-                words, letter_scores(np.pad(chunk.audio_float_array, (0, 1000)), chunk.sample_rate)
-            )
-            errors["piper-tts"] += list(boundary_errors(spans, reference))
+    for recording in (r for r in recordings if not re.search(r"\d", r.text)):
+        for name, words, spans, *sound in timed_speech(recording, ours, plain):
+            errors[name].append(boundary_errors(spans, aligned(words, letter_scores(*sound))))
+    print(f"{'within 50 ms':<14}{'all':>16}{'between words':>16}{'beside pauses':>16}")
     for name, found in errors.items():
-        share, late = np.mean(np.abs(found) <= 0.05), 1000 * np.median(found)
-        print(f"{name:<12}{share:6.1%} of {len(found)} boundaries within 50 ms; median {late:+.0f} ms")
+        between, beside = map(np.concatenate, zip(*found, strict=True))
+        groups = (np.concatenate([between, beside]), between, beside)
+        print(
+            f"{name:<14}" + "".join(f"{f'{np.mean(np.abs(e) <= 0.05):.1%} of {len(e)}':>16}" for e in groups)
+        )
 
 
 @cache
@@ -210,9 +228,11 @@ def main():
     )
     onnxruntime.set_seed(0)  # or plain Piper would read differently in each run
     plain = piper.PiperVoice.load(*voices.find(arguments.engine_voice)[:2], include_alignments=True)
-    texts = sentences(arguments.corpus, arguments.sentences + arguments.skip)[: arguments.sentences]
+    corpus = read_corpus(arguments.corpus)
+    recordings = corpus[-arguments.sentences - arguments.skip :][: arguments.sentences]
     for measure in arguments.measures:
-        measures[measure](texts, ours, plain)
+        given = recordings if measure == "boundaries" else [recording.text for recording in recordings]
+        measures[measure](given, ours, plain)
 
 
 if __name__ == "__main__":

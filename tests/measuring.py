@@ -18,6 +18,13 @@ def semitones(speech, start=0, end=np.inf):
     return 12 * np.log2(f0[(times >= start) & (times <= end)])
 
 
+def intervals(one, other, start, end):
+    """Semitones from `other` up to `one`, where Praat has both: it loses a low, falling voice."""
+    (times, f0), (other_times, other_f0) = (praat_pitch(s.samples, s.sample_rate) for s in (one, other))
+    both = (times >= start) & (times <= end) & (np.abs(times[:, None] - other_times).min(axis=1) < 0.003)
+    return 12 * np.log2(f0[both] / np.interp(times[both], other_times, other_f0))
+
+
 def share_in_tune(samples, rate, contour):
     times, f0 = praat_pitch(samples, rate)
     return np.mean(np.abs(1200 * np.log2(f0 / contour.at(times))) <= 50)

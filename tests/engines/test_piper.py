@@ -113,6 +113,24 @@ def test_fast_speech_takes_its_time_from_vowels_more_than_consonants():
     assert consonants(fast) > 1.04 * consonants(plain) / 1.4
 
 
+@pytest.mark.parametrize("marked", ['<prosody rate="130%">Morning came</prosody>', "Morning<break/> came"])
+def test_words_that_the_model_says_anew_depend_less_on_chance(monkeypatch, marked):
+    pipers.files(LJ)
+    from ttsprosody.engines.piper.network import Network
+
+    drawn, decode = [], Network.decode
+    monkeypatch.setattr(Network, "decode", lambda *given: drawn.append(given[1]) or decode(*given))
+
+    def chance(text):
+        latents = []
+        for scale in (0, 1):
+            ttsprosody.say(text, engine="piper", engine_voice=LJ, options={"noise_scale": scale})
+            latents.append(drawn[-1])
+        return np.std(latents[1] - latents[0])
+
+    assert chance(f"<speak>{marked}</speak>") < 0.7 * chance("Morning came")
+
+
 def test_the_hum_in_a_pause_is_no_part_of_the_tune():
     speech = say("Lemon melon mango", JOHN)
     first, second, _ = speech.words
@@ -121,10 +139,11 @@ def test_the_hum_in_a_pause_is_no_part_of_the_tune():
     assert np.ptp(steps) < 0.1
 
 
-def test_a_wide_range_stops_at_the_bottom_of_the_voice():
+def test_a_wide_range_stops_at_the_bottom_of_the_voice_and_makes_it_up_at_the_top():
     plain = say("The morning was warm.", JOHN)
     wide = say('<speak><prosody range="+200%">The morning was warm.</prosody></speak>', JOHN)
     assert 60 < wide.contour.f0.min() < plain.contour.f0.min()
+    assert np.ptp(np.log(wide.contour.f0)) > 2.5 * np.ptp(np.log(plain.contour.f0))
 
 
 def test_a_seed_gives_its_own_samples_wherever_the_sentence_stands():

@@ -1,6 +1,5 @@
-"""The very tests of SSML that eSpeak passes, spoken by Piper. PIPER_VOICE names another voice for them."""
+"""The very tests of SSML that eSpeak passes, spoken by Piper."""
 
-import os
 from functools import partial
 
 import numpy as np
@@ -12,14 +11,18 @@ from shaping import test_timing as timing
 
 import ttsprosody
 
-VOICE = os.environ.get("PIPER_VOICE", pipers.LJ)
-say = partial(pipers.say, name=VOICE)
+
+@pytest.fixture(autouse=True, params=[pipers.LJ, pipers.JOHN])
+def voice(request):
+    return request.param
 
 
 @pytest.fixture(autouse=True)
-def piper_speaks(monkeypatch):
+def say(voice, monkeypatch):
+    say = partial(pipers.say, name=voice)
     for module in (controls, sentence_types, timing):
         monkeypatch.setattr(module, "say", say)
+    return say
 
 
 test_nested_pitch = controls.test_nested_pitch_adds_and_default_resets
@@ -49,7 +52,7 @@ def test_pitch_moves_its_span_and_nothing_else(pitch, shift):
     assert plain.words[5].start - 0.05 < changed[0] < changed[-1] < plain.words[10].end + 0.05
 
 
-def test_stronger_breaks_are_longer_and_none_removes_a_comma():
+def test_stronger_breaks_are_longer_and_none_removes_a_comma(say):
     """As eSpeak's, but in a sentence where Piper does pause at the comma."""
 
     def gap(middle):
@@ -61,9 +64,9 @@ def test_stronger_breaks_are_longer_and_none_removes_a_comma():
     assert gap(',<break strength="none"/>') == 0 < gap(",")
 
 
-def test_pitch_in_hertz(monkeypatch):
-    pipers.files(VOICE)
-    piper = partial(ttsprosody.Synthesiser, engine="piper", engine_voice=VOICE)
+def test_pitch_in_hertz(voice, monkeypatch):
+    pipers.files(voice)
+    piper = partial(ttsprosody.Synthesiser, engine="piper", engine_voice=voice)
     monkeypatch.setattr(ttsprosody, "Synthesiser", piper)
     controls.test_pitch_in_hertz_sets_or_moves_the_baseline()
 
@@ -73,17 +76,16 @@ def test_strong_emphasis(stressed):
     controls.test_strong_emphasis_peaks_higher_longer_and_louder(None, stressed)
 
 
-@pytest.mark.parametrize("name", [pipers.LJ, pipers.JOHN])
-def test_yes_no_questions_rise(name):
-    rises = {text: sentence_types.final_rise(pipers.say(text, name)) for text in sentence_types.YES_NO}
+def test_yes_no_questions_rise(say):
+    rises = {text: sentence_types.final_rise(say(text)) for text in sentence_types.YES_NO}
     assert {text: rise for text, rise in rises.items() if rise < 3} == {}
 
 
-def test_a_choice_is_not_made_to_rise():
-    assert sentence_types.final_rise(pipers.say("Would you like tea or coffee?", pipers.LJ)) < 2
+def test_a_choice_is_not_made_to_rise(say):
+    assert sentence_types.final_rise(say("Would you like tea or coffee?")) < 2
 
 
-def test_phoneme_and_lexicon_give_the_pronunciation(tmp_path):
+def test_phoneme_and_lexicon_give_the_pronunciation(say, tmp_path):
     (tmp_path / "a.pls").write_text(
         "<lexicon><lexeme><grapheme>Siobhan</grapheme><phoneme>ʃɪˈvɔːn</phoneme></lexeme></lexicon>", "utf-8"
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from measuring import level, semitones, word
+from measuring import intervals, level, semitones, word
 
 import ttsprosody
 from ttsprosody import say
@@ -17,7 +17,7 @@ def spoken(attributes="", **choices):
 
 
 def shifts(speech, plain):
-    return [np.median(semitones(speech, *w[1:])) - np.median(semitones(plain, *w[1:])) for w in plain.words]
+    return [np.median(intervals(speech, plain, *w[1:])) for w in plain.words]
 
 
 @pytest.mark.parametrize("pitch, shift", [("+4st", 4), ("-3st", -3), ("+50%", 7.02)])

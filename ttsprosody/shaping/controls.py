@@ -1,15 +1,17 @@
 """Apply register, pitch, range, contour and volume to a laid-out passage."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from ttsprosody.core.script import Change, Prosody, Token
-from ttsprosody.core.units import Decibels, Floats, Hertz, Seconds, Semitones, to_hertz
+from ttsprosody.core.units import Bools, Decibels, Floats, Hertz, Seconds, Semitones, to_hertz
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.numerics.smoothing import running_mean
+from ttsprosody.shaping.endings import voicing
 from ttsprosody.shaping.timing import Timeline
 
 EMPHASIS_GAIN: dict[str | None, Decibels] = {"strong": 3.0, "moderate": 1.5, "reduced": -3.0}
@@ -37,13 +39,19 @@ def place_pitch(
     registers: Sequence[Register],
 ) -> Floats:
     """Hz for a tune given in semitones about the speaker's median. `registers` has one for each token."""
-    owner = _token_at(times, timeline.utterance)
     f0, first = np.empty(len(times)), 0
     edges = []
-    for (elements, register), run in groupby((tokens[i].style.prosody, registers[i]) for i in owner):
-        frames = slice(first, first := first + len(list(run)))
+    words = timeline.utterance.words
+    # A pause is shared between the words on either side.
+    middles = [(word.end + following.start) / 2 for word, following in pairwise(words)]
+    stops = [*times.searchsorted(middles, "right").tolist(), len(times)]
+    settings = [(tokens[word.token].style.prosody, registers[word.token]) for word in words]
+    for (elements, register), run in groupby(zip(settings, stops, strict=True), itemgetter(0)):
+        frames = slice(first, first := max(stop for _, stop in run))
         f0[frames] = _controlled(semitones[frames], times[frames], elements, register, timeline)
         edges.append(first)
+    if len(edges) == 1:
+        return f0
     # A step between spans takes 25 ms, which WORLD can render cleanly.
     tune = to_hertz(semitones, 1)
     smooth = tune * running_mean(f0 / tune, 5)
@@ -69,9 +77,18 @@ def _controlled(
             baseline = max(changed(element.pitch, baseline, default.baseline), LOWEST_BASELINE)
         width = _width(element, Register(baseline, width), default)
     scaled = semitones * width / default.width
-    if default.natural:
-        scaled = np.maximum(scaled, np.minimum(semitones, DEEPEST))
+    if default.natural and width > default.width:
+        scaled = _above_the_bottom(scaled, semitones, voicing(times, timeline.utterance.phones))
     return to_hertz(drawn + scaled, baseline)
+
+
+def _above_the_bottom(widened: Floats, plain: Floats, voiced: Bools) -> Floats:
+    """A speaker who can go no lower widens upwards: the peaks gain what the range lost, up to double."""
+    held = np.maximum(widened, np.minimum(plain, DEEPEST))
+    if not voiced.any():
+        return held
+    (wanted, top), bottom = np.percentile(widened[voiced], [5, 95]), np.percentile(held[voiced], 5)
+    return held + np.maximum(held, 0) * min((bottom - wanted) / max(top, 1), 1)
 
 
 def _width(element: Prosody, current: Register, default: Register) -> Semitones:
@@ -97,10 +114,3 @@ def apply_volume(samples: Floats, rate: int, utterance: Utterance, tokens: Seque
         louder_in, louder_out = gains[i] > gains[max(i - 1, 0)], gains[i] > gains[min(i + 1, len(gains) - 1)]
         at += [word.start + ramp * louder_in, word.end - ramp * louder_out]
     return samples * np.interp(np.arange(len(samples)) / rate, at, np.repeat(gains, 2))
-
-
-def _token_at(times: Floats, utterance: Utterance) -> list[int]:
-    """A pause is shared between the words on either side."""
-    words = utterance.words
-    middles = (np.array([word.end for word in words[:-1]]) + [word.start for word in words[1:]]) / 2
-    return np.array([word.token for word in words])[np.searchsorted(middles, times)].tolist()

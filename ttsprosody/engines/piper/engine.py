@@ -58,9 +58,7 @@ class Piper(Engine):
         self, speaker: Speaker, voice: VoiceFolder | None = None, options: PiperOptions | None = None
     ) -> None:
         if not all(map(find_spec, EXTRA)):
-            raise InputError(
-                "the piper engine needs its extra; run pip install '.[piper]' in ttsprosody's folder"
-            )
+            raise InputError("the piper engine needs its extra; run pip install 'ttsprosody[piper]'")
         from ttsprosody.engines.piper.network import load_network
 
         options = options or PiperOptions()

@@ -24,6 +24,10 @@ if TYPE_CHECKING:  # it needs the extra
     from ttsprosody.engines.piper.network import Encoded, Network
 
 NOISE_ROWS = 4096
+# Noise makes a voice lively, and now and then slurs a sound. Words at a pace or in a phrase that the model
+# did not choose are slurred more easily, so they get only this share of it.
+CAREFUL = 0.4
+NEW_PACE = 0.2  # a change of rate from which that holds in full
 SHORTEST_BREAK: Seconds = 0.25  # for the voice to come to rest; some pass a comma without a pause
 
 
@@ -71,6 +75,8 @@ class PiperReading:
         counts[at == at[0]] += int(max(moments[0] - self.edges[at[0]], 0) / self.frame)
         rows = np.array([entry.draw for entry in self.ids])[at] + 1 + counts
         noise = self.delivery.noise_scale * _noise(self.encoded.means.shape[1])[rows % NOISE_ROWS]
+        pace = np.diff(moments, prepend=moments[0] - self.frame) / self.frame
+        noise *= np.interp(np.abs(pace - 1), [0, NEW_PACE], [1, CAREFUL])[:, None]
         latent = self.encoded.means[at] + self.encoded.deviations[at] * noise
         return self.delivery.gain * self.network.decode(latent, self.delivery.speaker)
 
@@ -135,7 +141,8 @@ def _merged(marked: PiperReading, plain: PiperReading, tokens: Sequence[Token]) 
         before = tokens[token - 1] if 0 < token < len(tokens) else Token("")
         restarts = before.unbroken not in (None, before.punctuation)
         rows += new if restarts or [ids[i] for i in new] != [ids[i] for i in old] else old
-    columns = (np.concatenate(pair)[rows] for pair in zip(marked.encoded, plain.encoded, strict=True))
+    careful = marked.encoded._replace(deviations=CAREFUL * marked.encoded.deviations)
+    columns = (np.concatenate(pair)[rows] for pair in zip(careful, plain.encoded, strict=True))
     return replace(marked, ids=[ids[i] for i in rows], encoded=type(marked.encoded)(*columns))
 
 
