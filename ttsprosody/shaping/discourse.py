@@ -1,6 +1,7 @@
 """Shape each sentence by its type and its place in the text, in a voice that follows context."""
 
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,13 +13,8 @@ from ttsprosody.linguistics.reporting import is_reporting_clause
 from ttsprosody.linguistics.utterance import Boundary, Discourse, Phrase, SentenceType, Utterance
 from ttsprosody.models.questions import QuestionLine
 from ttsprosody.numerics.smoothing import running_mean
-from ttsprosody.shaping.endings import RELEASE, end_at, nucleus_time, voicing
-from ttsprosody.shaping.sentence_types import (
-    EXCLAMATION_LIFT,
-    HIGHEST_STATEMENT_ENDING,
-    QUESTION_ENDING,
-    continue_at_commas,
-)
+from ttsprosody.shaping.endings import RELEASE, end_at, nucleus_time, voiced_sentences
+from ttsprosody.shaping.sentence_types import EXCLAMATION_LIFT, QUESTION_ENDING, conclude, continue_at_commas
 
 OPENING: Semitones = 1.2  # of a paragraph's first sentence, above the others
 CLOSING: Semitones = -0.8
@@ -49,18 +45,15 @@ def shape_sentences(
     centre: Hertz,
 ) -> Contour:
     """`contour` moves about `centre`. The model has made statements of the types that are not `learned`."""
-    semitones, before = to_semitones(contour.f0, centre), None
-    for phrases in utterance.sentences():
-        inside = (contour.times >= phrases[0].start - 0.02) & (contour.times <= phrases[-1].end + 0.02)
-        times = contour.times[inside]
-        voiced = voicing(times, [phone for phrase in phrases for phone in phrase.phones])
-        if voiced.any():
-            tune = _sentence(semitones[inside], times, voiced, phrases, learned, line, utterance.language)
-            if before and is_reporting_clause(phrases[0], before):
-                clause = times <= phrases[0].end + 0.02
-                tune[clause] = REPORTING + REPORTING_RANGE * (tune[clause] - median(tune[clause]))
-            semitones[inside] = tune
-        before = phrases[-1].words[-1]
+    semitones = to_semitones(contour.f0, centre)
+    word_before = {id(phrase): earlier.words[-1] for earlier, phrase in pairwise(utterance.phrases)}
+    for phrases, inside, voiced in voiced_sentences(contour.times, utterance):
+        times, before = contour.times[inside], word_before.get(id(phrases[0]))
+        tune = _sentence(semitones[inside], times, voiced, phrases, learned, line, utterance.language)
+        if before and is_reporting_clause(phrases[0], before):
+            clause = times <= phrases[0].end + 0.02
+            tune[clause] = REPORTING + REPORTING_RANGE * (tune[clause] - median(tune[clause]))
+        semitones[inside] = tune
     return Contour(contour.times, to_hertz(semitones, centre))
 
 
@@ -87,9 +80,7 @@ def _sentence(
         tune = end_at(
             _held_up(tune, times, alternative), times, voiced, alternative, ALTERNATIVE_ENDING, np.inf
         )
-    if kind is SentenceType.UNFINISHED:
-        return end_at(tune, times, voiced, last, 0.0, np.inf)
-    return end_at(tune, times, voiced, last, -np.inf, HIGHEST_STATEMENT_ENDING)
+    return conclude(tune, times, voiced, last)
 
 
 def _held_up(tune: Floats, times: Floats, phrase: Phrase) -> Floats:

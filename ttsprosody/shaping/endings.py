@@ -1,6 +1,6 @@
 """Bend the end of a phrase to a height."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ttsprosody.core.contour import FRAME, within
 from ttsprosody.core.median import median
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones
 from ttsprosody.linguistics.phones import PhoneClass
-from ttsprosody.linguistics.utterance import Phone, Phrase
+from ttsprosody.linguistics.utterance import Phone, Phrase, Utterance
 
 ENDING: Seconds = 0.08  # of voicing: the stretch that a listener hears as the final pitch
 SHORTEST_BEND: Seconds = 0.24  # of voicing; a faster one is heard as a squeak
@@ -18,6 +18,15 @@ LARGEST_MOVE: Semitones = 12.0
 
 def voicing(times: Floats, phones: Sequence[Phone]) -> Bools:
     return within(times, [(phone.start, phone.end) for phone in phones if phone.kind >= PhoneClass.NASAL])
+
+
+def voiced_sentences(times: Floats, utterance: Utterance) -> Iterator[tuple[Sequence[Phrase], Bools, Bools]]:
+    """Each sentence that has any voice: its phrases, which of the times are its own, and their voicing."""
+    for phrases in utterance.sentences():
+        inside = (times >= phrases[0].start - 0.02) & (times <= phrases[-1].end + 0.02)
+        voiced = voicing(times[inside], [phone for phrase in phrases for phone in phrase.phones])
+        if voiced.any():
+            yield phrases, inside, voiced
 
 
 def nucleus_time(phrase: Phrase) -> Seconds:
@@ -49,5 +58,7 @@ def end_at(
     for _ in range(4):  # the bend moves the median too
         bent = semitones + move * bend
         height = median(bent[ending]) - median(bent[voiced])
-        move = np.clip(move + np.clip(height, lowest, highest) - height, -LARGEST_MOVE / 2, LARGEST_MOVE)
+        if lowest <= height <= highest:
+            break
+        move = min(max(move + min(max(height, lowest), highest) - height, -LARGEST_MOVE / 2), LARGEST_MOVE)
     return semitones + move * bend

@@ -11,7 +11,7 @@ from ttsprosody.core.units import Bools, Floats, Semitones, to_hertz, to_semiton
 from ttsprosody.linguistics.alternatives import first_alternative
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.linguistics.utterance import Phrase, SentenceType, Utterance
-from ttsprosody.shaping.endings import end_at, nucleus_time, voicing
+from ttsprosody.shaping.endings import end_at, nucleus_time, voiced_sentences
 
 # Where the ending lies, from the sentence's median.
 QUESTION_ENDING: Semitones = 5.5
@@ -37,18 +37,14 @@ def as_learned(utterance: Utterance, learned: Collection[SentenceType]) -> Utter
 def mark_sentence_types(contour: Contour, utterance: Utterance, learned: Collection[SentenceType]) -> Contour:
     """Turn a statement's tune into each sentence's own, unless the voice has learned that type."""
     semitones = to_semitones(contour.f0, 1)
-    for phrases in utterance.sentences():
+    for phrases, inside, voiced in voiced_sentences(contour.times, utterance):
         kind = phrases[0].sentence_type
         if kind is SentenceType.STATEMENT or kind not in learned:
-            inside = (contour.times >= phrases[0].start - 0.02) & (contour.times <= phrases[-1].end + 0.02)
-            semitones[inside] = _marked(semitones[inside], contour.times[inside], phrases)
+            semitones[inside] = _marked(semitones[inside], contour.times[inside], voiced, phrases)
     return Contour(contour.times, to_hertz(semitones, 1))
 
 
-def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floats:
-    voiced = voicing(times, [phone for phrase in phrases for phone in phrase.phones])
-    if not voiced.any():
-        return semitones
+def _marked(semitones: Floats, times: Floats, voiced: Bools, phrases: Sequence[Phrase]) -> Floats:
     kind = phrases[0].sentence_type
     if kind is SentenceType.EXCLAMATION:
         semitones = (
@@ -61,9 +57,14 @@ def _marked(semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floa
         return end_at(
             _flat_nucleus(semitones, times, phrases[-1]), times, voiced, phrases[-1], QUESTION_ENDING, np.inf
         )
-    if kind is SentenceType.UNFINISHED:
-        return end_at(semitones, times, voiced, phrases[-1], 0.0, np.inf)
-    return end_at(semitones, times, voiced, phrases[-1], -np.inf, HIGHEST_STATEMENT_ENDING)
+    return conclude(semitones, times, voiced, phrases[-1])
+
+
+def conclude(semitones: Floats, times: Floats, voiced: Bools, last: Phrase) -> Floats:
+    """A sentence that is not to rise ends low, unless it is unfinished."""
+    if last.sentence_type is SentenceType.UNFINISHED:
+        return end_at(semitones, times, voiced, last, 0.0, np.inf)
+    return end_at(semitones, times, voiced, last, -np.inf, HIGHEST_STATEMENT_ENDING)
 
 
 def continue_at_commas(
