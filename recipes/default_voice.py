@@ -29,8 +29,7 @@ from ttsprosody.training.corpus import read_corpus
 from ttsprosody.training.evaluation import speaker_pitch
 from ttsprosody.training.measure import load_examples
 from ttsprosody.training.origins import Origin, describe_origins
-from ttsprosody.training.parts import annotated, describe, train_parts
-from ttsprosody.training.workers import start_workers
+from ttsprosody.training.parts import annotated, describe
 from ttsprosody.voice.store import load_voice, write_voice
 
 # Each speaker's share of the tune, chosen on sentences held back from train.txt.
@@ -152,7 +151,8 @@ def main(corpora: Path, work: Path, output: Path, left_out: Sequence[str]) -> No
         kept = np.array([share for name, share in zip(SHARES, shares, strict=True) if name in speakers])
         return kept / kept.sum()
 
-    training = BoostedTraining(networks=1 if left_out else 3)
+    # More networks cost a user nothing, since distil.py puts one in their place.
+    training = BoostedTraining(networks=1 if left_out else 9)
     blends = {length: among_these(shares) for length, shares in BLENDS.items()}
     boosted = Boosted.of_speakers(
         list(speakers.values()), among_these(SHARES.values()), MEDIAN, training, blends
@@ -163,15 +163,15 @@ def main(corpora: Path, work: Path, output: Path, left_out: Sequence[str]) -> No
         for name in speakers
         for example in spread_out(speakers[name], INVENTORY.get(name, 0))
     ]
-    others = {} if left_out else {name: MODELS[name].Training() for name in MODELS.own if name != "boosted"}
-    with start_workers(1, progress=True) as workers:
-        parts = train_parts(inventory, others, workers)
+    pitch = _, median, _ = speaker_pitch(inventory)
+    others = {} if left_out else {name: MODELS[name] for name in MODELS.own if name != "boosted"}
+    parts = {name: kind.train(inventory, median, kind.Training()) for name, kind in others.items()}
     parts["rhythm"] = Rhythm.train([spoken_clearly(example) for example in inventory])
     asked = measured("flemishguy", corpora, work)
     parts["questions"] = QuestionLine.learn(asked, speaker_pitch(asked)[1])
     parts |= {"boosted": centred(boosted, inventory, words), "words": words}
 
-    info = describe(output.name, "en-us", inventory, parts)
+    info = describe(output.name, "en-us", inventory, pitch, parts)
     # Piper hardly marks an exclamation, so those are left to the rule.
     types = {kind: count for kind, count in info.sentence_types.items() if kind != "exclamation"}
     info = replace(info, median=MEDIAN, sentence_types=types, licence="see NOTICE")

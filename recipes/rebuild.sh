@@ -28,6 +28,7 @@ for name; do
         done
         python "$recipes/word_predictor.py" "$corpora" "$work/words.npz"
         python "$recipes/default_voice.py" "$corpora" "$work" "$voices/lively"
+        python "$recipes/distil.py" "$corpora" "$work" "$voices/lively"
         ;;
     flemishguy) build "$name" nl "$corpora/$name" "$corpora/$name/train.txt" --start-from none ;;
     kerstin) build "$name" de "$corpora/$name" "$corpora/$name/train.txt" --start-from none --set networks=2 ;;

@@ -9,13 +9,13 @@ from pathlib import Path
 from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.options import NoOptions
 from ttsprosody.engines.units.recordings import store_recordings
-from ttsprosody.models import model_class
+from ttsprosody.models import MODELS
 from ttsprosody.training.evaluation import speaker_pitch
 from ttsprosody.training.measure import load_examples
 from ttsprosody.voice.store import VoiceInfo, load_voice, write_voice
 
 SENTENCES = 80
-MODELS = ["accent-groups", "chatr"]
+SELECTORS = ["accent-groups", "chatr"]
 
 
 @cache
@@ -26,9 +26,7 @@ def small_voice(slt):
     (folder / "ids.txt").write_text("\n".join((slt / "train.txt").read_text().split()[:SENTENCES]))
     examples = load_examples(slt, ids=folder / "ids.txt", jobs=1)
     low, median, high = speaker_pitch(examples)
-    info = VoiceInfo("small", "en", median, low, high, MODELS, {"statement": SENTENCES})
-    write_voice(
-        folder, info, {name: model_class(name).train(examples, median, NoOptions()) for name in MODELS}
-    )
+    info = VoiceInfo("small", "en", median, low, high, SELECTORS, {"statement": SENTENCES})
+    write_voice(folder, info, {name: MODELS[name].train(examples, median, NoOptions()) for name in SELECTORS})
     store_recordings(folder, examples, (read_sound(slt / "wav" / f"{e.name}.flac") for e in examples))
     return load_voice(folder), examples

@@ -19,7 +19,7 @@ from espeaks import wait_until
 from needs import ROOT, need
 
 RATE = 22050
-MODULE = [sys.executable, "-c", "from ttsprosody.cli.speechd import main; main()"]
+MODULE = [str(Path(sys.executable).with_name("sd_ttsprosody"))]
 BEGUN, ENDED, CANCELLED, PAUSED = "701", "702", "703", "704"
 
 

@@ -70,6 +70,13 @@ def test_labels_and_contours_are_never_read_out_as_text(tmp_path):
     assert "no words" in refusal("say", "-o", tmp_path / "a.wav", stdin=b"_ 50\nh 60\naI 200 50 120\n_ 50\n")
 
 
+def test_plain_speech_imports_no_library_that_it_does_not_use(tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "ttsprosody", "say", "Hi.", "-o", tmp_path / "a.wav"]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
+    assert "numpy" in imported
+    assert {"soundfile", "numpy.random", "numpy.ma"}.isdisjoint(imported)
+
+
 def test_speaking_imports_no_training_library():
     code = """import sys, ttsprosody
 for model in ttsprosody.voices()[0].info.models:

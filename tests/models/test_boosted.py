@@ -82,6 +82,28 @@ def test_adapting_moves_the_tune_towards_the_new_speaker(examples, model):
     assert fall(Boosted.from_arrays(adapted.arrays())) - fall(model) > 2
 
 
+@pytest.fixture(scope="module")
+def student(model):
+    return Boosted.from_arrays(model.distilled(map(utterance_of, random_sentences(150, seed=2))).arrays())
+
+
+def test_one_distilled_network_answers_as_the_whole_model_did(model, student):
+    def tunes(of):
+        unseen = map(utterance_of, random_sentences(8, seed=1))
+        return 12 * np.log2(np.concatenate([of.predict(u, Request(200))[0].f0 for u in unseen]))
+
+    assert (student.forest, len(student.networks)) == (None, 1)
+    untaught = replace(model, forest=None)
+    assert np.std(tunes(student) - tunes(model)) < 0.7 * np.std(tunes(untaught) - tunes(model))
+
+
+@pytest.mark.parametrize("networks", [0, 2])
+def test_a_distilled_model_adapts_too(examples, student, networks):
+    adapted = student.adapted([lowered(example) for example in examples], 200, BoostedTraining(networks))
+    assert len(adapted.networks) == networks
+    assert fall(Boosted.from_arrays(adapted.arrays())) - fall(student) > 2
+
+
 def test_storing_changes_nothing(model):
     utterance = utterance_of("A lemon, a melon.")
     before, after = (

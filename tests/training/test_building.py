@@ -10,7 +10,7 @@ from needs import missing, shared
 from running import refusal, succeeds, ttsprosody
 
 from ttsprosody import InputError, build, evaluate, say
-from ttsprosody.models import MODELS, model_class
+from ttsprosody.models import MODELS
 from ttsprosody.training import building, workers
 
 QUICK = ["accent-groups", "line"]
@@ -71,7 +71,7 @@ def test_a_few_are_held_back(size, keep, held):
 def test_a_small_corpus_gets_the_models_that_it_allows(corpus, tmp_path, caplog):
     voice = build(corpus, tmp_path / "v", jobs=1, with_audio=True)
     # Too few to train boosted, but enough to adapt it.
-    assert voice.info.models == ["boosted", *(n for n in MODELS if model_class(n).least_sentences <= 4)]
+    assert voice.info.models == ["boosted", *(n for n in MODELS if MODELS[n].least_sentences <= 4)]
     assert "the stochastic model is left out: it needs" in caplog.text
     assert (voice.info.provenance["scores"], (voice.folder / "rhythm.npz").exists()) == ({}, True)
     assert np.abs(say("The same.", voice=voice, engine="units").samples).max() > 0.05

@@ -14,11 +14,12 @@ from ttsprosody.linguistics import features, lexicon
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Boundary, SentenceType
-from ttsprosody.models import model_class, rhythm
+from ttsprosody.models import MODELS, rhythm
 from ttsprosody.models.accent_groups import model as accent_groups
 from ttsprosody.models.accent_groups.groups import Place
 from ttsprosody.models.base import Request
 from ttsprosody.models.boosted import inputs, training
+from ttsprosody.models.boosted import model as boosted
 from ttsprosody.models.chatr import table, targets
 from ttsprosody.models.dictionaries import units
 from ttsprosody.models.stochastic.labels import PAUSES, SHAPES
@@ -46,10 +47,10 @@ def output(voice, part):
 
 def train(folder):
     examples = [example_of(text) for text in random_sentences(20)]
-    kinds = {name: model_class(name) for name in NAMED if name != "rhythm"}
+    kinds = {name: MODELS[name] for name in NAMED if name != "rhythm"}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(training, "LEAST_STEPS", 1)
-        patch.setattr(training, "EPOCHS", 2)
+        patch.setattr(boosted, "LEARNING", training.LEARNING._replace(epochs=2))
         parts = {name: kind.train(examples, 200, kind.Training()) for name, kind in kinds.items()}
     info = VoiceInfo("fresh", "en", 200, 150, 250, list(kinds), {"statement": 20})
     write_voice(folder, info, parts | {"rhythm": rhythm.Rhythm.train(examples)})

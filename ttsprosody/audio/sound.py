@@ -8,7 +8,6 @@ from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_bytes
@@ -22,12 +21,6 @@ SOUND_SUFFIXES = (*_THROUGH_FFMPEG, ".mp3", ".opus", ".ogg", ".au", ".aif", ".ai
 BLOCK = 1 << 18  # frames read at a time
 
 
-class _ForwardSound(soundfile.SoundFile):  # type: ignore[misc]
-    def seekable(self) -> bool:
-        """Or soundfile seeks after each block, and the MP3 decoder loses bits and prints errors."""
-        return False
-
-
 def read_channels(path: PathLike) -> tuple[Floats, int]:
     """Samples of shape (frames, channels), and their rate."""
     with open_sound(path) as (blocks, rate):
@@ -37,6 +30,12 @@ def read_channels(path: PathLike) -> tuple[Floats, int]:
 @contextmanager
 def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
     """Like `read_channels`, but in blocks, so that a file of any length can be read. The last is empty."""
+    import soundfile  # text to WAV does not pay for it
+
+    class ForwardSound(soundfile.SoundFile):  # type: ignore[misc]
+        def seekable(self) -> bool:
+            """Or soundfile seeks after each block, and the MP3 decoder loses bits and prints errors."""
+            return False
 
     def blocks(sound: soundfile.SoundFile) -> Iterator[Floats]:
         while len(block := sound.read(BLOCK, always_2d=True)):
@@ -52,7 +51,7 @@ def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
             head = stack.enter_context(file).read(8)
             file.seek(0)
             source = stack.enter_context(_decoded(path)) if _needs_ffmpeg(head) else file
-            sound = stack.enter_context(_ForwardSound(source, closefd=False))
+            sound = stack.enter_context(ForwardSound(source, closefd=False))
             yield blocks(sound), sound.samplerate
     except PermissionError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
@@ -139,7 +138,8 @@ def resample(samples: Floats, rate: int, new_rate: int) -> Floats:
 
 def pcm(samples: Floats) -> bytes:
     """16-bit little-endian."""
-    return np.round(np.clip(samples, -1, 1) * 32767).astype("<i2").tobytes()
+    scaled = np.clip(samples, -1, 1) * 32767
+    return np.rint(scaled, out=scaled).astype("<i2").tobytes()
 
 
 def wav_header(rate: int, frames: int | None, channels: int = 1) -> bytes:
@@ -157,6 +157,8 @@ def wav_bytes(samples: Floats, rate: int) -> bytes:
 def write_sound(path: Path | None, chunks: Iterable[Floats], rate: int, channels: int = 1) -> None:
     """Write as the chunks come, to standard output if there is no path. WAV, unless named FLAC or Ogg."""
     if path and path.suffix.lower() in (".flac", ".ogg", ".mp3", ".aiff", ".au"):
+        import soundfile
+
         with soundfile.SoundFile(path, "w", rate, channels) as sound:
             for chunk in chunks:
                 sound.write(chunk)

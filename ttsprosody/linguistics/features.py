@@ -35,7 +35,9 @@ def column(columns: Mapping[str, T], name: str) -> T:
 
 def matrix(columns: Mapping[str, np.ndarray], names: Iterable[str]) -> Floats:
     """The named columns side by side, shape (rows, names)."""
-    return np.array([column(columns, name) for name in names], np.float32).T
+    # Strings that are taken one by one from an array are several times slower to look up.
+    listed = names.tolist() if isinstance(names, np.ndarray) else names
+    return np.array([column(columns, name) for name in listed], np.float32).T
 
 
 def names_of(columns: Iterable[str]) -> np.ndarray:
@@ -45,23 +47,35 @@ def names_of(columns: Iterable[str]) -> np.ndarray:
 
 def owners(sizes: Sequence[int]) -> Ints:
     """For each member of groups of these sizes, the index of its group."""
-    return np.repeat(np.arange(len(sizes)), sizes)
+    return np.arange(len(sizes)).repeat(sizes)
 
 
-def neighbour(values: Floats, offset: int, group: Ints) -> Floats:
-    """The value `offset` rows on, or `NONE` where that leaves the row's group."""
-    early, late = slice(None, -abs(offset)), slice(abs(offset), None)
-    here, there = (early, late) if offset > 0 else (late, early)
-    found = np.full(len(values), NONE, float)
-    np.copyto(found[here], values[there], where=group[here] == group[there])
-    return found
+def neighbours(columns: Mapping[str, Floats], offsets: Sequence[int], group: Ints) -> Columns:
+    """As `name+1` and so on: the value so many rows on, or `NONE` where that leaves the row's group."""
+    rows = np.arange(len(group)) + np.array(offsets)[:, None]
+    inside = (group.take(rows, mode="clip") == group) & (rows >= 0) & (rows < len(group))
+    found = np.where(inside, np.array(list(columns.values()), float).take(rows, axis=1, mode="clip"), NONE)
+    return dict(
+        zip(_offset_names(tuple(columns), tuple(offsets)), found.reshape(-1, len(group)), strict=True)
+    )
+
+
+@cache
+def _offset_names(names: tuple[str, ...], offsets: tuple[int, ...]) -> list[str]:
+    return [f"{name}{offset:+}" for name in names for offset in offsets]
+
+
+def at_rows(columns: Columns, rows: Ints) -> Columns:
+    """Each column at these rows."""
+    return dict(zip(columns, np.array(list(columns.values())).take(rows, axis=1), strict=True))
 
 
 def counts_around(counted: Floats, group: Ints) -> tuple[Floats, Floats]:
     """The sums of `counted` before and after each row, within its group. `group` is sorted."""
-    total = np.concatenate([[0], np.cumsum(counted)])
-    first, last = np.searchsorted(group, group), np.searchsorted(group, group, "right")
-    return total[:-1] - total[first], total[last] - total[1:]
+    total = np.concatenate([[0], counted.cumsum()])
+    return total[:-1] - total[group.searchsorted(group)], total[group.searchsorted(group, "right")] - total[
+        1:
+    ]
 
 
 def syllable_features(utterance: Utterance) -> Columns:
@@ -77,13 +91,10 @@ def syllable_features(utterance: Utterance) -> Columns:
     columns = dict(zip(rows[0], np.array([list(row.values()) for row in rows], float).T, strict=True))
     accent, one = columns["accent"], np.ones(len(rows))
 
-    for name in ("stress", "accent"):
-        columns |= {f"{name}{k:+}": neighbour(columns[name], k, phrase) for k in (-2, -1, 1, 2)}
-    for name, values in (
-        ("word_class", np.array([w.word_class for w in words], float)),
-        ("word_syllables", np.array([len(w.syllables) for w in words], float)),
-    ):
-        columns |= {f"{name}{k:+}": neighbour(values, k, phrase_of_word)[word] for k in (-2, -1, 1, 2)}
+    columns |= neighbours({"stress": columns["stress"], "accent": accent}, (-2, -1, 1, 2), phrase)
+    firsts = word.searchsorted(np.arange(len(words)))
+    of_words = {name: columns[name][firsts] for name in ("word_class", "word_syllables")}
+    columns |= at_rows(neighbours(of_words, (-2, -1, 1, 2), phrase_of_word), word)
 
     for scope, group in (("phrase", phrase), ("sentence", sentence)):
         for name, counted in (("syllables", one), ("accents", accent)):
@@ -102,15 +113,14 @@ def syllable_features(utterance: Utterance) -> Columns:
     columns["until_accent"] = counts_around(one, (np.cumsum(accent) - accent).astype(int) + phrase)[1]
 
     for name in ("prominence", "focus", "pause_chance", "lengthening"):
-        values = np.array([getattr(w, name) for w in words])
-        padded = np.pad(values, 1)
-        columns |= {name: values[word], f"{name}-1": padded[word], f"{name}+1": padded[word + 2]}
+        padded = np.array([0.0, *(getattr(w, name) for w in words), 0.0])
+        columns |= {name: padded[word + 1], f"{name}-1": padded[word], f"{name}+1": padded[word + 2]}
     for name in ("prominence", "focus"):
         columns[f"stressed_{name}"] = columns[name] * (columns["from_stress"] == 0)
 
     boundary = np.array([p.boundary for p in phrases], float)
     columns["boundary"] = boundary[phrase]
-    columns["boundary-1"] = neighbour(boundary, -1, sentence_of_phrase)[phrase]
+    columns |= at_rows(neighbours({"boundary": boundary}, [-1], sentence_of_phrase), phrase)
     columns["punctuated"] = np.array([bool(p.words[-1].punctuation) for p in phrases], float)[phrase]
     columns["sentence_type"] = np.array([p.sentence_type for p in phrases], float)[phrase]
     return columns
@@ -183,13 +193,11 @@ def _phone_features(untimed: _Untimed) -> Columns:
     syllables = utterance.syllables
     syllable = owners([len(s.phones) for s in syllables])
     phrase = owners([len(p.phones) for p in utterance.phrases])
-    columns = {name: values[syllable] for name, values in syllable_features(utterance).items()}
+    columns = at_rows(syllable_features(utterance), syllable)
 
-    made = np.array([_articulation_row(phone.symbol) for phone in utterance.phones]).T
-    for name, values in zip(_ARTICULATION, made, strict=True):
-        columns[name] = values
-        columns |= {f"{name}{k:+}": neighbour(values, k, phrase) for k in (-1, 1)}
-    columns |= {f"kind{k:+}": neighbour(columns["kind"], k, phrase) for k in (-2, 2)}
+    rows = np.array([_articulation_row(phone.symbol) for phone in utterance.phones])
+    made = dict(zip(_ARTICULATION, rows.T, strict=True))
+    columns |= made | neighbours(made, (-1, 1), phrase) | neighbours({"kind": made["kind"]}, (-2, 2), phrase)
 
     one = np.ones(len(syllable))
     word = owners([len(w.phones) for w in utterance.words])

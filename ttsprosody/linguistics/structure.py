@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
 from ttsprosody.core.contour import Contour
@@ -53,6 +54,7 @@ def make_word(
     return Word(text, syllabify(phones), word_class, accented, punctuation, token, pos, syntax)
 
 
+@lru_cache(maxsize=256)
 def boundary_of(punctuation: str) -> Boundary | None:
     return next((kind for kind, marks in _PUNCTUATION.items() if set(marks) & set(punctuation)), None)
 

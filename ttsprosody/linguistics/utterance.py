@@ -10,6 +10,7 @@ from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Seconds
@@ -150,6 +151,12 @@ class Discourse:
     closes_paragraph: bool = True
 
 
+def _read_only(spans: ArrayLike) -> Floats:
+    copy = np.array(spans, float).reshape(-1, 2)
+    copy.flags.writeable = False
+    return copy
+
+
 @dataclass(frozen=True)
 class Utterance:
     """One or more sentences. Every phrase has an accented word, and every phone a positive length."""
@@ -175,9 +182,7 @@ class Utterance:
     @_cached
     def spans(self) -> Floats:
         """Start and end of each phone, shape (phones, 2)."""
-        spans = np.array([(phone.start, phone.end) for phone in self.phones], float).reshape(-1, 2)
-        spans.flags.writeable = False
-        return spans
+        return _read_only([(phone.start, phone.end) for phone in self.phones])
 
     def sentences(self) -> Iterator[tuple[Phrase, ...]]:
         first = 0
@@ -194,26 +199,33 @@ class Utterance:
 
     def retimed(self, spans: Floats, duration: Seconds) -> Utterance:
         """A copy whose phones have new `spans`. The target moves with them."""
-        phones = iter(
-            [
-                Phone(phone.symbol, start, end, phone.stress, phone.label)
-                for phone, (start, end) in zip(self.phones, spans.tolist(), strict=False)
-            ]
-        )
-
-        def move(word: Word) -> Word:
-            syllables = [Syllable(tuple(islice(phones, len(s.phones)))) for s in word.syllables]
-            # `replace` would take three times as long, and a sentence is retimed five times.
-            return Word(word.text, tuple(syllables), *_after_syllables(word))
-
-        moved = replace(self.with_words(map(move, self.words)), duration=duration)
+        moved = self._with_spans(spans, duration, None)
         if self.target is None:
             return moved
         return replace(moved, target=Contour(self.map_times(self.target.times, moved), self.target.f0))
 
     def shifted(self, offset: Seconds) -> Utterance:
-        moved = replace(self, target=None).retimed(self.spans + offset, self.duration + offset)
-        return replace(moved, target=self.target and self.target.shifted(offset))
+        target = self.target and self.target.shifted(offset)
+        return self._with_spans(self.spans + offset, self.duration + offset, target)
+
+    def _with_spans(self, spans: Floats, duration: Seconds, target: Contour | None) -> Utterance:
+        """Without `replace`, which would take three times as long, for a sentence is retimed five times."""
+        phones = [
+            Phone(phone.symbol, start, end, phone.stress, phone.label)
+            for phone, (start, end) in zip(self.phones, spans.tolist(), strict=False)
+        ]
+        queue = iter(phones)
+
+        def move(word: Word) -> Word:
+            syllables = [Syllable(tuple(islice(queue, len(s.phones)))) for s in word.syllables]
+            return Word(word.text, tuple(syllables), *_after_syllables(word))
+
+        phrases = [Phrase(tuple(map(move, p.words)), p.boundary, p.sentence_type) for p in self.phrases]
+        moved = Utterance(tuple(phrases), duration, self.language, target, self.discourse)
+        vars(moved).update(
+            phones=tuple(phones), spans=_read_only(spans[: len(phones)])
+        )  # what it would cache
+        return moved
 
     def map_times(self, times: Floats, other: Utterance) -> Floats:
         """Where `times` fall in `other`, which has the same phones with another timing."""

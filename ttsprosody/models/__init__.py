@@ -18,4 +18,3 @@ MODELS: Registry[Model] = Registry(
     },
     "ttsprosody.models",
 )
-model_class = MODELS.__getitem__

@@ -99,14 +99,28 @@ class Forest:
     def _next(self) -> Ints:
         return (self.children + np.arange(len(self.children))[:, None]).ravel().astype(np.intp)
 
+    @cached_property
+    def _roots(self) -> Ints:
+        return (np.cumsum(self.sizes) - self.sizes).astype(np.intp)
+
+    @cached_property
+    def _depth(self) -> int:
+        nodes, depth = self._roots, 0
+        while len(nodes := nodes[self.children[nodes].any(axis=1)]):
+            reached = np.zeros(len(self.children), bool)
+            reached[self._next.reshape(-1, 2)[nodes]] = True
+            reached[nodes] = False
+            nodes, depth = np.flatnonzero(reached), depth + 1
+        return depth
+
     def predict(self, rows: Floats) -> Floats:
         """Shape (rows, outputs)."""
-        flat = np.ascontiguousarray(rows, np.float32).ravel()
-        starts = (np.arange(len(rows)) * rows.shape[1])[:, None]
-        nodes = np.broadcast_to(np.cumsum(self.sizes) - self.sizes, (len(rows), len(self.sizes)))
-        while True:
+        rows = np.ascontiguousarray(rows, np.float32)
+        flat, starts = rows.ravel(), (np.arange(len(rows)) * rows.shape[1])[:, None]
+        # All rows begin at the same nodes, so the first step needs no look-up for each.
+        roots = self._roots
+        nodes = self._next.take(2 * roots + (rows[:, self.feature[roots]] > self.threshold[roots]))
+        for _ in range(self._depth - 1):
             right = flat.take(starts + self.feature.take(nodes)) > self.threshold.take(nodes)
-            following = self._next.take(2 * nodes + right)
-            if np.array_equal(following, nodes):
-                return self.value.take(nodes, axis=0).sum(axis=1, dtype=float)
-            nodes = following
+            nodes = self._next.take(2 * nodes + right)
+        return self.value.take(nodes, axis=0).sum(axis=1, dtype=float)

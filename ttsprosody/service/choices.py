@@ -9,7 +9,7 @@ from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.options import convert
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines import ENGINES
-from ttsprosody.models import MODELS, model_class
+from ttsprosody.models import MODELS
 from ttsprosody.service.limits import WIDEST_SEARCH
 from ttsprosody.synthesis.config import OPTIONS, Use, options_for
 
@@ -79,7 +79,7 @@ def check_options(options: Mapping[str, str]) -> None:
 @cache
 def free_text_options() -> set[str]:
     """Every model's and engine's, so that a new one is refused until it is known to be harmless."""
-    kinds = [model_class(name).Options for name in MODELS.working()] + [
+    kinds = [MODELS[name].Options for name in MODELS.working()] + [
         ENGINES[name].Options for name in ENGINES.working()
     ]
     return {name for kind in kinds for name, hint in get_type_hints(kind).items() if hint is str} - {

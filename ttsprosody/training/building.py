@@ -9,7 +9,7 @@ from ttsprosody.core.errors import InputError, log, unknown
 from ttsprosody.core.files import PathLike, read_text
 from ttsprosody.core.options import Settings, option_names, pick_options
 from ttsprosody.engines.units.recordings import store_recordings
-from ttsprosody.models import MODELS, model_class
+from ttsprosody.models import MODELS
 from ttsprosody.models.base import Example, require_sentences
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.training.annotation import most_sentences
@@ -106,7 +106,7 @@ def hold_back(examples: Sequence[Example], *, keep: int = 1) -> tuple[list[Examp
 
 def _trainings(names: Sequence[str], options: Settings) -> dict[str, Any]:
     """Each model's training options, best model first."""
-    kinds = {name: model_class(name).Training for name in names}
+    kinds = {name: MODELS[name].Training for name in names}
     known = dict.fromkeys(option for kind in kinds.values() for option in option_names(kind))
     for option in options:
         if option not in known:
@@ -118,7 +118,7 @@ def _trainings(names: Sequence[str], options: Settings) -> dict[str, Any]:
 
 def _fewest(model: str, start_from: PathLike | None) -> int:
     """Sentences that could be enough, before it is known whether the model will be adapted."""
-    kind = model_class(model)
+    kind = MODELS[model]
     return kind.least_to_adapt if kind.least_to_adapt and start_from != NOTHING else kind.least_sentences
 
 

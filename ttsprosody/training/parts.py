@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ttsprosody.core.units import Hertz
 from ttsprosody.linguistics.lexicon import newest_edition
 from ttsprosody.linguistics.structure import in_edition
 from ttsprosody.linguistics.utterance import Utterance
@@ -33,11 +34,12 @@ def train_voice(
     if inheritance.start:
         workers.say(f"adapting the voice {inheritance.start.info.name}")
     examples = annotated(examples, inheritance.words, inheritance.edition)
-    parts = train_parts(examples, trainings, workers, inheritance.start)
-    parts["questions"] = QuestionLine.learn(examples, speaker_pitch(examples)[1]) or inheritance.questions
+    pitch = _, median, _ = speaker_pitch(examples)
+    parts = _train_parts(examples, median, trainings, workers, inheritance.start)
+    parts["questions"] = QuestionLine.learn(examples, median) or inheritance.questions
     if inheritance.words:
         parts["words"] = inheritance.words
-    return inheritance.applied_to(describe(name, inheritance.language, examples, parts)), parts
+    return inheritance.applied_to(describe(name, inheritance.language, examples, pitch, parts)), parts
 
 
 def annotated(
@@ -52,11 +54,14 @@ def annotated(
     return with_measured_focus([replace(example, utterance=read(example.utterance)) for example in examples])
 
 
-def train_parts(
-    examples: Sequence[Example], trainings: Mapping[str, Any], workers: Workers, start: Voice | None = None
+def _train_parts(
+    examples: Sequence[Example],
+    median: Hertz,
+    trainings: Mapping[str, Any],
+    workers: Workers,
+    start: Voice | None = None,
 ) -> dict[str, Stored]:
     """The models that `trainings` has options for, and the rhythm. Those of `start` are adapted."""
-    median = speaker_pitch(examples)[1]
     tasks: dict[str, Callable[[], Stored]] = {}
     for name, options in trainings.items():
         train = start.model(name).adapted if start and name in start.info.models else MODELS[name].train
@@ -66,8 +71,14 @@ def train_parts(
     return dict(zip(tasks, workers.map(operator.call, list(tasks.values()), "training"), strict=True))
 
 
-def describe(name: str, language: str, examples: Sequence[Example], parts: Mapping[str, Stored]) -> VoiceInfo:
-    low, median, high = speaker_pitch(examples)
+def describe(
+    name: str,
+    language: str,
+    examples: Sequence[Example],
+    pitch: tuple[Hertz, Hertz, Hertz],
+    parts: Mapping[str, Stored],
+) -> VoiceInfo:
+    low, median, high = pitch
     types = Counter(s[0].sentence_type.name.lower() for e in examples for s in e.utterance.sentences())
     return VoiceInfo(
         name=name,

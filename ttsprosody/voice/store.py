@@ -20,7 +20,7 @@ from ttsprosody.linguistics.context import in_context
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.linguistics.structure import in_edition
 from ttsprosody.linguistics.utterance import SentenceType, Utterance
-from ttsprosody.models import MODELS, model_class
+from ttsprosody.models import MODELS
 from ttsprosody.models.base import Model, Stored
 from ttsprosody.models.questions import QuestionLine
 from ttsprosody.models.rhythm import Rhythm
@@ -78,7 +78,7 @@ class Voice:
         return self.part("words", WordPredictor) if knows else None
 
     def model(self, name: str) -> Model:
-        kind = model_class(name)
+        kind = MODELS[name]
         if name not in self.info.models:
             raise InputError(
                 f"voice {self.info.name!r} has no {name} model; choose from {', '.join(self.info.models)}, "

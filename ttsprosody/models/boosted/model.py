@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle, islice
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,7 +18,14 @@ from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
 from ttsprosody.models.boosted import network
 from ttsprosody.models.boosted.inputs import Inputs
-from ttsprosody.models.boosted.training import FRAME_STEP, Lesson, train_network
+from ttsprosody.models.boosted.training import (
+    ADAPTING,
+    FRAME_STEP,
+    IMITATING,
+    LEARNING,
+    Lesson,
+    train_network,
+)
 from ttsprosody.models.levelling import session_levels
 from ttsprosody.numerics.smoothing import running_mean
 from ttsprosody.numerics.trees import Forest
@@ -50,7 +58,7 @@ class Boosted(Model):
     Training = BoostedTraining
     least_sentences, least_to_adapt = 10, 1
 
-    forest: Forest
+    forest: Forest | None  # a distilled model has none
     networks: list[network.Weights]
     tree_inputs: np.ndarray  # the names of the forest's features
     phone_inputs: np.ndarray  # those of the networks, for each phone
@@ -85,7 +93,7 @@ class Boosted(Model):
         model = cls._with_trees(sample)
         # 2. Train the networks on everything, and blend the speakers' outputs.
         lessons = [model._lesson(r, speaker) for speaker, own in enumerate(recordings) for r in own]
-        networks = [train_network(lessons, seed) for seed in range(options.networks)]
+        networks = [train_network(lessons, seed, LEARNING) for seed in range(options.networks)]
         mixing = np.array(list(blends.values())).T
         blended = [_rounded(weights | {"output": weights["output"] @ mixing}) for weights in networks]
         # 3. An average of many readings is flatter than any of them, so widen it again.
@@ -94,25 +102,40 @@ class Boosted(Model):
     def adapted(self, examples: Sequence[Example], median: Hertz, options: BoostedTraining) -> Self:
         """The networks move towards the new speaker, and a few more trees mend what the others miss."""
         recordings = _recordings(examples, median)
-        rows, targets = _tree_rows(recordings, self.tree_inputs)
-        mending = Forest.boost(rows, targets - self.forest.predict(rows)[:, 0], trees=40, depth=4, rate=0.05)
         lessons = [self._lesson(recording) for recording in recordings]
-        starts = enumerate(self.networks[: options.networks])
-        networks = [_rounded(train_network(lessons, seed, start)) for seed, start in starts]
-        moved = replace(self, forest=self.forest + mending, networks=networks, blend_lengths=_ONE_BLEND)
-        return moved._widened(recordings)
+        starts = enumerate(islice(cycle(self.networks), options.networks))
+        networks = [_rounded(train_network(lessons, seed, ADAPTING, start)) for seed, start in starts]
+        rows, targets = _tree_rows(recordings, self.tree_inputs)
+        if self.forest:
+            missed = targets - self.forest.predict(rows)[:, 0]
+            forest = self.forest + Forest.boost(rows, missed, trees=40, depth=4, rate=0.05)
+        else:
+            forest = _grown(rows, targets)
+        return replace(self, forest=forest, networks=networks, blend_lengths=_ONE_BLEND)._widened(recordings)
+
+    def distilled(self, utterances: Iterable[Utterance]) -> Self:
+        """One network that has learned to answer as the trees and networks do together.
+
+        It needs thousands of `utterances`, but no recordings of them.
+        """
+        plain, lessons = replace(self, widening=_UNWIDENED), []
+        for utterance in utterances:
+            inputs, times = Inputs(utterance), _times(utterance)
+            lessons.append(self._lesson(_Recorded(inputs, times, plain._semitones(inputs, times))))
+        student = _rounded(train_network(lessons, 0, IMITATING, self.networks[0]))
+        return replace(self, forest=None, networks=[student], blend_lengths=_ONE_BLEND)
 
     @classmethod
     def _with_trees(cls, recordings: Sequence[_Recorded]) -> Self:
         first, times, _ = recordings[0]
-        tree_inputs, phone_inputs = names_of(first.tree_columns(times)), names_of(first.phone_columns())
+        tree_inputs, phone_inputs = names_of(first.tree_columns(times)), names_of(first.phone_inputs())
         moment_inputs = names_of(first.moment_columns(times))
         uses = Counter(spelling(word.text) for r in recordings for word in r.inputs.utterance.words)
         vocabulary = [word for word, count in uses.most_common(COMMON_WORDS) if word and count >= LEAST_USES]
-        phones = [r.inputs.network_phones(phone_inputs, vocabulary) for r in recordings]
+        phones = [r.inputs.network_phones(phone_inputs.tolist(), vocabulary) for r in recordings]
         moments = [matrix(r.inputs.moment_columns(r.times[::FRAME_STEP]), moment_inputs) for r in recordings]
         return cls(
-            Forest.boost(*_tree_rows(recordings, tree_inputs), trees=200, depth=6, rate=0.1),
+            _grown(*_tree_rows(recordings, tree_inputs)),
             [],
             tree_inputs,
             phone_inputs,
@@ -142,31 +165,39 @@ class Boosted(Model):
         return [self._sentence(sentence, request) for sentence in sentences]
 
     def _sentence(self, utterance: Utterance, request: Request) -> Contour:
-        spans = [np.linspace(p.start, p.end, int(p.duration / STEP) + 2) for p in utterance.phrases]
-        # Just inside, so that the first moment of a phrase is not read as the last of the one before.
-        times = np.concatenate([np.clip(span, span[0] + 1e-4, span[-1] - 1e-4) for span in spans])
+        times = _times(utterance)
         semitones = self._semitones(Inputs(utterance), times)
         if request.rng is not None:
             semitones += _variation(utterance, times, request.rng)
         return Contour(times, to_hertz(running_mean(semitones, 3), request.median))
 
     def _semitones(self, inputs: Inputs, times: Floats) -> Floats:
-        starts, ends = inputs.utterance.spans.T
-        points = (starts[:, None] + (ends - starts)[:, None] * TREE_POINTS).ravel()
-        rows = matrix(inputs.tree_columns(points), self.tree_inputs)
-        semitones = np.interp(times, points, self.forest.predict(rows)[:, 0])
-        if self.networks:
-            batch = self._batch(inputs, times, np.float64)
-            outputs = np.mean([network.forward(weights, batch)[0] for weights in self.networks], axis=0)
-            length, lengths = len(inputs.utterance.syllables), self.blend_lengths
-            nearness = [np.interp(length, lengths, one) for one in np.eye(len(lengths))]
-            semitones = TREE_SHARE * semitones + (1 - TREE_SHARE) * (outputs @ nearness)
+        if not self.networks:
+            semitones = self._by_trees(inputs, times)
+        elif not self.forest:
+            semitones = self._by_networks(inputs, times)
+        else:
+            by_trees, by_networks = self._by_trees(inputs, times), self._by_networks(inputs, times)
+            semitones = TREE_SHARE * by_trees + (1 - TREE_SHARE) * by_networks
         centre, gain = self.widening
         return centre + gain * (semitones - centre)
 
+    def _by_trees(self, inputs: Inputs, times: Floats) -> Floats:
+        assert self.forest
+        starts, ends = inputs.utterance.spans.T
+        points = (starts[:, None] + (ends - starts)[:, None] * TREE_POINTS).ravel()
+        rows = matrix(inputs.tree_columns(points), self.tree_inputs)
+        return np.interp(times, points, self.forest.predict(rows)[:, 0])
+
+    def _by_networks(self, inputs: Inputs, times: Floats) -> Floats:
+        batch = self._batch(inputs, times, np.float64)
+        outputs = sum(network.forward(weights, batch)[0] for weights in self.networks) / len(self.networks)
+        length, lengths = len(inputs.utterance.syllables), self.blend_lengths
+        return outputs @ np.array([np.interp(length, lengths, one) for one in np.eye(len(lengths))])
+
     def _batch(self, inputs: Inputs, times: Floats, precision: type[np.floating]) -> network.Batch:
         phones = _standardised(
-            inputs.network_phones(self.phone_inputs, self.vocabulary.tolist()), self.phone_scale
+            inputs.network_phones(self.phone_inputs.tolist(), self.vocabulary.tolist()), self.phone_scale
         )
         moments = _standardised(matrix(inputs.moment_columns(times), self.moment_inputs), self.moment_scale)
         return network.Batch(
@@ -174,7 +205,8 @@ class Boosted(Model):
         )
 
     def arrays(self) -> dict[str, np.ndarray]:
-        arrays = {name: getattr(self, name) for name in _PLAIN} | self.forest.arrays("forest")
+        arrays = {name: getattr(self, name) for name in _PLAIN}
+        arrays |= self.forest.arrays("forest") if self.forest else {}
         for name in self.networks[0] if self.networks else ():
             arrays[f"networks.{name}"] = np.array([weights[name] for weights in self.networks], np.float16)
         return arrays
@@ -185,7 +217,8 @@ class Boosted(Model):
             key.partition(".")[2]: arrays[key].astype(float) for key in arrays if key.startswith("networks.")
         }
         networks = [dict(zip(layers, weights, strict=True)) for weights in zip(*layers.values(), strict=True)]
-        return cls(Forest.from_arrays(arrays, "forest"), networks, *(arrays[name] for name in _PLAIN))
+        forest = Forest.from_arrays(arrays, "forest") if "forest.sizes" in arrays or not networks else None
+        return cls(forest, networks, *(arrays[name] for name in _PLAIN))
 
 
 _PLAIN = (
@@ -198,6 +231,12 @@ _PLAIN = (
     "widening",
     "blend_lengths",
 )
+
+
+def _times(utterance: Utterance) -> Floats:
+    spans = [np.linspace(p.start, p.end, int(p.duration / STEP) + 2) for p in utterance.phrases]
+    # Just inside, so that the first moment of a phrase is not read as the last of the one before.
+    return np.concatenate([np.clip(span, span[0] + 1e-4, span[-1] - 1e-4) for span in spans])
 
 
 def _recordings(examples: Sequence[Example], median: Hertz) -> list[_Recorded]:
@@ -219,6 +258,10 @@ def _sample(recordings: Sequence[_Recorded], share: float) -> list[_Recorded]:
 def _tree_rows(recordings: Sequence[_Recorded], names: np.ndarray) -> tuple[Floats, Floats]:
     rows = [matrix(r.inputs.tree_columns(r.times[::FRAME_STEP]), names) for r in recordings]
     return np.vstack(rows), np.concatenate([r.semitones[::FRAME_STEP] for r in recordings])
+
+
+def _grown(rows: Floats, targets: Floats) -> Forest:
+    return Forest.boost(rows, targets, trees=200, depth=6, rate=0.1)
 
 
 def _unfocused(inputs: Inputs) -> Inputs:

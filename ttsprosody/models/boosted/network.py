@@ -38,7 +38,9 @@ def forward(
 
     def dense(name: str, rows: Floats) -> Floats:
         inputs[name] = rows
-        return rows @ weights[name][:-1] + weights[name][-1]
+        outputs = rows @ weights[name][:-1]
+        outputs += weights[name][-1]
+        return outputs
 
     def kept(rows: Floats, dropout: float) -> Floats | np.float32:
         if rng is None:
