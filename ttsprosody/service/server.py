@@ -37,6 +37,7 @@ def serve(
         host,
         port,
         threads=limits.WORKERS,
+        recv_bytes=1 << 18,  # a sentence of sound at once
         connection_limit=limits.CONNECTIONS,
         channel_timeout=limits.IDLE_SECONDS,
         max_request_body_size=2 * limits.FESTIVAL_BODY_BYTES,  # below this, the routes word the refusal

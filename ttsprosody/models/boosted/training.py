@@ -26,7 +26,7 @@ class Schedule(NamedTuple):
 
 
 LEARNING = Schedule(epochs=30, rate=4e-3)
-ADAPTING = Schedule(epochs=10, rate=1e-3)
+ADAPTING = Schedule(epochs=20, rate=2e-3)
 # Another model's answers hold no chance, so nothing need guard against learning them too well.
 IMITATING = Schedule(24, 2e-3, most_steps=30000, weight_decay=0.02, dropout=False, level_forgiven=0)
 
