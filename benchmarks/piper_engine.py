@@ -5,7 +5,7 @@
 boundaries: word times against a forced alignment by wav2vec 2.0: ours, piper-tts's and the corpus's own.
 quality: the Distill-MOS estimate, with a tag in every sentence.
 words: Whisper's word errors, with the same tags.
-time: CPU time to stream the sentences, without and with those tags.
+time: wall time to stream the sentences, without and with those tags.
 
 Distill-MOS ships its weights: pip install --no-deps distillmos xls-r-sqa
 """
@@ -17,6 +17,7 @@ import time
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
+from timeit import timeit
 from types import ModuleType
 from xml.sax.saxutils import escape
 
@@ -196,19 +197,17 @@ def clarity(texts, ours, plain):
 
 
 def times(texts, ours, plain):
-    """Sentence by sentence in turn, so that all meet the same load."""
-    spent = defaultdict(float)
-    plain_samples(plain, texts[0])
-    for text, ssml in zip(texts, tagged(texts), strict=True):
-        streams = {
-            "plain Piper": plain.synthesize(text),
-            "text": ours.stream(text),
-            "tagged": ours.stream(ssml),
-        }
-        for name, stream in streams.items():
-            start = time.process_time()
-            list(stream)
-            spent[name] += time.process_time() - start
+    """The best of three turns. Plain Piper's threads spin on after it ends, so a pause follows each turn."""
+    systems = {
+        "plain Piper": (plain.synthesize, texts),
+        "text": (ours.stream, texts),
+        "tagged": (ours.stream, tagged(texts)),
+    }
+    turns = defaultdict(list)
+    for name, (stream, inputs) in [*systems.items()] * 3:
+        turns[name].append([timeit(lambda: list(stream(text)), number=1) for text in inputs])  # noqa: B023
+        time.sleep(1)
+    spent = {name: np.min(seconds, axis=0).sum() for name, seconds in turns.items()}
     for name, seconds in spent.items():
         print(f"{name:<12}{seconds:6.1f} s  {seconds / spent['plain Piper']:.2f} times")
 

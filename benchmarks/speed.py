@@ -1,4 +1,4 @@
-"""Speed and memory beside the peers, in one run of about a minute.
+"""Speed and memory beside the peers, in one run of about two minutes.
 
     python benchmarks/speed.py CORPUS [compare] [scale] [predict]
 
@@ -36,7 +36,7 @@ SYSTEMS = {
     KAL: ["text2wave", "-eval", "(voice_kal_diphone)", "in.txt", "-o", "out.wav"],
     HTS: ["text2wave", "-eval", "(voice_cmu_us_slt_arctic_hts)", "in.txt", "-o", "out.wav"],
 } | ({FLITE: ["flite", "-voice", "slt", "-f", "in.txt", "-o", "out.wav"]} if shutil.which("flite") else {})
-ROUNDS = 3
+ROUNDS = 7
 EVERY_MODEL = "slt"  # a voice that has them all
 
 

@@ -41,6 +41,10 @@ def test_the_suffix_chooses_captions_of_a_sentence_each(tmp_path, name, opening)
         ("¿Qué tal? ¡Bien, etc.!", None),
         ('<speak>A "<emphasis>big</emphasis>" one, Dr. Lee.</speak>', 'A "big" one, Dr. Lee.'),
         ('<speak>Stop. "<emphasis>No</emphasis>."</speak>', 'Stop. "No."'),
+        ("Yes,\n" + " " * 30 + "and no.", "Yes, and no."),
+        ("Well—maybe f(x) goes.", None),
+        ("— Hola. — Dijo « no ».", None),
+        ('<speak><sub alias="one, two">x</sub> go.</speak>', "one, two go."),
         ("<speak><s>One</s>. <s>(Two)</s></speak>", "One. (Two)"),
     ],
 )
@@ -66,10 +70,10 @@ def test_text_stays_text_and_hours_are_counted():
 def test_cues_are_short_and_hold_every_word_in_order(spoken):
     words, clock = [], 0
     for text, length, pause in spoken:
-        words.append(CaptionWord(text + "," * (pause > 1), clock, clock + length))
+        words.append(CaptionWord(text + "," * (pause > 1) + " ", clock, clock + length))
         clock += length + pause
     found = cues(captions([words], ".srt"))
-    assert " ".join(lines for *_, lines in found).split() == [word.text for word in words]
+    assert " ".join(lines for *_, lines in found).split() == [word.text.strip() for word in words]
     for start, end, lines in found:
         assert 0 < end - start <= LONGEST_CUE + 1e-3
         assert lines.count("\n") <= 1

@@ -83,8 +83,8 @@ class Token:
     follows_on: bool = False  # a further word of the written token before it
     around: Surroundings | None = None
     mnemonics: str | None = None  # eSpeak's own phoneme names, to be said exactly
-    # The quotes, brackets and marks that were typed before and after it, for captions.
-    signs: tuple[str, str] | None = field(default=None, compare=False)
+    # For captions: the signs that were typed before it, and the signs and any space after it.
+    signs: tuple[str, str] = field(default=("", " "), compare=False)
 
 
 @dataclass(frozen=True)

@@ -73,9 +73,8 @@ def at_rows(columns: Columns, rows: Ints) -> Columns:
 def counts_around(counted: Floats, group: Ints) -> tuple[Floats, Floats]:
     """The sums of `counted` before and after each row, within its group. `group` is sorted."""
     total = np.concatenate([[0], counted.cumsum()])
-    return total[:-1] - total[group.searchsorted(group)], total[group.searchsorted(group, "right")] - total[
-        1:
-    ]
+    first, last = group.searchsorted(group), group.searchsorted(group, "right")
+    return total[:-1] - total[first], total[last] - total[1:]
 
 
 def syllable_features(utterance: Utterance) -> Columns:

@@ -222,9 +222,8 @@ class Utterance:
 
         phrases = [Phrase(tuple(map(move, p.words)), p.boundary, p.sentence_type) for p in self.phrases]
         moved = Utterance(tuple(phrases), duration, self.language, target, self.discourse)
-        vars(moved).update(
-            phones=tuple(phones), spans=_read_only(spans[: len(phones)])
-        )  # what it would cache
+        # It would otherwise gather these again.
+        vars(moved).update(phones=tuple(phones), spans=_read_only(spans[: len(phones)]))
         return moved
 
     def map_times(self, times: Floats, other: Utterance) -> Floats:

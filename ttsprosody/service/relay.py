@@ -9,7 +9,7 @@ import _socket
 import sys
 
 if sys.platform != "win32":
-    from posix import stat
+    from posix import _exit, stat
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 1315
 CONTENT_TYPE = "application/x-ttsprosody-festival-1"
@@ -88,4 +88,4 @@ def _post(host: str, port: int, query: str, body: bytes) -> bytes:
 
 
 if __name__ == "__main__":
-    sys.exit(0 if relay(sys.argv[1]) else 1)
+    _exit(0 if relay(sys.argv[1]) else 1)  # tidying up would take a millisecond

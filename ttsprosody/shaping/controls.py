@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttsprosody.core.contour import within
 from ttsprosody.core.script import Change, Prosody, Token
-from ttsprosody.core.units import Bools, Decibels, Floats, Hertz, Seconds, Semitones, to_hertz
+from ttsprosody.core.units import Decibels, Floats, Hertz, Seconds, Semitones, to_hertz
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.numerics.smoothing import running_mean
 from ttsprosody.shaping.endings import voicing
@@ -48,7 +49,8 @@ def place_pitch(
     settings = [(tokens[word.token].style.prosody, registers[word.token]) for word in words]
     for (elements, register), run in groupby(zip(settings, stops, strict=True), itemgetter(0)):
         frames = slice(first, first := max(stop for _, stop in run))
-        f0[frames] = _controlled(semitones[frames], times[frames], elements, register, timeline)
+        extent = _extent(semitones, times, elements, timeline)
+        f0[frames] = _controlled(semitones[frames], times[frames], elements, register, timeline, extent)
         edges.append(first)
     if len(edges) == 1:
         return f0
@@ -60,8 +62,22 @@ def place_pitch(
     return f0
 
 
+def _extent(semitones: Floats, times: Floats, elements: Sequence[Prosody], timeline: Timeline) -> Floats:
+    """The bottom and top of the tune in the outermost element with a range of its own."""
+    spans = [timeline.extents[element] for element in elements if element.range or element.range_semitones]
+    heard = (
+        semitones[within(times, spans[0]) & voicing(times, timeline.utterance.phones)] if spans else times[:0]
+    )
+    return np.percentile(heard, [5, 95]) if len(heard) else np.zeros(2)
+
+
 def _controlled(
-    semitones: Floats, times: Floats, elements: Sequence[Prosody], default: Register, timeline: Timeline
+    semitones: Floats,
+    times: Floats,
+    elements: Sequence[Prosody],
+    default: Register,
+    timeline: Timeline,
+    extent: Floats,
 ) -> Floats:
     baseline, width = default.baseline, default.width
     drawn = np.zeros(len(times))  # a contour's shape, which takes the place of the tune
@@ -76,19 +92,17 @@ def _controlled(
         if element.pitch:
             baseline = max(changed(element.pitch, baseline, default.baseline), LOWEST_BASELINE)
         width = _width(element, Register(baseline, width), default)
-    scaled = semitones * width / default.width
     if default.natural and width > default.width:
-        scaled = _above_the_bottom(scaled, semitones, voicing(times, timeline.utterance.phones))
-    return to_hertz(drawn + scaled, baseline)
+        return to_hertz(drawn + _widened(semitones, width / default.width, extent), baseline)
+    return to_hertz(drawn + semitones * width / default.width, baseline)
 
 
-def _above_the_bottom(widened: Floats, plain: Floats, voiced: Bools) -> Floats:
+def _widened(semitones: Floats, ratio: float, extent: Floats) -> Floats:
     """A speaker who can go no lower widens upwards: the peaks gain what the range lost, up to double."""
-    held = np.maximum(widened, np.minimum(plain, DEEPEST))
-    if not voiced.any():
-        return held
-    (wanted, top), bottom = np.percentile(widened[voiced], [5, 95]), np.percentile(held[voiced], 5)
-    return held + np.maximum(held, 0) * min((bottom - wanted) / max(top, 1), 1)
+    low, high = extent
+    lost = max(min(low, DEEPEST) - ratio * low, 0)
+    held = np.maximum(ratio * semitones, np.minimum(semitones, DEEPEST))
+    return held + np.maximum(held, 0) * min(lost / max(ratio * high, 1), 1)
 
 
 def _width(element: Prosody, current: Register, default: Register) -> Semitones:

@@ -15,16 +15,18 @@ LONGEST_PAUSE: Seconds = 1  # in a cue
 
 
 class CaptionWord(NamedTuple):
-    text: str  # with its punctuation
+    text: str  # with its punctuation, and the space after it
     start: Seconds
     end: Seconds
 
 
 def as_written(token: Token) -> str:
-    if token.signs:
-        return token.text.join(token.signs)
+    """With the space after it. Words that stand for others have punctuation that nobody typed."""
+    (before, after), text = token.signs, token.text
     punctuation = token.punctuation if token.unbroken is None else token.unbroken
-    return (token.text.removesuffix(".") if punctuation == "." else token.text) + punctuation
+    if after.strip() or punctuation in ("", "—"):
+        return before + text + after
+    return f"{before}{text.removesuffix('.') if punctuation == '.' else text}{punctuation} "
 
 
 def captions(sentences: Sequence[Sequence[CaptionWord]], suffix: str) -> str:
@@ -67,13 +69,12 @@ def _lines(words: Sequence[CaptionWord]) -> list[str]:
 
 def _awkwardness(words: Sequence[CaptionWord], cut: int) -> float:
     """A cut is best at punctuation, and near the middle."""
-    return abs(len(_text(words[:cut])) / len(_text(words)) - 0.5) - 0.3 * (
-        words[cut - 1].text[-1:] in ",;:.?!…—)"
-    )
+    punctuated = not words[cut - 1].text.rstrip()[-1:].isalnum()
+    return abs(len(_text(words[:cut])) / len(_text(words)) - 0.5) - 0.3 * punctuated
 
 
 def _text(words: Sequence[CaptionWord]) -> str:
-    return " ".join(" ".join(word.text for word in words).split())
+    return " ".join("".join(word.text for word in words).split())
 
 
 def _clock(time: Seconds, point: str) -> str:

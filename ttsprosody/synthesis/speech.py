@@ -51,7 +51,7 @@ class Speech:
     marks: Sequence[TimedMark] = ()
     joins: Sequence[Join] = ()
     engine_contour: Contour = field(default_factory=_no_contour)  # the engine's own, if it was asked for
-    written: Sequence[str] = ()  # each of `words` with its quotes and punctuation
+    written: Sequence[str] = ()  # each of `words` with its punctuation and any space after it
 
     @property
     def duration(self) -> Seconds:
@@ -115,7 +115,7 @@ def _merge(parts: Sequence[Speech], durations: Sequence[Seconds]) -> Speech:
 
 
 def _written(speech: Speech) -> Sequence[str]:
-    return speech.written or [word.text for word in speech.words]
+    return speech.written or [f"{word.text} " for word in speech.words]
 
 
 def _timings_text(speech: Speech, suffix: str) -> str:

@@ -103,10 +103,8 @@ def _surroundings(word: DraftToken, text: str, punctuation: str, *, last: bool) 
     return Surroundings(word.before, after, punctuation, doubtful)
 
 
-def _signs(word: DraftToken, text: str) -> tuple[str, str] | None:
-    if word.after is None:
-        return None
-    closing = PARTED_OPENER.sub("", word.after).rstrip()
+def _signs(word: DraftToken, text: str) -> tuple[str, str]:
+    closing = PARTED_OPENER.sub("", word.after or " ")
     return word.opener, closing.replace(".", "", 1) if text != word.text else closing
 
 

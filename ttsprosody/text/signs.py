@@ -26,8 +26,8 @@ _INVISIBLE = re.compile(
 )
 _LOOKALIKES = str.maketrans("’´‐‑", "''--")
 _LOOKALIKES_IN_ENGLISH = _LOOKALIKES | str.maketrans("‘ʼ", "''")  # elsewhere these may be letters
-# At the end of what stands between two words, where a tag or a space has parted it from the word it opens.
-PARTED_OPENER = re.compile(r"""(?<= )(["'“‘«(\[¿¡]+) $""")
+# What ends the gap between two words and opens the second, though no space before it or one after it says so.
+PARTED_OPENER = re.compile(r"""(?:(?<= )(["'“‘(\[¿¡]+) |((?<= )« |(?<=[.?!…] )[—–] |[(\[{「『（]+))$""")
 
 
 def clean(text: str, *, verbatim: bool = False) -> str:

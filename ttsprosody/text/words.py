@@ -9,6 +9,7 @@ from ttsprosody.text.lexemes import scan
 from ttsprosody.text.pieces import Clitic, Context, DraftToken, Edge, Gap, Piece, Text
 from ttsprosody.text.signs import CLOSERS, PARTED_OPENER, PUNCTUATION, clean
 
+_SPACES = re.compile(r"[^\S\xa0\u202f]+")
 _LONGEST_GAP = 24  # characters that are kept of what stands between two words
 
 
@@ -24,8 +25,9 @@ def find_words(pieces: Iterable[Text | Piece]) -> Iterator[Piece]:
     edge, typed = 0, ""
     for piece in _lexemes(pieces):
         if isinstance(piece, DraftToken):
-            closing, piece.before = _parted(typed if word and not edge else f" {typed}")
-            piece.opener = piece.before or "".join(PARTED_OPENER.findall(closing))
+            closing, piece.before = _parted(typed if word and not edge else f" {typed.lstrip()}")
+            parted = PARTED_OPENER.search(closing if word and not edge else f".{closing}")
+            piece.opener = piece.before or (parted[1] or parted[2] if parted else "")
             if word:
                 word.after = word.after if edge else closing
                 yield word
@@ -35,7 +37,7 @@ def find_words(pieces: Iterable[Text | Piece]) -> Iterator[Piece]:
             if word and not edge:
                 _add_clitic(word, piece)
         elif isinstance(piece, str):
-            typed = (typed + piece)[-_LONGEST_GAP:]
+            typed = _SPACES.sub(" ", typed + piece)[-_LONGEST_GAP:]
             if isinstance(piece, Gap) or not word:
                 continue
             if not edge:
@@ -47,10 +49,10 @@ def find_words(pieces: Iterable[Text | Piece]) -> Iterator[Piece]:
                 after.append(piece)
             if isinstance(piece, Edge):
                 if word and not edge:
-                    word.after = _parted(f"{typed} ")[0]
+                    word.after = _parted(f"{typed.rstrip()} ")[0]
                 edge, typed = max(edge, piece), ""
     if word:
-        word.after = word.after if edge else _parted(f"{typed} ")[0]
+        word.after = word.after if edge else _parted(f"{typed.rstrip()} ")[0]
         yield word
     yield from after
 
@@ -59,7 +61,7 @@ def _parted(typed: str) -> tuple[str, str]:
     """What closes one word and what opens the next: they part at the last space."""
     if typed == " ":
         return typed, ""
-    closing, space, opening = re.sub(r"[^\S\xa0\u202f]+", " ", typed).rpartition(" ")
+    closing, space, opening = typed.rpartition(" ")
     return (closing + space, opening) if space else (opening, "")
 
 

@@ -18,6 +18,7 @@ from ttsprosody.core.units import Floats
 from ttsprosody.engines.piper.graph import cut
 from ttsprosody.engines.piper.voices import damaged
 
+ENCODER, DECODER = 0, 1
 SILENT_LOG = 4  # ONNX Runtime would print each error that it also raises
 
 
@@ -35,10 +36,8 @@ class Network:
         self.config, self.language = _read_settings(settings)
         self.phonemize = PiperVoice(None, self.config).phonemize
         try:
-            encoder, self._decoder_model = cut(data)
-            # The encoder is small. With no threads of its own, it also works in a forked process.
-            self._encoder = _session(encoder, threads=1)
-            self._decoders = {os.getpid(): _session(self._decoder_model, threads=0)}
+            self._halves = cut(data)
+            self._sessions = {os.getpid(): [_session(half, threads=0) for half in self._halves]}
         except Exception as error:  # protobuf and ONNX Runtime share no base class
             raise damaged(model) from error
         self._model = model
@@ -46,7 +45,7 @@ class Network:
     def encode(self, ids: Sequence[int], noise: Floats, speaker: int, length_scale: float) -> Encoded:
         """`noise` has two numbers for each id."""
         lengths, means, log_deviations = self._run(
-            self._encoder,
+            ENCODER,
             input=np.array([ids], np.int64),
             input_lengths=np.array([len(ids)], np.int64),
             scales=np.array([0, length_scale, 1], np.float32),
@@ -57,18 +56,19 @@ class Network:
 
     def decode(self, latent: Floats, speaker: int) -> Floats:
         """Samples for one row of `latent` a frame."""
-        # Threads do not survive a fork. The parent's session is kept, as closing it would wait for them.
-        if os.getpid() not in self._decoders:
-            self._decoders[os.getpid()] = _session(self._decoder_model, threads=1)
         [samples] = self._run(
-            self._decoders[os.getpid()],
+            DECODER,
             latent=latent.T[None].astype(np.float32),
             frames=np.full((1, 1, 1), len(latent), np.float32),
             sid=np.array([speaker], np.int64),
         )
         return samples.ravel().astype(float)
 
-    def _run(self, session: Any, **values: np.ndarray) -> list[np.ndarray]:
+    def _run(self, half: int, **values: np.ndarray) -> list[np.ndarray]:
+        # Threads do not survive a fork. The parent's sessions are kept, as closing them would wait for those.
+        if os.getpid() not in self._sessions:
+            self._sessions[os.getpid()] = [_session(model, threads=1) for model in self._halves]
+        session = self._sessions[os.getpid()][half]
         try:
             results = session.run(None, {entry.name: values[entry.name] for entry in session.get_inputs()})
         except Exception as error:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # it needs the extra
 
 NOISE_ROWS = 4096
 # Noise makes a voice lively, and now and then slurs a sound. Words at a pace or in a phrase that the model
-# did not choose are slurred more easily, so they get only this share of it.
+# did not choose are slurred more easily, so each of those two leaves only this share of it.
 CAREFUL = 0.4
 NEW_PACE = 0.2  # a change of rate from which that holds in full
 SHORTEST_BREAK: Seconds = 0.25  # for the voice to come to rest; some pass a comma without a pause

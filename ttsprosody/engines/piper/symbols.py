@@ -29,7 +29,7 @@ def symbols_of(tokens: Sequence[Token], phonemize: Phonemize, espeak_voice: str)
     def read(text: str) -> str:
         return " ".join(map("".join, phonemize(text.encode(errors="replace").decode())))
 
-    with session(espeak_voice) as espeak:
+    with session(espeak_voice, quick=True) as espeak:
         texts, typed = write_out(tokens, espeak)
         given = {
             i: unicodedata.normalize("NFD", " ".join(espeak.trace(text, Notation(ipa=True)).split()))

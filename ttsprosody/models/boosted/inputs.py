@@ -46,7 +46,7 @@ class Inputs:
 
     def network_phones(self, names: Sequence[str], vocabulary: Sequence[str]) -> Floats:
         """One row a phone: the named inputs, then an indicator for each word of the vocabulary."""
-        sources, logged, compared, values = _derivations(tuple(names))
+        sources, logged, compared, values = _derivations(tuple(map(str, names)))
         inputs = np.zeros((len(names) + len(vocabulary), len(self.sentence)), np.float32)
         inputs[: len(names)] = matrix(self.columns | self._phone_timing(), sources).T
         inputs[logged] = np.log1p(inputs[logged], dtype=float)

@@ -217,7 +217,8 @@ class Boosted(Model):
             key.partition(".")[2]: arrays[key].astype(float) for key in arrays if key.startswith("networks.")
         }
         networks = [dict(zip(layers, weights, strict=True)) for weights in zip(*layers.values(), strict=True)]
-        forest = Forest.from_arrays(arrays, "forest") if "forest.sizes" in arrays or not networks else None
+        distilled = networks and not any(key.startswith("forest.") for key in arrays)
+        forest = None if distilled else Forest.from_arrays(arrays, "forest")
         return cls(forest, networks, *(arrays[name] for name in _PLAIN))
 
 
