@@ -1,11 +1,12 @@
 """The Piper engine beside plain Piper.
 
-    python benchmarks/piper_engine.py CORPUS boundaries|quality|words|time [--engine-voice NAME]
+    python benchmarks/piper_engine.py CORPUS boundaries|quality|words|time|command [--engine-voice NAME]
 
 boundaries: word times against a forced alignment by wav2vec 2.0: ours, piper-tts's and the corpus's own.
 quality: the Distill-MOS estimate, with a tag in every sentence.
 words: Whisper's word errors, with the same tags.
 time: wall time to stream the sentences, without and with those tags.
+command: the same for the whole commands, with the sentences in one file.
 
 Distill-MOS ships its weights: pip install --no-deps distillmos xls-r-sqa
 """
@@ -24,6 +25,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 import onnxruntime
 import piper
+from speed import run
 from word_errors import RATE, word_errors
 
 import ttsprosody
@@ -207,13 +209,33 @@ def times(texts, ours, plain):
     for name, (stream, inputs) in [*systems.items()] * 3:
         turns[name].append([timeit(lambda: list(stream(text)), number=1) for text in inputs])  # noqa: B023
         time.sleep(1)
-    spent = {name: np.min(seconds, axis=0).sum() for name, seconds in turns.items()}
+    report({name: np.min(seconds, axis=0).sum() for name, seconds in turns.items()})
+
+
+def commands(texts, name):
+    say = ["ttsprosody", "say", "--engine", "piper", "--engine-voice", name, "-f", "in.txt", "-o", "out.wav"]
+    runs = {
+        "plain Piper": (
+            ["piper", "-m", voices.find(name)[0], "-i", "in.txt", "-f", "out.wav"],
+            "\n".join(texts),
+        ),
+        "text": (say, "\n".join(texts)),
+        "tagged": (say, f"<speak>{''.join(tagged(texts)).replace('speak>', 's>')}</speak>"),
+    }
+    turns = [
+        [run([sys.executable, "-m", *words], text).wall for words, text in runs.values()] for _ in range(2)
+    ]
+    report(dict(zip(runs, np.min(turns, axis=0), strict=True)))
+
+
+def report(spent):
     for name, seconds in spent.items():
         print(f"{name:<12}{seconds:6.1f} s  {seconds / spent['plain Piper']:.2f} times")
 
 
 def main():
     measures = {"boundaries": boundaries, "quality": quality, "words": clarity, "time": times}
+    measures["command"] = lambda texts, *_: commands(texts, arguments.engine_voice)
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("measures", nargs="+", choices=measures)
