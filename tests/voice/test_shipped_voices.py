@@ -100,3 +100,7 @@ def test_a_pickle_or_a_truncated_part_is_refused(copy):
 def test_the_list_of_voices_keeps_its_columns_apart():
     rows = [line.split()[:2] for line in succeeds("voices").decode().splitlines()[1:]]
     assert rows == [[voice.info.name, voice.info.language] for voice in VOICES]
+
+
+def test_most_seeds_choose_other_accent_groups():
+    assert len({say(TEXT, model="accent-groups", seed=seed).contour.f0.tobytes() for seed in range(8)}) >= 6

@@ -20,6 +20,7 @@ from ttsprosody.models.levelling import session_levels
 from ttsprosody.models.microprosody import microprosody_of, with_microprosody
 from ttsprosody.numerics.viterbi import viterbi
 
+CHANCE, LOOSE_GUIDE = 0.7, 6.0  # the noise that a seed adds to each cost, up to that weight of the guide
 THIN_CLASS = 25  # with fewer groups, a class borrows from its nearest neighbours
 PRESELECTED = 200
 TYPICAL_OF = 40  # the best-matching candidates, whose mean says what is typical here
@@ -145,7 +146,9 @@ class AccentGroups(Model):
         else:
             costs += weights.guided * _distance(shapes, to_semitones(request.guide.at(times), request.median))
         if request.rng is not None:
-            costs -= 0.7 * request.rng.gumbel(size=len(costs))
+            # Chance must grow with the guide's weight, or most seeds would choose the same units.
+            pull = 0 if request.guide is None else weights.guided
+            costs -= CHANCE * max(pull / LOOSE_GUIDE, 1) * request.rng.gumbel(size=len(costs))
         return _Candidates(shapes, costs)
 
     def _class_members(self, index: int) -> tuple[Ints, Floats]:
