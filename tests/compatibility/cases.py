@@ -1,10 +1,13 @@
-"""The inputs and calls that `record.py` ran with release 0.1.0, and that the tests run again."""
+"""The inputs and calls that were recorded with each release, and that the tests run again."""
 
+import json
+import shutil
 from pathlib import Path
 
 import ttsprosody
 
-RELEASE = Path(__file__).parent / "release"
+RELEASE = Path(__file__).parent / "release"  # commit 00698b9
+RELEASE_2 = Path(__file__).parent / "release-2"  # commit 8703295
 VOICES = {"small": RELEASE / "voice", "slt": "slt"}
 MODELS = ("boosted", "accent-groups", "chatr", "dictionaries", "tilt", "stochastic", "line")
 
@@ -16,6 +19,11 @@ INPUTS = {
     "german.TextGrid": ("de", "Wann hat sie ihm das Buch gegeben, und warum ist es nicht auf dem Tisch?"),
     "words.txt": ("en-us", "My brother painted the gate."),
 }
+# Sentences whose tune depends on those around them.
+PASSAGES = {
+    "contrast.TextGrid": "She wanted the green coat. He bought the red coat. Was it raining?",
+    "dialogue.TextGrid": '"Is it far?" she asked. "Not very," he said. Do you want tea or coffee?',
+}
 
 
 def contours(voice, model):
@@ -25,6 +33,29 @@ def contours(voice, model):
             RELEASE / "inputs" / name, voice=VOICES[voice], model=model, seed=seed, language=language
         ).contour.f0[::4]
         for name, (language, _) in INPUTS.items()
+        for seed in (None, 7)
+    }
+
+
+def format_2_voices(scratch):
+    """The format 2 voice as it was built, and a copy in `scratch` that also has a word predictor."""
+    copy = shutil.copytree(RELEASE_2 / "voice", scratch / "predicting")
+    shutil.copy(RELEASE_2 / "word-predictor/words.npz", copy)
+    manifest = json.loads((copy / "voice.json").read_text())
+    (copy / "voice.json").write_text(json.dumps(manifest | {"predicts_words": True}))
+    return {"voice": RELEASE_2 / "voice", "predicting": copy}
+
+
+def format_2_contours(folder, model):
+    """F0 in Hz at every eighth frame, for each labelled input, unseeded and seeded."""
+    sources = {RELEASE / "inputs" / name: language for name, (language, _) in INPUTS.items()}
+    sources |= {RELEASE_2 / "inputs" / name: "en-us" for name in PASSAGES}
+    return {
+        f"{folder.name} {model} {path.name} seed={seed}": ttsprosody.predict(
+            path, voice=folder, model=model, seed=seed, language=language
+        ).contour.f0[::8]
+        for path, language in sources.items()
+        if path.suffix != ".txt"
         for seed in (None, 7)
     }
 
