@@ -4,10 +4,13 @@ import json
 import shutil
 from pathlib import Path
 
+import pytest
+
 import ttsprosody
 
-RELEASE = Path(__file__).parent / "release"  # commit 00698b9
-RELEASE_2 = Path(__file__).parent / "release-2"  # commit 8703295
+RELEASE = Path(__file__).parent / "release"
+RELEASE_2 = Path(__file__).parent / "release-2"
+RELEASES = {"00698b9": RELEASE, "8703295": RELEASE_2}
 VOICES = {"small": RELEASE / "voice", "slt": "slt"}
 MODELS = ("boosted", "accent-groups", "chatr", "dictionaries", "tilt", "stochastic", "line")
 
@@ -24,6 +27,21 @@ PASSAGES = {
     "contrast.TextGrid": "She wanted the green coat. He bought the red coat. Was it raining?",
     "dialogue.TextGrid": '"Is it far?" she asked. "Not very," he said. Do you want tea or coffee?',
 }
+
+
+def interface(release):
+    """What the release in this folder offered."""
+    return json.loads((release / "interface.json").read_text())
+
+
+def each(section):
+    """A case for each distinct entry in one section of the releases' interfaces."""
+    cases = []
+    for commit, release in RELEASES.items():
+        for entry in interface(release)[section].items():
+            if entry not in [case.values for case in cases]:
+                cases.append(pytest.param(*entry, id=f"{commit} {entry[0]}"))
+    return cases
 
 
 def contours(voice, model):

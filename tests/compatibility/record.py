@@ -1,4 +1,4 @@
-"""Write the fixtures in `release/`. See README.md: this runs with release 0.1.0, and reads its insides."""
+"""Write the fixtures in `release/`. See README.md: this runs with commit 00698b9, and reads its insides."""
 
 import inspect
 import json

@@ -1,20 +1,23 @@
-"""Every exported name, argument and attribute of the release is still there."""
+"""Every exported name, argument and attribute of each release is still there."""
 
 import inspect
-import json
 from contextlib import nullcontext
+from dataclasses import fields
 
 import numpy as np
 import pytest
-from compatibility.cases import RELEASE
+from compatibility.cases import RELEASE, RELEASE_2, RELEASES, each, interface
 from serving import closed_port
 
 import ttsprosody
+from ttsprosody.engines import ENGINES
+from ttsprosody.models import MODELS
 
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
 # These are given a file that is absent: to complain of it, they must have taken their arguments.
 SLOW = ("build", "evaluate", "cmos_make", "cmos_report", "cmos_serve", "impose")
-SLOW += ("tilt_analyse", "tilt_synthesise", "tilt_train")
+SLOW += ("tilt_analyse", "tilt_synthesise", "tilt_train", "cmos_example", "cmos_exclude", "cmos_plan")
+# Other packages subclass these, and are called with the arguments in this order.
+BASES = ("Engine", "Model")
 
 
 class Ready(Exception):
@@ -56,33 +59,50 @@ def values(name, instances, tmp_path):
             **{"path": tmp_path / "a.wav", "timings": tmp_path / "a.json", "plot": tmp_path / "a.png"},
             **{"contour": tmp_path / "a.csv", "times": np.array([0, 0.1]), "f0": np.array([100.0, 110.0])},
             **{"start": 0, "end": 0.1, "ratio": 2, "offset": 1},
+            **{"markup": "plain", "sentence_pause": 0.2, "paragraph_pause": 0.5, "renderer": "psola"},
+            **dict.fromkeys(["like", "transcribe", "start_from", "wyoming", "pilot"]),
+            **{"anonymous": False, "from_text": False, "difference": 0.5, "power": 0.8},
+            **{"listener": 1, "reason": "pilot run", "name": "absent"},
         }
         own = {
             "build": {"options": {}},
             "impose": {"contour": speech.contour},
             "predict": {"source": RELEASE / "inputs/question.TextGrid"},
             "tilt_analyse": {"output": tmp_path / "a.tilt"},
-            "Speech": {field: getattr(speech, field) for field in INTERFACE["arguments"]["Speech"]},
+            "Speech": {
+                field: getattr(speech, field) for field in interface(RELEASE_2)["arguments"]["Speech"]
+            },
         }
         yield usual | own.get(name, {})
 
 
-def test_every_name_is_exported():
-    assert set(INTERFACE["exports"]) <= set(ttsprosody.__all__)
+@pytest.mark.parametrize("commit", RELEASES)
+def test_every_name_is_exported(commit):
+    assert set(interface(RELEASES[commit])["exports"]) <= set(ttsprosody.__all__)
     assert issubclass(ttsprosody.InputError, Exception)
 
 
-@pytest.mark.parametrize("name", INTERFACE["attributes"])
-def test_every_attribute_is_there(name, instances):
-    assert isinstance(instances[name], getattr(ttsprosody, name))
-    assert [one for one in INTERFACE["attributes"][name] if not hasattr(instances[name], one)] == []
+@pytest.mark.parametrize(("name", "attributes"), each("attributes"))
+def test_every_attribute_is_there(name, attributes, instances):
+    owner = getattr(ttsprosody, name) if name in BASES else instances[name]
+    assert name in BASES or isinstance(owner, getattr(ttsprosody, name))
+    assert [one for one in attributes if not hasattr(owner, one)] == []
 
 
-@pytest.mark.parametrize("name", INTERFACE["arguments"])
-def test_every_argument_is_taken(name, values, instances):
+@pytest.mark.parametrize(("name", "settings"), interface(RELEASE_2)["settings"].items())
+def test_every_setting_of_a_model_or_engine_is_there(name, settings):
+    registry = MODELS if name in MODELS else ENGINES
+    assert set(settings) <= {field.name for field in fields(registry[name].Options)}
+
+
+@pytest.mark.parametrize(("name", "kinds"), each("arguments"))
+def test_every_argument_is_taken(name, kinds, values, instances):
     owner, _, method = name.partition(".")
+    if owner in BASES:
+        parameters = inspect.signature(getattr(getattr(ttsprosody, owner), method)).parameters
+        assert [parameter for parameter in parameters if parameter != "self"] == list(kinds)
+        return
     function = getattr(instances[owner], method) if method else getattr(ttsprosody, name)
-    kinds = INTERFACE["arguments"][name]
 
     positional = [argument for argument, kind in kinds.items() if kind == "POSITIONAL_OR_KEYWORD"]
     parameters = inspect.signature(function).parameters.values()
