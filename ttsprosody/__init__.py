@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ttsprosody.synthesis.api import predict as predict
     from ttsprosody.synthesis.api import say as say
     from ttsprosody.synthesis.api import stream as stream
+    from ttsprosody.synthesis.prediction import Prediction as Prediction
     from ttsprosody.synthesis.speech import Speech as Speech
     from ttsprosody.synthesis.synthesiser import Synthesiser as Synthesiser
     from ttsprosody.tools.doctor import doctor as doctor
@@ -33,40 +34,45 @@ if TYPE_CHECKING:
     from ttsprosody.training.evaluation import evaluate as evaluate
     from ttsprosody.voice.store import voices as voices
 
-_HOMES = {
-    "Contour": "core.contour",
-    "Engine": "engines.base",
-    "InputError": "core.errors",
-    "Model": "models.base",
-    "Speech": "synthesis.speech",
-    "Synthesiser": "synthesis.synthesiser",
-    "build": "training.building",
-    "doctor": "tools.doctor",
-    "evaluate": "training.evaluation",
-    "impose": "synthesis.api",
-    "predict": "synthesis.api",
-    "say": "synthesis.api",
-    "serve": "service.server",
-    "stream": "synthesis.api",
-    "voices": "voice.store",
-    "cmos_example": "listening.example",
-    "cmos_exclude": "listening.votes",
-    "cmos_plan": "listening.sizing",
-    "cmos_make": "listening.making",
-    "cmos_report": "listening.reporting",
-    "cmos_serve": "listening.server",
-    "tilt_analyse": "tools.tilt.analysis",
-    "tilt_synthesise": "tools.tilt.analysis",
-    "tilt_train": "tools.tilt.training",
+# The module that defines each public name.
+_MODULES = {
+    "Contour": "ttsprosody.core.contour",
+    "Engine": "ttsprosody.engines.base",
+    "InputError": "ttsprosody.core.errors",
+    "Model": "ttsprosody.models.base",
+    "Prediction": "ttsprosody.synthesis.prediction",
+    "Speech": "ttsprosody.synthesis.speech",
+    "Synthesiser": "ttsprosody.synthesis.synthesiser",
+    "build": "ttsprosody.training.building",
+    "doctor": "ttsprosody.tools.doctor",
+    "evaluate": "ttsprosody.training.evaluation",
+    "impose": "ttsprosody.synthesis.api",
+    "predict": "ttsprosody.synthesis.api",
+    "say": "ttsprosody.synthesis.api",
+    "serve": "ttsprosody.service.server",
+    "stream": "ttsprosody.synthesis.api",
+    "voices": "ttsprosody.voice.store",
+    "cmos_example": "ttsprosody.listening.example",
+    "cmos_exclude": "ttsprosody.listening.votes",
+    "cmos_plan": "ttsprosody.listening.sizing",
+    "cmos_make": "ttsprosody.listening.making",
+    "cmos_report": "ttsprosody.listening.reporting",
+    "cmos_serve": "ttsprosody.listening.server",
+    "tilt_analyse": "ttsprosody.tools.tilt.analysis",
+    "tilt_synthesise": "ttsprosody.tools.tilt.analysis",
+    "tilt_train": "ttsprosody.tools.tilt.training",
 }
-__all__ = list(_HOMES)
 
+# Type checkers read the imports above. If they saw `__getattr__`, they would accept any misspelt name.
+if not TYPE_CHECKING:
+    __all__ = list(_MODULES)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    def __getattr__(name: str) -> Any:
+        """Import a public name on first use."""
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_MODULES[name]), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        """List the public names, whether or not they have been imported yet."""
+        return __all__

@@ -1,46 +1,52 @@
-"""The `ttsprosody` command: arguments in, messages out. Each subcommand is a module with a `command`."""
+"""The `ttsprosody` command: arguments in, messages out."""
 
 import os
 from importlib import import_module
 
 import click
 
-from ttsprosody.cli.running import WholeSummaries, run
+from ttsprosody.cli.running import FullHelpGroup, run
 
 # The arrays here are small, so BLAS threads only cost start-up time and fight with worker processes.
 # This must come before any command imports NumPy.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-COMMANDS = (
-    "say",
-    "predict",
-    "impose",
-    "build",
-    "evaluate",
-    "voices",
-    "chatr",
-    "tilt",
-    "cmos",
-    "serve",
-    "doctor",
-)
+# The module of each subcommand, which defines it as `NAME_command`.
+COMMANDS = {
+    "say": "ttsprosody.cli.say",
+    "predict": "ttsprosody.cli.predict",
+    "impose": "ttsprosody.cli.impose",
+    "build": "ttsprosody.cli.build",
+    "evaluate": "ttsprosody.cli.evaluate",
+    "voices": "ttsprosody.cli.voices",
+    "chatr": "ttsprosody.cli.chatr",
+    "tilt": "ttsprosody.cli.tilt",
+    "cmos": "ttsprosody.cli.cmos",
+    "serve": "ttsprosody.cli.serve",
+    "doctor": "ttsprosody.cli.doctor",
+}
 
 
-class _Commands(WholeSummaries):
-    """Imports only the subcommand that is run."""
+class _LazyGroup(FullHelpGroup):
+    """A group that imports only the subcommand that is run."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        """List the subcommands in the order of the help."""
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+        """Import and return a subcommand, or None if there is none of that name."""
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(import_module(COMMANDS[cmd_name]), f"{cmd_name}_command")
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="ttsprosody")
 def ttsprosody() -> None:
     """A real speaker's intonation for Festival and eSpeak NG."""
 
 
 def main() -> None:
+    """Run the `ttsprosody` command."""
     run(ttsprosody, "ttsprosody")

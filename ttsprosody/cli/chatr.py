@@ -1,3 +1,5 @@
+"""The `chatr` commands: inspect, compare and tune unit selection."""
+
 import json
 import sys
 from dataclasses import asdict
@@ -5,33 +7,35 @@ from pathlib import Path
 
 import click
 
-from ttsprosody.cli import options
-from ttsprosody.cli.running import WholeSummaries
+from ttsprosody.cli.options import ids_option, jobs_option, set_option
+from ttsprosody.cli.running import FullHelpGroup
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes, require_distinct
 from ttsprosody.core.options import Settings
 
-_voice = click.option("--voice", default="slt", metavar="NAME|DIR", help="Whose units.  [default: slt]")
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
-_settings = options.settings("A weight, or another option of the model. May be repeated.")
-_subcosts = click.option(
+_voice_option = click.option(
+    "--voice", default="slt", metavar="NAME|DIR", help="Whose units.  [default: slt]"
+)
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+_weights_option = set_option("A weight, or another option of the model. May be repeated.")
+_subcosts_option = click.option(
     "--subcosts", metavar="A,B", help="slope, threshold, difference, all, partial or none."
 )
 
 
-@click.group("chatr", cls=WholeSummaries)
-def command() -> None:
+@click.group("chatr", cls=FullHelpGroup)
+def chatr_command() -> None:
     """Inspect, compare and tune phone unit selection."""
 
 
-@command.command()
+@chatr_command.command()
 @click.argument("source", metavar="IN")
-@_voice
+@_voice_option
 @click.option("--engine", type=click.Choice(["units"]), help="Report on what this engine speaks.")
-@_subcosts
-@_settings
+@_subcosts_option
+@_weights_option
 @click.option("--plot", metavar="OUT.png", help="Draw the target F0 against the selected.")
-@_json
+@_json_option
 def report(
     source: str,
     voice: str,
@@ -48,49 +52,51 @@ def report(
     from ttsprosody.voice.store import load_voice
 
     require_distinct([source, plot])
-    loaded, options = load_voice(voice), _with_subcosts(options, subcosts)
+    loaded_voice, options = load_voice(voice), _with_subcosts(options, subcosts)
     if engine:
-        synthesiser = Synthesiser(engine=engine, voice=loaded, options=options)
+        synthesiser = Synthesiser(engine=engine, voice=loaded_voice, options=options)
         speech = synthesiser.say(read_bytes(source), source=source, folder=Path(source).parent)
         if not speech.utterance.words:
             raise InputError(f"{source}: it has no words, so there are no units to select; give some speech")
-        result = SelectionReport.of_engine(speech.utterance, speech.contour, loaded, options)
+        result = SelectionReport.of_engine(speech.utterance, speech.contour, loaded_voice, options)
     else:
-        result = SelectionReport.of_model(predict(source, voice=loaded).utterance, loaded, options)
+        result = SelectionReport.of_model(
+            predict(source, voice=loaded_voice).utterance, loaded_voice, options
+        )
     if plot:
         result.plot(plot)
     click.echo(result.as_json() if as_json else result.as_text())
 
 
-@command.command()
+@chatr_command.command()
 @click.argument("corpus")
-@_voice
-@options.ids
-@_settings
-@_json
-@options.jobs
+@_voice_option
+@ids_option
+@_weights_option
+@_json_option
+@jobs_option
 def compare(corpus: str, voice: str, ids: str | None, options: Settings, as_json: bool, jobs: int) -> None:
     """Select for the sentences of CORPUS with each set of F0 subcosts, and measure the results."""
     from ttsprosody.tools.chatr import comparison
     from ttsprosody.tools.chatr.report import checked_voice
     from ttsprosody.training.measure import load_examples
 
-    loaded = checked_voice(voice, options)
+    loaded_voice = checked_voice(voice, options)
     examples = load_examples(
-        corpus, ids=ids, language=loaded.info.language, jobs=jobs, progress=sys.stderr.isatty()
+        corpus, ids=ids, language=loaded_voice.info.language, jobs=jobs, progress=sys.stderr.isatty()
     )
-    results = comparison.compare(loaded, examples, options)
+    results = comparison.compare(loaded_voice, examples, options)
     rows = {name: asdict(result) for name, result in results.items()}
     click.echo(json.dumps(rows, indent=2) if as_json else comparison.comparison_table(results))
 
 
-@command.command()
+@chatr_command.command()
 @click.argument("corpus")
 @click.option("--voice", required=True, metavar="DIR", help="The voice whose weights are replaced.")
-@options.ids
-@_subcosts
-@options.settings("A weight to store as given, or another option of the model. May be repeated.")
-@options.jobs
+@ids_option
+@_subcosts_option
+@set_option("A weight to store as given, or another option of the model. May be repeated.")
+@jobs_option
 def tune(
     corpus: str, voice: str, ids: str | None, subcosts: str | None, options: Settings, jobs: int
 ) -> None:
@@ -100,14 +106,17 @@ def tune(
     from ttsprosody.training.measure import load_examples
 
     options, progress = _with_subcosts(options, subcosts), sys.stderr.isatty()
-    loaded = checked_voice(voice, options)
-    tuning.require_own(loaded)
-    examples = load_examples(corpus, ids=ids, language=loaded.info.language, jobs=jobs, progress=progress)
-    result = tuning.tune(loaded, examples, options, progress=progress)
+    loaded_voice = checked_voice(voice, options)
+    tuning.require_own(loaded_voice)
+    examples = load_examples(
+        corpus, ids=ids, language=loaded_voice.info.language, jobs=jobs, progress=progress
+    )
+    result = tuning.tune(loaded_voice, examples, options, progress=progress)
     for name, before in asdict(result.before).items():
         click.echo(f"{name:<15}{before:>8g} -> {getattr(result.after, name):g}")
     click.echo(f"{voice}: {1 - result.distortion:.1%} less distortion on {result.sentences} sentences")
 
 
 def _with_subcosts(options: Settings, subcosts: str | None) -> Settings:
+    """Add `--subcosts` to the settings, unless `--set` already gives it."""
     return options if subcosts is None else {"subcosts": subcosts, **options}

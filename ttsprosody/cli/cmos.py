@@ -1,24 +1,30 @@
+"""The `cmos` commands: listening tests."""
+
 import shlex
 import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ttsprosody.cli.running import WholeSummaries
+from ttsprosody.cli.running import FullHelpGroup
 
 if TYPE_CHECKING:
     from ttsprosody.listening.study import Study
 
-_VOICE = click.option("--voice", metavar="NAME|DIR", help="For the systems that name no voice of their own.")
-_CORPUS = click.option("--corpus", metavar="DIR", help="The recordings for a study of swapped accent groups.")
+_voice_option = click.option(
+    "--voice", metavar="NAME|DIR", help="For the systems that name no voice of their own."
+)
+_corpus_option = click.option(
+    "--corpus", metavar="DIR", help="The recordings for a study of swapped accent groups."
+)
 
 
-@click.group("cmos", cls=WholeSummaries)
-def command() -> None:
+@click.group("cmos", cls=FullHelpGroup)
+def cmos_command() -> None:
     """Plan, make, run and analyse a listening test."""
 
 
-@command.command()
+@cmos_command.command()
 @click.argument("output", metavar="DIR")
 @click.option(
     "--name",
@@ -27,16 +33,16 @@ def command() -> None:
     metavar="NAME",
     help="Or engine-against-learned, vq-against-means, chatr-subcosts or swapped-accent-groups.",
 )
-@_VOICE
-@_CORPUS
+@_voice_option
+@_corpus_option
 def example(output: str, **choices: Any) -> None:
     """Write an example study, ready to serve and to edit."""
     from ttsprosody.listening.example import cmos_example
 
-    _announce(cmos_example(output, progress=sys.stderr.isatty(), **choices), output)
+    _print_summary(cmos_example(output, progress=sys.stderr.isatty(), **choices), output)
 
 
-@command.command()
+@cmos_command.command()
 @click.argument("study", metavar="STUDY.toml|DIR")
 @click.option(
     "--difference", default=0.5, show_default=True, metavar="STEPS", help="The smallest that matters."
@@ -50,31 +56,32 @@ def plan(study: str, **choices: Any) -> None:
     click.echo(cmos_plan(study, **choices).text)
 
 
-@command.command()
+@cmos_command.command()
 @click.argument("study", metavar="STUDY.toml")
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write.")
-@_VOICE
-@_CORPUS
+@_voice_option
+@_corpus_option
 @click.option("--export", multiple=True, metavar="webmushra|p808", help="Also lay it out for that tool.")
 @click.option("--base-url", default="", metavar="URL", help="Where the stimuli will be hosted, for p808.")
 def make(study: str, output: str, **choices: Any) -> None:
     """Render the stimuli of a study."""
     from ttsprosody.listening.making import cmos_make
 
-    _announce(cmos_make(study, output, progress=sys.stderr.isatty(), **choices), output)
+    _print_summary(cmos_make(study, output, progress=sys.stderr.isatty(), **choices), output)
 
 
-def _announce(made: "Study", output: str) -> None:
+def _print_summary(study: "Study", output: str) -> None:
+    """Print what a new study holds, and the command that serves it."""
     from ttsprosody.listening.plan import minutes
     from ttsprosody.listening.summary import made_line, swap_table
 
-    if made.swaps:
-        click.echo(swap_table(made.swaps).text())
-    click.echo(f"Made {made_line(made)}. A sitting takes about {minutes(made)} minutes.")
+    if study.swaps:
+        click.echo(swap_table(study.swaps).text())
+    click.echo(f"Made {made_line(study)}. A sitting takes about {minutes(study)} minutes.")
     click.echo(f"Next: ttsprosody cmos serve {shlex.quote(output)}")
 
 
-@command.command()
+@cmos_command.command()
 @click.argument("study", metavar="DIR")
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 lets other machines in.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, metavar="N")
@@ -85,7 +92,7 @@ def serve(study: str, host: str, port: int) -> None:
     cmos_serve(study, host=host, port=port, ready=lambda url: click.echo(f"Listen at {url} (Ctrl+C stops)"))
 
 
-@command.command()
+@cmos_command.command()
 @click.argument("study", metavar="DIR")
 @click.option("-o", "--output", metavar="DIR", help="Where to write.  [default: the study's folder]")
 @click.option("--no-screening", is_flag=True, help="Keep the listeners who fail a check.")
@@ -97,12 +104,13 @@ def report(study: str, no_screening: bool, simulate: int | None, **choices: Any)
     """Screen the listeners, and write the result as text, HTML, CSV and figures."""
     from ttsprosody.listening.reporting import cmos_report
 
-    made = cmos_report(study, screen=not no_screening, simulate=simulate or 0, **choices)
-    names = dict.fromkeys(path.relative_to(made.html.parent).parts[0] for path in made.files[1:])
-    click.echo(f"{made.text}\n\nWrote {made.html}, and beside it {', '.join(names)}")
+    result = cmos_report(study, screen=not no_screening, simulate=simulate or 0, **choices)
+    # The files and folders beside the HTML page, each named once.
+    names = dict.fromkeys(path.relative_to(result.html.parent).parts[0] for path in result.files[1:])
+    click.echo(f"{result.text}\n\nWrote {result.html}, and beside it {', '.join(names)}")
 
 
-@command.command()
+@cmos_command.command()
 @click.argument("study", metavar="DIR")
 @click.argument("listener")
 @click.option("--reason", metavar="TEXT", help="What the report says of it, such as: pilot run.")

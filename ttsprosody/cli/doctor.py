@@ -1,3 +1,5 @@
+"""The `doctor` command: check the installation."""
+
 import click
 
 
@@ -5,7 +7,7 @@ import click
 @click.option("--festival-module", is_flag=True, help="Only print the path of the Festival module.")
 @click.option("--speechd-config", is_flag=True, help="Only print the Speech Dispatcher configuration.")
 @click.option("--service", metavar="HOST:PORT", help="Where to look for the service.")
-def command(festival_module: bool, speechd_config: bool, service: str | None) -> int:
+def doctor_command(festival_module: bool, speechd_config: bool, service: str | None) -> int:
     """Say what is installed, what is missing and the command that fixes it."""
     from ttsprosody.tools import doctor
 

@@ -1,8 +1,10 @@
+"""The `impose` command: an F0 contour onto a recording."""
+
 from typing import Any
 
 import click
 
-from ttsprosody.cli import options
+from ttsprosody.cli.options import synthesis_options
 from ttsprosody.synthesis.config import Use
 
 
@@ -10,8 +12,8 @@ from ttsprosody.synthesis.config import Use
 @click.argument("sound")
 @click.argument("contour")
 @click.option("-o", "--output", required=True, metavar="OUT.wav", help="Where to write.")
-@options.synthesis(Use.IMPOSE)
-def command(sound: str, contour: str, output: str, **choices: Any) -> None:
+@synthesis_options(Use.IMPOSE)
+def impose_command(sound: str, contour: str, output: str, **choices: Any) -> None:
     """Give the recording SOUND the pitch of CONTOUR: CSV, PitchTier, EST track, lf0, .pho or .utt."""
     from ttsprosody.synthesis.api import impose
 

@@ -1,9 +1,11 @@
+"""The `predict` command: labels or text to an F0 contour."""
+
 import sys
 from typing import Any
 
 import click
 
-from ttsprosody.cli import options
+from ttsprosody.cli.options import jobs_option, synthesis_options
 from ttsprosody.synthesis.config import Use
 
 
@@ -15,21 +17,21 @@ from ttsprosody.synthesis.config import Use
 @click.option(
     "--to", metavar="FORMAT", help="utt, csv, pitchtier, est, pho or lf0.  [default: by the suffix]"
 )
-@options.synthesis(Use.PREDICT)
-@options.jobs
-def command(inputs: tuple[str, ...], output: str, to: str | None, jobs: int, **choices: Any) -> None:
+@synthesis_options(Use.PREDICT)
+@jobs_option
+def predict_command(inputs: tuple[str, ...], output: str, to: str | None, jobs: int, **choices: Any) -> None:
     """Choose a contour for .utt files, HTS labels, TextGrids, .pho files, text or SSML."""
     from ttsprosody.synthesis.api import predict
     from ttsprosody.synthesis.prediction import Prediction, predict_files
 
     to = to and to.lower()
 
-    def one(name: str) -> Prediction:
+    def predict_one(name: str) -> Prediction:
         return predict(sys.stdin.buffer.read() if name == "-" else name, **choices)
 
     if output != "-":
-        predict_files(one, inputs, output, to, jobs)
+        predict_files(predict_one, inputs, output, to, jobs)
     elif len(inputs) == 1:
-        sys.stdout.buffer.write(one(inputs[0]).serialise(to))
+        sys.stdout.buffer.write(predict_one(inputs[0]).serialise(to))
     else:
         raise click.UsageError("Several inputs need a folder as the output.")

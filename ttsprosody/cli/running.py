@@ -12,39 +12,44 @@ import click
 from ttsprosody.core.errors import InputError, log
 
 
-class WholeSummaries(click.Group):
-    """Lists each subcommand with the whole of its first paragraph, which Click would cut short."""
+class FullHelpGroup(click.Group):
+    """A group whose help gives each subcommand's whole summary, which Click would cut short."""
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Write the list of subcommands into the help."""
         commands = {name: self.get_command(ctx, name) for name in self.list_commands(ctx)}
         with formatter.section("Commands"):
             formatter.write_dl([(name, c.get_short_help_str(1000)) for name, c in commands.items() if c])
 
 
-class _Once(logging.Filter):
+class _RepeatFilter(logging.Filter):
+    """A log filter that shows each warning only once."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._said: set[str] = set()
+        self._seen: set[str] = set()
 
     def filter(self, record: logging.LogRecord) -> bool:
+        """Tell whether the message is new."""
         message = record.getMessage()
-        new = message not in self._said
-        if len(self._said) < 1000:  # a service runs for a long time
-            self._said.add(message)
+        new = message not in self._seen
+        if len(self._seen) < 1000:  # a service runs for a long time
+            self._seen.add(message)
         return new
 
 
 def run(command: click.Command, name: str) -> NoReturn:
-    # Imports make many objects and no garbage; looking for it, also at exit, is a tenth of a short run.
+    """Run `command` as the program `name`, with warnings and errors on stderr, and exit."""
+    # Put off garbage collection: imports make no garbage, and looking for it costs a tenth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    # Freeing one large block teaches glibc to reuse memory for arrays, and not to map fresh pages for each.
+    # Freeing one large block raises glibc's mmap threshold, so that arrays reuse memory, not fresh pages.
     bytes(30 << 20)
-    # Leaving by an exception removes half-written files.
+    # Turn SIGTERM into an exception, because unwinding removes half-written files.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter(f"{name}: warning: %(message)s"))
-    handler.addFilter(_Once())
+    handler.addFilter(_RepeatFilter())
     log.addHandler(handler)
     try:
         status = command.main(prog_name=name, standalone_mode=False)
@@ -52,7 +57,8 @@ def run(command: click.Command, name: str) -> NoReturn:
         error.show()
         sys.exit(2)
     except click.UsageError as error:
-        _fail(name, f"{error.format_message()} See `{error.ctx.command_path if error.ctx else name} --help`.")
+        command_path = error.ctx.command_path if error.ctx else name
+        _fail(name, f"{error.format_message()} See `{command_path} --help`.")
     except InputError as error:
         _fail(name, str(error))
     except click.Abort:
@@ -61,5 +67,6 @@ def run(command: click.Command, name: str) -> NoReturn:
 
 
 def _fail(name: str, message: str) -> NoReturn:
+    """Print a user's mistake as one line, and exit with status 2."""
     click.echo(f"{name}: {' '.join(message.splitlines())}", err=True)
     sys.exit(2)

@@ -1,3 +1,5 @@
+"""The `say` command: text or SSML to a sound file."""
+
 import os
 import sys
 from pathlib import Path
@@ -5,7 +7,7 @@ from typing import Any
 
 import click
 
-from ttsprosody.cli import options
+from ttsprosody.cli.options import jobs_option, synthesis_options
 from ttsprosody.core.errors import log
 from ttsprosody.core.files import read_bytes, require_distinct
 from ttsprosody.synthesis.config import Use
@@ -17,7 +19,7 @@ from ttsprosody.synthesis.config import Use
 @click.option(
     "-o", "--output", required=True, metavar="OUT.wav", help="Where to write; - is standard output."
 )
-@options.synthesis(Use.SAY)
+@synthesis_options(Use.SAY)
 @click.option(
     "--timings",
     metavar="OUT.json",
@@ -25,8 +27,8 @@ from ttsprosody.synthesis.config import Use
 )
 @click.option("--contour", metavar="OUT.csv", help="Write the pitch contour.")
 @click.option("--plot", metavar="OUT.png", help="Draw the words, the engine's pitch and ours.")
-@options.jobs
-def command(
+@jobs_option
+def say_command(
     text: tuple[str, ...],
     file: str | None,
     output: str,

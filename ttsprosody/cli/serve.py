@@ -1,3 +1,5 @@
+"""The `serve` command: the HTTP service."""
+
 from typing import Any
 
 import click
@@ -18,7 +20,7 @@ from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT
     help="Also speak to Home Assistant on this port.",
 )
 @click.option("--festival-job", hidden=True, help="Answer one sentence of the Festival module, and exit.")
-def command(festival_job: str | None, **choices: Any) -> None:
+def serve_command(festival_job: str | None, **choices: Any) -> None:
     """Speak over HTTP, on a web page, and for the Festival module."""
     if festival_job:
         from ttsprosody.service.festival import do_job

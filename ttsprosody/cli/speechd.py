@@ -23,18 +23,19 @@ def command(configuration: Path | None) -> None:
     # Whatever a library prints must go to the log, not into the protocol.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # The answer to a stop must come at once. So keep the pipe that it queues in short,
+    # and let its thread take over from the one that speaks.
     with suppress(ImportError, AttributeError, OSError):
         import fcntl
 
-        fcntl.fcntl(
-            replies, fcntl.F_SETPIPE_SZ, 4096
-        )  # the answer to a stop waits behind what is in the pipe
-    sys.setswitchinterval(0.001)  # and behind the thread that speaks
+        fcntl.fcntl(replies, fcntl.F_SETPIPE_SZ, 4096)
+    sys.setswitchinterval(0.001)
     gc.freeze()  # so that no collection walks through every module while someone types
-    gc.set_threshold(2000)  # commands put collection off, but this one runs all day
+    gc.set_threshold(2000)  # `run` puts garbage collection off, but this command runs all day
     with suppress(BrokenPipeError):
         Module(sys.stdin.buffer, replies, configuration).run()
 
 
 def main() -> None:
+    """Run the `sd_ttsprosody` command."""
     run(command, "sd_ttsprosody")

@@ -1,19 +1,21 @@
+"""The `tilt` commands: Tilt analysis, synthesis and training."""
+
 import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ttsprosody.cli import options
-from ttsprosody.cli.running import WholeSummaries
+from ttsprosody.cli.options import ids_option
+from ttsprosody.cli.running import FullHelpGroup
 
 
-@click.group("tilt", cls=WholeSummaries)
-def command() -> None:
+@click.group("tilt", cls=FullHelpGroup)
+def tilt_command() -> None:
     """Analyse and synthesise intonation as Tilt events."""
 
 
-@command.command()
+@tilt_command.command()
 @click.argument("sound")
 @click.option(
     "-o", "--output", required=True, metavar="FILE", help="The Tilt file, as Speech Tools keeps it."
@@ -40,7 +42,7 @@ def analyse(sound: str, output: str, plot: str | None, **choices: Any) -> None:
     click.echo(f"{output}: {count} events; r {analysis.r:.3f}, RMSE {analysis.rmse:.1f} Hz", err=True)
 
 
-@command.command()
+@tilt_command.command()
 @click.argument("tilt")
 @click.option("-o", "--output", required=True, metavar="FILE", help="A .csv, .PitchTier or .est file.")
 def synthesise(tilt: str, output: str) -> None:
@@ -53,11 +55,11 @@ def synthesise(tilt: str, output: str) -> None:
         click.echo(serialise(contour), nl=False)
 
 
-@command.command()
+@tilt_command.command()
 @click.argument("corpus")
 @click.option("-o", "--output", required=True, metavar="FILE", help="The detector, such as detector.npz.")
 @click.option("--events", metavar="DIR", help="xlabel files or TextGrids, named after the recordings.")
-@options.ids
+@ids_option
 def train(corpus: str, output: str, **choices: Any) -> None:
     """Train an event detector on the recordings in CORPUS."""
     from ttsprosody.tools.tilt.training import tilt_train

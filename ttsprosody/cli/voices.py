@@ -1,8 +1,10 @@
+"""The `voices` command: list the shipped voices."""
+
 import click
 
 
 @click.command("voices")
-def command() -> None:
+def voices_command() -> None:
     """List the shipped voices and their models."""
     from ttsprosody.voice.store import voices
 

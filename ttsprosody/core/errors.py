@@ -7,8 +7,9 @@ log = logging.getLogger("ttsprosody")
 
 
 class InputError(ValueError):
-    """Something that the user can put right. Its message is one line: file, place, cause and cure."""
+    """A mistake that the user can put right. Its message is one line: file, place, cause and cure."""
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
+    """Make the error for a `name` that is not among the `choices` of its `kind`, such as a model."""
     return InputError(f"unknown {kind} {name!r}; choose from {', '.join(choices)}")

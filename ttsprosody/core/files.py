@@ -24,6 +24,7 @@ _BYTE_ORDER_MARKS = (
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """Read a file, and raise `InputError` if that fails."""
     try:
         return Path(path).read_bytes()
     except OSError as error:
@@ -31,14 +32,19 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
+    """Read a text file in whatever encoding `decode` finds."""
     return decode(read_bytes(path), str(path))
 
 
 def decode(data: bytes, source: str, declared: str | None = None, cure: str = "save it as UTF-8") -> str:
-    """Text with `\\n` line ends, by its byte-order mark, else as declared, else UTF-8 or Windows-1252."""
+    """Decode a file's bytes to text with `\\n` line ends, refusing sound and other binary data.
+
+    A byte-order mark decides the encoding, then `declared`, then a guess between UTF-8 and Windows-1252.
+    In an error, `source` names the file and `cure` says what to do.
+    """
     if re.match(rb"(?s)RIFF....WAVE|fLaC[\0\x80]|OggS\0", data):
         raise InputError(f"{source}: this is a sound file; give a text file")
-    encoding = _marked_encoding(data) or declared or _unmarked_encoding(data)
+    encoding = _unicode_encoding(data) or declared or _guess_encoding(data)
     try:
         text = data.decode(encoding)
     except LookupError as error:
@@ -52,15 +58,17 @@ def decode(data: bytes, source: str, declared: str | None = None, cure: str = "s
 
 
 def is_legacy(data: bytes) -> bool:
-    """Whether it is in some code page, and not Unicode with at most a few damaged bytes."""
-    if data.isascii() or _marked_encoding(data):
+    """Tell whether text is in a legacy code page, and not Unicode with at most a few damaged bytes."""
+    if data.isascii() or _unicode_encoding(data):
         return False
     text = data.decode("utf-8", "replace")
     damaged = text.count("\ufffd") - data.count("\ufffd".encode())
-    return 2 * damaged > len(text) - len(text.encode("ascii", "ignore")) - damaged
+    intact = len(text) - len(text.encode("ascii", "ignore")) - damaged  # characters outside ASCII
+    return 2 * damaged > intact
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def _unicode_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark or UTF-16's zero bytes show, if there is one."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -71,7 +79,8 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _unmarked_encoding(data: bytes) -> str:
+def _guess_encoding(data: bytes) -> str:
+    """Choose between UTF-8 and Windows-1252. Text that is neither gets UTF-8, so that decoding fails."""
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
@@ -83,7 +92,7 @@ def _unmarked_encoding(data: bytes) -> str:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch file that becomes `path` if the block succeeds, and vanishes if it fails."""
+    """Write a file atomically: yield a scratch file that becomes `path` only if the block succeeds."""
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{path}: this is a folder; name a file to write")
@@ -118,10 +127,12 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
+    """Write one file atomically. Text is stored as UTF-8."""
     write_files({path: content})
 
 
 def make_folder(path: PathLike) -> Path:
+    """Create a folder and its parents if they are missing, and return it."""
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -11,9 +11,10 @@ T = TypeVar("T")
 
 
 class Registry(Generic[T]):
-    """Subclasses of `base`, each written as `module:Class` and imported when it is first asked for.
+    """A table of the subclasses of `base` by name, each imported when it is first asked for.
 
-    Other packages add theirs under the entry point `group`. They cannot replace one of `own`.
+    `own` holds the built-in ones, written as `module:Class`. Other packages add theirs under the entry
+    point `group`, and cannot replace a built-in one. `kind` is their name in messages, such as "model".
     """
 
     def __init__(self, kind: str, base: type, own: Mapping[str, str], group: str | None = None) -> None:
@@ -28,25 +29,26 @@ class Registry(Generic[T]):
         return name in self.own or name in self._plugins
 
     def __getitem__(self, name: str) -> type[T]:
+        """Import and return the class called `name`."""
         if name in self.own:
-            return _imported(self.own[name])
+            return _import_class(self.own[name])
         if name not in self._plugins:
             raise unknown(self._kind, name, self)
-        home = self._plugins[name]
+        location = self._plugins[name]
         try:
-            found = _imported(home)
+            plugin = _import_class(location)
         except Exception as error:  # someone else's import can fail in any way
             raise InputError(
-                f"{self._kind} {name!r}: cannot load {home} ({error}); reinstall or remove its package"
+                f"{self._kind} {name!r}: cannot load {location} ({error}); reinstall or remove its package"
             ) from error
-        if self._base not in getattr(found, "__mro__", ()):
+        if self._base not in getattr(plugin, "__mro__", ()):
             raise InputError(
-                f"{self._kind} {name!r}: make {home} a subclass of ttsprosody.{self._base.__name__}"
+                f"{self._kind} {name!r}: make {location} a subclass of ttsprosody.{self._base.__name__}"
             )
-        return found
+        return plugin
 
     def working(self) -> Iterator[str]:
-        """The names that load, so that one broken package spoils nothing but its own."""
+        """Yield the names that load, so that one broken package spoils nothing but its own."""
         for name in self:
             try:
                 self[name]
@@ -56,6 +58,7 @@ class Registry(Generic[T]):
 
     @cached_property
     def _plugins(self) -> dict[str, str]:
+        """The `module:Class` of each name that another installed package adds."""
         if self._group is None:
             return {}
         from importlib.metadata import entry_points  # slow, and our own names never need it
@@ -64,6 +67,7 @@ class Registry(Generic[T]):
         return {point.name: f"{point.module}:{point.attr}" for point in points if point.name not in self.own}
 
 
-def _imported(home: str) -> Any:
-    module, _, name = home.partition(":")
+def _import_class(location: str) -> Any:
+    """Import the class that `module:Class` names."""
+    module, _, name = location.partition(":")
     return getattr(import_module(module), name)

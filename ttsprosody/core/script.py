@@ -1,4 +1,4 @@
-"""What to say and how, before any engine has said it. Plain text and SSML both become a script."""
+"""The script: what to say and how, before any engine has said it. Text and SSML both become one."""
 
 from __future__ import annotations
 
@@ -27,7 +27,10 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Prosody:
-    """One `prosody` element. Compared by identity, so its span is the tokens that share it."""
+    """The pitch and duration that one SSML `prosody` element asks for.
+
+    It is compared by identity, so its span is the tokens that share it.
+    """
 
     pitch: Change | None = None
     range: Change | None = None
@@ -38,7 +41,7 @@ class Prosody:
 
 @dataclass(frozen=True)
 class Speaker:
-    """What `voice`, `lang` and `xml:lang` ask for. `None` leaves the caller's choice."""
+    """The speaker that SSML's `voice`, `lang` and `xml:lang` ask for. `None` leaves the caller's choice."""
 
     name: str | None = None
     language: str | None = None
@@ -49,7 +52,7 @@ class Speaker:
 
 @dataclass(frozen=True)
 class Style:
-    """Everything in force at a place in the document."""
+    """All the markup that is in force at one place in the document."""
 
     prosody: tuple[Prosody, ...] = ()  # outermost first
     rate: float = 1.0  # of the default rate, with nesting resolved
@@ -65,13 +68,13 @@ class Surroundings:
 
     before: str
     after: str
-    punctuation: str  # what `after` was taken for; it no longer applies once the token has other punctuation
+    punctuation: str  # what `after` was read as; `after` is out of date if the token's own differs
     doubtful: bool = False  # only its dot ends the sentence, and the engine may know an abbreviation
 
 
 @dataclass(frozen=True)
 class Token:
-    """A written word."""
+    """A written word, with its punctuation, its style and any pronunciation that was given for it."""
 
     text: str  # with no space, quote or closing punctuation; an abbreviation keeps its dot
     punctuation: str = ""  # what follows it, from . , ; : ? ! … and — (any dash or bracket)
@@ -79,7 +82,7 @@ class Token:
     spell: bool = False  # a single character, to be said by its name
     style: Style = Style()
     unbroken: str | None = None  # if a break or a clip follows: the punctuation that it has without them
-    said: tuple[Token, ...] = ()  # the words of an English speaker in its place: "five dollars" for "$5"
+    said: tuple[Token, ...] = ()  # its expansion into English words: "five dollars" for "$5"
     follows_on: bool = False  # a further word of the written token before it
     around: Surroundings | None = None
     mnemonics: str | None = None  # eSpeak's own phoneme names, to be said exactly
@@ -89,6 +92,8 @@ class Token:
 
 @dataclass(frozen=True)
 class Break:
+    """A pause or phrase break, as SSML's `break` asks for it: by time, by strength or by both."""
+
     time: Seconds | None = None
     strength: Strength | None = None
     style: Style = Style()
@@ -96,6 +101,8 @@ class Break:
 
 @dataclass(frozen=True)
 class Mark:
+    """A named place in the text, as SSML's `mark`, whose time in the speech is reported."""
+
     name: str
 
 
@@ -112,8 +119,9 @@ Item: TypeAlias = Token | Break | Mark | Clip
 
 @dataclass(frozen=True)
 class Sentence:
-    """Breaks, marks and clips between two sentences lead the second; after the last, they trail it.
+    """One sentence of a script: its tokens, breaks, marks and clips, in order.
 
+    Breaks, marks and clips between two sentences lead the second; after the last, they trail it.
     So only a document with no words has a sentence with no token.
     """
 
@@ -123,4 +131,5 @@ class Sentence:
 
     @property
     def tokens(self) -> tuple[Token, ...]:
+        """The words alone, without breaks, marks and clips."""
         return tuple(item for item in self.items if isinstance(item, Token))

@@ -1,4 +1,4 @@
-"""Names for the quantities that pass between modules."""
+"""Units of measurement, array types, and conversion between Hz and semitones."""
 
 from typing import Any, TypeAlias
 
@@ -15,8 +15,10 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 
 def to_semitones(f0: ArrayLike, reference: Hertz) -> Floats:
+    """Convert F0 in Hz to semitones above `reference`."""
     return 12 * np.log2(np.asarray(f0, float) / reference)
 
 
 def to_hertz(semitones: ArrayLike, reference: Hertz) -> Floats:
+    """Convert semitones above `reference` to F0 in Hz."""
     return reference * 2 ** (np.asarray(semitones, float) / 12)

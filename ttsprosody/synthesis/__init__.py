@@ -1,1 +1,1 @@
-"""`say`, `predict` and `impose`. `pipeline.synthesise` shows the way through."""
+"""Speak text, predict contours and impose them. `pipeline.synthesise` shows the steps in order."""

@@ -1,9 +1,10 @@
-"""The three ways through: text to speech, labels to a contour, and a contour onto a recording."""
+"""The public functions: `say` and `stream` for speech, `predict` for a contour, and `impose`."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from ttsprosody.audio.imposing import impose_contour
 from ttsprosody.audio.renderers import RENDERERS
@@ -11,10 +12,18 @@ from ttsprosody.audio.sound import read_channels, write_sound
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, read_bytes, replacing, require_distinct
+from ttsprosody.core.options import wrong_type
 from ttsprosody.core.units import Hertz
 from ttsprosody.formats.registry import Source, is_source, parse_source, read_contour
 from ttsprosody.linguistics.utterance import Utterance
-from ttsprosody.synthesis.config import SynthesisConfig, Use, options_for, takes_options
+from ttsprosody.synthesis.config import (
+    PredictOptions,
+    SayOptions,
+    SynthesisConfig,
+    Use,
+    options_for,
+    takes_options,
+)
 from ttsprosody.synthesis.intonation import check_model, intone
 from ttsprosody.synthesis.own_tunes import choose_voice, input_tune
 from ttsprosody.synthesis.prediction import Prediction
@@ -31,7 +40,7 @@ def say(
     folder: PathLike | None = None,
     engine_contour: bool = False,
     jobs: int = 1,
-    **choices: Any,
+    **choices: Unpack[SayOptions],
 ) -> Speech:
     """Speak text or SSML.
 
@@ -39,8 +48,15 @@ def say(
     >>> speech.sample_rate, [word.text for word in speech.words]
     (22050, ['Is', 'it', 'raining'])
 
-    folder: SSML may read audio and lexicons from under it.
-    engine_contour, jobs: As for `Synthesiser`.
+    Args:
+        text: Plain text, Markdown or SSML, or the bytes of such a file or of a label file.
+        folder: The folder under which SSML may read audio and lexicons. By default it may read none.
+        engine_contour: Also measure the engine's own pitch, for plots.
+        jobs: Processes to share a long text among. More than one forks, so keep to one in threaded programs.
+        **choices: The options of `ttsprosody say`, such as `voice`, `model` and `seed`.
+
+    Returns:
+        The samples, with their contour and timings.
     """
     return Synthesiser(engine_contour=engine_contour, jobs=jobs, **choices).say(text, folder=folder)
 
@@ -52,63 +68,100 @@ def stream(
     folder: PathLike | None = None,
     engine_contour: bool = False,
     jobs: int = 1,
-    **choices: Any,
+    **choices: Unpack[SayOptions],
 ) -> Iterator[Speech]:
-    """Like `say`, a sentence at a time."""
+    """Speak text or SSML a sentence at a time.
+
+    Args:
+        text: Plain text, Markdown or SSML, or the bytes of such a file or of a label file.
+        folder: The folder under which SSML may read audio and lexicons. By default it may read none.
+        engine_contour: Also measure the engine's own pitch, for plots.
+        jobs: Processes to share a long text among. More than one forks, so keep to one in threaded programs.
+        **choices: The options of `ttsprosody say`, such as `voice`, `model` and `seed`.
+
+    Returns:
+        Each sentence as soon as it is ready, timed from zero, and then the closing silence.
+    """
     return Synthesiser(engine_contour=engine_contour, jobs=jobs, **choices).stream(text, folder=folder)
 
 
 @takes_options(Use.PREDICT)
-def predict(source: PathLike | bytes, **choices: Any) -> Prediction:
-    """Choose a contour for a file, or a file's bytes: `.utt`, HTS labels, TextGrid, `.pho`, text or SSML."""
+def predict(source: PathLike | bytes, **choices: Unpack[PredictOptions]) -> Prediction:
+    """Predict an F0 contour for a label file or a text, and render no sound.
+
+    Args:
+        source: The path or the bytes of a `.utt`, HTS labels, a TextGrid, a `.pho`, text or SSML.
+        **choices: The options of `ttsprosody predict`, such as `voice`, `model` and `register`.
+
+    Returns:
+        The contour, with the timed words and phones that it belongs to.
+    """
     config = SynthesisConfig.of(Use.PREDICT, choices)
+    if not isinstance(source, str | bytes | os.PathLike):
+        raise wrong_type("source", source, "a path, or a file's bytes")
     data, name = (source, "<input>") if isinstance(source, bytes) else (read_bytes(source), str(source))
     if is_source(data) or Path(name).suffix.lower() in LABEL_SUFFIXES:
         return predict_labels(parse_source(data, name, language=config.language), config, name)
-    synthesiser = SilentSynthesiser(**{key: choices[key] for key in choices if key in options_for(Use.SAY)})
+    synthesiser = SilentSynthesiser(**{key: getattr(config, key) for key in options_for(Use.SAY)})
     speech = synthesiser.say(data, source=name, folder=None if source is data else Path(name).parent)
-    found = Prediction(_with_words(speech.utterance, name), speech.contour, Source(speech.utterance, "text"))
-    return _in_register(found, synthesiser.register, config, name)
+    prediction = Prediction(
+        _require_words(speech.utterance, name), speech.contour, Source(speech.utterance, "text")
+    )
+    return _move_to_register(prediction, synthesiser.register, config, name)
 
 
 def predict_labels(labels: Source, config: SynthesisConfig, name: str = "<input>") -> Prediction:
-    utterance, contour, median = _intone_labels(_with_words(labels.utterance, name), labels.timed, config)
-    return _in_register(Prediction(utterance, contour, labels), median, config, name)
+    """Predict a contour for a label file that has been parsed. `name` names it in messages."""
+    utterance, contour, median = _choose_contour(_require_words(labels.utterance, name), labels.timed, config)
+    return _move_to_register(Prediction(utterance, contour, labels), median, config, name)
 
 
-def _in_register(found: Prediction, median: Hertz, config: SynthesisConfig, name: str) -> Prediction:
-    register = _input_register(found.utterance, name) if config.register == "input" else config.register
-    return replace(found, contour=found.contour.scaled((register or median) / median))
+def _move_to_register(
+    prediction: Prediction, median: Hertz, config: SynthesisConfig, name: str
+) -> Prediction:
+    """Scale a contour that moves about `median` to the register that the config asks for, if any."""
+    register = _input_register(prediction.utterance, name) if config.register == "input" else config.register
+    return replace(prediction, contour=prediction.contour.scaled((register or median) / median))
 
 
 @takes_options(Use.IMPOSE)
 def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike, **choices: Any) -> None:
-    """Write the recording `sound` to `output` with its pitch replaced. Its rate, channels and length stay."""
+    """Give a recording a new F0 contour. Its sample rate, channels and length stay.
+
+    Args:
+        sound: The path of the recording.
+        contour: The new pitch, in seconds and Hz: a `Contour`, or the path of a file that holds one.
+        output: The sound file to write.
+        **choices: The options of `ttsprosody impose`.
+    """
     renderer = RENDERERS[SynthesisConfig.of(Use.IMPOSE, choices).renderer]()
     require_distinct([sound, None if isinstance(contour, Contour) else contour, output])
     target = contour if isinstance(contour, Contour) else read_contour(contour)
     if not target.voiced.any():
         raise InputError("the contour has no voiced point; give F0 in Hz")
     channels, rate = read_channels(sound)
-    length, last = len(channels) / rate, target.times[target.voiced][-1]
-    if last > 100 * max(length, 1):
+    length, contour_end = len(channels) / rate, target.times[target.voiced][-1]
+    if contour_end > 100 * max(length, 1):  # its times are probably in milliseconds
         raise InputError(
-            f"the contour runs to {last:g} s and {sound} to {length:.2f} s; give times in seconds"
+            f"the contour runs to {contour_end:g} s and {sound} to {length:.2f} s; give times in seconds"
         )
-    if last > length + 0.5:
+    if contour_end > length + 0.5:
         log.warning(
-            f"the contour runs to {last:g} s but {sound} ends at {length:.2f} s; the rest is not used"
+            f"the contour runs to {contour_end:g} s but {sound} ends at {length:.2f} s; the rest is not used"
         )
     with replacing(output) as scratch:
         write_sound(scratch, [impose_contour(channels, rate, target, renderer)], rate, channels.shape[1])
 
 
-def _intone_labels(
+def _choose_contour(
     utterance: Utterance, timed: bool, config: SynthesisConfig
 ) -> tuple[Utterance, Contour, Hertz]:
-    """The utterance as it is to be timed, its contour, and the median that the contour moves about."""
-    if config.like is None and (own := input_tune(utterance, config)) and utterance.target:
-        return utterance, own, utterance.target.median
+    """Choose the contour for labels: their own targets, a recording's pitch or a model's.
+
+    Return the utterance with its final timing, the contour, and the median that the contour moves about.
+    """
+    if config.like is None and (own_targets := input_tune(utterance, config)) and utterance.target:
+        return utterance, own_targets, utterance.target.median
     voice = choose_voice(utterance.language, config, own_tune=False)
     check_model(voice, config)
     utterance = voice.interpret(utterance)
@@ -122,13 +175,15 @@ def _intone_labels(
     return utterance, intone(utterance, voice, config).contour, voice.info.median
 
 
-def _with_words(utterance: Utterance, name: str) -> Utterance:
+def _require_words(utterance: Utterance, name: str) -> Utterance:
+    """Return the utterance, or raise `InputError` if it has no words."""
     if not utterance.words:
         raise InputError(f"{name}: it has no words, so there is no contour to predict; give some speech")
     return utterance
 
 
 def _input_register(utterance: Utterance, name: str) -> Hertz:
+    """Return the median of the input's own pitch targets."""
     if utterance.target is None or not utterance.target.median:
         raise InputError(f"{name}: it has no pitch targets to take a register from; give one in Hz")
     return utterance.target.median

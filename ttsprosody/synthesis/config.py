@@ -1,23 +1,24 @@
-"""Every choice of how to speak, declared once.
+"""The options of synthesis, declared once.
 
 The command line, Python, the service, the eSpeak drop-in and study files all take their names, defaults,
-checks and help from the fields of `SynthesisConfig`.
+checks and help from the fields of `SynthesisConfig`. Editors cannot read those, so `SayOptions` and
+`PredictOptions` repeat the names and types, and a test keeps them in step.
 """
 
 import inspect
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from enum import Flag, auto
-from numbers import Integral, Real
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0
 from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.files import PathLike
-from ttsprosody.core.options import Settings, convert
+from ttsprosody.core.options import Settings, as_switch, convert, is_number, wrong_type
 from ttsprosody.core.units import Hertz, Seconds
 from ttsprosody.engines import ENGINES
 from ttsprosody.models import MODELS
@@ -26,6 +27,10 @@ from ttsprosody.voice.store import Voice
 F = TypeVar("F", bound=Callable[..., Any])
 
 ENGINE_MODEL = "engine"  # in place of a model: the engine's own tune
+SUBCOSTS_HELP = "CHATR's F0 subcosts: slope, threshold, difference, all, partial or none."
+
+Markup: TypeAlias = Literal["plain", "markdown", "ssml"]
+RhythmSource: TypeAlias = Literal["voice", "engine"]
 
 
 class Use(Flag):
@@ -49,57 +54,82 @@ class Option:
     unset: str = ""  # what a default of None means
     choices: Callable[[], Iterable[str]] | None = None
     limits: tuple[float, float] = (0, math.inf)
-    word: str | None = None  # that may stand in place of a number
-    drop_in: Any = None  # the default there, if it differs
+    word: str | None = None  # a word that may stand in place of a number
+    drop_in: Any = None  # the default in the eSpeak drop-ins, if it differs
+    also: tuple[type, ...] = ()  # types that Python may pass in place of a string, such as paths
     name: str = ""
     default: Any = None
 
     @property
     def description(self) -> str:
+        """The flag's help, with its choices and its default."""
         listed = f" One of {', '.join(self.choices())}." if self.choices else ""
-        shown = {True: "on", False: "off"}[self.default] if self.kind is bool else self.default
-        default = self.unset if shown is None else shown
+        default = self.unset if self.default is None else self.default
+        if self.kind is bool:
+            default = "on" if default else "off"
         return f"{self.help}{listed}" + (f"  [default: {default}]" if default else "")
 
     def parse(self, text: str) -> Any:
+        """Convert the text of a flag or a request's parameter to the option's type."""
         if self.word is None:
             return convert(self.name, text, self.kind)
         with suppress(ValueError):
             return self.kind(text)
         return text
 
-    def check(self, value: Any) -> None:
-        if (value is None and self.default is None) or (self.word and value == self.word):
-            return
-        if self.choices and value not in self.choices():
-            raise unknown(self.name, value, self.choices())
+    def check(self, value: Any) -> Any:
+        """Return `value` as the config stores it, or raise `InputError` if its type or range is wrong."""
+        if value is None and self.default is None:
+            return None
+        if self.kind is bool:
+            return as_switch(self.name, value)
         if self.kind in (int, float):
-            least, most = self.limits
-            if not (
-                isinstance(value, Integral if self.kind is int else Real) and least <= float(value) <= most
-            ):
-                cure = f"{least:g} to {most:g}" if most < math.inf else "a whole number, zero or more"
-                raise InputError(
-                    f"{self.name} {value}: give {cure}" + f", or the word {self.word}" * bool(self.word)
-                )
+            return self._check_number(value)
+        if self.kind is dict:
+            if not isinstance(value, Mapping):
+                raise wrong_type(self.name, value, "a dict of names and values")
+            return value
+        if not isinstance(value, (str, *self.also)):
+            raise wrong_type(self.name, value, "a string or a path" if self.also else "a string")
+        if self.choices and isinstance(value, str) and value not in self.choices():
+            raise unknown(self.name, value, self.choices())
+        return value
+
+    def _check_number(self, value: Any) -> Any:
+        """Return a number within the limits, or the word that may replace it."""
+        if isinstance(value, str) and value == self.word:
+            return value
+        least, most = self.limits
+        if is_number(value, whole=self.kind is int) and least <= value <= most:
+            return int(value) if self.kind is int else value
+        cure = f"{least:g} to {most:g}" if most < math.inf else "a whole number, zero or more"
+        if self.word:
+            cure += f", or the word {self.word}"
+        if not is_number(value):
+            raise wrong_type(self.name, value, cure)
+        raise InputError(f"{self.name} {value}: give {cure}")
 
 
 def _option(default: Any, metavar: str, help: str, uses: Use, **details: Any) -> Any:
+    """Declare a field of `SynthesisConfig`, with its `Option` as metadata."""
     metadata = {"option": Option(metavar, help, uses, default=default, **details)}
     return field(default_factory=lambda: default, metadata=metadata)
 
 
-def _models() -> Iterable[str]:
+def _model_names() -> Iterable[str]:
+    """Yield every name that `model` may be. Plugins come last, since finding them is slow."""
     yield ENGINE_MODEL
     yield from MODELS
 
 
-_SPEAKING = Use.SAY | Use.PREDICT
-_INTONING = _SPEAKING | Use.EVALUATE
+_SAY_AND_PREDICT = Use.SAY | Use.PREDICT
+_USES_A_MODEL = _SAY_AND_PREDICT | Use.EVALUATE
 
 
 @dataclass(frozen=True, kw_only=True)
 class SynthesisConfig:
+    """One checked value for each option of synthesis."""
+
     engine: str = _option(
         "espeak", "NAME", "What supplies the words and the timbre.", Use.SAY, choices=lambda: ENGINES
     )
@@ -110,71 +140,79 @@ class SynthesisConfig:
         None,
         "NAME|DIR",
         "Whose intonation: a name from `ttsprosody voices`, or a folder made by `build`.",
-        _INTONING | Use.DROP_IN,
+        _USES_A_MODEL | Use.DROP_IN,
         unset="the language's",
+        also=(os.PathLike, Voice),
     )
     model: str | None = _option(
         None,
         "NAME",
         "How the contour is chosen; `engine` keeps the engine's own tune.",
-        _INTONING | Use.DROP_IN,
-        choices=_models,
+        _USES_A_MODEL | Use.DROP_IN,
+        choices=_model_names,
         unset="boosted, or the best that the voice has",
     )
     seed: int | None = _option(
-        None, "N", "Asks for a varied reading. The same seed gives the same one.", _INTONING, kind=int
+        None, "N", "Asks for a varied reading. The same seed gives the same one.", _USES_A_MODEL, kind=int
     )
     language: str | None = _option(
         None,
         "CODE",
         "The language of input that does not say, such as ru.",
-        _SPEAKING,
+        _SAY_AND_PREDICT,
         unset="the voice's, or en",
     )
-    markup: str | None = _option(
+    markup: Markup | None = _option(
         None,
         "NAME",
         "How the text is marked up.",
-        _SPEAKING,
-        choices=lambda: ("plain", "markdown", "ssml"),
+        _SAY_AND_PREDICT,
+        choices=lambda: get_args(Markup),
         unset="what its content or its file name shows",
     )
     sentence_pause: Seconds | None = _option(
-        None, "SECONDS", "The silence between sentences.", _SPEAKING, kind=float, limits=(0, 60), unset="0.45"
+        None,
+        "SECONDS",
+        "The seconds of silence between sentences.",
+        _SAY_AND_PREDICT,
+        kind=float,
+        limits=(0, 60),
+        unset="0.45",
     )
     paragraph_pause: Seconds | None = _option(
         None,
         "SECONDS",
-        "The silence between paragraphs, and after a heading.",
-        _SPEAKING,
+        "The seconds of silence between paragraphs, and after a heading.",
+        _SAY_AND_PREDICT,
         kind=float,
         limits=(0, 60),
         unset="0.8, or the sentence pause if that is longer",
     )
-    rhythm: str | None = _option(
+    rhythm: RhythmSource | None = _option(
         None,
         "NAME",
         "Whose phone lengths are spoken.",
         Use.SAY,
-        choices=lambda: ("voice", "engine"),
+        choices=lambda: get_args(RhythmSource),
         unset="voice, unless the engine learned its own from recordings",
     )
     like: PathLike | None = _option(
         None,
         "RECORDING",
         "A recording of the same words, whose tune and timing take the place of the voice's.",
-        _SPEAKING,
+        _SAY_AND_PREDICT,
+        also=(os.PathLike,),
     )
     expressiveness: float = _option(
         1.0,
         "X",
         "Scales the pitch movement, from 0 to 4; 1 is the speaker's own.",
-        _INTONING | Use.DROP_IN,
+        _USES_A_MODEL | Use.DROP_IN,
         kind=float,
         limits=(0, 4),
     )
     joins: bool = _option(
-        True, "on|off", "Whether joins between selected units are corrected.", _INTONING, kind=bool
+        True, "on|off", "Whether joins between selected units are corrected.", _USES_A_MODEL, kind=bool
     )
     register: Hertz | Literal["input"] | None = _option(
         None,
@@ -195,54 +233,98 @@ class SynthesisConfig:
         drop_in="psola",
     )
     options: Settings = _option(
-        None, "NAME=VALUE", "The model's and the engine's own options.", _INTONING, kind=dict
+        None, "NAME=VALUE", "The model's and the engine's own options.", _USES_A_MODEL, kind=dict
     )
 
     def __post_init__(self) -> None:
+        """Check each option, then those that exclude one another."""
         object.__setattr__(self, "options", self.options or {})
+        if isinstance(self.engine_voice, os.PathLike):  # a Piper voice may be a file
+            object.__setattr__(self, "engine_voice", os.fspath(self.engine_voice))
         for name, option in OPTIONS.items():
-            option.check(getattr(self, name))
+            object.__setattr__(self, name, option.check(getattr(self, name)))
         if self.like is not None and (self.model or self.rhythm):
             raise InputError("like: the recording gives the tune and timing; name no model or rhythm with it")
 
     @classmethod
     def of(cls, use: Use, choices: Mapping[str, Any]) -> "SynthesisConfig":
-        """From the keyword arguments of a public function."""
-        if strange := choices.keys() - options_for(use).keys():
-            raise TypeError(f"unexpected keyword argument {min(strange)!r}")
-        return cls(**choices)
+        """Build the config from the keyword arguments of the public function for `use`."""
+        if unexpected := choices.keys() - _keywords_for(use).keys():
+            raise TypeError(f"unexpected keyword argument {min(unexpected)!r}")
+        config = cls(**{name: value for name, value in choices.items() if name != _SUBCOSTS.name})
+        if (subcosts := _SUBCOSTS.check(choices.get(_SUBCOSTS.name))) is None:
+            return config
+        return replace(config, options={_SUBCOSTS.name: subcosts, **config.options})
 
 
+class _SharedOptions(TypedDict, total=False):
+    """The keyword arguments that `say` and `predict` share."""
+
+    voice: PathLike | Voice | None
+    model: str | None
+    seed: int | None
+    language: str | None
+    markup: Markup | None
+    sentence_pause: Seconds | None
+    paragraph_pause: Seconds | None
+    like: PathLike | None
+    expressiveness: float
+    joins: bool
+    options: Settings | None
+    subcosts: str | None
+
+
+class SayOptions(_SharedOptions, total=False):
+    """The keyword arguments of `say`, `stream` and `Synthesiser`, for editors and type checkers."""
+
+    engine: str
+    engine_voice: str | None
+    rhythm: RhythmSource | None
+    renderer: str
+
+
+class PredictOptions(_SharedOptions, total=False):
+    """The keyword arguments of `predict`, for editors and type checkers."""
+
+    register: Hertz | Literal["input"] | None
+
+
+# Short for `options={"subcosts": ...}`, as `--subcosts` is for `--set subcosts=...`. So it is not a field.
+_SUBCOSTS = Option("A,B", SUBCOSTS_HELP, _USES_A_MODEL, unset="slope", name="subcosts")
 OPTIONS = {f.name: replace(f.metadata["option"], name=f.name) for f in fields(SynthesisConfig)}
 
 
 def options_for(use: Use) -> dict[str, Option]:
+    """Return the options that are offered in this `use` by name, with the defaults that they have there."""
     offered = {name: option for name, option in OPTIONS.items() if use & option.uses}
     if use is Use.DROP_IN:
         offered |= {name: replace(o, default=o.drop_in) for name, o in offered.items() if o.drop_in}
     return offered
 
 
+def _keywords_for(use: Use) -> dict[str, Option]:
+    """Return the options that Python takes as keyword arguments in this `use`."""
+    return options_for(use) | ({_SUBCOSTS.name: _SUBCOSTS} if use & _SUBCOSTS.uses else {})
+
+
 def takes_options(use: Use) -> Callable[[F], F]:
-    """Spell out a function's `**choices` in its signature and its docstring."""
+    """Make a decorator that spells out a function's `**choices` in its signature and docstring."""
+    types = SayOptions.__annotations__ | PredictOptions.__annotations__
 
     def describe(function: F) -> F:
-        signature, options = inspect.signature(function), options_for(use)
-        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-        added = [
-            inspect.Parameter(
-                name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=option.default,
-                annotation=SynthesisConfig.__annotations__[name],
+        signature = inspect.signature(function)
+        parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        lines = [inspect.cleandoc(function.__doc__ or ""), "", "Keyword Args:"]
+        for name, option in _keywords_for(use).items():
+            parameters.append(
+                inspect.Parameter(
+                    name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=types[name]
+                )
             )
-            for name, option in options.items()
-        ]
-        function.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
-        lines = [
-            f"{name}: {o.help}" + f" By default, {o.unset}." * bool(o.unset) for name, o in options.items()
-        ]
-        function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", *lines])
+            default = f" By default, {option.unset}." if option.unset else ""
+            lines.append(f"    {name}: {option.help}{default}")
+        function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        function.__doc__ = "\n".join(lines)
         return function
 
     return describe

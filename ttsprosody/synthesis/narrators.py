@@ -1,4 +1,4 @@
-"""Who says each token: an engine for its timbre, and a voice for its tune."""
+"""Choose the engine and the voice for each speaker that a document asks for."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -16,56 +16,71 @@ from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
 
 
 class Narrator(NamedTuple):
+    """An engine for the timbre and a voice for the prosody, which together speak some tokens."""
+
     engine: Engine
     voice: Voice
-    own_tune: bool  # the engine's pitch is kept, and no model is asked
+    own_tune: bool  # the engine's pitch is kept, and no model is used
 
 
 class Narrators:
-    """The caller's choice of engine and voice, and what it becomes where SSML asks for another speaker."""
+    """The narrator for each speaker: the caller's choice, or what it becomes where SSML asks for another."""
 
     def __init__(self, config: SynthesisConfig) -> None:
-        self._config, self._kind = config, ENGINES[config.engine]
+        self._config, self._engine_class = config, ENGINES[config.engine]
         self._voice = None if config.voice is None else load_voice(config.voice)
         self._speaker = Speaker(config.engine_voice, config.language)
         if self._voice and not config.engine_voice and not config.language:
             self._speaker = Speaker(language=self._voice.info.language)
-        self.default = self._open(self._speaker, self._kind)
+        self.default = self._open(self._speaker, self._engine_class)
         self._opened = {Speaker(): self.default}
 
-    def __getitem__(self, asked: Speaker) -> Narrator:
-        if asked not in self._opened:
+    def __getitem__(self, requested: Speaker) -> Narrator:
+        """Return the narrator for a speaker, or warn and return the default if it cannot be opened."""
+        if requested not in self._opened:
             try:
-                self._opened[asked] = self._open(self._merged(asked), self._kind_for(asked))
+                self._opened[requested] = self._open(
+                    self._with_defaults(requested), self._engine_class_for(requested)
+                )
             except InputError as error:
                 log.warning(f"{error}; the default speaker says those words")
-                self._opened[asked] = self.default
-        return self._opened[asked]
+                self._opened[requested] = self.default
+        return self._opened[requested]
 
-    def _merged(self, asked: Speaker) -> Speaker:
-        """The caller's engine voice stays unless the document names another, or needs another language."""
-        own = self.default.engine.language
-        if asked.name or (asked.language and base_language(asked.language) != base_language(own)):
-            return asked
-        language = self._speaker.language if self._speaker.name else asked.language or self._speaker.language
-        if language and language.lower() in (own, base_language(own)):
+    def _with_defaults(self, requested: Speaker) -> Speaker:
+        """Complete a requested speaker with the caller's engine voice and language.
+
+        The caller's engine voice stays unless the document names another, or needs another language.
+        """
+        default_language = self.default.engine.language
+        if requested.name:
+            return requested
+        if requested.language and base_language(requested.language) != base_language(default_language):
+            return requested
+        language = self._speaker.language
+        if requested.language and not self._speaker.name:
+            language = requested.language
+        if language and language.lower() in (default_language, base_language(default_language)):
             language = self._speaker.language  # equal speakers share one engine
-        return replace(asked, name=self._speaker.name, language=language)
+        return replace(requested, name=self._speaker.name, language=language)
 
-    def _kind_for(self, asked: Speaker) -> type[Engine]:
-        """The name of a Piper voice brings its engine with it."""
+    def _engine_class_for(self, requested: Speaker) -> type[Engine]:
+        """Choose the engine for a speaker: Piper if it names a Piper voice, and otherwise the caller's."""
         from ttsprosody.engines.piper.voices import is_voice
 
-        return ENGINES["piper"] if asked.name and is_voice(asked.name) else self._kind
+        return ENGINES["piper"] if requested.name and is_voice(requested.name) else self._engine_class
 
-    def _open(self, speaker: Speaker, kind: type[Engine]) -> Narrator:
-        options = pick_options(kind.Options, self._config.options)
-        # The engine tells the language, and the language the voice; only `units` reads this first one.
-        engine = _engine(kind, speaker, self._voice or load_voice(DEFAULT_VOICE), options)
+    def _open(self, speaker: Speaker, engine_class: type[Engine]) -> Narrator:
+        """Open the engine for a speaker, and choose the voice for its language."""
+        options = pick_options(engine_class.Options, self._config.options)
+        # The voice depends on the engine's language, so the engine is opened first, with a provisional
+        # voice. Only the `units` engine reads it.
+        engine = _open_engine(engine_class, speaker, self._voice or load_voice(DEFAULT_VOICE), options)
         own_tune = keeps_own_tune(engine.language, self._config, natural=engine.natural_tune)
         return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
 
 
 @lru_cache(maxsize=32)
-def _engine(kind: type[Engine], speaker: Speaker, voice: Voice, options: Any) -> Engine:
-    return kind(speaker, voice, options)
+def _open_engine(engine_class: type[Engine], speaker: Speaker, voice: Voice, options: Any) -> Engine:
+    """Create an engine, or reuse a recent one with the same settings."""
+    return engine_class(speaker, voice, options)

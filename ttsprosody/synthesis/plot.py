@@ -1,5 +1,6 @@
-"""Draw an utterance's pitch."""
+"""Plot the F0 contour of an utterance under its words."""
 
+import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,56 +11,82 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ttsprosody.core.contour import Contour, within
-from ttsprosody.core.units import Seconds
+from ttsprosody.core.files import PathLike, write_file
+from ttsprosody.core.units import Bools, Seconds
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone
 from ttsprosody.shaping.joins import Join
 
-ROW = 8.0  # seconds
+ROW_LENGTH: Seconds = 8.0
 MOST_ROWS = 12
 
 
-class Drawn(NamedTuple):
+class PlotData(NamedTuple):
     """What a plot shows of some speech."""
 
     words: Sequence[tuple[str, Seconds, Seconds]]
     phones: Sequence[Phone]
     contour: Contour
-    engine_contour: Contour
-    joins: Sequence[Join]
+    engine_contour: Contour = Contour(np.zeros(0), np.zeros(0))
+    joins: Sequence[Join] = ()
 
 
-def plot_speech(speech: Drawn, path: Path) -> None:
-    """Words, the engine's pitch, ours, and each join before its correction. PNG, unless named SVG or PDF."""
-    duration = max(speech.contour.times[-1], 0.1)
-    rows = min(int(np.ceil(duration / ROW)), MOST_ROWS)
-    width = min(duration / rows, ROW)
-    figure = Figure(figsize=(14, 0.6 + 2.8 * rows), layout="constrained")
+class PitchFigure(Figure):
+    """A Matplotlib figure that Jupyter shows even if pyplot has not been imported."""
+
+    def image(self, suffix: str = ".png") -> bytes:
+        """Render the figure as PNG, or as SVG or PDF if the suffix names one of those."""
+        buffer = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            self.savefig(buffer, format=suffix[1:] if suffix in (".svg", ".pdf") else "png", dpi=100)
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        """Give Jupyter the picture."""
+        return self.image()
+
+
+def plot_speech(speech: PlotData, path: PathLike | None = None) -> PitchFigure:
+    """Draw the words, both contours and the uncorrected joins, and save the figure if there is a `path`."""
+    duration = speech.contour.times.max(initial=0.1)
+    rows = min(int(np.ceil(duration / ROW_LENGTH)), MOST_ROWS)
+    width = min(duration / rows, ROW_LENGTH)
+    figure = PitchFigure(figsize=(14, 0.6 + 2.8 * rows), layout="constrained")
     panels = figure.subplots(rows, squeeze=False, sharey=True)[:, 0]
     for row, axes in enumerate(panels):
-        _draw(axes, speech, row * width, (row + 1) * width)
-    cut = f" (the first {rows * width:.0f} of {duration:.0f})" if duration > ROW * MOST_ROWS else ""
+        _draw_row(axes, speech, row * width, (row + 1) * width)
+    cut = f" (the first {rows * width:.0f} of {duration:.0f})" if duration > ROW_LENGTH * MOST_ROWS else ""
     panels[-1].set_xlabel(f"seconds{cut}")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(path, format=path.suffix[1:] if path.suffix in (".svg", ".pdf") else "png", dpi=100)
+    if path is not None:
+        write_file(path, figure.image(Path(path).suffix))
+    return figure
 
 
-def _draw(axes: Axes, speech: Drawn, start: float, end: float) -> None:
+def audible(contour: Contour, phones: Sequence[Phone]) -> Bools:
+    """Tell which points of a contour are heard: not those in a pause or a voiceless phone."""
+    if not phones:
+        return contour.voiced
+    voiced = [(phone.start, phone.end) for phone in phones if phone.kind >= PhoneClass.VOICED_STOP]
+    return within(contour.times, voiced)
+
+
+def _draw_row(axes: Axes, speech: PlotData, start: Seconds, end: Seconds) -> None:
+    """Draw the part of the speech from `start` to `end` on one panel."""
     for text, left, right in speech.words:
         if right > start and left < end:
             axes.axvspan(left, right, facecolor="0.955", edgecolor="0.8", linewidth=0.5)
             middle = (max(left, start) + min(right, end)) / 2
-            where = axes.get_xaxis_transform()
-            axes.text(middle, 0.97, text, transform=where, ha="center", va="top", size=9, parse_math=False)
+            x_in_seconds = axes.get_xaxis_transform()
+            axes.text(
+                middle, 0.97, text, transform=x_in_seconds, ha="center", va="top", size=9, parse_math=False
+            )
     engine = speech.engine_contour.between(start, end)
     if len(speech.engine_contour):
         axes.plot(engine.times, np.where(engine.voiced, engine.f0, np.nan), color="0.55", label="engine")
     ours = speech.contour.between(start, end)
-    # Pitch in a pause or a voiceless phone is never heard.
-    voiced = [p for p in speech.phones if p.kind >= PhoneClass.VOICED_STOP]
-    spoken = within(ours.times, [(phone.start, phone.end) for phone in voiced])
+    spoken = audible(ours, speech.phones)
     axes.plot(ours.times, np.where(spoken, ours.f0, np.nan), color="#0b62b0", linewidth=2, label="ttsprosody")
     if speech.joins:
         times, before, after = np.array([(j.time, j.before, j.after) for j in speech.joins]).T

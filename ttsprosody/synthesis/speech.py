@@ -1,4 +1,4 @@
-"""Finished speech, with what is known about it."""
+"""`Speech`: the finished samples with their contour and timings, and how they are joined and saved."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -23,47 +23,85 @@ from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.shaping.joins import Join
 from ttsprosody.synthesis import captions
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ttsprosody.synthesis.plot import PlotData
+
+LONGEST_EXCERPT = 40  # characters of the text in a repr
+
 
 class Timed(NamedTuple):
+    """A word or a phone, with its start and end in seconds."""
+
     text: str
     start: Seconds
     end: Seconds
 
 
 class TimedMark(NamedTuple):
+    """An SSML mark, with the time in seconds at which the speech reaches it."""
+
     name: str
     time: Seconds
 
 
-def _no_contour() -> Contour:
+def _empty_contour() -> Contour:
+    """Return a contour with no points."""
     return Contour(np.zeros(0), np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)
 class Speech:
-    """Mono samples between -1 and 1, and the contour that they were given."""
+    """Synthesised speech, with its F0 contour and timings. Jupyter shows it as a player and a plot.
+
+    Attributes:
+        samples: Mono samples, between -1 and 1.
+        sample_rate: Samples a second, in Hz.
+        contour: The F0 that the speech was given, in Hz, every 5 ms.
+        words: Each word's text, with its start and end in seconds.
+        utterance: The phrases, words, syllables and timed phones.
+        marks: Each SSML mark's name, with its time in seconds.
+        joins: The time of each join between selected units, and the F0 on both sides before correction.
+        engine_contour: The engine's own F0 in Hz. It is empty unless it was asked for.
+        written: Each of `words` as it was typed, with its punctuation and any space after it.
+    """
 
     samples: Floats
     sample_rate: int
-    contour: Contour = field(default_factory=_no_contour)
+    contour: Contour = field(default_factory=_empty_contour)
     words: Sequence[Timed] = ()
     utterance: Utterance = field(default_factory=lambda: Utterance((), 0.0))
     marks: Sequence[TimedMark] = ()
     joins: Sequence[Join] = ()
-    engine_contour: Contour = field(default_factory=_no_contour)  # the engine's own, if it was asked for
-    written: Sequence[str] = ()  # each of `words` with its punctuation and any space after it
+    engine_contour: Contour = field(default_factory=_empty_contour)
+    written: Sequence[str] = ()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Speech {excerpt(''.join(_written(self)))!r}: {self.duration:.2f} s at {self.sample_rate} Hz>"
+        )
+
+    def _repr_html_(self) -> str:
+        """Give Jupyter a player and a plot."""
+        from ttsprosody.synthesis.notebook import notebook_html
+
+        return notebook_html(repr(self), self.samples, self.sample_rate, _plot_data(self))
 
     @property
     def duration(self) -> Seconds:
+        """The length in seconds."""
         return len(self.samples) / self.sample_rate
 
     @property
     def phones(self) -> list[Timed]:
-        """In IPA."""
+        """Each phone's IPA symbol, with its start and end in seconds."""
         return [Timed(phone.symbol, phone.start, phone.end) for phone in self.utterance.phones]
 
     @property
     def timings(self) -> dict[str, list[dict[str, Any]]]:
+        """The words, phones and marks with their times in seconds, ready to be written as JSON."""
+
         def record(row: Timed | TimedMark) -> dict[str, Any]:
             return {k: v if isinstance(v, str) else round(v, 4) for k, v in row._asdict().items()}
 
@@ -77,48 +115,86 @@ class Speech:
         contour: PathLike | None = None,
         plot: PathLike | None = None,
     ) -> None:
-        """Write the sound, and whichever of timings, CSV contour and plot are named: all or none.
+        """Write the sound and whichever other files are named. Either all are written, or none.
 
-        Timings are JSON, or captions if their name ends in .srt or .vtt.
+        Args:
+            path: The sound file: 16-bit WAV, or FLAC, Ogg, MP3, AIFF or AU by its suffix.
+            timings: A file for the timings: JSON, or captions if the name ends in .srt or .vtt.
+            contour: A CSV file for the contour, in seconds and Hz.
+            plot: A file for the plot: PNG, unless the name ends in .svg or .pdf.
         """
         save_stream([self], self.sample_rate, path, timings=timings, contour=contour, plot=plot)
 
+    def plot(self, path: PathLike | None = None) -> Figure:
+        """Plot the F0 contour under the words, for the first 96 seconds.
+
+        Args:
+            path: A file to save it in: PNG, unless the name ends in .svg or .pdf.
+
+        Returns:
+            The Matplotlib figure.
+        """
+        from ttsprosody.synthesis.plot import plot_speech
+
+        return plot_speech(_plot_data(self), path)
+
+
+def excerpt(text: str) -> str:
+    """Shorten a text to one short line, for a repr."""
+    line = " ".join(text.split())
+    return line if len(line) <= LONGEST_EXCERPT else f"{line[: LONGEST_EXCERPT - 1]}…"
+
+
+def _plot_data(speech: Speech) -> PlotData:
+    """Gather what a plot of the speech shows."""
+    from ttsprosody.synthesis.plot import PlotData  # speaking does not pay for Matplotlib
+
+    return PlotData(
+        speech.words, speech.utterance.phones, speech.contour, speech.engine_contour, speech.joins
+    )
+
 
 def concatenate(parts: Sequence[Speech]) -> Speech:
-    """`parts` is not empty."""
+    """Join speech end to end, shifting all timings. There must be at least one part."""
     samples = np.concatenate([part.samples for part in parts])
-    return replace(_merge(parts, [part.duration for part in parts]), samples=samples)
+    return replace(_merge_timings(parts, [part.duration for part in parts]), samples=samples)
 
 
-def _merge(parts: Sequence[Speech], durations: Sequence[Seconds]) -> Speech:
-    """Everything but the samples, on one clock."""
+def _merge_timings(parts: Sequence[Speech], durations: Sequence[Seconds]) -> Speech:
+    """Join everything but the samples end to end, given each part's duration."""
     starts = np.cumsum([0, *durations]).tolist()
     placed = list(zip(parts, starts, strict=False))
 
-    def contour(name: str) -> Contour:
-        pieces = [getattr(part, name).shifted(at) for part, at in placed]
+    def joined(name: str) -> Contour:
+        pieces = [getattr(part, name).shifted(offset) for part, offset in placed]
         return Contour(np.concatenate([p.times for p in pieces]), np.concatenate([p.f0 for p in pieces]))
 
     times = frame_times(0, starts[-1])
-    phrases = tuple(phrase for part, at in placed for phrase in part.utterance.shifted(at).phrases)
+    phrases = tuple(phrase for part, offset in placed for phrase in part.utterance.shifted(offset).phrases)
     return Speech(
         np.zeros(0),
         parts[0].sample_rate,
-        Contour(times, contour("contour").at(times)),
-        [Timed(word.text, word.start + at, word.end + at) for part, at in placed for word in part.words],
+        Contour(times, joined("contour").at(times)),
+        [
+            Timed(word.text, word.start + offset, word.end + offset)
+            for part, offset in placed
+            for word in part.words
+        ],
         Utterance(phrases, starts[-1], parts[0].utterance.language),
-        [TimedMark(mark.name, mark.time + at) for part, at in placed for mark in part.marks],
-        [replace(join, time=join.time + at) for part, at in placed for join in part.joins],
-        contour("engine_contour"),
+        [TimedMark(mark.name, mark.time + offset) for part, offset in placed for mark in part.marks],
+        [replace(join, time=join.time + offset) for part, offset in placed for join in part.joins],
+        joined("engine_contour"),
         [text for part in parts for text in _written(part)],
     )
 
 
 def _written(speech: Speech) -> Sequence[str]:
+    """Return the words as they were typed, or bare if that is not known."""
     return speech.written or [f"{word.text} " for word in speech.words]
 
 
 def _timings_text(speech: Speech, suffix: str) -> str:
+    """Return the text of a timings file: captions if `suffix` names them, and otherwise JSON."""
     if suffix.lower() not in captions.SUFFIXES:
         return json.dumps(speech.timings, indent=1, ensure_ascii=False) + "\n"
     starts = [phrases[0].start for phrases in speech.utterance.sentences()]
@@ -126,6 +202,7 @@ def _timings_text(speech: Speech, suffix: str) -> str:
         captions.CaptionWord(text, word.start, word.end)
         for word, text in zip(speech.words, _written(speech), strict=True)
     )
+    # A word belongs to the sentence that its middle lies in.
     sentences = groupby(words, lambda word: bisect(starts, (word.start + word.end) / 2))
     return captions.captions([list(sentence) for _, sentence in sentences], suffix)
 
@@ -139,14 +216,17 @@ def save_stream(
     contour: PathLike | None = None,
     plot: PathLike | None = None,
 ) -> None:
-    """Like `Speech.save`, holding one part's samples at a time. The path `-` is standard output."""
-    notes: list[Speech] = []
+    """Write a stream of speech as `Speech.save` does, holding one part's samples at a time.
+
+    The path `-` is standard output.
+    """
+    silent_parts: list[Speech] = []
     durations: list[Seconds] = []
 
     def samples() -> Iterator[Floats]:
         for part in parts:
             if timings or contour or plot:
-                notes.append(replace(part, samples=np.zeros(0)))
+                silent_parts.append(replace(part, samples=np.zeros(0)))
                 durations.append(part.duration)
             yield part.samples
 
@@ -159,16 +239,11 @@ def save_stream(
             stack.enter_context(replacing(name)) if name else None for name in (timings, contour, plot)
         )
         write_sound(None if path == "-" else stack.enter_context(replacing(path)), samples(), rate)
-        if notes:
-            whole = _merge(notes, durations)
+        if silent_parts:
+            whole = _merge_timings(silent_parts, durations)
         if timings and timings_file:
             timings_file.write_text(_timings_text(whole, Path(timings).suffix), "utf-8")
         if contour_file:
             contour_file.write_text(csv_contour.serialise(whole.contour), "utf-8")
         if plot_file:
-            from ttsprosody.synthesis.plot import Drawn, plot_speech
-
-            drawn = Drawn(
-                whole.words, whole.utterance.phones, whole.contour, whole.engine_contour, whole.joins
-            )
-            plot_speech(drawn, plot_file)
+            whole.plot(plot_file)

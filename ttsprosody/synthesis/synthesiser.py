@@ -1,21 +1,23 @@
-"""Text or SSML to speech, with one set of choices."""
+"""The `Synthesiser`, which speaks text or SSML with one set of options."""
 
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike
+from ttsprosody.core.options import as_switch, is_number, wrong_type
 from ttsprosody.core.script import Break, Mark, Sentence
 from ttsprosody.core.units import Hertz
 from ttsprosody.engines.espeak.stops import rejoined
 from ttsprosody.formats.signatures import by_content
 from ttsprosody.shaping.timing import LEAD_OUT
 from ttsprosody.synthesis.breaths import with_breaths
-from ttsprosody.synthesis.config import SynthesisConfig, Use, takes_options
+from ttsprosody.synthesis.config import SayOptions, SynthesisConfig, Use, takes_options
 from ttsprosody.synthesis.forking import ordered_map
 from ttsprosody.synthesis.intonation import check_model
 from ttsprosody.synthesis.narrators import Narrators
@@ -27,19 +29,25 @@ from ttsprosody.text.reader import read_script
 
 
 class Synthesiser:
-    """Checks its choices once, then speaks any number of texts, also from several threads."""
+    """A text-to-speech synthesiser with fixed options. It may be used from several threads at once."""
 
-    _sounds = True
+    _renders_sound = True
 
     @takes_options(Use.SAY)
-    def __init__(self, *, engine_contour: bool = False, jobs: int = 1, **choices: Any) -> None:
+    def __init__(self, *, engine_contour: bool = False, jobs: int = 1, **choices: Unpack[SayOptions]) -> None:
+        """Check the options, and open the engine and the voice.
+
+        Args:
+            engine_contour: Also measure the engine's own pitch, for plots.
+            jobs: Processes to share a long text among. More than one forks, so threaded programs keep to one.
+            **choices: The options of `ttsprosody say`, such as `voice`, `model` and `seed`.
         """
-        engine_contour: Also measure the engine's own pitch, for plots.
-        jobs: Processes to share a long text among. More than one forks, so keep to one in threaded programs.
-        """
+        if not is_number(jobs, whole=True):
+            raise wrong_type("jobs", jobs, "a whole number")
         if jobs < 1:
             raise InputError(f"jobs {jobs}: give 1 or more")
-        self._engine_contour, self._jobs = engine_contour, jobs
+        self._jobs = int(jobs)
+        self._engine_contour = as_switch("engine_contour", engine_contour or False)
         self._config = config = SynthesisConfig.of(Use.SAY, choices)
         self._narrators = Narrators(config)
         engine, voice, own_tune = self._narrators.default
@@ -47,85 +55,118 @@ class Synthesiser:
 
     @property
     def sample_rate(self) -> int:
+        """The sample rate of the speech, in Hz."""
         return self._narrators.default.engine.sample_rate
 
     @property
     def register(self) -> Hertz:
-        """The engine voice's median pitch, to which the speaker's intonation is moved."""
+        """The engine voice's median pitch in Hz, to which the voice's intonation is moved."""
         return self._narrators.default.engine.register
 
     @property
     def language(self) -> str:
+        """The language of text that names none, as a tag such as `en-us`."""
         return self._narrators.default.engine.language
 
     def say(self, text: str | bytes, *, source: str = "<text>", folder: PathLike | None = None) -> Speech:
-        """`source` names the text in messages. SSML may read audio and lexicons from under `folder`."""
+        """Speak a whole text.
+
+        Args:
+            text: Plain text, Markdown or SSML, or the bytes of such a file or of a label file.
+            source: The name of the text in messages.
+            folder: The folder under which SSML may read audio and lexicons. By default it may read none.
+        """
         return concatenate(list(self.stream(text, source=source, folder=folder)))
 
     def stream(
         self, text: str | bytes, *, source: str = "<text>", folder: PathLike | None = None
     ) -> Iterator[Speech]:
-        """The same speech a sentence at a time, each timed from zero. Bad input is refused at once."""
+        """Speak a text a sentence at a time, each timed from zero. Bad input is refused at once.
+
+        Args:
+            text: Plain text, Markdown or SSML, or the bytes of such a file or of a label file.
+            source: The name of the text in messages.
+            folder: The folder under which SSML may read audio and lexicons. By default it may read none.
+        """
         if isinstance(text, bytes) and by_content(text):
             from ttsprosody.formats.registry import parse_source
 
-            said = passage_of(parse_source(text, source).utterance)
-            return self._render_all(self._directed([said]), source)
+            passage = passage_of(parse_source(text, source).utterance)
+            return self._synthesise_all(self._with_imitation([passage]), source)
         return self.perform(self.read(text, source=source, folder=folder), source)
 
     def read(
         self, text: str | bytes, *, source: str = "<text>", folder: PathLike | None = None
     ) -> Iterator[Sentence]:
-        """The script that `stream` would speak."""
+        """Parse a text into the sentences that `stream` would speak.
+
+        Args:
+            text: Plain text, Markdown or SSML, or the bytes of such a file.
+            source: The name of the text in messages.
+            folder: The folder under which SSML may read audio and lexicons. By default it may read none.
+        """
+        if not isinstance(text, str | bytes):
+            raise wrong_type("text", text, "the text itself, as a string or as a file's bytes")
+        if not isinstance(folder, str | os.PathLike | None):
+            raise wrong_type("folder", folder, "a path")
         base = None if folder is None else Path(folder)
         return read_script(
             text, source=source, folder=base, language=self.language, markup=self._config.markup
         )
 
     def perform(self, script: Iterable[Sentence], source: str = "<text>") -> Iterator[Speech]:
-        """Speak a script that has already been read."""
-        script = rejoined(script, lambda speaker: self._narrators[speaker].engine.language)
-        work = passages(script, self._config.sentence_pause, self._config.paragraph_pause)
-        return self._render_all(self._directed(work), source)
+        """Speak a script that has already been parsed, a sentence at a time.
 
-    def _directed(self, work: Iterable[Passage]) -> Iterable[Passage]:
+        Args:
+            script: The sentences, as `read` returns them.
+            source: The name of the text in messages.
+        """
+        script = rejoined(script, lambda speaker: self._narrators[speaker].engine.language)
+        to_speak = passages(script, self._config.sentence_pause, self._config.paragraph_pause)
+        return self._synthesise_all(self._with_imitation(to_speak), source)
+
+    def _with_imitation(self, to_speak: Iterable[Passage]) -> Iterable[Passage]:
+        """Give the passages the pitch and timing of the `like` recording, if there is one."""
         if self._config.like is None:
-            return work
+            return to_speak
         from ttsprosody.synthesis.imitation import imitate  # other speech does not pay for the aligner
 
-        return imitate(work, self._config.like, self._narrators)
+        return imitate(to_speak, self._config.like, self._narrators)
 
     def _synthesise(self, passage: Passage) -> Speech:
-        speech = synthesise(passage, self._narrators, self._config, sound=self._sounds)
+        """Speak one passage, and measure the engine's own pitch if that was asked for."""
+        speech = synthesise(passage, self._narrators, self._config, sound=self._renders_sound)
         if not self._engine_contour:
             return speech
-        # With the same breaths, for a pause changes the phones around it.
+        # Give the engine the same phrase breaks, because a pause changes the phones around it.
         passage = with_breaths(passage, self._narrators, self._config)
-        own = speak(passage, self._narrators, own_tune=True, seed=self._config.seed)
-        return replace(speech, engine_contour=own.own_pitch(speech.utterance))
+        engine_output = speak(passage, self._narrators, own_tune=True, seed=self._config.seed)
+        return replace(speech, engine_contour=engine_output.own_pitch(speech.utterance))
 
-    def _render_all(self, work: Iterable[Passage], source: str) -> Iterator[Speech]:
+    def _synthesise_all(self, to_speak: Iterable[Passage], source: str) -> Iterator[Speech]:
+        """Speak the passages in order, shared among the worker processes, and end with a short silence."""
         lead_out = LEAD_OUT
 
-        def prepared() -> Iterator[Passage]:
+        def with_narrators_open() -> Iterator[Passage]:
             nonlocal lead_out
-            for passage in work:
+            for passage in to_speak:
                 for token in passage.tokens:
                     self._narrators[token.style.speaker]  # opened here, so that workers do not each warn
                 last = next((item for item in reversed(passage.items) if not isinstance(item, Mark)), None)
+                # A final break is all the silence that was asked for.
                 lead_out = 0 if isinstance(last, Break) else LEAD_OUT / (last.style.rate if last else 1)
                 yield passage
 
-        heard = False
-        for speech in ordered_map(self._synthesise, prepared(), self._jobs):
-            heard = heard or len(speech.samples) > 0
+        has_sound = False
+        for speech in ordered_map(self._synthesise, with_narrators_open(), self._jobs):
+            has_sound = has_sound or len(speech.samples) > 0
             yield speech
-        if not heard:
+        if not has_sound:
             log.warning(f"{source}: there are no words to say; the result is a moment of silence")
         yield Speech(np.zeros(round(lead_out * self.sample_rate)), self.sample_rate)
 
 
 class SilentSynthesiser(Synthesiser):
-    """Gives timings and a contour, and leaves out the renderer."""
+    """A synthesiser that gives only timings and a contour, and skips the renderer."""
 
-    _sounds = False
+    _renders_sound = False
