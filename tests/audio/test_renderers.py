@@ -9,8 +9,8 @@ from measuring import longest_silence, share_in_tune
 import ttsprosody
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.renderers.base import Carrier
-from ttsprosody.audio.renderers.envelope import steady_envelope
-from ttsprosody.audio.renderers.psola import Psola, pulse_marks
+from ttsprosody.audio.renderers.envelope import constant_f0_envelope
+from ttsprosody.audio.renderers.psola import Psola, pitch_marks
 from ttsprosody.audio.sound import CEILING, limit, read_sound, resample
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.engines.espeak.library import RATE, session
@@ -64,7 +64,7 @@ def test_unvoiced_sound_is_copied_exactly_or_stretched_at_the_same_level(rendere
 @pytest.mark.parametrize("f0", [70, 105, 233])
 def test_marks_find_the_pulses_though_the_pitch_is_a_little_off(f0):
     carrier, true = pulses(f0)
-    marks = pulse_marks(Carrier(carrier.samples, carrier.rate, carrier.pitch.scaled(1.02)))
+    marks = pitch_marks(Carrier(carrier.samples, carrier.rate, carrier.pitch.scaled(1.02)))
     assert np.abs(marks[:, None] - true[3:-3]).min(axis=0).max() < 1
 
 
@@ -102,7 +102,7 @@ def test_the_steady_envelope_is_cheaptrick_s(f0, size):
         samples = espeak.synthesise("Those measures were normal.", monotone=f0)[0]
     times = np.arange(0.03, len(samples) / RATE, 0.01)
     theirs = pyworld.cheaptrick(samples, np.full(len(times), float(f0)), times, RATE, fft_size=size)
-    errors = 10 * np.log10(steady_envelope(samples, f0, times, RATE, size) / theirs)
+    errors = 10 * np.log10(constant_f0_envelope(samples, f0, times, RATE, size) / theirs)
     assert np.percentile(np.abs(errors[theirs > 1e-10]), 99) < 0.1
 
 

@@ -23,7 +23,7 @@ from ttsprosody.models.dictionaries.units import UnitType, find_units
 from ttsprosody.shaping.joins import assemble
 from ttsprosody.training.evaluation import score
 
-control_points = st.lists(st.floats(-12, 12), min_size=1, max_size=bezier.MOST_POINTS).map(np.array)
+control_points = st.lists(st.floats(-12, 12), min_size=1, max_size=bezier.MAX_POINTS).map(np.array)
 
 
 @pytest.fixture(scope="module")

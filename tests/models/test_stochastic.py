@@ -12,8 +12,19 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import utt
 from ttsprosody.models.base import Request
-from ttsprosody.models.stochastic import controls, labels, syntax
-from ttsprosody.models.stochastic.mapping import conditional, likeliest, transitions
+from ttsprosody.models.stochastic import syntax
+from ttsprosody.models.stochastic.controls import (
+    BENDS,
+    PROGRESS,
+    bends,
+    chain_words,
+    fit_controls,
+    from_knots,
+    to_knots,
+    word_curve,
+)
+from ttsprosody.models.stochastic.labels import AFTER, LABELS, may_follow, pause_labels, shape_labels
+from ttsprosody.models.stochastic.mapping import conditional, likeliest_states, transitions
 from ttsprosody.models.stochastic.model import Stochastic, StochasticOptions, StochasticTraining
 from ttsprosody.shaping.joins import assemble
 from ttsprosody.training.evaluation import score
@@ -45,44 +56,44 @@ def contour(model, utterance, rng=None, **options):
 
 
 def words_with(knots):
-    return controls.from_knots(np.array(knots, float), np.full(len(knots), 0.5))
+    return from_knots(np.array(knots, float), np.full(len(knots), 0.5))
 
 
 def unparsed(utterance):
     return utterance.with_words(replace(word, syntax=()) for word in utterance.words)
 
 
-@given(three_pitches, st.sampled_from(controls.BENDS.tolist()))
+@given(three_pitches, st.sampled_from(BENDS.tolist()))
 def test_fitting_recovers_a_words_curve(knots, bend):
-    pitch = controls.curve(np.array(knots), bend, controls.PROGRESS)
-    fitted = controls.fit_controls(pitch[None])
-    again = controls.curve(controls.to_knots(fitted)[0], controls.bends(fitted)[0], controls.PROGRESS)
+    pitch = word_curve(np.array(knots), bend, PROGRESS)
+    fitted = fit_controls(pitch[None])
+    again = word_curve(to_knots(fitted)[0], bends(fitted)[0], PROGRESS)
     assert again == pytest.approx(pitch, abs=1e-6)
 
 
 def test_the_seven_shapes_and_a_pause_ends_a_succession():
     rise, fall = (0, 1, 2), (2, 1, 0)
     words = words_with([rise, rise, rise, fall, fall, (0, 2, 0), (2, 0, 2), (0, 0.5, 0)])
-    assert labels.shape_labels(words, "#./.....#", 1.0) == "rsrfgpvc"
+    assert shape_labels(words, "#./.....#", 1.0) == "rsrfgpvc"
 
 
 def test_pauses_are_labelled_by_length():
     utterance = utterance_of("Moon ran, alone")
-    assert labels.pause_labels(utterance.words) == "#./#"
-    assert labels.pause_labels(utterance.retimed(2 * utterance.spans, 9).words) == "#.%#"
+    assert pause_labels(utterance.words) == "#./#"
+    assert pause_labels(utterance.retimed(2 * utterance.spans, 9).words) == "#.%#"
 
 
 @given(st.lists(st.tuples(three_pitches, st.sampled_from("./%")), min_size=1, max_size=8))
 def test_any_labelling_is_a_path_that_the_search_allows(words):
     pauses = "#" + "".join(pause for _, pause in words[1:]) + "#"
-    shapes = labels.shape_labels(words_with([knots for knots, _ in words]), pauses, 1.0)
-    path = [labels.LABELS.index(pauses[i] + shape + pauses[i + 1]) for i, shape in enumerate(shapes)]
-    assert labels.may_follow()[[-1, *path[:-1]], path].all()
+    shapes = shape_labels(words_with([knots for knots, _ in words]), pauses, 1.0)
+    path = [LABELS.index(pauses[i] + shape + pauses[i + 1]) for i, shape in enumerate(shapes)]
+    assert may_follow()[[-1, *path[:-1]], path].all()
 
 
 def test_words_chain_without_drifting_and_restart_after_a_pause():
     falls, pauses = words_with([(1, 0, -1)] * 30), "#" + "." * 28 + "/#"
-    free, anchored = (controls.chain(falls, pauses, anchoring=a, limits=np.array([-9, 9])) for a in (0, 1))
+    free, anchored = (chain_words(falls, pauses, anchoring=a, limits=np.array([-9, 9])) for a in (0, 1))
     assert free[:, 2].tolist() == [-1, -3, -5, -7] + [-9] * 25 + [-1]
     assert anchored[:, 2].tolist() == [-1] * 30
     for knots in (free, anchored):
@@ -105,7 +116,7 @@ def test_the_search_finds_the_likeliest_path(seed):
         return np.prod(outputs[range(4), path] * moves[[-1, *path[:-1]], path])
 
     best = max(probability(list(path)) for path in product(range(3), repeat=4))
-    assert probability(likeliest(outputs, moves)) == pytest.approx(best)
+    assert probability(likeliest_states(outputs, moves)) == pytest.approx(best)
 
 
 def test_the_shallow_parse_in_order():
@@ -133,7 +144,7 @@ def test_a_voice_copes_with_the_other_kind_of_parse(parsed):
 
 def test_pauses_are_predicted_from_syntax_alone(model):
     predicted = model.predict_labels(syntax.triples(utterance_of("The moon ran a melon, in a lane").phrases))
-    assert "".join(labels.AFTER[predicted]) == "..../..#"
+    assert "".join(AFTER[predicted]) == "..../..#"
 
 
 def test_codewords_follow_the_tune_more_closely_than_means(model):

@@ -86,7 +86,7 @@ def test_any_words_get_finite_values_and_breaths_that_leave_no_short_phrase(pair
     stops = sorted({*breaths, -1, len(words) - 1, *(i for i, word in enumerate(words) if word.punctuation)})
     for a, b in pairwise(stops):
         if a in breaths or b in breaths:
-            assert sum(len(word.text) for word in words[a + 1 : b + 1]) >= phrasing.SHORTEST
+            assert sum(len(word.text) for word in words[a + 1 : b + 1]) >= phrasing.MIN_PHRASE_LETTERS
 
 
 @pytest.mark.parametrize("unknown", ["glorping", "Zyxwort"])

@@ -1,1 +1,1 @@
-"""Sound files, pitch tracking and the WORLD vocoder."""
+"""Sound files, pitch tracking, mel cepstra, and the renderers that change a sound's pitch and timing."""

@@ -1,4 +1,4 @@
-"""Give a recording another contour."""
+"""Resynthesise a recording with another F0 contour."""
 
 import numpy as np
 
@@ -10,16 +10,19 @@ from ttsprosody.core.units import Floats
 
 
 def impose_contour(channels: Floats, rate: int, contour: Contour, renderer: Renderer) -> Floats:
-    """Samples of shape (frames, channels), at any rate, in and out. Timing and voicing stay as they are."""
+    """Resynthesise a recording with the F0 of `contour`, keeping its timing and voicing.
+
+    Input and output have shape (frames, channels), at any sample rate.
+    """
     working_rate = max(rate, LOWEST_RATE)
     sound = resample(channels, rate, working_rate)
     pitch = track(mono(sound), working_rate)
-    remade = [
+    rendered = [
         renderer.render(
             Carrier(np.ascontiguousarray(channel), working_rate, pitch), contour, len(sound) / working_rate
         )
         for channel in sound.T
     ]
-    output = resample(np.column_stack(remade), working_rate, rate)[: len(channels)]
+    output = resample(np.column_stack(rendered), working_rate, rate)[: len(channels)]
     output = np.pad(output, ((0, len(channels) - len(output)), (0, 0)))
     return output * CEILING / max(np.abs(output).max(initial=0), CEILING)

@@ -12,15 +12,17 @@ from ttsprosody.core.median import median
 from ttsprosody.core.units import Floats, Hertz, Ints
 from ttsprosody.numerics.smoothing import running_median, runs
 
-ROUGH_RATE = 2000
-SHORTEST_RUN = 4  # frames
-LEAST_PERIODICITY = 0.5
-CLEARLY_BETTER = 0.03
-LARGEST_STEP = 2.5  # semitones a frame; no larynx moves faster
+ROUGH_RATE = 2000  # Hz; the sample rate at which `rough_track` works
+MIN_RUN = 4  # frames
+LEAST_PERIODICITY = 0.5  # a frame with less is unvoiced
+RECTIFIED_MARGIN = 0.03  # the gain in periodicity at which the rectified sound's F0 is preferred
+MAX_STEP = 2.5  # semitones a frame; no larynx moves faster
 OCTAVE_ERROR = 8  # semitones from the surrounding speech
 
 
 class PitchRange(NamedTuple):
+    """The lowest and highest F0 that the tracker searches for."""
+
     floor: Hertz
     ceiling: Hertz
 
@@ -29,7 +31,7 @@ ANY_SPEAKER = PitchRange(55, 700)
 
 
 def find_range(sounds: Iterable[tuple[Floats, int]]) -> PitchRange:
-    """One speaker's range, from the quartiles of a first, wide pass over (samples, rate) pairs."""
+    """Estimate one speaker's F0 range from (samples, rate) pairs, by the quartiles of a wide pass."""
     f0 = np.concatenate([track(samples, rate, ANY_SPEAKER).f0 for samples, rate in sounds])
     if not f0.any():
         return ANY_SPEAKER
@@ -38,22 +40,24 @@ def find_range(sounds: Iterable[tuple[Floats, int]]) -> PitchRange:
 
 
 def track(samples: Floats, rate: int, limits: PitchRange | None = None) -> Contour:
-    """F0 every 5 ms. With no `limits`, it finds them in this sound."""
+    """Track F0 every 5 ms, with zero where unvoiced. Without `limits`, estimate them from this sound."""
     if len(samples) < 0.05 * rate:
         return Contour(np.zeros(1), np.zeros(1))
     limits = limits or find_range([(samples, rate)])
     samples = np.ascontiguousarray(samples, float)
     # DIO needs energy at F0 itself, which telephones, Klatt voices and some microphones lack.
     # Rectifying puts it back, but can double a clean pitch; the better match to the sound decides.
-    plain, rectified = (_estimate(sound, rate, limits) for sound in (samples, np.abs(samples)))
+    plain, rectified = (_dio_stonemask(sound, rate, limits) for sound in (samples, np.abs(samples)))
     times = plain.times
-    matches = [periodicity(samples, rate, times, estimate.f0) for estimate in (plain, rectified)]
-    better = running_median(matches[1] - matches[0], 5) > CLEARLY_BETTER
-    f0, match = np.where(better, [rectified.f0, matches[1]], [plain.f0, matches[0]])
-    return Contour(times, without_octave_errors(f0 * (match >= LEAST_PERIODICITY)))
+    scores = [periodicity(samples, rate, times, estimate.f0) for estimate in (plain, rectified)]
+    use_rectified = running_median(scores[1] - scores[0], 5) > RECTIFIED_MARGIN
+    f0 = np.where(use_rectified, rectified.f0, plain.f0)
+    score = np.where(use_rectified, scores[1], scores[0])
+    return Contour(times, without_octave_errors(f0 * (score >= LEAST_PERIODICITY)))
 
 
-def _estimate(samples: Floats, rate: int, limits: PitchRange) -> Contour:
+def _dio_stonemask(samples: Floats, rate: int, limits: PitchRange) -> Contour:
+    """Run DIO and refine its F0 with StoneMask."""
     decimation = int(np.clip(rate // 4000, 1, 12))
     rough, times = pyworld.dio(
         samples, rate, *limits, frame_period=1000 * FRAME, speed=decimation, allowed_range=0.15
@@ -62,54 +66,68 @@ def _estimate(samples: Floats, rate: int, limits: PitchRange) -> Contour:
 
 
 def rough_median(samples: Floats, rate: int) -> Hertz:
-    """A quick estimate, for clean speech with a strong fundamental. Zero if it is unvoiced."""
+    """Estimate the median F0 quickly, or return zero if the sound is unvoiced.
+
+    It suits only clean speech with a strong fundamental.
+    """
     f0, times = pyworld.dio(samples.copy(), rate, *ANY_SPEAKER, frame_period=10, speed=max(rate // 4000, 1))
     return Contour(times, f0 * (periodicity(samples, rate, times, f0) >= LEAST_PERIODICITY)).median
 
 
 def rough_track(samples: Floats, rate: int) -> Contour:
-    """Ten times quicker than `track`, for clean speech and a renderer that finds the pulses itself."""
+    """Track F0 roughly, ten times faster than `track`.
+
+    It suits clean speech, and a renderer that finds the pitch marks itself.
+    """
     if len(samples) < 0.05 * rate:
         return Contour(np.zeros(1), np.zeros(1))
     step = max(rate // ROUGH_RATE, 1)
-    low = samples[: len(samples) // step * step].reshape(-1, step) @ np.full(step, 1 / step)
-    low_rate = round(rate / step)
-    f0, times = pyworld.dio(low, low_rate, *ANY_SPEAKER, frame_period=1000 * FRAME, allowed_range=0.15)
-    voiced = np.flatnonzero(periodicity(low, low_rate, times, f0) >= LEAST_PERIODICITY)
+    decimated = samples[: len(samples) // step * step].reshape(-1, step) @ np.full(step, 1 / step)
+    decimated_rate = round(rate / step)
+    f0, times = pyworld.dio(
+        decimated, decimated_rate, *ANY_SPEAKER, frame_period=1000 * FRAME, allowed_range=0.15
+    )
+    voiced = np.flatnonzero(periodicity(decimated, decimated_rate, times, f0) >= LEAST_PERIODICITY)
     kept = np.zeros(len(f0), bool)
     for start, stop in _smooth_stretches(voiced, 12 * np.log2(f0[voiced])):
-        kept[voiced[start:stop]] = stop - start >= SHORTEST_RUN
+        kept[voiced[start:stop]] = stop - start >= MIN_RUN
     return Contour(times, f0 * kept)
 
 
 def periodicity(samples: Floats, rate: int, times: Floats, f0: Floats) -> Floats:
-    """How well the sound at each time matches itself one period earlier or later, up to 1."""
+    """Correlate the sound at each time with itself one period earlier or later, giving at most 1."""
     result = np.zeros(len(times))
     voiced = f0 > 0
     if not voiced.any():
         return result
-    low = np.convolve(samples, np.ones(max(rate // 2000, 1)), "same")  # hiss hides voicing
+    low_passed = np.convolve(samples, np.ones(max(rate // 2000, 1)), "same")  # hiss hides voicing
     periods = np.round(rate / f0[voiced]).astype(int)
     width = int(median(periods))
     starts = np.round(times[voiced] * rate).astype(int) - width // 2
-    here = frames_at(low, starts, width)
-    here -= here.mean(axis=1, keepdims=True)
-    matches = []
-    for other in (frames_at(low, starts - periods, width), frames_at(low, starts + periods, width)):
-        other -= other.mean(axis=1, keepdims=True)
-        energy = np.einsum("ij,ij->i", here, here) * np.einsum("ij,ij->i", other, other)
-        matches.append(np.einsum("ij,ij->i", here, other) / np.sqrt(energy + 1e-14))
-    result[voiced] = np.maximum(*matches)
+    windows = frames_at(low_passed, starts, width)
+    windows -= windows.mean(axis=1, keepdims=True)
+    correlations = []
+    for shifted in (
+        frames_at(low_passed, starts - periods, width),
+        frames_at(low_passed, starts + periods, width),
+    ):
+        shifted -= shifted.mean(axis=1, keepdims=True)
+        energy = np.einsum("ij,ij->i", windows, windows) * np.einsum("ij,ij->i", shifted, shifted)
+        correlations.append(np.einsum("ij,ij->i", windows, shifted) / np.sqrt(energy + 1e-14))
+    result[voiced] = np.maximum(*correlations)
     return result
 
 
 def steady_periodicity(samples: Floats, rate: int, f0: Hertz) -> tuple[Floats, Floats]:
-    """Frame times, and `periodicity` there for one pitch throughout, which running sums make quick."""
+    """Return frame times and the `periodicity` at each, for a sound with constant F0.
+
+    With one period throughout, running sums make this fast.
+    """
     times, step = frame_times(0, len(samples) / rate), max(rate // 4000, 1)
     period, count = round(rate / f0 / step), len(samples) // step
-    low = np.zeros(count + 4 * period + 2)
-    low[2 * period :][:count] = samples[: count * step].reshape(-1, step) @ np.ones(step)
-    low = low[1:] + low[:-1]  # hiss hides voicing
+    low_passed = np.zeros(count + 4 * period + 2)
+    low_passed[2 * period :][:count] = samples[: count * step].reshape(-1, step) @ np.ones(step)
+    low_passed = low_passed[1:] + low_passed[:-1]  # hiss hides voicing
     starts = np.round(times * rate / step).astype(int) + 2 * period - period // 2 + [[-period], [0], [period]]
 
     def sums(values: Floats, at: Ints) -> Floats:
@@ -117,27 +135,27 @@ def steady_periodicity(samples: Floats, rate: int, f0: Hertz) -> tuple[Floats, F
         return running[at + period - 1] - running[at - 1]
 
     # The rows are the period before each time, the one about it, and the one after.
-    totals = sums(low, starts)
-    energies = np.maximum(sums(low**2, starts) - totals**2 / period, 0)
-    products = sums(low[:-period] * low[period:], starts[:2]) - totals[:2] * totals[1:] / period
+    totals = sums(low_passed, starts)
+    energies = np.maximum(sums(low_passed**2, starts) - totals**2 / period, 0)
+    products = sums(low_passed[:-period] * low_passed[period:], starts[:2]) - totals[:2] * totals[1:] / period
     return times, (products / np.sqrt(energies[:2] * energies[1:] + 1e-14)).max(axis=0)
 
 
 def without_octave_errors(f0: Floats) -> Floats:
-    """Judge each smooth stretch as a whole: keep it, move it by an octave, or drop it."""
+    """Correct octave errors by keeping, shifting or dropping each smooth stretch of F0 as a whole."""
     voiced = np.flatnonzero(f0)
     cleaned = np.zeros_like(f0)
     if not len(voiced):
         return cleaned
     semitones = 12 * np.log2(f0[voiced])
-    around = np.median(
+    local_median = np.median(
         np.lib.stride_tricks.sliding_window_view(np.pad(semitones, 50, "reflect"), 101), axis=1
     )
     for start, stop in _smooth_stretches(voiced, semitones):
-        if stop - start < SHORTEST_RUN:
+        if stop - start < MIN_RUN:
             continue
         stretch = semitones[start:stop]
-        distances = stretch - around[start:stop]
+        distances = stretch - local_median[start:stop]
         # A real rise or fall leaves from near its surroundings; an error is far from them throughout.
         if np.abs(distances).min() > OCTAVE_ERROR:
             stretch = stretch - 12 * np.round(np.median(distances) / 12)
@@ -146,5 +164,6 @@ def without_octave_errors(f0: Floats) -> Floats:
 
 
 def _smooth_stretches(frames: np.ndarray, semitones: Floats) -> list[tuple[int, int]]:
-    joined = (np.diff(frames) == 1) & (np.abs(np.diff(semitones)) < LARGEST_STEP)
+    """Find the (start, stop) of each run of consecutive frames with no jump in F0."""
+    joined = (np.diff(frames) == 1) & (np.abs(np.diff(semitones)) < MAX_STEP)
     return [(start, stop + 1) for start, stop in runs(joined)]

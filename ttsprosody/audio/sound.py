@@ -1,4 +1,4 @@
-"""Read, write and level sound."""
+"""Read and write sound files, and resample, mix and limit their samples."""
 
 import io
 import struct
@@ -14,27 +14,27 @@ from ttsprosody.core.files import PathLike, read_bytes
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.numerics.smoothing import running_mean
 
-CEILING = 0.98
-_THROUGH_FFMPEG = (".mp4", ".mkv", ".mka", ".webm", ".aac", ".m4b", ".m4a")
+CEILING = 0.98  # the highest peak allowed in output, where full scale is 1
+_FFMPEG_SUFFIXES = (".mp4", ".mkv", ".mka", ".webm", ".aac", ".m4b", ".m4a")
 # Every kind of sound file that is read. Of two files with one name, the later kind is the better source.
-SOUND_SUFFIXES = (*_THROUGH_FFMPEG, ".mp3", ".opus", ".ogg", ".au", ".aif", ".aiff", ".flac", ".wav")
+SOUND_SUFFIXES = (*_FFMPEG_SUFFIXES, ".mp3", ".opus", ".ogg", ".au", ".aif", ".aiff", ".flac", ".wav")
 BLOCK = 1 << 18  # frames read at a time
 
 
 def read_channels(path: PathLike) -> tuple[Floats, int]:
-    """Samples of shape (frames, channels), and their rate."""
+    """Read a sound file as samples of shape (frames, channels), and their rate."""
     with open_sound(path) as (blocks, rate):
         return np.concatenate(list(blocks)), rate
 
 
 @contextmanager
 def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
-    """Like `read_channels`, but in blocks, so that a file of any length can be read. The last is empty."""
+    """Open a sound file of any length as (blocks of samples, rate). The last block is empty."""
     import soundfile  # text to WAV does not pay for it
 
     class ForwardSound(soundfile.SoundFile):  # type: ignore[misc]
         def seekable(self) -> bool:
-            """Or soundfile seeks after each block, and the MP3 decoder loses bits and prints errors."""
+            """Forbid the seek after each block, which makes the MP3 decoder lose bits and complain."""
             return False
 
     def blocks(sound: soundfile.SoundFile) -> Iterator[Floats]:
@@ -50,7 +50,7 @@ def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
             file = Path(path).open("rb") if Path(path).is_file() else io.BytesIO(read_bytes(path))  # noqa: SIM115
             head = stack.enter_context(file).read(8)
             file.seek(0)
-            source = stack.enter_context(_decoded(path)) if _needs_ffmpeg(head) else file
+            source = stack.enter_context(_ffmpeg_pipe(path)) if _needs_ffmpeg(head) else file
             sound = stack.enter_context(ForwardSound(source, closefd=False))
             yield blocks(sound), sound.samplerate
     except PermissionError as error:
@@ -60,13 +60,16 @@ def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
 
 
 def _needs_ffmpeg(head: bytes) -> bool:
-    """Whether a file begins as MP4, Matroska or bare AAC does."""
+    """Tell whether a file's first bytes are those of MP4, Matroska or bare AAC."""
     return head[4:] == b"ftyp" or head.startswith((b"\x1aE\xdf\xa3", b"\xff\xf1", b"\xff\xf9"))
 
 
 @contextmanager
-def _decoded(path: PathLike) -> Iterator[int]:
-    """A pipe that carries the file's sound in the AU format, which needs no length in advance."""
+def _ffmpeg_pipe(path: PathLike) -> Iterator[int]:
+    """Decode a file with ffmpeg, and yield the file descriptor of its output.
+
+    The output is in the AU format, which needs no length in advance.
+    """
     import subprocess
 
     # With no other formats allowed, a file cannot be a playlist that names further files or addresses.
@@ -96,7 +99,7 @@ def _decoded(path: PathLike) -> Iterator[int]:
 
 
 def speech_blocks(path: PathLike, new_rate: int) -> Iterator[Floats]:
-    """A file of any length, in mono blocks at `new_rate`."""
+    """Read a file of any length as mono blocks at `new_rate`."""
     import soxr
 
     with open_sound(path) as (blocks, rate):
@@ -106,29 +109,38 @@ def speech_blocks(path: PathLike, new_rate: int) -> Iterator[Floats]:
 
 
 def read_excerpts(path: PathLike, spans: Iterable[tuple[Seconds, Seconds]]) -> Iterator[tuple[Floats, int]]:
-    """Mono samples and their rate for each (start, end). The starts rise, and the file is read once."""
+    """Yield mono samples and their rate for each (start, end), reading the file only once.
+
+    The starts must be in ascending order.
+    """
     with open_sound(path) as (blocks, rate):
-        held, first = np.zeros(0), 0
+        buffered, buffer_start = np.zeros(0), 0
         for start, end in spans:
-            while first + len(held) < round(end * rate) and len(block := next(blocks, np.zeros(0))):
-                passed = min(round(start * rate) - first, len(held))
-                held, first = np.concatenate([held[passed:], mono(block)]), first + passed
-            yield held[round(start * rate) - first : round(end * rate) - first], rate
+            while buffer_start + len(buffered) < round(end * rate) and len(
+                block := next(blocks, np.zeros(0))
+            ):
+                discarded = min(round(start * rate) - buffer_start, len(buffered))
+                buffered, buffer_start = (
+                    np.concatenate([buffered[discarded:], mono(block)]),
+                    buffer_start + discarded,
+                )
+            yield buffered[round(start * rate) - buffer_start : round(end * rate) - buffer_start], rate
 
 
 def read_sound(path: PathLike) -> tuple[Floats, int]:
-    """Mono samples and their rate."""
+    """Read a sound file as mono samples and their rate."""
     samples, rate = read_channels(path)
     return mono(samples), rate
 
 
 def mono(channels: Floats) -> Floats:
-    """The mean of the channels, or the loudest if they cancel."""
+    """Mix the channels to their mean, or take the loudest if they cancel."""
     mixed, loudest = channels.mean(axis=1), channels[:, np.sum(channels**2, axis=0).argmax()]
     return mixed if np.linalg.norm(mixed) >= 0.4 * np.linalg.norm(loudest) else loudest.copy()
 
 
 def resample(samples: Floats, rate: int, new_rate: int) -> Floats:
+    """Convert samples from `rate` to `new_rate`."""
     if rate == new_rate:
         return samples
     import soxr
@@ -137,25 +149,32 @@ def resample(samples: Floats, rate: int, new_rate: int) -> Floats:
 
 
 def pcm(samples: Floats) -> bytes:
-    """16-bit little-endian."""
+    """Encode samples as 16-bit little-endian PCM, clipping them to ±1."""
     scaled = np.clip(samples, -1, 1) * 32767
     return np.rint(scaled, out=scaled).astype("<i2").tobytes()
 
 
 def wav_header(rate: int, frames: int | None, channels: int = 1) -> bytes:
-    """For `pcm` data. A stream of unknown length claims the largest size, as eSpeak and SoX do."""
+    """Make the WAV header for `pcm` data.
+
+    A stream of unknown length (`frames=None`) claims the largest size, as eSpeak and SoX do.
+    """
     size = 0x7FFFF000 if frames is None else min(2 * channels * frames, 0xFFFFFFFF - 36)
     layout = struct.pack("<IHHIIHH", 16, 1, channels, rate, 2 * channels * rate, 2 * channels, 16)
     return b"RIFF%bWAVEfmt %bdata%b" % (struct.pack("<I", size + 36), layout, struct.pack("<I", size))
 
 
 def wav_bytes(samples: Floats, rate: int) -> bytes:
+    """Encode samples as a whole 16-bit WAV file."""
     channels = 1 if samples.ndim == 1 else samples.shape[1]
     return wav_header(rate, len(samples), channels) + pcm(samples)
 
 
 def write_sound(path: Path | None, chunks: Iterable[Floats], rate: int, channels: int = 1) -> None:
-    """Write as the chunks come, to standard output if there is no path. WAV, unless named FLAC or Ogg."""
+    """Write chunks of samples as they arrive, to `path` or else to standard output.
+
+    The format is WAV, unless the suffix names FLAC, Ogg, MP3, AIFF or AU.
+    """
     if path and path.suffix.lower() in (".flac", ".ogg", ".mp3", ".aiff", ".au"):
         import soundfile
 
@@ -176,19 +195,19 @@ def write_sound(path: Path | None, chunks: Iterable[Floats], rate: int, channels
 
 
 def limit(samples: Floats, rate: int) -> Floats:
-    """Turn down only the 20 ms or so around each peak that would clip."""
+    """Limit peaks, turning down only the 20 ms or so around each one that would clip."""
     if not len(samples) or np.abs(samples).max() <= CEILING:
         return samples
     block = rate // 400
     starts = np.arange(0, len(samples), block)
-    allowed = CEILING / np.maximum(np.maximum.reduceat(np.abs(samples), starts), CEILING)
+    max_gain = CEILING / np.maximum(np.maximum.reduceat(np.abs(samples), starts), CEILING)
     # Holding each dip for longer than the smoothing keeps the smoothed gain under it.
-    held = np.lib.stride_tricks.sliding_window_view(np.pad(allowed, 4, "edge"), 9).min(axis=1)
-    return samples * np.interp(np.arange(len(samples)), starts + block / 2, running_mean(held, 7))
+    held_gain = np.lib.stride_tricks.sliding_window_view(np.pad(max_gain, 4, "edge"), 9).min(axis=1)
+    return samples * np.interp(np.arange(len(samples)), starts + block / 2, running_mean(held_gain, 7))
 
 
 def frames_at(samples: Floats, starts: np.ndarray, width: int) -> Floats:
-    """Rows of `width` samples from each start, with zeros beyond the ends."""
+    """Cut a row of `width` samples from each start, with zeros beyond the ends."""
     padded = np.pad(samples, width)
     rows = np.lib.stride_tricks.sliding_window_view(padded, width)
     return rows[np.clip(starts, -width, len(samples)) + width]

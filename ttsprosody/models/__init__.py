@@ -1,4 +1,4 @@
-"""Models choose a contour for an utterance."""
+"""Models predict prosody: an utterance's F0 contour, phone durations, accents and phrase breaks."""
 
 from ttsprosody.core.registry import Registry
 from ttsprosody.models.base import Model

@@ -19,95 +19,140 @@ from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.numerics.smoothing import running_mean, running_median
 
-FASTEST_TUNE = 60.0  # semitones a second
+MAX_F0_SLOPE = 60.0  # semitones a second
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """One recording, measured."""
+    """One analysed training recording.
+
+    Attributes:
+        name: The recording's name in its corpus.
+        utterance: Its phrases, words, syllables and phones, with their times in seconds.
+        pitch: F0 in Hz every 5 ms from time zero, and zero where unvoiced.
+        cepstra: Mel cepstra every 10 ms from time zero, shape (frames, 13). Column 0 is power in dB.
+    """
 
     name: str
     utterance: Utterance
-    pitch: Contour  # every 5 ms from zero, and zero where unvoiced
-    cepstra: Floats  # (frames, 13), every 10 ms from zero; column 0 is power in dB
+    pitch: Contour
+    cepstra: Floats
 
     @cached_property
     def melody(self) -> Contour:
-        """The tune alone: no gaps, no jitter, and none of the dips and spikes that consonants cause."""
-        times, steady = self.pitch.times, self._steady()
+        """The smoothed F0 contour, with no unvoiced gaps, jitter or consonantal microprosody."""
+        times, reliable = self.pitch.times, self._reliable_frames()
         f0 = self.pitch.at(times)
-        # Each phrase is bridged apart, so that resets stay sharp.
+        # Each phrase is interpolated separately, so that resets between phrases stay sharp.
         cuts = np.searchsorted(times, [(a.end + b.start) / 2 for a, b in pairwise(self.utterance.phrases)])
         for frames in np.split(np.arange(len(times)), cuts):
-            known = frames[steady[frames]]
+            known = frames[reliable[frames]]
             if len(known):
-                bridged = np.interp(frames, known, running_median(f0[known], 5))
-                f0[frames] = running_mean(bridged, 11)
+                interpolated = np.interp(frames, known, running_median(f0[known], 5))
+                f0[frames] = running_mean(interpolated, 11)
         return Contour(times, f0)
 
-    def _steady(self) -> Bools:
-        """Frames well inside the voicing of a sonorant, where the pitch moves no faster than in a tune."""
+    def _reliable_frames(self) -> Bools:
+        """Mark the frames well inside a voiced sonorant where F0 moves no faster than intonation can."""
         sonorants = self.utterance.spans[[p.kind >= PhoneClass.NASAL for p in self.utterance.phones]]
         inside = within(self.pitch.times, sonorants)
         semitones = to_semitones(np.pad(np.maximum(self.pitch.f0, 1), 2, constant_values=1), 1)
         movement = np.ptp(np.lib.stride_tricks.sliding_window_view(semitones, 5), axis=1)
-        return inside & self.pitch.voiced & (movement < FASTEST_TUNE * 4 * FRAME)
+        return inside & self.pitch.voiced & (movement < MAX_F0_SLOPE * 4 * FRAME)
 
 
 @dataclass(frozen=True)
 class Request:
-    """What a prediction may use besides the utterance."""
+    """What a prediction may use besides the utterance.
 
-    median: Hertz  # the speaker's; models work in semitones about it
-    options: Any = field(default_factory=NoOptions)  # an instance of the model's `Options`
-    guide: Contour | None = None  # a contour to stay near, in the speaker's register
-    rng: np.random.Generator | None = None  # given when the caller wants a varied reading
+    Attributes:
+        median: The speaker's median F0 in Hz. Models work in semitones about it.
+        options: An instance of the model's `Options`.
+        guide: A target contour to stay near, in Hz in the speaker's register, or `None`.
+        rng: A random generator if the caller wants a varied reading, or `None`.
+    """
+
+    median: Hertz
+    options: Any = field(default_factory=NoOptions)
+    guide: Contour | None = None
+    rng: np.random.Generator | None = None
 
 
 class Stored:
-    """A dataclass of plain arrays, which is how it is kept in a voice."""
+    """The base of a dataclass of NumPy arrays that is saved in a voice, under its field names."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def arrays(self) -> dict[str, np.ndarray]:
+        """Return the arrays to save, by name. Override this if a field is not an array."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        """Rebuild an instance from what `arrays` returned."""
         return cls(**{field.name: arrays[field.name] for field in fields(cls)})
 
 
 class Model(Stored, ABC):
-    """One way to choose a contour.
+    """The base class of intonation models, which predict an F0 contour for an utterance.
 
     A subclass is a dataclass of arrays. Another package offers one under the entry point group
     `ttsprosody.models`. The sentences before an utterance are in its `discourse`.
+
+    Attributes:
+        Options: A frozen dataclass of options for speaking, filled from `--set`.
+        Training: A frozen dataclass of options for building, filled from `--set`.
+        guides: Names of models. The first that the voice has predicts `Request.guide`.
+        least_sentences: The fewest sentences that `train` needs.
+        least_to_adapt: The fewest sentences that `adapted` needs, if that is fewer.
     """
 
-    Options: ClassVar[type[Any]] = NoOptions  # a frozen dataclass, filled from `--set` when speaking
-    Training: ClassVar[type[Any]] = NoOptions  # likewise when building
-    guides: ClassVar[tuple[str, ...]] = ()  # the first of these models that the voice has makes the guide
+    Options: ClassVar[type[Any]] = NoOptions
+    Training: ClassVar[type[Any]] = NoOptions
+    guides: ClassVar[tuple[str, ...]] = ()
     least_sentences: ClassVar[int] = 1
-    least_to_adapt: ClassVar[int | None] = None  # if `adapted` can do with fewer
+    least_to_adapt: ClassVar[int | None] = None
 
     @classmethod
     @abstractmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: Any) -> Self:
-        """Learn from at least `least_sentences` examples. The same examples give the same model."""
+        """Train a model on one speaker's recordings. The same examples give the same model.
+
+        Args:
+            examples: At least `least_sentences` analysed recordings.
+            median: The speaker's median F0, in Hz.
+            options: An instance of `Training`.
+
+        Returns:
+            The trained model.
+        """
 
     def adapted(self, examples: Sequence[Example], median: Hertz, options: Any) -> Self:
-        """This model moved towards another speaker. One that cannot be moved is trained afresh."""
+        """Return this model adapted to another speaker. By default, train a new one.
+
+        Args:
+            examples: The new speaker's analysed recordings.
+            median: The new speaker's median F0, in Hz.
+            options: An instance of `Training`.
+        """
         return self.train(examples, median, options)
 
     @abstractmethod
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
-        """Voiced pieces of contour in the speaker's register, in order, covering every phrase.
+        """Predict the F0 contour of an utterance.
 
-        Where a piece starts at the very time that the last one ends, the caller corrects the join.
+        Args:
+            utterance: The phrases, words and phones to be spoken, with their times in seconds.
+            request: The speaker's median F0, the options, and any guide or random generator.
+
+        Returns:
+            Voiced pieces of contour, in Hz in the speaker's register, in order and covering every phrase.
+            Where a piece starts exactly when the last one ends, the caller corrects the join.
         """
 
 
 def require_sentences(name: str, needed: int, found: int) -> None:
+    """Raise `InputError` if the corpus has fewer sentences than the model `name` needs."""
     if found < needed:
         raise InputError(
             f"the {name} model needs at least {needed} usable sentences and has {found}; "

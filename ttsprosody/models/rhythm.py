@@ -1,4 +1,4 @@
-"""A speaker's phone lengths."""
+"""The duration model: boosted trees that predict a speaker's phone durations."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,53 +13,64 @@ from ttsprosody.linguistics.utterance import Phone, Utterance
 from ttsprosody.models.base import Example, Stored
 from ttsprosody.numerics.trees import Forest
 
-SHORTEST: Seconds = 0.025
-LONGEST: Seconds = 0.4  # more than this is a pause that the labels missed
-GLUED_CONSONANT: Seconds = 0.05
+MIN_DURATION: Seconds = 0.025
+MAX_DURATION: Seconds = 0.4  # more than this is a pause that the labels missed
+ATTACHED_LIQUID: Seconds = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Rhythm(Stored):
+    """A speaker's phone duration model."""
+
     forest: Forest  # of the square root of the length, whose errors are nearly normal
     inputs: np.ndarray  # the names of the forest's features
 
     @classmethod
     def train(cls, examples: Sequence[Example]) -> Self:
+        """Fit boosted trees to the durations of the examples' phones."""
         inputs = names_of(phone_features(examples[0].utterance))
-        return cls(Forest.boost(*_rows(examples, inputs), trees=150, depth=6, rate=0.1), inputs)
+        return cls(Forest.boost(*_training_data(examples, inputs), trees=150, depth=6, rate=0.1), inputs)
 
     def adapted(self, examples: Sequence[Example]) -> Self:
-        """A few more trees mend what these miss of another speaker."""
-        rows, targets = _rows(examples, self.inputs)
-        mending = Forest.boost(rows, targets - self.forest.predict(rows)[:, 0], trees=40, depth=4, rate=0.1)
-        return replace(self, forest=self.forest + mending)
+        """Adapt to another speaker by adding a few trees fitted to the residuals."""
+        rows, targets = _training_data(examples, self.inputs)
+        correction = Forest.boost(
+            rows, targets - self.forest.predict(rows)[:, 0], trees=40, depth=4, rate=0.1
+        )
+        return replace(self, forest=self.forest + correction)
 
     def retime(self, utterance: Utterance) -> Utterance:
-        """The speaker's lengths for the phones. Pauses between phrases stay, and other gaps close."""
+        """Give the phones the speaker's durations. Pauses between phrases stay, and other gaps close."""
         rows = matrix(phone_features(utterance), self.inputs)
-        lengths = np.maximum(self.forest.predict(rows)[:, 0] ** 2, SHORTEST)
-        lengths += [_glued(phone) for phone in utterance.phones]
+        lengths = np.maximum(self.forest.predict(rows)[:, 0] ** 2, MIN_DURATION)
+        lengths += [_attached_liquid_duration(phone) for phone in utterance.phones]
         starts, ends = utterance.spans.T
-        opens = [phone is phrase.phones[0] for phrase in utterance.phrases for phone in phrase.phones]
-        pauses = (starts - np.concatenate([[0], ends[:-1]])) * opens
+        opens_phrase = [phone is phrase.phones[0] for phrase in utterance.phrases for phone in phrase.phones]
+        pauses = (starts - np.concatenate([[0], ends[:-1]])) * opens_phrase
         edges = np.cumsum(np.column_stack([pauses, lengths])).reshape(-1, 2)
         return utterance.retimed(edges, float(edges[-1, 1] + utterance.duration - ends[-1]))
 
     def arrays(self) -> dict[str, np.ndarray]:
+        """Return the arrays to save in a voice."""
         return self.forest.arrays("forest") | {"inputs": self.inputs}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        """Rebuild the model from what `arrays` returned."""
         return cls(Forest.from_arrays(arrays, "forest"), arrays["inputs"])
 
 
-def _rows(examples: Sequence[Example], inputs: np.ndarray) -> tuple[Floats, Floats]:
+def _training_data(examples: Sequence[Example], inputs: np.ndarray) -> tuple[Floats, Floats]:
+    """Return each phone's features, and the square root of its duration."""
     rows = np.vstack([matrix(phone_features(e.utterance), inputs) for e in examples])
-    lengths = [phone.duration - _glued(phone) for e in examples for phone in e.utterance.phones]
-    return rows, np.sqrt(np.clip(lengths, SHORTEST / 2, LONGEST))
+    lengths = [
+        phone.duration - _attached_liquid_duration(phone) for e in examples for phone in e.utterance.phones
+    ]
+    return rows, np.sqrt(np.clip(lengths, MIN_DURATION / 2, MAX_DURATION))
 
 
-def _glued(phone: Phone) -> Seconds:
-    """Extra time for "ɑːɹ" or "əl", which eSpeak writes as one phone and other sources as two."""
-    vowel = phone.kind is PhoneClass.VOWEL
-    return GLUED_CONSONANT * (vowel and articulation(phone.symbol[-1]).kind is PhoneClass.LIQUID)
+def _attached_liquid_duration(phone: Phone) -> Seconds:
+    """Return the extra time for "ɑːɹ" or "əl", which eSpeak writes as one phone and others as two."""
+    if phone.kind is PhoneClass.VOWEL and articulation(phone.symbol[-1]).kind is PhoneClass.LIQUID:
+        return ATTACHED_LIQUID
+    return 0.0

@@ -1,1 +1,1 @@
-"""Viterbi search, regression trees, smoothing and curves."""
+"""Viterbi search, regression trees, smoothing filters and the rise/fall/connection curve."""

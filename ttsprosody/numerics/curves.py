@@ -27,7 +27,9 @@ def movement(start: ArrayLike, amplitude: ArrayLike, progress: ArrayLike) -> NDA
 
 
 class Event(NamedTuple):
-    """A rise to a peak, then a fall. Either may be missing, and a phrase's edge has neither.
+    """A pitch event: a rise to a peak, then a fall.
+
+    Either may be missing, and the event that marks a phrase's edge has neither.
 
     >>> event = Event("a", 1.0, 200.0, rise=30, rise_duration=0.15, fall=-10, fall_duration=0.05)
     >>> event.amplitude, event.duration, round(event.tilt, 3)
@@ -46,40 +48,57 @@ class Event(NamedTuple):
     def from_tilt(
         cls, label: str, time: Seconds, f0: Hertz, amplitude: Hertz, duration: Seconds, tilt: float
     ) -> Event:
-        up, down = (1 + tilt) / 2, (1 - tilt) / 2
-        return cls(label, time, f0, amplitude * up, duration * up, -amplitude * down, duration * down)
+        """Make an event from its Tilt parameters: amplitude, duration and tilt."""
+        rise_share, fall_share = (1 + tilt) / 2, (1 - tilt) / 2
+        return cls(
+            label,
+            time,
+            f0,
+            amplitude * rise_share,
+            duration * rise_share,
+            -amplitude * fall_share,
+            duration * fall_share,
+        )
 
     @property
     def amplitude(self) -> Hertz:
+        """The sizes of the rise and the fall, added together."""
         return abs(self.rise) + abs(self.fall)
 
     @property
     def duration(self) -> Seconds:
+        """The lengths of the rise and the fall, added together."""
         return self.rise_duration + self.fall_duration
 
     @property
     def tilt(self) -> float:
-        """From -1, a pure fall, to 1, a pure rise."""
-        in_time = (self.rise_duration - self.fall_duration) / self.duration if self.duration else 0.0
-        in_pitch = (abs(self.rise) - abs(self.fall)) / self.amplitude if self.amplitude else in_time
-        return (in_pitch + in_time) / 2
+        """The event's shape, from -1 for a pure fall to 1 for a pure rise."""
+        duration_tilt = (self.rise_duration - self.fall_duration) / self.duration if self.duration else 0.0
+        amplitude_tilt = (
+            (abs(self.rise) - abs(self.fall)) / self.amplitude if self.amplitude else duration_tilt
+        )
+        return (amplitude_tilt + duration_tilt) / 2
 
     @property
     def start(self) -> Seconds:
+        """The time at which the rise starts."""
         return self.time - self.rise_duration
 
     @property
     def end(self) -> Seconds:
+        """The time at which the fall ends."""
         return self.time + self.fall_duration
 
     @property
     def is_edge(self) -> bool:
+        """Whether this only marks the start or end of a phrase."""
         return self.label in (PHRASE_START, PHRASE_END)
 
     def as_tilt(self) -> Event:
-        """What three Tilt parameters keep of it: rise and fall share time as they share amplitude."""
+        """Reduce the event to its Tilt parameters, so that rise and fall share time as they share size."""
         return Event.from_tilt(self.label, self.time, self.f0, self.amplitude, self.duration, self.tilt)
 
     def at(self, times: Floats) -> Floats:
+        """Return the event's F0 in Hz at `times`. It is level before and after the event."""
         before = movement(self.f0, -self.rise, (self.time - times) / max(self.rise_duration, 1e-9))
         return movement(before, self.fall, (times - self.time) / max(self.fall_duration, 1e-9))

@@ -1,4 +1,4 @@
-"""The cheapest path through a lattice."""
+"""Viterbi search for the cheapest path through a lattice."""
 
 from collections.abc import Callable, Sequence
 
@@ -13,7 +13,7 @@ def viterbi(
     *,
     beam: int | None = None,
 ) -> tuple[list[int], float]:
-    """Choose one candidate a step. Returns their indices and the total cost.
+    """Choose the cheapest sequence of one candidate per step, and return its indices and total cost.
 
     `target_costs[i]` holds the cost of each candidate at step `i`. `join_costs(i, before)` gives the
     costs from the candidates `before` of step `i - 1` (rows) to all those of step `i` (columns).
@@ -25,15 +25,17 @@ def viterbi(
     if not len(target_costs):
         return [], 0.0
     total = target_costs[0]
-    origins = []
+    backpointers = []
     for step in range(1, len(target_costs)):
-        pruned = beam is not None and beam < len(total)
-        before = np.argpartition(total, beam or 0)[:beam] if pruned else np.arange(len(total))
+        if beam is not None and beam < len(total):
+            before = np.argpartition(total, beam)[:beam]
+        else:
+            before = np.arange(len(total))
         arriving = total[before, None] + join_costs(step, before)
         best = arriving.argmin(axis=0)
-        origins.append(before[best])
+        backpointers.append(before[best])
         total = arriving[best, np.arange(len(best))] + target_costs[step]
     path = [int(total.argmin())]
-    for origin in reversed(origins):
-        path.append(int(origin[path[-1]]))
+    for pointers in reversed(backpointers):
+        path.append(int(pointers[path[-1]]))
     return path[::-1], float(total.min())

@@ -1,4 +1,4 @@
-"""What a renderer is given, and what it must do."""
+"""The interface of a renderer, and the sound that it is given."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -12,12 +12,15 @@ LOWEST_RATE = 16000
 LOWEST_F0: Hertz = 40
 HIGHEST_F0: Hertz = 1200
 
-TimeMap: TypeAlias = Callable[[Floats], Floats]
+TimeMap: TypeAlias = Callable[[Floats], Floats]  # from output times to times in the carrier
 
 
 @dataclass(frozen=True, eq=False)
 class Carrier:
-    """A sound at `LOWEST_RATE` or above, with what is known of its source."""
+    """The sound whose pitch and timing a renderer changes, with its F0.
+
+    Its sample rate is at least `LOWEST_RATE`.
+    """
 
     samples: Floats
     rate: int
@@ -26,15 +29,18 @@ class Carrier:
 
 
 def same_timing(times: Floats) -> Floats:
+    """Map each output time to the same time in the carrier."""
     return times
 
 
 class Renderer(ABC):
+    """A signal-processing method that gives a sound new pitch and timing."""
+
     @abstractmethod
     def render(
         self, carrier: Carrier, contour: Contour, duration: Seconds, source_time: TimeMap = same_timing
     ) -> Floats:
-        """`duration` of sound at the carrier's rate and the pitch of `contour`.
+        """Resynthesise `carrier` as `duration` seconds of sound, at its rate, with the F0 of `contour`.
 
-        `source_time` says which moment of the carrier each output time shows; NaN asks for silence.
+        `source_time` maps output times to times in the carrier; NaN asks for silence.
         """

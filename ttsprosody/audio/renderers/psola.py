@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0, Carrier, Renderer, TimeMap, same_timing
-from ttsprosody.audio.renderers.unvoiced import Frames, copy_unvoiced, output_frames
+from ttsprosody.audio.renderers.unvoiced import OutputFrames, copy_unvoiced, output_frames
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Seconds
 
@@ -18,35 +18,49 @@ BATCH = 64  # grains at a time, which stay in the processor's cache
 
 
 class Psola(Renderer):
+    """The TD-PSOLA renderer."""
+
     def render(
         self, carrier: Carrier, contour: Contour, duration: Seconds, source_time: TimeMap = same_timing
     ) -> Floats:
+        """Copy the unvoiced sound, and overlap-add the voiced sound at the new F0."""
         frames = output_frames(carrier, duration, source_time)
         output = copy_unvoiced(carrier, frames)
         if frames.voiced.any():
-            voice = _voice(carrier, frames, np.clip(contour.at(frames.times), LOWEST_F0, HIGHEST_F0))
-            output += _gated(voice, frames)
+            voiced_sound = _synthesise_voiced(
+                carrier, frames, np.clip(contour.at(frames.times), LOWEST_F0, HIGHEST_F0)
+            )
+            output += _fade_at_voicing_edges(voiced_sound, frames)
         return output[: round(duration * carrier.rate)]
 
 
-def pulse_marks(carrier: Carrier) -> Floats:
-    """Where the energy of each period is centred, in samples. Marks run on through unvoiced sound."""
+def pitch_marks(carrier: Carrier) -> Floats:
+    """Find the pitch marks, in samples: the points where each period's energy is centred.
+
+    Marks continue through unvoiced sound.
+    """
     block = carrier.rate // ENERGY_RATE
     blocks = carrier.samples[: len(carrier.samples) // block * block].reshape(-1, block)
     sound, energy = (np.append(x, 0) / block for x in (blocks @ np.ones(block), np.vecdot(blocks, blocks)))
-    at = np.arange(len(energy)) * block + (block - 1) / 2
+    block_centres = np.arange(len(energy)) * block + (block - 1) / 2
     # 1. Count cycles by the known pitch.
-    cycles: Floats = np.cumsum(carrier.pitch.at(at / carrier.rate)) * block / carrier.rate
+    cycles: Floats = np.cumsum(carrier.pitch.at(block_centres / carrier.rate)) * block / carrier.rate
     # 2. A soft voice has no sharp pulses, but its fundamental tells exactly where each cycle is.
-    by_fundamental, power = _locked(cycles, sound, periods=3)
+    by_fundamental, power = _phase_lock(cycles, sound, periods=3)
     soft = power > SOFT_VOICE * energy.mean()
     # 3. Move whole counts to where the energy is.
-    cycles, _ = _locked(by_fundamental, energy, periods=60) if soft else _locked(cycles, energy, periods=4)
-    return np.interp(np.arange(np.floor(cycles[0]), cycles[-1] + 1), cycles, at)
+    if soft:
+        cycles, _ = _phase_lock(by_fundamental, energy, periods=60)
+    else:
+        cycles, _ = _phase_lock(cycles, energy, periods=4)
+    return np.interp(np.arange(np.floor(cycles[0]), cycles[-1] + 1), cycles, block_centres)
 
 
-def _locked(cycles: Floats, values: Floats, periods: int) -> tuple[Floats, float]:
-    """`cycles`, made whole at each crest of the wave that `values` has at that pitch; and its power."""
+def _phase_lock(cycles: Floats, values: Floats, periods: int) -> tuple[Floats, float]:
+    """Phase-lock a cycle count to the component of `values` at F0, averaged over `periods`.
+
+    Returns the count, which is now whole at each crest of that component, and the component's power.
+    """
     angles = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
     width = max(round(periods / 2 * len(cycles) / max(float(np.ptp(cycles)), 1)), 1)
     # Two running sums make a triangular window, at a cost that does not grow with its width.
@@ -60,39 +74,40 @@ def _locked(cycles: Floats, values: Floats, periods: int) -> tuple[Floats, float
     return np.maximum.accumulate(cycles - lag), 2 * float(np.vdot(waves, waves)) / width**4 / len(values)
 
 
-def _voice(carrier: Carrier, frames: Frames, f0: Floats) -> Floats:
-    """A train of the carrier's pulses at `f0`, through the voiced frames and a little beyond."""
+def _synthesise_voiced(carrier: Carrier, frames: OutputFrames, f0: Floats) -> Floats:
+    """Overlap-add the carrier's pulses at `f0`, through the voiced frames and a little beyond."""
     rate, hop, voiced = carrier.rate, frames.hop, np.flatnonzero(frames.voiced)
     cycles = np.concatenate([[0], np.cumsum(f0[1:] + f0[:-1])]) * hop / (2 * rate)
     places = np.interp(np.arange(np.ceil(cycles[-1])), cycles, np.arange(len(f0)))  # in frames
-    shown = _nearest(voiced, places)
-    near = np.abs(shown - places) < 3
-    places, shown = places[near], shown[near]
+    nearest_voiced = _nearest(voiced, places)
+    near = np.abs(nearest_voiced - places) < 3
+    places, nearest_voiced = places[near], nearest_voiced[near]
 
-    marks = _nearest(pulse_marks(carrier), np.interp(places, voiced, frames.source[voiced]) * rate)
-    own = carrier.pitch.f0[frames.nearest[shown]]
-    gains = np.sqrt(own / f0[shown])  # more pulses a second must not be louder
-    return _overlap_add(carrier.samples, marks, rate / own, gains, places * hop, (len(f0) - 1) * hop)
+    marks = _nearest(pitch_marks(carrier), np.interp(places, voiced, frames.source[voiced]) * rate)
+    source_f0 = carrier.pitch.f0[frames.nearest[nearest_voiced]]
+    gains = np.sqrt(source_f0 / f0[nearest_voiced])  # more pulses a second must not be louder
+    return _overlap_add(carrier.samples, marks, rate / source_f0, gains, places * hop, (len(f0) - 1) * hop)
 
 
-def _nearest(rising: np.ndarray, values: Floats) -> np.ndarray:
-    return rising[np.searchsorted((rising[1:] + rising[:-1]) / 2, values)]
+def _nearest(ascending: np.ndarray, values: Floats) -> np.ndarray:
+    """Return the element of the sorted array `ascending` that is nearest to each value."""
+    return ascending[np.searchsorted((ascending[1:] + ascending[:-1]) / 2, values)]
 
 
 def _overlap_add(
     samples: Floats, marks: Floats, periods: Floats, gains: Floats, places: Floats, length: int
 ) -> Floats:
-    """Move the grain about each mark to its place. All are in samples."""
+    """Window a grain about each mark and add it in at its place. All positions are in samples."""
     half = int(periods.max(initial=0)) + 1
     starts = np.round(places).astype(int)
     # Rounding a grain to a whole sample would jitter, and so add noise to the higher formants.
     whole, fraction = np.divmod(marks + starts - places, 1)
-    taps = (_cubic(fraction) * gains).T[:, None].astype(np.float32)
+    taps = (_cubic_weights(fraction) * gains).T[:, None].astype(np.float32)
     padded = np.zeros(len(samples) + 2 * half + 4, np.float32)
     padded[half + 1 : -half - 3] = samples
     rows = sliding_window_view(sliding_window_view(padded, 2 * half), 4, axis=0).transpose(0, 2, 1)
     whole = np.clip(whole.astype(int), 0, len(rows) - 1)
-    widths, shape = np.unique(np.round(periods), return_inverse=True)
+    widths, window_index = np.unique(np.round(periods), return_inverse=True)
     windows = (
         np.cos(np.pi / 2 * np.clip(np.arange(-half, half) / widths[:, None], -1, 1), dtype=np.float32) ** 2
     )
@@ -100,23 +115,23 @@ def _overlap_add(
     output = np.zeros(length + 2 * half, np.float32)
     for first in range(0, len(starts), BATCH):
         batch = slice(first, first + BATCH)
-        grains = (taps[batch] @ rows[whole[batch]])[:, 0] * windows[shape[batch]]
+        grains = (taps[batch] @ rows[whole[batch]])[:, 0] * windows[window_index[batch]]
         for start, grain in zip(starts[batch].tolist(), grains, strict=True):
             output[start : start + 2 * half] += grain
     return output[half:-half]
 
 
-def _cubic(x: Floats) -> Floats:
-    """Lagrange's weights for the samples at -1, 0, 1 and 2, to give the value at `x`."""
+def _cubic_weights(x: Floats) -> Floats:
+    """Return the Lagrange weights of the samples at -1, 0, 1 and 2 that interpolate the value at `x`."""
     a, b, c, d = x + 1, x, x - 1, x - 2
     return np.array([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
 
 
-def _gated(voice: Floats, frames: Frames) -> Floats:
-    """Faded in and out against the copied sound."""
-    rows, before, after = voice.reshape(-1, frames.hop), frames.voiced[:-1], frames.voiced[1:]
-    rise = np.sin(np.arange(frames.hop) * np.pi / (2 * frames.hop)) ** 2
+def _fade_at_voicing_edges(voiced_sound: Floats, frames: OutputFrames) -> Floats:
+    """Silence the sound outside voiced frames, in place, cross-fading with the copied unvoiced sound."""
+    rows, before, after = voiced_sound.reshape(-1, frames.hop), frames.voiced[:-1], frames.voiced[1:]
+    fade_in = np.sin(np.arange(frames.hop) * np.pi / (2 * frames.hop)) ** 2
     rows[~before & ~after] = 0
-    rows[~before & after] *= rise
-    rows[before & ~after] *= 1 - rise
-    return voice
+    rows[~before & after] *= fade_in
+    rows[before & ~after] *= 1 - fade_in
+    return voiced_sound

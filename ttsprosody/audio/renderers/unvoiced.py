@@ -11,18 +11,19 @@ from ttsprosody.core.contour import FRAME
 from ttsprosody.core.units import Bools, Floats, Ints, Seconds
 
 
-class Frames(NamedTuple):
-    """The output, every `hop` samples and to just past its end."""
+class OutputFrames(NamedTuple):
+    """The frames of the output, one every `hop` samples until just past its end."""
 
     hop: int
     times: Floats
-    source: Floats  # the moment of the carrier that each shows
+    source: Floats  # the time in the carrier that each is taken from
     nearest: Ints  # the carrier's pitch frame there
     voiced: Bools
     unvoiced: Bools  # a frame that is neither is silent
 
 
-def output_frames(carrier: Carrier, duration: Seconds, source_time: TimeMap) -> Frames:
+def output_frames(carrier: Carrier, duration: Seconds, source_time: TimeMap) -> OutputFrames:
+    """Lay out the output's frames, and find the carrier's time and voicing for each."""
     hop = round(carrier.rate * FRAME)
     times = np.arange(round(duration * carrier.rate) // hop + 2) * hop / carrier.rate
     source = source_time(times)
@@ -30,27 +31,33 @@ def output_frames(carrier: Carrier, duration: Seconds, source_time: TimeMap) -> 
     source = np.where(audible, source, 0)
     nearest = np.clip(np.round(source / FRAME).astype(int), 0, len(carrier.pitch) - 1)
     voiced = audible & carrier.pitch.voiced[nearest]
-    return Frames(hop, times, source, nearest, voiced, audible & ~voiced)
+    return OutputFrames(hop, times, source, nearest, voiced, audible & ~voiced)
 
 
-def copy_unvoiced(carrier: Carrier, frames: Frames) -> Floats:
-    """Cross-fade grains of the carrier. Where the timing is unchanged this gives it back exactly."""
-    hop, wanted = frames.hop, np.flatnonzero(frames.unvoiced)
+def copy_unvoiced(carrier: Carrier, frames: OutputFrames) -> Floats:
+    """Copy the unvoiced sound, which has no pitch to change, by cross-fading grains of the carrier.
+
+    Where the timing is unchanged, the copy is exact.
+    """
+    hop, unvoiced = frames.hop, np.flatnonzero(frames.unvoiced)
     centres = np.round(frames.source * carrier.rate).astype(int)
     in_step = np.abs(np.diff(centres) - hop) <= 1
     # Noise repeated at a fixed lag rings, so stretched grains are taken a little off their place.
-    centres[1:-1] += (~in_step[:-1] & ~in_step[1:]) * scatter(len(centres[1:-1]), hop)
+    centres[1:-1] += (~in_step[:-1] & ~in_step[1:]) * _jitter(len(centres[1:-1]), hop)
     rows = sliding_window_view(np.concatenate([np.zeros(hop), carrier.samples, np.zeros(2 * hop)]), 2 * hop)
-    grains = rows[np.clip(centres[wanted], 0, len(rows) - 1)]
+    grains = rows[np.clip(centres[unvoiced], 0, len(rows) - 1)]
     # Grains in step add as amplitudes; others add as powers.
-    angles, powers = np.arange(hop) * np.pi / (2 * hop), np.array([[1], [2]])
-    joined = np.concatenate([[0], in_step, [0]])
+    angles, exponents = np.arange(hop) * np.pi / (2 * hop), np.array([[1], [2]])
+    fade_kind = np.concatenate([[0], in_step, [0]])  # the row of `exponents` for each cross-fade
     output = np.zeros((len(centres) + 1, hop))
-    output[wanted] = grains[:, :hop] * (np.sin(angles) ** powers)[joined[wanted]]
-    output[wanted + 1] += grains[:, hop:] * (np.cos(angles) ** powers)[joined[wanted + 1]]
+    output[unvoiced] = grains[:, :hop] * (np.sin(angles) ** exponents)[fade_kind[unvoiced]]
+    output[unvoiced + 1] += grains[:, hop:] * (np.cos(angles) ** exponents)[fade_kind[unvoiced + 1]]
     return output[1:-1].ravel()
 
 
-def scatter(count: int, width: int) -> Ints:
-    """Repeatable random offsets, `width` wide about zero. Importing `numpy.random` would take 15 ms."""
+def _jitter(count: int, width: int) -> Ints:
+    """Return repeatable random offsets in a range `width` wide about zero.
+
+    It avoids `numpy.random`, whose import takes 15 ms.
+    """
     return np.frombuffer(Random(0).randbytes(2 * count), "<u2").astype(int) % width - width // 2

@@ -8,7 +8,7 @@ import numpy as np
 import pyworld
 
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0, Carrier, Renderer, TimeMap, same_timing
-from ttsprosody.audio.renderers.envelope import steady_envelope
+from ttsprosody.audio.renderers.envelope import constant_f0_envelope
 from ttsprosody.audio.renderers.unvoiced import copy_unvoiced, output_frames
 from ttsprosody.audio.sound import mix_in
 from ttsprosody.core.contour import Contour
@@ -16,13 +16,16 @@ from ttsprosody.core.units import Floats, Hertz, Seconds
 from ttsprosody.numerics.smoothing import runs
 
 SILENT_POWER = 1e-16
-RINGING = 2.4  # periods of the carrier
+RINGING_PERIODS = 2.4  # periods of the carrier
 
 
 class World(Renderer):
+    """The WORLD vocoder as a renderer."""
+
     def render(
         self, carrier: Carrier, contour: Contour, duration: Seconds, source_time: TimeMap = same_timing
     ) -> Floats:
+        """Copy the unvoiced sound, and vocode each voiced stretch at the new F0."""
         frames = output_frames(carrier, duration, source_time)
         output, hop = copy_unvoiced(carrier, frames), frames.hop
         f0 = np.clip(contour.at(frames.times), LOWEST_F0, HIGHEST_F0)
@@ -30,45 +33,52 @@ class World(Renderer):
             # One silent frame each side lets the voice fade in and out against the copied sound.
             run = slice(start, stop)
             envelope, aperiodicity = _analyse(carrier, frames.source[run], frames.nearest[run], f0[run].min())
-            edged = np.clip(np.arange(-1, stop - start + 1), 0, stop - start - 1)
-            envelope, aperiodicity = envelope[edged], aperiodicity[edged]
+            padded = np.clip(np.arange(-1, stop - start + 1), 0, stop - start - 1)
+            envelope, aperiodicity = envelope[padded], aperiodicity[padded]
             envelope[[0, -1]] = SILENT_POWER
             sound = pyworld.synthesize(
-                f0[start + edged], envelope, aperiodicity, carrier.rate, 1000 * hop / carrier.rate
+                f0[start + padded], envelope, aperiodicity, carrier.rate, 1000 * hop / carrier.rate
             )
             sound[-hop:] *= np.linspace(1, 0, hop)
             mix_in(output, sound, (start - 1) * hop)
         return output[: round(duration * carrier.rate)]
 
 
-def _analyse(carrier: Carrier, times: Floats, frames: np.ndarray, lowest: Hertz) -> tuple[Floats, Floats]:
-    """Envelope and aperiodicity. A voiced spectrum moves slowly, so every other frame is enough."""
+def _analyse(carrier: Carrier, times: Floats, frames: np.ndarray, lowest_f0: Hertz) -> tuple[Floats, Floats]:
+    """Compute the carrier's spectral envelope and aperiodicity at `times`.
+
+    A voiced spectrum moves slowly, so only every other frame is analysed.
+    """
     kept = np.minimum(np.arange(0, len(times) + 1, 2), len(times) - 1)
     times, frames = times[kept], frames[kept]
     f0, rate = carrier.pitch.f0[frames], carrier.rate
     # Synthesis takes time in proportion to the length of a pulse's response. That must hold the ringing of
-    # this envelope, and one period at the `lowest` pitch asked for, or WORLD writes past its buffer.
-    response = 2 ** int(np.ceil(np.log2(rate * max(RINGING / f0.min(), 1.2 / lowest))))
-    size = max(pyworld.get_cheaptrick_fft_size(rate, 0.95 * f0.min()), response)
+    # this envelope, and one period at the `lowest_f0` pitch asked for, or WORLD writes past its buffer.
+    response_size = 2 ** int(np.ceil(np.log2(rate * max(RINGING_PERIODS / f0.min(), 1.2 / lowest_f0))))
+    fft_size = max(pyworld.get_cheaptrick_fft_size(rate, 0.95 * f0.min()), response_size)
     if np.ptp(f0):
-        envelope = pyworld.cheaptrick(carrier.samples, f0, times, rate, fft_size=size)
+        envelope = pyworld.cheaptrick(carrier.samples, f0, times, rate, fft_size=fft_size)
     else:
-        envelope = steady_envelope(carrier.samples, f0[0], times, rate, size)
+        envelope = constant_f0_envelope(carrier.samples, f0[0], times, rate, fft_size)
     if carrier.frication is None:
-        aperiodicity = pyworld.d4c(carrier.samples, f0, times, rate, threshold=0.0, fft_size=response)
+        aperiodicity = pyworld.d4c(carrier.samples, f0, times, rate, threshold=0.0, fft_size=response_size)
     else:
-        aperiodicity = _typical_aperiodicity(carrier.frication[frames], rate, response)
-    return _doubled(envelope[:, :: size // response]), _doubled(aperiodicity)
+        aperiodicity = _typical_aperiodicity(carrier.frication[frames], rate, response_size)
+    return _double_frame_rate(envelope[:, :: fft_size // response_size]), _double_frame_rate(aperiodicity)
 
 
-def _doubled(rows: Floats) -> Floats:
+def _double_frame_rate(rows: Floats) -> Floats:
+    """Double the frame rate by linear interpolation."""
     doubled = np.repeat(rows, 2, axis=0)
     doubled[1:-1:2] = (rows[:-1] + rows[1:]) / 2
     return doubled
 
 
 def _typical_aperiodicity(frication: Floats, rate: int, size: int) -> Floats:
-    """Between the curves that D4C measures on formant-synthesised vowels and voiced fricatives."""
+    """Estimate aperiodicity from the degree of frication, without analysing the sound.
+
+    It lies between the curves that D4C measures on formant-synthesised vowels and voiced fricatives.
+    """
     frequencies = np.fft.rfftfreq(size, 1 / rate)
     vowel = 10 ** (np.interp(frequencies, [0, 3000, 6000, rate / 2], [-60, -20, -6, -1]) / 20)
     fricative = 10 ** (np.interp(frequencies, [0, 1000, 3000], [-60, -20, -1]) / 20)

@@ -9,10 +9,12 @@ import numpy as np
 from ttsprosody.core.units import Floats
 from ttsprosody.linguistics.utterance import Phrase, SentenceType, Syllable, Utterance
 
-POINTS = 8  # a syllable: two in the onset, four in the vowel, two in the coda
+POINTS = 8  # F0 samples per syllable: two in the onset, four in the vowel, two in the coda
 
 
 class Place(IntEnum):
+    """An accent group's place in its phrase."""
+
     INITIAL = 0
     MEDIAL = 1
     FINAL = 2
@@ -20,7 +22,7 @@ class Place(IntEnum):
 
 
 # The paper's four types. A wh-question falls, so it goes with statements.
-_PROPOSITION = {
+_PAPER_SENTENCE_TYPE = {
     SentenceType.STATEMENT: 0,
     SentenceType.WH_QUESTION: 0,
     SentenceType.QUESTION: 1,
@@ -32,6 +34,8 @@ CLASSES = np.array([(place, kind, stress) for place in Place for kind in range(4
 
 @dataclass(frozen=True)
 class Group:
+    """An accent group: the syllables of an accented word and of the unaccented words that go with it."""
+
     syllables: tuple[Syllable, ...]
     before: int  # syllables before the accented one
     place: Place
@@ -41,19 +45,24 @@ class Group:
 
     @property
     def after(self) -> int:
+        """The number of syllables after the accented one."""
         return len(self.syllables) - 1 - self.before
 
     @property
     def duration(self) -> float:
+        """The group's length in seconds."""
         return self.syllables[-1].end - self.syllables[0].start
 
     @property
     def class_index(self) -> int:
         """The row of `CLASSES`: place in the phrase, sentence type, and place of the stress from the end."""
-        return 12 * self.place + 3 * _PROPOSITION[self.phrase.sentence_type] + min(self.after, 2)
+        return 12 * self.place + 3 * _PAPER_SENTENCE_TYPE[self.phrase.sentence_type] + min(self.after, 2)
 
     def point_times(self) -> Floats:
-        """`POINTS` times in each syllable, and the group's end. The vowel always holds the same ones."""
+        """Return the times at which F0 is sampled: `POINTS` in each syllable, and the group's end.
+
+        The same points always fall in the vowel, so any two groups line up.
+        """
         anchors = []
         for syllable in self.syllables:
             margin = 0.15 * syllable.duration  # room to move where there is no onset or coda
@@ -66,30 +75,40 @@ class Group:
 
 
 def accent_groups(utterance: Utterance) -> list[Group]:
-    """Unaccented words up to and including an accented one; those that end a phrase join its last group."""
+    """Divide an utterance into accent groups.
+
+    A group is the unaccented words up to and including an accented one. Unaccented words at the end of a
+    phrase join its last group.
+    """
     groups = []
     for phrases in utterance.sentences():
-        size, done = sum(len(phrase.syllables) for phrase in phrases), 0
+        sentence_syllables, syllables_so_far = sum(len(phrase.syllables) for phrase in phrases), 0
         for phrase in phrases:
             accents = [i for i, word in enumerate(phrase.words) if word.accented]
             cuts = [0, *(i + 1 for i in accents[:-1]), len(phrase.words)]
             for accent, (first, stop) in zip(accents, pairwise(cuts), strict=True):
                 syllables = tuple(s for word in phrase.words[first:stop] for s in word.syllables)
-                lead = sum(len(word.syllables) for word in phrase.words[first:accent])
-                before = lead + phrase.words[accent].stressed_index
+                leading_syllables = sum(len(word.syllables) for word in phrase.words[first:accent])
+                before = leading_syllables + phrase.words[accent].stressed_index
                 place = _place(first == 0, stop == len(phrase.words))
-                position = (done + before + 0.5) / size
+                position = (syllables_so_far + before + 0.5) / sentence_syllables
                 groups.append(Group(syllables, before, place, phrase, phrase is phrases[0], position))
-                done += len(syllables)
+                syllables_so_far += len(syllables)
     return groups
 
 
 def _place(first: bool, last: bool) -> Place:
-    return (Place.ONLY if last else Place.INITIAL) if first else (Place.FINAL if last else Place.MEDIAL)
+    """Return the place of a group that is or is not its phrase's first and last."""
+    if first:
+        return Place.ONLY if last else Place.INITIAL
+    return Place.FINAL if last else Place.MEDIAL
 
 
 def class_distances(index: int) -> Floats:
-    """From one class to each of the 48. Stress counts least, and ending a phrase most."""
+    """Return the distance from one class to each of the 48, for backing off.
+
+    The place of the stress counts least, and whether the group ends its phrase counts most.
+    """
     place, kind, stress = CLASSES.T
     opens, closes = np.isin(place, (Place.INITIAL, Place.ONLY)), place >= Place.FINAL
     return (

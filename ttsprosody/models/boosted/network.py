@@ -21,6 +21,8 @@ Weights: TypeAlias = dict[str, Floats]  # each matrix's last row is its bias
 
 
 class Batch(NamedTuple):
+    """The network's inputs: a row of features for each phone, and one for each moment."""
+
     phones: Floats
     sentence: Ints  # the sentence that each phone is in
     moments: Floats
@@ -30,7 +32,9 @@ class Batch(NamedTuple):
 def forward(
     weights: Weights, batch: Batch, rng: np.random.Generator | None = None
 ) -> tuple[Floats, Callable[[Floats], Weights]]:
-    """Each moment's outputs, and the function from a loss's slope there to the weights' gradients.
+    """Run the network, and return each moment's outputs with a function for back-propagation.
+
+    That function takes the loss's gradient at the outputs, and returns the gradients of the weights.
 
     With `rng`, units drop out as in training.
     """
@@ -42,59 +46,65 @@ def forward(
         outputs += weights[name][-1]
         return outputs
 
-    def kept(rows: Floats, dropout: float) -> Floats | np.float32:
+    def dropout_mask(rows: Floats, dropout: float) -> Floats | np.float32:
         if rng is None:
             return np.float32(1)
         return (rng.random(rows.shape, np.float32) >= dropout) * np.float32(1 / (1 - dropout))
 
-    state = first = np.maximum(dense("input", batch.phones * kept(batch.phones, INPUT_DROPOUT)), 0)
+    # 1. Give each phone its context, with residual dilated convolutions.
+    state = first = np.maximum(dense("input", batch.phones * dropout_mask(batch.phones, INPUT_DROPOUT)), 0)
     layers = []
-    for step in DILATIONS:
-        mask = kept(state, DROPOUT)
-        seen = state * mask
-        window = np.hstack([_shift(seen, -step, batch.sentence), seen, _shift(seen, step, batch.sentence)])
-        added = np.maximum(dense(f"context{step}", window), 0)
-        layers.append((step, mask, added))
+    for dilation in DILATIONS:
+        mask = dropout_mask(state, DROPOUT)
+        masked = state * mask
+        window = np.hstack(
+            [_shift(masked, -dilation, batch.sentence), masked, _shift(masked, dilation, batch.sentence)]
+        )
+        added = np.maximum(dense(f"context{dilation}", window), 0)
+        layers.append((dilation, mask, added))
         state = state + added
-    last_mask = kept(state, DROPOUT)
+    # 2. Combine each moment's features with its phone's state.
+    last_mask = dropout_mask(state, DROPOUT)
     joint = np.maximum(dense("phone", state * last_mask)[batch.phone] + dense("moment", batch.moments), 0)
     hidden = np.maximum(dense("hidden", joint), 0)
 
-    def backward(slope: Floats) -> Weights:
+    def backward(gradient: Floats) -> Weights:
         gradients = {}
 
-        def through(name: str, slope: Floats) -> Floats:
-            gradients[name] = np.vstack([inputs[name].T @ slope, slope.sum(axis=0)])
-            return slope @ weights[name][:-1].T
+        def backpropagate(name: str, gradient: Floats) -> Floats:
+            gradients[name] = np.vstack([inputs[name].T @ gradient, gradient.sum(axis=0)])
+            return gradient @ weights[name][:-1].T
 
-        slope = through("hidden", through("output", slope) * (hidden > 0)) * (joint > 0)
-        through("moment", slope)
+        gradient = backpropagate("hidden", backpropagate("output", gradient) * (hidden > 0)) * (joint > 0)
+        backpropagate("moment", gradient)
         phones, firsts = np.unique(batch.phone, return_index=True)
         by_phone = np.zeros_like(state)
-        by_phone[phones] = np.add.reduceat(slope, firsts)
-        slope = through("phone", by_phone) * last_mask
-        for step, mask, added in reversed(layers):
-            before, own, after = np.hsplit(through(f"context{step}", slope * (added > 0)), 3)
-            slope += mask * (
-                _shift(before, step, batch.sentence) + own + _shift(after, -step, batch.sentence)
+        by_phone[phones] = np.add.reduceat(gradient, firsts)
+        gradient = backpropagate("phone", by_phone) * last_mask
+        for dilation, mask, added in reversed(layers):
+            before, centre, after = np.hsplit(backpropagate(f"context{dilation}", gradient * (added > 0)), 3)
+            gradient += mask * (
+                _shift(before, dilation, batch.sentence) + centre + _shift(after, -dilation, batch.sentence)
             )
-        through("input", slope * (first > 0))
+        backpropagate("input", gradient * (first > 0))
         return gradients
 
     return dense("output", hidden), backward
 
 
 def _shift(rows: Floats, step: int, sentence: Ints) -> Floats:
-    """The row `step` places on, or zeros beyond the sentence."""
+    """Replace each row by the one `step` places later, or by zeros if that is outside its sentence."""
     shifted = np.zeros_like(rows)
-    here, there = (
-        (slice(None, -step), slice(step, None)) if step > 0 else (slice(-step, None), slice(None, step))
-    )
+    if step > 0:
+        here, there = slice(None, -step), slice(step, None)
+    else:
+        here, there = slice(-step, None), slice(None, step)
     shifted[here] = rows[there] * (sentence[here] == sentence[there])[:, None]
     return shifted
 
 
 def initial_weights(phone_inputs: int, moment_inputs: int, rng: np.random.Generator) -> Weights:
+    """Draw random weights for a network with one output."""
     sizes = {"input": phone_inputs, "phone": WIDTH, "moment": moment_inputs, "hidden": WIDTH, "output": WIDTH}
     sizes |= {f"context{step}": 3 * WIDTH for step in DILATIONS}
     return {

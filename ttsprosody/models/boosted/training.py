@@ -17,42 +17,44 @@ FRAME_STEP = 4  # neighbouring frames say the same thing, so each epoch sees one
 
 
 class Schedule(NamedTuple):
+    """The hyperparameters of one training run."""
+
     epochs: int
     rate: float
     most_steps: int = 5000
     weight_decay: float = 0.3
     dropout: bool = True
-    level_forgiven: float = 0.6  # the share of a recording's mean error that is ignored, as mostly chance
+    level_discount: float = 0.6  # the share of a recording's mean error that is ignored, as mostly noise
 
 
 LEARNING = Schedule(epochs=30, rate=4e-3)
 ADAPTING = Schedule(epochs=20, rate=2e-3)
-# Another model's answers hold no chance, so nothing need guard against learning them too well.
-IMITATING = Schedule(24, 2e-3, most_steps=30000, weight_decay=0.02, dropout=False, level_forgiven=0)
+# Another model's predictions have no noise to overfit, so distilling needs little regularisation.
+DISTILLING = Schedule(24, 2e-3, most_steps=30000, weight_decay=0.02, dropout=False, level_discount=0)
 
 
-class Lesson(NamedTuple):
-    """One recording."""
+class TrainingExample(NamedTuple):
+    """One recording's network inputs and target F0."""
 
     batch: Batch
-    target: Floats  # for each moment
+    target: Floats  # semitones, for each moment
     speaker: int = 0
 
 
 def train_network(
-    lessons: Sequence[Lesson], seed: int, schedule: Schedule, start: Weights | None = None
+    examples: Sequence[TrainingExample], seed: int, schedule: Schedule, start: Weights | None = None
 ) -> Weights:
-    """AdamW on the Huber loss, with a short warm-up and a cosine decay.
+    """Train a network by AdamW on the Huber loss, with a short warm-up and a cosine decay.
 
     Each speaker gets an output of their own, on top of layers that they share.
     """
     rng = np.random.default_rng(seed)
-    weights = _first_weights(lessons, start, rng)
+    weights = _starting_weights(examples, start, rng)
     means = {name: np.zeros_like(values) for name, values in weights.items()}
     squares = {name: np.zeros_like(values) for name, values in weights.items()}
-    order = _batches(lessons, schedule, rng)
+    order = _batches(examples, schedule, rng)
     for step, chosen in enumerate(order, 1):
-        gradients = _gradients(weights, [lessons[i] for i in chosen], schedule, rng)
+        gradients = _gradients(weights, [examples[i] for i in chosen], schedule, rng)
         progress = step / len(order)
         rate = schedule.rate * min(progress / 0.1, float(1 + np.cos(np.pi * progress)) / 2)
         for name, gradient in gradients.items():
@@ -63,38 +65,52 @@ def train_network(
     return weights
 
 
-def _first_weights(lessons: Sequence[Lesson], start: Weights | None, rng: np.random.Generator) -> Weights:
+def _starting_weights(
+    examples: Sequence[TrainingExample], start: Weights | None, rng: np.random.Generator
+) -> Weights:
+    """Return `start` or random weights, with one output for each speaker."""
     weights = start or initial_weights(
-        lessons[0].batch.phones.shape[1], lessons[0].batch.moments.shape[1], rng
+        examples[0].batch.phones.shape[1], examples[0].batch.moments.shape[1], rng
     )
-    speakers = 1 + max(lesson.speaker for lesson in lessons)
+    speakers = 1 + max(example.speaker for example in examples)
     weights = weights | {"output": np.tile(weights["output"].mean(axis=1, keepdims=True), speakers)}
     return {name: values.astype(np.float32) for name, values in weights.items()}
 
 
-def _batches(lessons: Sequence[Lesson], schedule: Schedule, rng: np.random.Generator) -> list[np.ndarray]:
-    """A large corpus takes larger batches, and a small one more epochs."""
-    phones = sum(len(lesson.batch.phones) for lesson in lessons)
-    count = int(np.clip(phones // BATCH_PHONES, 1, min(len(lessons), schedule.most_steps // schedule.epochs)))
+def _batches(
+    examples: Sequence[TrainingExample], schedule: Schedule, rng: np.random.Generator
+) -> list[np.ndarray]:
+    """Return the indices of the examples in each training step.
+
+    A large corpus takes larger batches, and a small one more epochs.
+    """
+    phones = sum(len(example.batch.phones) for example in examples)
+    count = int(
+        np.clip(phones // BATCH_PHONES, 1, min(len(examples), schedule.most_steps // schedule.epochs))
+    )
     epochs = max(schedule.epochs, LEAST_STEPS * schedule.epochs // LEARNING.epochs // count)
-    return [part for _ in range(epochs) for part in np.array_split(rng.permutation(len(lessons)), count)]
+    return [part for _ in range(epochs) for part in np.array_split(rng.permutation(len(examples)), count)]
 
 
 def _gradients(
-    weights: Weights, lessons: Sequence[Lesson], schedule: Schedule, rng: np.random.Generator
+    weights: Weights, examples: Sequence[TrainingExample], schedule: Schedule, rng: np.random.Generator
 ) -> Weights:
+    """Compute the weights' gradients on one batch, from every `FRAME_STEP`th frame."""
     frames = slice(rng.integers(FRAME_STEP), None, FRAME_STEP)
-    wanted = [lesson.target[frames] for lesson in lessons]
-    sizes = [len(target) for target in wanted]
-    batch = _stack([lesson.batch for lesson in lessons], frames)
+    targets = [example.target[frames] for example in examples]
+    sizes = [len(target) for target in targets]
+    batch = _stack([example.batch for example in examples], frames)
     output, backward = forward(weights, batch, rng if schedule.dropout else None)
-    own = np.arange(len(output)), np.repeat([lesson.speaker for lesson in lessons], sizes)
-    slope = np.zeros_like(output)
-    slope[own] = _loss_slope(output[own] - np.concatenate(wanted), sizes, schedule.level_forgiven)
-    return backward(slope)
+    speaker_outputs = np.arange(len(output)), np.repeat([example.speaker for example in examples], sizes)
+    output_gradient = np.zeros_like(output)
+    output_gradient[speaker_outputs] = _loss_gradient(
+        output[speaker_outputs] - np.concatenate(targets), sizes, schedule.level_discount
+    )
+    return backward(output_gradient)
 
 
 def _stack(recordings: Sequence[Batch], frames: slice) -> Batch:
+    """Join several recordings' inputs into one batch, keeping only `frames` of each."""
     # Offsets count phones. No recording has more sentences than phones, so they serve for sentences too.
     offsets = np.cumsum([0] + [len(recording.phones) for recording in recordings[:-1]])
     return Batch(
@@ -105,11 +121,12 @@ def _stack(recordings: Sequence[Batch], frames: slice) -> Batch:
     )
 
 
-def _loss_slope(errors: Floats, sizes: list[int], level_forgiven: float) -> Floats:
+def _loss_gradient(errors: Floats, sizes: list[int], level_discount: float) -> Floats:
+    """Return the Huber loss's gradient, ignoring a share of each recording's mean error."""
     recording = owners(sizes)
 
-    def forgiven(values: Floats) -> Floats:
+    def discounted(values: Floats) -> Floats:
         levels = np.bincount(recording, values, len(sizes)) / np.maximum(sizes, 1)
-        return values - level_forgiven * levels[recording]
+        return values - level_discount * levels[recording]
 
-    return (forgiven(np.clip(forgiven(errors), -1, 1)) / len(errors)).astype(np.float32)
+    return (discounted(np.clip(discounted(errors), -1, 1)) / len(errors)).astype(np.float32)

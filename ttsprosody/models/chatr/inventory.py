@@ -1,4 +1,4 @@
-"""Say any phone with those that a corpus has."""
+"""A corpus's phone inventory, and substitutes for the phones that it lacks."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -10,10 +10,10 @@ from ttsprosody.core.units import Floats
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 
 PAUSE = ""
-THIN_PHONE = 10  # with fewer units, a phone borrows from its nearest neighbours
+MIN_UNITS = 10  # with fewer units, a phone borrows from its nearest neighbours
 
 # Where articulation alone would choose badly: English labels write a flap or a glottal stop as t.
-_STAND_INS = {"ɾ": "t", "ʔ": "t", "ɐ": "ə", "ᵻ": "ɪ", "ɚ": "ɜː", "ɜː": "ɚ", "ɦ": "h", "ʍ": "w"}
+_SUBSTITUTES = {"ɾ": "t", "ʔ": "t", "ɐ": "ə", "ᵻ": "ɪ", "ɚ": "ɜː", "ɜː": "ɚ", "ɦ": "h", "ʍ": "w"}
 _SYLLABIC = "\u0329"
 _VOICED = (PhoneClass.VOICED_STOP, PhoneClass.VOICED_FRICATIVE)
 _FRICATIVE = (PhoneClass.FRICATIVE, PhoneClass.VOICED_FRICATIVE)
@@ -21,28 +21,28 @@ _FRICATIVE = (PhoneClass.FRICATIVE, PhoneClass.VOICED_FRICATIVE)
 
 @cache
 def phone_distance(a: str, b: str) -> float:
-    """From 0 for the same phone to 1 for two that have nothing in common.
+    """Return the articulatory distance of two phones, from 0 (the same) to 1 (nothing in common).
 
     >>> phone_distance("i", "iː") < phone_distance("i", "ɪ") < phone_distance("i", "ɑː")
     True
     """
     if a == b or PAUSE in (a, b):
         return float(a != b)
-    if _STAND_INS.get(a) == b:
+    if _SUBSTITUTES.get(a) == b:
         return 0.1
     x, y = articulation(a), articulation(b)
-    apart = 0.15 + 0.1 * (a[0] != b[0]) + 0.15 * (x.complex != y.complex) + 0.2 * (x.rhotic != y.rhotic)
+    distance = 0.15 + 0.1 * (a[0] != b[0]) + 0.15 * (x.complex != y.complex) + 0.2 * (x.rhotic != y.rhotic)
     if x.kind is y.kind is PhoneClass.VOWEL:
-        apart += 0.4 * abs(x.place - y.place) + 0.5 * abs(x.height - y.height)
-        apart += 0.1 * (x.rounded != y.rounded) + 0.1 * (x.reduced != y.reduced)
+        distance += 0.4 * abs(x.place - y.place) + 0.5 * abs(x.height - y.height)
+        distance += 0.1 * (x.rounded != y.rounded) + 0.1 * (x.reduced != y.reduced)
     elif PhoneClass.VOWEL in (x.kind, y.kind):
-        apart += 0.6 + 0.05 * abs(x.kind - y.kind)
+        distance += 0.6 + 0.05 * abs(x.kind - y.kind)
     elif max(x.kind, y.kind) < PhoneClass.NASAL:
-        apart += 0.8 * abs(x.place - y.place) + 0.15 * ((x.kind in _VOICED) != (y.kind in _VOICED))
-        apart += 0.25 * ((x.kind in _FRICATIVE) != (y.kind in _FRICATIVE))
+        distance += 0.8 * abs(x.place - y.place) + 0.15 * ((x.kind in _VOICED) != (y.kind in _VOICED))
+        distance += 0.25 * ((x.kind in _FRICATIVE) != (y.kind in _FRICATIVE))
     else:
-        apart += 0.6 * abs(x.place - y.place) + (x.kind != y.kind) * (0.25 + 0.05 * abs(x.kind - y.kind))
-    return min(apart, 1.0)
+        distance += 0.6 * abs(x.place - y.place) + (x.kind != y.kind) * (0.25 + 0.05 * abs(x.kind - y.kind))
+    return min(distance, 1.0)
 
 
 class Inventory:
@@ -53,7 +53,7 @@ class Inventory:
         self._distances: dict[str, Floats] = {}
 
     def split(self, symbol: str) -> tuple[str, ...]:
-        """A compound that the corpus lacks, as its parts: `ɑːɹ` is `ɑː ɹ`, and `n̩` is `ə n`."""
+        """Split a compound phone that the corpus lacks: `ɑːɹ` becomes `ɑː ɹ`, and `n̩` becomes `ə n`."""
         if symbol in self.symbols:
             return (symbol,)
         letters = _letters("ə" + symbol.replace(_SYLLABIC, "") if _SYLLABIC in symbol else symbol)
@@ -65,22 +65,26 @@ class Inventory:
         return tuple(parts) or (symbol,)
 
     def nearest(self, symbol: str) -> str:
+        """Return the corpus's phone that is most like `symbol`."""
         return self.symbols[int(self.distances(symbol)[:-1].argmin())] if symbol != PAUSE else PAUSE
 
     def distances(self, symbol: str) -> Floats:
-        """To each of `symbols`."""
+        """Return the distance from `symbol` to each of `symbols`."""
         if symbol not in self._distances:
             self._distances[symbol] = np.array([phone_distance(symbol, s) for s in self.symbols], np.float32)
         return self._distances[symbol]
 
     def usable(self, symbol: str) -> list[int]:
-        """The phones whose units are candidates: itself, and the nearest others if it is thin."""
+        """Return the indices of the phones whose units are candidates for `symbol`.
+
+        They are the phone itself, and the nearest others if it has too few units.
+        """
         order = np.argsort(self.distances(symbol)[:-1], kind="stable")
-        return order[: np.searchsorted(np.cumsum(self._counts[order]), THIN_PHONE) + 1].tolist()
+        return order[: np.searchsorted(np.cumsum(self._counts[order]), MIN_UNITS) + 1].tolist()
 
 
 def _letters(symbol: str) -> list[str]:
-    """Each with its length marks and diacritics."""
+    """Split a symbol into letters, each with its length marks and diacritics."""
     letters: list[str] = []
     for character in symbol:
         if letters and unicodedata.category(character) not in ("Ll", "Lo"):

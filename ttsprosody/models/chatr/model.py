@@ -22,6 +22,8 @@ from ttsprosody.models.microprosody import microprosody_of, with_microprosody
 
 @dataclass(frozen=True, eq=False)
 class Chatr(Model):
+    """CHATR phone selection, used as a source of F0 contours."""
+
     Options = ChatrOptions
     guides = ("boosted", "dictionaries", "accent-groups", "line")
 
@@ -32,27 +34,32 @@ class Chatr(Model):
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: NoOptions) -> Self:
+        """Measure every phone of the corpus into a unit table."""
         return cls(UnitTable.measure(examples, median), median, microprosody_of(examples))
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
+        """Select units against the guide, and return their own F0 on the utterance's timing."""
         pieces = natural_pieces(self.search(utterance, request.guide, request.options).run(request.rng))
         return (
             with_microprosody(pieces, utterance, self.segmental) if request.options.microprosody else pieces
         )
 
     def search(self, utterance: Utterance, guide: Contour | None, options: ChatrOptions) -> Search:
+        """Set up the unit search for an utterance."""
         return Search(self.table, self.pools.targets(utterance, guide, self.median), self.completed(options))
 
     def completed(self, options: ChatrOptions) -> ChatrOptions:
-        """With the voice's own weight for each one that is not set."""
+        """Fill in each weight that `options` leaves unset with the voice's own."""
         unset = [name for name in WEIGHT_NAMES if math.isnan(getattr(options, name))]
         return replace(options, **{name: getattr(self.weights, name) for name in unset})
 
     @cached_property
     def pools(self) -> Pools:
+        """The builder of targets, which caches each phone's candidates."""
         return Pools(self.table)
 
     def arrays(self) -> dict[str, np.ndarray]:
+        """Return the arrays to save in a voice."""
         weights = {f"weight_{name}": np.array(value) for name, value in asdict(self.weights).items()}
         return {
             **self.table.arrays(),
@@ -63,12 +70,16 @@ class Chatr(Model):
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        """Rebuild the model from what `arrays` returned."""
         weights = Weights(**{name: float(arrays[f"weight_{name}"]) for name in WEIGHT_NAMES})
         return cls(UnitTable.from_arrays(arrays), float(arrays["median"]), arrays["segmental"], weights)
 
 
 def natural_pieces(selection: Selection) -> list[Contour]:
-    """One piece a run of units, on the target's timing. Voiceless phones only bridge their neighbours."""
+    """Return the selected units' F0 on the target's timing, one contour for each run of units.
+
+    F0 is interpolated across voiceless phones.
+    """
     segments, pitch = selection.targets.segments, selection.pitch.copy()
     times = segments.point_times
     for stretch in np.split(np.arange(len(segments)), np.flatnonzero(~segments.joined)[1:]):

@@ -12,7 +12,10 @@ F0_SUBCOSTS = ("slope", "threshold", "difference")
 
 @dataclass(frozen=True)
 class Weights:
-    """Pitch is in semitones, power and cepstral distance in dB, and length in natural-log units."""
+    """The weight of each subcost.
+
+    Pitch is in semitones, power and cepstral distance in dB, and length in natural-log units.
+    """
 
     substitute: float = UNSET  # another phone than the one wanted
     context: float = UNSET  # other phones around it
@@ -47,14 +50,16 @@ DEFAULT_WEIGHTS = Weights(
 )
 
 
-class Subcosts(NamedTuple):
+class SubcostChoice(NamedTuple):
+    """Which of the paper's F0 subcosts are on, and where."""
+
     names: frozenset[str]
     partial: bool  # only where intonation is heard most
 
 
 @dataclass(frozen=True)
 class ChatrOptions(Weights):
-    """What `--set` may change. A weight that is not set is the voice's own."""
+    """The options that `--set` may change. A weight that is not set is the voice's own."""
 
     subcosts: str = "slope"
     preselect: int = 60  # candidates a phone; 0 keeps all
@@ -65,17 +70,21 @@ class ChatrOptions(Weights):
         parse_subcosts(self.subcosts)
 
 
-def parse_subcosts(text: str) -> Subcosts:
-    """`partial` alone means all three, where intonation is heard most.
+def parse_subcosts(text: str) -> SubcostChoice:
+    """Parse a comma-separated list of F0 subcosts.
+
+    `partial` alone means all three, applied only where intonation is heard most.
 
     >>> parse_subcosts("slope, partial")
-    Subcosts(names=frozenset({'slope'}), partial=True)
+    SubcostChoice(names=frozenset({'slope'}), partial=True)
     """
     choices = (*F0_SUBCOSTS, "all", "partial", "none")
     words = {word.strip().lower() for word in text.split(",")}
-    if strange := words - set(choices):
-        raise unknown("subcost", min(strange), choices)
+    if unrecognised := words - set(choices):
+        raise unknown("subcost", min(unrecognised), choices)
     if "none" in words and len(words) > 1:
         raise InputError(f"subcosts {text}: none cannot go with others; leave it out")
     every = "all" in words or words == {"partial"}
-    return Subcosts(frozenset(name for name in F0_SUBCOSTS if every or name in words), "partial" in words)
+    return SubcostChoice(
+        frozenset(name for name in F0_SUBCOSTS if every or name in words), "partial" in words
+    )

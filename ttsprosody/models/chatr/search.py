@@ -15,13 +15,15 @@ from ttsprosody.models.chatr.table import UnitTable
 from ttsprosody.models.chatr.targets import Targets, cheapest
 from ttsprosody.numerics.viterbi import viterbi
 
-VARIATION = 0.5  # of the noise that a seed adds to the target costs
+NOISE_SCALE = 0.5  # of the noise that a seed adds to the target costs
 
 Subcosts: TypeAlias = dict[str, Floats]  # unweighted, by the name of their weight
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
+    """The units that a search chose for its targets, with their total cost."""
+
     table: UnitTable
     targets: Targets
     units: Ints  # one a segment
@@ -35,33 +37,39 @@ class Selection:
 
     @cached_property
     def runs(self) -> list[tuple[int, int]]:
-        """Start and stop of each stretch of segments that comes whole from one recording."""
+        """The (start, stop) of each stretch of segments that comes whole from one recording."""
         starts = np.flatnonzero(~self.continues).tolist()
         return list(zip(starts, [*starts[1:], len(self.units)], strict=True))
 
     @cached_property
     def pitch(self) -> Floats:
-        """The units' own, in semitones, shape (segments, points)."""
+        """The units' own F0 in semitones, shape (segments, points)."""
         return self.table.pitch[self.units]
 
     def retimed(self, utterance: Utterance) -> "Selection":
-        """The same units for the same phones, with another timing."""
+        """Return the same units on the timing of `utterance`, which has the same phones."""
         segments = segments_of(utterance, self.table.inventory.split)
         return replace(self, targets=replace(self.targets, segments=segments))
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
+    """The search for the cheapest sequence of units for one utterance (equations 1 to 4)."""
+
     table: UnitTable
     targets: Targets
     options: ChatrOptions  # with every weight set
 
     def run(self, rng: np.random.Generator | None = None) -> Selection:
+        """Preselect candidates by target cost, and choose among them by Viterbi search.
+
+        With `rng`, noise in the target costs varies the choice.
+        """
         lattice, costs = [], []
         for i, candidates in enumerate(self.targets.candidates):
             cost = self.weigh(self.target_subcosts(i))
             if rng is not None:
-                cost = cost - VARIATION * rng.gumbel(size=len(cost))
+                cost = cost - NOISE_SCALE * rng.gumbel(size=len(cost))
             kept = cheapest(cost, self.options.preselect)
             lattice.append(candidates.pool.units[kept])
             costs.append(cost[kept].astype(float))
@@ -74,24 +82,25 @@ class Search:
         return Selection(self.table, self.targets, units, total)
 
     def weigh(self, subcosts: Subcosts) -> Floats:
-        """Equations 1 and 2."""
+        """Return the weighted sum of subcosts (equations 1 and 2)."""
         first, *others = (getattr(self.options, name) * values for name, values in subcosts.items())
         return sum(others, first)
 
     def target_subcosts(self, i: int) -> Subcosts:
-        """Of each candidate for segment `i`."""
+        """Return the unweighted target subcosts of each candidate for segment `i`."""
         targets = self.targets
         pool, context, structure, _ = targets.candidates[i]
         length = np.abs(pool.log_length - np.log(np.float32(targets.segments.lengths[i])))
-        # Clarity and power are only what is usual, and a unit from just such a place is better evidence.
-        doubt = np.minimum(context + structure + length, 1)
+        # The targets for clarity and power are only averages, so they count less for a unit whose context
+        # matches: that unit is itself better evidence of how the phone sounds there.
+        mismatch = np.minimum(context + structure + length, 1)
         subcosts = {
             "substitute": pool.substitute,
             "context": context,
             "structure": structure,
-            "unclear": doubt * pool.unclear,
+            "unclear": mismatch * pool.unclear,
             "length": length,
-            "power": doubt * np.abs(pool.power - targets.power[i]),
+            "power": mismatch * np.abs(pool.power - targets.power[i]),
         }
         if targets.segments.voiced[i]:
             subcosts["pitch"] = np.abs(pool.pitch - targets.pitch[i, MIDDLE])
@@ -104,28 +113,28 @@ class Search:
         return subcosts
 
     def join_subcosts(self, i: int, before: Ints, units: Ints) -> Subcosts:
-        """From each of the units `before` (rows) to each of the `units` for segment `i` (columns)."""
+        """Return the unweighted join subcosts from `before` (rows) to segment `i`'s `units` (columns)."""
         table, segments = self.table, self.targets.segments
         if not segments.joined[i]:  # a pause hides any join
             return {"join_cepstrum": np.zeros((len(before), len(units)))}
         # Neighbours in a recording share an edge, so these are zero for them.
         ends, starts = table.edge(before, 1), table.edge(units, 0)
-        apart = before[:, None] != np.where(table.joined[units], units - 1, -1)
+        not_neighbours = before[:, None] != np.where(table.joined[units], units - 1, -1)
         subcosts = {
-            "join_cepstrum": cepstral_distance(ends[:, 1:], starts[:, 1:]) * apart,
+            "join_cepstrum": cepstral_distance(ends[:, 1:], starts[:, 1:]) * not_neighbours,
             "join_power": np.abs(ends[:, :1] - starts[:, 0]),
         }
         if segments.voiced[i - 1] and segments.voiced[i]:
             subcosts["join_pitch"] = np.abs(table.pitch[before, -1, None] - table.pitch[units, 0])
         if self._applies["difference"][i]:
-            pitch, wanted = table.pitch[:, MIDDLE], self.targets.pitch[:, MIDDLE]
+            pitch, target_pitch = table.pitch[:, MIDDLE], self.targets.pitch[:, MIDDLE]
             subcosts["difference"] = difference_cost(
-                pitch[before, None], pitch[units], *wanted[i - 1 : i + 1]
+                pitch[before, None], pitch[units], *target_pitch[i - 1 : i + 1]
             )
         return subcosts
 
     def costs_of(self, units: Ints) -> list[dict[str, float]]:
-        """Each unit's weighted subcosts, with those of the join that leads to it."""
+        """Return each unit's weighted subcosts, with those of the join that leads to it."""
         rows = []
         for i, candidates in enumerate(self.targets.candidates):
             place = np.searchsorted(candidates.pool.units, units[i])

@@ -12,13 +12,15 @@ from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.structure import PHRASE_PAUSE
 from ttsprosody.linguistics.utterance import Utterance
 
-POINTS = 5  # of pitch a phone, from edge to edge
+POINTS = 5  # F0 samples per phone, from edge to edge
 MIDDLE = POINTS // 2
 STEPS = 10  # structural features run from 0 to 1, and are stored in tenths
 
 
 @dataclass(frozen=True, eq=False)
 class Segments:
+    """An utterance's phones, or parts of compound phones, as parallel arrays."""
+
     symbols: list[str]
     owners: Ints  # the utterance's phone that each is, or is a part of
     spans: Floats
@@ -30,6 +32,7 @@ class Segments:
 
     @cached_property
     def lengths(self) -> Floats:
+        """Each segment's duration in seconds."""
         return self.spans[:, 1] - self.spans[:, 0]
 
     @cached_property
@@ -39,24 +42,27 @@ class Segments:
 
     @cached_property
     def kinds(self) -> Ints:
+        """Each segment's `PhoneClass`."""
         return np.array([articulation(symbol).kind for symbol in self.symbols])
 
     @cached_property
     def voiced(self) -> Bools:
+        """Whether each segment is a voiced phone."""
         return self.kinds >= PhoneClass.VOICED_STOP
 
     @cached_property
     def vowel(self) -> Bools:
+        """Whether each segment is a vowel."""
         return self.kinds == PhoneClass.VOWEL
 
     @cached_property
     def point_times(self) -> Floats:
-        """Shape (segments, `POINTS`)."""
+        """The times at which F0 is sampled, shape (segments, `POINTS`)."""
         return np.linspace(self.spans[:, 0], self.spans[:, 1], POINTS, axis=1)
 
 
 def segments_of(utterance: Utterance, split: Callable[[str], tuple[str, ...]] = lambda s: (s,)) -> Segments:
-    """`split` gives the parts of a phone, which share its time equally."""
+    """Describe an utterance as segments. `split` gives a phone's parts, which share its time equally."""
     spans = utterance.spans.copy()
     closed = np.flatnonzero(spans[1:, 0] - spans[:-1, 1] < PHRASE_PAUSE / 2)  # too short to be a pause
     spans[closed + 1, 0] = spans[closed, 1]
@@ -89,16 +95,27 @@ def segments_of(utterance: Utterance, split: Callable[[str], tuple[str, ...]] = 
 
 
 def _structure(utterance: Utterance) -> list[tuple[float, ...]]:
+    """Return a row of structural features for each phone, in the order that `segments_of` unpacks."""
     rows: list[tuple[float, ...]] = []
     for sentence in utterance.sentences():
-        count, done = sum(len(phrase.syllables) for phrase in sentence), 0
+        sentence_syllables, syllables_so_far = sum(len(phrase.syllables) for phrase in sentence), 0
         for phrase in sentence:
             for word in phrase.words:
                 for i, syllable in enumerate(word.syllables):
                     stress, accent = stress_of(word, i) / 2, word.accented and i == word.stressed_index
-                    final, done = syllable is phrase.syllables[-1], done + 1
+                    final, syllables_so_far = syllable is phrase.syllables[-1], syllables_so_far + 1
                     for phone in syllable.phones:
-                        edges = phone is word.phones[0], phone is word.phones[-1]
+                        word_edges = phone is word.phones[0], phone is word.phones[-1]
                         coda = phone.start > syllable.nucleus.start
-                        rows.append((stress, accent, *edges, coda, final, done == count, done / count))
+                        rows.append(
+                            (
+                                stress,
+                                accent,
+                                *word_edges,
+                                coda,
+                                final,
+                                syllables_so_far == sentence_syllables,
+                                syllables_so_far / sentence_syllables,
+                            )
+                        )
     return rows

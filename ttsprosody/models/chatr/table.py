@@ -20,12 +20,15 @@ CEPSTRAL_STEP = 0.4
 CEPSTRAL_FRAME = 0.01
 # Cepstra of 26 log band powers, scaled so that their distance is the RMS difference of those bands in dB.
 TO_DECIBELS = 10 / np.log(10) / np.sqrt(26)
-MOST_UNCLEAR = 8
+MAX_LABEL_MISMATCH = 8
 
 
 @dataclass(frozen=True, eq=False)
 class UnitTable(Stored):
-    """Units are in the order of their recordings, so the one after unit `u` is `u + 1`."""
+    """The measurements of every phone in a corpus.
+
+    Units are in the order of their recordings, so the one after unit `u` is `u + 1`.
+    """
 
     format: Ints
     names: np.ndarray  # of the recordings
@@ -37,7 +40,7 @@ class UnitTable(Stored):
     structure_names: np.ndarray
     pitch_steps: Ints  # (points, units): the first point's height, then the change to each next one
     power: Ints  # dB
-    unclear: Ints
+    unclear: Ints  # see `label_mismatch`
     edges: Ints  # (13, edges): power in dB, then cepstra. Units that touch share an edge.
 
     def __post_init__(self) -> None:
@@ -49,6 +52,7 @@ class UnitTable(Stored):
 
     @classmethod
     def measure(cls, examples: Sequence[Example], median: Hertz) -> Self:
+        """Measure and quantise every phone of the examples."""
         rows = [segments_of(example.utterance) for example in examples]
         pairs = list(zip(examples, rows, strict=True))
         symbols, phones = np.unique([symbol for row in rows for symbol in row.symbols], return_inverse=True)
@@ -62,17 +66,18 @@ class UnitTable(Stored):
             np.array([len(row) for row in rows]),
             symbols,
             phones.astype(np.min_scalar_type(len(symbols))),
-            _columns(np.concatenate(ticks), np.int32),
-            _columns(np.concatenate([matrix(row.structure, features) for row in rows]), np.uint8),
+            _quantise(np.concatenate(ticks), np.int32),
+            _quantise(np.concatenate([matrix(row.structure, features) for row in rows]), np.uint8),
             features,
-            _columns(np.diff(np.round(heights / PITCH_STEP), prepend=0), np.int16),
-            _columns(inside[:, :, 0].mean(axis=1), np.int8),
-            _columns(unclearness(inside.reshape(len(phones), -1), phones), np.uint8),
-            _columns(np.concatenate(edges) / [1, *[CEPSTRAL_STEP] * 12], np.int8),
+            _quantise(np.diff(np.round(heights / PITCH_STEP), prepend=0), np.int16),
+            _quantise(inside[:, :, 0].mean(axis=1), np.int8),
+            _quantise(label_mismatch(inside.reshape(len(phones), -1), phones), np.uint8),
+            _quantise(np.concatenate(edges) / [1, *[CEPSTRAL_STEP] * 12], np.int8),
         )
 
     @cached_property
     def inventory(self) -> Inventory:
+        """The phones that the corpus has."""
         return Inventory(self.symbols.tolist(), np.bincount(self.phones).tolist())
 
     @cached_property
@@ -87,18 +92,19 @@ class UnitTable(Stored):
 
     @cached_property
     def spans(self) -> Floats:
-        """Where each unit is in its recording."""
+        """Each unit's start and end in its recording, in seconds."""
         clock = np.append(0, np.cumsum(self.ticks.T))
         origins = clock[2 * (np.cumsum(self.sizes) - self.sizes)]
         return (clock[1:].reshape(-1, 2) - origins[self.recordings, None]) * TICK
 
     @cached_property
     def lengths(self) -> Floats:
+        """Each unit's duration in seconds."""
         return (self.ticks[1].clip(1) * TICK).astype(np.float32)
 
     @cached_property
     def pitch(self) -> Floats:
-        """Semitones about the speaker's median, shape (units, points)."""
+        """Each unit's F0 in semitones about the speaker's median, shape (units, points)."""
         return (np.cumsum(self.pitch_steps.T, axis=1) * PITCH_STEP).astype(np.float32)
 
     @cached_property
@@ -107,20 +113,22 @@ class UnitTable(Stored):
         return phones_around(self.phones.astype(np.intp), self.joined[:-1])
 
     def edge(self, units: Ints, side: int) -> Floats:
-        """Power and cepstra where the units start (side 0) or end (side 1), all in dB."""
+        """Return the power and cepstra, in dB, where the units start (side 0) or end (side 1)."""
         return self._edge_rows[self._first_edges[units] + side]
 
     @cached_property
     def _edge_rows(self) -> Floats:
+        """The stored edges in dB, one to a row."""
         return np.ascontiguousarray(self.edges.T * [1, *[CEPSTRAL_STEP * TO_DECIBELS] * 12], np.float32)
 
     @cached_property
     def _first_edges(self) -> Ints:
+        """The row of `_edge_rows` at which each unit starts."""
         return np.arange(len(self)) + np.cumsum(~self.joined[:-1]) - 1
 
 
 def phones_around(phones: Ints, joined: Bools) -> Ints:
-    """Shape (4, phones); see `UnitTable.around`."""
+    """Return the two phones on each side of each phone, shape (4, phones), with -1 beyond a pause."""
     stretch = np.cumsum(~joined)
     padded, stretches = np.pad(phones, 2), np.pad(stretch, 2)
     rows = [slice(k, k + len(phones)) for k in (0, 1, 3, 4)]
@@ -128,31 +136,37 @@ def phones_around(phones: Ints, joined: Bools) -> Ints:
 
 
 def melody_points(example: Example, segments: Segments, median: Hertz) -> Floats:
+    """Sample the smoothed F0 at the segments' points, in semitones about `median`."""
     f0 = example.melody.at(segments.point_times)
     return to_semitones(np.where(f0 > 0, f0, median), median)
 
 
 def cepstra_at(example: Example, times: Floats) -> Floats:
+    """Return the example's cepstral frames nearest to `times`."""
     return example.cepstra[np.minimum(np.round(times / CEPSTRAL_FRAME).astype(int), len(example.cepstra) - 1)]
 
 
-def unclearness(spectra: Floats, phones: Ints) -> Floats:
-    """Minus the log probability of each unit's label, by linear discriminants. Wrong labels score high."""
+def label_mismatch(spectra: Floats, phones: Ints) -> Floats:
+    """Score how unlike its label each unit sounds, so that wrongly labelled units are avoided.
+
+    The score is minus the log probability of the label, by linear discriminant analysis.
+    """
     means = np.array([spectra[phones == phone].mean(axis=0) for phone in range(phones.max() + 1)])
     residuals = spectra - means[phones]
     covariance = residuals.T @ residuals / len(spectra) + 0.1 * np.eye(spectra.shape[1])
     directions = np.linalg.solve(covariance, means.T)
     scores = spectra @ directions - np.sum(means.T * directions, axis=0) / 2
     own = scores[np.arange(len(phones)), phones]
-    return np.minimum(np.logaddexp.reduce(scores, axis=1) - own, MOST_UNCLEAR)
+    return np.minimum(np.logaddexp.reduce(scores, axis=1) - own, MAX_LABEL_MISMATCH)
 
 
 def _ticks_and_edges(example: Example, segments: Segments) -> tuple[Floats, Floats]:
+    """Return one recording's rows for `UnitTable.ticks` and `UnitTable.edges`."""
     ticks = np.diff(np.round(segments.spans.ravel() / TICK), prepend=0).reshape(-1, 2)
     own_edge = np.column_stack([~segments.joined, np.ones(len(segments), bool)])
     return ticks, cepstra_at(example, segments.spans[own_edge])
 
 
-def _columns(rows: Floats, kind: type[np.integer]) -> Ints:
-    """Rounded, and transposed so that similar values lie together and compress well."""
+def _quantise(rows: Floats, kind: type[np.integer]) -> Ints:
+    """Round rows to integers, and transpose them so that similar values lie together and compress well."""
     return np.ascontiguousarray(np.round(rows).clip(np.iinfo(kind).min, np.iinfo(kind).max).T, kind)

@@ -17,11 +17,11 @@ from ttsprosody.models.chatr.inventory import PAUSE
 from ttsprosody.models.chatr.segments import MIDDLE, STEPS, Segments, segments_of
 from ttsprosody.models.chatr.table import UnitTable, phones_around
 
-CONTEXT_SHARES = (0.15, 1.0, 1.0, 0.15)  # of the phones two before to two after
-TYPICAL_OF = 20  # the units in the most similar contexts, which say what is typical there
+CONTEXT_WEIGHTS = (0.15, 1.0, 1.0, 0.15)  # of the phones two before to two after
+TYPICAL_COUNT = 20  # the units in the most similar contexts, which say what is typical there
 
 
-class Pool(NamedTuple):
+class CandidatePool(NamedTuple):
     """The candidates for one phone, with their features side by side so that costs are quick."""
 
     units: Ints
@@ -35,8 +35,11 @@ class Pool(NamedTuple):
     slope: Floats
 
     @classmethod
-    def of(cls, table: UnitTable, symbol: str, without: Collection[str] = ()) -> "Pool":
-        """`without` names recordings to leave out, as far as the phone can spare them."""
+    def of(cls, table: UnitTable, symbol: str, without: Collection[str] = ()) -> "CandidatePool":
+        """Gather the candidates for `symbol`.
+
+        The recordings named in `without` are left out, unless that would leave no candidate.
+        """
         units = np.flatnonzero(np.isin(table.phones, table.inventory.usable(symbol)))
         if without:
             kept = ~np.isin(table.names, list(without))[table.recordings[units]]
@@ -57,14 +60,16 @@ class Pool(NamedTuple):
 class Candidates(NamedTuple):
     """A pool, with those subcosts for one segment that depend on the text alone."""
 
-    pool: Pool
+    pool: CandidatePool
     context: Floats
     structure: Floats
-    typical: Ints  # units
+    typical: Ints  # the units in the most similar contexts
 
 
 @dataclass(frozen=True, eq=False)
 class Targets:
+    """The F0, power and duration that selection aims at for each segment, and its candidates."""
+
     segments: Segments
     candidates: list[Candidates]
     median: Hertz
@@ -74,21 +79,27 @@ class Targets:
 
     @cached_property
     def slope(self) -> Floats:
+        """Each segment's target F0 slope, in semitones per second."""
         return slope(self.pitch, self.segments.lengths)
 
     def hertz(self, semitones: ArrayLike) -> Floats:
+        """Convert semitones about the speaker's median to Hz."""
         return to_hertz(semitones, self.median)
 
 
 class Pools:
-    """Makes targets. Each phone's pool is gathered when it is first wanted."""
+    """A builder of `Targets`, which gathers each phone's pool of candidates when it is first wanted."""
 
     def __init__(self, table: UnitTable, without: Collection[str] = ()) -> None:
         self._table, self._without = table, without
-        self._pools: dict[str, Pool] = {}
+        self._pools: dict[str, CandidatePool] = {}
 
     def targets(self, utterance: Utterance, guide: Contour | None, median: Hertz) -> Targets:
-        """Power, and with no guide also pitch, is the mean of the units in the most similar contexts."""
+        """Build the targets for an utterance.
+
+        Power and typical duration are the means of the units in the most similar contexts. So is F0, if
+        there is no guide.
+        """
         table, inventory = self._table, self._table.inventory
         segments = segments_of(utterance, inventory.split)
         symbols = [*map(inventory.nearest, segments.symbols), PAUSE]
@@ -98,7 +109,7 @@ class Pools:
             self._candidates(symbol, [symbols[i] for i in neighbours], structure)
             for symbol, neighbours, structure in zip(symbols, around, structures, strict=False)
         ]
-        typical = np.array([np.resize(c.typical, TYPICAL_OF) for c in candidates])
+        typical = np.array([np.resize(c.typical, TYPICAL_COUNT) for c in candidates])
         if guide is None:
             pitch = table.pitch[typical].mean(axis=1)
         else:
@@ -107,17 +118,18 @@ class Pools:
         return Targets(segments, candidates, median, pitch, power, lengths.mean(axis=1))
 
     def _candidates(self, symbol: str, around: list[str], structure: Floats) -> Candidates:
+        """Score a phone's pool against one segment's phonetic context and structure."""
         if symbol not in self._pools:
-            self._pools[symbol] = Pool.of(self._table, symbol, self._without)
+            self._pools[symbol] = CandidatePool.of(self._table, symbol, self._without)
         pool, distances = self._pools[symbol], self._table.inventory.distances
         context = np.zeros(len(pool.units), np.float32)
-        for share, wanted, found in zip(CONTEXT_SHARES, around, pool.around, strict=True):
-            context += (share * distances(wanted)).take(found)
-        unlike = np.abs(pool.structure - structure[:, None]).sum(axis=0)
-        typical = cheapest(4 * pool.substitute + 2 * context + unlike, TYPICAL_OF)
-        return Candidates(pool, context, unlike, pool.units[typical])
+        for weight, wanted, found in zip(CONTEXT_WEIGHTS, around, pool.around, strict=True):
+            context += (weight * distances(wanted)).take(found)
+        structure_cost = np.abs(pool.structure - structure[:, None]).sum(axis=0)
+        typical = cheapest(4 * pool.substitute + 2 * context + structure_cost, TYPICAL_COUNT)
+        return Candidates(pool, context, structure_cost, pool.units[typical])
 
 
 def cheapest(costs: Floats, count: int) -> Ints:
-    """The indices of the `count` lowest, in no order. A count of 0 keeps all."""
+    """Return the indices of the `count` lowest costs, in no order. A count of 0 keeps all."""
     return np.argpartition(costs, count)[:count] if 0 < count < len(costs) else np.arange(len(costs))

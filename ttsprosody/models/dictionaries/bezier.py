@@ -8,21 +8,21 @@ import numpy as np
 from ttsprosody.core.units import Floats
 
 PROGRESS = np.linspace(0, 1, 64)  # where a unit's pitch is sampled
-MOST_POINTS = 16  # beyond this, control points are too large to store accurately
+MAX_POINTS = 16  # beyond this, control points are too large to store accurately
 
 
 def bernstein(progress: Floats, points: int) -> Floats:
-    """The weight of each control point (columns) as `progress` goes from 0 to 1 (rows)."""
+    """Return the weight of each control point (columns) at each `progress` from 0 to 1 (rows)."""
     k, t = np.arange(points), progress[:, None]
     return np.array([comb(points - 1, i) for i in range(points)]) * t**k * (1 - t) ** k[::-1]
 
 
 def fit(pitch: Floats, points: int) -> Floats:
-    """Least-squares control points for each row of `pitch`, which is sampled at `PROGRESS`."""
+    """Fit control points by least squares to each row of `pitch`, which is sampled at `PROGRESS`."""
     return pitch @ np.linalg.pinv(bernstein(PROGRESS, points)).T
 
 
 @cache
 def metric(points: int) -> Floats:
-    """Control points times this matrix lie as far apart as their curves do, in RMS."""
+    """Return the matrix that maps control points to a space where distance is their curves' RMS gap."""
     return np.linalg.qr(bernstein(PROGRESS, points) / np.sqrt(len(PROGRESS)))[1].T

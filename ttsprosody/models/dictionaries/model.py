@@ -21,17 +21,19 @@ from ttsprosody.models.dictionaries.units import (
     UnitType,
     find_units,
 )
-from ttsprosody.models.microprosody import SHAPE, learn_microprosody, with_microprosody
+from ttsprosody.models.microprosody import TABLE_SHAPE, learn_microprosody, with_microprosody
 from ttsprosody.numerics.smoothing import running_mean
 
 Strategy: TypeAlias = Literal["dp", "nemid", "bd"]
 
-ASIDE_EVERY = 4  # sentences
+HOLD_OUT_EVERY = 4  # sentences
 VARIATION = 0.5  # of a class's deviation, in a seeded reading
 
 
 @dataclass(frozen=True)
 class DictionariesTraining:
+    """The options for training: the kind of unit, its Bézier points, and how the list is built."""
+
     dictionary_unit: UnitType = "sg3"
     bezier_points: int = 4
     dictionary_count: int = 8
@@ -39,21 +41,30 @@ class DictionariesTraining:
     class_merging: bool = True
 
     def __post_init__(self) -> None:
-        if not 1 <= self.bezier_points <= bezier.MOST_POINTS:
-            raise InputError(f"bezier_points={self.bezier_points}: give 1 to {bezier.MOST_POINTS}")
+        if not 1 <= self.bezier_points <= bezier.MAX_POINTS:
+            raise InputError(f"bezier_points={self.bezier_points}: give 1 to {bezier.MAX_POINTS}")
         if self.dictionary_count < 1:
             raise InputError(f"dictionary_count={self.dictionary_count}: give 1 or more")
 
 
 @dataclass(frozen=True)
 class DictionariesOptions:
+    """The options for speaking.
+
+    The paper's strategies for a look-up are the default pattern where the last dictionary has no class
+    (`dp`), the deepest non-empty class (`nemid`), and the best dictionary for the class (`bd`).
+    """
+
     strategy: Strategy = "bd"
     microprosody: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Dictionaries(Model):
-    """Classes are numbered through the whole list. Class 0 holds every unit, and is the default pattern."""
+    """A list of dictionaries from a unit's features to its Bézier pattern.
+
+    Classes are numbered through the whole list. Class 0 holds every unit, and is the default pattern.
+    """
 
     Options = DictionariesOptions
     Training = DictionariesTraining
@@ -70,48 +81,59 @@ class Dictionaries(Model):
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: DictionariesTraining) -> Self:
+        """Fit a Bézier function to every unit, and build the list of dictionaries from them."""
+        # 1. Fit each unit's F0, and quantise its features.
         examples = [example for example in examples if example.pitch.voiced.any()]
         units = [find_units(example.utterance, options.dictionary_unit) for example in examples]
-        samples = _measure(examples, units, options.bezier_points)
-        pool = PAPER_FEATURES | (ADDED_FEATURES if options.dictionary_features == "all" else {})
-        columns = {name: np.concatenate([u.features[name] for u in units]) for name in pool}
-        cuts = {name: _cuts(columns[name], ranges) for name, ranges in pool.items()}
-        values = {name: np.searchsorted(cuts[name], columns[name]) for name in pool}
-        found = list(
+        samples = _fit_units(examples, units, options.bezier_points)
+        feature_ranges = PAPER_FEATURES | (ADDED_FEATURES if options.dictionary_features == "all" else {})
+        columns = {name: np.concatenate([u.features[name] for u in units]) for name in feature_ranges}
+        cuts = {name: _bin_edges(columns[name], ranges) for name, ranges in feature_ranges.items()}
+        values = {name: np.searchsorted(cuts[name], columns[name]) for name in feature_ranges}
+        # 2. Build the list of dictionaries.
+        dictionaries = list(
             list_dictionaries(samples, values, count=options.dictionary_count, merging=options.class_merging)
         )
 
-        # With the classes settled, the units set aside join the patterns.
-        members = [np.zeros(len(samples.shapes), int), *(d.members for d in found)]
-        means, deviations = zip(*(_class_models(samples, classes) for classes in members), strict=True)
-        firsts = np.cumsum([len(m) for m in means])
-        tables = [np.where(d.table == VOID, VOID, d.table + firsts[i]) for i, d in enumerate(found)]
+        # 3. Compute the patterns. The classes are settled, so the held-out units count too.
+        members = [np.zeros(len(samples.shapes), int), *(d.members for d in dictionaries)]
+        means, deviations = zip(*(_class_statistics(samples, classes) for classes in members), strict=True)
+        class_offsets = np.cumsum([len(m) for m in means])
+        tables = [
+            np.where(d.table == VOID, VOID, d.table + class_offsets[i]) for i, d in enumerate(dictionaries)
+        ]
         model = cls(
             np.array(options.dictionary_unit),
-            np.array([d.feature for d in found], str),
-            np.array([cuts[d.feature] for d in found]),
+            np.array([d.feature for d in dictionaries], str),
+            np.array([cuts[d.feature] for d in dictionaries]),
             np.concatenate([*tables, np.full((len(means[-1]), VALUES), VOID)]).astype(np.int32),
             np.concatenate(means) @ np.linalg.inv(bezier.metric(options.bezier_points)),
             np.concatenate(deviations).astype(np.float32),
-            np.concatenate([[True], *(d.best for d in found)]),
-            np.zeros(SHAPE, np.float32),
+            np.concatenate([[True], *(d.best for d in dictionaries)]),
+            np.zeros(TABLE_SHAPE, np.float32),
         )
-        residuals = (
+        # 4. Learn microprosody from what the patterns leave unexplained.
+        readings = (
             (
                 e.utterance,
                 e.pitch,
-                model._tune(e.utterance, u, Request(e.pitch.median, DictionariesOptions())),
+                model._phrase_contours(e.utterance, u, Request(e.pitch.median, DictionariesOptions())),
             )
             for e, u in zip(examples, units, strict=True)
         )
-        return replace(model, segmental=learn_microprosody(residuals))
+        return replace(model, segmental=learn_microprosody(readings))
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
-        tune = self._tune(utterance, find_units(utterance, cast(UnitType, str(self.unit))), request)
-        return with_microprosody(tune, utterance, self.segmental) if request.options.microprosody else tune
+        """Look up each unit's pattern, and blend the patterns into one contour for each phrase."""
+        pieces = self._phrase_contours(
+            utterance, find_units(utterance, cast(UnitType, str(self.unit))), request
+        )
+        return (
+            with_microprosody(pieces, utterance, self.segmental) if request.options.microprosody else pieces
+        )
 
     def classify(self, units: IntonationUnits, strategy: Strategy) -> Ints:
-        """The class whose pattern each unit takes."""
+        """Return the class whose pattern each unit takes under `strategy`."""
         classes = chosen = np.zeros(len(units.phrase), int)
         for name, cuts in zip(self.features, self.cuts, strict=True):
             values = np.searchsorted(cuts, column(units.features, name))
@@ -120,7 +142,10 @@ class Dictionaries(Model):
             chosen = np.where(usable, classes, 0 if strategy == "dp" else chosen)
         return chosen
 
-    def _tune(self, utterance: Utterance, units: IntonationUnits, request: Request) -> list[Contour]:
+    def _phrase_contours(
+        self, utterance: Utterance, units: IntonationUnits, request: Request
+    ) -> list[Contour]:
+        """Return each phrase's contour, without microprosody."""
         classes = self.classify(units, request.options.strategy)
         points = self.patterns[classes]
         if request.rng is not None:
@@ -133,12 +158,14 @@ class Dictionaries(Model):
         return pieces
 
 
-def blend(times: Floats, anchors: Floats, stages: Sequence[float], points: Floats) -> Floats:
-    """One curve from the units' own: overlaps cross-fade, gaps are bridged, and steps are rounded off."""
+def blend(times: Floats, anchors: Floats, anchor_progress: Sequence[float], points: Floats) -> Floats:
+    """Blend the units' curves into one: cross-fade overlaps, interpolate gaps and smooth steps."""
     total, weight = np.zeros((2, len(times)))
-    for own, controls in zip(anchors, points, strict=True):
-        inside = slice(np.searchsorted(times, own[0]), np.searchsorted(times, own[-1], "right"))
-        progress = np.interp(times[inside], own, stages)
+    for unit_anchors, controls in zip(anchors, points, strict=True):
+        inside = slice(
+            np.searchsorted(times, unit_anchors[0]), np.searchsorted(times, unit_anchors[-1], "right")
+        )
+        progress = np.interp(times[inside], unit_anchors, anchor_progress)
         fade = np.sin(np.pi * progress) ** 2 + 1e-6
         total[inside] += fade * (bezier.bernstein(progress, len(controls)) @ controls)
         weight[inside] += fade
@@ -148,30 +175,39 @@ def blend(times: Floats, anchors: Floats, stages: Sequence[float], points: Float
     return running_mean(np.interp(times, times[covered], total[covered] / weight[covered]), 11)
 
 
-def _measure(examples: Sequence[Example], units: Sequence[IntonationUnits], points: int) -> Samples:
-    """In semitones about each recording's own median, because a speaker's level drifts between sessions."""
+def _fit_units(examples: Sequence[Example], units: Sequence[IntonationUnits], points: int) -> Samples:
+    """Fit Bézier control points to every unit's F0, and choose the units to hold out.
+
+    F0 is in semitones about each recording's own median, because a speaker's level drifts between sessions.
+    """
     pitch, frames = [], []
-    for example, own in zip(examples, units, strict=True):
-        times = [np.interp(bezier.PROGRESS, own.progress, anchors) for anchors in own.anchors]
+    for example, example_units in zip(examples, units, strict=True):
+        times = [
+            np.interp(bezier.PROGRESS, example_units.progress, anchors) for anchors in example_units.anchors
+        ]
         pitch.append(to_semitones(example.melody.at(times), example.pitch.median))
-        starts, *_, ends = own.anchors.T
+        starts, *_, ends = example_units.anchors.T
         voiced = example.pitch.times[example.pitch.voiced]
         frames.append(np.searchsorted(voiced, ends) - np.searchsorted(voiced, starts) + 1.0)
     shapes = bezier.fit(np.concatenate(pitch), points) @ bezier.metric(points)
     weights = np.concatenate(frames)
-    aside = np.repeat(np.arange(len(units)) % ASIDE_EVERY == 1, [len(u.phrase) for u in units])
-    return Samples(shapes, weights / weights.mean(), aside)
+    held_out = np.repeat(np.arange(len(units)) % HOLD_OUT_EVERY == 1, [len(u.phrase) for u in units])
+    return Samples(shapes, weights / weights.mean(), held_out)
 
 
-def _cuts(values: Floats, ranges: int) -> Floats:
-    """Between ranges that hold equal shares of `values`, or else between all small whole numbers."""
+def _bin_edges(values: Floats, ranges: int) -> Floats:
+    """Return the edges of `ranges` bins with equal shares of `values`.
+
+    With no `ranges` the feature is a category, and each small whole number gets a bin.
+    """
     if not ranges:
         return np.arange(VALUES - 1) - 3.5
     cuts = np.quantile(values, np.arange(1, ranges) / ranges, method="lower")
     return np.pad(cuts.astype(float), (0, VALUES - ranges), constant_values=np.inf)
 
 
-def _class_models(samples: Samples, classes: Ints) -> tuple[Floats, Floats]:
+def _class_statistics(samples: Samples, classes: Ints) -> tuple[Floats, Floats]:
+    """Return each class's mean shape, and its units' RMS distance from that."""
     known = classes != VOID
     weights, sums = samples.sums(classes, classes.max() + 1, known)
     means = sums / weights[:, None]

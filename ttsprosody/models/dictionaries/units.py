@@ -46,7 +46,8 @@ PAPER_FEATURES = {
     "relPosSyl": CATEGORY,
     "nPhonSyl": 4,
 }
-# Ours. All but the first are from `linguistics.features`, and describe the unit's head syllable.
+# Features that the paper lacks.
+# All but the first are from `linguistics.features`, and describe the unit's head syllable.
 ADDED_FEATURES = {
     "sentence_ending": CATEGORY,  # the sentence's type, for its last unit alone
     "sentence_position": 12,
@@ -67,7 +68,7 @@ ADDED_FEATURES = {
 
 @dataclass(frozen=True, eq=False)
 class IntonationUnits:
-    """Of one utterance, in order."""
+    """The intonation units of one utterance, in order."""
 
     anchors: Floats  # (units, 4): the times of its start, its head's vowel's start and end, and its end
     progress: Sequence[float]  # at each anchor
@@ -76,10 +77,15 @@ class IntonationUnits:
 
 
 def find_units(utterance: Utterance, kind: UnitType) -> IntonationUnits:
+    """Divide an utterance into units of one kind, and compute their features.
+
+    A unit is an intonation group (`ig`), one of three kinds of stress group (`sg1` to `sg3`), or a
+    syllable.
+    """
     syllables = syllable_features(utterance)
     phrase = owners([len(p.syllables) for p in utterance.phrases])
     groups = _stress_groups(syllables, phrase, kind)
-    described = syllables | _table_1(utterance, syllables, phrase, groups)
+    all_features = syllables | _paper_features(utterance, syllables, phrase, groups)
     first, head, stop = groups
     if kind == "syllable":
         first = head = np.arange(len(phrase))
@@ -88,7 +94,7 @@ def find_units(utterance: Utterance, kind: UnitType) -> IntonationUnits:
         first, stop = (np.searchsorted(phrase, np.unique(phrase), side) for side in ("left", "right"))
         head = head[np.searchsorted(head, stop) - 1]  # the last accent
     times = np.array([(syllable.start, syllable.end) for syllable in utterance.syllables])
-    features = {name: values[head] for name, values in described.items()}
+    features = {name: values[head] for name, values in all_features.items()}
     last = features["sentence_syllables_after"] < stop - head
     features["sentence_ending"] = np.where(last, features["typeSE"], NONE)
     start, end = times[first, :1], times[stop - 1, 1:]
@@ -99,7 +105,7 @@ def find_units(utterance: Utterance, kind: UnitType) -> IntonationUnits:
 
 
 def _stress_groups(syllables: Columns, phrase: Ints, kind: UnitType) -> Ints:
-    """Rows of each group's first syllable, its head, and the syllable after its last."""
+    """Return three rows: each stress group's first syllable, its head, and the syllable after its last."""
     groups: list[tuple[int, int, int]] = []
     for start, stop in pairwise(np.searchsorted(phrase, np.arange(phrase[-1] + 2)).tolist()):
         stressed = (start + np.flatnonzero(syllables["stress"][start:stop] == 2)).tolist()
@@ -115,8 +121,13 @@ def _stress_groups(syllables: Columns, phrase: Ints, kind: UnitType) -> Ints:
     return np.array(groups).T
 
 
-def _table_1(utterance: Utterance, syllables: Columns, phrase: Ints, groups: Ints) -> dict[str, np.ndarray]:
-    """One row a syllable. SE is its sentence, IG its phrase, SG its stress group and ST the stress."""
+def _paper_features(
+    utterance: Utterance, syllables: Columns, phrase: Ints, groups: Ints
+) -> dict[str, np.ndarray]:
+    """Compute the features of the paper's Table 1 for each syllable.
+
+    In their names, SE is the sentence, IG the phrase, SG the stress group and ST the stress.
+    """
     first, head, stop = groups
     index = np.arange(len(phrase))
     sentence = owners([len(s) for s in utterance.sentences()])[phrase]
@@ -137,13 +148,13 @@ def _table_1(utterance: Utterance, syllables: Columns, phrase: Ints, groups: Int
         "nSGSE": total(is_head, sentence),
         "nSylSE": syllables["sentence_syllables"],
         "nPhonSE": total(phones, sentence),
-        "posIGSE": _place(syllables["phrases_before"], syllables["phrases_after"]),
+        "posIGSE": _position_category(syllables["phrases_before"], syllables["phrases_after"]),
         "nSGIG": total(is_head, phrase),
         "nSylIG": syllables["phrase_syllables"],
         "nPhonIG": total(phones, phrase),
         "posSTIniSG": stress_place[np.searchsorted(phrase[head], phrase)],
         "posSTFinSG": stress_place[np.searchsorted(phrase[head], phrase, "right") - 1],
-        "posSGIG": _place(*counts_around(np.ones(len(head)), phrase[head]))[group],
+        "posSGIG": _position_category(*counts_around(np.ones(len(head)), phrase[head]))[group],
         "nSylSG": (stop - first)[group],
         "nPhonSG": (phones_before[stop] - phones_before[first])[group],
         "Accented": syllables["accent"],
@@ -154,6 +165,6 @@ def _table_1(utterance: Utterance, syllables: Columns, phrase: Ints, groups: Int
     }
 
 
-def _place(before: Floats, after: Floats) -> Ints:
-    """Only, first, last, second, last but one, or medial."""
+def _position_category(before: Floats, after: Floats) -> Ints:
+    """Number a position from 0 to 5: only, first, last, second, last but one, or medial."""
     return np.select([before + after == 0, before == 0, after == 0, before == 1, after == 1], range(5), 5)

@@ -10,7 +10,7 @@ from ttsprosody.linguistics.structure import PHRASE_PAUSE
 from ttsprosody.linguistics.utterance import Word
 from ttsprosody.models.stochastic.controls import amplitudes
 
-SHAPES = "rsfgpvc"
+SHAPES = "rsfgpvc"  # rise, continued rise, fall, continued fall, peak, valley, and level
 PAUSES = "./%#"  # none, minor, major, and the start or end of the sentence
 MAJOR_PAUSE: Seconds = 0.25
 LABELS = ["".join(triple) for triple in product(PAUSES, SHAPES, PAUSES)]
@@ -18,15 +18,21 @@ BEFORE, SHAPE, AFTER = np.array([list(label) for label in LABELS]).T
 
 
 def pause_labels(words: Sequence[Word]) -> str:
-    """Before each word of a sentence, and after the last."""
-    gaps = [b.start - a.end for a, b in pairwise(words)]
-    return (
-        "#" + "".join("." if gap < PHRASE_PAUSE else "/" if gap < MAJOR_PAUSE else "%" for gap in gaps) + "#"
-    )
+    """Label the pause before each word of a sentence, and after the last."""
+    pauses = ""
+    for word, following in pairwise(words):
+        gap = following.start - word.end
+        if gap < PHRASE_PAUSE:
+            pauses += "."
+        elif gap < MAJOR_PAUSE:
+            pauses += "/"
+        else:
+            pauses += "%"
+    return f"#{pauses}#"
 
 
 def shape_labels(controls: Floats, pauses: str, least: Semitones) -> str:
-    """One for each word. A movement counts if it is at least `least`."""
+    """Label each word's shape. A movement counts if it is at least `least` semitones."""
     shapes = ""
     for (first, second), pause in zip(amplitudes(controls).tolist(), pauses, strict=False):
         last = shapes[-1] if pause == "." else "c"
@@ -42,14 +48,17 @@ def shape_labels(controls: Floats, pauses: str, least: Semitones) -> str:
 
 
 def label_words(words: Sequence[Word], controls: Floats, least: Semitones) -> Ints:
-    """A sentence's triples of pause, shape and pause, as indices of `LABELS`."""
+    """Label a sentence's words with triples of pause, shape and pause, as indices of `LABELS`."""
     pauses = pause_labels(words)
     shapes = shape_labels(controls, pauses, least)
     return np.array([LABELS.index(pauses[i] + shape + pauses[i + 1]) for i, shape in enumerate(shapes)])
 
 
 def may_follow() -> Bools:
-    """From each label, then the start (rows), to each label: they share a pause, and `s` and `g` continue."""
+    """Tell which label (columns) may follow which (rows, with a last one for the sentence's start).
+
+    Neighbours must agree on the pause between them, and `s` and `g` must continue a rise or a fall.
+    """
     after, shape = np.append(AFTER, "#")[:, None], np.append(SHAPE, "c")[:, None]
     rising, falling = (np.isin(shape, list(pair)) & (after == ".") for pair in ("rs", "fg"))
     barred = np.select([s == SHAPE for s in "rsfg"], [rising, ~rising, falling, ~falling], False)

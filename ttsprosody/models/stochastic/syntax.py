@@ -12,7 +12,7 @@ Ancestors: TypeAlias = tuple[str, ...]
 Triple: TypeAlias = tuple[str, str, str]  # the node before a word, the word, and the node after it
 
 # A constituent is named after the word that opens it, because Festival's grammar only numbers its own.
-_OPENS = {
+_CONSTITUENT_OPENED_BY = {
     WordClass.COORDINATOR: "S",
     WordClass.SUBORDINATOR: "S",
     WordClass.WH: "S",
@@ -31,11 +31,14 @@ _HEADS = (WordClass.CONTENT, WordClass.OBJECT, WordClass.PARTICLE)
 
 
 def shallow_parse(words: Sequence[Word]) -> list[Ancestors]:
-    """Clauses made of chunks. A chunk is a run of function words and the content words after them."""
+    """Parse words into clauses and chunks, and return each word's ancestors.
+
+    A chunk is a run of function words and the content words after them.
+    """
     clause = chunk = ""
     parse: list[Ancestors] = []
     for i, word in enumerate(words):
-        opens = _OPENS.get(word.word_class)
+        opens = _CONSTITUENT_OPENED_BY.get(word.word_class)
         after_head = i > 0 and words[i - 1].word_class in _HEADS
         if i == 0 or boundary_of(words[i - 1].punctuation) or (after_head and opens == "S"):
             clause, chunk = f"S:{i}", f"{opens or 'XP'}:{i}"
@@ -46,7 +49,7 @@ def shallow_parse(words: Sequence[Word]) -> list[Ancestors]:
 
 
 def triples(sentence: Sequence[Phrase]) -> list[Triple]:
-    """One for each word. Nothing here depends on timing or pauses."""
+    """Return each word's syntactic triple. Nothing here depends on timing or pauses."""
     words = [word for phrase in sentence for word in phrase.words]
     parse = [word.syntax for word in words] if all(word.syntax for word in words) else shallow_parse(words)
     inner = [_node(words, parse, i) for i in range(1, len(words))]
@@ -55,7 +58,7 @@ def triples(sentence: Sequence[Phrase]) -> list[Triple]:
 
 
 def _node(words: Sequence[Word], parse: Sequence[Ancestors], i: int) -> str:
-    """The rule that joins word `i` to the one before: the two daughters of their lowest shared ancestor."""
+    """Name the node between word `i` and the one before by the daughters of their lowest shared ancestor."""
     if boundary := boundary_of(words[i - 1].punctuation):
         return boundary.name
     shared = sum(a == b for a, b in zip(parse[i - 1], parse[i], strict=False))
@@ -65,14 +68,15 @@ def _node(words: Sequence[Word], parse: Sequence[Ancestors], i: int) -> str:
         under = list(takewhile(lambda k: parse[k][: shared + 1] == path, outwards))
         if len(path) == shared or len(under) == 1:
             return "word"
-        return _OPENS.get(words[min(under)].word_class, "XP")
+        return _CONSTITUENT_OPENED_BY.get(words[min(under)].word_class, "XP")
 
     return f"{daughter(range(i - 1, -1, -1))} {daughter(range(i, len(words)))}"
 
 
 def _terminal(word: Word) -> str:
-    """Its class and, for a content word, whether syllables come before and after the stress."""
+    """Name a word by its class and, for a content word, whether syllables precede and follow the stress."""
     if word.word_class is not WordClass.CONTENT:
         return word.word_class.name
-    after = len(word.syllables) - 1 - word.stressed_index
-    return f"CONTENT {'-' * (word.stressed_index > 0)}'{'-' * (after > 0)}"
+    before = "-" if word.stressed_index > 0 else ""
+    after = "-" if word.stressed_index < len(word.syllables) - 1 else ""
+    return f"CONTENT {before}'{after}"

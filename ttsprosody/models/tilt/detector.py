@@ -18,8 +18,8 @@ from ttsprosody.models.tilt.labels import (
     SILENCE,
     Label,
     Labels,
-    bridged,
     complete,
+    interpolate_unvoiced,
     pauses,
 )
 from ttsprosody.numerics.smoothing import running_median
@@ -45,13 +45,13 @@ GRAMMAR = np.array(  # which label (columns) may follow which (rows), in the ord
 
 
 def observations(f0: Floats, feature_set: FeatureSet) -> Floats:
-    """Pitch, delta and delta-delta, shape (frames, 3).
+    """Compute the HMMs' features: pitch, delta and delta-delta, shape (frames, 3).
 
     Pitch is in semitones about its median, and a wide range is narrowed, so that any speaker suits.
     """
     if not f0.any():
         return np.tile([UNVOICED, 0, 0], (len(f0), 1))
-    pitch = to_semitones(bridged(f0), float(np.median(f0[f0 > 0])))
+    pitch = to_semitones(interpolate_unvoiced(f0), float(np.median(f0[f0 > 0])))
     pitch /= max(float(np.ptp(np.percentile(pitch[f0 > 0], [10, 90]))) / USUAL_RANGE, 1)
     if feature_set != "interpolated":
         pitch = np.where(f0 > 0, pitch, UNVOICED)
@@ -61,13 +61,15 @@ def observations(f0: Floats, feature_set: FeatureSet) -> Floats:
 
 
 def delta(values: Floats) -> Floats:
-    """The slope of a regression line about each frame."""
+    """Return the slope of a regression line about each frame."""
     offsets = np.arange(-DELTA_REACH, DELTA_REACH + 1)
     return np.correlate(np.pad(values, DELTA_REACH, "edge"), offsets / (offsets @ offsets))
 
 
 @dataclass(frozen=True, eq=False)
 class Detector(Stored):
+    """The event detector: one HMM for each kind of label, and a bigram grammar over them."""
+
     feature_set: np.ndarray  # one of `FEATURE_SETS`
     means: Floats  # (kinds, states, 3)
     variances: Floats
@@ -87,48 +89,57 @@ class Detector(Stored):
 
     @classmethod
     def train(cls, tracks: Sequence[Floats], labels: Sequence[Labels], feature_set: FeatureSet) -> Self:
-        """From F0 every 10 ms and its labels. A kind of label that never occurs is never detected."""
+        """Train on F0 every 10 ms and its labels. A kind of label that never occurs is never detected."""
         from ttsprosody.models.tilt.baum_welch import train_hmm
 
         observed = [observations(f0, feature_set) for f0 in tracks]
-        spread = np.concatenate(observed).var(axis=0) + 1e-6
+        overall_variance = np.concatenate(observed).var(axis=0) + 1e-6
         segments: dict[str, list[Floats]] = {kind: [] for kind in KINDS}
         counts = np.zeros(GRAMMAR.shape)
-        for frames, own in zip(observed, labels, strict=True):
-            usable = [label for label in own if label.stop - label.start >= STATES]
+        for frames, track_labels in zip(observed, labels, strict=True):
+            usable = [label for label in track_labels if label.stop - label.start >= STATES]
             for start, stop, kind in usable:
                 segments[kind].append(frames[start:stop])
-            for a, b in pairwise(own):
+            for a, b in pairwise(track_labels):
                 counts[KINDS.index(a.kind), KINDS.index(b.kind)] += 1
-        hmms = [train_hmm(segments[kind], STATES, spread) for kind in KINDS]
+        hmms = [train_hmm(segments[kind], STATES, overall_variance) for kind in KINDS]
         # The labels may show a sequence that the grammar lacks, such as a boundary with no pause after it.
-        counts = (counts + GRAMMAR) * [
-            bool(segments[kind]) or kind in (CONNECTION, SILENCE) for kind in KINDS
-        ]
+        detectable = [bool(segments[kind]) or kind in (CONNECTION, SILENCE) for kind in KINDS]
+        counts = (counts + GRAMMAR) * detectable
         means, variances, leaving = map(np.array, zip(*hmms, strict=True))
-        gaps = [stop - start for own in labels for start, stop, kind in own[1:-1] if kind == SILENCE]
+        gaps = [
+            stop - start
+            for track_labels in labels
+            for start, stop, kind in track_labels[1:-1]
+            if kind == SILENCE
+        ]
         pause = np.array(min(np.percentile(gaps or [PAUSE], 10), PAUSE), int)
         return cls(np.array(feature_set), means, variances, leaving, counts / counts.sum(1)[:, None], pause)
 
     def detect(self, f0: Floats) -> list[Label]:
-        """A label for every frame of F0."""
+        """Label every frame of F0 by Viterbi decoding."""
         costs = self._frame_costs(observations(f0, self.feature_set.item()))
+        # 1. Allow silence only in pauses, and require it in long ones. The first and last labels must be
+        # whole, unless they are silence.
         silence = np.array(KINDS) == SILENCE
         costs[~pauses(f0, int(self.shortest_pause))[:, None] & silence] += FORBIDDEN
         costs[pauses(f0)[:, None] & ~silence] += FORBIDDEN
         costs[0, :, 1:] += FORBIDDEN * ~silence[:, None]
         costs[-1, :, :-1] += FORBIDDEN * ~silence[:, None]
-        path = np.array(viterbi(list(costs.reshape(len(f0), -1)), lambda i, before: self._moves)[0])
+        # 2. Decode. A label starts where the path enters another HMM, or goes back to the start of its own.
+        path = np.array(
+            viterbi(list(costs.reshape(len(f0), -1)), lambda i, before: self._transition_costs)[0]
+        )
         starts = np.flatnonzero(np.diff(path // STATES, prepend=-1) | (np.diff(path, prepend=0) < 0)).tolist()
         return complete([Label(a, b, KINDS[path[a] // STATES]) for a, b in pairwise([*starts, len(f0)])], f0)
 
     def _frame_costs(self, observed: Floats) -> Floats:
-        """Negative log likelihoods, shape (frames, kinds, states)."""
+        """Return negative log likelihoods, shape (frames, kinds, states)."""
         errors = (observed[:, None, None] - self.means) ** 2 / self.variances
         return 0.5 * (errors + np.log(self.variances)).sum(axis=-1)
 
     @cached_property
-    def _moves(self) -> Floats:
+    def _transition_costs(self) -> Floats:
         """The cost of going from each state to each, with the HMMs end to end."""
         leaving = self.leaving.ravel()
         onward = np.eye(len(leaving), k=1)

@@ -11,11 +11,11 @@ from ttsprosody.linguistics.utterance import Phrase, Syllable, Utterance
 from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
 
 TIME_SCALE = 12.0  # semitones of error that weigh as much as a second
-GAP: Seconds = 0.04  # the shortest connection between predicted events
+MIN_CONNECTION: Seconds = 0.04  # the shortest connection between predicted events
 
 
 def syllable_columns(utterance: Utterance) -> Columns:
-    """The linguistic features, and timing, of each syllable."""
+    """Return each syllable's linguistic and timing features."""
     syllables, sentences = utterance.syllables, list(utterance.sentences())
     times = np.array([(s.start, s.nucleus.start, s.nucleus.end, s.end) for s in syllables])
     columns = syllable_features(utterance)
@@ -28,46 +28,50 @@ def syllable_columns(utterance: Utterance) -> Columns:
     return columns
 
 
-def anchor(syllable: Syllable) -> Seconds:
+def vowel_centre(syllable: Syllable) -> Seconds:
+    """Return the middle of a syllable's vowel, from which its event's times are measured."""
     return (syllable.nucleus.start + syllable.nucleus.end) / 2
 
 
-def link(events: Sequence[Event], phrase: Phrase) -> dict[int, Event]:
-    """Each event goes to the syllable nearest its peak. A syllable keeps its largest."""
-    anchors = np.array([anchor(syllable) for syllable in phrase.syllables])
+def link_to_syllables(events: Sequence[Event], phrase: Phrase) -> dict[int, Event]:
+    """Link each event to the syllable nearest its peak, by index. A syllable keeps only its largest."""
+    anchors = np.array([vowel_centre(syllable) for syllable in phrase.syllables])
     by_size = sorted((event for event in events if not event.is_edge), key=lambda event: event.amplitude)
     return {int(np.abs(anchors - event.time).argmin()): event for event in by_size}
 
 
-def to_row(event: Event, syllable: Syllable, median: Hertz) -> Floats:
-    """The time from the vowel, and the pitch, of its start, peak and end."""
-    times = np.array([event.start, event.time, event.end]) - anchor(syllable)
+def event_to_row(event: Event, syllable: Syllable, median: Hertz) -> Floats:
+    """Encode an event as the trees' six targets.
+
+    They are the times of its start, peak and end from the middle of the vowel, then the semitones at each.
+    """
+    times = np.array([event.start, event.time, event.end]) - vowel_centre(syllable)
     heights = to_semitones([event.f0 - event.rise, event.f0, event.f0 + event.fall], median)
     return np.concatenate([TIME_SCALE * times, heights])
 
 
 def with_peaks_scaled(rows: Floats, chances: Floats) -> Floats:
-    """The trees know only the events that happened, so a doubtful event gets that share of its peak."""
+    """Scale each event's peak by its chance, because the trees learn only events that happened."""
     base = np.maximum(rows[:, 3], rows[:, 5])
     return np.column_stack([rows[:, :4], base + chances * (rows[:, 4] - base), rows[:, 5]])
 
 
-def from_rows(
+def rows_to_events(
     phrase: Phrase, edges: Floats, chosen: Sequence[tuple[int, str]], rows: Floats, median: Hertz
 ) -> list[Event]:
-    """A phrase's Tilt events, given each one's syllable, label and row. They are made not to overlap."""
-    anchors = np.array([anchor(phrase.syllables[index]) for index, _ in chosen])
+    """Decode a phrase's events from each one's syllable, label and row, so that none overlap."""
+    anchors = np.array([vowel_centre(phrase.syllables[index]) for index, _ in chosen])
     times = rows[:, :3] / TIME_SCALE + anchors[:, None]
     times[:, 1] = np.sort(times[:, 1])
-    for a, b in pairwise(times):
-        if a[2] + GAP > b[0]:
-            middle = np.clip((a[2] + b[0]) / 2, a[1], b[1])
-            a[2], b[0] = middle - GAP / 2, middle + GAP / 2
-    times = np.clip(times, phrase.start + GAP, phrase.end - GAP)
+    for earlier, later in pairwise(times):
+        if earlier[2] + MIN_CONNECTION > later[0]:
+            middle = np.clip((earlier[2] + later[0]) / 2, earlier[1], later[1])
+            earlier[2], later[0] = middle - MIN_CONNECTION / 2, middle + MIN_CONNECTION / 2
+    times = np.clip(times, phrase.start + MIN_CONNECTION, phrase.end - MIN_CONNECTION)
     events = [Event(PHRASE_START, phrase.start, float(to_hertz(edges[0], median)))]
     for (_, label), (start, peak, end), heights in zip(chosen, times.tolist(), rows[:, 3:], strict=True):
-        start = max(start, events[-1].end + GAP / 2)
-        if end - start >= GAP:
+        start = max(start, events[-1].end + MIN_CONNECTION / 2)
+        if end - start >= MIN_CONNECTION:
             first, top, last = to_hertz(heights, median).tolist()
             peak = min(max(peak, start), end)
             shape = Event(label, peak, top, top - first, peak - start, last - top, end - peak).as_tilt()

@@ -11,13 +11,16 @@ from ttsprosody.numerics.curves import PHRASE_END, Event
 
 
 def synthesise(events: Sequence[Event]) -> Contour:
-    """F0 every 5 ms from zero. It is unvoiced between phrases."""
+    """Synthesise F0 every 5 ms from time zero. It is unvoiced between phrases."""
     times = frame_times(0, max(event.end for event in events) + 1e-3)
     return Contour(times, pitch_at(events, times))
 
 
 def pitch_at(events: Sequence[Event], times: Floats) -> Floats:
-    """Straight connections join the events. Where events overlap the higher wins, as in Speech Tools."""
+    """Return the events' F0 at `times`, with straight connections between them.
+
+    Where events overlap the higher wins, as in Speech Tools.
+    """
 
     def between(start: Seconds, end: Seconds) -> slice:
         return slice(*np.searchsorted(times, [start - 1e-6, end + 1e-6]))

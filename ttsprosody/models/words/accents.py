@@ -10,39 +10,50 @@ from ttsprosody.models.words.inputs import WrittenWord
 from ttsprosody.models.words.model import WordPredictor
 
 # The chance of being prominent that earns an accent. An accent on a function word is the worse mistake.
-CONTENT_WORD, FUNCTION_WORD = 0.4, 0.6
-# Readers do not agree on which words to lift, so a tune learned from them lifts each too little.
-# This much focus for each unit of prominence gives that back.
-LEANING, USUAL_PROMINENCE = 0.5, 0.7
+CONTENT_THRESHOLD, FUNCTION_THRESHOLD = 0.4, 0.6
+# Readers do not agree on which words to make prominent, so a contour learned from them raises each too
+# little. Focus in proportion to the predicted prominence makes up for that.
+FOCUS_PER_PROMINENCE, USUAL_PROMINENCE = 0.5, 0.7
 
 
 def predict_accents(utterance: Utterance, predictor: WordPredictor) -> Utterance:
-    """Labels that have phones but no spellings keep the accents of their word classes."""
+    """Give each word its predicted accent, prominence, chance of a pause and lengthening.
+
+    Labels that have phones but no spellings keep the accents of their word classes.
+    """
     words: list[Word] = []
     for phrases in utterance.sentences():
-        words += _predicted([word for phrase in phrases for word in phrase.words], predictor)
+        words += _predict_sentence([word for phrase in phrases for word in phrase.words], predictor)
     return with_accents(utterance, words)
 
 
-def _predicted(words: Sequence[Word], predictor: WordPredictor) -> list[Word]:
-    found = predictor.predict([WrittenWord(word.text or _stand_in(word), word.punctuation) for word in words])
+def _predict_sentence(words: Sequence[Word], predictor: WordPredictor) -> list[Word]:
+    """Return one sentence's words with the predictor's values filled in."""
+    predicted = predictor.predict(
+        [WrittenWord(word.text or _placeholder_spelling(word), word.punctuation) for word in words]
+    )
     return [
         replace(
             word,
-            accented=accent >= (CONTENT_WORD if word.word_class in ACCENTABLE else FUNCTION_WORD)
-            if word.text
-            else word.accented,
+            accented=_is_accented(word, accent),
             prominence=prominence,
             pause_chance=pause,
             lengthening=lengthening,
-            focus=LEANING * (prominence - USUAL_PROMINENCE),
+            focus=FOCUS_PER_PROMINENCE * (prominence - USUAL_PROMINENCE),
         )
         for word, accent, prominence, pause, lengthening in zip(
-            words, *(x.tolist() for x in found), strict=True
+            words, *(x.tolist() for x in predicted), strict=True
         )
     ]
 
 
-def _stand_in(word: Word) -> str:
-    """For a word with no spelling: one that the predictor does not know, or a function word."""
+def _is_accented(word: Word, chance: float) -> bool:
+    """Decide a word's accent from its chance of being prominent, unless it has no spelling."""
+    if not word.text:
+        return word.accented
+    return chance >= (CONTENT_THRESHOLD if word.word_class in ACCENTABLE else FUNCTION_THRESHOLD)
+
+
+def _placeholder_spelling(word: Word) -> str:
+    """Make up a spelling for a word that has none: an unknown word, or a function word."""
     return "x" * (len(word.phones) + 1) if word.word_class in ACCENTABLE else "to"

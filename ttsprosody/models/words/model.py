@@ -14,7 +14,7 @@ from ttsprosody.models.words.inputs import WrittenWord, ending_rows, word_column
 
 
 class WordProsody(NamedTuple):
-    """One value a word."""
+    """The predictions for one sentence, with one value per word in each array."""
 
     accent: Floats  # the chance that it is prominent
     prominence: Floats  # how much: about 0 for "the", and 2 for a strong accent
@@ -24,9 +24,11 @@ class WordProsody(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class WordPredictor(Stored):
+    """A network that predicts each word's prominence, pause and lengthening from the text."""
+
     vocabulary: np.ndarray  # sorted bytes
     vectors: Ints  # a row for each of those, and then for each hashed ending
-    step: Floats  # what one unit of `vectors` is worth
+    step: Floats  # the quantisation step of `vectors`
     inputs: np.ndarray  # the names of the other columns
     dilations: Ints
     first: Floats  # each matrix's last row is its bias
@@ -34,33 +36,36 @@ class WordPredictor(Stored):
     last: Floats
 
     def predict(self, words: Sequence[WrittenWord]) -> WordProsody:
-        """`words` is one sentence, and is not empty."""
-        return self._remembered(tuple(words))
+        """Predict the prosody of one sentence, which must have at least one word."""
+        return self._cached_predict(tuple(words))
 
     @cached_property
-    def _remembered(self) -> Callable[[tuple[WrittenWord, ...]], WordProsody]:
-        """Most sentences are asked for twice: for their pauses, and then for their accents."""
+    def _cached_predict(self) -> Callable[[tuple[WrittenWord, ...]], WordProsody]:
+        """`_predict` with a cache, as most sentences are asked for twice: for pauses, then for accents."""
         return lru_cache(maxsize=4)(self._predict)
 
     def _predict(self, words: Sequence[WrittenWord]) -> WordProsody:
+        """Run the network: embeddings, an input layer, residual convolutions and an output layer."""
         first, context, last = self._weights
         rows = np.array([word_rows(words, self.vocabulary), len(self.vocabulary) + ending_rows(words)])
-        seen = np.hstack(
+        features = np.hstack(
             [self.vectors[rows].sum(axis=0) * self.step, matrix(word_columns(words), self.inputs)]
         )
-        state = np.maximum(seen @ first[:-1] + first[-1], 0)
-        for step, layer in zip(self.dilations, context, strict=True):
-            padded = np.zeros((len(state) + 2 * step, state.shape[1]))
-            padded[step:-step] = state
-            window = np.hstack([padded[: -2 * step], state, padded[2 * step :]])
+        state = np.maximum(features @ first[:-1] + first[-1], 0)
+        for dilation, layer in zip(self.dilations, context, strict=True):
+            padded = np.zeros((len(state) + 2 * dilation, state.shape[1]))
+            padded[dilation:-dilation] = state
+            window = np.hstack([padded[: -2 * dilation], state, padded[2 * dilation :]])
             state = state + np.maximum(window @ layer[:-1] + layer[-1], 0)
         accent, prominence, pause, lengthening = (state @ last[:-1] + last[-1]).T
-        return WordProsody(_chance(accent), np.maximum(prominence, 0), _chance(pause), lengthening)
+        return WordProsody(_sigmoid(accent), np.maximum(prominence, 0), _sigmoid(pause), lengthening)
 
     @cached_property
     def _weights(self) -> list[Floats]:
+        """The three weight arrays in double precision."""
         return [weights.astype(float) for weights in (self.first, self.context, self.last)]
 
 
-def _chance(log_odds: Floats) -> Floats:
+def _sigmoid(log_odds: Floats) -> Floats:
+    """Convert log odds to a probability."""
     return (1 + np.tanh(log_odds / 2)) / 2
