@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ttsprosody.dropin.reading import Input
-from ttsprosody.engines.espeak.library import Notation, session
+from ttsprosody.engines.espeak.library import PhonemeNotation, session
 from ttsprosody.synthesis.synthesiser import SilentSynthesiser
 
 
@@ -32,7 +32,7 @@ def assert_as_espeak(text, voice="en", **flags):
         espeak.set_reading(source.capitals, source.line_length)
         # The library passes over a sign that is the very last character.
         own = espeak.trace(
-            f"{text} ", Notation(ipa=True), markup=source.markup, punctuation=source.punctuation
+            f"{text} ", PhonemeNotation(ipa=True), markup=source.markup, punctuation=source.punctuation
         )
     own = re.sub(r"\([a-z-]+\)|[ˈˌ\s-]", "", own)
     assert own and said(text, voice, **flags) == own

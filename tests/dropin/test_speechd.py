@@ -10,7 +10,7 @@ from espeaks import OURS, endless_player, is_running, ours, recorder, sound, wai
 from measuring import final_rise
 from needs import need
 
-from ttsprosody.dropin.speechd import generic
+from ttsprosody.dropin.speechd import module_config
 
 SETTINGS = """
 AddModule "ttsprosody-generic" "sd_generic" "ttsprosody-generic.conf"
@@ -42,16 +42,16 @@ def dispatcher():
     with short_folder() as home, pytest.MonkeyPatch.context() as patch:
         awkward = home / """Jo's "$RATE" ${HOME} é\\env"""
         awkward.symlink_to(OURS)
-        patch.setattr(generic, "_command", lambda: [str(awkward)])
+        patch.setattr("ttsprosody.dropin.speechd.generic._command", lambda: [str(awkward)])
         (home / "modules").mkdir()
-        (home / "modules/ttsprosody-generic.conf").write_text(generic.module_config(), "utf-8")
+        (home / "modules/ttsprosody-generic.conf").write_text(module_config(), "utf-8")
         patch.undo()
         with serving(home, SETTINGS):
             yield Dispatcher(home)
 
 
 def test_the_command_is_this_installation_s():
-    assert f"| {OURS} --stdin" in generic.module_config()
+    assert f"| {OURS} --stdin" in module_config()
     assert os.access(OURS, os.X_OK)
 
 

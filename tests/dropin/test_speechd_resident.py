@@ -18,7 +18,7 @@ from ttsprosody import InputError, Synthesiser
 from ttsprosody.dropin.speechd import protocol
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
 from ttsprosody.dropin.speechd.messages import Message
-from ttsprosody.dropin.speechd.performing import perform
+from ttsprosody.dropin.speechd.performing import render_message
 from ttsprosody.engines.piper import voices as piper_voices
 
 LONG = "We were away a year ago, and nobody in the whole of the town knew where we were"
@@ -100,7 +100,7 @@ def test_marks_come_in_order_and_the_server_s_own_stay_hidden(client):
 
 def test_a_mark_falls_where_the_sound_is():
     text = '<speak>One<break time="1s"/><mark name="m"/>two</speak>'
-    cues = list(perform(Message.of("SPEAK", text, {}, 450), Configuration()))
+    cues = list(render_message(Message.of("SPEAK", text, {}, 450), Configuration()))
     before, after = (
         np.frombuffer(b"".join(cue for cue in part if isinstance(cue, bytes)), "<i2")
         for part in (cues[: cues.index("m")], cues[cues.index("m") :])
@@ -186,7 +186,7 @@ def test_a_sound_icon_is_played_from_its_folder_alone(tmp_path):
     soundfile.write(tmp_path / "ding", np.full(RATE, 0.5), RATE, format="WAV")
 
     def played(name):
-        cues = perform(Message.of("SOUND_ICON", name, {}, 450), Configuration(sound_icons=tmp_path))
+        cues = render_message(Message.of("SOUND_ICON", name, {}, 450), Configuration(sound_icons=tmp_path))
         return np.frombuffer(b"".join(cue for cue in cues if isinstance(cue, bytes)), "<i2")
 
     assert played("ding").tolist() == [16384] * RATE
@@ -216,7 +216,7 @@ def test_a_bad_message_is_still_spoken(client, text):
     st.dictionaries(st.sampled_from(["rate", "volume", "language", "synthesis_voice"]), st.text(max_size=4)),
 )
 def test_any_message_and_settings_give_whole_samples(kind, text, settings):
-    cues = perform(Message.of(kind, text, settings, 450), Configuration())
+    cues = render_message(Message.of(kind, text, settings, 450), Configuration())
     assert all(len(cue) % 2 == 0 for cue in cues if isinstance(cue, bytes))
 
 
@@ -231,7 +231,7 @@ def test_a_fault_of_ours_ends_only_its_message(monkeypatch):
             wait_until(lambda count=count: replies.getvalue().count(b"702 END") == count)
         yield from [b"STOP\n", b"NONSENSE\n", b"QUIT\n"]
 
-    monkeypatch.setattr(protocol, "perform", faulty)
+    monkeypatch.setattr(protocol, "render_message", faulty)
     protocol.Module(commands(), replies := io.BytesIO(), None).run()
     assert (
         replies.getvalue()

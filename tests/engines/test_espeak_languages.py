@@ -7,7 +7,7 @@ import pytest
 
 from ttsprosody.engines.espeak.library import PHONEME, data_path, session
 from ttsprosody.engines.espeak.stops import rejoined
-from ttsprosody.engines.espeak.writing import write_out
+from ttsprosody.engines.espeak.writing import tokens_to_text
 from ttsprosody.engines.tokens import as_spoken
 from ttsprosody.synthesis.passages import passages
 from ttsprosody.text.reader import read_script
@@ -56,7 +56,7 @@ def both_readings(voice, language, texts):
     read = [list(passages(rejoined(script, lambda _: voice))) for script in scripts]
     with session(voice) as espeak:
         for text, parts in zip(texts, read, strict=True):
-            written = ("".join(write_out(as_spoken(part.tokens, language), espeak)[1]) for part in parts)
+            written = ("".join(tokens_to_text(as_spoken(part.tokens, language), espeak)[1]) for part in parts)
             yield sounds(espeak, text), "|".join(filter(None, (sounds(espeak, part) for part in written)))
 
 

@@ -18,7 +18,7 @@ from serving import running_service, send
 import ttsprosody
 from ttsprosody.audio.renderers.world import World
 from ttsprosody.engines.piper.seams import OVERHANG, Piece, stitch
-from ttsprosody.engines.piper.symbols import share_out
+from ttsprosody.engines.piper.symbols import split_by_word
 from ttsprosody.listening.recipe import read_recipe
 from ttsprosody.listening.sources import gather
 
@@ -241,7 +241,7 @@ def test_odd_text_gives_ordered_times(text):
 @given(st.lists(st.text("abəɪ", min_size=1, max_size=5), min_size=1, max_size=8), st.data())
 def test_each_word_gets_its_own_symbols_even_if_they_run_together(words, data):
     pieces = [word + data.draw(st.sampled_from(["", " ", ", "])) for word in words]
-    assert share_out("".join(pieces), [f"ˈ{word}" for word in words]) == pieces
+    assert split_by_word("".join(pieces), [f"ˈ{word}" for word in words]) == pieces
 
 
 @given(st.floats(90, 300), st.floats(0, 2 * np.pi), st.floats(0, 2 * np.pi))

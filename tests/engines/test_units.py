@@ -15,11 +15,11 @@ from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
-from ttsprosody.engines.units.concatenation import SLACK, _stretches
+from ttsprosody.engines.units.concatenation import MAX_DRIFT, _uncut_stretches
 from ttsprosody.engines.units.engine import Units, UnitsOptions
 from ttsprosody.engines.units.recordings import Recordings, store_recordings
-from ttsprosody.engines.units.smoothing import _steps
-from ttsprosody.engines.units.splicing import splice
+from ttsprosody.engines.units.smoothing import _spectral_steps
+from ttsprosody.engines.units.splicing import splice_units
 
 TEXT = "The little button on the fire alarm is red."
 WAVEFORMS = ["world", "concatenate"]
@@ -75,9 +75,9 @@ def test_smoothing_narrows_the_spectral_step_at_voiced_cuts(voice):
     timed = engine.speak([Token(text) for text in ("we", "were", "all", "alone", "in", "Illinois")]).utterance
     contour = Contour(np.zeros(1), np.array([180.0]))
     selection = engine.select(timed, contour)
-    spliced = splice(selection, engine._read)
+    spliced = splice_units(selection, engine._read)
     plain = World().render(spliced.carrier, contour, timed.duration, spliced.source_time)
-    frames = np.round(_steps(spliced)[0] * 100).astype(int)
+    frames = np.round(_spectral_steps(spliced)[0] * 100).astype(int)
 
     def step(samples):
         cepstra = mel_cepstra(samples, 16000)[:, 1:]
@@ -110,11 +110,11 @@ def test_concatenation_keeps_each_phone_boundary_near_its_time(voice, stretch):
     engine = Units(Speaker(), voice, UnitsOptions())
     utterance = engine.speak([Token(text) for text in TEXT[:-1].split()]).utterance
     timed = utterance.retimed(utterance.spans * stretch, utterance.duration * stretch)
-    spliced = splice(engine.select(timed, None), engine._read)
-    stretches, times = _stretches(spliced, timed.duration), spliced.segments.spans[1:, 0] + 0.003
+    spliced = splice_units(engine.select(timed, None), engine._read)
+    stretches, times = _uncut_stretches(spliced, timed.duration), spliced.segments.spans[1:, 0] + 0.003
     played = times + stretches[np.searchsorted(stretches[:, 0], times) - 1, 2]
     drift = np.abs(played - spliced.source_time(times))
-    assert np.all(drift[drift < 0.1] < SLACK + 0.005)  # the others are at a cut, in another run
+    assert np.all(drift[drift < 0.1] < MAX_DRIFT + 0.005)  # the others are at a cut, in another run
     assert np.mean(drift < 0.1) > 0.7
 
 

@@ -1,1 +1,1 @@
-"""Stand in for espeak-ng, at the command line and under Speech Dispatcher."""
+"""Drop-in replacements for espeak-ng, at the command line and under Speech Dispatcher."""

@@ -1,4 +1,4 @@
-"""espeak-ng's -s, -p, -P, -a and -g as edits to a script. The curves are fitted to its sound."""
+"""Apply espeak-ng's -s, -p, -P, -a and -g to a script. The curves are fitted to its sound."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -12,30 +12,36 @@ from ttsprosody.linguistics.structure import boundary_of
 from ttsprosody.shaping.timing import PARAGRAPH_PAUSE, PAUSES
 
 SPEED, SLOWEST, FASTEST = 175, 80, 1750  # words a minute
-PITCH, RANGE, HIGHEST = 50, 50, 99
-AMPLITUDE, LOUDEST = 100, 400
+PITCH, RANGE, HIGHEST = 50, 50, 99  # the defaults of -p and -P, and the limit of both
+AMPLITUDE, LOUDEST = 100, 400  # the default and the limit of -a
 GAIN: Decibels = 4.0  # brings our level up to espeak-ng's
-WIDEST_GAP = 1000
-LONGEST_BREAKS = 1000
+WIDEST_GAP = 1000  # the limit of -g, in tens of ms
+LONGEST_BREAKS = 1000  # the limit of --ssml-break, in percent
 FINAL_PAUSE: Seconds = 0.24  # beyond the silence that ends all of our speech
 # Pauses shrink faster than words do. From 450, eSpeak speeds up its finished sound instead.
 _PAUSE_SCALE = {80: 2.9, 120: 1.85, 175: 1.0, 260: 0.44, 350: 0.12, 449: 0.06, 450: 0.25, 900: 0.08}
 
 
 def pitch_ratio(level: float) -> float:
-    """Of a step on eSpeak's scale to its default."""
-    away = (min(level, HIGHEST) - PITCH) / PITCH
-    return 2 ** ((8.3 * away + 0.9 * away**2) / 12)
+    """Convert a pitch level on eSpeak's scale of 0 to 99 to a ratio of its default F0."""
+    deviation = (min(level, HIGHEST) - PITCH) / PITCH
+    return 2 ** ((8.3 * deviation + 0.9 * deviation**2) / 12)
 
 
 def range_lift(steps: float) -> float:
-    """eSpeak widens its range upwards, which raises the median by this ratio."""
+    """Return the ratio by which median F0 rises when eSpeak's range is widened by `steps`.
+
+    eSpeak widens its range upwards only.
+    """
     return 2 ** (0.044 * steps / 12)
 
 
 @dataclass(frozen=True)
 class Controls:
-    """As in espeak-ng, a negative value means the default, and one out of range is brought into it."""
+    """The values of espeak-ng's prosody flags, and what they mean in our units.
+
+    As in espeak-ng, a negative value means the default, and one out of range is clamped.
+    """
 
     speed: int = SPEED
     pitch: int = PITCH
@@ -47,22 +53,27 @@ class Controls:
 
     @property
     def rate(self) -> float:
+        """The speech rate, as a ratio of the default."""
         return min(max(self.speed, SLOWEST), FASTEST) / SPEED if self.speed > 0 else 1.0
 
     @property
     def pitch_level(self) -> int:
+        """The value of -p, from 0 to 99."""
         return min(self.pitch, HIGHEST) if self.pitch >= 0 else PITCH
 
     @property
     def range_level(self) -> int:
+        """The value of -P, from 0 to 99."""
         return min(self.pitch_range, HIGHEST) if self.pitch_range >= 0 else RANGE
 
     @property
     def pitch_ratio(self) -> float:
+        """The median F0 that -p and -P give together, as a ratio of the default."""
         return pitch_ratio(self.pitch_level) * range_lift(self.range_level - RANGE)
 
     @property
     def volume(self) -> Decibels:
+        """The gain that -a asks for."""
         if self.amplitude == 0:
             return -math.inf
         ratio = min(self.amplitude, LOUDEST) / AMPLITUDE if self.amplitude > 0 else 1.0
@@ -70,22 +81,26 @@ class Controls:
 
     @property
     def word_gap(self) -> Seconds:
-        return self._pause(0.012 + 0.01 * min(self.gap, WIDEST_GAP)) if self.gap > 0 else 0.0
+        """The silence that -g adds after each word."""
+        return self._scale_pause(0.012 + 0.01 * min(self.gap, WIDEST_GAP)) if self.gap > 0 else 0.0
 
     @property
     def final_pause(self) -> Seconds:
-        return 0.0 if self.no_final_pause else self._pause(FINAL_PAUSE) + self.word_gap
+        """The silence to add after a text."""
+        return 0.0 if self.no_final_pause else self._scale_pause(FINAL_PAUSE) + self.word_gap
 
-    def _pause(self, length: Seconds) -> Seconds:
+    def _scale_pause(self, length: Seconds) -> Seconds:
+        """Scale a pause at the default speed to its length at this speed."""
         return length * float(np.interp(self.rate * SPEED, list(_PAUSE_SCALE), list(_PAUSE_SCALE.values())))
 
     def apply(self, script: Iterable[Sentence]) -> Iterator[Sentence]:
-        """As if one element were wrapped round the whole document."""
+        """Apply the controls to a script, as if one `prosody` element enclosed the whole document."""
         changes = Change(self.pitch_ratio), Change(self.range_level / RANGE)
         outer = () if changes == (Change(), Change()) else (Prosody(*changes),)
         rate, volume, word_gap = self.rate, self.volume, self.word_gap
 
         def edited(item: Item) -> Item:
+            """Apply the controls to one item."""
             if isinstance(item, Mark):
                 return item
             style = replace(
@@ -100,19 +115,20 @@ class Controls:
             return replace(item, style=style)
 
         timed = (replace(sentence, items=tuple(map(edited, sentence.items))) for sentence in script)
-        return self._hurried(timed) if rate > 1 else timed
+        return self._shorten_pauses(timed) if rate > 1 else timed
 
-    def _hurried(self, script: Iterable[Sentence]) -> Iterator[Sentence]:
-        """With a break in place of each pause at punctuation, which the rate alone would leave too long."""
-        owed: Seconds = 0.0
+    def _shorten_pauses(self, script: Iterable[Sentence]) -> Iterator[Sentence]:
+        """Put an explicit break at each punctuation pause, which the rate alone would leave too long."""
+        pending_pause: Seconds = 0.0
         for sentence in script:
             items: list[Item] = []
-            owed = PARAGRAPH_PAUSE if owed and sentence.starts_paragraph else owed
+            pending_pause = PARAGRAPH_PAUSE if pending_pause and sentence.starts_paragraph else pending_pause
             for item in sentence.items:
-                if isinstance(item, Token) and owed:
-                    pause = self._pause(owed) * self.rate / item.style.rate  # SSML's rate is in the style too
+                if isinstance(item, Token) and pending_pause:
+                    # The style's rate includes any that SSML asks for.
+                    pause = self._scale_pause(pending_pause) * self.rate / item.style.rate
                     items.append(Break(pause + self.word_gap, style=item.style))
                 if not isinstance(item, Mark):
-                    owed = PAUSES[boundary_of(item.punctuation)] if isinstance(item, Token) else 0.0
+                    pending_pause = PAUSES[boundary_of(item.punctuation)] if isinstance(item, Token) else 0.0
                 items.append(item)
             yield replace(sentence, items=tuple(items))

@@ -1,4 +1,4 @@
-"""Lines of standard input are spoken apart, but a `break` between two is still the whole of their pause."""
+"""Time the pauses between lines of standard input."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,20 +8,30 @@ from ttsprosody.core.units import Seconds
 from ttsprosody.shaping.timing import LEAD_OUT
 
 
-class Joints:
+class LinePauses:
+    """The pauses between texts that are spoken one by one, such as lines of standard input.
+
+    A `break` between two lines must be the whole of their pause, not an addition to it.
+    """
+
     def __init__(self, final_pause: Seconds) -> None:
         self._final_pause = final_pause
-        self._silent: Seconds = 0.0  # for so long at the end of the last text, of our own accord
-        self.pause = final_pause  # to follow the text that `joined` has just given
+        self._trailing_silence: Seconds = 0.0  # what we added after the previous text
+        self.pause = final_pause  # to follow the text that `adjust` has just given
 
-    def joined(self, script: Iterable[Sentence]) -> Iterator[Sentence]:
+    def adjust(self, script: Iterable[Sentence]) -> Iterator[Sentence]:
+        """Yield one text's script, taking the silence already played off a leading break.
+
+        Afterwards, `pause` is the silence to add after this text.
+        """
         last = None
         for sentence in script:
             items = list(sentence.items)
             for i, item in enumerate(items):
                 if last is None and isinstance(item, Break) and item.time:
-                    items[i] = replace(item, time=max(item.time - self._silent, 0.001))
-                last = last if isinstance(item, Mark) else item
+                    items[i] = replace(item, time=max(item.time - self._trailing_silence, 0.001))
+                if not isinstance(item, Mark):
+                    last = item
             yield replace(sentence, items=tuple(items))
         self.pause = 0.0 if isinstance(last, Break) else self._final_pause
-        self._silent = 0.0 if isinstance(last, Break) else self.pause + LEAD_OUT
+        self._trailing_silence = 0.0 if isinstance(last, Break) else self.pause + LEAD_OUT

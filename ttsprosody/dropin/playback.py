@@ -17,8 +17,8 @@ from ttsprosody.audio.sound import pcm, wav_bytes, wav_header
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats
 
-OVERRIDE = "TTSPROSODY_PLAYER"
-_CURE = f"set {OVERRIDE} to a command that plays WAV from standard input, or write a file with -w"
+PLAYER_VARIABLE = "TTSPROSODY_PLAYER"
+_ADVICE = f"set {PLAYER_VARIABLE} to a command that plays WAV from standard input, or write a file with -w"
 # Each reads WAV from standard input, but for afplay, which needs a file.
 _PLAYERS = {
     "paplay": "",
@@ -35,8 +35,11 @@ _PR_SET_PDEATHSIG = 1
 
 
 def find_player() -> list[str] | None:
-    """The command in `TTSPROSODY_PLAYER`, or else the first usable player. None if it is not installed."""
-    if override := os.environ.get(OVERRIDE, "").strip():
+    """Return the command in `TTSPROSODY_PLAYER`, or else of the first usable player.
+
+    Returns None if it is not installed.
+    """
+    if override := os.environ.get(PLAYER_VARIABLE, "").strip():
         try:
             commands = [shlex.split(override)]
         except ValueError:  # an open quote
@@ -48,6 +51,7 @@ def find_player() -> list[str] | None:
 
 
 def _lacks_server(name: str) -> bool:
+    """Return whether a player needs a sound server that does not seem to be running."""
     if name not in _SERVERS:
         return False
     variable, socket = _SERVERS[name]
@@ -57,16 +61,17 @@ def _lacks_server(name: str) -> bool:
 
 
 def require_player(device: str | None = None) -> list[str]:
+    """Return the player's command, set to use `device`, or raise InputError if there is none."""
     player = find_player()
-    if player is None and os.environ.get(OVERRIDE, "").strip():
-        raise InputError(f"{os.environ[OVERRIDE]}: there is no such player; {_CURE}")
+    if player is None and os.environ.get(PLAYER_VARIABLE, "").strip():
+        raise InputError(f"{os.environ[PLAYER_VARIABLE]}: there is no such player; {_ADVICE}")
     if player is None:
-        raise InputError(f"no sound player was found; install alsa-utils or sox, {_CURE}")
+        raise InputError(f"no sound player was found; install alsa-utils or sox, {_ADVICE}")
     if not device:
         return player
     name = Path(player[0]).name
     if name not in _DEVICE_FLAGS:
-        raise InputError(f"-d cannot choose a device for {name}; put the device in {OVERRIDE}")
+        raise InputError(f"-d cannot choose a device for {name}; put the device in {PLAYER_VARIABLE}")
     return [player[0], f"{_DEVICE_FLAGS[name]}={device}", *player[1:]]
 
 
@@ -83,13 +88,14 @@ def play(player: Sequence[str], chunks: Iterable[Floats], rate: int) -> None:
 
 
 def _run(command: Sequence[str], blocks: Iterable[bytes]) -> None:
-    with tempfile.TemporaryFile() as complaints:
+    """Run a player, feed `blocks` to its standard input, and wait for it to finish."""
+    with tempfile.TemporaryFile() as stderr_file:
         try:
             process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stderr=complaints, preexec_fn=_dying_with_parent()
+                command, stdin=subprocess.PIPE, stderr=stderr_file, preexec_fn=_kill_with_parent()
             )
         except OSError as error:
-            raise InputError(f"{command[0]}: cannot run it ({error.strerror}); {_CURE}") from error
+            raise InputError(f"{command[0]}: cannot run it ({error.strerror}); {_ADVICE}") from error
         assert process.stdin
         try:
             with suppress(BrokenPipeError):  # its exit status says why
@@ -104,13 +110,16 @@ def _run(command: Sequence[str], blocks: Iterable[bytes]) -> None:
             with suppress(BrokenPipeError):
                 process.stdin.close()
         if status:
-            complaints.seek(0)
-            lines = complaints.read().decode(errors="replace").strip().splitlines() or [f"status {status}"]
-            raise InputError(f"{Path(command[0]).name} could not play ({lines[-1]}); {_CURE}")
+            stderr_file.seek(0)
+            lines = stderr_file.read().decode(errors="replace").strip().splitlines() or [f"status {status}"]
+            raise InputError(f"{Path(command[0]).name} could not play ({lines[-1]}); {_ADVICE}")
 
 
-def _dying_with_parent() -> Callable[[], object] | None:
-    """SIGKILL leaves no time to stop the player, so Linux is asked to."""
+def _kill_with_parent() -> Callable[[], object] | None:
+    """Return a `preexec_fn` that makes Linux kill the player when we die, or None elsewhere.
+
+    SIGKILL leaves us no time to stop the player ourselves.
+    """
     if sys.platform != "linux":
         return None
     prctl = ctypes.CDLL(None).prctl

@@ -30,10 +30,12 @@ _CODE_PAGES = {
 
 @dataclass(frozen=True)
 class Input:
+    """The source of the command's text, and the flags that say how to read it."""
+
     words: Sequence[str] = ()
     file: str | None = None
-    whole: bool = False  # standard input at once, and in place of the words
-    encoding: int = 0  # 0 guesses
+    whole: bool = False  # read standard input to its end, and ignore the words
+    encoding: int = 0  # as -b; 0 guesses
     markup: bool = False
     punctuation: str | None = None  # the signs to read out; if empty, all of them
     capitals: int = 0  # as -k
@@ -41,10 +43,11 @@ class Input:
 
     @property
     def name(self) -> str:
+        """The name of the source, for error messages."""
         return self.file or ("<text>" if self.words and not self.whole else "<stdin>")
 
     def texts(self, language: str) -> Iterable[str]:
-        """One text, or from standard input each line as it arrives."""
+        """Return the texts to speak: a single one, or each line of standard input as it arrives."""
         if self.file and self.file != "-":
             return [self._decode(read_bytes(self.file), language)]
         if self.name == "<text>":
@@ -56,12 +59,12 @@ class Input:
         lines = (self._decode(line, language) for line in sys.stdin.buffer)
         if not self.markup:
             return lines
-        from ttsprosody.dropin.tags import documents
+        from ttsprosody.dropin.tags import split_documents
 
-        return documents(lines)
+        return split_documents(lines)
 
     def _decode(self, data: bytes, language: str) -> str:
-        """A bad byte does not silence the rest."""
+        """Decode bytes as -b asks, dropping bad ones so that they do not silence the rest."""
         if self.encoding == SIXTEEN_BIT:
             codec = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-16-le"
         elif self.encoding == EIGHT_BIT:
@@ -81,19 +84,24 @@ class Input:
     def script(
         self, text: str, voice: str, language: str, controls: Controls | None = None
     ) -> Iterator[Sentence]:
-        """`controls` is only read, since eSpeak counts steps of pitch from its -p."""
-        from ttsprosody.dropin.stand_ins import StandIns  # phonemes alone do not pay for the engine
+        """Parse one text into sentences, with eSpeak's phonemes, named symbols and capitals.
+
+        `controls` is not applied here. It is needed because eSpeak counts steps of pitch from its -p.
+        """
+        from ttsprosody.dropin.stand_ins import Placeholders  # printing phonemes does not need it
 
         controls = controls or Controls()
         pitch = controls.pitch_level
         if self.markup:
-            from ttsprosody.dropin.attributes import Levels
-            from ttsprosody.dropin.tags import mended
+            from ttsprosody.dropin.attributes import PitchLevels
+            from ttsprosody.dropin.tags import repair_ssml
 
-            text = mended(text, Levels(pitch, controls.range_level))
-        stand_ins = StandIns(voice, self.markup, self.punctuation, self.capitals, self.line_length, pitch)
+            text = repair_ssml(text, PitchLevels(pitch, controls.range_level))
+        placeholders = Placeholders(
+            voice, self.markup, self.punctuation, self.capitals, self.line_length, pitch
+        )
         script = read_script(
-            stand_ins.hide(text),
+            placeholders.hide(text),
             source=self.name,
             folder=Path(self.file).parent if self.file else None,
             language=language,
@@ -101,6 +109,6 @@ class Input:
             as_engine=True,
         )
         restored = (
-            replace(s, items=tuple(chain.from_iterable(map(stand_ins.restore, s.items)))) for s in script
+            replace(s, items=tuple(chain.from_iterable(map(placeholders.restore, s.items)))) for s in script
         )
         return (sentence for sentence in restored if sentence.items)

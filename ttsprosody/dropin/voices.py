@@ -1,11 +1,11 @@
-"""espeak-ng's voice names, and its lists of them."""
+"""Resolve espeak-ng's voice names, and print its lists of voices."""
 
 import re
 from importlib.metadata import version
 from pathlib import Path
 
 from ttsprosody.core.errors import unknown
-from ttsprosody.engines.espeak.library import Listing, data_path, session
+from ttsprosody.engines.espeak.library import VoiceListing, data_path, session
 from ttsprosody.formats.mbrola_phones import DATABASES
 
 DEFAULT = "en"
@@ -17,17 +17,19 @@ _MBROLA_LANGUAGES = {
     "hn": "ko", "ic": "is", "in": "hi", "ir": "fa", "jp": "ja", "ma": "ms", "mx": "es-419", "nz": "mi",
     "sw": "sv", "tl": "te", "us": "en-us", "vz": "es-419",
 }  # fmt: skip
-_MBROLA_WOMEN = (
+_MBROLA_FEMALE = (
     "br2 br4 cz1 de1 de3 de5 de7 es3 fr2 fr4 hb2 hu1 in2 it2 it4 jp2 jp3 ma1 nl3 pl1 pt1 sw2 tl1 tr2 us1"
 )
 
 
 def is_mbrola(name: str) -> bool:
+    """Return whether a name is that of an MBROLA voice, such as `mb-en1`."""
     return bool(_MBROLA.match(name))
 
 
 def mbrola_database(name: str) -> str | None:
-    """
+    """Return the MBROLA database that a voice name refers to, or None for any other voice.
+
     >>> mbrola_database("mb/mb-de4-en+f2"), mbrola_database("de")
     ('de4', None)
     """
@@ -39,7 +41,9 @@ def mbrola_database(name: str) -> str | None:
 
 
 def engine_voice(name: str) -> str:
-    """The voice that `-v name` means. An MBROLA voice becomes one of the same language and gender.
+    """Return the eSpeak voice that `-v name` means.
+
+    An MBROLA voice becomes one of the same language and gender.
 
     >>> [engine_voice(name) for name in ("de+f2", "+f2", "whisper", "default", "mb-en1", "mb/mb-us1")]
     ['de+f2', 'en+f2', 'en+whisper', 'en', 'en', 'en-us+f3']
@@ -47,7 +51,7 @@ def engine_voice(name: str) -> str:
     base, plus, variant = name.encode(errors="replace").decode().partition("+")
     if database := mbrola_database(base):
         base = base.partition(f"{database}-")[2] or _MBROLA_LANGUAGES.get(database[:2], database[:2])
-        if database in _MBROLA_WOMEN.split() and not variant:
+        if database in _MBROLA_FEMALE.split() and not variant:
             return f"{base}+f3"
     if base in (path.name for path in Path(data_path(), "voices", "!v").iterdir()):
         return f"{DEFAULT}+{base}"
@@ -55,24 +59,25 @@ def engine_voice(name: str) -> str:
 
 
 def voice_table(language: str) -> str:
-    """In espeak-ng's columns, which other programs parse."""
+    """Format the list of voices in espeak-ng's own columns, which other programs parse."""
     with session(DEFAULT) as espeak:
         rows = map(_row, espeak.voices(language))
     heading = "Pty Language       Age/Gender VoiceName          File                 Other Languages"
     return "\n".join([heading, *rows])
 
 
-def _row(voice: Listing) -> str:
+def _row(voice: VoiceListing) -> str:
+    """Format one voice as a row of the table."""
     (language, priority), *others = voice.languages
-    name, also = voice.name.replace(" ", "_"), "".join(f"({code} {rank})" for code, rank in others)
+    name = voice.name.replace(" ", "_")
+    other_languages = "".join(f"({code} {rank})" for code, rank in others)
     name += " " * (18 - len(name.encode()))  # espeak-ng counts bytes
-    return (
-        f"{priority:2}  {language:15}{voice.age or '--':>3}/{voice.gender}      {name} {voice.file:20} {also}"
-    )
+    age_and_gender = f"{voice.age or '--':>3}/{voice.gender}"
+    return f"{priority:2}  {language:15}{age_and_gender}      {name} {voice.file:20} {other_languages}"
 
 
 def version_lines() -> str:
-    """espeak-ng's own line comes first, for programs that parse it."""
+    """Return the text of --version, with espeak-ng's own line first for programs that parse it."""
     with session(DEFAULT) as espeak:
-        own = f"eSpeak NG text-to-speech: {espeak.version}  Data at: {data_path()}"
-    return f"{own}\nIntonation by ttsprosody {version('ttsprosody')}"
+        espeak_line = f"eSpeak NG text-to-speech: {espeak.version}  Data at: {data_path()}"
+    return f"{espeak_line}\nIntonation by ttsprosody {version('ttsprosody')}"

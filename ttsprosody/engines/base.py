@@ -1,4 +1,4 @@
-"""What the pipeline needs from an engine."""
+"""The interface between the synthesis pipeline and an engine."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -13,67 +13,120 @@ from ttsprosody.core.contour import Contour, within
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Hertz, Seconds
-from ttsprosody.engines.edges import fit_edges, tracked_pitch
-from ttsprosody.engines.tokens import make_words, marked_phone
+from ttsprosody.engines.edges import fit_phone_edges, track_engine_pitch
+from ttsprosody.engines.tokens import make_words, parse_phone
 from ttsprosody.linguistics.structure import make_utterance
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Stored
 
 
 class Take(Protocol):
-    """One run of tokens, as an engine said it."""
+    """An engine's rendition of one run of tokens, which can be rendered with new timing and pitch."""
 
     @property
     def utterance(self) -> Utterance:
-        """`Word.token` indexes the tokens. Phones beside a pause begin and end where their sound does."""
+        """The words and timed phones that the engine said.
+
+        `Word.token` indexes the tokens. Phones beside a pause begin and end where their sound does.
+        """
 
     def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
-        """Samples for `timed`, a retimed copy of `utterance`, at that pitch and silent between phones."""
+        """Return the samples with the timing of `timed` and the F0 of `contour`.
+
+        `timed` is a retimed copy of `utterance`. Gaps between its phones are silent.
+        """
 
 
 S = TypeVar("S", bound=Stored)
 
 
 class VoiceFolder(Protocol):
-    """What an engine may read of the voice. Only `units` does: it speaks from the recordings there."""
+    """The part of a voice that an engine may read.
+
+    Only the `units` engine uses it, to speak from the voice's recordings.
+    """
 
     @property
-    def folder(self) -> Path: ...
+    def folder(self) -> Path:
+        """The folder that holds the voice."""
 
-    def file(self, name: str) -> Path: ...
+    def file(self, name: str) -> Path:
+        """Return the path of one of the voice's files."""
 
-    def part(self, name: str, kind: type[S]) -> S: ...
+    def part(self, name: str, kind: type[S]) -> S:
+        """Load the stored part `name` as an instance of `kind`."""
 
 
 class Engine(ABC):
-    """One engine voice of one synthesiser. It may be used from several threads.
+    """A synthesiser that turns tokens into timed phones and sound, in one engine voice.
 
-    Another package offers a subclass under the entry point group `ttsprosody.engines`.
+    An instance may be used from several threads. Another package offers a subclass under the entry point
+    group `ttsprosody.engines`.
+
+    Attributes:
+        Options: The dataclass of the engine's own options, which users give with `--set`.
+        learned_rhythm: Whether its phone durations were learned from recordings, not set by rules.
+        natural_tune: Whether its own F0 contour is kept unless a model or a voice is named.
+        name: The engine voice that it chose, which a study records.
+        sample_rate: The rate of its samples, in Hz. `__init__` must set it.
+        language: The tag of the language that it speaks, such as `en-us`. `__init__` must set it.
+        register: Its median F0, in Hz. `__init__` must set it.
     """
 
     Options: ClassVar[type[Any]] = NoOptions
-    learned_rhythm: ClassVar[bool] = True  # its phone lengths come from recordings, not from rules
-    natural_tune: ClassVar[bool] = False  # its own pitch is kept unless a model or a voice is named
+    learned_rhythm: ClassVar[bool] = True
+    natural_tune: ClassVar[bool] = False
 
-    name: str = ""  # of the engine voice that it chose, for a study's record
+    name: str = ""
     sample_rate: int
     language: str
-    register: Hertz  # its median pitch
+    register: Hertz
 
     @abstractmethod
     def __init__(self, speaker: Speaker, voice: VoiceFolder, options: Any) -> None:
-        """Raises InputError if it has no such speaker."""
+        """Open the engine voice that `speaker` asks for.
+
+        Args:
+            speaker: The name, language, gender, age and variant that are wanted. Each may be None.
+            voice: The prosody voice in use, whose files the engine may read.
+            options: An instance of `Options`.
+
+        Raises:
+            InputError: If the engine has no such speaker.
+        """
 
     @abstractmethod
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> Take:
-        """Say at most one sentence. With `own_tune`, the utterance's target is the engine's own pitch."""
+        """Say the tokens of at most one sentence.
+
+        Args:
+            tokens: The words to say, each with its punctuation and style.
+            own_tune: Whether the target of the take's utterance must be the engine's own F0 contour.
+
+        Returns:
+            The timed phones and their sound. `take` builds this from plain data.
+        """
 
     def seeded(self, seed: int) -> "Engine":
-        """An engine that varies its readings returns a copy, which gives those of this seed."""
+        """Return an engine whose random choices follow `seed`.
+
+        An engine that varies its readings returns a copy; any other returns itself.
+
+        Args:
+            seed: The seed of the reading. The same seed gives the same reading.
+        """
         return self
 
     def adopt(self, utterance: Utterance) -> Take | None:
-        """Say these very phones. An engine that cannot is given the utterance's words instead."""
+        """Say the exact phones of an utterance that came from a file.
+
+        Args:
+            utterance: The words and timed phones to say.
+
+        Returns:
+            A take of those phones, or None if the engine cannot say them. It is then given the words to
+                `speak` instead.
+        """
         return None
 
     def take(
@@ -82,15 +135,21 @@ class Engine(ABC):
         phones: Sequence[Sequence[tuple[str, Seconds, Seconds]]],
         samples: Floats,
     ) -> Take:
-        """What `speak` returns, from plain data. The sample rate must be 16 kHz or more.
+        """Build the result of `speak` from phone times and samples.
 
-        `phones[i]` holds the IPA symbol, start and end of each phone of token `i`. A stressed vowel's symbol
-        begins with ˈ or ˌ.
+        Args:
+            tokens: The tokens that were given to `speak`.
+            phones: For each token, the IPA symbol, start and end (in seconds) of each of its phones. A
+                stressed vowel's symbol begins with ˈ or ˌ.
+            samples: Mono sound from -1 to 1 at `sample_rate`, which must be 16 kHz or more.
+
+        Returns:
+            A take whose F0 is tracked from the samples, and whose sound goes through the renderer.
         """
-        spoken = [[[marked_phone(*phone) for phone in word]] if word else [] for word in phones]
+        spoken = [[[parse_phone(*phone) for phone in word]] if word else [] for word in phones]
         words, rate = make_words(tokens, spoken, self.language), self.sample_rate
-        utterance = fit_edges(make_utterance(words, len(samples) / rate, self.language), samples, rate)
-        pitch = tracked_pitch(utterance, samples, rate, self.register)
+        utterance = fit_phone_edges(make_utterance(words, len(samples) / rate, self.language), samples, rate)
+        pitch = track_engine_pitch(utterance, samples, rate, self.register)
         return VocodedTake(replace(utterance, target=pitch), Carrier(np.asarray(samples, float), rate, pitch))
 
 
@@ -102,7 +161,10 @@ class VocodedTake:
     carrier: Carrier
 
     def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
+        """Resynthesise the carrier with the timing of `timed` and the F0 of `contour`."""
+
         def source_time(times: Floats) -> Floats:
+            """Map output times to times in the carrier, with NaN in pauses."""
             return np.where(within(times, timed.spans), timed.map_times(times, self.utterance), np.nan)
 
         return renderer.render(self.carrier, contour, timed.duration, source_time)

@@ -1,22 +1,23 @@
-"""Whether the name of an engine voice comes from the user, or from a stranger's request."""
+"""Keep a service's clients from naming an engine voice that would open a file or start a download."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_only: ContextVar[tuple[str | None, ...] | None] = ContextVar("trusted engine voices", default=None)
+_trusted_names: ContextVar[tuple[str | None, ...] | None] = ContextVar("trusted engine voices", default=None)
 
 
 @contextmanager
 def trusting_only(*names: str | None) -> Iterator[None]:
-    """In this thread, no other engine voice may start a download or be the path of a file."""
-    previous = _only.set(names)
+    """Let only the engine voices in `names` start a download or be a file's path, in this thread."""
+    previous = _trusted_names.set(names)
     try:
         yield
     finally:
-        _only.reset(previous)
+        _trusted_names.reset(previous)
 
 
 def is_trusted(name: str) -> bool:
-    names = _only.get()
+    """Return whether the engine voice `name` may start a download or be a file's path."""
+    names = _trusted_names.get()
     return names is None or name in names

@@ -1,4 +1,4 @@
-"""The resident module's own file, `modules/ttsprosody.conf`, which need not exist."""
+"""Read the resident module's optional configuration file, `modules/ttsprosody.conf`."""
 
 import shlex
 from collections.abc import Mapping
@@ -18,6 +18,8 @@ _CHOICES = options_for(Use.DROP_IN)
 
 @dataclass(frozen=True, eq=False)
 class Configuration:
+    """The settings of the resident module, from `modules/ttsprosody.conf`."""
+
     choices: Mapping[str, Any] = field(default_factory=lambda: {n: o.default for n, o in _CHOICES.items()})
     max_rate: int = 450  # words a minute at a client's rate of 100
     variants: tuple[str, ...] = ()  # to list with each voice
@@ -25,23 +27,25 @@ class Configuration:
 
 
 def read_configuration(path: Path | None) -> Configuration:
+    """Read the module's configuration file, or return the defaults if there is none."""
     configuration = Configuration()
     for number, line in enumerate(read_text(path).splitlines() if path and path.exists() else (), 1):
         try:
             if words := shlex.split(line, comments=True):
-                configuration = _with(configuration, words[0].lower(), words[1:])
+                configuration = _apply_setting(configuration, words[0].lower(), words[1:])
         except (InputError, ValueError) as error:
             raise InputError(f"{path}:{number}: {error}") from error
     return configuration
 
 
-def _with(configuration: Configuration, name: str, values: list[str]) -> Configuration:
+def _apply_setting(configuration: Configuration, name: str, values: list[str]) -> Configuration:
+    """Return the configuration with one line's setting checked and applied."""
     if name == "variants":
         known = voices.variants()
         wanted = sorted(known) if values == ["all"] else [value.lower() for value in values]
-        if strange := [value for value in wanted if value not in known]:
+        if unlisted := [value for value in wanted if value not in known]:
             raise InputError(
-                f"eSpeak has no variant {strange[0]!r}; see `ttsprosody-espeak --voices=variant`"
+                f"eSpeak has no variant {unlisted[0]!r}; see `ttsprosody-espeak --voices=variant`"
             )
         return replace(configuration, variants=tuple(dict.fromkeys(known[value] for value in wanted)))
     if name not in (*_CHOICES, "maxrate", "soundicons"):
@@ -54,5 +58,6 @@ def _with(configuration: Configuration, name: str, values: list[str]) -> Configu
         if not SPEED <= (rate := convert(name, values[0], int)) <= FASTEST:
             raise InputError(f"maxrate {rate}: give {SPEED} to {FASTEST} words a minute")
         return replace(configuration, max_rate=rate)
-    _CHOICES[name].check(value := _CHOICES[name].parse(values[0]))
+    value = _CHOICES[name].parse(values[0])
+    _CHOICES[name].check(value)
     return replace(configuration, choices={**configuration.choices, name: value})

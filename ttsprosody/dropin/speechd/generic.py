@@ -13,7 +13,10 @@ COMMAND = "ttsprosody-espeak"
 
 
 def module_config() -> str:
-    """The shipped file, with the command's full path, and its English voices repeated for each language."""
+    """Write the configuration of Speech Dispatcher's generic module for this installation.
+
+    It is the shipped file, with the command's full path and the English voices repeated for each language.
+    """
     text = (shipped("integration") / "speech-dispatcher" / "ttsprosody-generic.conf").read_text("utf-8")
     english = text[text.index('GenericLanguage "en"') :]
     blocks = (
@@ -25,6 +28,7 @@ def module_config() -> str:
 
 
 def _command() -> list[str]:
+    """Return the command line that runs `ttsprosody-espeak` in this installation."""
     for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
         if (script := Path(sysconfig.get_path("scripts", scheme), COMMAND)).is_file():
             return [str(script)]
@@ -32,5 +36,5 @@ def _command() -> list[str]:
 
 
 def _quoted(command: list[str]) -> str:
-    """For the shell, then against the module's own `$NAME`s, then for the file's double quotes."""
+    """Quote a command for the shell, then against the module's own `$NAME`s, then for the file's quotes."""
     return re.sub(r"""["'\\]""", r"\\\g<0>", shlex.join(command).replace("$", "$''"))

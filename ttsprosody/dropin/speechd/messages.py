@@ -1,4 +1,4 @@
-"""A client's message and settings, in the terms of the eSpeak drop-in."""
+"""Convert a client's message and settings to the markup and controls of the eSpeak drop-in."""
 
 import re
 import unicodedata
@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from html import escape, unescape
 from typing import Self
 
-from ttsprosody.dropin import capitals, naming
+from ttsprosody.dropin import capitals
 from ttsprosody.dropin.controls import SLOWEST, SPEED, Controls
+from ttsprosody.dropin.naming import spoken_mnemonics
 from ttsprosody.dropin.reading import Input
 from ttsprosody.dropin.speechd import voices
 
-_SOME = "@#$%^&*_|"
-_PUNCTUATION = {"some": _SOME, "most": _SOME + '(){}[]<>;:"', "all": ""}
+_SOME_PUNCTUATION = "@#$%^&*_|"
+_PUNCTUATION = {"some": _SOME_PUNCTUATION, "most": _SOME_PUNCTUATION + '(){}[]<>;:"', "all": ""}
 _CAPITALS = {"spell": capitals.WORD, "icon": capitals.CLICK}
-_KEYS = {"kp": "keypad", "next": "page down", "prior": "page up"}
+_KEY_NAMES = {"kp": "keypad", "next": "page down", "prior": "page up"}
 # Resuming plain text from its beginning, the server takes its own opening tag for more text.
 _RESUMED = re.compile(r"\A<speak>(?:&(?:amp;)*lt;speak&(?:amp;)*gt;)++(?!\s*</speak>|.*lt;/speak)", re.DOTALL)
 _WORDS = re.compile(r"<say-as\b.*?</say-as>|<[^<>]*+>|(?P<word>[^\s<]++)", re.DOTALL)
@@ -23,6 +24,8 @@ _WORDS = re.compile(r"<say-as\b.*?</say-as>|<[^<>]*+>|(?P<word>[^\s<]++)", re.DO
 
 @dataclass(frozen=True)
 class Message:
+    """One message from a client, with the voice and controls that were in force for it."""
+
     kind: str  # the command that brought it: SPEAK, CHAR, KEY or SOUND_ICON
     text: str
     voice: str
@@ -32,7 +35,13 @@ class Message:
 
     @classmethod
     def of(cls, kind: str, text: str, settings: Mapping[str, str], max_rate: int) -> Self:
+        """Build a message from Speech Dispatcher's settings.
+
+        `max_rate` is the speed in words a minute at a client's rate of 100.
+        """
+
         def level(name: str, default: int = 0) -> int:
+            """Read a numeric setting, clamped to Speech Dispatcher's scale of -100 to 100."""
             given = re.fullmatch(r"[-+]?[0-9]{1,9}", settings.get(name, ""))
             return min(max(int(given[0]), -100), 100) if given else default
 
@@ -48,50 +57,60 @@ class Message:
             punctuation=_PUNCTUATION.get(settings.get("punctuation_mode", "")),
             capitals=_CAPITALS.get(settings.get("cap_let_recogn", ""), 0),
         )
-        voice = voices.choose(*(settings.get(name, "") for name in ("synthesis_voice", "language", "voice")))
+        voice = voices.choose_voice(
+            *(settings.get(name, "") for name in ("synthesis_voice", "language", "voice"))
+        )
         text = _RESUMED.sub("<speak>", text)
         return cls(kind, text, voice, controls, source, settings.get("spelling_mode") == "on")
 
     @property
     def markup(self) -> str:
+        """The SSML that says the message."""
         if self.kind == "CHAR":
-            return _character(self.text, self.voice)
+            return _character_markup(self.text, self.voice)
         if self.kind == "KEY":
-            return " ".join(_key(key, self.voice) for key in re.split(r"(?<=[^_])_(?=.)", self.text))
+            return " ".join(_key_markup(key, self.voice) for key in re.split(r"(?<=[^_])_(?=.)", self.text))
         if self.kind == "SOUND_ICON":
-            return _as_text(re.sub("[-_]", " ", self.text))
+            return _escape_text(re.sub("[-_]", " ", self.text))
         if self.spelled:
-            return _WORDS.sub(lambda m: _spelled(unescape(m[0])) if m["word"] else m[0], self.text)
-        return _without_phonemes(self.text)
+            return _WORDS.sub(lambda m: _spelling_markup(unescape(m[0])) if m["word"] else m[0], self.text)
+        return _escape_brackets(self.text)
 
     @property
     def bare_markup(self) -> str:
-        """Its words and marks alone, for when the rest cannot be obeyed."""
+        """The message's words and marks alone, for when its other markup cannot be read."""
         parts = re.split(r'(<mark name="[\w:.-]*+"/>)|<[A-Za-z?!/][^<>]*+>', self.text)
-        return " ".join(part if i % 2 else _as_text(unescape(part)) for i, part in enumerate(parts) if part)
+        return " ".join(
+            part if i % 2 else _escape_text(unescape(part)) for i, part in enumerate(parts) if part
+        )
 
 
-def _character(name: str, voice: str) -> str:
+def _character_markup(name: str, voice: str) -> str:
+    """Return the markup that says one character by name."""
     is_symbol = len(name) == 1 and not name.isascii() and unicodedata.category(name).startswith("S")
-    if is_symbol and naming.spoken(name, voice):  # spelled, "red heart" would be "red red"
+    if is_symbol and spoken_mnemonics(name, voice):  # spelled, "red heart" would be "red red"
         return name
-    return _spelled(" " if name == "space" else name)
+    return _spelling_markup(" " if name == "space" else name)
 
 
-def _spelled(text: str) -> str:
+def _spelling_markup(text: str) -> str:
+    """Return the markup that spells a text character by character."""
     return f'<say-as interpret-as="tts:char">{"".join(f"&#x{ord(c):02x};" for c in text)}</say-as>'
 
 
-def _key(name: str, voice: str) -> str:
-    """A character, or a name such as `shift`, `kp-enter`, `kp--` or `double-quote`."""
+def _key_markup(name: str, voice: str) -> str:
+    """Return the markup for a key: a character, or a name such as `shift`, `kp--` or `double-quote`."""
     words = re.split(r"(?<=\w)-(?=.)", name, maxsplit=1)
-    return " ".join(_character(w, voice) if len(w) == 1 else _as_text(_KEYS.get(w, w)) for w in words)
+    return " ".join(
+        _character_markup(w, voice) if len(w) == 1 else _escape_text(_KEY_NAMES.get(w, w)) for w in words
+    )
 
 
-def _as_text(text: str) -> str:
-    return _without_phonemes(escape(re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", text), quote=False))
+def _escape_text(text: str) -> str:
+    """Escape plain text for SSML, replacing the characters that XML forbids."""
+    return _escape_brackets(escape(re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", text), quote=False))
 
 
-def _without_phonemes(markup: str) -> str:
-    """Double brackets are common in code and wikis, and eSpeak would read what they hold as phonemes."""
+def _escape_brackets(markup: str) -> str:
+    """Escape `[[`, which is common in code and wikis but starts phoneme input in eSpeak."""
     return re.sub(r"(?<=\[)(?<!CDATA\[)\[", "&#91;", markup)

@@ -1,6 +1,6 @@
 """Speech Dispatcher's output-module protocol, with the audio handed to the server.
 
-Commands are answered here while another thread speaks, since the sound goes on until a stop is answered.
+One thread answers commands while another speaks, since the sound goes on until a stop is answered.
 """
 
 import threading
@@ -16,7 +16,7 @@ from ttsprosody.core.errors import InputError, log
 from ttsprosody.dropin.speechd import voices
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
 from ttsprosody.dropin.speechd.messages import Message
-from ttsprosody.dropin.speechd.performing import SERVER_MARK, Cue, perform
+from ttsprosody.dropin.speechd.performing import SERVER_MARK, Cue, render_message
 from ttsprosody.engines.espeak.library import RATE
 from ttsprosody.engines.trust import trusting_only
 
@@ -26,12 +26,16 @@ SHORTEST_TURN = 0.025  # seconds
 
 @dataclass(eq=False)
 class _Turn:
+    """One message on its way through the speaking thread."""
+
     message: Message
     pausing: bool = False
     begun: float = field(default_factory=time.monotonic)
 
 
 class Module:
+    """A resident output module, which reads the server's commands and replies with events and audio."""
+
     def __init__(self, commands: BinaryIO, replies: BinaryIO, configuration_file: Path | None) -> None:
         self._lines = (line.decode(errors="replace").removesuffix("\n") for line in commands)
         self._replies, self._file = replies, configuration_file
@@ -42,12 +46,12 @@ class Module:
         self._lock = threading.RLock()  # over `_current` and the replies
 
     def run(self) -> None:
-        """Until the server says to quit, or goes away."""
-        threading.Thread(target=self._speak, daemon=True).start()
+        """Answer commands until the server says to quit or closes the pipe."""
+        threading.Thread(target=self._speaking_loop, daemon=True).start()
         for line in self._lines:
             match line.split():
                 case ["INIT"]:
-                    self._start()
+                    self._initialise()
                 case ["SPEAK" | "CHAR" | "KEY" | "SOUND_ICON" as kind]:
                     self._begin(kind)
                 case ["STOP"]:
@@ -67,7 +71,7 @@ class Module:
                 case ["DEBUG", "ON" | "OFF" as state, *_]:
                     self._send(f"200 OK DEBUGGING {state}")
                 case ["LIST", "VOICES", *wanted]:
-                    rows = map("\t".join, voices.offered(self._configuration.variants, *wanted[:2]))
+                    rows = map("\t".join, voices.list_voices(self._configuration.variants, *wanted[:2]))
                     listed = "".join(f"200-{row}\n" for row in rows)
                     self._send(f"{listed}200 OK VOICE LIST SENT" if listed else "304 CANT LIST VOICES")
                 case ["QUIT"]:
@@ -77,27 +81,34 @@ class Module:
                 case _:
                     self._send("300 ERR UNKNOWN COMMAND")
 
-    def _start(self) -> None:
-        """Speaking once, unheard, finds a bad setting now and spares the first key the loading."""
+    def _initialise(self) -> None:
+        """Answer INIT by reading the configuration and synthesising one unheard message.
+
+        That finds a bad setting now, and spares the first key press the loading time.
+        """
         try:
             self._configuration = read_configuration(self._file)
-            list(perform(self._message("SPEAK", "<speak>Ready?</speak>"), self._configuration))
+            list(render_message(self._message("SPEAK", "<speak>Ready?</speak>"), self._configuration))
         except InputError as error:
             self._send(f"399-{_one_line(str(error))}\n399 ERR CANT INIT MODULE")
         else:
             self._send("299-ttsprosody is ready\n299 OK LOADED SUCCESSFULLY")
 
     def _read_block(self) -> Iterator[str]:
+        """Read lines up to a lone dot, removing the dot that escapes a line's own."""
         return (line.removeprefix(".") for line in takewhile(lambda line: line != ".", self._lines))
 
     def _read_settings(self, kind: str) -> dict[str, str]:
+        """Acknowledge a settings command, and read its `name=value` lines."""
         self._send(f"207 OK RECEIVING {kind}SETTINGS")
         return dict(line.partition("=")[::2] for line in self._read_block())
 
     def _message(self, kind: str, text: str) -> Message:
+        """Build a message with the settings that are in force."""
         return Message.of(kind, text, self._settings, self._configuration.max_rate)
 
     def _begin(self, kind: str) -> None:
+        """Read a message's text, and queue it for the speaking thread."""
         self._send("202 OK RECEIVING MESSAGE")
         turn = _Turn(self._message(kind, "\n".join(self._read_block())))
         with self._lock:
@@ -105,7 +116,8 @@ class Module:
             self._send("200 OK SPEAKING\n701 BEGIN")
         self._turns.put(turn)
 
-    def _speak(self) -> None:
+    def _speaking_loop(self) -> None:
+        """Speak queued messages for ever. This is the speaking thread."""
         while turn := self._turns.get():
             try:
                 with trusting_only():  # a download would hold up all speech
@@ -115,17 +127,18 @@ class Module:
             self._end(turn, "704 PAUSE" if turn.pausing else "702 END")
 
     def _play(self, turn: _Turn) -> None:
-        cues = perform(turn.message, self._configuration)
+        """Send a message's audio and marks until it ends, is stopped or reaches a mark to pause at."""
+        cues = render_message(turn.message, self._configuration)
         while turn is self._current and (cue := next(cues, None)) is not None:
             pauses = turn.pausing and isinstance(cue, str) and cue.startswith(SERVER_MARK)
             with self._lock:
                 if turn is self._current:
-                    self._send(_event(cue))
+                    self._send(_encode_event(cue))
             if pauses:
                 return
 
     def _end(self, turn: _Turn | None, event: str) -> None:
-        """Once for each turn, whichever thread comes first."""
+        """Send the event that ends a turn, unless the other thread has ended it already."""
         if turn and turn is self._current:
             time.sleep(max(turn.begun + SHORTEST_TURN - time.monotonic(), 0))
         with self._lock:
@@ -134,6 +147,7 @@ class Module:
                 self._send(event)
 
     def _send(self, lines: str | bytes) -> None:
+        """Write a reply or an event to the server."""
         with self._lock:
             self._replies.write((lines.encode(errors="replace") if isinstance(lines, str) else lines) + b"\n")
             self._replies.flush()
@@ -144,7 +158,8 @@ _NEEDS_SERVER_AUDIO = (
 )
 
 
-def _event(cue: Cue) -> str | bytes:
+def _encode_event(cue: Cue) -> str | bytes:
+    """Encode an index mark or a block of audio as a protocol event."""
     if isinstance(cue, str):
         return f"700-{_one_line(cue)}\n700 INDEX MARK"
     layout = b"705-bits=16\n705-num_channels=1\n705-sample_rate=%d\n705-num_samples=%d\n705-big_endian=0\n"
@@ -154,4 +169,5 @@ def _event(cue: Cue) -> str | bytes:
 
 
 def _one_line(text: str) -> str:
+    """Replace line breaks with spaces, since they would end a protocol line."""
     return " ".join(text.splitlines())

@@ -27,8 +27,9 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats
 
 RATE = 22050
-WORD, PHONEME = 1, 7
+WORD, PHONEME = 1, 7  # event types
 
+# Constants of the library's C interface.
 _SYNCHRONOUS = 2
 _PHONEME_EVENTS, _IPA_EVENTS, _DO_NOT_EXIT = 0x1, 0x2, 0x8000
 _UTF8, _SSML, _PHONEME_INPUT = 0x1, 0x10, 0x100
@@ -40,13 +41,17 @@ _LONGEST_PUNCTUATION_LIST = 59
 _REMEMBERED_VOICES = 1000
 _LONGEST_DATA_PATH = 130  # it keeps 160 bytes for the path and a file name
 
-_files: dict[str, tuple[Path, str]] = {}  # by voice: its file and its variant, once they have been found
+_voice_files: dict[
+    str, tuple[Path, str]
+] = {}  # by voice: its file and its variant, once they have been found
 _lock = threading.Lock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 
 
 class _Event(ctypes.Structure):
+    """The C struct `espeak_EVENT`."""
+
     _fields_ = (
         ("type", ctypes.c_int),
         ("identifier", ctypes.c_uint),
@@ -60,6 +65,8 @@ class _Event(ctypes.Structure):
 
 
 class _Voice(ctypes.Structure):
+    """The C struct `espeak_VOICE`."""
+
     _fields_ = (
         ("name", ctypes.c_char_p),
         ("languages", ctypes.c_char_p),  # each is a priority byte, a name and a zero; one more zero ends them
@@ -78,14 +85,16 @@ _UriCallback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_char_p, cty
 
 
 class EspeakEvent(NamedTuple):
+    """The start of a word or a phoneme in synthesised speech."""
+
     type: int
     position: int  # of a word, in characters from 0
     time: float
     name: str  # of a phoneme: IPA with its stress mark, empty for a pause
 
 
-class Listing(NamedTuple):
-    """A voice or a variant."""
+class VoiceListing(NamedTuple):
+    """One entry in eSpeak's list of voices or variants."""
 
     name: str
     file: str
@@ -94,8 +103,8 @@ class Listing(NamedTuple):
     age: int  # or 0
 
 
-class Notation(NamedTuple):
-    """How a trace writes phonemes."""
+class PhonemeNotation(NamedTuple):
+    """The options for printing phonemes in a trace."""
 
     ipa: bool = False
     rules: bool = False  # also the spelling rules that were tried
@@ -104,77 +113,94 @@ class Notation(NamedTuple):
 
 
 class Session:
+    """The loaded library, for use by one thread inside `session()`."""
+
     def __init__(self, library: Any) -> None:
         self._library = library
         library.espeak_GetCurrentVoice.restype = ctypes.POINTER(_Voice)
         library.espeak_TextToPhonemes.restype = ctypes.c_char_p
 
     def select(self, voice: str) -> None:
-        """Choose by name or language, with an optional `+variant`."""
+        """Select a voice by name or language, with an optional `+variant`."""
         name, _, variant = voice.partition("+")
         variants = Path(data_path(), "voices", "!v")
         if variant and not variant.isdigit() and variant not in (path.name for path in variants.iterdir()):
             raise InputError(f"eSpeak has no voice variant {variant!r}; try m1 to m7, or f1 to f5")
         # The library opens a name as a path, into a buffer of 40 bytes.
-        plain = name and len(voice.encode()) < 40 and ".." not in name and not name.startswith(("/", "mb"))
-        if plain and self._library.espeak_SetVoiceByName(voice.encode()) == 0:
+        is_safe = name and len(voice.encode()) < 40 and ".." not in name and not name.startswith(("/", "mb"))
+        if is_safe and self._library.espeak_SetVoiceByName(voice.encode()) == 0:
             return
         wanted = _Voice(languages=name.lower().encode())
-        if not plain or self._library.espeak_SetVoiceByProperties(ctypes.byref(wanted)) != 0:
+        if not is_safe or self._library.espeak_SetVoiceByProperties(ctypes.byref(wanted)) != 0:
             raise InputError(f"eSpeak has no voice {name!r}; try a language code such as en-us, es or ru")
         if variant:
             found = self._library.espeak_GetCurrentVoice().contents.identifier
             self._library.espeak_SetVoiceByName(found + b"+" + variant.encode())
 
     def select_quickly(self, voice: str) -> None:
-        """Looking a name up reads every voice's file, so do that once. Not for SSML, which needs names."""
-        if voice in _files:
-            path, variant = _files[voice]
+        """Select a voice by its remembered file, because a lookup by name reads every file.
+
+        Do not use it before reading SSML, which needs the names.
+        """
+        if voice in _voice_files:
+            path, variant = _voice_files[voice]
             # The library puts a path in lower case, which only a descriptor's name is sure to survive.
             with path.open("rb") as file:
-                name = f"/dev/fd/{file.fileno()}" + f"+{variant}" * bool(variant)
+                name = f"/dev/fd/{file.fileno()}" + (f"+{variant}" if variant else "")
                 if self._library.espeak_ng_SetVoiceByFile(name.encode()) == 0:
                     return
         self.select(voice)
         name, _, variant = self._identifier.partition("+")
-        if (path := Path(data_path(), "lang", name)).is_file() and len(_files) < _REMEMBERED_VOICES:
-            _files[voice] = path, variant
+        if (path := Path(data_path(), "lang", name)).is_file() and len(_voice_files) < _REMEMBERED_VOICES:
+            _voice_files[voice] = path, variant
 
     @property
     def _identifier(self) -> str:
+        """The selected voice's file, with any `+variant`."""
         return (self._library.espeak_GetCurrentVoice().contents.identifier or b"").decode()
 
     @property
     def variant(self) -> str:
-        """Its file's name, or nothing."""
+        """The file name of the selected variant, or an empty string."""
         return self._identifier.partition("+")[2]
 
     @property
     def language(self) -> str:
+        """The language tag of the selected voice."""
         return (self._library.espeak_GetCurrentVoice().contents.languages or b" en")[1:].decode()
 
     @property
     def version(self) -> str:
+        """The version of eSpeak NG."""
         self._library.espeak_Info.restype = ctypes.c_char_p
         return self._library.espeak_Info(None).decode()
 
-    def voices(self, language: str = "") -> list[Listing]:
-        """All of them, or those of a language, best first. The language `variant` lists the variants."""
+    def voices(self, language: str = "") -> list[VoiceListing]:
+        """List all voices, or those of one language with the best first.
+
+        The language `variant` lists the variants.
+        """
         self._library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_Voice))
         wanted = _Voice(languages=language.encode(errors="replace")[:39])
         found = self._library.espeak_ListVoices(ctypes.byref(wanted) if language else None)
-        return [_listing(voice.contents) for voice in takewhile(bool, found)]
+        return [_read_listing(voice.contents) for voice in takewhile(bool, found)]
 
     def set_reading(self, capitals: int, line_length: int) -> None:
-        """As espeak-ng's -k and -l."""
+        """Set how capitals are signalled and which lines end a clause, as espeak-ng's -k and -l do."""
         self._library.espeak_SetParameter(_CAPITALS, max(capitals, 0), 0)
         self._library.espeak_SetParameter(_LINE_LENGTH, max(line_length, 0), 0)
 
     def trace(
-        self, text: str, notation: Notation, *, markup: bool = False, punctuation: str | None = None
+        self, text: str, notation: PhonemeNotation, *, markup: bool = False, punctuation: str | None = None
     ) -> str:
-        """What `espeak-ng -x` prints, a clause a line. `punctuation` is read out: if empty, all of it."""
-        mode = _MNEMONICS | _IPA * notation.ipa | _RULES * notation.rules | _TIE * notation.tie
+        """Return the phonemes that `espeak-ng -x` would print, one clause a line.
+
+        The characters in `punctuation` are read out by name. An empty string means all punctuation.
+        """
+        mode = _MNEMONICS
+        for flag, is_set in ((_IPA, notation.ipa), (_RULES, notation.rules), (_TIE, notation.tie)):
+            if is_set:
+                mode |= flag
         if punctuation is not None:
             self._library.espeak_SetParameter(_PUNCTUATION, _SOME if punctuation else _ALL, 0)
             self._library.espeak_SetPunctuationList(ctypes.c_wchar_p(punctuation[:_LONGEST_PUNCTUATION_LIST]))
@@ -186,21 +212,21 @@ class Session:
             path = Path(folder, "trace")
             with _c_stream(path) as stream:
                 self._library.espeak_SetPhonemeTrace(mode | ord(notation.separator or "\0") << 8, stream)
-                self._say(text, _SSML * markup)
+                self._say(text, _SSML if markup else 0)
                 self._library.espeak_SetPhonemeTrace(0, None)
             return path.read_text("utf-8", "replace")
 
     def phonemes(self, text: str, *, ipa: bool) -> list[str]:
-        """The phonemes of `text` said alone, as IPA or as eSpeak's mnemonics."""
+        """Return the phonemes of `text` said alone, as IPA or as eSpeak's mnemonics."""
         pointer = ctypes.c_char_p(data := text.encode(errors="replace"))
         clauses = []
         while data and pointer.value:
-            mode = ord("\t") << 8 | _IPA * ipa
+            mode = ord("\t") << 8 | (_IPA if ipa else 0)  # the high byte is the separator
             clauses.append(self._library.espeak_TextToPhonemes(ctypes.byref(pointer), _UTF8, mode) or b"")
         return b" ".join(clauses).decode(errors="ignore").split()
 
     def character(self, character: str) -> list[str]:
-        """The mnemonics of a character's name."""
+        """Return the mnemonics of a character's name."""
         # The library's own way to keep punctuation from its clause parser is a private-use code.
         hidden = "".join(chr(0xE000 + ord(c)) if c.isascii() and not c.isalnum() else c for c in character)
         return self.phonemes(f"\x0118Y{hidden}\x010Y", ipa=False)
@@ -208,16 +234,18 @@ class Session:
     def synthesise(
         self, text: str, *, monotone: int = 0, flat: bool = False
     ) -> tuple[Floats, list[EspeakEvent]]:
-        """Speak `text`, in which `[[ ]]` holds mnemonics. `monotone` is a pitch in Hz to hold.
+        """Speak `text`, and return the samples with the word and phoneme events.
 
-        Klatt voices ignore that, but can be made `flat` at a pitch of their own.
+        `[[ ]]` in the text holds mnemonics. `monotone` is a constant F0 in Hz. Klatt voices ignore that,
+        but can be made `flat` at a pitch of their own.
         """
         chunks: list[bytes] = []
         events: list[EspeakEvent] = []
 
-        def collect(wave: int, count: int, news: Any) -> int:
+        def collect(wave: int, count: int, new_events: Any) -> int:
+            """Keep one buffer of samples and its events. A return of 0 tells eSpeak to go on."""
             chunks.append(ctypes.string_at(wave, 2 * count) if wave else b"")
-            for event in news:
+            for event in new_events:
                 if not event.type:
                     return 0
                 name = event.name.decode(errors="ignore") if event.type == PHONEME else ""
@@ -227,7 +255,7 @@ class Session:
         callback = _Callback(collect)
         self._library.espeak_SetSynthCallback(callback)
         self._library.espeak_ng_SetRandSeed(ctypes.c_long(1))
-        _libc().srand(1)  # the noise of Klatt's sixth kind comes from there
+        _libc().srand(1)  # `klatt 6` voices draw their noise from C's rand()
         self._library.espeak_ng_SetConstF0(monotone)
         if flat:
             self._library.espeak_SetParameter(_PITCH_RANGE, 0, 0)
@@ -235,12 +263,14 @@ class Session:
         return np.frombuffer(b"".join(chunks), np.int16) * 2.0**-15, events
 
     def _say(self, text: str, flags: int = 0) -> None:
+        """Run the synthesiser on `text`, which sends its output to the current callback."""
         data = text.encode(errors="replace") + b"\0"
         flags |= _UTF8 | _PHONEME_INPUT
         self._library.espeak_Synth(data, ctypes.c_size_t(len(data)), 0, 1, 0, flags, None, None)
 
 
-def _listing(voice: _Voice) -> Listing:
+def _read_listing(voice: _Voice) -> VoiceListing:
+    """Copy a C voice struct into Python values."""
     address = ctypes.c_void_p.from_buffer(voice, _Voice.languages.offset).value or 0
     languages = []
     while priority := ctypes.string_at(address, 1)[0]:
@@ -248,16 +278,18 @@ def _listing(voice: _Voice) -> Listing:
         languages.append((name.decode(), priority))
         address += len(name) + 2
     gender = {1: "M", 2: "F"}.get(voice.gender, "-")
-    return Listing(voice.name.decode(), voice.identifier.decode(), tuple(languages), gender, voice.age)
+    return VoiceListing(voice.name.decode(), voice.identifier.decode(), tuple(languages), gender, voice.age)
 
 
 @cache
 def _libc() -> Any:
+    """Load the C runtime that libespeak-ng uses."""
     return ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
 
 
 @contextmanager
 def _c_stream(path: Path) -> Iterator[ctypes.c_void_p]:
+    """Open a file for writing as a C `FILE *`."""
     libc = _libc()
     libc.fopen.restype = ctypes.c_void_p
     stream = ctypes.c_void_p(libc.fopen(os.fsencode(path), b"w"))
@@ -271,6 +303,10 @@ def _c_stream(path: Path) -> Iterator[ctypes.c_void_p]:
 
 @contextmanager
 def session(voice: str, *, quick: bool = False) -> Iterator[Session]:
+    """Lock and load the library, select `voice`, and unload the library on exit.
+
+    `quick` selects the voice with `Session.select_quickly`.
+    """
     with _lock:
         library = ctypes.CDLL(_private_library())
         try:
@@ -278,7 +314,10 @@ def session(voice: str, *, quick: bool = False) -> Iterator[Session]:
             if library.espeak_Initialize(_SYNCHRONOUS, 500, os.fsencode(data_path()), options) != RATE:
                 raise InputError(f"{data_path()}: eSpeak's data is damaged; reinstall espeakng-loader")
             opened = Session(library)
-            (opened.select_quickly if quick else opened.select)(voice)
+            if quick:
+                opened.select_quickly(voice)
+            else:
+                opened.select(voice)
             yield opened
         finally:
             library.espeak_Terminate()
@@ -288,26 +327,31 @@ def session(voice: str, *, quick: bool = False) -> Iterator[Session]:
 
 @cache
 def _private_library() -> str:
-    """The wheel's library, or a copy of it if other code holds that one open so that it cannot unload."""
+    """Return the path of a libespeak-ng that no other code has loaded.
+
+    That is the wheel's own, or a copy of it if other code holds it open so that it cannot unload.
+    """
     path = espeakng_loader.get_library_path()
     try:
         ctypes.CDLL(path, mode=os.RTLD_NOLOAD)
     except (OSError, AttributeError):
         return path
-    return shutil.copy(path, str(_scratch()))
+    return shutil.copy(path, str(_temporary_folder()))
 
 
 @cache
 def data_path() -> str:
+    """Return the path of eSpeak's data, through a short link if it would overflow the library's buffer."""
     path = espeakng_loader.get_data_path()
     if len(os.fsencode(path)) <= _LONGEST_DATA_PATH:
         return path
-    link = _scratch() / "espeak-ng-data"
+    link = _temporary_folder() / "espeak-ng-data"
     link.symlink_to(path, target_is_directory=True)
     return str(link)
 
 
-def _scratch() -> Path:
+def _temporary_folder() -> Path:
+    """Make a temporary folder that is removed at exit."""
     folder = tempfile.mkdtemp(prefix="ttsprosody-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)

@@ -1,4 +1,4 @@
-"""A Festival process that is kept warm, and spoken to over pipes."""
+"""A long-lived Festival subprocess, called over pipes."""
 
 import atexit
 import os
@@ -20,16 +20,16 @@ from ttsprosody.core.units import Seconds
 
 INSTALL = "sudo apt install festival festlex-cmu festvox-kallpc16k"
 TIME_LIMIT: Seconds = 60
-HEAP = 2_000_000  # cells; the default takes five times the memory
+HEAP_CELLS = 2_000_000  # Festival's default takes five times the memory
 
-Data: TypeAlias = bytes | int | Sequence["Data"]
+SchemeData: TypeAlias = bytes | int | Sequence["SchemeData"]
 
-_NOISE = re.compile(r"\s*$|-=-=-|closing a file left open|BACKTRACE|\s+\d+: ")
+_UNINFORMATIVE_LINE = re.compile(r"\s*$|-=-=-|closing a file left open|BACKTRACE|\s+\d+: ")
 _processes: "WeakSet[Process]" = WeakSet()
 
 
 class FestivalError(InputError):
-    """Festival ran, but refused a request or died of it."""
+    """The error raised when Festival started, but refused a request or crashed on it."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
@@ -39,8 +39,8 @@ class FestivalError(InputError):
         return f"{self.reason}; `ttsprosody doctor` checks Festival's voices and lexicons"
 
 
-def literal(data: Data) -> bytes:
-    r"""Scheme data, in which text can only be a string.
+def literal(data: SchemeData) -> bytes:
+    r"""Write data as a Scheme literal, quoting all text so that it can never be run as code.
 
     >>> print(literal([b'a") (quit\\', 2]).decode())
     ("a\") (quit\\" 2)
@@ -53,17 +53,20 @@ def literal(data: Data) -> bytes:
 
 
 class Process:
-    """Calls the functions of engine.scm. It starts on demand, and again after a failure or a fork."""
+    """A Festival subprocess in which the functions of engine.scm can be called.
+
+    It starts on demand, and again after a failure or a fork.
+    """
 
     def __init__(self, voice: str | None = None) -> None:
         self._voice = voice
         self._lock = threading.Lock()
         self._child: subprocess.Popen[bytes] | None = None
-        self._replies = self._complaints = -1
+        self._reply_fd = self._stderr_fd = -1
         _processes.add(self)
 
-    def call(self, function: str, *arguments: Data) -> tuple[list[bytes], bytes]:
-        """The lines of the reply, and its samples."""
+    def call(self, function: str, *arguments: SchemeData) -> tuple[list[bytes], bytes]:
+        """Call a function of engine.scm, and return the lines of its reply and any 16-bit samples."""
         with self._lock:
             try:
                 if self._child is None or self._child.poll() is not None:
@@ -76,7 +79,7 @@ class Process:
 
     @classmethod
     def ask(cls, function: str, voice: str | None = None) -> list[bytes]:
-        """The lines of one reply, from a process that is not kept."""
+        """Call a function in a temporary process, and return the lines of its reply."""
         process = cls(voice)
         try:
             return process.call(function)[0]
@@ -84,64 +87,75 @@ class Process:
             process.stop()
 
     def stop(self) -> None:
+        """Kill the subprocess, if it is running."""
         if self._child:
             self._child.kill()
             self._child.wait()
-            self._let_go()
+            self._close_streams()
 
-    def _let_go(self) -> None:
+    def _close_streams(self) -> None:
+        """Close our ends of the subprocess's streams, and forget it."""
         child, self._child = self._child, None
         if child and child.stdin:
             child.stdin.close()
-            os.close(self._replies)
-            os.close(self._complaints)
+            os.close(self._reply_fd)
+            os.close(self._stderr_fd)
 
-    def _disown(self) -> None:
-        """After a fork, the process is the parent's, and the lock may belong to a thread that is gone."""
+    def _forget_after_fork(self) -> None:
+        """Forget the subprocess after a fork, without killing it.
+
+        It belongs to the parent, and the lock may be held by a thread that no longer exists.
+        """
         self._lock = threading.Lock()
         if self._child:
             self._child.returncode = 0
-        self._let_go()
+        self._close_streams()
 
     def _start(self) -> None:
+        """Start Festival, load engine.scm and select the voice."""
         program = shutil.which("festival")
         if program is None:
             raise InputError(f"Festival is not installed; run `{INSTALL}`, or use --engine espeak")
-        # Voices print as they please, so replies have their own pipe. Festival exits when its input closes.
-        self._replies, writing = os.pipe()
-        with tempfile.TemporaryFile() as complaints:
-            self._complaints = os.dup(complaints.fileno())
+        # Voices print to stdout, so replies have their own pipe. Festival exits when its input closes.
+        self._reply_fd, write_end = os.pipe()
+        with tempfile.TemporaryFile() as stderr_file:
+            self._stderr_fd = os.dup(stderr_file.fileno())
         try:
             self._child = subprocess.Popen(
-                [program, "--heap", str(HEAP), "--pipe"],
+                [program, "--heap", str(HEAP_CELLS), "--pipe"],
                 bufsize=0,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
-                stderr=self._complaints,
-                pass_fds=[writing],
+                stderr=self._stderr_fd,
+                pass_fds=[write_end],
                 start_new_session=True,
             )
         except OSError as error:
-            os.close(self._replies)
-            os.close(self._complaints)
+            os.close(self._reply_fd)
+            os.close(self._stderr_fd)
             raise InputError(f"{program}: cannot run it ({error.strerror}); run `{INSTALL}`") from error
         finally:
-            os.close(writing)
+            os.close(write_end)
         script = os.fsencode(shipped("integration") / "festival" / "engine.scm")
-        self._send(b'(load %b) (set! engine.out (fopen "/dev/fd/%d" "wb"))' % (literal(script), writing))
-        self._exchange("start", [])  # what a .festivalrc complained of is no reason for a later failure
+        self._send(b'(load %b) (set! engine.out (fopen "/dev/fd/%d" "wb"))' % (literal(script), write_end))
+        self._exchange("start", [])  # so that a .festivalrc's warnings are not blamed for a later failure
         if self._voice:
             self._exchange("select", [os.fsencode(self._voice)])
 
     def _send(self, code: bytes) -> None:
+        """Write one line of Scheme to Festival's standard input."""
         assert self._child and self._child.stdin
         rest = code + b"\n"
         with suppress(BrokenPipeError):  # the missing reply reports it
             while rest:
                 rest = rest[os.write(self._child.stdin.fileno(), rest) :]
 
-    def _exchange(self, function: str, arguments: Sequence[Data]) -> tuple[list[bytes], bytes]:
-        os.ftruncate(self._complaints, os.lseek(self._complaints, 0, os.SEEK_SET))
+    def _exchange(self, function: str, arguments: Sequence[SchemeData]) -> tuple[list[bytes], bytes]:
+        """Send one call and read its reply.
+
+        A reply is some lines, then `end SIZE`, then SIZE bytes of samples. A negative size means failure.
+        """
+        os.ftruncate(self._stderr_fd, os.lseek(self._stderr_fd, 0, os.SEEK_SET))
         self._send(b"(engine.call engine.%b '%b)" % (function.encode(), literal(arguments)))
         deadline, reply = time.monotonic() + TIME_LIMIT, bytearray()
         while (end := reply.find(b"\nend ")) < 0 or (start := reply.find(b"\n", end + 1) + 1) == 0:
@@ -154,30 +168,34 @@ class Process:
         return bytes(reply[:end]).splitlines(), bytes(reply[start:])
 
     def _receive(self, deadline: Seconds) -> bytes:
-        waiting = select.poll()
-        waiting.register(self._replies, select.POLLIN)
-        if not waiting.poll(1000 * max(deadline - time.monotonic(), 0)):
+        """Read the next block of the reply, waiting no later than `deadline`."""
+        poller = select.poll()
+        poller.register(self._reply_fd, select.POLLIN)
+        if not poller.poll(1000 * max(deadline - time.monotonic(), 0)):
             raise InputError(f"Festival gave no answer in {TIME_LIMIT:g} s; try a shorter sentence")
-        if block := os.read(self._replies, 1 << 16):
+        if block := os.read(self._reply_fd, 1 << 16):
             return block
         raise self._failure("Festival stopped")
 
-    def _failure(self, otherwise: str) -> FestivalError:
-        printed = os.pread(self._complaints, 1 << 16, 0).decode(errors="replace").splitlines()
-        lines = [" ".join(line.split()) for line in printed if not _NOISE.match(line)]
-        return FestivalError("; ".join(lines[-2:])[:300] or otherwise)
+    def _failure(self, fallback: str) -> FestivalError:
+        """Make an error from the last lines of Festival's standard error, or else from `fallback`."""
+        printed = os.pread(self._stderr_fd, 1 << 16, 0).decode(errors="replace").splitlines()
+        lines = [" ".join(line.split()) for line in printed if not _UNINFORMATIVE_LINE.match(line)]
+        return FestivalError("; ".join(lines[-2:])[:300] or fallback)
 
 
 @atexit.register
 def _stop_all() -> None:
+    """Kill every Festival subprocess at exit."""
     for process in list(_processes):
         process.stop()
 
 
-def _disown_all() -> None:
+def _forget_all_after_fork() -> None:
+    """Forget every Festival subprocess in the child of a fork."""
     for process in list(_processes):
-        process._disown()
+        process._forget_after_fork()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_disown_all)
+    os.register_at_fork(after_in_child=_forget_all_after_fork)

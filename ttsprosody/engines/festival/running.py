@@ -1,4 +1,4 @@
-"""One Festival voice, started and measured, that reads tokens."""
+"""A session with one Festival voice, which synthesises tokens into timed phones and samples."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -11,59 +11,67 @@ from ttsprosody.audio.renderers.base import LOWEST_RATE
 from ttsprosody.audio.sound import resample
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Hertz
-from ttsprosody.engines.festival.process import Data, FestivalError, Process
-from ttsprosody.engines.festival.voices import FestivalVoice, described
+from ttsprosody.engines.festival.process import FestivalError, Process, SchemeData
+from ttsprosody.engines.festival.voices import FestivalVoice, parse_voice
 from ttsprosody.formats.phonesets import make_phone
 from ttsprosody.linguistics.utterance import Phone, Syllable
 
-PEAK = 0.4  # of the probe; other sentences, and WORLD's pulses, peak higher
+PROBE_PEAK = 0.4  # other sentences, and WORLD's pulses, peak higher
 _PROBE = ("1", "9", "21", "90", "2", "11")  # every language can say it
 
 
-class Entry(NamedTuple):
-    """One of Festival's tokens."""
+class FestivalToken(NamedTuple):
+    """One item of Festival's Token relation."""
 
-    token: int  # which of ours it is part of
+    token: int  # the index of the script's token that it is part of
     text: str
     syllables: Sequence[Syllable] = ()  # in place of the lexicon's
     punctuation: str = ""
     pause: str = ""  # after it: B for one, NB for none, or nothing to let Festival choose
 
 
-class Recital(NamedTuple):
-    words: list[tuple[int, list[Phone]]]  # each with its token
+class FestivalOutput(NamedTuple):
+    """The timed phones and samples that Festival made for one utterance."""
+
+    words: list[tuple[int, list[Phone]]]  # each word's token index and phones
     samples: Floats
     rate: int
     recorded: bool  # made of units, not by a vocoder
 
 
 class Running:
-    """Each voice has a process to itself, since voices leave their settings behind."""
+    """A loaded Festival voice, with its phone inventory, sample rate, median F0 and gain.
+
+    Each voice has a process to itself, since loading a voice leaves its settings behind.
+    """
 
     def __init__(self, voice: FestivalVoice) -> None:
         self._process = Process(voice.name)
         try:
-            self.voice = described(self._process.call("own_description")[0][0])
+            self.voice = parse_voice(self._process.call("own_description")[0][0])
             self.inventory = {name.decode("latin-1") for name in self._process.call("phones")[0]}
-            probe = self.read([Entry(0, number) for number in _PROBE])
+            probe = self.read([FestivalToken(0, number) for number in _PROBE])
         except FestivalError as error:
             raise InputError(f"Festival voice {voice.name!r} does not speak: {error}") from error
         self.rate = probe.rate
         self.marks_stress = any(phone.stress for _, phones in probe.words for phone in phones)
         self.register: Hertz = track(probe.samples, probe.rate).median or 120.0
-        self.gain = PEAK / max(float(np.abs(probe.samples).max(initial=0)), 0.01)
+        self.gain = PROBE_PEAK / max(float(np.abs(probe.samples).max(initial=0)), 0.01)
 
-    def read(self, entries: Sequence[Entry], *, verbatim: bool = False) -> Recital:
-        """`verbatim` keeps the voice's rules from changing the phones."""
+    def read(self, entries: Sequence[FestivalToken], *, verbatim: bool = False) -> FestivalOutput:
+        """Synthesise the tokens as one utterance.
+
+        `verbatim` keeps the voice's rules from changing the phones.
+        """
         (rate, recorded, *lines), sound = self._process.call(
-            "speak", list(map(self._row, entries)), int(verbatim)
+            "speak", list(map(self._encode_token, entries)), int(verbatim)
         )
         segments, start = [], 0.0
         for line in lines:
             name, end, token, word, stress = line.decode("latin-1").split()
-            if word != "0":
+            if word != "0":  # a pause belongs to no word
                 phone = make_phone(
-                    name, start, float(end), self.voice.phoneset, stress=self._stress(int(stress))
+                    name, start, float(end), self.voice.phoneset, stress=self._convert_stress(int(stress))
                 )
                 segments.append(((int(token), word), phone))
             start = float(end)
@@ -71,21 +79,29 @@ class Running:
         working_rate = max(int(rate), LOWEST_RATE)
         samples: Floats = np.frombuffer(sound, np.int16) / 32768
         samples = resample(samples, int(rate) or working_rate, working_rate)
-        return Recital(words, samples, working_rate, recorded == b"t")
+        return FestivalOutput(words, samples, working_rate, recorded == b"t")
 
     def stop(self) -> None:
+        """Kill the voice's process."""
         self._process.stop()
 
-    def _stress(self, level: int) -> int:
-        """Festival's from ours, or ours from Festival's. Finnish counts the main stress as 2."""
+    def _convert_stress(self, level: int) -> int:
+        """Convert a stress level between Festival's numbering and ours, in either direction.
+
+        They differ only in Finnish, which counts primary stress as 2.
+        """
         level = min(level, 2)
         return 3 - level if level and self.voice.language == "fi" else level
 
-    def _row(self, entry: Entry) -> Data:
+    def _encode_token(self, entry: FestivalToken) -> SchemeData:
+        """Encode a token as the list that engine.scm expects."""
+
         def encoded(text: str) -> bytes:
+            """Encode text for the voice, dropping what its encoding lacks."""
             return text.encode(self.voice.encoding, "ignore")
 
-        syllables: Data = [
-            [self._stress(s.stress), *(encoded(phone.label) for phone in s.phones)] for s in entry.syllables
+        syllables: SchemeData = [
+            [self._convert_stress(s.stress), *(encoded(phone.label) for phone in s.phones)]
+            for s in entry.syllables
         ]
         return [entry.token, encoded(entry.text), syllables, encoded(entry.punctuation), encoded(entry.pause)]

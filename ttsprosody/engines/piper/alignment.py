@@ -1,6 +1,7 @@
-"""From the lengths that the model chose to timed phones, checked against its sound.
+"""Turn the durations that a Piper model chose into timed phones, corrected against its sound.
 
-Piper's own alignments count the blank after a symbol as part of it. The sound begins in the blank before.
+Piper's own alignments count the blank after a symbol as part of it, but the sound begins in the blank
+before.
 """
 
 import re
@@ -12,16 +13,16 @@ import numpy as np
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.engines.piper.reading import PiperReading
 from ttsprosody.engines.piper.symbols import MARKS, STRESS
-from ttsprosody.engines.tokens import marked_phone
+from ttsprosody.engines.tokens import parse_phone
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone
 
 # Of full scale. What is quieter than both is the room's echo or the model's hiss, and no part of a word.
 AUDIBLE = 0.02
 AUDIBLE_STEP = 0.006  # from one sample to the next, which finds a weak burst or an /f/
-FADED = 0.25  # of a vowel's peak
-HISS = 16  # samples; their sum leaves out a fricative
-SHORTEST: Seconds = 0.01
+FADED_LEVEL = 0.25  # of a vowel's peak
+LOWPASS_WIDTH = 16  # samples; a moving sum this wide filters out frication
+SHORTEST_PHONE: Seconds = 0.01
 # At the voice's own pace:
 LONGEST_DECAY: Seconds = 0.15  # after a word's last symbol; what comes later is breath or the room
 LONGEST_ONSET: Seconds = 0.03
@@ -33,32 +34,36 @@ _MODIFIERS = "ːˑʲʰʷˤ˞"
 
 
 @dataclass
-class _Spoken:
-    """One word."""
+class _Word:
+    """The phones of one word, with its token and whether punctuation follows it."""
 
     token: int
     phones: list[Phone] = field(default_factory=list)
     punctuated: bool = False
 
 
-def timed_phones(reading: PiperReading, tokens: int, samples: Floats, rate: float) -> list[list[list[Phone]]]:
-    """The phones of each word of each token. `rate` is the `samples` in a second of the reading."""
+def align_phones(reading: PiperReading, tokens: int, samples: Floats, rate: float) -> list[list[list[Phone]]]:
+    """Return, for each token, the timed phones of each of its words.
+
+    `rate` is the number of `samples` in one second of the reading's own time.
+    """
     steps = np.abs(np.diff(samples, prepend=0))
-    loud = np.flatnonzero((np.abs(samples) > AUDIBLE) | (steps > AUDIBLE_STEP)) / rate
-    words = _words(reading)
+    audible_times = np.flatnonzero((np.abs(samples) > AUDIBLE) | (steps > AUDIBLE_STEP)) / rate
+    words = _group_words(reading)
     for word in words:
-        _end_with_the_voice(word.phones, samples, rate)
+        _trim_sonorants(word.phones, samples, rate)
     if words:
-        words[0].phones[0] = _begun(words[0].phones[0], loud)
+        words[0].phones[0] = _fit_start(words[0].phones[0], audible_times)
         for before, after in pairwise(words):
-            before.phones[-1], after.phones[0] = _met(before, after, loud)
-        words[-1].phones[-1] = _ended(words[-1].phones[-1], loud)
+            before.phones[-1], after.phones[0] = _fit_word_boundary(before, after, audible_times)
+        words[-1].phones[-1] = _fit_end(words[-1].phones[-1], audible_times)
     return [[word.phones for word in words if word.token == token] for token in range(tokens)]
 
 
-def _words(reading: PiperReading) -> list[_Spoken]:
-    words: list[_Spoken] = []
-    stress, start, apart = "", 0.0, True
+def _group_words(reading: PiperReading) -> list[_Word]:
+    """Group the reading's symbols into words of phones, timed by the model's durations."""
+    words: list[_Word] = []
+    stress, start, starts_word = "", 0.0, True
     for entry, end in zip(reading.ids, reading.edges[1:].tolist(), strict=True):
         symbol = entry.symbol
         if not symbol:
@@ -67,19 +72,20 @@ def _words(reading: PiperReading) -> list[_Spoken]:
             stress = symbol
             continue
         if symbol in f"^$ -{MARKS}":
-            apart = apart or symbol != "-"
+            starts_word = starts_word or symbol != "-"
             if words and symbol in MARKS:
                 words[-1].punctuated = True
         else:
-            if apart or words[-1].token != entry.token:
-                words.append(_Spoken(entry.token))
-            _append(words[-1].phones, marked_phone(stress + symbol, start, end))
-            stress, apart = "", False
+            if starts_word or words[-1].token != entry.token:
+                words.append(_Word(entry.token))
+            _append_phone(words[-1].phones, parse_phone(stress + symbol, start, end))
+            stress, starts_word = "", False
         start = end
     return words
 
 
-def _append(phones: list[Phone], phone: Phone) -> None:
+def _append_phone(phones: list[Phone], phone: Phone) -> None:
+    """Add a phone to a word, merging a diacritic or the rest of a diphthong or affricate into the last."""
     modifies = phone.symbol in _MODIFIERS or not phone.symbol.isalpha()
     if phones and not phone.stress and (modifies or _ONE_PHONE.fullmatch(phones[-1].symbol + phone.symbol)):
         phones[-1] = replace(phones[-1], symbol=phones[-1].symbol + phone.symbol, end=phone.end)
@@ -87,44 +93,50 @@ def _append(phones: list[Phone], phone: Phone) -> None:
         phones.append(replace(phone, start=phones[-1].end) if phones else phone)
 
 
-def _end_with_the_voice(phones: list[Phone], samples: Floats, rate: float) -> None:
-    """A vowel's length often takes in the next consonant's closure, where a rise would not be heard."""
+def _trim_sonorants(phones: list[Phone], samples: Floats, rate: float) -> None:
+    """End each sonorant that precedes an obstruent where its voicing fades.
+
+    The model's vowel often takes in the next consonant's closure, where an F0 rise would not be heard.
+    """
     for i, (phone, following) in enumerate(pairwise(phones)):
         if phone.kind >= PhoneClass.NASAL > following.kind:
             sound = samples[round(phone.start * rate) : round(phone.end * rate)]
-            if len(sound) > HISS:
-                voice = np.abs(np.convolve(sound, np.ones(HISS), "same"))
+            if len(sound) > LOWPASS_WIDTH:
+                envelope = np.abs(np.convolve(sound, np.ones(LOWPASS_WIDTH), "same"))
                 end = phone.start + max(
-                    np.flatnonzero(voice >= FADED * voice.max())[-1] / rate, phone.duration / 2
+                    np.flatnonzero(envelope >= FADED_LEVEL * envelope.max())[-1] / rate, phone.duration / 2
                 )
                 phones[i : i + 2] = replace(phones[i], end=float(end)), replace(following, start=float(end))
 
 
-def _met(before: _Spoken, after: _Spoken, loud: Floats) -> tuple[Phone, Phone]:
-    """The phones on either side of a word boundary, with the pause between them if there is one."""
+def _fit_word_boundary(before: _Word, after: _Word, audible_times: Floats) -> tuple[Phone, Phone]:
+    """Return the phones on either side of a word boundary, with any pause left between them."""
     last, first = before.phones[-1], after.phones[0]
-    heard = np.concatenate([[last.start], _between(loud, last.start, first.end), [first.end]])
+    heard = np.concatenate([[last.start], _between(audible_times, last.start, first.end), [first.end]])
     widest = int(np.diff(heard).argmax())
     silent = heard[widest + 1] - heard[widest] >= (SHORTEST_PAUSE if before.punctuated else LONGEST_CLOSURE)
     if silent:
         middle = (heard[widest] + heard[widest + 1]) / 2
-        return _ended(last, loud, middle), _begun(first, loud, middle)
+        return _fit_end(last, audible_times, middle), _fit_start(first, audible_times, middle)
     if first.start - last.end > LONGEST_DECAY + LONGEST_ONSET + SHORTEST_PAUSE:  # in a noisy room
-        return _ended(last, loud), _begun(first, loud)
+        return _fit_end(last, audible_times), _fit_start(first, audible_times)
     boundary = (last.end + first.start) / 2  # the space between words has a length of its own
     return replace(last, end=boundary), replace(first, start=boundary)
 
 
-def _ended(phone: Phone, loud: Floats, latest: Seconds = np.inf) -> Phone:
-    heard = _between(loud, phone.start, min(phone.end + LONGEST_DECAY, latest))
-    end = float(max(heard.max(initial=0), phone.start + SHORTEST))
+def _fit_end(phone: Phone, audible_times: Floats, latest: Seconds = np.inf) -> Phone:
+    """Move a phone's end to its last audible sample, no later than `latest`."""
+    heard = _between(audible_times, phone.start, min(phone.end + LONGEST_DECAY, latest))
+    end = float(max(heard.max(initial=0), phone.start + SHORTEST_PHONE))
     return replace(phone, end=end)
 
 
-def _begun(phone: Phone, loud: Floats, earliest: Seconds = 0) -> Phone:
-    heard = _between(loud, max(phone.start - LONGEST_ONSET, earliest), phone.end)
-    return replace(phone, start=float(min(heard.min(initial=np.inf), phone.end - SHORTEST)))
+def _fit_start(phone: Phone, audible_times: Floats, earliest: Seconds = 0) -> Phone:
+    """Move a phone's start to its first audible sample, no earlier than `earliest`."""
+    heard = _between(audible_times, max(phone.start - LONGEST_ONSET, earliest), phone.end)
+    return replace(phone, start=float(min(heard.min(initial=np.inf), phone.end - SHORTEST_PHONE)))
 
 
 def _between(times: Floats, start: Seconds, end: Seconds) -> Floats:
+    """Return the sorted `times` that lie from `start` up to `end`."""
     return times[np.searchsorted(times, start) : np.searchsorted(times, end)]

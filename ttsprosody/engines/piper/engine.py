@@ -18,11 +18,11 @@ from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.base import Engine, VoiceFolder
 from ttsprosody.engines.piper import voices
-from ttsprosody.engines.piper.alignment import timed_phones
+from ttsprosody.engines.piper.alignment import align_phones
 from ttsprosody.engines.piper.changes import MODEL_RATES
-from ttsprosody.engines.piper.haste import hurried
-from ttsprosody.engines.piper.pitch import TRACKING_RATE, spoken_pitch
-from ttsprosody.engines.piper.reading import Delivery, PiperReading, read
+from ttsprosody.engines.piper.haste import compress_durations
+from ttsprosody.engines.piper.pitch import TRACKING_RATE, track_piper_pitch
+from ttsprosody.engines.piper.reading import InferenceSettings, PiperReading, encode_sentence
 from ttsprosody.engines.piper.take import PiperTake
 from ttsprosody.engines.tokens import make_words
 from ttsprosody.linguistics.structure import make_utterance
@@ -31,18 +31,21 @@ if TYPE_CHECKING:
     from ttsprosody.engines.piper.network import Network
 
 EXTRA = ("piper", "onnx", "onnxruntime", "huggingface_hub")
-LEVEL = 0.06  # RMS. It leaves room for emphasis and `volume`
+TARGET_RMS = 0.06  # leaves room for emphasis and `volume`
 _PROBE = (Token("1"), Token("9"), Token("2", ","), Token("9"), Token("1", "."))  # in any language
 
 
 @dataclass(frozen=True)
 class PiperOptions:
-    """The first three multiply the voice's own settings of those names."""
+    """The options of the Piper engine.
 
-    noise_scale: float = 1.0  # how freely it varies its sound
-    noise_w: float = 1.0  # and its lengths
+    The first three multiply the voice's own settings of those names.
+    """
+
+    noise_scale: float = 1.0  # the random variation of its sound
+    noise_w: float = 1.0  # the random variation of its durations
     length_scale: float = 1.0
-    vocode: bool = False  # also where nothing changes, so that its own tune can be compared with a model's
+    vocode: bool = False  # vocode unchanged speech too, to compare its own F0 fairly with a model's
 
     def __post_init__(self) -> None:
         for name, least in (("noise_scale", 0), ("noise_w", 0), ("length_scale", 0.25)):
@@ -51,6 +54,8 @@ class PiperOptions:
 
 
 class Piper(Engine):
+    """The engine that speaks with a Piper (VITS) voice."""
+
     Options = PiperOptions
     natural_tune = True
 
@@ -63,63 +68,70 @@ class Piper(Engine):
 
         options = options or PiperOptions()
         self.name = speaker.name or voices.default_name(speaker)
-        model, settings, who = voices.find(self.name)
-        self._network, self._vocode = load_network(model, settings), options.vocode
+        model, config_path, speaker_name = voices.find(self.name)
+        self._network, self._vocode = load_network(model, config_path), options.vocode
         config = self._network.config
         self.sample_rate, self.language = config.sample_rate, self._network.language
-        self._delivery = Delivery(
-            _speaker_number(self._network, who, speaker.variant),
+        self._settings = InferenceSettings(
+            _speaker_number(self._network, speaker_name, speaker.variant),
             config.noise_scale * options.noise_scale,
             config.noise_w_scale * options.noise_w,
             config.length_scale * options.length_scale,
         )
-        # One gain for the voice. Piper levels each sentence, so there a tag would change every word.
-        probe = _sound(read(_PROBE, self._network, self._delivery), 1.0)
-        self._delivery = self._delivery._replace(gain=LEVEL / max(float(probe.std()), 1e-3))
+        # One gain for the voice. Normalising each sentence, as Piper does, lets a tag change every word.
+        probe = _decode(encode_sentence(_PROBE, self._network, self._settings), 1.0)
+        self._settings = self._settings._replace(gain=TARGET_RMS / max(float(probe.std()), 1e-3))
         self.register = track(resample(probe, self.sample_rate, TRACKING_RATE), TRACKING_RATE).median or 150.0
 
     def seeded(self, seed: int) -> "Piper":
+        """Return a copy that draws its noise from `seed`."""
         engine = copy.copy(self)
-        engine._delivery = self._delivery._replace(seed=seed + 1)
+        engine._settings = self._settings._replace(seed=seed + 1)
         return engine
 
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> PiperTake:
-        rate = _rate(tokens)
-        reading = hurried(read(tokens, self._network, self._delivery), rate)
-        samples = _sound(reading, rate)
-        phones = timed_phones(reading, len(tokens), samples, self.sample_rate / rate)
+        """Say the tokens, and find the phone times and F0 of the result."""
+        rate = _sentence_rate(tokens)
+        reading = compress_durations(encode_sentence(tokens, self._network, self._settings), rate)
+        samples = _decode(reading, rate)
+        phones = align_phones(reading, len(tokens), samples, self.sample_rate / rate)
         words = make_words(tokens, phones, self.language)
         utterance = make_utterance(words, reading.edges[-1], self.language)
-        heard = utterance.retimed(utterance.spans / rate, utterance.duration / rate)
-        pitch = spoken_pitch(heard, samples, self.sample_rate, self.register)
+        at_rate = utterance.retimed(utterance.spans / rate, utterance.duration / rate)
+        pitch = track_piper_pitch(at_rate, samples, self.sample_rate, self.register)
         utterance = replace(utterance, target=Contour(pitch.times * rate, pitch.f0))
         carrier = Carrier(samples, self.sample_rate, pitch)
         return PiperTake(utterance, reading, carrier, rate, vocode=self._vocode or not own_tune)
 
 
-def _rate(tokens: Sequence[Token]) -> float:
-    """At which to say the whole. If every word has another rate, the usual one would be thrown away."""
+def _sentence_rate(tokens: Sequence[Token]) -> float:
+    """Choose the speech rate at which to decode the whole sentence.
+
+    It is 1 unless every word has another rate, in which case sound at rate 1 would only be thrown away.
+    """
     rates = Counter(token.style.rate for token in tokens)
     commonest, (slowest, fastest) = max(rates, key=rates.__getitem__, default=1.0), MODEL_RATES
     return 1.0 if 1 in rates or commonest > fastest else max(commonest, slowest)
 
 
-def _sound(reading: PiperReading, rate: float) -> Floats:
+def _decode(reading: PiperReading, rate: float) -> Floats:
+    """Decode a whole reading at the speech rate `rate`."""
     step = reading.frame * rate
-    return reading.sound(np.arange(step / 2, reading.edges[-1], step))
+    return reading.decode(np.arange(step / 2, reading.edges[-1], step))
 
 
-def _speaker_number(network: "Network", who: str | None, variant: int | None) -> int:
-    """By name or number from 0; else SSML's `variant`, which counts from 1."""
+def _speaker_number(network: "Network", speaker_name: str | None, variant: int | None) -> int:
+    """Return the speaker id for a name or a number from 0, or else for SSML's `variant` from 1."""
     config = network.config
-    if who is None:
+    if speaker_name is None:
         return (variant - 1) % max(config.num_speakers, 1) if variant else config.default_speaker_id
-    if who in config.speaker_id_map:
-        return config.speaker_id_map[who]
-    if who.isdecimal() and len(who) < 9 and int(who) < config.num_speakers:
-        return int(who)
+    if speaker_name in config.speaker_id_map:
+        return config.speaker_id_map[speaker_name]
+    if speaker_name.isdecimal() and len(speaker_name) < 9 and int(speaker_name) < config.num_speakers:
+        return int(speaker_name)
     if config.num_speakers <= 1:
-        raise InputError(f"this Piper voice has one speaker; leave out {'+' + who[:40]!r}")
-    names = "".join(f"{name}, " for name in list(config.speaker_id_map)[:8])
-    cure = f"give {names}{'or ' * bool(names)}a number from 0 to {config.num_speakers - 1}"
-    raise InputError(f"this Piper voice has no speaker {who[:40]!r}; {cure}")
+        raise InputError(f"this Piper voice has one speaker; leave out {'+' + speaker_name[:40]!r}")
+    choices = f"a number from 0 to {config.num_speakers - 1}"
+    if names := list(config.speaker_id_map)[:8]:
+        choices = f"{', '.join(names)}, or {choices}"
+    raise InputError(f"this Piper voice has no speaker {speaker_name[:40]!r}; give {choices}")

@@ -9,8 +9,10 @@ import onnx
 from onnx import GraphProto, ModelProto, NodeProto, TensorProto, helper
 
 
-def cut(data: bytes) -> tuple[bytes, bytes]:
-    """The encoder and the decoder. Raises ValueError for a model of another build.
+def split_model(data: bytes) -> tuple[bytes, bytes]:
+    """Split an ONNX VITS model into an encoder and a decoder, whose noise and durations are inputs.
+
+    Raises ValueError if the graph is not laid out as Piper exports it.
 
     encoder: Piper's inputs and `noise` -> `lengths`, `means`, `log_deviations`
     decoder: `latent`, `frames` and any `sid` -> `samples`
@@ -18,25 +20,26 @@ def cut(data: bytes) -> tuple[bytes, bytes]:
     model = onnx.load_from_string(data)
     graph = model.graph
     [rounding] = (node for node in graph.node if node.op_type == "Ceil")
-    timed = _following(graph, rounding.output[0])
+    after_durations = _downstream_tensors(graph, rounding.output[0])
+    # VITS draws noise twice: for the duration of each symbol, and for each frame of sound.
     [length_noise, frame_noise] = (node for node in graph.node if node.op_type.startswith("RandomNormal"))
     # Two products repeat each symbol's mean and deviation for as many frames as it lasts.
     [means, log_deviations] = (
-        node.input[1] for node in graph.node if node.op_type == "MatMul" and node.input[0] in timed
+        node.input[1] for node in graph.node if node.op_type == "MatMul" and node.input[0] in after_durations
     )
-    noisy = _following(graph, frame_noise.output[0])
+    after_noise = _downstream_tensors(graph, frame_noise.output[0])
     [latent, *_] = (
-        node.output[0] for node in graph.node if node.op_type == "Add" and node.output[0] in noisy
+        node.output[0] for node in graph.node if node.op_type == "Add" and node.output[0] in after_noise
     )
     encoded = {"lengths": rounding.input[0], "means": means, "log_deviations": log_deviations}
     return (
-        _part(model, {"noise": length_noise.output[0]}, encoded),
-        _part(model, {"latent": latent, "frames": rounding.output[0]}, {"samples": graph.output[0].name}),
+        _subgraph(model, {"noise": length_noise.output[0]}, encoded),
+        _subgraph(model, {"latent": latent, "frames": rounding.output[0]}, {"samples": graph.output[0].name}),
     )
 
 
-def _following(graph: GraphProto, tensor: str) -> set[str]:
-    """Every tensor that is computed from this one."""
+def _downstream_tensors(graph: GraphProto, tensor: str) -> set[str]:
+    """Return the names of `tensor` and of every tensor that is computed from it."""
     found = {tensor}
     for node in graph.node:
         if not found.isdisjoint(node.input):
@@ -44,22 +47,27 @@ def _following(graph: GraphProto, tensor: str) -> set[str]:
     return found
 
 
-def _reads(node: NodeProto) -> Iterator[str]:
+def _node_inputs(node: NodeProto) -> Iterator[str]:
+    """Yield the tensors that a node reads, including those in the branches of an `If`."""
     yield from node.input
     for attribute in node.attribute if node.op_type == "If" else ():
         for inner in attribute.g.node:
-            yield from _reads(inner)
+            yield from _node_inputs(inner)
 
 
-def _part(model: ModelProto, inputs: Mapping[str, str], outputs: Mapping[str, str]) -> bytes:
-    """What it takes to compute `outputs` given `inputs`. Both map a new name to a tensor of the model."""
+def _subgraph(model: ModelProto, inputs: Mapping[str, str], outputs: Mapping[str, str]) -> bytes:
+    """Extract and serialise the subgraph that computes `outputs` from `inputs`.
+
+    Both map a new name to a tensor of the model.
+    """
     needed, given, nodes = set(outputs.values()), set(inputs.values()), []
     for node in reversed(model.graph.node):
         if not needed.isdisjoint(node.output) and given.isdisjoint(node.output):
             nodes.append(node)
-            needed.update(_reads(node))
+            needed.update(_node_inputs(node))
 
     def declared(names: Mapping[str, str]) -> list[onnx.ValueInfoProto]:
+        """Declare float tensors of any shape with these names."""
         return [helper.make_tensor_value_info(name, TensorProto.FLOAT, None) for name in names]
 
     part = ModelProto(ir_version=model.ir_version, opset_import=model.opset_import)

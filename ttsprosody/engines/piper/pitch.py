@@ -1,4 +1,4 @@
-"""The pitch of what Piper said. Its voices bring their rooms with them, whose hum is no part of the tune."""
+"""Track the F0 of Piper's speech, ignoring the room hum that its voices learned."""
 
 import numpy as np
 
@@ -12,18 +12,21 @@ from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.numerics.smoothing import running_mean, runs
 
 TRACKING_RATE = 8000  # enough for pitch, in a third of the time
-CLEAR = 0.85  # the periodicity of a faint voice; creak and echo have less
+VOICED_PERIODICITY = 0.85  # a faint voice has this much; creak and echo have less
 
 
-def spoken_pitch(utterance: Utterance, samples: Floats, rate: int, register: Hertz) -> Contour:
-    """Zero in pauses and in faint noise, which a vocoder would turn into a buzz."""
-    coarse = resample(samples, rate, TRACKING_RATE)
-    pitch = track(coarse, TRACKING_RATE, PitchRange(0.55 * register, 2.0 * register))
+def track_piper_pitch(utterance: Utterance, samples: Floats, rate: int, register: Hertz) -> Contour:
+    """Track the F0 of Piper's speech, with zero in pauses and in faint noise.
+
+    The voices reproduce the hum of their recording rooms, which a vocoder would turn into a buzz.
+    """
+    downsampled = resample(samples, rate, TRACKING_RATE)
+    pitch = track(downsampled, TRACKING_RATE, PitchRange(0.55 * register, 2.0 * register))
     times, f0 = pitch.times, pitch.f0 * within(pitch.times, utterance.spans)
-    power = running_mean(coarse**2, TRACKING_RATE // 50 + 1)
+    power = running_mean(downsampled**2, TRACKING_RATE // 50 + 1)
     faint = np.interp(times * TRACKING_RATE, np.arange(len(power)), power) < AUDIBLE**2
-    match = periodicity(coarse, TRACKING_RATE, times, f0 * faint)
+    periodicities = periodicity(downsampled, TRACKING_RATE, times, f0 * faint)
     for start, stop in runs(f0 > 0):
-        if faint[start:stop].all() and match[start:stop].mean() < CLEAR:
+        if faint[start:stop].all() and periodicities[start:stop].mean() < VOICED_PERIODICITY:
             f0[start:stop] = 0
     return with_vowels_voiced(Contour(times, f0), utterance)

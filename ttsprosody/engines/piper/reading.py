@@ -1,4 +1,4 @@
-"""One reading of a sentence: all that the model decides before it makes any sound.
+"""Run Piper's encoder on a sentence, with noise that is seeded word by word.
 
 Each word draws its own noise, so a change to one word leaves the others as they were.
 """
@@ -17,22 +17,22 @@ import numpy as np
 
 from ttsprosody.core.script import Style, Token
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.engines.piper.symbols import MARKS, symbols_of
+from ttsprosody.engines.piper.symbols import MARKS, phonemise_tokens
 from ttsprosody.linguistics.structure import boundary_of
 
 if TYPE_CHECKING:  # it needs the extra
-    from ttsprosody.engines.piper.network import Encoded, Network
+    from ttsprosody.engines.piper.network import EncoderOutput, Network
 
 NOISE_ROWS = 4096
 # Noise makes a voice lively, and now and then slurs a sound. Words at a pace or in a phrase that the model
-# did not choose are slurred more easily, so each of those two leaves only this share of it.
-CAREFUL = 0.4
-NEW_PACE = 0.2  # a change of rate from which that holds in full
+# did not choose are slurred more easily, so each of the two scales the noise by this.
+REDUCED_NOISE = 0.4
+FULL_REDUCTION_RATE_CHANGE = 0.2  # a smaller change of rate reduces the noise in proportion
 SHORTEST_BREAK: Seconds = 0.25  # for the voice to come to rest; some pass a comma without a pause
 
 
-class Delivery(NamedTuple):
-    """Which of a network's voices speaks, and how freely."""
+class InferenceSettings(NamedTuple):
+    """The speaker, noise scales, length scale, seed and gain with which a Piper model is run."""
 
     speaker: int
     noise_scale: float
@@ -42,97 +42,123 @@ class Delivery(NamedTuple):
     gain: float = 1.0
 
 
-class _Id(NamedTuple):
-    """One input of the model. A symbol is a blank and then its own id."""
+class _InputId(NamedTuple):
+    """One input id of the model. Each symbol is given as a blank and then its own id."""
 
     number: int
     token: int
     symbol: str  # empty for a blank
-    draw: int  # its first row of noise
+    noise_row: int  # its first row in the noise table
 
 
 @dataclass(frozen=True)
 class PiperReading:
+    """One encoded sentence: its ids, their durations and their latent distributions.
+
+    It holds all that the model decides before it makes any sound, and can be decoded at any rate.
+    """
+
     network: Network
-    delivery: Delivery
-    ids: Sequence[_Id]
-    encoded: Encoded
+    settings: InferenceSettings
+    ids: Sequence[_InputId]
+    encoded: EncoderOutput
 
     @property
     def frame(self) -> Seconds:
+        """The duration of one decoder frame."""
         return self.network.config.hop_length / self.network.config.sample_rate
 
     @cached_property
     def edges(self) -> Floats:
-        """When each id begins, and the last ends, at the voice's own pace."""
+        """The time at which each id begins, and the last ends, at the voice's own rate."""
         return np.concatenate([[0], np.cumsum(self.encoded.lengths)]) * self.frame
 
-    def sound(self, moments: Floats) -> Floats:
-        """One frame of samples for each of these moments of the reading. Their spacing sets the rate."""
-        at = np.clip(np.searchsorted(self.edges, moments, "right") - 1, 0, len(self.ids) - 1)
+    def decode(self, moments: Floats) -> Floats:
+        """Decode one frame of samples for each of these times in the reading.
+
+        The spacing of the times sets the speech rate.
+        """
+        id_indices = np.clip(np.searchsorted(self.edges, moments, "right") - 1, 0, len(self.ids) - 1)
         # Frames are counted within their id, so that a part sounds as it does in the whole.
-        counts = np.arange(len(at)) - np.searchsorted(at, at)
-        counts[at == at[0]] += int(max(moments[0] - self.edges[at[0]], 0) / self.frame)
-        rows = np.array([entry.draw for entry in self.ids])[at] + 1 + counts
-        noise = self.delivery.noise_scale * _noise(self.encoded.means.shape[1])[rows % NOISE_ROWS]
+        frame_in_id = np.arange(len(id_indices)) - np.searchsorted(id_indices, id_indices)
+        frame_in_id[id_indices == id_indices[0]] += int(
+            max(moments[0] - self.edges[id_indices[0]], 0) / self.frame
+        )
+        rows = np.array([entry.noise_row for entry in self.ids])[id_indices] + 1 + frame_in_id
+        noise = self.settings.noise_scale * _noise_table(self.encoded.means.shape[1])[rows % NOISE_ROWS]
         pace = np.diff(moments, prepend=moments[0] - self.frame) / self.frame
-        noise *= np.interp(np.abs(pace - 1), [0, NEW_PACE], [1, CAREFUL])[:, None]
-        latent = self.encoded.means[at] + self.encoded.deviations[at] * noise
-        return self.delivery.gain * self.network.decode(latent, self.delivery.speaker)
+        noise *= np.interp(np.abs(pace - 1), [0, FULL_REDUCTION_RATE_CHANGE], [1, REDUCED_NOISE])[:, None]
+        latent = self.encoded.means[id_indices] + self.encoded.deviations[id_indices] * noise
+        return self.settings.gain * self.network.decode(latent, self.settings.speaker)
 
 
-def read(tokens: Sequence[Token], network: Network, delivery: Delivery) -> PiperReading:
-    """The model looks at the whole sentence. So what no tag touches is taken from a reading without tags."""
-    ids = _ids([_with_comma(token) for token in tokens], network, delivery.seed)
-    reading = _encode(ids, network, delivery)
+def encode_sentence(tokens: Sequence[Token], network: Network, settings: InferenceSettings) -> PiperReading:
+    """Encode the tokens as one sentence.
+
+    The model looks at the whole sentence, so a tag would change every word. To prevent that, words that no
+    tag touches are taken from a second encoding without tags.
+    """
+    ids = _input_ids([_with_comma(token) for token in tokens], network, settings.seed)
+    reading = _encode(ids, network, settings)
     if any(token.ipa or token.style.emphasis or token.unbroken is not None for token in tokens):
-        plain = _ids([_untagged(token) for token in tokens], network, delivery.seed)
+        plain = _input_ids([_untagged(token) for token in tokens], network, settings.seed)
         if plain != ids:
-            reading = _merged(reading, _encode(plain, network, delivery), tokens)
-    return _with_rests(reading, tokens)
+            reading = _merge_readings(reading, _encode(plain, network, settings), tokens)
+    return _lengthen_breaks(reading, tokens)
 
 
 def _with_comma(token: Token) -> Token:
-    """Of the marks, a comma is what most surely makes a voice pause."""
+    """Give a comma to an unpunctuated token before a break, as the mark most sure to make a pause."""
     pauses = token.unbroken is not None and boundary_of(token.punctuation)
     return replace(token, punctuation=",") if pauses and not token.unbroken else token
 
 
 def _untagged(token: Token) -> Token:
+    """Return the token as it would be with no markup."""
     punctuation = token.punctuation if token.unbroken is None else token.unbroken
     return replace(token, punctuation=punctuation, ipa=None, style=Style())
 
 
-def _ids(tokens: Sequence[Token], network: Network, seed: int) -> list[_Id]:
-    numbers = network.config.phoneme_id_map
+def _input_ids(tokens: Sequence[Token], network: Network, seed: int) -> list[_InputId]:
+    """Convert tokens to the model's input ids, each with its own seeded row of noise."""
+    id_map = network.config.phoneme_id_map
     clusters = sorted(map("".join, network.config.vowel_clusters or ()), key=len, reverse=True)
     pattern = re.compile("|".join([*map(re.escape, clusters), "."]))
-    shares = symbols_of(tokens, network.phonemize, network.config.espeak_voice)
-    ids = [_Id(numbers["^"][0], -1, "^", crc32(b"%d" % seed))]
-    seen: Counter[str] = Counter()
-    for index, (text, share) in enumerate(zip([*(t.text for t in tokens), ""], [*shares, "$"], strict=True)):
-        seen[text] += 1
-        word = f"{seed} {text} {seen[text]}".encode(errors="replace")
+    token_symbols = phonemise_tokens(tokens, network.phonemize, network.config.espeak_voice)
+    ids = [_InputId(id_map["^"][0], -1, "^", crc32(b"%d" % seed))]
+    occurrences: Counter[str] = Counter()
+    for index, (text, symbols) in enumerate(
+        zip([*(t.text for t in tokens), ""], [*token_symbols, "$"], strict=True)
+    ):
+        occurrences[text] += 1
+        word_key = f"{seed} {text} {occurrences[text]}".encode(errors="replace")
         entries = [
             (number, symbol if i == 1 else "")
-            for symbol in pattern.findall(share)
-            if symbol in numbers
-            for i, number in enumerate([numbers["_"][0], *numbers[symbol]])
+            for symbol in pattern.findall(symbols)
+            if symbol in id_map
+            for i, number in enumerate([id_map["_"][0], *id_map[symbol]])
         ]
-        ids += [_Id(n, index, symbol, crc32(b"%d %b" % (i, word))) for i, (n, symbol) in enumerate(entries)]
+        ids += [
+            _InputId(n, index, symbol, crc32(b"%d %b" % (i, word_key)))
+            for i, (n, symbol) in enumerate(entries)
+        ]
     return ids
 
 
-def _encode(ids: Sequence[_Id], network: Network, delivery: Delivery) -> PiperReading:
-    noise = delivery.noise_w * _noise(2)[[entry.draw % NOISE_ROWS for entry in ids]]
+def _encode(ids: Sequence[_InputId], network: Network, settings: InferenceSettings) -> PiperReading:
+    """Run the encoder on the ids, with their seeded duration noise."""
+    noise = settings.noise_w * _noise_table(2)[[entry.noise_row % NOISE_ROWS for entry in ids]]
     numbers = [entry.number for entry in ids]
     return PiperReading(
-        network, delivery, ids, network.encode(numbers, noise, delivery.speaker, delivery.length_scale)
+        network, settings, ids, network.encode(numbers, noise, settings.speaker, settings.length_scale)
     )
 
 
-def _merged(marked: PiperReading, plain: PiperReading, tokens: Sequence[Token]) -> PiperReading:
-    """`marked` for the tokens that it says otherwise and for those after a new pause; `plain` elsewhere."""
+def _merge_readings(marked: PiperReading, plain: PiperReading, tokens: Sequence[Token]) -> PiperReading:
+    """Combine the readings with and without markup.
+
+    `marked` is used for tokens whose symbols differ and for those after a new pause; `plain` elsewhere.
+    """
     rows: list[int] = []
     ids = [*marked.ids, *plain.ids]
     for token in range(-1, len(tokens) + 1):
@@ -141,26 +167,29 @@ def _merged(marked: PiperReading, plain: PiperReading, tokens: Sequence[Token]) 
         before = tokens[token - 1] if 0 < token < len(tokens) else Token("")
         restarts = before.unbroken not in (None, before.punctuation)
         rows += new if restarts or [ids[i] for i in new] != [ids[i] for i in old] else old
-    careful = marked.encoded._replace(deviations=CAREFUL * marked.encoded.deviations)
+    careful = marked.encoded._replace(deviations=REDUCED_NOISE * marked.encoded.deviations)
     columns = (np.concatenate(pair)[rows] for pair in zip(careful, plain.encoded, strict=True))
     return replace(marked, ids=[ids[i] for i in rows], encoded=type(marked.encoded)(*columns))
 
 
-def _with_rests(reading: PiperReading, tokens: Sequence[Token]) -> PiperReading:
-    """Give the model time to fall silent at each break: from its mark to the end of the space."""
+def _lengthen_breaks(reading: PiperReading, tokens: Sequence[Token]) -> PiperReading:
+    """Lengthen each break, from its mark to the end of the space, so that the model can fall silent."""
     lengths = reading.encoded.lengths.copy()
     for index, token in enumerate(tokens):
         own = [i for i, entry in enumerate(reading.ids) if entry.token == index]
         marks = [i for i in own if reading.ids[i].symbol in set(MARKS)]
         if token.unbroken is not None and token.punctuation and marks:
-            rest = slice(marks[-1], own[-1] + 1)
-            lengths[rest] = np.ceil(
-                lengths[rest] * max(SHORTEST_BREAK / reading.frame / lengths[rest].sum(), 1)
+            pause = slice(marks[-1], own[-1] + 1)
+            lengths[pause] = np.ceil(
+                lengths[pause] * max(SHORTEST_BREAK / reading.frame / lengths[pause].sum(), 1)
             )
     return replace(reading, encoded=reading.encoded._replace(lengths=lengths))
 
 
 @cache
-def _noise(width: int) -> Floats:
-    """NumPy promises that this older generator never changes its numbers."""
+def _noise_table(width: int) -> Floats:
+    """Return a fixed table of Gaussian noise with `width` columns.
+
+    It uses RandomState because NumPy promises that this older generator never changes its numbers.
+    """
     return np.random.RandomState(width).standard_normal((NOISE_ROWS, width))

@@ -18,19 +18,22 @@ _NAME = re.compile(
 
 
 def downloaded() -> list[str]:
-    """The names of the voices that work offline."""
+    """List the names of the voices that are in the cache, and so work offline."""
     found = {path.stem for snapshot in _snapshots() for path in snapshot.glob("*/*/*/*/*.onnx")}
     return sorted(name for name in found if _NAME.fullmatch(name) and _cached(name))
 
 
 def is_voice(name: str) -> bool:
-    """Whether the name has a form that only Piper's have."""
-    voice = _parts(name)[0]
+    """Return whether a name has the form of a Piper voice's name or file."""
+    voice = _split_speaker(name)[0]
     return voice.lower().endswith(".onnx") or bool(_NAME.fullmatch(voice))
 
 
 def default_name(speaker: Speaker) -> str:
-    """A downloaded voice of the language, of its region if there is one. Nothing is fetched unasked."""
+    """Choose a downloaded voice of the speaker's language, and of its region if there is one.
+
+    Nothing is fetched unless the user names it.
+    """
     language = (speaker.language or "en").lower().replace("-", "_")
     names = [name for name in downloaded() if name.split("_")[0] == base_language(language)]
     if not names:
@@ -42,31 +45,38 @@ def default_name(speaker: Speaker) -> str:
 
 
 def find(name: str) -> tuple[Path, Path, str | None]:
-    """The model, its settings and any speaker, from `NAME[+SPEAKER]` or `FILE.onnx[+SPEAKER]`."""
-    voice, speaker = _parts(name)
+    """Resolve `NAME[+SPEAKER]` or `FILE.onnx[+SPEAKER]` to the model, its settings and any speaker.
+
+    A named voice that is not in the cache is downloaded, if the name is trusted.
+    """
+    voice, speaker = _split_speaker(name)
     if voice.lower().endswith(".onnx"):
         if not is_trusted(name):
-            raise InputError(f"a request cannot name a file; {_choose_downloaded()}")
+            raise InputError(f"a request cannot name a file; {_download_advice()}")
         return *_at_path(Path(voice).expanduser()), speaker
     if not _NAME.fullmatch(voice):
-        raise _unknown(voice)
+        raise _unknown_voice_error(voice)
     if not (files := _cached(voice)) and not is_trusted(name):
-        raise InputError(f"a request cannot download the Piper voice {voice}; {_choose_downloaded()}")
+        raise InputError(f"a request cannot download the Piper voice {voice}; {_download_advice()}")
     return *(files or _fetched(voice)), speaker
 
 
-def damaged(path: Path) -> InputError:
-    """In the cache a file is a link, and it is fetched again only if what it links to is gone."""
+def damaged_error(path: Path) -> InputError:
+    """Make the error for a file that is not a usable Piper voice.
+
+    It names the resolved path: a cached file is a link, and is fetched again only if its target is gone.
+    """
     return InputError(f"{path.resolve()}: it is damaged, or no Piper voice; delete it and download it again")
 
 
-def _parts(name: str) -> tuple[str, str | None]:
-    """A file's own path may hold a plus."""
+def _split_speaker(name: str) -> tuple[str, str | None]:
+    """Split `VOICE+SPEAKER` in two, allowing for a plus in a file's own path."""
     voice, plus, speaker = name.rpartition("+")
     return (voice, speaker) if plus and not name.lower().endswith(".onnx") else (name, None)
 
 
 def _at_path(model: Path) -> tuple[Path, Path]:
+    """Return the absolute paths of a local model and its settings, checking that both exist."""
     settings = Path(f"{model}.json")
     if not model.is_file():
         raise InputError(f"{model}: there is no such file; check the path, or give a name such as {EXAMPLE}")
@@ -76,12 +86,16 @@ def _at_path(model: Path) -> tuple[Path, Path]:
 
 
 def _remote_paths(name: str) -> tuple[str, str]:
+    """Return the paths of a voice's model and settings within the repository."""
     model = _NAME.sub(rf"\g<family>/\g<locale>/\g<reader>/\g<quality>/{name}.onnx", name)
     return model, f"{model}.json"
 
 
 def _snapshots() -> list[Path]:
-    """Every revision in the cache. The client looks only in the newest, which may lack an earlier voice."""
+    """List every cached revision of the repository.
+
+    The Hugging Face client looks only in the newest, which may lack a voice that was fetched earlier.
+    """
     try:
         from huggingface_hub.constants import HF_HUB_CACHE
     except ImportError:
@@ -90,12 +104,14 @@ def _snapshots() -> list[Path]:
 
 
 def _cached(name: str) -> tuple[Path, Path] | None:
+    """Return the cached model and settings of a voice, or None."""
     model, settings = _remote_paths(name)
     pairs = ((snapshot / model, snapshot / settings) for snapshot in _snapshots())
     return next((pair for pair in pairs if all(path.is_file() for path in pair)), None)
 
 
 def _fetched(name: str) -> tuple[Path, Path]:
+    """Download a voice's model and settings into the cache, and return their paths."""
     from huggingface_hub import errors, get_hf_file_metadata, hf_hub_download, hf_hub_url
 
     model, settings = _remote_paths(name)
@@ -105,11 +121,11 @@ def _fetched(name: str) -> tuple[Path, Path]:
     try:
         # With no network this fails at once, where a download would try again for half a minute.
         get_hf_file_metadata(hf_hub_url(REPOSITORY, settings))
-        small = hf_hub_download(REPOSITORY, settings)
-        return Path(hf_hub_download(REPOSITORY, model)), Path(small)
+        settings_path = hf_hub_download(REPOSITORY, settings)
+        return Path(hf_hub_download(REPOSITORY, model)), Path(settings_path)
     except Exception as error:  # the client passes on the errors of whichever HTTP library it uses
         if isinstance(error, errors.EntryNotFoundError) and not isinstance(error, FileNotFoundError):
-            raise _unknown(name) from error
+            raise _unknown_voice_error(name) from error
         reason = getattr(error, "strerror", None) or "huggingface.co does not answer, or refuses"
         raise InputError(
             f"cannot download the Piper voice {name} ({reason}); "
@@ -119,13 +135,15 @@ def _fetched(name: str) -> tuple[Path, Path]:
         client_log.setLevel(level)
 
 
-def _unknown(name: str) -> InputError:
+def _unknown_voice_error(name: str) -> InputError:
+    """Make the error for a name that is no Piper voice."""
     return InputError(
         f"Piper has no voice {name[:80]!r}; give a name from huggingface.co/{REPOSITORY}, "
         f"such as {EXAMPLE}, or the path of a .onnx file"
     )
 
 
-def _choose_downloaded() -> str:
+def _download_advice() -> str:
+    """Word the advice for a client that named a voice it may not use."""
     cure = "fetch one first with `ttsprosody say --engine piper --engine-voice NAME`"
     return f"choose from {', '.join(names)}, or {cure}" if (names := downloaded()) else cure

@@ -1,1 +1,1 @@
-"""Speech in the recorded speaker's own voice, from selected phones."""
+"""The unit selection engine, which speaks with phones cut from the voice's own recordings."""

@@ -17,13 +17,15 @@ from ttsprosody.core.units import Floats, Ints
 from ttsprosody.models.base import Example, Stored
 
 FORMAT = 1
-INDEX = "recordings"  # the voice's part
+INDEX = "recordings"  # the name of the stored part
 SOUND = "recordings.flac"
 HIGHEST_RATE = 48000
 
 
 @dataclass(frozen=True, eq=False)
 class Recordings(Stored):
+    """The index of a voice's recordings: where each lies in the FLAC file, and its F0."""
+
     format: Ints
     rate: Ints
     sample_starts: Ints  # of each recording, and the end of the last
@@ -38,21 +40,24 @@ class Recordings(Stored):
         return len(self.sample_starts) - 1
 
     def excerpts(self, path: Path, recordings: Ints, frames: Ints) -> Carrier:
-        """Stretches of the recordings, end to end. A row of `frames` is a first frame and a last plus one."""
-        rate, places = int(self.rate), np.cumsum([0, *(frames[:, 1] - frames[:, 0])])
-        samples, f0 = np.zeros(round(places[-1] * FRAME * rate)), np.zeros(places[-1])
+        """Read stretches of the recordings, and join them end to end with their F0.
+
+        Row `i` of `frames` holds the first frame, and the last plus one, to read from `recordings[i]`.
+        """
+        rate, offsets = int(self.rate), np.cumsum([0, *(frames[:, 1] - frames[:, 0])])
+        samples, f0 = np.zeros(round(offsets[-1] * FRAME * rate)), np.zeros(offsets[-1])
         try:
             # Opened for each call, because threads and forked workers must not share a file position.
             with soundfile.SoundFile(path) as sound:
-                for i, span, place in zip(recordings, frames, places, strict=False):
-                    place += max(-span[0], 0)  # what lies outside the recording stays silent
+                for i, span, offset in zip(recordings, frames, offsets, strict=False):
+                    offset += max(-span[0], 0)  # what lies outside the recording stays silent
                     first, stop = np.maximum(span, 0)
-                    mix_in(f0, self.f0[self.frame_starts[i] : self.frame_starts[i + 1]][first:stop], place)
+                    mix_in(f0, self.f0[self.frame_starts[i] : self.frame_starts[i + 1]][first:stop], offset)
                     edges = self.sample_starts[i] + np.round(np.array([first, stop]) * FRAME * rate)
                     start, end = np.minimum(edges, self.sample_starts[i + 1]).astype(int).tolist()
                     if end > start:
                         sound.seek(start)
-                        mix_in(samples, sound.read(end - start), round(place * FRAME * rate))
+                        mix_in(samples, sound.read(end - start), round(offset * FRAME * rate))
         except soundfile.LibsndfileError as error:
             raise InputError(
                 f"{path}: missing or damaged; build the voice again with --with-audio"
@@ -61,8 +66,12 @@ class Recordings(Stored):
 
 
 def store_recordings(folder: Path, examples: Sequence[Example], sounds: Iterable[tuple[Floats, int]]) -> None:
-    """Write what the units engine needs. `examples` are those that the chatr model learns from, in order."""
-    first = next(sounds := iter(sounds))
+    """Write the FLAC file and the index that the units engine needs.
+
+    `examples` are those that the chatr model learns from, in order, and `sounds` their samples and rates.
+    """
+    sounds = iter(sounds)
+    first = next(sounds)
     rate = int(np.clip(first[1], LOWEST_RATE, HIGHEST_RATE))
     lengths = []
     with soundfile.SoundFile(folder / SOUND, "w", rate, 1, "PCM_16") as output:
