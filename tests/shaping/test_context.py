@@ -5,7 +5,7 @@ import pytest
 from making import utterance_of
 from measuring import final_rise, semitones
 
-from ttsprosody import say
+from ttsprosody import predict, say
 from ttsprosody.linguistics.alternatives import first_alternative
 from ttsprosody.linguistics.context import GIVEN, in_context
 from ttsprosody.linguistics.reporting import is_reporting_clause
@@ -131,11 +131,66 @@ def test_a_quoted_question_rises_and_its_reporting_clause_stays_low(clause):
         ("Ready? He said no.", False),
         ("He asked why? and left the room.", False),
         ("Ready. she asked.", False),
+        ("ready? she asked.", True),
+        ("ready? the old man said quietly.", True),
+        ("ready? asked the old man.", True),
+        ("ready? we should take the red umbrella.", False),
+        ("ready? we should ask.", False),
+        ("ready? she said no.", False),
+        ("ready? ask the driver.", False),
     ],
 )
 def test_what_counts_as_a_reporting_clause(text, reports):
     first, second = utterance_of(text).phrases
     assert is_reporting_clause(second, first.words[-1]) is reports
+
+
+def textgrid_of(text):
+    """The bytes of a TextGrid with the words and phones of `utterance_of`."""
+    utterance = utterance_of(text)
+    tiers = {
+        "words": [(word.start, word.end, word.text + word.punctuation) for word in utterance.words],
+        "phones": [(phone.start, phone.end, phone.symbol) for phone in utterance.phones],
+    }
+    lines = [
+        'File type = "ooTextFile"',
+        'Object class = "TextGrid"',
+        "",
+        0,
+        utterance.duration,
+        "<exists>",
+        2,
+    ]
+    for name, intervals in tiers.items():
+        lines += ['"IntervalTier"', f'"{name}"', 0, utterance.duration, len(intervals)]
+        for start, end, label in intervals:
+            lines += [round(start, 3), round(end, 3), f'"{label}"']
+    return "\n".join(map(str, lines)).encode()
+
+
+def pitch_range_after_question(source):
+    """The range of the last sentence's contour, in semitones."""
+    prediction = predict(source, language="en")
+    *_, phrases = prediction.utterance.sentences()
+    f0 = prediction.contour.between(phrases[0].start, phrases[-1].end).f0
+    return np.ptp(12 * np.log2(f0))
+
+
+def test_a_lower_case_sentence_after_a_question_in_labels_keeps_its_accents():
+    after_question, after_statement = (
+        pitch_range_after_question(textgrid_of(f"is it raining{mark} we should take the red umbrella."))
+        for mark in "?."
+    )
+    assert after_question == pytest.approx(after_statement, abs=0.5)
+    assert pitch_range_after_question(textgrid_of("is it raining? the old man asked.")) < after_question / 2
+
+
+def test_quotation_marks_make_a_reporting_clause_of_any_verb():
+    quoted, plain = (
+        pitch_range_after_question(text)
+        for text in (b'"Ready?" the old man smiled.', b"Ready? the old man smiled.")
+    )
+    assert quoted < plain / 2
 
 
 def test_a_reporting_clause_stays_low_inside_a_choice():

@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from making import utterance_of
 from measuring import intervals, level, semitones, word
 
 import ttsprosody
 from ttsprosody import say
+from ttsprosody.shaping.controls import Register, apply_pitch_controls
+from ttsprosody.shaping.timing import lay_out
+from ttsprosody.text.reader import read_script
 
 TEXT = "We walked along the river. {}The morning was warm. Nobody knew{} where the road would lead."
 MODELS = ttsprosody.voices()[0].info.models
@@ -47,6 +51,27 @@ def test_range_scales_the_movement(value, ratio):
     span = word(plain, "The").start + 0.02, word(plain, "knew").end - 0.02
     spreads = [np.subtract(*np.percentile(semitones(speech, *span), [90, 10])) for speech in (changed, plain)]
     assert spreads[0] / spreads[1] == pytest.approx(ratio, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    "attributes, hertz",
+    [
+        ('range="40Hz"', 40),
+        ('range="150Hz"', 150),
+        ('range="+30Hz"', 120),
+        ('range="-30Hz"', 60),
+        ('pitch="300Hz" range="40Hz"', 40),
+    ],
+)
+def test_range_in_hertz_is_the_distance_from_the_5th_to_the_95th_percentile(attributes, hertz):
+    # The speaker's own percentiles are 160 and 250 Hz, which is 90 Hz about a baseline of 200.
+    register = Register(200, 12 * np.log2(250 / 160))
+    (sentence,) = read_script(f"<speak><prosody {attributes}>We were all alone.</prosody></speak>")
+    timeline = lay_out(sentence.items, utterance_of("We were all alone."), 0, {})
+    times = np.linspace(0, timeline.utterance.duration, 101)
+    glide = np.linspace(-0.5, 0.5, 101) * register.width / 0.9
+    f0 = apply_pitch_controls(glide, times, timeline, sentence.tokens, [register] * 4)
+    assert np.ptp(np.percentile(f0, [5, 95])) == pytest.approx(hertz)
 
 
 def test_contour_points_are_hit_across_sentences():

@@ -28,6 +28,14 @@ def test_joins_close_and_shapes_change_by_a_line(lengths, seed):
         assert change == pytest.approx(np.interp(old.times, old.times[[0, -1]], change[[0, -1]]), abs=1e-6)
 
 
+def test_each_piece_takes_a_share_of_the_step_in_proportion_to_its_length():
+    short = Contour(np.array([0, 1.0]), np.array([100, 100.0]))
+    long = Contour(np.array([1, 4.0]), np.array([140, 140.0]))
+    # Of the 40 Hz, the short piece takes a quarter, so that both gain a slope of 10 Hz a second.
+    corrected = np.array([piece.f0 for piece in correct_joins([short, long])])
+    assert corrected == pytest.approx(np.array([[100, 110], [110, 140]]))
+
+
 def test_a_reset_across_a_pause_stays():
     pieces = [
         Contour(np.array([0, 1.0]), np.array([120, 90.0])),

@@ -1,11 +1,16 @@
 import numpy as np
 import pytest
+from making import utterance_of
 from measuring import final_rise, semitones
 
 import ttsprosody
 from ttsprosody import say
+from ttsprosody.core.contour import frame_times
 from ttsprosody.linguistics.utterance import SentenceType
-from ttsprosody.shaping.sentence_types import as_learned, mark_sentence_types
+from ttsprosody.models.questions import POSITIONS, QuestionLine
+from ttsprosody.shaping.ending_rules import NEURAL_ENGINE_RULES, format_1_rules, voice_rules
+from ttsprosody.shaping.endings import shape_endings
+from ttsprosody.shaping.sentence_types import as_learned
 
 MODELS = ttsprosody.voices()[0].info.models
 YES_NO = [
@@ -47,12 +52,39 @@ def test_an_exclamation_widens():
 
 def test_a_type_that_the_voice_has_learned_is_left_to_its_model():
     speech = say("Did you feed the cat?", expressiveness=0)
-    flat = speech.contour.scaled(100 / speech.contour.f0)
-    learned = {SentenceType.QUESTION}
-    assert mark_sentence_types(flat, speech.utterance, learned).f0 == pytest.approx(100)
-    assert mark_sentence_types(flat, speech.utterance, set()).f0.max() > 130
+    times = speech.contour.times
+    flat, learned = np.zeros(len(times)), {SentenceType.QUESTION}
+    assert not shape_endings(flat, times, speech.utterance, format_1_rules(learned)).any()
+    assert shape_endings(flat, times, speech.utterance, format_1_rules(set())).max() > 4.5
     assert as_learned(speech.utterance, learned).phrases[0].sentence_type is SentenceType.QUESTION
     assert as_learned(speech.utterance, set()).phrases[0].sentence_type is SentenceType.STATEMENT
+
+
+@pytest.mark.parametrize("line_end, rises", [(2, True), (-2, False)])
+def test_a_question_is_bent_up_only_if_the_recorded_questions_rise(line_end, rises):
+    utterance = utterance_of("Are you alone?")
+    times = frame_times(0, utterance.duration)
+    rules = voice_rules(set(), QuestionLine(np.linspace(0, line_end, len(POSITIONS))))
+    final = shape_endings(np.zeros(len(times)), times, utterance, rules)[times <= utterance.words[-1].end][-1]
+    assert final > 5.5 if rises else final == pytest.approx(line_end, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "text, own_rise, changed",
+    [
+        ("Well, are you alone?", 0, True),
+        ("Well, are you alone?", 6, False),
+        ("Well, lemon or melon?", 0, False),
+        ("Well, we are alone!", 0, False),
+    ],
+)
+def test_a_neural_engine_gets_only_the_question_rise_that_it_lacks(text, own_rise, changed):
+    utterance = utterance_of(text)
+    times = frame_times(0, utterance.duration)
+    own = np.interp(times - utterance.words[-1].end, [-0.3, -0.1], [0, own_rise])
+    moved = times[shape_endings(own, times, utterance, NEURAL_ENGINE_RULES) != own]
+    assert bool(len(moved)) is changed
+    assert (moved > utterance.phrases[-1].start).all()
 
 
 def test_a_sentence_goes_on_after_an_ellipsis_or_a_quoted_cry():

@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 
 def column(columns: Mapping[str, T], name: str) -> T:
-    """The column that a stored model asks for."""
+    """Return the column that a stored model asks for, or a clear error if this version lacks it."""
     if name not in columns:
         raise InputError(
             f"the voice needs the feature {str(name)!r}, which this version lacks; upgrade ttsprosody"
@@ -34,24 +34,27 @@ def column(columns: Mapping[str, T], name: str) -> T:
 
 
 def matrix(columns: Mapping[str, np.ndarray], names: Iterable[str]) -> Floats:
-    """The named columns side by side, shape (rows, names)."""
+    """Stack the named columns side by side, in shape (rows, names)."""
     # Strings that are taken one by one from an array are several times slower to look up.
     listed = names.tolist() if isinstance(names, np.ndarray) else names
     return np.array([column(columns, name) for name in listed], np.float32).T
 
 
 def names_of(columns: Iterable[str]) -> np.ndarray:
-    """The columns' names, as an array that a voice can store."""
+    """Return the columns' names as an array that a voice can store."""
     return np.array(list(columns), str)
 
 
 def owners(sizes: Sequence[int]) -> Ints:
-    """For each member of groups of these sizes, the index of its group."""
+    """Return the index of each member's group, for consecutive groups of these sizes."""
     return np.arange(len(sizes)).repeat(sizes)
 
 
 def neighbours(columns: Mapping[str, Floats], offsets: Sequence[int], group: Ints) -> Columns:
-    """As `name+1` and so on: the value so many rows on, or `NONE` where that leaves the row's group."""
+    """Make shifted copies of the columns, named `name+1` and so on.
+
+    Each holds the value so many rows on, or `NONE` where that leaves the row's group.
+    """
     rows = np.arange(len(group)) + np.array(offsets)[:, None]
     inside = (group.take(rows, mode="clip") == group) & (rows >= 0) & (rows < len(group))
     found = np.where(inside, np.array(list(columns.values()), float).take(rows, axis=1, mode="clip"), NONE)
@@ -62,41 +65,46 @@ def neighbours(columns: Mapping[str, Floats], offsets: Sequence[int], group: Int
 
 @cache
 def _offset_names(names: tuple[str, ...], offsets: tuple[int, ...]) -> list[str]:
+    """Name each column at each offset, as in `stress-1`."""
     return [f"{name}{offset:+}" for name in names for offset in offsets]
 
 
 def at_rows(columns: Columns, rows: Ints) -> Columns:
-    """Each column at these rows."""
+    """Select these rows from every column."""
     return dict(zip(columns, np.array(list(columns.values())).take(rows, axis=1), strict=True))
 
 
 def counts_around(counted: Floats, group: Ints) -> tuple[Floats, Floats]:
-    """The sums of `counted` before and after each row, within its group. `group` is sorted."""
+    """Sum `counted` before and after each row, within the row's group. `group` must be sorted."""
     total = np.concatenate([[0], counted.cumsum()])
     first, last = group.searchsorted(group), group.searchsorted(group, "right")
     return total[:-1] - total[first], total[last] - total[1:]
 
 
 def syllable_features(utterance: Utterance) -> Columns:
-    """One row a syllable. Nothing here depends on timing, or looks beyond the sentence."""
+    """Compute one row of features a syllable. None depends on timing, or looks beyond the sentence."""
     words, phrases = utterance.words, utterance.phrases
+    # `word`, `phrase` and `sentence` give the index of the one that each syllable belongs to.
     word = owners([len(w.syllables) for w in words])
     phrase_of_word = owners([len(p.words) for p in phrases])
     sentence_of_phrase = owners([len(s) for s in utterance.sentences()])
     phrase = phrase_of_word[word]
     sentence = sentence_of_phrase[phrase]
 
-    rows = [_own_features(w, i) for w in words for i in range(len(w.syllables))]
+    # 1. The syllable itself and its word.
+    rows = [_word_level_features(w, i) for w in words for i in range(len(w.syllables))]
     columns = dict(zip(rows[0], np.array([list(row.values()) for row in rows], float).T, strict=True))
-    accent, one = columns["accent"], np.ones(len(rows))
+    accent, ones = columns["accent"], np.ones(len(rows))
 
+    # 2. The neighbouring syllables and words.
     columns |= neighbours({"stress": columns["stress"], "accent": accent}, (-2, -1, 1, 2), phrase)
-    firsts = word.searchsorted(np.arange(len(words)))
-    of_words = {name: columns[name][firsts] for name in ("word_class", "word_syllables")}
-    columns |= at_rows(neighbours(of_words, (-2, -1, 1, 2), phrase_of_word), word)
+    first_syllables = word.searchsorted(np.arange(len(words)))
+    word_columns = {name: columns[name][first_syllables] for name in ("word_class", "word_syllables")}
+    columns |= at_rows(neighbours(word_columns, (-2, -1, 1, 2), phrase_of_word), word)
 
+    # 3. Position in the phrase and the sentence.
     for scope, group in (("phrase", phrase), ("sentence", sentence)):
-        for name, counted in (("syllables", one), ("accents", accent)):
+        for name, counted in (("syllables", ones), ("accents", accent)):
             before, after = counts_around(counted, group)
             columns |= {f"{scope}_{name}_before": before, f"{scope}_{name}_after": after}
         before, after = columns[f"{scope}_syllables_before"], columns[f"{scope}_syllables_after"]
@@ -107,16 +115,18 @@ def syllable_features(utterance: Utterance) -> Columns:
     before, after = counts_around(np.ones(len(phrases)), sentence_of_phrase)
     columns |= {"phrases_before": before[phrase], "phrases_after": after[phrase]}
 
-    # An accent or a phrase's edge restarts the count.
-    columns["since_accent"] = counts_around(one, np.cumsum(accent).astype(int) + phrase)[0]
-    columns["until_accent"] = counts_around(one, (np.cumsum(accent) - accent).astype(int) + phrase)[1]
+    # 4. Distance to the nearest accents. An accent or a phrase's edge restarts the count.
+    columns["since_accent"] = counts_around(ones, np.cumsum(accent).astype(int) + phrase)[0]
+    columns["until_accent"] = counts_around(ones, (np.cumsum(accent) - accent).astype(int) + phrase)[1]
 
+    # 5. Word prosody that was predicted from the text.
     for name in ("prominence", "focus", "pause_chance", "lengthening"):
         padded = np.array([0.0, *(getattr(w, name) for w in words), 0.0])
         columns |= {name: padded[word + 1], f"{name}-1": padded[word], f"{name}+1": padded[word + 2]}
     for name in ("prominence", "focus"):
         columns[f"stressed_{name}"] = columns[name] * (columns["from_stress"] == 0)
 
+    # 6. How the phrase and the sentence end.
     boundary = np.array([p.boundary for p in phrases], float)
     columns["boundary"] = boundary[phrase]
     columns |= at_rows(neighbours({"boundary": boundary}, [-1], sentence_of_phrase), phrase)
@@ -126,13 +136,17 @@ def syllable_features(utterance: Utterance) -> Columns:
 
 
 def stress_of(word: Word, index: int) -> int:
-    """0, 1 for secondary or 2 for primary. Weak one-syllable words get 0, as engines differ on them."""
+    """Return a syllable's stress: 0 for none, 1 for secondary or 2 for primary.
+
+    Weak one-syllable words get 0, because engines differ on them.
+    """
     if word.accented or word.word_class in ACCENTABLE or len(word.syllables) > 1:
         return 2 if index == word.stressed_index else min(word.syllables[index].stress, 1)
     return 0
 
 
-def _own_features(word: Word, index: int) -> dict[str, float]:
+def _word_level_features(word: Word, index: int) -> dict[str, float]:
+    """Compute the features of syllable `index` that need nothing beyond its word."""
     return {
         "stress": stress_of(word, index),
         "accent": word.accented and index == word.stressed_index,
@@ -147,8 +161,9 @@ def _own_features(word: Word, index: int) -> dict[str, float]:
 
 
 def _segmental_features(syllable: Syllable) -> dict[str, float]:
-    at = syllable.phones.index(syllable.nucleus)
-    onset, coda = syllable.phones[:at], syllable.phones[at + 1 :]
+    """Compute the features of a syllable's onset, vowel and coda."""
+    nucleus = syllable.phones.index(syllable.nucleus)
+    onset, coda = syllable.phones[:nucleus], syllable.phones[nucleus + 1 :]
     vowel = articulation(syllable.nucleus.symbol)
     return {
         "onset_size": len(onset),
@@ -162,46 +177,58 @@ def _segmental_features(syllable: Syllable) -> dict[str, float]:
 
 
 def phone_features(utterance: Utterance) -> Columns:
-    """One row a phone: its syllable's features, and how it and its neighbours are made. No timing."""
-    return dict(_phone_features(_Untimed(_without_times(utterance), utterance)))
+    """Compute one row of features a phone. None depends on timing.
+
+    A row holds the features of the phone's syllable, and the articulation of the phone and its neighbours.
+    """
+    return dict(_phone_features(_UntimedKey(_without_times(utterance), utterance)))
 
 
 @dataclass(frozen=True)
-class _Untimed:
-    """Equal for utterances that differ only in timing, as those of the rhythm and then of the model do."""
+class _UntimedKey:
+    """A cache key that is equal for utterances that differ only in timing.
+
+    The duration model and then the F0 model ask for the features of such a pair.
+    """
 
     key: tuple[object, ...]
     utterance: Utterance = field(compare=False)
 
 
-_word_facts = attrgetter(*(f.name for f in fields(Word) if f.name != "syllables"))
+_word_fields = attrgetter(*(f.name for f in fields(Word) if f.name != "syllables"))
 
 
 def _without_times(utterance: Utterance) -> tuple[object, ...]:
+    """Return everything about an utterance that its features depend on."""
     return (
         *((len(p.words), p.boundary, p.sentence_type) for p in utterance.phrases),
-        *((len(word.syllables), _word_facts(word)) for word in utterance.words),
+        *((len(word.syllables), _word_fields(word)) for word in utterance.words),
         *(len(syllable.phones) for syllable in utterance.syllables),
         *((phone.symbol, phone.stress) for phone in utterance.phones),
     )
 
 
 @lru_cache(maxsize=4)
-def _phone_features(untimed: _Untimed) -> Columns:
-    utterance = untimed.utterance
+def _phone_features(cache_key: _UntimedKey) -> Columns:
+    """Compute `phone_features`, remembering the last few results."""
+    utterance = cache_key.utterance
     syllables = utterance.syllables
     syllable = owners([len(s.phones) for s in syllables])
     phrase = owners([len(p.phones) for p in utterance.phrases])
     columns = at_rows(syllable_features(utterance), syllable)
 
     rows = np.array([_articulation_row(phone.symbol) for phone in utterance.phones])
-    made = dict(zip(_ARTICULATION, rows.T, strict=True))
-    columns |= made | neighbours(made, (-1, 1), phrase) | neighbours({"kind": made["kind"]}, (-2, 2), phrase)
+    articulations = dict(zip(_ARTICULATION, rows.T, strict=True))
+    columns |= (
+        articulations
+        | neighbours(articulations, (-1, 1), phrase)
+        | neighbours({"kind": articulations["kind"]}, (-2, 2), phrase)
+    )
 
-    one = np.ones(len(syllable))
+    ones = np.ones(len(syllable))
     word = owners([len(w.phones) for w in utterance.words])
     for scope, group in (("syllable", syllable), ("word", word), ("phrase", phrase)):
-        columns[f"{scope}_phones_before"], columns[f"{scope}_phones_after"] = counts_around(one, group)
+        columns[f"{scope}_phones_before"], columns[f"{scope}_phones_after"] = counts_around(ones, group)
     nuclei = np.array([s.phones.index(s.nucleus) for s in syllables])
     columns["from_nucleus"] = columns["syllable_phones_before"] - nuclei[syllable]
     return columns
@@ -212,4 +239,5 @@ _ARTICULATION = [f.name for f in fields(Articulation)]
 
 @cache
 def _articulation_row(symbol: str) -> tuple[float, ...]:
+    """Return a phone's `Articulation` as numbers."""
     return tuple(map(float, astuple(articulation(symbol))))

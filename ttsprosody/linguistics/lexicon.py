@@ -5,7 +5,7 @@ from functools import cache
 
 
 class WordClass(IntEnum):
-    """Voices store these numbers, so a new class goes at the end."""
+    """A coarse part of speech. Voices store these numbers, so a new class goes at the end."""
 
     CONTENT = 0
     DETERMINER = 1
@@ -26,6 +26,7 @@ class WordClass(IntEnum):
     FUNCTION = 16  # on no list, but the engine gave it no stress
 
 
+# The classes whose words carry a pitch accent by default.
 ACCENTABLE = frozenset(
     WordClass[name] for name in ("CONTENT", "NEGATION", "QUANTIFIER", "PARTICLE", "ADVERB")
 )
@@ -157,21 +158,23 @@ EDITIONS: tuple[dict[str, dict[str, str]], ...] = (_FIRST_EDITION, _SECOND_EDITI
 
 
 def newest_edition() -> int:
+    """Return the number of the latest edition of the word lists."""
     return len(EDITIONS)
 
 
 def base_language(code: str) -> str:
-    """`en` from `en-US`, `en_GB` or `en+f3`."""
+    """Return the language of a tag or voice name: `en` from `en-US`, `en_GB` or `en+f3`."""
     return code.lower().replace("_", "-").replace("+", "-").split("-")[0]
 
 
 def spelling(text: str) -> str:
-    """The form in which words are looked up."""
+    """Return the form in which a word is looked up: lower case, with no quotes around it."""
     return text.lower().replace("’", "'").strip("'\"")
 
 
 @cache
 def _classes(language: str, edition: int) -> dict[str, WordClass]:
+    """Return the class of each listed word of a language, as of an edition."""
     return {
         word: WordClass[name]
         for additions in EDITIONS[:edition]
@@ -181,6 +184,9 @@ def _classes(language: str, edition: int) -> dict[str, WordClass]:
 
 
 def classify(text: str, language: str, *, stressed: bool, edition: int | None = None) -> WordClass:
-    """A word on no list is a content word if it has a stressed syllable. `edition` defaults to the last."""
+    """Return a word's class. `edition` is that of the word lists, and defaults to the newest.
+
+    A word on no list is a content word if it has a stressed syllable.
+    """
     fallback = WordClass.CONTENT if stressed else WordClass.FUNCTION
     return _classes(language, edition or newest_edition()).get(spelling(text), fallback)

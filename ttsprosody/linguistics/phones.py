@@ -1,4 +1,4 @@
-"""What an IPA symbol says about a phone, whichever engine or language it came from."""
+"""Describe a phone from its IPA symbol, whichever engine or language it came from."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from functools import cache
 
 
 class PhoneClass(IntEnum):
-    """In order of sonority."""
+    """A phone's manner of articulation, in order of sonority."""
 
     STOP = 0
     FRICATIVE = 1
@@ -21,7 +21,10 @@ class PhoneClass(IntEnum):
 
 @dataclass(frozen=True)
 class Articulation:
-    """`place` runs from the lips, or a front vowel, (0) to the glottis, or a back vowel (1)."""
+    """The phonetic features of a phone.
+
+    `place` runs from 0 (the lips, or a front vowel) to 1 (the glottis, or a back vowel).
+    """
 
     kind: PhoneClass
     place: float
@@ -32,8 +35,8 @@ class Articulation:
     rhotic: bool = False
 
 
-# Each row runs from front to back; the letters of one cell share a place.
-_CONSONANTS = {
+# Each row runs from front to back. The letters of one cell share a place, and a dot is an empty cell.
+_CONSONANT_CHART = {
     PhoneClass.STOP: "p . . t ʈ c k q ʔʡ",
     PhoneClass.VOICED_STOP: "bɓ . . dɗ ɖ ɟʄ ɡgɠ ɢ .",
     PhoneClass.FRICATIVE: "ɸʍ f θ sɬ ʃʂ çɕ xɧ χħ h",
@@ -42,7 +45,7 @@ _CONSONANTS = {
     PhoneClass.LIQUID: "ʙ ⱱ . lɫɾɺ rɹɻɽɭ ʎ ʟ ʀ .",
     PhoneClass.GLIDE: "w ʋ . . . jɥ ɰ . .",
 }
-_VOWELS = {
+_VOWEL_CHART = {
     1.0: "iy . ɨʉ . ɯu",
     0.85: ". ɪʏ ᵻᵿ ʊ .",
     0.65: "eø . ɘɵ . ɤo",
@@ -55,12 +58,17 @@ _SYLLABIC = "\u0329"
 
 
 def _places(row: str) -> dict[str, float]:
+    """Return the place, from 0 to 1, of each letter in a row of a chart."""
     cells = row.split()
     return {letter: i / (len(cells) - 1) for i, cell in enumerate(cells) for letter in cell.strip(".")}
 
 
-_CONSONANT = {letter: (kind, at) for kind, row in _CONSONANTS.items() for letter, at in _places(row).items()}
-_VOWEL = {letter: (height, at) for height, row in _VOWELS.items() for letter, at in _places(row).items()}
+_CLASS_AND_PLACE = {
+    letter: (kind, place) for kind, row in _CONSONANT_CHART.items() for letter, place in _places(row).items()
+}
+_HEIGHT_AND_PLACE = {
+    letter: (height, place) for height, row in _VOWEL_CHART.items() for letter, place in _places(row).items()
+}
 
 
 @cache
@@ -70,18 +78,19 @@ def articulation(symbol: str) -> Articulation:
     >>> articulation("aɪ").kind.name, articulation("tʃ").complex
     ('VOWEL', True)
     """
-    known = _VOWEL.keys() | _CONSONANT.keys()
+    known = _HEIGHT_AND_PLACE.keys() | _CLASS_AND_PLACE.keys()
     bare = (c if c in known else unicodedata.normalize("NFD", c)[0] for c in symbol)
     letters = [c for c in bare if c in known]
-    vowels = [c for c in letters if c in _VOWEL]
+    vowels = [c for c in letters if c in _HEIGHT_AND_PLACE]
     rhotic = any(c in "rɹɻɚɝ˞" for c in symbol)
     if vowels:
-        height, place = _VOWEL[vowels[0]]
-        rounded, reduced = vowels[0] in "yʉuʏʊøɵoœɞɔɶɒ", vowels[0] in "əɚɐᵻᵿ" and len(vowels) == 1
+        height, place = _HEIGHT_AND_PLACE[vowels[0]]
+        rounded = vowels[0] in "yʉuʏʊøɵoœɞɔɶɒ"
+        reduced = vowels[0] in "əɚɐᵻᵿ" and len(vowels) == 1
         return Articulation(PhoneClass.VOWEL, place, height, rounded, reduced, len(vowels) > 1, rhotic)
     if _SYLLABIC in symbol:
         return Articulation(PhoneClass.VOWEL, 0.5, 0.5, reduced=True, rhotic=rhotic)
     if not letters:
         return Articulation(PhoneClass.FRICATIVE, 0.5)
-    kind, place = _CONSONANT[letters[0]][0], _CONSONANT[letters[-1]][1]
+    kind, place = _CLASS_AND_PLACE[letters[0]][0], _CLASS_AND_PLACE[letters[-1]][1]
     return Articulation(kind, place, complex=len(set(letters)) > 1, rhotic=rhotic)

@@ -7,14 +7,10 @@ from itertools import pairwise
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Seconds
-from ttsprosody.linguistics.lexicon import (
-    ACCENTABLE,
-    classify,
-    newest_edition,
-)
+from ttsprosody.linguistics.lexicon import ACCENTABLE, classify, newest_edition
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Boundary, Phone, Phrase, SentenceType, Syllable, Utterance, Word
-from ttsprosody.linguistics.wh_questions import asks_wh
+from ttsprosody.linguistics.wh_questions import is_wh_question
 
 PHRASE_PAUSE: Seconds = 0.1  # a silence this long ends a phrase even with no punctuation
 SHORTEST_PHONE: Seconds = 0.002
@@ -27,7 +23,7 @@ _PUNCTUATION = {
 
 
 def syllabify(phones: Sequence[Phone]) -> tuple[Syllable, ...]:
-    """One syllable a vowel. Each takes the longest onset that rises in sonority."""
+    """Split phones into syllables, one a vowel. Each takes the longest onset that rises in sonority."""
     vowels = [i for i, phone in enumerate(phones) if phone.kind is PhoneClass.VOWEL]
     cuts = [0]
     for before, vowel in pairwise(vowels):
@@ -48,7 +44,10 @@ def make_word(
     pos: str = "",
     syntax: tuple[str, ...] = (),
 ) -> Word:
-    """`phones` is not empty. `punctuation` leaves out the dot of an abbreviation."""
+    """Build a word from at least one phone, with its syllables, class and default accent.
+
+    `punctuation` leaves out the dot of an abbreviation.
+    """
     word_class = classify(text, language, stressed=_has_stress(phones))
     accented = word_class in ACCENTABLE
     return Word(text, syllabify(phones), word_class, accented, punctuation, token, pos, syntax)
@@ -56,6 +55,7 @@ def make_word(
 
 @lru_cache(maxsize=256)
 def boundary_of(punctuation: str) -> Boundary | None:
+    """Return the strongest phrase boundary that the punctuation marks, if any."""
     return next((kind for kind, marks in _PUNCTUATION.items() if set(marks) & set(punctuation)), None)
 
 
@@ -81,18 +81,18 @@ def make_utterance(
             paused = Boundary.MINOR if words[i + 1].start - word.end >= PHRASE_PAUSE else None
             boundary = (breaks or {}).get(i, boundary_of(word.punctuation) or paused)
         if boundary:
-            sentence.append(Phrase(_with_an_accent(words[first : i + 1]), boundary))
+            sentence.append(Phrase(_ensure_accent(words[first : i + 1]), boundary))
             first = i + 1
         if boundary is Boundary.SENTENCE:
             kind = _sentence_type(sentence, language)
             phrases += [replace(phrase, sentence_type=kind) for phrase in sentence]
             sentence = []
     utterance = Utterance(tuple(phrases), max(duration, words[-1].end if words else 0), language)
-    return replace(_without_empty_phones(utterance), target=target)
+    return replace(_lengthen_empty_phones(utterance), target=target)
 
 
 def in_edition(utterance: Utterance, edition: int) -> Utterance:
-    """The utterance as an earlier edition of the word lists classes it, with the accents that follow."""
+    """Reclassify the words by an earlier edition of the word lists, with the accents that follow."""
     language = utterance.language
     if edition == newest_edition():
         return utterance
@@ -108,15 +108,17 @@ def in_edition(utterance: Utterance, edition: int) -> Utterance:
 
 
 def _phrase_in_edition(phrase: Phrase, language: str, edition: int) -> Phrase:
+    """Reclassify a phrase's words, keeping an accent in it."""
     words = [_word_in_edition(word, language, edition) for word in phrase.words]
     if tuple(words) == phrase.words:
         return phrase
-    if not any(word.accented for word in phrase.words[:-1]):  # the last may owe its accent to that alone
+    if not any(word.accented for word in phrase.words[:-1]):  # the last may be accented only by default
         words[-1] = replace(words[-1], accented=words[-1].word_class in ACCENTABLE)
-    return replace(phrase, words=_with_an_accent(words))
+    return replace(phrase, words=_ensure_accent(words))
 
 
 def _word_in_edition(word: Word, language: str, edition: int) -> Word:
+    """Reclassify one word, and reset its accent if its class changes."""
     stressed = _has_stress(word.phones)
     newest = classify(word.text, language, stressed=stressed)
     earlier = classify(word.text, language, stressed=stressed, edition=edition)
@@ -126,25 +128,29 @@ def _word_in_edition(word: Word, language: str, edition: int) -> Word:
 
 
 def _has_stress(phones: Sequence[Phone]) -> bool:
+    """Tell whether any phone has primary stress."""
     return any(phone.stress == 1 for phone in phones)
 
 
 def with_accents(utterance: Utterance, words: Sequence[Word]) -> Utterance:
-    """A copy with these words, whose accents have changed, and still an accent in every phrase."""
+    """Replace the utterance's words by reaccented ones, keeping an accent in every phrase."""
     phrases = utterance.with_words(words).phrases
-    return replace(utterance, phrases=tuple(replace(p, words=_with_an_accent(p.words)) for p in phrases))
+    return replace(utterance, phrases=tuple(replace(p, words=_ensure_accent(p.words)) for p in phrases))
 
 
-def _with_an_accent(words: Sequence[Word]) -> tuple[Word, ...]:
-    """If none has one, the most prominent gets it, or else the last."""
+def _ensure_accent(words: Sequence[Word]) -> tuple[Word, ...]:
+    """Accent the most prominent word, or else the last, if none of the words has an accent."""
     if any(word.accented for word in words):
         return tuple(words)
     best = max(reversed(words), key=lambda word: word.prominence + word.focus)
     return tuple(replace(word, accented=True) if word is best else word for word in words)
 
 
-def _without_empty_phones(utterance: Utterance) -> Utterance:
-    """Labels may give a phone no time, and models divide by its length."""
+def _lengthen_empty_phones(utterance: Utterance) -> Utterance:
+    """Make every phone last at least `SHORTEST_PHONE`.
+
+    Labels may give a phone no time, and models divide by its length.
+    """
     spans = utterance.spans.copy()
     if (spans[:, 1] - spans[:, 0] >= SHORTEST_PHONE).all():
         return utterance
@@ -156,9 +162,12 @@ def _without_empty_phones(utterance: Utterance) -> Utterance:
 
 
 def _sentence_type(phrases: Sequence[Phrase], language: str, edition: int | None = None) -> SentenceType:
+    """Tell a sentence's type from its final punctuation and, for a question, its words."""
     ending = phrases[-1].words[-1].punctuation
     if set(ending) & set("?？؟"):
-        return SentenceType.WH_QUESTION if asks_wh(phrases, language, edition) else SentenceType.QUESTION
+        return (
+            SentenceType.WH_QUESTION if is_wh_question(phrases, language, edition) else SentenceType.QUESTION
+        )
     if set(ending) & set("!！"):
         return SentenceType.EXCLAMATION
     if "…" in ending or ".." in ending or boundary_of(ending) is Boundary.MINOR:

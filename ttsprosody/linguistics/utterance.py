@@ -18,10 +18,11 @@ from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 
 T = TypeVar("T")
+_STRESS_RANK = (0, 2, 1)  # by `Phone.stress`: primary outranks secondary
 
 
 class _cached(Generic[T]):
-    """`cached_property` without Python 3.11's lock, which costs more than most of these values do."""
+    """A `cached_property` without Python 3.11's lock, which costs more than most of these values do."""
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__
@@ -42,6 +43,8 @@ class Boundary(IntEnum):
 
 
 class SentenceType(IntEnum):
+    """The kind of a sentence, which decides how its pitch ends."""
+
     STATEMENT = 0
     QUESTION = 1  # yes or no
     WH_QUESTION = 2
@@ -51,6 +54,8 @@ class SentenceType(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Phone:
+    """One speech sound and its times."""
+
     symbol: str  # IPA
     start: Seconds
     end: Seconds
@@ -59,6 +64,7 @@ class Phone:
 
     @property
     def kind(self) -> PhoneClass:
+        """Its manner of articulation."""
         return articulation(self.symbol).kind
 
     @property
@@ -67,7 +73,7 @@ class Phone:
 
 
 class _Span:
-    """Anything made of phones."""
+    """A run of phones, which has a start, an end and a duration."""
 
     phones: tuple[Phone, ...]
 
@@ -86,6 +92,8 @@ class _Span:
 
 @dataclass(frozen=True)
 class Syllable(_Span):
+    """The phones around one vowel."""
+
     phones: tuple[Phone, ...]
 
     @_cached
@@ -95,11 +103,14 @@ class Syllable(_Span):
 
     @_cached
     def stress(self) -> int:
+        """The stress of its vowel: 0 none, 1 primary, 2 secondary."""
         return self.nucleus.stress
 
 
 @dataclass(frozen=True)
 class Word(_Span):
+    """A spoken word: its syllables, its class, and what is known of its prosody."""
+
     text: str
     syllables: tuple[Syllable, ...]
     word_class: WordClass
@@ -112,6 +123,7 @@ class Word(_Span):
     pause_chance: float = 0.0
     lengthening: float = 0.0
     focus: float = 0.0  # standard deviations by which its context makes it stand out more than that
+    ends_quotation: bool = False  # it closes a quoted question or exclamation, and the sentence goes on
 
     @_cached
     def phones(self) -> tuple[Phone, ...]:
@@ -119,16 +131,18 @@ class Word(_Span):
 
     @_cached
     def stressed_index(self) -> int:
-        """Of the syllable that would carry its accent."""
-        rank = [(0, 2, 1)[syllable.stress] for syllable in self.syllables]
+        """The index of the syllable that would carry its accent."""
+        rank = [_STRESS_RANK[syllable.stress] for syllable in self.syllables]
         return rank.index(max(rank))
 
 
-_after_syllables = attrgetter(*(field.name for field in fields(Word)[2:]))
+_fields_after_syllables = attrgetter(*(field.name for field in fields(Word)[2:]))
 
 
 @dataclass(frozen=True)
 class Phrase(_Span):
+    """The words between two phrase breaks, with the type of the sentence that they are in."""
+
     words: tuple[Word, ...]
     boundary: Boundary = Boundary.SENTENCE
     sentence_type: SentenceType = SentenceType.STATEMENT
@@ -141,6 +155,12 @@ class Phrase(_Span):
     def phones(self) -> tuple[Phone, ...]:
         return tuple([phone for word in self.words for phone in word.phones])
 
+    @property
+    def nuclear_vowel(self) -> Phone:
+        """The stressed vowel of the last accented word."""
+        word = next(word for word in reversed(self.words) if word.accented)
+        return word.syllables[word.stressed_index].nucleus
+
 
 @dataclass(frozen=True)
 class Discourse:
@@ -152,6 +172,7 @@ class Discourse:
 
 
 def _read_only(spans: ArrayLike) -> Floats:
+    """Copy phone spans into an array of shape (phones, 2) that cannot be changed."""
     copy = np.array(spans, float).reshape(-1, 2)
     copy.flags.writeable = False
     return copy
@@ -159,7 +180,7 @@ def _read_only(spans: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class Utterance:
-    """One or more sentences. Every phrase has an accented word, and every phone a positive length."""
+    """One or more timed sentences. Every phrase has an accented word, and every phone a positive length."""
 
     phrases: tuple[Phrase, ...]
     duration: Seconds  # with the silence at both ends
@@ -181,10 +202,11 @@ class Utterance:
 
     @_cached
     def spans(self) -> Floats:
-        """Start and end of each phone, shape (phones, 2)."""
+        """The start and end of each phone in seconds, in shape (phones, 2)."""
         return _read_only([(phone.start, phone.end) for phone in self.phones])
 
     def sentences(self) -> Iterator[tuple[Phrase, ...]]:
+        """Yield the phrases of each sentence."""
         first = 0
         for count, phrase in enumerate(self.phrases, 1):
             if phrase.boundary is Boundary.SENTENCE or count == len(self.phrases):
@@ -192,24 +214,28 @@ class Utterance:
                 first = count
 
     def with_words(self, words: Iterable[Word]) -> Utterance:
-        """A copy with each word replaced, in order."""
+        """Return a copy with each word replaced, in order."""
         queue = iter(words)
         phrases = (replace(phrase, words=tuple(next(queue) for _ in phrase.words)) for phrase in self.phrases)
         return replace(self, phrases=tuple(phrases))
 
     def retimed(self, spans: Floats, duration: Seconds) -> Utterance:
-        """A copy whose phones have new `spans`. The target moves with them."""
+        """Return a copy whose phones have new `spans`. The pitch target moves with them."""
         moved = self._with_spans(spans, duration, None)
         if self.target is None:
             return moved
         return replace(moved, target=Contour(self.map_times(self.target.times, moved), self.target.f0))
 
     def shifted(self, offset: Seconds) -> Utterance:
+        """Return a copy that is `offset` seconds later."""
         target = self.target and self.target.shifted(offset)
         return self._with_spans(self.spans + offset, self.duration + offset, target)
 
     def _with_spans(self, spans: Floats, duration: Seconds, target: Contour | None) -> Utterance:
-        """Without `replace`, which would take three times as long, for a sentence is retimed five times."""
+        """Rebuild the tree with new phone times.
+
+        It avoids `replace`, which would take three times as long, because a sentence is retimed five times.
+        """
         phones = [
             Phone(phone.symbol, start, end, phone.stress, phone.label)
             for phone, (start, end) in zip(self.phones, spans.tolist(), strict=False)
@@ -218,16 +244,16 @@ class Utterance:
 
         def move(word: Word) -> Word:
             syllables = [Syllable(tuple(islice(queue, len(s.phones)))) for s in word.syllables]
-            return Word(word.text, tuple(syllables), *_after_syllables(word))
+            return Word(word.text, tuple(syllables), *_fields_after_syllables(word))
 
         phrases = [Phrase(tuple(map(move, p.words)), p.boundary, p.sentence_type) for p in self.phrases]
         moved = Utterance(tuple(phrases), duration, self.language, target, self.discourse)
-        # It would otherwise gather these again.
+        # Fill the caches of these two properties, which would otherwise be computed again.
         vars(moved).update(phones=tuple(phones), spans=_read_only(spans[: len(phones)]))
         return moved
 
     def map_times(self, times: Floats, other: Utterance) -> Floats:
-        """Where `times` fall in `other`, which has the same phones with another timing."""
+        """Return where `times` fall in `other`, which has the same phones with another timing."""
         here = np.concatenate([[0], self.spans.ravel(), [self.duration]])
         there = np.concatenate([[0], other.spans.ravel(), [other.duration]])
         return np.interp(times, here, there)

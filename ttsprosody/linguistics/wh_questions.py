@@ -1,4 +1,4 @@
-"""Tell a wh-question, which falls, from one that wants a yes or a no."""
+"""Tell a wh-question, which falls, from a yes/no question."""
 
 from collections.abc import Sequence
 from itertools import dropwhile
@@ -7,7 +7,7 @@ from ttsprosody.linguistics.lexicon import WordClass, base_language, spelling
 from ttsprosody.linguistics.utterance import Phrase, Word
 
 _LEAD_INS = (WordClass.COORDINATOR, WordClass.PREPOSITION, WordClass.ADVERB)
-_VERBS = (WordClass.AUXILIARY, WordClass.MODAL, WordClass.NEGATION)
+_QUESTION_VERBS = (WordClass.AUXILIARY, WordClass.MODAL, WordClass.NEGATION)
 _UNLISTED = (WordClass.CONTENT, WordClass.FUNCTION)
 
 # From the second edition, a wh-word must open its clause in these languages, after at most a lead-in.
@@ -29,25 +29,33 @@ _MORE_WH = {
 }
 
 
-def asks_wh(phrases: Sequence[Phrase], language: str, edition: int | None = None) -> bool:
-    """The last clause that opens as a question decides. `edition` is that of the word lists."""
+def is_wh_question(phrases: Sequence[Phrase], language: str, edition: int | None = None) -> bool:
+    """Tell whether a question is a wh-question. The last clause that opens as a question decides.
+
+    `edition` is that of the word lists.
+    """
     language = base_language(language)
     strict = edition != 1 and language in _MORE_LEAD_INS
+    # 1. Reduce each clause to its word classes, leaving out lead-ins such as "and" or "so".
     clauses: list[list[WordClass]] = [[]]
     for word in (word for phrase in phrases for word in phrase.words):
-        kind = _class_of(word, language) if strict else word.word_class
-        clauses[-1] += [] if kind in _LEAD_INS else [kind]
-        clauses += [[]] if word.punctuation else []
+        word_class = _question_word_class(word, language) if strict else word.word_class
+        if word_class not in _LEAD_INS:
+            clauses[-1].append(word_class)
+        if word.punctuation:
+            clauses.append([])
     clauses = [clause for clause in clauses if clause]
+    # 2. Settle the cases that the first clause decides.
     if clauses[:1] == [[WordClass.WH]] and len(clauses) != 2:  # "Why?" and "Why, then, go?", not "Who, me?"
         return True
     if strict and language in ("de", "nl") and clauses and _is_inverted(clauses[0]):
         return False  # the comma of "Weißt du, wo er wohnt?" opens no new question
+    # 3. Otherwise find the last clause that opens with a verb or a wh-word.
     for clause in reversed(clauses):
-        if clause[0] in _VERBS and clause[1:]:
+        if clause[0] in _QUESTION_VERBS and clause[1:]:
             return False
         # One or two words may come first, as in "Exactly how much".
-        opening = list(dropwhile(_UNLISTED.__contains__, clause))
+        opening = list(dropwhile(lambda word_class: word_class in _UNLISTED, clause))
         if opening[:1] == [WordClass.WH] and len(clause) - len(opening) <= (0 if strict else 2):
             # English puts a verb before the subject of a question: "when it rains" asks nothing.
             embedded = language == "en" and opening[1:2] == [WordClass.SUBJECT]
@@ -56,7 +64,8 @@ def asks_wh(phrases: Sequence[Phrase], language: str, edition: int | None = None
     return False
 
 
-def _class_of(word: Word, language: str) -> WordClass:
+def _question_word_class(word: Word, language: str) -> WordClass:
+    """Return the word's class, counting the further wh-words and lead-ins that are listed above."""
     text = spelling(word.text)
     if {text, "".join(text.partition("'")[:2])} & set(_MORE_WH.get(language, "").split()):
         return WordClass.WH
@@ -64,5 +73,5 @@ def _class_of(word: Word, language: str) -> WordClass:
 
 
 def _is_inverted(clause: Sequence[WordClass]) -> bool:
-    """A verb, and then its subject."""
-    return len(clause) > 1 and clause[0] in (*_VERBS, *_UNLISTED) and clause[1] is WordClass.SUBJECT
+    """Tell whether a clause opens with a verb and then its subject."""
+    return len(clause) > 1 and clause[0] in (*_QUESTION_VERBS, *_UNLISTED) and clause[1] is WordClass.SUBJECT

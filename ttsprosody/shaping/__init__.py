@@ -1,1 +1,1 @@
-"""What happens to a contour and its timing after the model has chosen them."""
+"""Edit a contour and its timing after the model has chosen them: endings, emphasis and SSML controls."""

@@ -1,4 +1,4 @@
-"""Apply register, pitch, range, contour and volume to a laid-out passage."""
+"""Apply the engine's register and SSML's `pitch`, `range`, `contour` and `volume` to a timed passage."""
 
 from collections.abc import Sequence
 from itertools import groupby, pairwise
@@ -12,103 +12,125 @@ from ttsprosody.core.script import Change, Prosody, Token
 from ttsprosody.core.units import Decibels, Floats, Hertz, Seconds, Semitones, to_hertz
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.numerics.smoothing import running_mean
-from ttsprosody.shaping.endings import voicing
+from ttsprosody.shaping.endings import sonorant_frames
 from ttsprosody.shaping.timing import Timeline
 
 EMPHASIS_GAIN: dict[str | None, Decibels] = {"strong": 3.0, "moderate": 1.5, "reduced": -3.0}
 LOWEST_BASELINE: Hertz = 20
 WIDEST_RANGE: Semitones = 48
-DEEPEST: Semitones = -10  # below its baseline, a natural voice only rattles
+DEEPEST_NATURAL: Semitones = -10  # below its baseline, a natural voice only creaks
 VOLUME_RAMP: Seconds = 0.005
 
 
 class Register(NamedTuple):
+    """The level and the range of a voice's pitch."""
+
     baseline: Hertz
     width: Semitones  # between the 5th and 95th percentiles
     natural: bool = False  # a voice learned from recordings, which has a bottom to its range
 
 
-def changed(change: Change, current: float, default: float) -> float:
+def _apply_change(change: Change, current: float, default: float) -> float:
+    """Return the value that an SSML change gives, starting from the current value or the default."""
     return (default if change.from_default else current) * change.ratio + change.offset
 
 
-def place_pitch(
+def apply_pitch_controls(
     semitones: Floats,
     times: Floats,
     timeline: Timeline,
     tokens: Sequence[Token],
     registers: Sequence[Register],
 ) -> Floats:
-    """Hz for a tune given in semitones about the speaker's median. `registers` has one for each token."""
+    """Convert a contour from semitones about the speaker's median to Hz, under SSML's pitch controls.
+
+    `registers` has one for each token.
+    """
     f0, first = np.empty(len(times)), 0
     edges = []
     words = timeline.utterance.words
-    # A pause is shared between the words on either side.
+    # 1. Give each word its frames. A pause is shared between the words on either side.
     middles = [(word.end + following.start) / 2 for word, following in pairwise(words)]
     stops = [*times.searchsorted(middles, "right").tolist(), len(times)]
+    # 2. Convert each run of words that have the same settings.
     settings = [(tokens[word.token].style.prosody, registers[word.token]) for word in words]
     for (elements, register), run in groupby(zip(settings, stops, strict=True), itemgetter(0)):
-        frames = slice(first, first := max(stop for _, stop in run))
-        extent = _extent(semitones, times, elements, timeline)
-        f0[frames] = _controlled(semitones[frames], times[frames], elements, register, timeline, extent)
-        edges.append(first)
+        end = max(stop for _, stop in run)
+        frames = slice(first, end)
+        limits = _pitch_limits(semitones, times, elements, timeline)
+        f0[frames] = _span_f0(semitones[frames], times[frames], elements, register, timeline, limits)
+        edges.append(end)
+        first = end
     if len(edges) == 1:
         return f0
-    # A step between spans takes 25 ms, which WORLD can render cleanly.
-    tune = to_hertz(semitones, 1)
-    smooth = tune * running_mean(f0 / tune, 5)
+    # 3. Spread each step between runs over 25 ms, which WORLD can render cleanly.
+    ratios = to_hertz(semitones, 1)
+    smooth = ratios * running_mean(f0 / ratios, 5)
     for edge in edges[:-1]:
         f0[max(edge - 2, 0) : edge + 2] = smooth[max(edge - 2, 0) : edge + 2]
     return f0
 
 
-def _extent(semitones: Floats, times: Floats, elements: Sequence[Prosody], timeline: Timeline) -> Floats:
-    """The bottom and top of the tune in the outermost element with a range of its own."""
-    spans = [timeline.extents[element] for element in elements if element.range or element.range_semitones]
-    heard = (
-        semitones[within(times, spans[0]) & voicing(times, timeline.utterance.phones)] if spans else times[:0]
-    )
+def _pitch_limits(
+    semitones: Floats, times: Floats, elements: Sequence[Prosody], timeline: Timeline
+) -> Floats:
+    """Return the contour's 5th and 95th percentiles in the outermost element that sets a range."""
+    spans = [
+        timeline.element_spans[element] for element in elements if element.range or element.range_semitones
+    ]
+    if not spans:
+        return np.zeros(2)
+    heard = semitones[within(times, spans[0]) & sonorant_frames(times, timeline.utterance.phones)]
     return np.percentile(heard, [5, 95]) if len(heard) else np.zeros(2)
 
 
-def _controlled(
+def _span_f0(
     semitones: Floats,
     times: Floats,
     elements: Sequence[Prosody],
     default: Register,
     timeline: Timeline,
-    extent: Floats,
+    limits: Floats,
 ) -> Floats:
+    """Return the F0 in Hz of a span that lies inside `elements`, which are listed outermost first."""
     baseline, width = default.baseline, default.width
-    drawn = np.zeros(len(times))  # a contour's shape, which takes the place of the tune
+    drawn = np.zeros(len(times))  # the shape of an SSML `contour`, which replaces the model's
     for element in elements:
         if element.contour:
-            start, end = timeline.extents[element]
-            at = [start + position * (end - start) for position, _ in element.contour]
-            targets = [changed(change, baseline, default.baseline) for _, change in element.contour]
-            drawn = np.interp(times, at, 12 * np.log2(np.maximum(targets, LOWEST_BASELINE) / baseline))
+            start, end = timeline.element_spans[element]
+            target_times = [start + position * (end - start) for position, _ in element.contour]
+            targets = [_apply_change(change, baseline, default.baseline) for _, change in element.contour]
+            drawn = np.interp(
+                times, target_times, 12 * np.log2(np.maximum(targets, LOWEST_BASELINE) / baseline)
+            )
             width = 0.0
             continue
         if element.pitch:
-            baseline = max(changed(element.pitch, baseline, default.baseline), LOWEST_BASELINE)
-        width = _width(element, Register(baseline, width), default)
+            baseline = max(_apply_change(element.pitch, baseline, default.baseline), LOWEST_BASELINE)
+        width = _range_width(element, Register(baseline, width), default)
     if default.natural and width > default.width:
-        return to_hertz(drawn + _widened(semitones, width / default.width, extent), baseline)
+        return to_hertz(drawn + _widen_upwards(semitones, width / default.width, limits), baseline)
     return to_hertz(drawn + semitones * width / default.width, baseline)
 
 
-def _widened(semitones: Floats, ratio: float, extent: Floats) -> Floats:
-    """A speaker who can go no lower widens upwards: the peaks gain what the range lost, up to double."""
-    low, high = extent
-    lost = max(min(low, DEEPEST) - ratio * low, 0)
-    held = np.maximum(ratio * semitones, np.minimum(semitones, DEEPEST))
+def _widen_upwards(semitones: Floats, ratio: float, limits: Floats) -> Floats:
+    """Scale a contour by `ratio`, but no deeper than a natural voice can go.
+
+    The peaks gain what the range loses at the bottom, up to double their height.
+    """
+    low, high = limits
+    lost = max(min(low, DEEPEST_NATURAL) - ratio * low, 0)
+    held = np.maximum(ratio * semitones, np.minimum(semitones, DEEPEST_NATURAL))
     return held + np.maximum(held, 0) * min(lost / max(ratio * high, 1), 1)
 
 
-def _width(element: Prosody, current: Register, default: Register) -> Semitones:
+def _range_width(element: Prosody, current: Register, default: Register) -> Semitones:
+    """Return the pitch range in semitones after an element's `range` attribute."""
     width = current.width
     if element.range:
-        width = changed(Change(element.range.ratio, 0, element.range.from_default), width, default.width)
+        width = _apply_change(
+            Change(element.range.ratio, 0, element.range.from_default), width, default.width
+        )
         if element.range.offset:
             # A range of w semitones about b spans 2 b sinh(w ln 2 / 24) Hz.
             scale = np.log(2) / 24
@@ -117,14 +139,16 @@ def _width(element: Prosody, current: Register, default: Register) -> Semitones:
 
 
 def apply_volume(samples: Floats, rate: int, utterance: Utterance, tokens: Sequence[Token]) -> Floats:
+    """Scale each word's samples by its SSML `volume` and the gain of its emphasis."""
     styles = [tokens[word.token].style for word in utterance.words]
     gains = [10 ** ((style.volume + EMPHASIS_GAIN.get(style.emphasis, 0.0)) / 20) for style in styles]
     if len(set(gains)) <= 1:
         return samples * (gains[0] if gains else 1)
-    at = []
+    knots = []
     for i, word in enumerate(utterance.words):
         # The ramp lies in the louder word, so that a silent one is silent throughout.
         ramp = min(VOLUME_RAMP, word.duration / 3)
-        louder_in, louder_out = gains[i] > gains[max(i - 1, 0)], gains[i] > gains[min(i + 1, len(gains) - 1)]
-        at += [word.start + ramp * louder_in, word.end - ramp * louder_out]
-    return samples * np.interp(np.arange(len(samples)) / rate, at, np.repeat(gains, 2))
+        ramp_in = ramp if gains[i] > gains[max(i - 1, 0)] else 0.0
+        ramp_out = ramp if gains[i] > gains[min(i + 1, len(gains) - 1)] else 0.0
+        knots += [word.start + ramp_in, word.end - ramp_out]
+    return samples * np.interp(np.arange(len(samples)) / rate, knots, np.repeat(gains, 2))

@@ -12,68 +12,78 @@ from ttsprosody.core.errors import log
 from ttsprosody.core.script import Break, Clip, Item, Mark, Prosody, Style, Token
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.utterance import Boundary, Phone, SentenceType, Utterance, Word
+from ttsprosody.shaping.ending_rules import SHORTEST_QUESTION_VOWEL
 
-LEAD_IN: Seconds = 0.025
-LEAD_OUT: Seconds = 0.06
+LEAD_IN: Seconds = 0.025  # silence before the first word
+LEAD_OUT: Seconds = 0.06  # silence after the last
 PARAGRAPH_PAUSE: Seconds = 0.8
 PAUSES = {None: 0.0, Boundary.MINOR: 0.18, Boundary.MAJOR: 0.3, Boundary.SENTENCE: 0.45}
 BREAKS = {"none": 0.0, "x-weak": 0.08, "weak": 0.15, "medium": 0.35, "strong": 0.6, "x-strong": 1.0}
 EMPHASIS_STRETCH = {"strong": 1.3, "moderate": 1.15, "reduced": 0.88}
 SHORTEST_EMPHASISED_VOWEL = {"strong": 0.14, "moderate": 0.1}  # a pitch accent needs time
-FINAL_FALL_ROOM = 1.8  # times that, where the same vowel must also fall
-SHORTEST_RISE: Seconds = 0.17  # the last vowel of a question
-SHORTEST_SQUEEZE = 0.05  # of the natural length
+FINAL_FALL_ROOM = 1.8  # multiplies those lengths where the same vowel must also carry the final fall
+SHORTEST_SQUEEZE = 0.05  # `duration` shrinks speech to no less than this share of its natural length
 
 
 @dataclass(frozen=True)
 class Timeline:
+    """A passage on its final timing: its words, marks, audio clips and `prosody` elements."""
+
     utterance: Utterance
     marks: list[tuple[str, Seconds]]
     clips: list[tuple[Clip, Seconds]]
-    extents: dict[Prosody, tuple[Seconds, Seconds]]  # of the speech in each element
+    element_spans: dict[Prosody, tuple[Seconds, Seconds]]  # the start and end of each element's speech
 
 
 @dataclass
 class _Slot:
+    """One stretch of the timeline: a phone, a mark, a clip or a silence."""
+
     length: Seconds
     content: Phone | Mark | Clip | None = None  # None is silence
     prosody: tuple[Prosody, ...] = ()
-    elastic: bool = True
+    elastic: bool = True  # whether `duration` may stretch it
 
 
 def lay_out(
-    items: Sequence[Item], utterance: Utterance, lead: Seconds, clip_lengths: Mapping[Path, Seconds]
+    items: Sequence[Item], utterance: Utterance, first_pause: Seconds, clip_lengths: Mapping[Path, Seconds]
 ) -> Timeline:
-    """`Word.token` indexes the tokens among `items`. `lead` is the pause before the first word."""
-    slots = _slots(items, utterance, lead, clip_lengths)
+    """Give the utterance its final timing, as the markup in `items` asks.
+
+    `Word.token` indexes the tokens among `items`. `first_pause` comes before the first word.
+    """
+    slots = _make_slots(items, utterance, first_pause, clip_lengths)
     _fit_durations(slots)
     edges = np.concatenate([[0], np.cumsum([slot.length for slot in slots])]).tolist()
     spans, marks, clips = [], [], []
-    extents: dict[Prosody, tuple[Seconds, Seconds]] = {}
+    element_spans: dict[Prosody, tuple[Seconds, Seconds]] = {}
     for slot, start, end in zip(slots, edges, edges[1:], strict=False):
         match slot.content:
             case Phone():
                 spans.append((start, end))
-                extents |= {element: (extents.get(element, (start,))[0], end) for element in slot.prosody}
+                for element in slot.prosody:
+                    element_start, _ = element_spans.get(element, (start, end))
+                    element_spans[element] = element_start, end
             case Mark(name):
                 marks.append((name, start))
             case Clip():
                 clips.append((slot.content, start))
-    return Timeline(utterance.retimed(np.array(spans), edges[-1]), marks, clips, extents)
+    return Timeline(utterance.retimed(np.array(spans), edges[-1]), marks, clips, element_spans)
 
 
-def _slots(
-    items: Sequence[Item], utterance: Utterance, lead: Seconds, clip_lengths: Mapping[Path, Seconds]
+def _make_slots(
+    items: Sequence[Item], utterance: Utterance, first_pause: Seconds, clip_lengths: Mapping[Path, Seconds]
 ) -> list[_Slot]:
+    """List the passage's slots in order, with the lengths that they have before any `duration`."""
     words = defaultdict(list)
     for word in utterance.words:
         words[word.token].append(word)
     slots: list[_Slot] = []
-    finals = {id(phrases[-1].words[-1]): phrases[-1].sentence_type for phrases in utterance.sentences()}
+    ended_types = {id(phrases[-1].words[-1]): phrases[-1].sentence_type for phrases in utterance.sentences()}
     between: list[_Slot] = []  # what has come since the last word
     token = 0
     previous: Style | None = None
-    clock = utterance.words[0].start - lead if utterance.words else 0.0
+    clock = utterance.words[0].start - first_pause if utterance.words else 0.0
     for item in items:
         if not isinstance(item, Token):
             between.append(_wordless_slot(item, clip_lengths))
@@ -82,13 +92,14 @@ def _slots(
             # A break or a clip takes the place of the natural pause.
             if all(isinstance(slot.content, Mark) for slot in between):
                 slots.append(_natural_pause(word.start - clock, previous, item.style))
-            slots += between + _word_slots(word, item.style, finals.get(id(word)))
+            slots += between + _word_slots(word, item.style, ended_types.get(id(word)))
             between, previous, clock = [], item.style, word.end
         token += 1
     return slots + between
 
 
 def _wordless_slot(item: Break | Mark | Clip, clip_lengths: Mapping[Path, Seconds]) -> _Slot:
+    """Make the slot of a break, a mark or a clip."""
     if isinstance(item, Mark):
         return _Slot(0, item)
     if isinstance(item, Clip):
@@ -99,23 +110,25 @@ def _wordless_slot(item: Break | Mark | Clip, clip_lengths: Mapping[Path, Second
 
 
 def _natural_pause(length: Seconds, before: Style | None, after: Style) -> _Slot:
-    """A pause obeys only what is in force on both sides of it."""
+    """Make the slot of the pause between two words. It obeys only markup that covers both."""
     if before is None:
         return _Slot(length / after.rate)
     pairs = takewhile(lambda pair: pair[0] is pair[1], zip(before.prosody, after.prosody, strict=False))
-    rate = sorted([before.rate, after.rate, 1.0])[1]
+    rate = sorted([before.rate, after.rate, 1.0])[1]  # the milder rate, or 1 if one is fast and one slow
     return _Slot(max(length, 0) / rate + before.word_gap, None, tuple(element for element, _ in pairs))
 
 
-def _word_slots(word: Word, style: Style, ends: SentenceType | None) -> list[_Slot]:
-    """`ends` is the type of the sentence that the word ends, if it does."""
+def _word_slots(word: Word, style: Style, ended_type: SentenceType | None) -> list[_Slot]:
+    """Make a slot for each phone of a word. `ended_type` is that of the sentence that it ends, if any."""
     stretch = EMPHASIS_STRETCH.get(style.emphasis or "", 1.0)
     vowel = word.syllables[word.stressed_index].nucleus
     slots, clock = [], word.start
     for phone in word.phones:
-        shortest = SHORTEST_EMPHASISED_VOWEL.get(style.emphasis or "", 0.0) * (phone is vowel)
-        if ends is not None and phone is word.syllables[-1].nucleus:
-            shortest = max(FINAL_FALL_ROOM * shortest, SHORTEST_RISE * (ends is SentenceType.QUESTION))
+        shortest = SHORTEST_EMPHASISED_VOWEL.get(style.emphasis or "", 0.0) if phone is vowel else 0.0
+        if ended_type is not None and phone is word.syllables[-1].nucleus:
+            shortest *= FINAL_FALL_ROOM
+            if ended_type is SentenceType.QUESTION:
+                shortest = max(shortest, SHORTEST_QUESTION_VOWEL)
         # A gap inside a word joins the phone after it.
         slots.append(_Slot(max((phone.end - clock) * stretch, shortest) / style.rate, phone, style.prosody))
         clock = phone.end
@@ -123,7 +136,10 @@ def _word_slots(word: Word, style: Style, ends: SentenceType | None) -> list[_Sl
 
 
 def _fit_durations(slots: Sequence[_Slot]) -> None:
-    """Innermost first. Timed breaks, clips and inner durations keep their length."""
+    """Stretch the slots in place to fit each SSML `duration`, innermost first.
+
+    Timed breaks, clips and inner durations keep their length.
+    """
     depths = {element: depth for slot in slots for depth, element in enumerate(slot.prosody)}
     for element in sorted(depths, key=depths.__getitem__, reverse=True):
         if element.duration is None:

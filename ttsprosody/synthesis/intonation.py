@@ -1,4 +1,4 @@
-"""From a timed utterance to its finished contour, in the speaker's register."""
+"""Ask a voice's model for an utterance's F0 contour, then correct its joins and shape its endings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,57 +12,75 @@ from ttsprosody.core.options import option_names, pick_options
 from ttsprosody.core.units import Floats, to_hertz, to_semitones
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Request
-from ttsprosody.shaping.discourse import paragraph_level, shape_sentences
+from ttsprosody.shaping.discourse import paragraph_level
+from ttsprosody.shaping.ending_rules import format_1_rules, voice_rules
+from ttsprosody.shaping.endings import shape_endings
 from ttsprosody.shaping.joins import Join, assemble, correct_joins, find_joins
-from ttsprosody.shaping.sentence_types import as_learned, mark_sentence_types
+from ttsprosody.shaping.sentence_types import as_learned
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.voice.store import Voice
 
-FURTHEST = 24.0  # semitones from the median; a correction line must not reach zero
+LARGEST_EXCURSION = 24.0  # semitones from the median; a correction line must not reach zero
 
 
 @dataclass(frozen=True)
 class Intonation:
+    """A finished F0 contour in the speaker's register, and the joins between the model's pieces."""
+
     contour: Contour  # every 5 ms, with no gaps
     joins: list[Join]
 
 
 def intone(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> Intonation:
-    """The model and the joins, for an utterance that no engine will speak."""
-    return join_pieces(choose_pieces(utterance, voice, config), utterance, voice, config)
+    """Predict the finished contour of a timed utterance."""
+    return finish_contour(predict_pieces(utterance, voice, config), utterance, voice, config)
 
 
-def choose_pieces(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> list[Contour]:
+def predict_pieces(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> list[Contour]:
+    """Run the model, which gives the contour as one or more pieces."""
     utterance = as_learned(utterance, voice.learned_types)
     return voice.model(config.model or voice.default_model).predict(
         utterance, request_for(utterance, voice, config)
     )
 
 
-def join_pieces(
+def finish_contour(
     pieces: Sequence[Contour], utterance: Utterance, voice: Voice, config: SynthesisConfig
 ) -> Intonation:
-    """One contour, as expressive as was asked, that ends each sentence as its type needs."""
+    """Make one contour of the model's pieces, as expressive as was asked and with its sentence endings."""
     median = voice.info.median
+    # 1. Scale the movement about the median.
     pieces = [
         Contour(piece.times, to_hertz(config.expressiveness * to_semitones(piece.f0, median), median))
         for piece in pieces
     ]
-    floor, ceiling = to_hertz([-FURTHEST, FURTHEST], median)
+    # 2. Correct the joins.
+    floor, ceiling = to_hertz([-LARGEST_EXCURSION, LARGEST_EXCURSION], median)
     joined = assemble(correct_joins(pieces), utterance.duration)
     joined = Contour(joined.times, np.clip(joined.f0, floor, ceiling))
+    # 3. Give each sentence its ending, and its level in the paragraph.
+    f0 = _with_endings(joined, utterance, voice)
     if voice.info.follows_context:
-        shaped = shape_sentences(joined, utterance, voice.learned_types, voice.question_line, median)
-        f0: Floats = to_hertz(config.expressiveness * paragraph_level(utterance.discourse), 1) * shaped.f0
-    else:
-        f0 = mark_sentence_types(joined, utterance, voice.learned_types).f0
+        f0 = to_hertz(config.expressiveness * paragraph_level(utterance.discourse), 1) * f0
     if not config.joins:
         # The correction is taken back out last, so that it is the only difference between on and off.
         f0 = f0 + assemble(pieces, utterance.duration).f0 - joined.f0
     return Intonation(Contour(joined.times, np.clip(f0, floor, ceiling)), find_joins(pieces))
 
 
+def _with_endings(contour: Contour, utterance: Utterance, voice: Voice) -> Floats:
+    """Return the contour's F0 with the sentence endings that the voice's rules give."""
+    if voice.info.follows_context:
+        rules, reference = voice_rules(voice.learned_types, voice.question_line), voice.info.median
+    else:  # these rules work from any reference, and 1 Hz gives the very samples that were released
+        rules, reference = format_1_rules(voice.learned_types), 1.0
+    return to_hertz(
+        shape_endings(to_semitones(contour.f0, reference), contour.times, utterance, rules), reference
+    )
+
+
 def request_for(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> Request:
+    """Gather what the model needs besides the utterance: its options, guide and random generator."""
     model = voice.model(config.model or voice.default_model)
     rng = None
     if config.seed is not None:
@@ -72,30 +90,35 @@ def request_for(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> 
     available = [name for name in model.guides if name in voice.info.models]
     guide = str(config.options.get("guide", available[0] if available else "none"))
     options = pick_options(model.Options, config.options)
-    return Request(voice.info.median, options, _guide(guide, utterance, voice), rng)
+    return Request(voice.info.median, options, _guide_contour(guide, utterance, voice), rng)
 
 
 def check_model(voice: Voice, config: SynthesisConfig, *other_options: type) -> None:
     """Refuse a model that the voice lacks, and an option that neither it nor `other_options` would read."""
-    used = config.model or voice.default_model
-    model = voice.model(used)
-    kinds = [model.Options, *other_options]
-    known = [name for kind in kinds for name in option_names(kind)] + ["guide"] * bool(model.guides)
+    model_name = config.model or voice.default_model
+    model = voice.model(model_name)
+    option_classes = [model.Options, *other_options]
+    known = [name for option_class in option_classes for name in option_names(option_class)]
+    if model.guides:
+        known.append("guide")
     for name in config.options:
         if name not in known:
             if known:
                 raise unknown("option", name, dict.fromkeys(known))
-            raise InputError(f"{name}: the {used} model has no options; check the spelling, or the model")
-    for kind in kinds:
-        pick_options(kind, config.options)
+            raise InputError(
+                f"{name}: the {model_name} model has no options; check the spelling, or the model"
+            )
+    for option_class in option_classes:
+        pick_options(option_class, config.options)
 
 
-def _guide(source: str, utterance: Utterance, voice: Voice) -> Contour | None:
+def _guide_contour(source: str, utterance: Utterance, voice: Voice) -> Contour | None:
+    """Return the contour for a model to stay near. `source` is `none`, `input` or another model."""
     if source == "none":
         return None
     if source == "input":
         if utterance.target is None or not utterance.target.voiced.any():
             raise InputError("guide=input: the input has no pitch targets; name a model as the guide")
         return utterance.target.scaled(voice.info.median / utterance.target.median)
-    pieces = choose_pieces(utterance, voice, SynthesisConfig(model=source))
+    pieces = predict_pieces(utterance, voice, SynthesisConfig(model=source))
     return assemble(correct_joins(pieces), utterance.duration)

@@ -1,4 +1,4 @@
-"""One sentence in which some narrators keep their engine's tune and others have a model's."""
+"""Mix two sources of F0 in one sentence, where only some narrators keep their engine's contour."""
 
 import numpy as np
 
@@ -7,18 +7,22 @@ from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.numerics.smoothing import running_mean
 from ttsprosody.synthesis.takes import Takes
 
-BLEND = 5  # frames, in which one tune gives way to the other
+CROSSFADE_FRAMES = 5  # between a model's contour and an engine's
 
 
-def is_mixed(takes: Takes) -> bool:
+def has_mixed_sources(takes: Takes) -> bool:
+    """Tell whether some narrators keep their engine's contour while others use a model."""
     return len({run.narrator.own_tune for run in takes.runs}) > 1
 
 
-def with_own_tunes(semitones: Floats, times: Floats, takes: Takes, final: Utterance) -> Floats:
-    """The model's `semitones`, but for the words whose narrator keeps the engine's tune."""
-    if not is_mixed(takes) or not (own := takes.own_pitch(final, relative=True)).voiced.any():
+def splice_engine_contour(semitones: Floats, times: Floats, takes: Takes, final: Utterance) -> Floats:
+    """Replace the model's `semitones` by the engine's on the words whose narrator keeps those."""
+    if not has_mixed_sources(takes):
+        return semitones
+    engine_pitch = takes.own_pitch(final, relative=True)
+    if not engine_pitch.voiced.any():
         return semitones
     kept = [run.narrator.own_tune for run in takes.runs for _ in run.take.utterance.words]
     edges = [edge for word in final.words for edge in (word.start, word.end)]
-    share = running_mean(np.interp(times, edges, np.repeat(kept, 2)), BLEND)
-    return share * to_semitones(own.at(times), 1) + (1 - share) * semitones
+    weight = running_mean(np.interp(times, edges, np.repeat(kept, 2)), CROSSFADE_FRAMES)
+    return weight * to_semitones(engine_pitch.at(times), 1) + (1 - weight) * semitones

@@ -1,4 +1,4 @@
-"""Where the engine's own tune is kept, because nothing shows that ours would be better."""
+"""Choose the voice for a language, or keep the engine's own contour where no voice is known to be better."""
 
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.errors import InputError, log
@@ -9,22 +9,29 @@ from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig
 from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice, voice_for
 
 # Pitch tells words apart in these, and no model sees which tone a syllable has.
-_TONE = "ak bo cdo chr cmn dz ee gan ha hak hmn hsn ig lg ln lo my nan nv om pa rw shn sn st th tn vi wuu xh"
+_TONE = """ak bo cdo chr cmn dz ee gan ha hak hmn hsn ig lg ln lo my nan nv om pa rw shn sn st th tn vi wuu xh
+    yo yue zh zu"""
 _PITCH_ACCENT = "bs grc hr ja li lt ltg lv nb nn no pap sh sl sr sv"
-TONAL = frozenset(f"{_TONE} yo yue zh zu {_PITCH_ACCENT}".split())
+TONAL_LANGUAGES = frozenset(_TONE.split() + _PITCH_ACCENT.split())
 
 
 def keeps_own_tune(language: str, config: SynthesisConfig, *, natural: bool = False) -> bool:
-    """`natural` says that the engine learned its tune from recordings. A named voice or model always wins."""
+    """Tell whether the engine's own contour is kept, so that no model is asked.
+
+    `natural` says that the engine learned its contour from recordings. A named voice or model always wins.
+    """
     if config.model is not None or config.voice is not None:
         return config.model == ENGINE_MODEL
-    return natural or base_language(language) in TONAL or voice_for(language) is None
+    return natural or base_language(language) in TONAL_LANGUAGES or voice_for(language) is None
 
 
 def choose_voice(language: str, config: SynthesisConfig, *, own_tune: bool) -> Voice:
-    """With `own_tune` its models are not asked, so there is nothing to warn of."""
+    """Load the named voice or the one for `language`, with a warning if it suits the language badly.
+
+    With `own_tune` its models are not asked, so there is nothing to warn of.
+    """
     voice = voice_for(language) if config.voice is None else load_voice(config.voice)
-    if not own_tune and base_language(language) in TONAL:
+    if not own_tune and base_language(language) in TONAL_LANGUAGES:
         named = config.voice is not None or config.model is not None
         cure = "name no voice or model" if named else "give input that has pitch targets"
         log.warning(f"pitch tells words apart in {language!r}, and a model erases those tones; {cure}")
@@ -34,7 +41,7 @@ def choose_voice(language: str, config: SynthesisConfig, *, own_tune: bool) -> V
 
 
 def input_tune(utterance: Utterance, config: SynthesisConfig) -> Contour | None:
-    """The pitch targets that labels came with, every 5 ms, if they are to be kept."""
+    """Return the pitch targets that labels came with, every 5 ms, or `None` if they are not to be kept."""
     target = utterance.target
     if target is None or not target.voiced.any():
         if config.model == ENGINE_MODEL:

@@ -1,4 +1,4 @@
-"""A passage as its engines said it: one take for each run of tokens by one narrator."""
+"""Have the engines speak a passage: one take for each run of tokens by one narrator."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ MARGIN: Seconds = 4 * FRAME  # for a take to fade in and out
 
 
 class Run(NamedTuple):
-    """Consecutive tokens of one sentence and one narrator."""
+    """Consecutive tokens of one sentence and one narrator, with the engine's take of them."""
 
     narrator: Narrator
     take: Take
@@ -35,12 +35,14 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Takes:
+    """All the engines' takes of one passage, in order."""
+
     runs: list[Run]
-    narrator: Narrator  # whoever says most, of those with a model if there are any; the tune is theirs
+    narrator: Narrator  # gives the contour: whoever says most, preferring those who use a model
 
     @cached_property
     def utterance(self) -> Utterance:
-        """The takes end to end. Its words index the passage's tokens."""
+        """The takes end to end, as one utterance. Its words index the passage's tokens."""
         words: list[Word] = []
         breaks: dict[int, Boundary | None] = {}
         for run in self.runs:
@@ -54,18 +56,19 @@ class Takes:
             words += [replace(word, token=word.token + run.first_token) for word in moved.words]
         if not words:
             return Utterance((), 0.0)
-        language, target = self.narrator.engine.language, moved.target if len(self.runs) == 1 else None
+        language = self.narrator.engine.language
+        target = moved.target if len(self.runs) == 1 else None
         return make_utterance(words, words[-1].end + MARGIN, language, breaks=breaks, target=target)
 
     @property
-    def natural(self) -> bool:
-        """Whether it holds a tune that an engine learned from recordings, which is best left alone."""
+    def has_natural_contour(self) -> bool:
+        """Whether any take keeps a contour that its engine learned from recordings."""
         return any(run.narrator.own_tune and run.narrator.engine.natural_tune for run in self.runs)
 
     def own_pitch(self, final: Utterance, *, relative: bool = False) -> Contour:
-        """The engines' pitch on the `final` timing: in Hz, or `relative` to each one's register."""
+        """Return the engines' own F0 on the `final` timing: in Hz, or `relative` to each one's register."""
         times, f0 = [], []
-        for run, spans in zip(self.runs, self._spans_in(final), strict=True):
+        for run, spans in zip(self.runs, self._phone_spans_by_run(final), strict=True):
             target = run.take.utterance.retimed(spans, final.duration).target
             if target is not None:
                 target = target.between(spans[0, 0], spans[-1, 1])
@@ -74,15 +77,17 @@ class Takes:
         return Contour(np.array(times), np.array(f0))
 
     def render(self, final: Utterance, contour: Contour, renderer: Renderer, rate: int) -> Floats:
+        """Render every take with the `final` timing and `contour`, and mix them at the sample rate `rate`."""
         samples = np.zeros(round(final.duration * rate))
-        for run, spans in zip(self.runs, self._spans_in(final), strict=True):
+        for run, spans in zip(self.runs, self._phone_spans_by_run(final), strict=True):
             start = spans[0, 0] - MARGIN
             timed = run.take.utterance.retimed(spans - start, spans[-1, 1] - start + MARGIN)
             sound = run.take.render(timed, contour.shifted(-start), renderer)
             mix_in(samples, resample(sound, run.narrator.engine.sample_rate, rate), round(start * rate))
         return samples
 
-    def _spans_in(self, final: Utterance) -> list[Floats]:
+    def _phone_spans_by_run(self, final: Utterance) -> list[Floats]:
+        """Split the phone spans of `final` into one array for each run."""
         sizes = [len(run.take.utterance.phones) for run in self.runs]
         return np.split(final.spans, np.cumsum(sizes, dtype=int))[:-1]
 
@@ -90,26 +95,35 @@ class Takes:
 def speak(
     passage: Passage, narrators: Narrators, *, own_tune: bool = False, seed: int | None = None
 ) -> Takes:
-    """With `own_tune`, every engine speaks at its own pitch even if its narrator has a model."""
-    runs = _runs(passage, narrators, own_tune, seed)
-    words = Counter(run.narrator for run in runs for _ in run.take.utterance.words)
-    return Takes(runs, max(words, key=lambda n: (not n.own_tune, words[n]), default=narrators.default))
+    """Have each narrator's engine speak its part of the passage.
+
+    With `own_tune`, every engine speaks at its own pitch even if its narrator has a model.
+    """
+    runs = _speak_runs(passage, narrators, own_tune, seed)
+    word_counts = Counter(run.narrator for run in runs for _ in run.take.utterance.words)
+    main = max(
+        word_counts,
+        key=lambda narrator: (not narrator.own_tune, word_counts[narrator]),
+        default=narrators.default,
+    )
+    return Takes(runs, main)
 
 
-def _runs(passage: Passage, narrators: Narrators, own_tune: bool, seed: int | None) -> list[Run]:
-    if passage.said and passage.said.words and (take := narrators.default.engine.adopt(passage.said)):
+def _speak_runs(passage: Passage, narrators: Narrators, own_tune: bool, seed: int | None) -> list[Run]:
+    """Make a take of each run of tokens, or a single take of labels that the engine can adopt."""
+    if passage.labels and passage.labels.words and (take := narrators.default.engine.adopt(passage.labels)):
         return [Run(narrators.default, take, 0, None)]
-    if passage.said and not all(token.text for token in passage.tokens):
+    if passage.labels and not all(token.text for token in passage.tokens):
         raise InputError("these labels have phones but no words; use --engine units, or `predict`")
     runs: list[Run] = []
     first = 0
     for sentence, pause in zip(passage.sentences, passage.pauses, strict=True):
-        begun = len(runs)
+        earlier_runs = len(runs)
         for narrator, group in groupby(sentence.tokens, lambda token: narrators[token.style.speaker]):
             tokens = list(group)
             engine = narrator.engine if seed is None else narrator.engine.seeded(seed)
             take = engine.speak(as_spoken(tokens, engine.language), own_tune=own_tune or narrator.own_tune)
             if take.utterance.words:
-                runs.append(Run(narrator, take, first, pause if len(runs) == begun else None))
+                runs.append(Run(narrator, take, first, pause if len(runs) == earlier_runs else None))
             first += len(tokens)
     return runs

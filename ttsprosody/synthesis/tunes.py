@@ -1,4 +1,4 @@
-"""The three places that a passage's tune can come from: a model, the engine, or a recording."""
+"""Take a passage's F0 contour from one of three sources: a recording, the engine, or a model."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,44 +8,84 @@ import numpy as np
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.units import Floats, to_semitones
 from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.shaping.ending_rules import NEURAL_ENGINE_RULES
+from ttsprosody.shaping.endings import shape_endings
 from ttsprosody.shaping.joins import Join
-from ttsprosody.synthesis.intonation import Intonation
-from ttsprosody.synthesis.mixing import with_own_tunes
+from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig
+from ttsprosody.synthesis.intonation import intone
+from ttsprosody.synthesis.mixing import splice_engine_contour
+from ttsprosody.synthesis.passages import Passage
 from ttsprosody.synthesis.takes import Takes
 
 
-class Tune(NamedTuple):
-    """On the final timing, in semitones about the speaker's median."""
+class RelativeContour(NamedTuple):
+    """An F0 contour on the final timing, in semitones about the speaker's median."""
 
     times: Floats
     semitones: Floats
     joins: Sequence[Join] = ()  # their heights are ratios to that median
 
     def joins_in(self, contour: Contour) -> list[Join]:
-        """In Hz, moved as far as shaping moved the tune there."""
-        at = np.array([join.time for join in self.joins])
-        ratios = contour.at(at) / 2 ** (np.interp(at, self.times, self.semitones) / 12)
-        return [Join(j.time, j.before * r, j.after * r) for j, r in zip(self.joins, ratios, strict=True)]
+        """Return the joins in Hz, each moved as far as shaping moved this contour to give `contour`."""
+        join_times = np.array([join.time for join in self.joins])
+        ratios = contour.at(join_times) / 2 ** (np.interp(join_times, self.times, self.semitones) / 12)
+        return [
+            Join(join.time, join.before * ratio, join.after * ratio)
+            for join, ratio in zip(self.joins, ratios, strict=True)
+        ]
 
 
-def model_tune(intonation: Intonation, neutral: Utterance, takes: Takes, final: Utterance) -> Tune:
-    """`intonation` is on the timing of `neutral`."""
-    times, median = span_times(0, final.duration), takes.narrator.voice.info.median
+def choose_contour(
+    passage: Passage, takes: Takes, neutral: Utterance, final: Utterance, config: SynthesisConfig
+) -> RelativeContour:
+    """Take the passage's contour from the source that `config` and the narrator call for.
+
+    `neutral` and `final` are the passage before and after markup has changed its timing.
+    """
+    if passage.recorded:
+        return _recorded_contour(passage.recorded, final, config.expressiveness)
+    if takes.narrator.own_tune or not neutral.words:
+        return _engine_contour(takes, final, config.expressiveness)
+    return _model_contour(takes, neutral, final, config)
+
+
+def with_question_rises(
+    contour: RelativeContour, passage: Passage, takes: Takes, final: Utterance, config: SynthesisConfig
+) -> Floats:
+    """Return the contour's semitones, with a rise on each yes/no question that a neural engine left flat.
+
+    A caller who asked for a recording's contour or for the engine's gets that contour's own endings.
+    """
+    if not takes.has_natural_contour or passage.recorded or config.model == ENGINE_MODEL:
+        return contour.semitones
+    return shape_endings(contour.semitones, contour.times, final, NEURAL_ENGINE_RULES)
+
+
+def _model_contour(
+    takes: Takes, neutral: Utterance, final: Utterance, config: SynthesisConfig
+) -> RelativeContour:
+    """Predict the contour on neutral timing, so that a rate or a break changes nothing outside its span."""
+    voice = takes.narrator.voice
+    intonation = intone(neutral, voice, config)
+    times, median = span_times(0, final.duration), voice.info.median
     semitones = to_semitones(intonation.contour.at(final.map_times(times, neutral)), median)
-    moved = neutral.map_times(np.array([join.time for join in intonation.joins]), final)
+    join_times = neutral.map_times(np.array([join.time for join in intonation.joins]), final)
     joins = [
-        Join(t, j.before / median, j.after / median) for j, t in zip(intonation.joins, moved, strict=True)
+        Join(time, join.before / median, join.after / median)
+        for join, time in zip(intonation.joins, join_times, strict=True)
     ]
-    return Tune(times, with_own_tunes(semitones, times, takes, final), joins)
+    return RelativeContour(times, splice_engine_contour(semitones, times, takes, final), joins)
 
 
-def engine_tune(takes: Takes, final: Utterance, expressiveness: float) -> Tune:
-    times, own = span_times(0, final.duration), takes.own_pitch(final, relative=True)
-    ratios = own.at(times) if own.voiced.any() else np.ones(len(times))
-    return Tune(times, expressiveness * to_semitones(ratios, 1))
+def _engine_contour(takes: Takes, final: Utterance, expressiveness: float) -> RelativeContour:
+    """Return the engine's own contour, or a level one if it has no pitch."""
+    times, pitch = span_times(0, final.duration), takes.own_pitch(final, relative=True)
+    ratios = pitch.at(times) if pitch.voiced.any() else np.ones(len(times))
+    return RelativeContour(times, expressiveness * to_semitones(ratios, 1))
 
 
-def recorded_tune(like: Utterance, final: Utterance, expressiveness: float) -> Tune:
+def _recorded_contour(recorded: Utterance, final: Utterance, expressiveness: float) -> RelativeContour:
+    """Return a recording's contour, or a level one if it has no pitch."""
     times = span_times(0, final.duration)
-    ratios = like.target.at(final.map_times(times, like)) if like.target else np.ones(len(times))
-    return Tune(times, expressiveness * to_semitones(ratios, 1))
+    ratios = recorded.target.at(final.map_times(times, recorded)) if recorded.target else np.ones(len(times))
+    return RelativeContour(times, expressiveness * to_semitones(ratios, 1))

@@ -1,0 +1,66 @@
+"""The shape of every sentence ending, as data: one table for each source of a contour.
+
+Heights are in semitones from the sentence's median. `shape_endings` applies a table.
+"""
+
+from collections.abc import Collection
+from math import inf
+
+from ttsprosody.core.units import Seconds, Semitones
+from ttsprosody.linguistics.utterance import SentenceType
+from ttsprosody.models.questions import QuestionLine
+from ttsprosody.shaping.endings import (
+    AlongQuestionLine,
+    Ending,
+    EndingRules,
+    Exclamation,
+    HighPlateau,
+    LowNucleus,
+    ReportingClause,
+)
+
+SHORTEST_QUESTION_VOWEL: Seconds = 0.17  # the last vowel of a yes/no question needs time to rise
+RISING_LINE: Semitones = 1.0  # recorded questions that end below this do not rise, as in Russian
+
+
+def voice_rules(learned: Collection[SentenceType], line: QuestionLine) -> EndingRules:
+    """Return the rules for a voice of format 2 or later.
+
+    Its model has drawn the `learned` types itself, and a statement in place of each other type.
+    """
+    along_line = AlongQuestionLine(line, accents_before=0.7, accents_after=0.1, glide=0.15)
+    return EndingRules(
+        question=Ending(
+            approach=None if SentenceType.QUESTION in learned else along_line,
+            lowest=5.5 if line.semitones[-1] > RISING_LINE else -inf,
+        ),
+        statement=Ending(highest=-1.5),
+        unfinished=Ending(lowest=0.0),
+        comma=Ending(lowest=-3.0),  # lively readers fall at many commas, though less than at a full stop
+        list_item=Ending(lowest=1.0),
+        first_alternative=Ending(HighPlateau(fall_kept=0.25), lowest=4.0),
+        exclamation=None if SentenceType.EXCLAMATION in learned else Exclamation(lift=1.5, peak_gain=3.0),
+        reporting_clause=ReportingClause(level=-2.5, movement_kept=0.3),
+    )
+
+
+def format_1_rules(learned: Collection[SentenceType]) -> EndingRules:
+    """Return the rules that format 1 voices were released with. Changing them changes those voices."""
+    return EndingRules(
+        question=Ending(LowNucleus(depth=0.5, glide=0.12), lowest=5.5),
+        statement=Ending(highest=-1.5),
+        unfinished=Ending(lowest=0.0),
+        comma=Ending(lowest=-0.7),  # these speakers' own commas mostly end above this
+        list_item=Ending(lowest=1.0),
+        commas_in_questions=True,
+        first_alternative=None,
+        exclamation=Exclamation(lift=1.5, peak_gain=inf),
+        exempt_types=set(learned) - {SentenceType.STATEMENT},
+    )
+
+
+# A neural engine's own contour is left alone, except for a yes/no question that does not clearly rise.
+NEURAL_ENGINE_RULES = EndingRules(
+    question=Ending(LowNucleus(depth=0.5, glide=0.12), lowest=5.5, unless_above=4.5, last_phrase_only=True),
+    exempt_types=set(SentenceType) - {SentenceType.QUESTION},
+)
