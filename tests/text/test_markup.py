@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.text.markup import parse
+from ttsprosody.text.markup import parse_xml
 
 
 @pytest.mark.parametrize(
@@ -20,16 +20,16 @@ from ttsprosody.text.markup import parse
     ],
 )
 def test_odd_documents_lose_no_text(xml, text):
-    assert parse(xml, "f").text == text
+    assert parse_xml(xml, "f").text == text
 
 
 def test_our_limits_decide_and_not_the_smaller_ones_of_libxml2():
-    assert len(parse(f"<s>{'я' * 6_000_000}</s>", "f").text) == 6_000_000
-    assert len(parse(f'<!DOCTYPE s [<!ENTITY e "{"я" * 1000}">]>{"&e;" * 999}', "f").text) == 999_000
+    assert len(parse_xml(f"<s>{'я' * 6_000_000}</s>", "f").text) == 6_000_000
+    assert len(parse_xml(f'<!DOCTYPE s [<!ENTITY e "{"я" * 1000}">]>{"&e;" * 999}', "f").text) == 999_000
 
 
 def test_names_keep_their_prefixes():
-    (element,) = parse('<v:s xmlns:v="urn:v" v:a="1" w:b="2" xml:lang="de"/>', "f").children
+    (element,) = parse_xml('<v:s xmlns:v="urn:v" v:a="1" w:b="2" xml:lang="de"/>', "f").children
     assert (element.tag, element.attributes) == ("v:s", {"v:a": "1", "w:b": "2", "xml:lang": "de"})
 
 
@@ -46,7 +46,7 @@ def test_names_keep_their_prefixes():
 def test_an_error_gives_the_line_and_column_as_they_were_written(before, after):
     lines = before.split("\n")
     with pytest.raises(InputError, match=rf"^f:{len(lines)}: [^\n]+ \(column {len(lines[-1]) + 1}\)$"):
-        parse(before + after, "f")
+        parse_xml(before + after, "f")
 
 
 @pytest.mark.parametrize(("text", "imported"), [("Hello.", False), ("<speak>Hello.</speak>", True)])

@@ -1,1 +1,1 @@
-"""From plain text or SSML to a script."""
+"""Text analysis: turn plain text, Markdown or SSML into a script of sentences. Start at `reader`."""

@@ -9,14 +9,20 @@ from ttsprosody.text.pieces import DraftToken
 
 
 class Dot(Enum):
+    """What a dot after a word is: a full stop, part of an abbreviation, or both at once."""
+
     STOP = auto()
     ABBREVIATION = auto()
     BOTH = auto()
 
 
-# "leading" ones never end a sentence, "closing" ones do before any capital, "either" ones before a
-# word that usually opens a sentence, and "numbering" ones are ordinary words unless a number follows.
-_LISTS = {
+# Each language's abbreviations, by kind:
+#   leading    never ends a sentence
+#   closing    ends a sentence before any capital
+#   either     ends a sentence before a word that usually starts one
+#   title      is an abbreviation only when capitalised and before a name
+#   numbering  is an ordinary word unless it stands beside a number
+_ABBREVIATIONS = {
     "en": {
         "leading": """mr mrs ms mx dr prof messrs mme mlle capt lt sgt cpl maj cmdr adm gov pres supt fr mt
             e.g i.e eg ie cf viz vs approx incl esp""",
@@ -51,11 +57,13 @@ _LISTS = {
         "numbering": "стр рис табл гл кв",
     },
 }
-_OPENERS = frozenset({"however", "yes", "please", "meanwhile", "next", "later", "today", "thanks", "thank"})
-_LETTERED = re.compile(
+_SENTENCE_OPENERS = frozenset(
+    {"however", "yes", "please", "meanwhile", "next", "later", "today", "thanks", "thank"}
+)
+_TAKES_LETTER_LABEL = re.compile(
     "option|plan|vitamin|type|point|grade|letter|gate|section|appendix|class|group|part|size|row|press|exhibit"
 )
-_DOTTED = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]|[A-Z][a-z]?\.[A-Z][a-z]|[^\W\d]\.?-[^\W\d]")
+_DOTTED_ABBREVIATION = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]|[A-Z][a-z]?\.[A-Z][a-z]|[^\W\d]\.?-[^\W\d]")
 # German nouns have capitals, so eSpeak ends a sentence at every ordinal before one.
 _BEFORE_GERMAN_ORDINAL = r"am|im|vom|zum|zur|beim|das|de[mns]|(?:sein|ihr|mein|dein|unser|jed)e[mnrs]?"
 _AFTER_GERMAN_ORDINAL = r"""(?x)
@@ -65,83 +73,100 @@ _AFTER_GERMAN_ORDINAL = r"""(?x)
 
 
 @cache
-def _kinds(language: str) -> dict[str, str]:
-    lists = _LISTS.get(language, {"leading": "dr prof mr mrs"})
+def _abbreviation_kinds(language: str) -> dict[str, str]:
+    """Map each of a language's abbreviations, without its dot, to its kind."""
+    lists = _ABBREVIATIONS.get(language, {"leading": "dr prof mr mrs"})
     return {word: kind for kind, words in lists.items() for word in words.split()}
 
 
-def read_dot(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> Dot:
-    """What the dot after `word` is. `before` and `after` are None at the edge of a sentence."""
+def classify_dot(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> Dot:
+    """Classify the dot after `word`. `before` and `after` are None at the edge of a sentence."""
     if word.abbreviated is False:
         return Dot.STOP
-    dot = Dot.STOP if word.context.as_engine and not word.abbreviated else _by_lists(before, word, after)
+    dot = (
+        Dot.STOP
+        if word.context.as_engine and not word.abbreviated
+        else _classify_by_lists(before, word, after)
+    )
     # Like eSpeak, take a dot before a small letter for an ordinal's or an unlisted abbreviation's.
-    goes_on = after and word.after == ". " and not after.before and after.written[:1].islower()
-    return Dot.ABBREVIATION if word.context.verbatim and goes_on else dot
+    lower_case_follows = after and word.after == ". " and not after.before and after.written[:1].islower()
+    return Dot.ABBREVIATION if word.context.verbatim and lower_case_follows else dot
 
 
-def _by_lists(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> Dot:
+def _classify_by_lists(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> Dot:
+    """Classify the dot after `word` from the abbreviation lists and the neighbouring words."""
     text, language = word.written, base_language(word.context.language)
     following = after.written if after else ""
-    kind = _kinds(language).get(text.lower())
+    # 1. Find the kind of abbreviation, if it is one.
+    kind = _abbreviation_kinds(language).get(text.lower())
     if kind == "leading" and text.isupper() and not following.isupper():  # "She has MS. It is mild."
         kind = None
     if word.abbreviated and kind not in ("leading", "closing"):
         kind = "either"
-    if kind is None and language in _LISTS and _DOTTED.fullmatch(text):
+    if kind is None and language in _ABBREVIATIONS and _DOTTED_ABBREVIATION.fullmatch(text):
         kind = "either"
-    measures = before and before.text[-1].isdigit() and following[:1].islower()  # "5 min. later"
+    # 2. Decide the words that are abbreviations only in some contexts.
+    is_unit = before and before.text[-1].isdigit() and following[:1].islower()  # "5 min. later"
     if kind == "numbering":
-        return Dot.ABBREVIATION if measures or following[:1].isdigit() else Dot.STOP
+        return Dot.ABBREVIATION if is_unit or following[:1].isdigit() else Dot.STOP
     if kind == "title":
-        return Dot.ABBREVIATION if text.istitle() and after and not _opens(after) else Dot.STOP
+        return Dot.ABBREVIATION if text.istitle() and after and not _starts_sentence(after) else Dot.STOP
     if kind is None:
-        if after is None or language not in _LISTS:
+        if after is None or language not in _ABBREVIATIONS:
             return Dot.STOP
-        if measures and language == "en" and len(text) == 2 and text.islower():  # "4 in. tall"
+        if is_unit and language == "en" and len(text) == 2 and text.islower():  # "4 in. tall"
             return Dot.ABBREVIATION
         ordinal = language == "de" and _is_german_ordinal(before, word, after)
         return Dot.ABBREVIATION if ordinal or _is_initial(before, word, after) else Dot.STOP
+    # 3. It is an abbreviation. Decide whether it also ends the sentence.
     if after is None:
         return Dot.BOTH
     if kind == "leading" or (word.context.in_sentence and after.context.in_sentence):
         return Dot.ABBREVIATION
-    ends = following[:1].isupper() if kind == "closing" else _opens(after)
+    ends = following[:1].isupper() if kind == "closing" else _starts_sentence(after)
     return Dot.BOTH if ends else Dot.ABBREVIATION
 
 
 def _is_german_ordinal(before: DraftToken | None, word: DraftToken, after: DraftToken) -> bool:
-    if not word.written.isdigit() or len(word.written) > 3 or _opens(after):
+    """Tell whether a number with a dot is a German ordinal, as in "am 3. Mai"."""
+    if not word.written.isdigit() or len(word.written) > 3 or _starts_sentence(after):
         return False
     cued = before and re.fullmatch(_BEFORE_GERMAN_ORDINAL, before.text.lower())
     return bool(cued or re.fullmatch(_AFTER_GERMAN_ORDINAL, after.written))
 
 
 def _is_letter_with_dot(word: DraftToken) -> bool:
+    """Tell whether the word is a single letter followed by a dot."""
     return len(word.written) == 1 and word.written.isalpha() and word.punctuation.startswith(".")
 
 
 def _is_initial(before: DraftToken | None, word: DraftToken, after: DraftToken) -> bool:
+    """Tell whether a word with a dot is an initial, as in "J. Smith"."""
     text = word.written
     if len(text) != 1 or text.lower() == text.upper():  # digits and Chinese words have no case
         return False
-    if before and not before.punctuation and _LETTERED.fullmatch(before.written.lower()):  # "Take option A."
+    # As in "Take option A."
+    if before and not before.punctuation and _TAKES_LETTER_LABEL.fullmatch(before.written.lower()):
         return False
     if _is_letter_with_dot(after):
         return True
-    if text == "I" and before and not (before.written.istitle() and _is_content(before)):  # "So do I."
+    if text == "I" and before and not (before.written.istitle() and _is_content_word(before)):  # "So do I."
         return False
     if text.islower():
-        return text == "v" or not after.written[:1].isupper() or (text == "г" and not _opens(after))
-    return not _opens(after)
+        return text == "v" or not after.written[:1].isupper() or (text == "г" and not _starts_sentence(after))
+    return not _starts_sentence(after)
 
 
-def _is_content(word: DraftToken) -> bool:
+def _is_content_word(word: DraftToken) -> bool:
+    """Tell whether the word is a content word rather than a function word."""
     return classify(word.written, word.context.language, stressed=True) is WordClass.CONTENT
 
 
-def _opens(word: DraftToken) -> bool:
-    """A capital on a function word shows a new sentence; on a content word it may show a name."""
+def _starts_sentence(word: DraftToken) -> bool:
+    """Tell whether the word is likely to start a sentence.
+
+    A capital on a function word shows a new sentence; on a content word it may only show a name.
+    """
     if not word.written[:1].isupper() or _is_letter_with_dot(word):
         return False
-    return not _is_content(word) or word.written.lower() in _OPENERS
+    return not _is_content_word(word) or word.written.lower() in _SENTENCE_OPENERS

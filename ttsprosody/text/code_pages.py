@@ -27,22 +27,25 @@ _CODE_PAGES = (
 )
 
 
-def code_page(data: bytes, language: str) -> str | None:
-    """The encoding that makes most sense of it. None if the language has none of its own, or none fits.
+def guess_code_page(data: bytes, language: str) -> str | None:
+    """Guess the legacy encoding of text in a known language, or return None if none fits.
 
-    >>> code_page("Добрый день".encode("koi8-r"), "ru")
+    >>> guess_code_page("Добрый день".encode("koi8-r"), "ru")
     'koi8-r'
     """
     scores = {}
     for languages, encodings, common in _CODE_PAGES:
-        for encoding in encodings.split() if base_language(language) in languages.split() else ():
+        if base_language(language) not in languages.split():
+            continue
+        for encoding in encodings.split():
             try:
                 text = data.decode(encoding)
             except UnicodeDecodeError:
                 continue
             # Capitals count for less, as KOI8 and Windows-1251 have their cases the other way round.
-            scores[encoding] = (
-                sum(3 * text.count(c) + text.count(c.upper()) for c in common)
-                + sum(c.islower() - (not c.isprintable()) for c in text[:10_000] if not c.isascii()) / 2
-            )
+            common_score = sum(3 * text.count(c) + text.count(c.upper()) for c in common)
+            non_ascii = [c for c in text[:10_000] if not c.isascii()]
+            lower_case = sum(c.islower() for c in non_ascii)
+            unprintable = sum(not c.isprintable() for c in non_ascii)
+            scores[encoding] = common_score + (lower_case - unprintable) / 2
     return max(scores, key=scores.__getitem__, default=None)

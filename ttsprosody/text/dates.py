@@ -1,4 +1,4 @@
-"""Dates and times of day in words. Outside English the numbers stay digits, for the engine to read."""
+"""Expand dates and times of day into words. Outside English the numbers stay digits for the engine."""
 
 import re
 
@@ -22,8 +22,11 @@ _TIME = re.compile(
 )
 
 
-def date(text: str, form: str, language: str) -> str | None:
-    """None if it is not a date of that form."""
+def expand_date(text: str, form: str, language: str) -> str | None:
+    """Expand a date into words, or return None if the text is no valid date.
+
+    `form` gives the order of the fields, such as "dmy". If it is empty, the order is guessed.
+    """
     base = base_language(language)
     months = MONTHS.get(base, "").split()
     month_first = language.lower().replace("_", "-").partition("+")[0] in ("en", "en-us")
@@ -37,22 +40,27 @@ def date(text: str, form: str, language: str) -> str | None:
         return None
     name = (months[month - 1] if months else str(month)) if month else ""
     if base != "en":
-        from ttsprosody.text import foreign
+        from ttsprosody.text.foreign import foreign_date
 
-        if not months and day and month and year and (said := foreign.date(year, month, day, language)):
-            return said
-        first = f"{day}." if base == "de" else "1er" if (base, day) == ("fr", 1) else str(day)
-        parts = (first if day else "", name, fields.get("y", ""))
+        if not months and day and month and year and (spoken := foreign_date(year, month, day, language)):
+            return spoken
+        written_day = str(day)
+        if base == "de":
+            written_day += "."
+        elif base == "fr" and day == 1:
+            written_day = "1er"
+        parts = (written_day if day else "", name, fields.get("y", ""))
         return (" de " if base in ("es", "pt") else " ").join(filter(None, parts))
-    nth = numbers.ordinal(day) if day else ""
-    start = f"{name} {nth}" if month_first or not (day and month) else f"the {nth} of {name}"
+    day_ordinal = numbers.ordinal(day) if day else ""
+    start = f"{name} {day_ordinal}" if month_first or not (day and month) else f"the {day_ordinal} of {name}"
     if year is None:
         return start
-    end = numbers.pair(year) if len(fields["y"]) == 2 else numbers.year(year)
+    end = numbers.digit_pair(year) if len(fields["y"]) == 2 else numbers.year(year)
     return f"{start.strip()}{',' if day else ''} {end}"
 
 
 def _date_fields(text: str, form: str, months: list[str], month_first: bool) -> dict[str, str] | None:
+    """Split a date into its digits under the keys "d", "m" and "y", or return None if it does not fit."""
     voice_xml = re.fullmatch(r"(?P<y>\d{4}|\?{4})(?P<m>\d\d|\?\?)(?P<d>\d\d|\?\?)", text)
     if voice_xml and (not form or "?" in text):
         return {key: part for key, part in voice_xml.groupdict().items() if "?" not in part}
@@ -62,7 +70,7 @@ def _date_fields(text: str, form: str, months: list[str], month_first: bool) -> 
         widths = {"d": 2, "m": 2, "y": len(parts[0]) - 2 * (len(order) - 1)}
         packed = re.fullmatch("".join(rf"(\d{{{max(widths[key], 2)}}})" for key in order), parts[0])
         parts = list(packed.groups()) if packed else []
-    named = None
+    named = None  # the position of a month that is written as a name
     for i, part in enumerate(parts):
         if not part.isdecimal():
             found = [n for n, month in enumerate(months, 1) if month.lower().startswith(part.lower())]
@@ -78,33 +86,45 @@ def _date_fields(text: str, form: str, months: list[str], month_first: bool) -> 
 
 
 def _likely_order(parts: list[str], month_first: bool) -> str:
+    """Guess the order of a date's fields, such as "mdy", from their lengths and values."""
     if len(parts[0]) > 2:
         return "ymd"[: len(parts)]
     if len(parts) == 2 and len(parts[1]) > 2:
         return "my"
     if len(parts) == 1:
         return "d"
-    return ("mdy" if int(parts[0]) <= 12 and (month_first or int(parts[1]) > 12) else "dmy")[: len(parts)]
+    starts_with_month = int(parts[0]) <= 12 and (month_first or int(parts[1]) > 12)
+    order = "mdy" if starts_with_month else "dmy"
+    return order[: len(parts)]
 
 
-def time(text: str, form: str, language: str) -> str | None:
-    """None if it is not a time of day. Letters that stand alone are to be spelled."""
+def expand_time(text: str, form: str, language: str) -> str | None:
+    """Expand a time of day into words, or return None if the text is no valid time.
+
+    `form` may be "hms12" or "hms24". A lone capital in the result is to be spelled.
+    """
     match = _TIME.fullmatch(text)
     if not match:
         return None
     hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-    half = f"{match[5].upper()} M" if match[5] else ""
-    if hour > (12 if half else 24) or minute > 59 or second > 60:
+    am_pm = f"{match[5].upper()} M" if match[5] else ""
+    if hour > (12 if am_pm else 24) or minute > 59 or second > 60:
         return None
     if (base := base_language(language)) != "en":
         minutes = minute if minute or second else ""
-        return f"{hour} {_HOUR_WORDS.get(base, '')} {minutes} {second or ''} {half}"
-    if form == "hms12" and not half and not 1 <= hour <= 12:
-        hour, half = hour % 12 or 12, "A M" if hour % 24 == 0 else "P M"
-    on_the_hour = "" if half else "hundred" if form == "hms24" or not 1 <= hour <= 12 else "o'clock"
-    said = f"{numbers.cardinal(hour)} {numbers.pair(minute) if minute else on_the_hour} {half}"
+        return f"{hour} {_HOUR_WORDS.get(base, '')} {minutes} {second or ''} {am_pm}"
+    if form == "hms12" and not am_pm and not 1 <= hour <= 12:
+        am_pm = "A M" if hour % 24 == 0 else "P M"
+        hour = hour % 12 or 12
+    if minute:
+        after_hour = numbers.digit_pair(minute)
+    elif am_pm:
+        after_hour = ""
+    else:
+        after_hour = "hundred" if form == "hms24" or not 1 <= hour <= 12 else "o'clock"
+    spoken = f"{numbers.cardinal(hour)} {after_hour} {am_pm}"
     if not (second or match[4]):
-        return said
+        return spoken
     fraction = f" point {numbers.digits(match[4])}" if match[4] else ""
     unit = "second" if second == 1 and not fraction else "seconds"
-    return f"{said} and {numbers.cardinal(second)}{fraction} {unit}"
+    return f"{spoken} and {numbers.cardinal(second)}{fraction} {unit}"

@@ -1,4 +1,4 @@
-"""What a whole document shares: its name in messages, its warnings, its folder and its time limit."""
+"""The state that a whole SSML or PLS document shares: its name, warnings, folder and time limit."""
 
 import re
 from collections.abc import Callable
@@ -16,12 +16,16 @@ Value = TypeVar("Value")
 
 
 def quoted(value: str) -> str:
-    """The author's text, short and on one line."""
+    """Quote a value for a message, shortened and on one line."""
     return repr(value if len(value) <= 60 else f"{value[:60]}…")
 
 
 def _from_azure(attribute: str, value: str) -> str:
-    """There a percentage is a change even with no sign, a rate is half to double, and bare time is ms."""
+    """Rewrite an attribute value from Azure's dialect as standard SSML.
+
+    In Azure a percentage is a change even with no sign, a rate lies between half and double, and a bare time
+    is in milliseconds.
+    """
     number = re.fullmatch(r"([+-]?[0-9]{1,9}(?:\.[0-9]*)?)(%?)", value)
     if number and number[2] and attribute == "rate":
         return f"{min(max(float(number[1]), -50), 100):+f}%"
@@ -32,41 +36,50 @@ def _from_azure(attribute: str, value: str) -> str:
 
 @dataclass
 class Document:
-    source: str
-    folder: Path | None = None
+    """A document that is being read. It gives errors and warnings their file and line."""
+
+    source: str  # its name in messages
+    folder: Path | None = None  # the only place from which it may read files
     warnings: dict[str, str] = field(default_factory=dict)  # each message, and where it first arose
-    seconds: Seconds = 0.0
+    total_seconds: Seconds = 0.0  # of its breaks and durations so far
     azure: bool = False  # it was written for Azure, where some values mean something else
 
     def error(self, element: Element, message: str) -> InputError:
+        """Make an error that names the element's file and line."""
         return InputError(f"{self.source}:{element.line}: {message}")
 
     def warn(self, element: Element, message: str) -> None:
+        """Record a warning, once for each distinct message."""
         self.warnings.setdefault(message, f"{self.source}:{element.line}")
 
-    def read(self, element: Element, attribute: str, parse: Callable[[str], Value]) -> Value | None:
-        """An empty attribute counts as absent."""
+    def read_attribute(self, element: Element, attribute: str, parse: Callable[[str], Value]) -> Value | None:
+        """Parse an attribute's value, or return None if it is absent or empty."""
         value = element.attributes.get(attribute, "").strip()
         try:
             return parse(_from_azure(attribute, value) if self.azure else value) if value else None
         except InputError as error:
             raise self.error(element, f"<{element.tag}> {attribute}={quoted(value)} {error}") from None
 
-    def require(self, element: Element, attribute: str) -> str:
+    def require_attribute(self, element: Element, attribute: str) -> str:
+        """Return an attribute's text, or raise `InputError` if it is absent."""
         if attribute not in element.attributes:
             raise self.error(element, f'<{element.tag}> has no {attribute}; add {attribute}="..."')
         return element.attributes[attribute]
 
-    def spend(self, element: Element, seconds: Seconds) -> None:
-        self.seconds += seconds
-        if self.seconds > limits.TOTAL_SECONDS:
+    def add_duration(self, element: Element, seconds: Seconds) -> None:
+        """Add a break or a duration to the document's total, and raise `InputError` past the limit."""
+        self.total_seconds += seconds
+        if self.total_seconds > limits.TOTAL_SECONDS:
             hours = limits.TOTAL_SECONDS / 3600
             raise self.error(
                 element, f"breaks and durations pass the limit of {hours:g} hours; split the file"
             )
 
-    def locate(self, uri: str) -> Path:
-        """A file under the folder. Otherwise `InputError` gives the reason alone."""
+    def resolve_file(self, uri: str) -> Path:
+        """Resolve a URI to a file under the document's folder.
+
+        Raises `InputError` with only the reason, which the caller puts into a warning.
+        """
         try:
             parts = urlsplit(uri.strip())
             if parts.scheme not in ("", "file") or parts.netloc not in ("", "localhost"):

@@ -1,4 +1,4 @@
-"""The entities that a document declares, checked before any of them is expanded."""
+"""Check the XML entities that a document declares, before any of them is expanded."""
 
 import re
 from collections import Counter
@@ -8,22 +8,25 @@ from html.entities import html5
 from ttsprosody.core.errors import InputError
 from ttsprosody.text import limits
 
-_REFERENCE = re.compile(r"&([^\W\d][\w.:-]*+);")
-_PREDEFINED = ("amp", "lt", "gt", "quot", "apos")
+_ENTITY_REFERENCE = re.compile(r"&([^\W\d][\w.:-]*+);")
+_PREDEFINED_ENTITIES = ("amp", "lt", "gt", "quot", "apos")
 
 
 class Entities:
-    """`declared` has each name and its text, in order. An external entity has None for its text."""
+    """The XML entities that a document declares, checked against the limit on their expansion.
+
+    `declared` has each name and its text, in order. An external entity has None for its text.
+    """
 
     def __init__(self, declared: Iterable[tuple[str, str | None]], document: str) -> None:
         self.sizes: dict[str, int] = {}  # in characters, once expanded
         self.external: set[str] = set()
-        uses, total = Counter(match[1] for match in _REFERENCE.finditer(document)), 0
+        uses, total = Counter(match[1] for match in _ENTITY_REFERENCE.finditer(document)), 0
         for name, text in declared:
             if text is None:
                 self.external.add(name)
                 continue
-            size = len(text) + sum(self._inner_size(name, inner) for inner in _REFERENCE.findall(text))
+            size = len(text) + sum(self._inner_size(name, inner) for inner in _ENTITY_REFERENCE.findall(text))
             self.sizes[name] = max(size, self.sizes.get(name, 0))
             total += size * uses[name]
             if max(size, total) > limits.ENTITY_CHARACTERS:
@@ -32,14 +35,15 @@ class Entities:
                 )
 
     def _inner_size(self, name: str, inner: str) -> int:
-        if inner in self.sizes or inner in _PREDEFINED:
+        """Return the expanded size of the entity `inner`, which the entity `name` refers to."""
+        if inner in self.sizes or inner in _PREDEFINED_ENTITIES:
             return self.sizes.get(inner, 0)
         is_html = inner not in self.external and f"{inner};" in html5
         cure = "write the character itself there" if is_html else "declare that first, with its text"
         raise InputError(f"entity &{name}; uses &{inner};; {cure}")
 
     def as_xml(self, name: str) -> str:
-        """A reference that an XML parser knows: HTML's entities become character numbers."""
+        """Return a reference that an XML parser knows: HTML's entities become character numbers."""
         if name in self.sizes:
             return f"&{name};"
         if name in self.external:

@@ -1,6 +1,6 @@
-"""`say-as` amounts outside English, from Unicode's CLDR and num2words. None if they lack the language.
+"""Expand ordinals, fractions, money, measures and dates outside English, with Unicode's CLDR and num2words.
 
-The libraries are imported only when a document needs them.
+Each function returns None if the libraries lack the language. They are imported only when needed.
 """
 
 import datetime
@@ -13,12 +13,14 @@ from typing import Any
 from ttsprosody.linguistics.lexicon import base_language
 
 _CLDR_NAMES = {"cmn": "zh", "hyw": "hy"}
-_NUM2WORDS = {code: code for code in ("am", "az", "be", "cy", "fa", "kn", "pl", "ro", "sl", "te", "uk")} | {
-    "nb": "no", "no": "no",
-}  # fmt: skip
+_NUM2WORDS_CODES = {
+    **{code: code for code in ("am", "az", "be", "cy", "fa", "kn", "no", "pl", "ro", "sl", "te", "uk")},
+    "nb": "no",
+}
 _ENGINE_READS_DOT = ("kl", "lv")  # "3." is an ordinal to eSpeak
-_GENDERS = {"feminine": "ª|a|è?re|а?я", "neuter": "о?е"}  # the endings that show them
-# The words for one, half, a third and a quarter, and how a plural is made. Smaller parts are ordinals.
+_GENDER_ENDINGS = {"feminine": "ª|a|è?re|а?я", "neuter": "о?е"}
+# The words for one, half, a third and a quarter, then the pattern and the replacement that make a plural.
+# Smaller parts are ordinals.
 _FRACTIONS = {
     "de": ("ein", "halb", "Drittel", "Viertel", "^", ""),
     "es": ("un", "medio", "tercio", "cuarto", "$", "s"),
@@ -29,57 +31,66 @@ _FRACTIONS = {
 }
 
 
-def ordinal(number: int, language: str, ending: str = "", gender: str = "") -> str | None:
-    """
-    >>> ordinal(3, "fr"), ordinal(3, "ru", "я"), ordinal(3, "pl")
+def foreign_ordinal(number: int, language: str, ending: str = "", gender: str = "") -> str | None:
+    """Spell an ordinal. A written `ending`, such as the "re" of "1re", overrules `gender`.
+
+    >>> foreign_ordinal(3, "fr"), foreign_ordinal(3, "ru", "я"), foreign_ordinal(3, "pl")
     ('troisième', 'третья', 'trzeci')
     """
     base = base_language(language)
     if base == "ja":  # CLDR spells it in kanji, which eSpeak cannot read
         return f"だい{number}"
-    gender = next((name for name, shown in _GENDERS.items() if re.fullmatch(shown, ending)), gender)
+    gender = next(
+        (name for name, pattern in _GENDER_ENDINGS.items() if re.fullmatch(pattern, ending)), gender
+    )
     if base == "de" and ending[-1:] in ("n", "r", "s", "m"):
         gender = ending[-1]
     forms = (f"-{gender}", "-masculine", "-common", "")
-    if said := _spelled(number, base, *(f"spellout-ordinal{form}" for form in forms)):
-        return said
-    if base in _NUM2WORDS:
+    if spoken := _spell_by_rules(number, base, *(f"spellout-ordinal{form}" for form in forms)):
+        return spoken
+    if base in _NUM2WORDS_CODES:
         from num2words import num2words
 
         with suppress(ArithmeticError, LookupError, NotImplementedError, TypeError, ValueError):
-            return str(num2words(number, to="ordinal", lang=_NUM2WORDS[base]))
+            return str(num2words(number, to="ordinal", lang=_NUM2WORDS_CODES[base]))
     return f"{number}." if base in _ENGINE_READS_DOT else None
 
 
-def fraction(above: int, below: int, language: str) -> str | None:
+def foreign_fraction(numerator: int, denominator: int, language: str) -> str | None:
+    """Put a fraction into words."""
     base = base_language(language)
     if base == "ru":
-        form = "feminine" if above % 10 == 1 and above % 100 != 11 else "plural-genitive"
+        form = "feminine" if numerator % 10 == 1 and numerator % 100 != 11 else "plural-genitive"
         words = (
-            _spelled(above, base, "spellout-cardinal-feminine"),
-            _spelled(below, base, f"spellout-ordinal-{form}"),
+            _spell_by_rules(numerator, base, "spellout-cardinal-feminine"),
+            _spell_by_rules(denominator, base, f"spellout-ordinal-{form}"),
         )
         return " ".join(map(str, words)) if all(words) else None
-    if base not in _FRACTIONS or below < 2:
+    if base not in _FRACTIONS or denominator < 2:
         return None
     one, *named, end, plural = _FRACTIONS[base]
-    part = named[below - 2] if below < 5 else f"{ordinal(below, base)}{'l' * (base == 'de')}"
-    return f"{one} {part}" if above == 1 else f"{above} {re.sub(end, plural, part, count=1)}"
+    if denominator < 5:
+        part = named[denominator - 2]
+    else:
+        suffix = "l" if base == "de" else ""  # fünfte, fünftel
+        part = f"{foreign_ordinal(denominator, base)}{suffix}"
+    return f"{one} {part}" if numerator == 1 else f"{numerator} {re.sub(end, plural, part, count=1)}"
 
 
-def money(amount: Decimal, code: str, language: str) -> str | None:
-    """The whole units, their name, and then the hundredths, as prices are said."""
+def foreign_money(amount: Decimal, code: str, language: str) -> str | None:
+    """Write a price as it is said: the whole units, the name of ISO currency `code`, then the hundredths."""
     from babel.numbers import get_currency_name
 
     if not (locale := _locale(language)):
         return None
     whole, hundredths = divmod(round(abs(amount) * 100), 100)
     count = _FRACTIONS[locale.language][0] if amount // 1 == 1 and locale.language in _FRACTIONS else whole
-    return f"{'-' * (amount < 0)}{count} {get_currency_name(code, whole, locale)} {hundredths or ''}"
+    sign = "-" if amount < 0 else ""
+    return f"{sign}{count} {get_currency_name(code, whole, locale)} {hundredths or ''}"
 
 
-def measure(amount: Decimal, unit: str, language: str) -> str | None:
-    """`unit` is its English name, in the singular."""
+def foreign_measure(amount: Decimal, unit: str, language: str) -> str | None:
+    """Write an amount with its unit's full name. `unit` is the English name, in the singular."""
     from babel.units import UnknownUnitError, format_unit
 
     if not (locale := _locale(language)):
@@ -91,7 +102,8 @@ def measure(amount: Decimal, unit: str, language: str) -> str | None:
     return None
 
 
-def date(year: int, month: int, day: int, language: str) -> str | None:
+def foreign_date(year: int, month: int, day: int, language: str) -> str | None:
+    """Write a date in the language's long format."""
     from babel.dates import format_date
 
     with suppress(ValueError):
@@ -101,6 +113,7 @@ def date(year: int, month: int, day: int, language: str) -> str | None:
 
 
 def _locale(language: str) -> Any:
+    """Return Babel's locale for a language, or None if it has none."""
     from babel import Locale, UnknownLocaleError
 
     base = base_language(language)
@@ -109,9 +122,9 @@ def _locale(language: str) -> Any:
     return None
 
 
-def _spelled(number: int, language: str, *rule_sets: str) -> str | None:
-    """By the first of those rule sets that the language has."""
-    rules = _rules(_CLDR_NAMES.get(language, language))
+def _spell_by_rules(number: int, language: str, *rule_sets: str) -> str | None:
+    """Spell a number with the first of the CLDR rule sets that the language has."""
+    rules = _spelling_rules(_CLDR_NAMES.get(language, language))
     name = next((name for name in rule_sets if rules and name in rules.rulesets), None)
     if name is None:
         return None
@@ -123,7 +136,8 @@ def _spelled(number: int, language: str, *rule_sets: str) -> str | None:
 
 
 @cache
-def _rules(language: str) -> Any:
+def _spelling_rules(language: str) -> Any:
+    """Load a language's CLDR rules for spelling numbers, or return None if it has none."""
     from unicode_rbnf import RbnfEngine
 
     return RbnfEngine.for_language(language) if language in RbnfEngine.get_supported_languages() else None

@@ -1,4 +1,4 @@
-"""Tell a text's language from its script and its words, where that is clear."""
+"""Detect a text's language from its writing system and its words, where that is clear."""
 
 import re
 import unicodedata
@@ -7,22 +7,22 @@ from functools import cache
 
 from ttsprosody.linguistics.lexicon import base_language
 
-# Scripts that one of eSpeak's languages all but owns.
-_SCRIPTS = {
+# Scripts that are used mostly by one of eSpeak's languages.
+_MAIN_LANGUAGE_OF_SCRIPT = {
     "GREEK": "el", "HEBREW": "he", "HANGUL": "ko", "HIRAGANA": "ja", "THAI": "th", "ARMENIAN": "hy",
     "GEORGIAN": "ka", "TAMIL": "ta", "TELUGU": "te", "KANNADA": "kn", "MALAYALAM": "ml", "GUJARATI": "gu",
     "GURMUKHI": "pa", "SINHALA": "si", "BENGALI": "bn", "KATAKANA": "ja", "ORIYA": "or", "MYANMAR": "my",
     "ETHIOPIC": "am",
 }  # fmt: skip
-# The others that write in each script. Every language may be given Latin letters.
-_WRITERS = {
+# The other languages that use each script.
+_OTHER_LANGUAGES_OF_SCRIPT = {
     "CYRILLIC": "ru uk be bg mk sr bs hr kk ky ba tt cv nog uz kaa tk mn tg az", "GREEK": "grc",
     "ARMENIAN": "hyw",
     "ARABIC": "ar fa ur sd ug ku ps", "DEVANAGARI": "hi mr ne kok sa", "BENGALI": "as bpy", "MYANMAR": "shn",
     "ETHIOPIC": "ti", "CJK": "cmn yue hak zh ja", "HIRAGANA": "ja", "CHEROKEE": "chr", "SHAVIAN": "en",
 }  # fmt: skip
 # In a script that several languages share, the first of these that is found decides.
-_TELLTALES = {
+_DISTINCTIVE_PATTERNS = {
     "ARABIC": {"ug": "[ۆۇۈېۋ]", "sd": "[ڪٻڀٺٽڄ]", "ur": "[ٹڈڑںے]", "fa": "[پچژگکی]", "ar": "."},
     "DEVANAGARI": {"mr": "आहे|आणि|ळ", "ne": "छन्|हुन्छ|तपाई| छ ", "hi": "है|में|और|नहीं|नमस्ते|आप|हूँ| क[ाीेो] "},
     "CJK": {
@@ -33,7 +33,7 @@ _TELLTALES = {
     "CYRILLIC": {"be": "ў", "mk": "[ѓќѕ]", "sr": "[ђћ]", "kk": "[ұқ]"},
 }
 # Frequent words that the neighbouring languages lack.
-_WORDS = {
+_COMMON_WORDS = {
     "en": "the and of that with it his her he she you they have had this from were",
     "es": "el los las y del su sus pero muy había cuando más hay fue",
     "de": "der und ist nicht ein eine sich auf ich mit dem sie auch",
@@ -43,48 +43,65 @@ _WORDS = {
     "pt": "não uma com em ao ele ela são muito foi você",
     "pl": "się nie że jest jak przez był tylko już",
 }
-LEAST_SHARE = 0.06  # of the words
-
+_MIN_COMMON_WORD_SHARE = 0.06  # of all the words in the text
 
 # First words of the Unicode names of letters that belong to no one script.
-_STYLES = ("MODIFIER", "COMBINING", "VARIATION", "KATAKANA-HIRAGANA", "IDEOGRAPHIC", "CARON", "?")
+_SCRIPTLESS_PREFIXES = (
+    "MODIFIER",
+    "COMBINING",
+    "VARIATION",
+    "KATAKANA-HIRAGANA",
+    "IDEOGRAPHIC",
+    "CARON",
+    "?",
+)
 
 
 @cache
 def script_of(letter: str) -> str:
-    """As Unicode names it, such as CYRILLIC. Empty for accents and modifiers."""
+    """Return a letter's script as Unicode names it, such as CYRILLIC. Accents and modifiers give ""."""
     plain = unicodedata.normalize("NFKC", letter)[0]
     script = unicodedata.name(plain, "?").split()[0]
-    return "" if script in _STYLES or unicodedata.category(plain)[0] not in "LM" else script
+    return "" if script in _SCRIPTLESS_PREFIXES or unicodedata.category(plain)[0] not in "LM" else script
 
 
 def writes_in(language: str, script: str) -> bool:
+    """Tell whether a language is written in a script. Latin letters count for every language."""
     base = base_language(language)
-    return script in ("", "LATIN") or base == _SCRIPTS.get(script) or base in _WRITERS.get(script, "").split()
+    return (
+        script in ("", "LATIN")
+        or base == _MAIN_LANGUAGE_OF_SCRIPT.get(script)
+        or base in _OTHER_LANGUAGES_OF_SCRIPT.get(script, "").split()
+    )
 
 
 def guess_language(text: str) -> str | None:
-    """
+    """Guess a text's language code, or return None if it is not clear.
+
     >>> guess_language("Он ушёл."), guess_language("El perro y los gatos."), guess_language("Kuusi palaa.")
     ('ru', 'es', None)
     """
     text = text.lower()
     scripts = Counter(script_of(letter) for letter in text if letter.isalpha())
     script = max(scripts, key=scripts.__getitem__, default="")
-    for language, telltale in _TELLTALES.get(script, {}).items():
-        if re.search(telltale, f"{text} "):
+    for language, pattern in _DISTINCTIVE_PATTERNS.get(script, {}).items():
+        if re.search(pattern, f"{text} "):
             return language
     if script == "CYRILLIC":
-        return _cyrillic(text)
+        return _guess_cyrillic_language(text)
     if script != "LATIN":
-        return _SCRIPTS.get(script)
+        return _MAIN_LANGUAGE_OF_SCRIPT.get(script)
+    # In Latin letters, one language must have many more of its common words than any other.
     words = Counter(re.findall(r"\w+", text))
-    hits = sorted((sum(words[word] for word in common.split()), code) for code, common in _WORDS.items())
-    (second, _), (best, language) = hits[-2:]
-    return language if best >= max(LEAST_SHARE * words.total(), 3 * second, 2) else None
+    hits = sorted(
+        (sum(words[word] for word in common.split()), code) for code, common in _COMMON_WORDS.items()
+    )
+    (runner_up, _), (best, language) = hits[-2:]
+    return language if best >= max(_MIN_COMMON_WORD_SHARE * words.total(), 3 * runner_up, 2) else None
 
 
-def _cyrillic(text: str) -> str | None:
+def _guess_cyrillic_language(text: str) -> str | None:
+    """Tell Russian, Ukrainian and Bulgarian apart by their letters. Other alphabets give None."""
     letters = set(re.findall("[\u0400-\u052f]", text))
     beyond_russian = letters - set("абвгдеёжзийклмнопрстуфхцчшщъыьэюя")
     if beyond_russian:

@@ -1,4 +1,4 @@
-"""Plain text in paragraphs, and the line ends in them that the writer meant."""
+"""Read plain text: find its paragraphs, and tell hard line breaks from wrapped lines."""
 
 import re
 from collections.abc import Iterator
@@ -6,17 +6,17 @@ from itertools import chain, pairwise
 
 from ttsprosody.linguistics.lexicon import WordClass, classify
 from ttsprosody.text.pieces import Context, Edge, Text
-from ttsprosody.text.signs import clean
+from ttsprosody.text.signs import clean_text
 
 _BLANK_LINE = re.compile(r"(?>\r\n?|\n)[^\S\r\n]*+[\r\n]|[\f\u2029]")
 _LINE = re.compile(r"[^\r\n]+")
 _BLOCK = re.compile(r".{1,4000}(?:\Z|(?<![-\r])\s)|.{1,4000}", re.DOTALL)
 _WRAPPED_HYPHEN = re.compile(r"(?<=[^\W\d])-\r?\n[ \t]*(?=\w)")
-_ITEM = re.compile(r"[•◦▪‣●■*+-]\s|(?:\d{1,2}|[IVX]{1,4})[.)]\s+[^\sa-z]|\(?[a-h]\)\s")
-_LINE_ENDS = 100  # characters at each end of a line are enough to judge it
-_ITEM_WORDS = 5
-_UNWRAPPED = 0.6  # of a neighbour's length: a line this short was not ended by the margin
-_LEANING = frozenset(
+_ITEM_MARKER = re.compile(r"[•◦▪‣●■*+-]\s|(?:\d{1,2}|[IVX]{1,4})[.)]\s+[^\sa-z]|\(?[a-h]\)\s")
+_EDGE_CHARACTERS = 100  # characters at each end of a line are enough to judge it
+_MAX_ITEM_WORDS = 5
+_SHORT_LINE_SHARE = 0.6  # of a neighbour's length: a line this short was not ended by the margin
+_NON_FINAL_WORD_CLASSES = frozenset(
     WordClass[name]
     for name in (
         "DETERMINER",
@@ -31,65 +31,90 @@ _LEANING = frozenset(
 
 
 def plain_text(text: str, context: Context) -> Iterator[Text | Edge]:
-    """Paragraphs in short blocks, so that a book is never copied whole."""
+    """Yield the runs of plain text, with a boundary after each paragraph, title and list item.
+
+    The runs are short, so that a book is never copied whole.
+    """
     start = 0
     while start < len(text):
         blank = _BLANK_LINE.search(text, start)
         end, following = blank.span() if blank else (len(text), len(text))
-        meant = () if context.as_engine else meant_line_ends(text, start, end, context.language)
-        for first, last in pairwise(chain([start], meant, [end])):
+        breaks = () if context.as_engine else hard_line_breaks(text, start, end, context.language)
+        for first, last in pairwise(chain([start], breaks, [end])):
             for block in _BLOCK.finditer(text, first, last):
-                yield Text(_WRAPPED_HYPHEN.sub("-", clean(block[0], verbatim=context.verbatim)), context)
+                yield Text(_WRAPPED_HYPHEN.sub("-", clean_text(block[0], verbatim=context.verbatim)), context)
             yield Edge.PARAGRAPH if last == end else Edge.SENTENCE
         start = following
 
 
-def meant_line_ends(text: str, start: int, end: int, language: str) -> Iterator[int]:
-    """The offsets in a paragraph where a title or an item ends, and not a wrapped line of prose."""
+def hard_line_breaks(text: str, start: int, end: int, language: str) -> Iterator[int]:
+    """Yield the offsets in a paragraph where a title or a list item ends, as opposed to a wrapped line."""
     lines = ((found.end(), _shortened(text, *found.span())) for found in _LINE.finditer(text, start, end))
-    before, listing = "", False
-    for ((offset, line), (_, after)), (_, (_, beyond)) in pairwise(pairwise(chain(lines, [(end, "")]))):
-        if line and after:
-            listing = _lists(line, after, beyond, listing, language)
-            if listing or _ends(line, after, max(len(before), len(after)), language):
+    previous_line, in_list = "", False
+    neighbours = pairwise(chain(lines, [(end, "")]))
+    # A pair of overlapping pairs is three lines in a row.
+    for ((offset, line), (_, next_line)), (_, (_, line_after_next)) in pairwise(neighbours):
+        if line and next_line:
+            in_list = _is_in_list(line, next_line, line_after_next, in_list, language)
+            if in_list or _is_hard_break(line, next_line, max(len(previous_line), len(next_line)), language):
                 yield offset
-        before = line
+        previous_line = line
 
 
 def _shortened(text: str, start: int, end: int) -> str:
-    if end - start > 2 * _LINE_ENDS:
-        return (text[start : start + _LINE_ENDS] + text[end - _LINE_ENDS : end]).strip()
+    """Return a line with no surrounding space, and without its middle if it is long."""
+    if end - start > 2 * _EDGE_CHARACTERS:
+        return (text[start : start + _EDGE_CHARACTERS] + text[end - _EDGE_CHARACTERS : end]).strip()
     return text[start:end].strip()
 
 
-def _lists(line: str, after: str, beyond: str, listing: bool, language: str) -> bool:
-    """A list is a run of short lines with no full stop, after a colon or three in a row."""
-    if not _is_bare(after, language):
+def _is_in_list(line: str, next_line: str, line_after_next: str, in_list: bool, language: str) -> bool:
+    """Tell whether the break after `line` lies in a list with no bullets.
+
+    Such a list is a run of short lines with no full stop: after a colon, or three in a row. `in_list` says
+    whether the previous break lay in one.
+    """
+    if not _is_bare_item(next_line, language):
         return False
     if line.endswith((":", "：")):
         return True
-    if line[0].isupper() and after[0].islower():
+    if line[0].isupper() and next_line[0].islower():
         return False
-    if listing:
+    if in_list:
         return True
-    return _is_bare(line, language) and (_is_bare(beyond, language) if beyond else after[0].isupper())
+    return _is_bare_item(line, language) and (
+        _is_bare_item(line_after_next, language) if line_after_next else next_line[0].isupper()
+    )
 
 
-def _is_bare(line: str, language: str) -> bool:
-    short = len(line.split()) <= _ITEM_WORDS and (" " in line or len(line) < 16)
-    return short and not re.search(r"[.?!,;。，？！](?!\d)", line) and not _leans(line, language)
+def _is_bare_item(line: str, language: str) -> bool:
+    """Tell whether a line could be a list item with no bullet: short, unpunctuated and complete."""
+    short = len(line.split()) <= _MAX_ITEM_WORDS and (" " in line or len(line) < 16)
+    return short and not re.search(r"[.?!,;。，？！](?!\d)", line) and not _is_unfinished(line, language)
 
 
-def _leans(line: str, language: str) -> bool:
-    """Whether its last word needs another."""
-    return not line or line[-1] in ",-–—" or classify(line.split()[-1], language, stressed=True) in _LEANING
+def _is_unfinished(line: str, language: str) -> bool:
+    """Tell whether a line ends in a comma, a dash or a function word, and so must go on."""
+    return (
+        not line
+        or line[-1] in ",-–—"
+        or classify(line.split()[-1], language, stressed=True) in _NON_FINAL_WORD_CLASSES
+    )
 
 
-def _ends(line: str, after: str, width: int, language: str) -> bool:
-    if _ITEM.match(after):
-        return after[1].isspace() or not _leans(line, language)  # a bullet, or a number after a whole line
-    if _leans(line, language) or line[-1] in ".?!…\"”'’" or not after[0].isupper():
+def _is_hard_break(line: str, next_line: str, width: int, language: str) -> bool:
+    """Tell whether `line` ends a title or an item. `width` is the length of its longer neighbour."""
+    if _ITEM_MARKER.match(next_line):
+        is_bullet = next_line[1].isspace()
+        return is_bullet or not _is_unfinished(line, language)  # a number may belong to an unfinished line
+    if _is_unfinished(line, language) or line[-1] in ".?!…\"”'’" or not next_line[0].isupper():
         return False
-    first = after.split()[0]
-    opens = first.split("'")[0] != "I" and classify(first, language, stressed=True) is not WordClass.CONTENT
-    return opens or bool(_ITEM.match(line)) or len(line) + len(first) < _UNWRAPPED * width
+    first = next_line.split()[0]
+    starts_sentence = (
+        first.split("'")[0] != "I" and classify(first, language, stressed=True) is not WordClass.CONTENT
+    )
+    return (
+        starts_sentence
+        or bool(_ITEM_MARKER.match(line))
+        or len(line) + len(first) < _SHORT_LINE_SHARE * width
+    )

@@ -10,12 +10,12 @@ from markdown_it.token import Token as Node
 
 from ttsprosody.core.errors import log
 from ttsprosody.core.script import Emphasis
-from ttsprosody.text.lines import meant_line_ends, plain_text
+from ttsprosody.text.lines import hard_line_breaks, plain_text
 from ttsprosody.text.pieces import Context, Edge, Text
-from ttsprosody.text.signs import clean
+from ttsprosody.text.signs import clean_text
 
 _EMPHASIS: dict[str, Emphasis] = {"em": "moderate", "strong": "strong"}
-_DEEPEST = 100  # the parser leaves out what is nested deeper
+_MAX_NESTING = 100  # the parser leaves out what is nested deeper
 # Any other word in angle brackets, such as <name>, is text.
 _HTML = re.compile(
     r"""<!--(?:(?!<!--).)*?--> | <(script|style)\b[^<]*+</\1>
@@ -26,85 +26,98 @@ _HTML = re.compile(
     re.DOTALL | re.IGNORECASE | re.VERBOSE,
 )
 # The parser would take a footnote, or "[Ann]: Hello", for the unspoken address of a link.
-_NO_ADDRESS = re.compile(r"^( {0,3})\[\^?([^\[\]\n]+)\]:(?!\s*(?:<|[^\s./#]*+[./#]\S))", re.MULTILINE)
+_FALSE_LINK_DEFINITION = re.compile(
+    r"^( {0,3})\[\^?([^\[\]\n]+)\]:(?!\s*(?:<|[^\s./#]*+[./#]\S))", re.MULTILINE
+)
 _CHECKBOX = re.compile(r"\[[ xX]\] ")
 
 
 def read_markdown(text: str, source: str, context: Context) -> Iterator[Text | Edge]:
-    text = _NO_ADDRESS.sub(r"\1\2:", text.removeprefix("\ufeff"))
-    parser = MarkdownIt("commonmark", {"maxNesting": _DEEPEST}).enable(["table", "strikethrough"])
+    """Parse Markdown into runs of text and the boundaries between them."""
+    text = _FALSE_LINK_DEFINITION.sub(r"\1\2:", text.removeprefix("\ufeff"))
+    parser = MarkdownIt("commonmark", {"maxNesting": _MAX_NESTING}).enable(["table", "strikethrough"])
     nodes = parser.parse(text)
-    if any(node.level >= _DEEPEST - 1 for node in nodes):
+    if any(node.level >= _MAX_NESTING - 1 for node in nodes):
         log.warning(f"{source}: its lists or quotes nest too deeply, so it is read as plain text")
         return plain_text(text, context)
-    _warn_of_spare_cells(nodes, text, source)
-    return _blocks(nodes, context)
+    _warn_of_extra_cells(nodes, text, source)
+    return _read_blocks(nodes, context)
 
 
-def _warn_of_spare_cells(nodes: Sequence[Node], text: str, source: str) -> None:
+def _warn_of_extra_cells(nodes: Sequence[Node], text: str, source: str) -> None:
+    """Warn of table rows with more cells than the heading, because the parser drops those cells."""
     lines, columns = re.split(r"\r\n?|\n", text), 0
     for node in nodes:
-        columns = 0 if node.type == "table_open" else columns + (node.type == "th_open")
-        if node.type == "tr_open" and node.map and columns:
+        if node.type == "table_open":
+            columns = 0
+        elif node.type == "th_open":
+            columns += 1
+        elif node.type == "tr_open" and node.map and columns:
             cells = re.split(r"(?<!\\)\|", lines[node.map[0]].strip("> \t").removeprefix("|"))
             if "".join(cells[columns:]).strip():
                 log.warning(f"{source}:{node.map[0] + 1}: cells beyond the table's heading are left out")
 
 
-def _blocks(nodes: Sequence[Node], context: Context) -> Iterator[Text | Edge]:
+def _read_blocks(nodes: Sequence[Node], context: Context) -> Iterator[Text | Edge]:
+    """Yield the text of each block, with a sentence or paragraph boundary after it."""
     for node in nodes:
         if node.type == "inline":
-            yield from _inline(node.children or [], context)
+            yield from _read_inline(node.children or [], context)
         elif node.type == "list_item_open" and node.info:
             yield Text(f"{node.info}, ", context)
         elif node.type in ("td_open", "th_open"):
             yield Text(", ", context)
         elif node.type in ("fence", "code_block"):
             for line in node.content.splitlines():
-                yield from (_text(line, context), Edge.SENTENCE)
+                yield from (_styled_run(line, context), Edge.SENTENCE)
         elif node.type == "html_block":
             yield from plain_text(html.unescape(_HTML.sub(" ", node.content)), context)
         if node.nesting <= 0 and node.type not in ("inline", "td_close", "th_close"):
             yield Edge.SENTENCE if node.level else Edge.PARAGRAPH
 
 
-def _inline(nodes: Sequence[Node], context: Context) -> Iterator[Text | Edge]:
-    """Runs of one style. Emphasis on part of a word goes to all of it."""
+def _read_inline(nodes: Sequence[Node], context: Context) -> Iterator[Text | Edge]:
+    """Yield a block's text as runs of one emphasis level. Emphasis on part of a word goes to all of it."""
+    # 1. Flatten the nodes into text, noting the emphasis and the hard line breaks.
     text, levels = "", list[Emphasis | None]()  # the emphasis of each character
-    opened: list[Emphasis | None] = [None]
-    ends = set()
+    open_levels: list[Emphasis | None] = [None]
+    line_breaks = set()
     for node in nodes:
         if node.tag in _EMPHASIS:
-            opened = [*opened, _EMPHASIS[node.tag]] if node.nesting > 0 else opened[:-1]
+            open_levels = [*open_levels, _EMPHASIS[node.tag]] if node.nesting > 0 else open_levels[:-1]
         if node.type == "hardbreak" or re.match(r"(?i)<br\b", node.content):
-            ends.add(len(text))
-        words = _words(node)
+            line_breaks.add(len(text))
+        words = _node_text(node)
         text += words
-        levels += [opened[-1]] * len(words)
-    ends |= set(meant_line_ends(text, 0, len(text), context.language))
+        levels += [open_levels[-1]] * len(words)
+    line_breaks |= set(hard_line_breaks(text, 0, len(text), context.language))
+    # 2. Group its words into runs.
     run, level = "", None
     for word in re.finditer(r"\s*[^\s—]+|\s*—", text[: len(text.rstrip())]):
         if word.start() < 3 and _CHECKBOX.match(text):
             continue
-        own = next(filter(None, levels[word.start() : word.end()][-len(word[0].lstrip()) :]), None)
-        parted = any(offset in ends for offset in range(word.start(), word.end()))
-        if parted or own != level:
-            yield _text(run, context, level)
-            run, level = "", own
-        if parted:
+        first_letter = word.end() - len(word[0].lstrip())
+        word_level = next(filter(None, levels[first_letter : word.end()]), None)
+        follows_break = any(offset in line_breaks for offset in range(word.start(), word.end()))
+        if follows_break or word_level != level:
+            yield _styled_run(run, context, level)
+            run, level = "", word_level
+        if follows_break:
             yield Edge.SENTENCE
         run += word[0]
-    yield _text(run, context, level)
+    yield _styled_run(run, context, level)
 
 
-def _words(node: Node) -> str:
+def _node_text(node: Node) -> str:
+    """Return the text of an inline node, without its HTML tags."""
     if node.type in ("softbreak", "hardbreak"):
         return "\n"
     if node.type == "html_inline":
         return _HTML.sub(lambda tag: " " if tag[0].lower().startswith("<br") else "", node.content)
-    return "".join(map(_words, node.children)) if node.children else node.content
+    return "".join(map(_node_text, node.children)) if node.children else node.content
 
 
-def _text(text: str, context: Context, emphasis: Emphasis | None = None) -> Text:
+def _styled_run(text: str, context: Context, emphasis: Emphasis | None = None) -> Text:
+    """Make a cleaned run of text with the given emphasis."""
     styled = replace(context, style=replace(context.style, emphasis=emphasis))
-    return Text(clean(text, verbatim=context.verbatim), styled)
+    return Text(clean_text(text, verbatim=context.verbatim), styled)

@@ -1,7 +1,7 @@
-"""Read XML as people write it, and nothing outside it.
+"""Parse XML leniently, and never read anything outside the document.
 
-lxml parses. Its recovery would silently drop a bare `&`, a bare `<` and HTML's entities, so those are
-escaped first, and recovery is trusted only with faults of namespaces, such as an undeclared prefix.
+lxml parses. Its recovery would silently drop a bare `&`, a bare `<` and HTML's entities, so those are escaped
+first, and recovery is trusted only with faults of namespaces, such as an undeclared prefix.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from ttsprosody.text.entities import Entities
 _ROOT = "ttsprosody-document"  # wrapped round the content, so that a fragment is a document too
 _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 # libxml2 limits entities to a multiple of the bytes read so far. This much space lets our own limit decide.
-_ROOM_FOR_ENTITIES = 2 * limits.ENTITY_CHARACTERS
+_ENTITY_PADDING = 2 * limits.ENTITY_CHARACTERS
 _GENERAL_ENTITY = re.compile(r"<!ENTITY\s++([^\s%]++)")
 _MISMATCH = re.compile(r"tag mismatch: (\S+) line (\d+)")
 _ESCAPES = {"&": "&amp;", "<": "&lt;", "]]>": "]]&gt;"}
@@ -37,11 +37,13 @@ _REPAIRABLE = re.compile(
     r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|&(?:([^\W\d][\w.:-]*+);|(?!#\w+;))|<(?=[\s\d=<$-])|]]>",
     re.DOTALL,
 )
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ILLEGAL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(slots=True)
 class Element:
+    """An XML element, with its line number and its text and child elements in order."""
+
     tag: str  # as written
     attributes: dict[str, str]
     line: int
@@ -49,14 +51,16 @@ class Element:
 
     @property
     def name(self) -> str:
+        """The tag in lower case, without its namespace prefix."""
         return self.tag.rpartition(":")[2].lower()
 
     @property
     def text(self) -> str:
+        """All the text inside the element, at any depth."""
         return "".join(child if isinstance(child, str) else child.text for child in self.children)
 
     def find(self, name: str) -> Iterator[Element]:
-        """At any depth."""
+        """Yield the descendants with this name, in document order."""
         for child in self.children:
             if isinstance(child, Element):
                 if child.name == name:
@@ -64,35 +68,42 @@ class Element:
                 yield from child.find(name)
 
 
-def parse(text: str, source: str) -> Element:
-    """An element that holds the whole document or fragment."""
+def parse_xml(text: str, source: str) -> Element:
+    """Parse an XML document or fragment, and return a root element that wraps all of it."""
     if len(text) > limits.DOCUMENT_CHARACTERS:
         raise InputError(
             f"{source}:1: longer than the limit of {limits.DOCUMENT_CHARACTERS:,} characters; split it"
         )
-    text = _NOT_XML.sub(" ", text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"))
-    return _Reader(source, _DECLARATION.sub(_blanked, text)).read()
+    text = _ILLEGAL_CHARACTERS.sub(" ", text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"))
+    return _RepairingParser(source, _DECLARATION.sub(_blank_declaration, text)).read()
 
 
-def _blanked(declaration: re.Match[str]) -> str:
-    """The text is decoded already. Spaces keep the columns of the first line as they were written."""
+def _blank_declaration(declaration: re.Match[str]) -> str:
+    """Return what replaces an XML declaration, which is needless once the text is decoded.
+
+    At the very start it becomes spaces, so that errors in the first line keep their columns.
+    """
     return re.sub(".", "" if declaration.start() else " ", declaration[0])
 
 
-class _NothingOutside(etree.Resolver):
-    """Some versions of lxml fetch external parameter entities whatever their options say."""
+class _BlankResolver(etree.Resolver):
+    """A resolver that gives blank text for every external entity.
+
+    Some versions of lxml fetch external parameter entities whatever their options say.
+    """
 
     def resolve(self, *arguments: Any) -> Any:
+        """Return a single space. lxml passes its context as the last argument."""
         return self.resolve_string(" ", arguments[-1], base_url=None)
 
 
-def _parse_xml(xml: str, *, huge: bool) -> tuple[Any, Any]:
-    """As much of the tree as could be read, and the first fault in its syntax. Either may be None."""
+def _parse_with_lxml(xml: str, *, huge: bool) -> tuple[Any, Any]:
+    """Return as much of the tree as lxml could read, and its first fatal error. Either may be None."""
     options: dict[str, Any] = {"resolve_entities": "internal", "load_dtd": False, "no_network": True}
     parser: Any = etree.XMLParser(
         recover=True, huge_tree=huge, remove_comments=True, remove_pis=True, encoding="utf-8", **options
     )
-    parser.resolvers.add(_NothingOutside())
+    parser.resolvers.add(_BlankResolver())
     try:
         root = etree.fromstring(xml.encode(), parser)
     except etree.XMLSyntaxError:
@@ -101,7 +112,7 @@ def _parse_xml(xml: str, *, huge: bool) -> tuple[Any, Any]:
 
 
 def _attribute_name(node: Any, key: str) -> str:
-    """`xml:lang`, where lxml has `{namespace}lang`."""
+    """Return an attribute's name as written: `xml:lang`, where lxml has `{namespace}lang`."""
     namespace, _, name = key.removeprefix("{").rpartition("}")
     if not namespace:
         return name
@@ -109,19 +120,22 @@ def _attribute_name(node: Any, key: str) -> str:
     return f"{'xml' if namespace == _XML_NAMESPACE else next(prefixes, namespace)}:{name}"
 
 
-def _element(node: Any) -> Element:
+def _to_element(node: Any) -> Element:
+    """Convert an lxml node and its descendants to an `Element`."""
     name = node.tag.rpartition("}")[2]
     attributes = {_attribute_name(node, key): value for key, value in node.items()}
     children: list[Element | str] = [node.text] if node.text else []
     for child in node:
         if isinstance(child.tag, str):  # and not an entity that could not be expanded
-            children.append(_element(child))
+            children.append(_to_element(child))
         if child.tail:
             children.append(child.tail)
     return Element(f"{node.prefix}:{name}" if node.prefix else name, attributes, node.sourceline, children)
 
 
-class _Reader:
+class _RepairingParser:
+    """Repairs and parses one document, and reports errors at their places in the unrepaired text."""
+
     def __init__(self, source: str, text: str) -> None:
         self.source, self.text = source, text
         self.start = prolog.end() if (prolog := _PROLOG.match(text)) else 0  # of the content
@@ -130,12 +144,13 @@ class _Reader:
         self.edits: list[tuple[int, int]] = []  # an offset in `text`, and the characters added there
 
     def read(self) -> Element:
+        """Repair and parse the document, and return its root."""
         entities = self.entities()
-        opening = f"<{_ROOT}{' ' * _ROOM_FOR_ENTITIES if entities.sizes else ''}>"
+        opening = f"<{_ROOT}{' ' * _ENTITY_PADDING if entities.sizes else ''}>"
         self.edits.append((self.start, len(opening)))
         content = _REPAIRABLE.sub(lambda match: self.repair(match, entities), self.text[self.start :])
         xml = f"{self.prolog}{opening}{content}</{_ROOT}>"
-        root, fault = _parse_xml(xml, huge=True)
+        root, fault = _parse_with_lxml(xml, huge=True)
         # Before the fault, because too deep a document is also one that libxml2 gives up on.
         if root is not None and (too_deep := root.find("/".join("*" * (limits.NESTING + 1)))) is not None:
             raise InputError(
@@ -144,12 +159,13 @@ class _Reader:
             )
         if fault:
             raise self.syntax_error(fault, xml)
-        return _element(root)
+        return _to_element(root)
 
     def entities(self) -> Entities:
+        """Parse the prolog alone, and return the entities that it declares."""
         if not (general := set(_GENERAL_ENTITY.findall(self.prolog))):
             return Entities([], "")
-        root, fault = _parse_xml(f"{self.prolog}<{_ROOT}/>", huge=False)
+        root, fault = _parse_with_lxml(f"{self.prolog}<{_ROOT}/>", huge=False)
         if fault:
             raise self.syntax_error(fault, self.prolog)
         dtd = root.getroottree().docinfo.internalDTD
@@ -174,6 +190,7 @@ class _Reader:
         return repaired
 
     def syntax_error(self, fault: Any, xml: str) -> InputError:
+        """Turn lxml's error in the repaired `xml` into an `InputError` about the original text."""
         if not (unclosed := _MISMATCH.search(fault.message)):
             cause = " ".join(fault.message.split())[:100]
             message = f'bad XML: {cause}; write attributes as name="value" in straight quotes, and < as &lt;'
@@ -190,5 +207,6 @@ class _Reader:
         return self.error(min(offset, len(self.text)), message)
 
     def error(self, offset: int, message: str) -> InputError:
+        """Make an error that names the line and column of an offset in the original text."""
         line, column = self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset)
         return InputError(f"{self.source}:{line}: {message} (column {column})")

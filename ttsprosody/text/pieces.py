@@ -1,4 +1,4 @@
-"""What passes between the readers, the word finder and the sentence finder."""
+"""The types that pass between the document readers, the tokeniser and the sentence splitter."""
 
 from __future__ import annotations
 
@@ -12,23 +12,23 @@ from ttsprosody.linguistics.lexicon import base_language
 
 
 class Edge(IntEnum):
-    """The start or end of a sentence or paragraph, as the author marked it."""
+    """A sentence or paragraph boundary that the author marked. The stronger has the greater value."""
 
     SENTENCE = 1
     PARAGRAPH = 2
 
 
 class Gap(str):
-    """Space, or a hyphen at the edge of a word: typed between two words, but no punctuation."""
+    """What separates two words without being punctuation: space, or a hyphen at the edge of a word."""
 
 
 class Clitic(str):
-    """An ending such as "'s" that a tag has parted from its word."""
+    """An ending such as "'s" that a tag has separated from its word."""
 
 
 @dataclass(frozen=True)
 class Pronunciation:
-    """Other words to say, or IPA."""
+    """What to say in place of a word: an alias in ordinary spelling, or IPA."""
 
     text: str
     is_ipa: bool
@@ -36,12 +36,16 @@ class Pronunciation:
 
 @dataclass(eq=False)
 class Lexicon:
+    """A user's pronunciations, keyed by the words that they replace. Compared by identity."""
+
     entries: dict[str, Pronunciation] = field(default_factory=dict)
-    longest: int = 0  # in words
+    max_words: int = 0  # in its longest entry
 
 
 @dataclass(frozen=True)
 class Context:
+    """The language, style and lexicons in force at a place in the document."""
+
     language: str  # for abbreviations and say-as
     style: Style = field(default_factory=Style)
     lexicons: tuple[Lexicon, ...] = ()  # the first has precedence
@@ -56,7 +60,7 @@ class Context:
 
 @dataclass(slots=True)
 class Text:
-    """Cleaned text that no tag but `mark` interrupts. Each mark comes with its offset."""
+    """A run of cleaned text that no tag but `mark` interrupts. Each mark comes with its character offset."""
 
     text: str
     context: Context
@@ -65,24 +69,25 @@ class Text:
 
 @dataclass(slots=True)
 class DraftToken:
-    """A token in the making: a dot in its punctuation may yet turn out to be an abbreviation's."""
+    """A token before sentence splitting: a dot in its punctuation may yet prove to be an abbreviation's."""
 
     text: str
     context: Context
     punctuation: str = ""
     ipa: str | None = None
     spell: bool = False
-    stands_for: str | None = None  # the author's text, if this word replaces it
-    abbreviated: bool | None = None  # None leaves it to the lists
+    original_text: str | None = None  # the author's text, if this word replaces it
+    abbreviated: bool | None = None  # None lets the abbreviation lists decide
     enclosed: bool = False  # a quote or bracket closes after its punctuation
-    reported: bool = False  # it ends a quoted question or cry, and who said it follows
-    before: str = ""  # the signs that open it, as typed
-    opener: str = ""  # the same, also if a tag or a space comes between
+    reported: bool = False  # it ends a quoted question or exclamation, and a reporting clause follows
+    before: str = ""  # the quotes and brackets that touch its start, as typed
+    opening_signs: str = ""  # the same, also if a tag or a space comes between
     after: str | None = None  # the signs and spaces up to the next word's, if they can be passed on as typed
 
     @property
     def written(self) -> str:
-        return self.text if self.stands_for is None else self.stands_for
+        """The word as the author typed it, before any alias or expansion."""
+        return self.text if self.original_text is None else self.original_text
 
 
 Piece: TypeAlias = DraftToken | Break | Mark | Clip | Edge

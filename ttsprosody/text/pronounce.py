@@ -1,4 +1,4 @@
-"""Say text another way: by an alias, by IPA, or as a lexicon asks."""
+"""Apply the user's pronunciations: the aliases and IPA of `sub`, `phoneme` and lexicons."""
 
 import unicodedata
 from collections import deque
@@ -8,26 +8,36 @@ from itertools import islice
 
 from ttsprosody.core.script import Mark
 from ttsprosody.text.pieces import Context, DraftToken, Piece, Pronunciation
-from ttsprosody.text.signs import clean
-from ttsprosody.text.words import words_of
+from ttsprosody.text.signs import clean_text
+from ttsprosody.text.words import tokenise_text
 
 
-def pronounce(written: Sequence[DraftToken], how: Pronunciation, context: Context) -> list[DraftToken]:
-    """Words in place of `written`. They keep its last punctuation, and its say in where sentences end."""
-    said = _in_ipa(written, how.text, context) if how.is_ipa else words_of(how.text, context)
-    for word in said:
-        word.stands_for = word.text
-    if said and written:
-        last = said[-1]
-        said[0].stands_for = written[0].text
-        last.stands_for, last.enclosed = written[-1].text, written[-1].enclosed
+def apply_pronunciation(
+    written: Sequence[DraftToken], pronunciation: Pronunciation, context: Context
+) -> list[DraftToken]:
+    """Return the tokens to speak in place of `written`.
+
+    They keep its final punctuation and remember its text, so that sentences end in the same places.
+    """
+    spoken = (
+        _attach_ipa(written, pronunciation.text, context)
+        if pronunciation.is_ipa
+        else tokenise_text(pronunciation.text, context)
+    )
+    for word in spoken:
+        word.original_text = word.text
+    if spoken and written:
+        last = spoken[-1]
+        spoken[0].original_text = written[0].text
+        last.original_text, last.enclosed = written[-1].text, written[-1].enclosed
         last.punctuation = written[-1].punctuation or last.punctuation
-    return said
+    return spoken
 
 
-def _in_ipa(written: Sequence[DraftToken], ipa: str, context: Context) -> list[DraftToken]:
+def _attach_ipa(written: Sequence[DraftToken], ipa: str, context: Context) -> list[DraftToken]:
+    """Attach IPA to words: one part to each if the counts match, or else all of it to one joined token."""
     # People type an apostrophe for stress and a colon for length; U+02BC is IPA's own ejective.
-    typed = "ʼ".join(clean(part) for part in ipa.split("ʼ")).replace("'", "ˈ").replace(":", "ː")
+    typed = "ʼ".join(clean_text(part) for part in ipa.split("ʼ")).replace("'", "ˈ").replace(":", "ː")
     parts = unicodedata.normalize("NFC", typed).strip().strip("/[]").split()
     if not parts:
         return [replace(word) for word in written]
@@ -38,40 +48,41 @@ def _in_ipa(written: Sequence[DraftToken], ipa: str, context: Context) -> list[D
 
 
 def lexicon_key(words: Sequence[DraftToken]) -> str:
-    """How a run of words is looked up: with the punctuation inside it, but not that after it."""
+    """Return the lexicon key of a run of words, with the punctuation inside it but not that after it."""
     return " ".join([*(word.text + word.punctuation for word in words[:-1]), words[-1].text])
 
 
 def apply_lexicons(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Replace each word or phrase that has an entry in a lexicon in force."""
     stream = iter(pieces)
     ahead: deque[Piece] = deque()
     while (piece := ahead.popleft() if ahead else next(stream, None)) is not None:
-        if not isinstance(piece, DraftToken) or piece.stands_for is not None or not piece.context.lexicons:
+        if not isinstance(piece, DraftToken) or piece.original_text is not None or not piece.context.lexicons:
             yield piece
             continue
-        run = _run(piece, ahead, stream)
+        run = _candidate_words(piece, ahead, stream)
         found = _look_up(run)
         if found is None:
             yield piece
             continue
-        count, said = found
+        count, spoken = found
         while count > 1:  # marks inside the entry go before it
             if isinstance(passed := ahead.popleft(), DraftToken):
                 count -= 1
             else:
                 yield passed
-        yield from said
+        yield from spoken
 
 
-def _run(first: DraftToken, ahead: deque[Piece], stream: Iterator[Piece]) -> list[DraftToken]:
-    """`first` and the words after it that one entry could cover."""
+def _candidate_words(first: DraftToken, ahead: deque[Piece], stream: Iterator[Piece]) -> list[DraftToken]:
+    """Return `first` and the following words that one entry could cover, buffering them in `ahead`."""
     run, seen = [first], 0
-    longest = max(lexicon.longest for lexicon in first.context.lexicons)
-    while len(run) < longest:
+    max_words = max(lexicon.max_words for lexicon in first.context.lexicons)
+    while len(run) < max_words:
         if seen == len(ahead):
             ahead.extend(islice(stream, 1))
         piece = ahead[seen] if seen < len(ahead) else None
-        if isinstance(piece, DraftToken) and piece.stands_for is None and piece.context == first.context:
+        if isinstance(piece, DraftToken) and piece.original_text is None and piece.context == first.context:
             run.append(piece)
         elif not isinstance(piece, Mark):
             break
@@ -80,26 +91,31 @@ def _run(first: DraftToken, ahead: deque[Piece], stream: Iterator[Piece]) -> lis
 
 
 def _look_up(run: list[DraftToken]) -> tuple[int, list[DraftToken]] | None:
-    """The longest entry of the first lexicon that has one: how many words it covers, and what to say."""
+    """Find the longest entry that starts the run, in the first lexicon that has one.
+
+    Returns the number of words that it covers and the tokens to speak, or None.
+    """
     context = run[0].context
     for lexicon in context.lexicons:
-        for count in range(min(len(run), lexicon.longest), 0, -1):
+        for count in range(min(len(run), lexicon.max_words), 0, -1):
             written = run[:count]
             key = lexicon_key(written)
             keys = [f"{key}.", key] if written[-1].punctuation.startswith(".") else [key]
             for form in (*keys, *(key[0].lower() + key[1:] for key in keys)):
-                if how := lexicon.entries.get(form):
-                    said = pronounce(written, how, context)
-                    if said and form.endswith("."):
-                        said[-1].abbreviated = True
-                    return count, said if how.is_ipa else [_with_phonemes(word) for word in said]
+                if pronunciation := lexicon.entries.get(form):
+                    spoken = apply_pronunciation(written, pronunciation, context)
+                    if spoken and form.endswith("."):
+                        spoken[-1].abbreviated = True
+                    return count, spoken if pronunciation.is_ipa else [
+                        _with_phonemes(word) for word in spoken
+                    ]
     return None
 
 
 def _with_phonemes(word: DraftToken) -> DraftToken:
-    """PLS says the words of an alias by their phonemes, but never by their own aliases."""
+    """Give a word of an alias its IPA from the lexicons. PLS never applies a second alias to it."""
     for lexicon in word.context.lexicons:
-        how = lexicon.entries.get(word.text)
-        if how and how.is_ipa:
-            return replace(word, ipa=_in_ipa([word], how.text, word.context)[0].ipa)
+        pronunciation = lexicon.entries.get(word.text)
+        if pronunciation and pronunciation.is_ipa:
+            return replace(word, ipa=_attach_ipa([word], pronunciation.text, word.context)[0].ipa)
     return word

@@ -1,17 +1,17 @@
-"""The way in: plain text, Markdown or SSML to sentences."""
+"""The entry point of text analysis: read plain text, Markdown or SSML as sentences."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ttsprosody.core.script import Sentence
-from ttsprosody.text.english import in_words
+from ttsprosody.text.english import normalise_sentence
 from ttsprosody.text.lines import plain_text
 from ttsprosody.text.pieces import Context, Piece, Text
 from ttsprosody.text.pronounce import apply_lexicons
 from ttsprosody.text.recognise import decode_document, recognise
 from ttsprosody.text.reporting import mark_reported
-from ttsprosody.text.sentences import find_sentences
-from ttsprosody.text.words import find_words
+from ttsprosody.text.sentences import split_sentences
+from ttsprosody.text.words import tokenise
 
 
 def read_script(
@@ -23,32 +23,40 @@ def read_script(
     markup: bool | str | None = None,
     as_engine: bool = False,
 ) -> Iterator[Sentence]:
-    """The sentences of plain text, Markdown or SSML. Any `InputError` is raised before the first of them.
+    """Read plain text, Markdown or SSML as sentences. Any `InputError` is raised before the first of them.
 
-    `source` names the content in messages. `audio` and `lexicon` read only under `folder`. `language` is
-    assumed where `xml:lang` is silent. `markup` overrules recognition: `plain` or False, `ssml` or True,
-    or `markdown`. With `as_engine`, no word is rewritten and no language or layout is guessed.
+    Args:
+        content: The document, as text or as undecoded bytes.
+        source: Its name in messages. A suffix such as `.md` marks it as Markdown.
+        folder: The only folder from which `audio` and `lexicon` may read.
+        language: The language wherever `xml:lang` gives none.
+        markup: `plain` or False, `ssml` or True, or `markdown`. None detects the format.
+        as_engine: Rewrite no word, and guess no language or layout.
 
     >>> [[token.text for token in sentence.tokens] for sentence in read_script("Dr. Lee left. Why?")]
     [['Dr.', 'Lee', 'left'], ['Why']]
     """
+    # 1. Decode and parse the document.
     text = decode_document(content, source, language) if isinstance(content, bytes) else content
     if isinstance(markup, bool):
         markup = "ssml" if markup else "plain"
     kind = markup or recognise(text, source, markdown=not as_engine)
-    pieces = _pieces(text, kind, source, folder, Context(language, as_engine=as_engine))
+    pieces = _parse_document(text, kind, source, folder, Context(language, as_engine=as_engine))
+    # 2. Switch language where the writing system changes.
     if not as_engine and not text.isascii():
         from ttsprosody.text.alphabets import switch_languages
 
         pieces = switch_languages(pieces, text, source)
-    sentences = find_sentences(mark_reported(apply_lexicons(find_words(pieces))), language)
-    return sentences if as_engine else (in_words(sentence, language) for sentence in sentences)
+    # 3. Tokenise, apply lexicons, and split into sentences.
+    sentences = split_sentences(mark_reported(apply_lexicons(tokenise(pieces))), language)
+    # 4. Expand English numbers, dates and symbols into words.
+    return sentences if as_engine else (normalise_sentence(sentence, language) for sentence in sentences)
 
 
-def _pieces(
+def _parse_document(
     text: str, kind: str, source: str, folder: Path | None, context: Context
 ) -> Iterable[Text | Piece]:
-    """Plain text does not pay for importing the parsers."""
+    """Parse a document of the given format. The imports are late so that plain text does not pay for them."""
     if kind == "ssml":
         from ttsprosody.text.ssml import read_ssml
 

@@ -1,16 +1,17 @@
-"""Find out what some content is: its encoding, and whether it is SSML or Markdown."""
+"""Detect a document's character encoding, and whether it is plain text, Markdown or SSML."""
 
 import re
 
 from ttsprosody.core.files import decode, is_legacy
+from ttsprosody.text.code_pages import guess_code_page
 
-_ENCODING = re.compile(rb"""\s*+<\?xml\s[^<>]{0,200}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
-_NAME = r"""(?:[\w.-]{1,40}:)?
+_XML_ENCODING = re.compile(rb"""\s*+<\?xml\s[^<>]{0,200}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
+_SSML_ELEMENT = r"""(?:[\w.-]{1,40}:)?
     (?:speak|p|s|w|token|break|mark|prosody|emphasis|sub|say-as|phoneme|voice|lang|audio|lexicon|lookup)"""
-_OPENING = re.compile(r"[\s\ufeff]*+<(?:\?xml\s|!DOCTYPE\s|(?:[\w.-]{1,40}:)?speak[\s/>])", re.IGNORECASE)
+_XML_OPENING = re.compile(r"[\s\ufeff]*+<(?:\?xml\s|!DOCTYPE\s|(?:[\w.-]{1,40}:)?speak[\s/>])", re.IGNORECASE)
 # A lone "<p>" or "a<s and" may be prose; a closing tag, an empty tag or an attribute is not.
-_TAG = re.compile(
-    rf"""<(?: /{_NAME}\s*+> | {_NAME} (?: \s*+/> | \s++[\w:-]{{1,40}}\s*+=\s*+["'“”] )
+_SSML_TAG = re.compile(
+    rf"""<(?: /{_SSML_ELEMENT}\s*+> | {_SSML_ELEMENT} (?: \s*+/> | \s++[\w:-]{{1,40}}\s*+=\s*+["'“”] )
             | /\w{{1,40}}:[\w-]{{1,40}}> | \w{{1,40}}:[\w-]{{1,40}} (?:\s[^<>]{{0,200}})? /> )""",
     re.IGNORECASE | re.VERBOSE,
 )
@@ -26,12 +27,13 @@ _MARKDOWN = re.compile(
 
 
 def is_ssml(text: str) -> bool:
-    return bool(_OPENING.match(text) or _TAG.search(text))
+    """Tell whether the text opens as an XML document or holds an unmistakable SSML tag."""
+    return bool(_XML_OPENING.match(text) or _SSML_TAG.search(text))
 
 
 def recognise(text: str, source: str, *, markdown: bool = True) -> str:
-    """`ssml`, `markdown` or `plain`, by the content and by the suffix of `source`."""
-    if markdown and source.lower().endswith(_MARKDOWN_SUFFIXES) and not _OPENING.match(text):
+    """Return `ssml`, `markdown` or `plain`, judging by the content and by the suffix of `source`."""
+    if markdown and source.lower().endswith(_MARKDOWN_SUFFIXES) and not _XML_OPENING.match(text):
         return "markdown"  # where <p> and <mark> are HTML
     if is_ssml(text):
         return "ssml"
@@ -39,19 +41,15 @@ def recognise(text: str, source: str, *, markdown: bool = True) -> str:
 
 
 def decode_document(data: bytes, source: str, language: str = "en") -> str:
-    """`language` tells the code page of text that is not Unicode."""
-    match = _ENCODING.match(data)
+    """Decode a document as its XML declaration says, or else as Unicode or in a code page of `language`."""
+    match = _XML_ENCODING.match(data)
     declared = match[1].decode().lower() if match else None
-    if declared and declared.startswith(
-        ("utf-16", "utf16", "utf-32", "ucs", "unicode")
-    ):  # but it was just read as ASCII
-        declared = None
+    if declared and declared.startswith(("utf-16", "utf16", "utf-32", "ucs", "unicode")):
+        declared = None  # the declaration is wrong, because it could be read as ASCII
     elif declared in ("iso-8859-1", "latin1", "latin-1") and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
         declared = "windows-1252"  # as browsers do, for its curly quotes
     if not declared and is_legacy(data):
-        from ttsprosody.text.code_pages import code_page
-
-        declared = code_page(data, language)
+        declared = guess_code_page(data, language)
         if not declared:
             return decode(data, source, cure="save it as UTF-8, or name its --language")
     return decode(data, source, declared)

@@ -6,11 +6,15 @@ from itertools import accumulate
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.linguistics.lexicon import base_language
-from ttsprosody.text import dates, foreign, numbers, vendors
+from ttsprosody.text import numbers
+from ttsprosody.text.dates import expand_date, expand_time
 from ttsprosody.text.document import quoted
-from ttsprosody.text.lexemes import split_long
+from ttsprosody.text.foreign import foreign_ordinal
+from ttsprosody.text.lexemes import split_long_token
 from ttsprosody.text.pieces import Context, DraftToken
+from ttsprosody.text.vendors import VENDOR_EXPANDERS
 
+# Each kind, and the values of `interpret-as` that ask for it.
 ALIASES = {
     "characters": "characters character letters spell-out spell verbatim acronym alphanumeric",
     "digits": "digits number_digit number:digits vxml:digits",
@@ -25,14 +29,19 @@ ALIASES = {
     "duration": "duration",
     "address": "address",
 }
-BLEEPED = ("expletive", "bleep")
-ORDINARY = ("name", "interjection", "url", "email", "net")  # as text they are read well enough
+BLEEPED_KINDS = ("expletive", "bleep")
+PLAIN_TEXT_KINDS = ("name", "interjection", "url", "email", "net")  # as text they are read well enough
 _KINDS = {alias: kind for kind, aliases in ALIASES.items() for alias in aliases.split()}
-_LONGEST_VALUE = 200  # characters, of anything that is not spelled
+_MAX_VALUE_CHARACTERS = 200  # of anything that is not spelled
 
 
-def say_as(text: str, interpret_as: str, form: str, detail: str, *, context: Context) -> list[DraftToken]:
-    """Raises `InputError`, with the reason alone, if the text cannot be read that way."""
+def expand_say_as(
+    text: str, interpret_as: str, form: str, detail: str, *, context: Context
+) -> list[DraftToken]:
+    """Expand the text of a `say-as` element into tokens. `form` and `detail` are its `format` and `detail`.
+
+    Raises `InputError`, with only the reason, if the text cannot be read that way.
+    """
     kind, form = _KINDS.get(interpret_as.strip().lower()), form.strip().lower()
     if kind is None:
         raise InputError(f"interpret-as={quoted(interpret_as)} is not supported")
@@ -40,45 +49,48 @@ def say_as(text: str, interpret_as: str, form: str, detail: str, *, context: Con
         kind = form
     text = " ".join(unicodedata.normalize("NFC", text).replace("−", "-").split())
     if kind == "characters":
-        words = _characters(text, detail, context)
+        words = _spell_characters(text, detail, context)
     else:
         # The sentence's punctuation is often typed inside the element.
         value = text if text.lower().endswith(".m.") else text.rstrip(".,;:?! ")
-        said = _expand(value, kind, form, detail, context.language) if value else ""
-        if said is None:
+        spoken = _expand(value, kind, form, detail, context.language) if value else ""
+        if spoken is None:
             raise InputError(f"cannot take {quoted(text)} as {kind}")
-        words = _words(said, context)
+        words = _to_tokens(spoken, context)
         if words and not (kind == "ordinal" and text[len(value) :] == "."):
             words[-1].punctuation = text[len(value) :].strip()[:1]
     for word in words:
-        word.stands_for, word.abbreviated = text, False
+        word.original_text, word.abbreviated = text, False
     return words
 
 
 def _expand(value: str, kind: str, form: str, detail: str, language: str) -> str | None:
+    """Expand a value of any kind but `characters`."""
     english = base_language(language) == "en"
     if kind == "digits":
-        return _one_by_one(value, english)
-    if len(value) > _LONGEST_VALUE:
+        return _expand_digits(value, english)
+    if len(value) > _MAX_VALUE_CHARACTERS:
         return None
     if kind == "cardinal":
-        return _cardinal(value, form, detail, english)
+        return _expand_cardinal(value, form, detail, english)
     if kind == "ordinal":
-        return _ordinal(value, form, language)
+        return _expand_ordinal(value, form, language)
     if kind == "time" and value.endswith(("'", '"')):  # Polly's minutes and seconds
         kind = "duration"
-    if kind in vendors.READERS:
-        return vendors.READERS[kind](value, form, language)
+    if kind in VENDOR_EXPANDERS:
+        return VENDOR_EXPANDERS[kind](value, form, language)
     if kind == "telephone":
-        return _telephone(value, english)
-    return (dates.date if kind == "date" else dates.time)(value, form, language)
+        return _expand_telephone(value, english)
+    if kind == "date":
+        return expand_date(value, form, language)
+    return expand_time(value, form, language)
 
 
-def _words(said: str, context: Context) -> list[DraftToken]:
-    """A capital or a sign that stands alone is spelled, and a comma ends a group."""
+def _to_tokens(spoken: str, context: Context) -> list[DraftToken]:
+    """Split an expansion into tokens. A lone capital or symbol is spelled, and a comma ends a group."""
     words: list[DraftToken] = []
-    for part in said.split():
-        for text in split_long(part.removesuffix(",")):
+    for part in spoken.split():
+        for text in split_long_token(part.removesuffix(",")):
             spell = len(text) == 1 and not text.isdecimal() and not text.islower()
             words.append(DraftToken(text, context, spell=spell))
         if words and part.endswith(","):
@@ -86,8 +98,11 @@ def _words(said: str, context: Context) -> list[DraftToken]:
     return words
 
 
-def _characters(text: str, detail: str, context: Context) -> list[DraftToken]:
-    """Spaces part groups, or `detail` gives their sizes: "3 1 2"."""
+def _spell_characters(text: str, detail: str, context: Context) -> list[DraftToken]:
+    """Make a spelled token of each character, with a comma after each group.
+
+    Spaces separate the groups, unless `detail` gives their sizes: "3 1 2".
+    """
     groups = [[c for c in group if unicodedata.category(c) != "Cf"] for group in text.split()]
     words = [DraftToken(character, context, spell=True) for group in groups for character in group]
     sizes = [int(size) for size in re.findall(r"\d{1,6}", detail)]
@@ -99,19 +114,22 @@ def _characters(text: str, detail: str, context: Context) -> list[DraftToken]:
     return words
 
 
-def _one_by_one(value: str, english: bool) -> str:
+def _expand_digits(value: str, english: bool) -> str:
+    """Expand a value character by character, with commas between its groups."""
+
     def name(character: str) -> str:
+        """Return the word for one character."""
         if character.isdecimal():
             return numbers.digits(character) if english else character
         return "point" if english and character == "." else character.upper()[0]
 
     groups = [group for group in re.split(r"[\s()/–-]+", value.replace(",", "")) if group]
-    joint = ", " if any(len(group) > 1 for group in groups) else " "
-    return joint.join(" ".join(map(name, group)) for group in groups)
+    separator = ", " if any(len(group) > 1 for group in groups) else " "
+    return separator.join(" ".join(map(name, group)) for group in groups)
 
 
-def _cardinal(value: str, point: str, separator: str, english: bool) -> str | None:
-    """`format` may name the decimal point, and `detail` the separator of thousands."""
+def _expand_cardinal(value: str, point: str, separator: str, english: bool) -> str | None:
+    """Expand a cardinal. `point` may name the decimal point, and `separator` the thousands separator."""
     value = str(numbers.from_roman(value) or value)
     point = point if point in (".", ",") else ""
     separator = separator if separator in (".", ",") else ""
@@ -126,11 +144,12 @@ def _cardinal(value: str, point: str, separator: str, english: bool) -> str | No
     if not english:
         return match[1] + whole + (f",{match[3]}" if match[3] else "")
     sign = {"+": "plus", "-": "minus", "": ""}[match[1]]
-    said = numbers.cardinal(int(whole)) if len(whole) <= numbers.MOST_DIGITS else numbers.digits(whole)
-    return f"{sign} {said}" + (f" point {numbers.digits(match[3])}" if match[3] else "")
+    spoken = numbers.cardinal(int(whole)) if len(whole) <= numbers.MAX_DIGITS else numbers.digits(whole)
+    return f"{sign} {spoken}" + (f" point {numbers.digits(match[3])}" if match[3] else "")
 
 
-def _ordinal(value: str, gender: str, language: str) -> str | None:
+def _expand_ordinal(value: str, gender: str, language: str) -> str | None:
+    """Expand an ordinal that is written in digits or as a Roman numeral."""
     value = str(numbers.from_roman(value) or value)
     match = re.fullmatch(r"(\d{1,3}(?:[,. ]?\d{3}){0,6})(-?[^\W\d]{1,3})?", value)
     if not match:
@@ -138,16 +157,17 @@ def _ordinal(value: str, gender: str, language: str) -> str | None:
     number = int(re.sub(r"\D", "", match[1]))
     if base_language(language) == "en":
         return numbers.ordinal(number)
-    return foreign.ordinal(number, language, (match[2] or "").lstrip("-"), gender)
+    return foreign_ordinal(number, language, (match[2] or "").lstrip("-"), gender)
 
 
-def _telephone(value: str, english: bool) -> str | None:
+def _expand_telephone(value: str, english: bool) -> str | None:
+    """Expand a telephone number digit by digit, in groups, with any extension."""
     if not re.search(r"\d", value):
         return None
     number, *extension = re.split(r"(?i)(?<=[\d\s,])(?:extension|ext\.?|x)\s*(?=\d+$)", value, maxsplit=1)
     groups = re.findall(r"[+*#]?[^\W_]+|[*#]", number)
     if len(groups) == 1 and (usual := re.fullmatch(r"(\+?1)?(\d{3})?(\d{3})(\d{4})", groups[0])):
         groups = [group for group in usual.groups() if group]
-    said = [_one_by_one(group, english) for group in groups]
-    said += [("extension " if english else "") + _one_by_one(digits, english) for digits in extension]
-    return ", ".join(said).replace("+", "plus").replace("*", "star") if english else ", ".join(said)
+    spoken = [_expand_digits(group, english) for group in groups]
+    spoken += [("extension " if english else "") + _expand_digits(digits, english) for digits in extension]
+    return ", ".join(spoken).replace("+", "plus").replace("*", "star") if english else ", ".join(spoken)

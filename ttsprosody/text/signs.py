@@ -1,8 +1,9 @@
-"""What punctuation means in each script, and which characters are not text at all."""
+"""The punctuation of each writing system, and the characters that are not text at all."""
 
 import re
 
-_SPELLINGS = {
+# Each plain punctuation sign, and the characters that count as it. Quotes and bullets count as none.
+_PUNCTUATION_VARIANTS = {
     ".": ".。．｡।॥۔։።፨෴།༎။។᙮᠃︒﹒",
     ",": ",，、､،՝፣၊᠂︐︑﹐﹑",
     ";": ";；؛፤\u0387︔﹔",
@@ -13,10 +14,10 @@ _SPELLINGS = {
     "—": "-‒–—―⸺()[]{}（）［］｛｝【】〔〕",
     "": "\"'‘“”„‟‚‛«»‹›「」『』《》〈〉＂`¿¡•◦▪‣●■・",
 }
-PUNCTUATION = {sign: plain for plain, signs in _SPELLINGS.items() for sign in signs}
-CLOSERS = "\"'‘”“»«›」』)]}）"
-# Armenian marks a question or a cry on the vowel that carries it, and ends the sentence as a statement.
-INSIDE_WORDS = {"՞": "?", "՜": "!"}
+PUNCTUATION = {sign: plain for plain, signs in _PUNCTUATION_VARIANTS.items() for sign in signs}
+CLOSING_SIGNS = "\"'‘”“»«›」』)]}）"
+# Armenian marks a question or an exclamation on a vowel, and ends the sentence as it does a statement.
+WORD_INTERNAL_PUNCTUATION = {"՞": "?", "՜": "!"}
 
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}[mK]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
@@ -26,11 +27,13 @@ _INVISIBLE = re.compile(
 )
 _LOOKALIKES = str.maketrans("’´‐‑", "''--")
 _LOOKALIKES_IN_ENGLISH = _LOOKALIKES | str.maketrans("‘ʼ", "''")  # elsewhere these may be letters
-# What ends the gap between two words and opens the second, though no space before it or one after it says so.
-PARTED_OPENER = re.compile(r"""(?:(?<= )(["'“‘(\[¿¡]+) |((?<= )« |(?<=[.?!…] )[—–] |[(\[{「『（]+))$""")
+# Signs that belong to the next word although the spacing does not show it: `« oui`, or the bracket of `f(x`.
+DETACHED_OPENING_SIGNS = re.compile(
+    r"""(?:(?<= )(["'“‘(\[¿¡]+) |((?<= )« |(?<=[.?!…] )[—–] |[(\[{「『（]+))$"""
+)
 
 
-def clean(text: str, *, verbatim: bool = False) -> str:
-    """Without control and invisible characters, and with one spelling of apostrophe and hyphen."""
+def clean_text(text: str, *, verbatim: bool = False) -> str:
+    """Remove control and invisible characters, and normalise apostrophes and hyphens."""
     visible = _INVISIBLE.sub("", _CONTROL.sub(" ", _TERMINAL_COLOUR.sub("", text)))
     return visible.translate(_LOOKALIKES if verbatim else _LOOKALIKES_IN_ENGLISH)

@@ -1,4 +1,4 @@
-"""Walk an SSML document, checking all of it, into text with its context, breaks, marks and clips."""
+"""Read an SSML document into runs of text, breaks, marks and clips."""
 
 import re
 from dataclasses import replace
@@ -7,16 +7,16 @@ from typing import get_args
 
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.script import Break, Clip, Mark, Strength
-from ttsprosody.text import markup, values
 from ttsprosody.text.document import Document, quoted
-from ttsprosody.text.markup import Element
+from ttsprosody.text.markup import Element, parse_xml
 from ttsprosody.text.pieces import Context, Edge, Lexicon, Piece, Pronunciation, Text
 from ttsprosody.text.pls import read_lexicon
-from ttsprosody.text.pronounce import pronounce
-from ttsprosody.text.say_as import BLEEPED, ORDINARY, say_as
-from ttsprosody.text.signs import clean
-from ttsprosody.text.styles import STYLES
-from ttsprosody.text.words import words_of
+from ttsprosody.text.pronounce import apply_pronunciation
+from ttsprosody.text.say_as import BLEEPED_KINDS, PLAIN_TEXT_KINDS, expand_say_as
+from ttsprosody.text.signs import clean_text
+from ttsprosody.text.styles import STYLE_ELEMENTS
+from ttsprosody.text.values import parse_choice, parse_pronunciation, parse_seconds, parse_volume
+from ttsprosody.text.words import tokenise_text
 
 # The supported elements and their attributes. Any of them may have xml:lang and xml:id too.
 ATTRIBUTES = {
@@ -40,85 +40,93 @@ ATTRIBUTES = {
 }
 _UNSPOKEN = ("meta", "metadata", "desc")
 _OLD_NAMES = {"paragraph": "p", "sentence": "s"}
-_EDGES = {"speak": Edge.PARAGRAPH, "p": Edge.PARAGRAPH, "s": Edge.SENTENCE}
+_BOUNDARIES = {"speak": Edge.PARAGRAPH, "p": Edge.PARAGRAPH, "s": Edge.SENTENCE}
 _AZURE = re.compile(r"""xmlns:mstts|<mstts:|name\s*=\s*["'][a-z]{2,3}-[\w:-]{1,60}Neural""")
 _BLEEP = Path(__file__).with_name("bleep.flac")  # 1 kHz for 0.35 s
 
 
 def read_ssml(text: str, source: str, folder: Path | None, context: Context) -> list[Text | Piece]:
-    root = markup.parse(text, source)
-    walk = _Walk(Document(source, folder, azure=bool(_AZURE.search(text))))
-    walk.content(root, replace(context, lexicons=walk.load_lexicons(root, context.language)))
-    walk.end_text()
-    for message, place in walk.document.warnings.items():
+    """Read and check a whole SSML document, log its warnings, and return its pieces in order."""
+    root = parse_xml(text, source)
+    reader = _SsmlReader(Document(source, folder, azure=bool(_AZURE.search(text))))
+    reader.read_children(root, replace(context, lexicons=reader.load_lexicons(root, context.language)))
+    reader.flush_text()
+    for message, place in reader.document.warnings.items():
         log.warning("%s: %s", place, message)
-    return walk.pieces
+    return reader.pieces
 
 
-class _Walk:
+class _SsmlReader:
+    """Walks the element tree of one document and collects its pieces."""
+
     def __init__(self, document: Document) -> None:
         self.document = document
         self.pieces: list[Text | Piece] = []
         self.lexicons: dict[str, Lexicon] = {}
-        self.run: list[Text] = []  # text that only marks interrupt
-        self.in_word = False
+        self.pending_text: list[Text] = []  # text that only marks interrupt
+        self.in_word = False  # inside a `w` or `token` element
 
-    def content(self, element: Element, context: Context) -> None:
+    def read_children(self, element: Element, context: Context) -> None:
+        """Read the text and the elements inside an element."""
         for child in element.children:
             if isinstance(child, str):
-                self.run.append(Text(clean(child, verbatim=context.verbatim), context))
+                self.pending_text.append(Text(clean_text(child, verbatim=context.verbatim), context))
             else:
-                self.element(child, context)
+                self.read_element(child, context)
 
-    def element(self, element: Element, context: Context) -> None:
+    def read_element(self, element: Element, context: Context) -> None:
+        """Read one element and its content."""
         name = _OLD_NAMES.get(element.name, element.name)
         if name in _UNSPOKEN:
             return
         if name == "bookmark" and "mark" in element.attributes:  # Azure's spelling
-            element, name = (
-                Element("mark", {"name": element.attributes["mark"]}, element.line, element.children),
-                "mark",
-            )
+            name = "mark"
+            element = Element(name, {"name": element.attributes["mark"]}, element.line, element.children)
         self.check_support(element, name)
         if name == "mark":
-            self.run.append(Text("", context, [(0, Mark(self.document.require(element, "name")))]))
-            self.content(element, context)
+            self.pending_text.append(
+                Text("", context, [(0, Mark(self.document.require_attribute(element, "name")))])
+            )
+            self.read_children(element, context)
             return
         context = self.context_inside(element, name, context)
-        self.part_words(name)
+        self.separate_words(name)
         if name == "break":
-            self.pause(element, context)
-        if not self.replaced(element, name, context):
+            self.add_break(element, context)
+        if not self.add_replacement(element, name, context):
             in_word = self.in_word
             self.in_word = in_word or name in ("w", "token")
-            self.content(element, context)
+            self.read_children(element, context)
             self.in_word = in_word
-        self.part_words(name)
+        self.separate_words(name)
 
-    def part_words(self, name: str) -> None:
-        """SSML lets no word span a tag, except inside `w`."""
-        if name in _EDGES:
-            self.add(_EDGES[name])
+    def separate_words(self, name: str) -> None:
+        """End the current word at a tag. SSML lets no word span a tag, except inside `w`."""
+        if name in _BOUNDARIES:
+            self.add(_BOUNDARIES[name])
         elif not self.in_word:
-            self.end_text()
+            self.flush_text()
 
     def add(self, *pieces: Piece) -> None:
-        self.end_text()
+        """Add pieces after the pending text."""
+        self.flush_text()
         self.pieces += pieces
 
-    def end_text(self) -> None:
-        if not self.run:
+    def flush_text(self) -> None:
+        """Join the pending text and marks into one run, and add it to the pieces."""
+        if not self.pending_text:
             return
         marks, length = [], 0
-        for part in self.run:
+        for part in self.pending_text:
             marks += [(length, mark) for _, mark in part.marks]
             length += len(part.text)
         # The parts differ only inside `w`, where a style on part of the word goes to all of it.
-        styled = max(self.run, key=_markedness).context
-        self.pieces.append(Text("".join(part.text for part in self.run), styled, marks))
-        self.run = []
+        styled = max(self.pending_text, key=_style_priority).context
+        self.pieces.append(Text("".join(part.text for part in self.pending_text), styled, marks))
+        self.pending_text = []
 
     def check_support(self, element: Element, name: str) -> None:
+        """Warn of an element or attribute that is not supported."""
         if name not in ATTRIBUTES:
             self.document.warn(element, f"<{element.tag}> is not supported; its words are kept")
             return
@@ -128,74 +136,89 @@ class _Walk:
                 self.document.warn(element, f"<{name}> attribute {attribute} is not supported and is ignored")
 
     def context_inside(self, element: Element, name: str, context: Context) -> Context:
-        style = STYLES[name](self.document, element, context.style) if name in STYLES else context.style
+        """Return the style, language and lexicons that apply inside an element."""
+        style = (
+            STYLE_ELEMENTS[name](self.document, element, context.style)
+            if name in STYLE_ELEMENTS
+            else context.style
+        )
         if language := self.language_of(element, name):
             style = replace(style, speaker=replace(style.speaker, language=language))
         lexicons = context.lexicons
         if name == "lookup":
-            ref = self.document.require(element, "ref")
+            ref = self.document.require_attribute(element, "ref")
             if ref not in self.lexicons:
                 raise self.document.error(element, f"no lexicon has xml:id={quoted(ref)}; add a <lexicon>")
             lexicons = (self.lexicons[ref], *lexicons)
-        language, in_sentence = style.speaker.language or context.language, context.in_sentence or name == "s"
+        language = style.speaker.language or context.language
+        in_sentence = context.in_sentence or name == "s"
         return Context(language, style, lexicons, in_sentence, context.as_engine)
 
     @staticmethod
     def language_of(element: Element, name: str) -> str:
-        googles = element.attributes.get("language", "") if name in ("voice", "say-as") else ""
-        return element.attributes.get("xml:lang", googles).strip()
+        """Return an element's `xml:lang`, or Google's `language`, or "" if it has neither."""
+        google_language = element.attributes.get("language", "") if name in ("voice", "say-as") else ""
+        return element.attributes.get("xml:lang", google_language).strip()
 
-    def pause(self, element: Element, context: Context) -> None:
+    def add_break(self, element: Element, context: Context) -> None:
+        """Add the break that a `break` element asks for."""
         strengths: tuple[Strength, ...] = get_args(Strength)
-        time = self.document.read(element, "time", values.seconds)
-        strength = self.document.read(element, "strength", lambda value: values.choice(value, strengths))
-        self.document.spend(element, time or 0.0)
+        time = self.document.read_attribute(element, "time", parse_seconds)
+        strength = self.document.read_attribute(
+            element, "strength", lambda value: parse_choice(value, strengths)
+        )
+        self.document.add_duration(element, time or 0.0)
         self.add(Break(time, "medium" if time is None and strength is None else strength, context.style))
 
-    def replaced(self, element: Element, name: str, context: Context) -> bool:
-        """Add what is heard in place of the element's content, if anything is."""
+    def add_replacement(self, element: Element, name: str, context: Context) -> bool:
+        """Add what is heard in place of the element's content, and return whether there is any such thing."""
         if name == "audio":
-            return self.clip(element, context)
+            return self.add_clip(element, context)
         if name == "say-as":
-            kind = self.document.require(element, "interpret-as").strip().lower()
-            if kind in ORDINARY:
+            kind = self.document.require_attribute(element, "interpret-as").strip().lower()
+            if kind in PLAIN_TEXT_KINDS:
                 return False
-            if kind in BLEEPED:
+            if kind in BLEEPED_KINDS:
                 self.add(*self.marks_in(element), Clip(_BLEEP, context.style))
                 return True
             options = (element.attributes.get(option, "") for option in ("format", "detail"))
             try:
-                said = say_as(clean(element.text), kind, *options, context=context)
+                spoken = expand_say_as(clean_text(element.text), kind, *options, context=context)
             except InputError as reason:
                 self.document.warn(element, f"<say-as> {reason}; it is read as ordinary text")
                 return False
         elif name in ("sub", "phoneme"):
             attribute = "alias" if name == "sub" else "ph"
-            self.document.require(element, attribute)
+            self.document.require_attribute(element, attribute)
             alphabet = element.attributes.get("alphabet", "ipa")
             if name == "phoneme" and alphabet.strip().lower() != "ipa":
                 self.document.warn(element, f"alphabet {quoted(alphabet)} is not supported; write IPA")
                 return False
-            text = self.document.read(element, attribute, values.pronunciation) or ""
-            said = pronounce(words_of(element.text, context), Pronunciation(text, name == "phoneme"), context)
-            if said and name == "sub" and element.text.rstrip().endswith("."):
-                said[-1].abbreviated = True
+            text = self.document.read_attribute(element, attribute, parse_pronunciation) or ""
+            spoken = apply_pronunciation(
+                tokenise_text(element.text, context), Pronunciation(text, name == "phoneme"), context
+            )
+            if spoken and name == "sub" and element.text.rstrip().endswith("."):
+                spoken[-1].abbreviated = True
         else:
             return False
-        self.add(*self.marks_in(element), *said)
+        self.add(*self.marks_in(element), *spoken)
         return True
 
     def marks_in(self, element: Element) -> list[Mark]:
-        """Every mark is reported, even from content that is not spoken as written."""
+        """Return the marks inside replaced content, because they must still be reported."""
         if element.name != "audio" and next(element.find("break"), None):
             self.document.warn(element, f"<{element.name}> holds only text, so a <break> in it is ignored")
-        return [Mark(self.document.require(mark, "name")) for mark in element.find("mark")]
+        return [Mark(self.document.require_attribute(mark, "name")) for mark in element.find("mark")]
 
-    def clip(self, element: Element, context: Context) -> bool:
+    def add_clip(self, element: Element, context: Context) -> bool:
+        """Add the sound file of an `audio` element. If it cannot be played, warn and return False."""
         style, src = context.style, element.attributes.get("src", "")
-        level = self.document.read(element, "soundLevel", lambda value: values.volume(value, style.volume))
+        level = self.document.read_attribute(
+            element, "soundLevel", lambda value: parse_volume(value, style.volume)
+        )
         try:
-            path = _playable(self.document.locate(src))
+            path = _check_playable(self.document.resolve_file(src))
         except InputError as reason:
             self.document.warn(element, f"<audio> {quoted(src)} {reason}; its fallback text is used")
             return False
@@ -206,19 +229,19 @@ class _Walk:
 
     def load_lexicons(self, root: Element, language: str) -> tuple[Lexicon, ...]:
         """Read every lexicon, and return those that apply everywhere, as in SSML 1.0: the last first."""
-        everywhere: dict[Lexicon, None] = {}
+        everywhere: dict[Lexicon, None] = {}  # an ordered set
         loaded: dict[Path, Lexicon] = {}
         refs = {lookup.attributes.get("ref") for lookup in root.find("lookup")}
         for element in root.find("lexicon"):
-            uri, lexicon = self.document.require(element, "uri"), Lexicon()
+            uri, lexicon = self.document.require_attribute(element, "uri"), Lexicon()
             try:
-                path = self.document.locate(uri)
+                path = self.document.resolve_file(uri)
             except InputError as reason:
                 self.document.warn(element, f"<lexicon> {quoted(uri)} {reason}; it is ignored")
             else:
-                lexicon = loaded[path] = loaded.get(path) or read_lexicon(
-                    path, self.document.warnings, language
-                )
+                if path not in loaded:
+                    loaded[path] = read_lexicon(path, self.document.warnings, language)
+                lexicon = loaded[path]
             name = element.attributes.get("xml:id")
             if name:
                 self.lexicons[name] = lexicon
@@ -227,12 +250,14 @@ class _Walk:
         return tuple(reversed(everywhere))
 
 
-def _markedness(part: Text) -> tuple[int, ...]:
+def _style_priority(part: Text) -> tuple[int, ...]:
+    """Rank the parts of a word by how far their style departs from the default."""
     style, spoken = part.context.style, bool(part.text.strip())
     return spoken, style.emphasis is not None, len(style.prosody), style.rate != 1, style.volume != 0
 
 
-def _playable(path: Path) -> Path:
+def _check_playable(path: Path) -> Path:
+    """Return the path, or raise `InputError` if it is not a sound file with samples."""
     import soundfile
 
     try:

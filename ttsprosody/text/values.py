@@ -1,4 +1,4 @@
-"""The units and labels of SSML's attributes. A bad value raises `InputError` with the cure alone."""
+"""Parse the values of SSML's attributes. A bad value raises `InputError` with only the fault and its cure."""
 
 import math
 import re
@@ -16,42 +16,47 @@ RATES = {"x-slow": 0.5, "slow": 0.75, "medium": 1.0, "fast": 1.35, "x-fast": 1.8
 VOLUMES = {"silent": -math.inf, "x-soft": -12, "soft": -6, "medium": 0, "loud": 3, "x-loud": 6, "default": 0}
 
 _QUANTITY = re.compile(r"([+-]?)\s*+([0-9]++\.?[0-9]*+|\.[0-9]+)\s*+([a-z%]*)")
-_POINT = re.compile(r"\(([^(),]*),([^(),]*)\)")
+_CONTOUR_POINT = re.compile(r"\(([^(),]*),([^(),]*)\)")
 Label = TypeVar("Label", bound=str)
 
 
-def _normal(value: str) -> str:
+def _normalise(value: str) -> str:
+    """Strip a value, put it in lower case, and make its minus sign ASCII."""
     return value.strip().lower().replace("−", "-")
 
 
-def _quantity(value: str, units: Collection[str], forms: Iterable[str]) -> tuple[float, str, bool]:
-    """Its number, its unit and whether it has a sign."""
-    match = _QUANTITY.fullmatch(_normal(value))
+def _parse_quantity(value: str, units: Collection[str], examples: Iterable[str]) -> tuple[float, str, bool]:
+    """Split a value into its number, its unit and whether it has a sign. `examples` go in the error."""
+    match = _QUANTITY.fullmatch(_normalise(value))
     if not match or match[3] not in units or len(match[2]) > 100:
-        raise InputError(f"is not understood; write one like {', '.join(forms)}")
+        raise InputError(f"is not understood; write one like {', '.join(examples)}")
     return float(match[1] + match[2]), match[3], bool(match[1])
 
 
-def _within(number: float, low: float, high: float, unit: str) -> float:
+def _check_limits(number: float, low: float, high: float, unit: str) -> float:
+    """Return the number, or raise `InputError` if it is outside the limits."""
     if not low - 1e-9 <= number <= high + 1e-9:
         raise InputError(f"is past the limit; keep it from {low:g}{unit} to {high:g}{unit}")
     return number
 
 
-def choice(value: str, labels: Collection[Label]) -> Label:
+def parse_choice(value: str, labels: Collection[Label]) -> Label:
+    """Return the label that the value names."""
     for label in labels:
-        if label == _normal(value):
+        if label == _normalise(value):
             return label
     raise InputError(f"is not understood; choose from {', '.join(labels)}")
 
 
-def whole_number(value: str) -> int:
+def parse_whole_number(value: str) -> int:
+    """Parse a whole number that is not negative."""
     if not re.fullmatch(r"\s*\+?[0-9]{1,6}\s*", value):
         raise InputError("is not understood; write a whole number")
     return int(value)
 
 
-def pronunciation(value: str) -> str:
+def parse_pronunciation(value: str) -> str:
+    """Return an alias or an IPA string unchanged, once its length is checked."""
     if len(value) > limits.PRONUNCIATION_CHARACTERS:
         raise InputError(
             f"is longer than the limit of {limits.PRONUNCIATION_CHARACTERS} characters; split it"
@@ -59,52 +64,61 @@ def pronunciation(value: str) -> str:
     return value
 
 
-def seconds(value: str) -> Seconds:
-    number, unit, _ = _quantity(value, ("s", "ms"), ("250ms", "1.5s"))
-    return _within(number / 1000 if unit == "ms" else number, 0, limits.SECONDS, "s")
+def parse_seconds(value: str) -> Seconds:
+    """Parse a time such as "250ms" or "1.5s" into seconds."""
+    number, unit, _ = _parse_quantity(value, ("s", "ms"), ("250ms", "1.5s"))
+    return _check_limits(number / 1000 if unit == "ms" else number, 0, limits.SECONDS, "s")
 
 
-def duration(value: str) -> Seconds:
-    return _within(seconds(value), 0.001, limits.SECONDS, "s")
+def parse_duration(value: str) -> Seconds:
+    """Parse a time of at least a millisecond into seconds."""
+    return _check_limits(parse_seconds(value), 0.001, limits.SECONDS, "s")
 
 
-def pitch(value: str) -> Change:
-    if _normal(value) in PITCH_SEMITONES:
-        return Change(2 ** (PITCH_SEMITONES[_normal(value)] / 12), from_default=True)
-    number, unit, signed = _quantity(value, ("hz", "st", "%"), ("+2st", "-10%", "120Hz", *PITCH_SEMITONES))
+def parse_pitch(value: str) -> Change:
+    """Parse a pitch: a label, a change in semitones, percent or Hz, or an absolute value in Hz."""
+    if _normalise(value) in PITCH_SEMITONES:
+        return Change(2 ** (PITCH_SEMITONES[_normalise(value)] / 12), from_default=True)
+    number, unit, signed = _parse_quantity(
+        value, ("hz", "st", "%"), ("+2st", "-10%", "120Hz", *PITCH_SEMITONES)
+    )
     if unit == "st":
-        return Change(2 ** (_within(number, -limits.SEMITONES, limits.SEMITONES, "st") / 12))
+        return Change(2 ** (_check_limits(number, -limits.SEMITONES, limits.SEMITONES, "st") / 12))
     if unit == "%":
-        most = 2 ** (limits.SEMITONES / 12)
-        return Change(1 + _within(number, 100 / most - 100, 100 * most - 100, "%") / 100)
-    return _hertz(number, signed, limits.LOWEST_HERTZ)
+        max_ratio = 2 ** (limits.SEMITONES / 12)
+        return Change(1 + _check_limits(number, 100 / max_ratio - 100, 100 * max_ratio - 100, "%") / 100)
+    return _change_in_hertz(number, signed, limits.LOWEST_HERTZ)
 
 
-def _hertz(number: float, signed: bool, lowest: float) -> Change:
+def _change_in_hertz(number: float, signed: bool, lowest: float) -> Change:
+    """Make a change from a number of Hz, which is an offset if signed and otherwise an absolute value."""
     if signed:
-        return Change(offset=_within(number, -limits.HIGHEST_HERTZ, limits.HIGHEST_HERTZ, "Hz"))
-    return Change(0.0, _within(number, lowest, limits.HIGHEST_HERTZ, "Hz"))
+        return Change(offset=_check_limits(number, -limits.HIGHEST_HERTZ, limits.HIGHEST_HERTZ, "Hz"))
+    return Change(0.0, _check_limits(number, lowest, limits.HIGHEST_HERTZ, "Hz"))
 
 
-def pitch_range(value: str) -> tuple[Change | None, Semitones]:
-    """A change to the range, or semitones to add to its width."""
-    if _normal(value) in RANGE_RATIOS:
-        return Change(RANGE_RATIOS[_normal(value)], from_default=True), 0.0
-    number, unit, signed = _quantity(value, ("hz", "st", "%"), ("+2st", "-10%", "60Hz", *RANGE_RATIOS))
+def parse_pitch_range(value: str) -> tuple[Change | None, Semitones]:
+    """Parse a pitch range into either a change to the range or semitones to add to its width."""
+    if _normalise(value) in RANGE_RATIOS:
+        return Change(RANGE_RATIOS[_normalise(value)], from_default=True), 0.0
+    number, unit, signed = _parse_quantity(value, ("hz", "st", "%"), ("+2st", "-10%", "60Hz", *RANGE_RATIOS))
     if unit == "st":
-        return None, _within(number, -limits.SEMITONES, limits.SEMITONES, "st")
+        return None, _check_limits(number, -limits.SEMITONES, limits.SEMITONES, "st")
     if unit == "%":
-        return Change(1 + _within(number, -100, 100 * limits.WIDEST_RANGE - 100, "%") / 100), 0.0
-    return _hertz(number, signed, 0), 0.0
+        return Change(1 + _check_limits(number, -100, 100 * limits.MAX_RANGE_RATIO - 100, "%") / 100), 0.0
+    return _change_in_hertz(number, signed, 0), 0.0
 
 
-def contour(value: str) -> tuple[tuple[float, Change], ...]:
-    """As SSML asks, points outside 0% to 100% are dropped, and the nearest are copied to the ends."""
-    if _POINT.sub("", value).replace(",", "").strip():
+def parse_contour(value: str) -> tuple[tuple[float, Change], ...]:
+    """Parse an F0 contour into (position, pitch) targets, with positions rising from 0 to 1.
+
+    As SSML asks, points outside 0% to 100% are dropped, and the nearest are copied to the ends.
+    """
+    if _CONTOUR_POINT.sub("", value).replace(",", "").strip():
         raise InputError("is not understood; write one like (0%,+2st) (100%,-10%)")
     targets = {
-        _quantity(position, ("%",), ["(50%,+2st)"])[0] / 100: pitch(target)
-        for position, target in _POINT.findall(value)
+        _parse_quantity(position, ("%",), ["(50%,+2st)"])[0] / 100: parse_pitch(target)
+        for position, target in _CONTOUR_POINT.findall(value)
     }
     inside = sorted(position for position in targets if 0 <= position <= 1)
     if not inside:
@@ -115,34 +129,38 @@ def contour(value: str) -> tuple[tuple[float, Change], ...]:
     )
 
 
-def rate(value: str, current: float) -> float:
-    """A signed value changes the rate in force; any other is a multiple of the default rate."""
-    if _normal(value) in RATES:
-        return RATES[_normal(value)]
-    number, unit, signed = _quantity(value, ("%", ""), ("80%", "+10%", "1.5", *RATES))
+def parse_rate(value: str, current: float) -> float:
+    """Parse a rate into a multiple of the default rate. A signed value changes the `current` rate."""
+    if _normalise(value) in RATES:
+        return RATES[_normalise(value)]
+    number, unit, signed = _parse_quantity(value, ("%", ""), ("80%", "+10%", "1.5", *RATES))
     if unit:
         result = current * (1 + number / 100) if signed or not number else number / 100  # 0% is Azure's
     else:
         result = current + number if signed else number
-    _within(100 * result, 100 * limits.SLOWEST, 100 * limits.FASTEST, "%")
+    _check_limits(100 * result, 100 * limits.MIN_RATE, 100 * limits.MAX_RATE, "%")
     return result
 
 
-def volume(value: str, current: Decibels) -> Decibels:
-    """SSML 1.0's numbers are linear amplitude, with the default at 100."""
-    if _normal(value) in VOLUMES:
-        return float(VOLUMES[_normal(value)])
-    number, unit, signed = _quantity(value, ("db", "%", ""), ("+6dB", "-20%", "50", *VOLUMES))
+def parse_volume(value: str, current: Decibels) -> Decibels:
+    """Parse a volume into decibels above the default. A value in dB or with a sign changes `current`.
+
+    SSML 1.0's bare numbers are linear amplitude, with the default at 100.
+    """
+    if _normalise(value) in VOLUMES:
+        return float(VOLUMES[_normalise(value)])
+    number, unit, signed = _parse_quantity(value, ("db", "%", ""), ("+6dB", "-20%", "50", *VOLUMES))
     if unit == "db":
         result = current + number
     elif signed:
         result = current + _decibels(100 + number) if unit else _decibels(100 * 10 ** (current / 20) + number)
     else:
         result = _decibels(number)
-    if result > limits.LOUDEST:
-        raise InputError(f"is past the limit; keep it at most {limits.LOUDEST:+g}dB in all")
+    if result > limits.MAX_DECIBELS:
+        raise InputError(f"is past the limit; keep it at most {limits.MAX_DECIBELS:+g}dB in all")
     return result
 
 
 def _decibels(percent: float) -> Decibels:
+    """Convert a percentage of the default amplitude to decibels."""
     return 20 * math.log10(percent / 100) if percent > 0 else -math.inf

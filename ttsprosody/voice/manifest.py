@@ -1,4 +1,4 @@
-"""`voice.json`: what a voice is, and which models it holds."""
+"""Read and write `voice.json`, which says what a voice is and which models it holds."""
 
 import json
 import math
@@ -10,37 +10,54 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_text
 from ttsprosody.core.units import Hertz
 from ttsprosody.linguistics.lexicon import newest_edition
-from ttsprosody.voice.migration import FORMAT, migrated_manifest
+from ttsprosody.voice.migration import FORMAT, migrate_manifest
 
 MANIFEST = "voice.json"
 
 
 @dataclass(frozen=True)
 class VoiceInfo:
-    """The contents of `voice.json`."""
+    """The contents of `voice.json`.
+
+    Attributes:
+        name: The voice's name.
+        language: The language that it was trained on.
+        median: The speaker's median F0, in Hz.
+        low: The 5th percentile of the speaker's F0, in Hz.
+        high: The 95th percentile, in Hz.
+        models: The names of the models that it holds.
+        sentence_types: The number of training sentences of each type.
+        licence: The licence of its recordings.
+        provenance: A record of how it was built.
+        lexicon: The edition of the word lists that it was trained with.
+        predicts_words: Whether it has a word predictor, in `words.npz`.
+        follows_context: Whether it learned what `Word.focus` means, and has a `questions.npz`.
+        adapted_from: The voice that its training started from, if any.
+    """
 
     name: str
     language: str
     median: Hertz
-    low: Hertz  # the 5th percentile of the speaker's pitch
-    high: Hertz  # the 95th
+    low: Hertz
+    high: Hertz
     models: list[str]
-    sentence_types: dict[str, int]  # how many of each it learned from
+    sentence_types: dict[str, int]
     licence: str = ""
     provenance: dict[str, Any] = field(default_factory=dict)
-    lexicon: int = field(default_factory=newest_edition)  # the edition of the word lists that it learned with
-    predicts_words: bool = False  # it has a word predictor, in words.npz
-    follows_context: bool = False  # it learned what `Word.focus` means, and has a questions.npz
-    adapted_from: str = ""  # the voice that its training started from
+    lexicon: int = field(default_factory=newest_edition)
+    predicts_words: bool = False
+    follows_context: bool = False
+    adapted_from: str = ""
 
 
 def write_manifest(folder: Path, info: VoiceInfo) -> None:
+    """Write a folder's `voice.json` in the current format."""
     manifest = json.dumps({"format": FORMAT, **asdict(info)}, indent=2, ensure_ascii=False)
     (folder / MANIFEST).write_text(manifest + "\n", encoding="utf-8")
 
 
 def read_manifest(path: Path) -> tuple[VoiceInfo, int]:
-    """Its contents, and the format that the voice is stored in. Keys that this version lacks are ignored."""
+    """Read `voice.json`, and return its contents and the voice's format version. Unknown keys are ignored."""
     text = read_text(path)
     try:
         manifest = json.loads(text)
@@ -60,15 +77,17 @@ def read_manifest(path: Path) -> tuple[VoiceInfo, int]:
 
 
 def _checked_info(manifest: dict[str, Any], version: int) -> VoiceInfo:
-    manifest = migrated_manifest(manifest, version)
+    """Migrate a parsed manifest to a `VoiceInfo`, and raise `ValueError` if its values are not valid."""
+    manifest = migrate_manifest(manifest, version)
     known = {key.name: manifest[key.name] for key in fields(VoiceInfo) if key.name in manifest}
     info = VoiceInfo(**known)
-    if not (version in range(1, FORMAT + 1) and "lexicon" in known and _is_sound(info)):
+    if not (version in range(1, FORMAT + 1) and "lexicon" in known and _is_valid(info)):
         raise ValueError("these values describe no voice")
     return info
 
 
-def _is_sound(info: VoiceInfo) -> bool:
+def _is_valid(info: VoiceInfo) -> bool:
+    """Tell whether a manifest's values have the right types and ranges."""
     texts = [info.name, info.language, *info.models]
     return (
         0 < info.low <= info.median <= info.high < math.inf

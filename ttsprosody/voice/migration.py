@@ -11,7 +11,7 @@ import numpy as np
 
 FORMAT = 2
 
-_SYLLABLE = """
+_SYLLABLE_FEATURES = """
     stress accent word_class word_accented word_syllables word_syllables_before word_syllables_after
     from_stress onset_size onset_class coda_size coda_class vowel_height vowel_reduced diphthong stress-2
     stress-1 stress+1 stress+2 accent-2 accent-1 accent+1 accent+2 word_class-2 word_class-1 word_class+1
@@ -21,8 +21,8 @@ _SYLLABLE = """
     sentence_syllables sentence_position phrase_words_before phrase_words_after phrases_before phrases_after
     since_accent until_accent boundary boundary-1 punctuated sentence_type
 """
-_PHONE = (
-    _SYLLABLE
+_PHONE_FEATURES = (
+    _SYLLABLE_FEATURES
     + """
     kind kind-1 kind+1 place place-1 place+1 height height-1 height+1 rounded rounded-1 rounded+1 reduced
     reduced-1 reduced+1 complex complex-1 complex+1 rhotic rhotic-1 rhotic+1 kind-2 kind+2
@@ -30,10 +30,10 @@ _PHONE = (
     phrase_phones_after from_nucleus
 """
 )
-_SYLLABLE_TIMING = """
+_SYLLABLE_TIMING_FEATURES = """
     onset vowel coda phrase_elapsed phrase_left phrase_share sentence_elapsed sentence_left sentence_share
 """
-_MOMENT = [
+_FRAME_FEATURES = [
     *(
         f"{measure}_{scope}"
         for measure in ("seconds_into", "seconds_left_in", "progress_in", "length_of")
@@ -50,7 +50,7 @@ _CATEGORY_SIZES = (
 
 
 def _network_inputs(feature: str) -> list[str]:
-    """The columns that a phone's feature became in the networks of format 1."""
+    """Return the names of the network columns that format 1 made from one phone feature."""
     if feature in _CATEGORY_SIZES:
         return [f"{feature}={value}" for value in range(-1, _CATEGORY_SIZES[feature])]
     if feature.startswith("word_class"):
@@ -61,17 +61,21 @@ def _network_inputs(feature: str) -> list[str]:
 
 
 _FORMAT_1_ARRAYS: dict[str, dict[str, Any]] = {
-    "rhythm": {"inputs": _PHONE.split()},
-    "tilt": {"inputs": (_SYLLABLE + _SYLLABLE_TIMING).split()},
+    "rhythm": {"inputs": _PHONE_FEATURES.split()},
+    "tilt": {"inputs": (_SYLLABLE_FEATURES + _SYLLABLE_TIMING_FEATURES).split()},
     "boosted": {
         "blend_lengths": [0],
-        "tree_inputs": _PHONE.split() + _MOMENT,
+        "tree_inputs": _PHONE_FEATURES.split() + _FRAME_FEATURES,
         "phone_inputs": [
-            *(name for feature in _PHONE.split() for name in _network_inputs(feature)),
+            *(name for feature in _PHONE_FEATURES.split() for name in _network_inputs(feature)),
             "log_length",
             "pause",
         ],
-        "moment_inputs": [*(f"sqrt({name})" for name in _MOMENT), "near_phone_start", "near_phone_end"],
+        "moment_inputs": [
+            *(f"sqrt({name})" for name in _FRAME_FEATURES),
+            "near_phone_start",
+            "near_phone_end",
+        ],
     },
     "accent-groups": {
         "context_names": ["before", "after", "log_duration", "opens_sentence", "boundary", "position"],
@@ -95,12 +99,16 @@ _FORMAT_1_ARRAYS: dict[str, dict[str, Any]] = {
 }
 
 
-def migrated_manifest(manifest: dict[str, Any], version: int) -> dict[str, Any]:
+def migrate_manifest(manifest: dict[str, Any], version: int) -> dict[str, Any]:
+    """Add the keys that a manifest of an earlier format lacks."""
     return manifest | {"lexicon": 1} if version == 1 else manifest
 
 
-def migrated_arrays(part: str, arrays: Mapping[str, np.ndarray], version: int) -> Mapping[str, np.ndarray]:
-    """Arrays that the part already has are kept: `chatr tune` writes them into a voice of any format."""
+def migrate_arrays(part: str, arrays: Mapping[str, np.ndarray], version: int) -> Mapping[str, np.ndarray]:
+    """Add the arrays that a part of an earlier format lacks.
+
+    Arrays that the part already has are kept: `chatr tune` writes them into a voice of any format.
+    """
     if version > 1 or part not in _FORMAT_1_ARRAYS:
         return arrays
     return {key: np.array(value) for key, value in _FORMAT_1_ARRAYS[part].items()} | dict(arrays)

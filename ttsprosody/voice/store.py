@@ -1,4 +1,4 @@
-"""A voice on disk: a folder with `voice.json` and one `.npz` of plain arrays a model."""
+"""Load and save voices. A voice is a folder with `voice.json` and an `.npz` of plain arrays for each part."""
 
 from __future__ import annotations
 
@@ -29,44 +29,54 @@ from ttsprosody.models.words.model import WordPredictor
 from ttsprosody.voice.manifest import MANIFEST as MANIFEST
 from ttsprosody.voice.manifest import VoiceInfo as VoiceInfo
 from ttsprosody.voice.manifest import read_manifest, write_manifest
-from ttsprosody.voice.migration import FORMAT, migrated_arrays
+from ttsprosody.voice.migration import FORMAT, migrate_arrays
 
 DEFAULT_VOICE = "lively"
 ENOUGH_EXAMPLES = 30  # of a sentence type, for the models to be trusted with it
-ENOUGH_FOR_RHYTHM = 100  # sentences
+ENOUGH_FOR_RHYTHM = 100  # training sentences, for the duration model to be trusted
 
-S = TypeVar("S", bound=Stored)
+StoredPart = TypeVar("StoredPart", bound=Stored)
 
 
 @dataclass(frozen=True, eq=False)
 class Voice:
-    """One speaker's trained prosody. Its parts are read when first used."""
+    """One speaker's trained prosody. Its parts, such as its models, are read when first used.
+
+    Attributes:
+        info: Its name, language, F0 range in Hz and models, from `voice.json`.
+        folder: The folder that holds its files.
+        format: The format version of those files.
+    """
 
     info: VoiceInfo
     folder: Path
     _parts: dict[str, Any] = field(default_factory=dict, repr=False)
-    format: int = FORMAT  # of the files in `folder`
+    format: int = FORMAT
 
     @property
     def default_model(self) -> str:
+        """The name of the model to use when none is chosen: the first registered one that the voice has."""
         return next((name for name in MODELS if name in self.info.models), self.info.models[0])
 
     @property
     def learned_types(self) -> set[SentenceType]:
+        """The sentence types of which the voice had enough training examples."""
         counts = self.info.sentence_types
         return {kind for kind in SentenceType if counts.get(kind.name.lower(), 0) >= ENOUGH_EXAMPLES}
 
     def speaks(self, language: str) -> bool:
+        """Tell whether the voice was trained on this language, in any regional variety."""
         return base_language(language) == base_language(self.info.language)
 
     def knows_rhythm(self, language: str) -> bool:
+        """Tell whether the voice's duration model can be trusted for this language."""
         enough = sum(self.info.sentence_types.values()) >= ENOUGH_FOR_RHYTHM
         return self.speaks(language) and (enough or bool(self.info.adapted_from))
 
     def interpret(self, utterance: Utterance, emphasised: Collection[int] = ()) -> Utterance:
-        """The utterance with the word classes that this voice was trained with, and its accents.
+        """Return the utterance with the word classes, pitch accents and focus that this voice expects.
 
-        The tokens in `emphasised` have markup that overrules their context.
+        `emphasised` has the indices of the tokens whose markup overrules their context.
         """
         utterance = in_edition(utterance, self.info.lexicon)
         if predictor := self.word_predictor(utterance.language):
@@ -74,10 +84,12 @@ class Voice:
         return in_context(utterance, emphasised) if self.info.follows_context else utterance
 
     def word_predictor(self, language: str) -> WordPredictor | None:
+        """Return the voice's word predictor, or None if it has none for this language."""
         knows = self.info.predicts_words and self.speaks(language)
         return self.part("words", WordPredictor) if knows else None
 
     def model(self, name: str) -> Model:
+        """Return the named model, or raise `InputError` if the voice lacks it."""
         kind = MODELS[name]
         if name not in self.info.models:
             raise InputError(
@@ -88,21 +100,25 @@ class Voice:
 
     @property
     def rhythm(self) -> Rhythm:
+        """The voice's duration model."""
         return self.part("rhythm", Rhythm)
 
     @property
     def question_line(self) -> QuestionLine:
+        """The voice's model of the F0 contour of questions."""
         return self.part("questions", QuestionLine)
 
     def file(self, name: str) -> Path:
-        return file_in(self.folder, name)
+        """Return the path of one of the voice's files."""
+        return _file_in(self.folder, name)
 
-    def part(self, name: str, kind: type[S]) -> S:
+    def part(self, name: str, kind: type[StoredPart]) -> StoredPart:
+        """Return the part stored in `NAME.npz` as an instance of `kind`, reading it on first use."""
         if name not in self._parts:
             path = self.file(f"{name}.npz")
             try:
                 with np.load(path, allow_pickle=False) as arrays:
-                    self._parts[name] = kind.from_arrays(migrated_arrays(name, arrays, self.format))
+                    self._parts[name] = kind.from_arrays(migrate_arrays(name, arrays, self.format))
             except (
                 OSError,
                 ValueError,
@@ -116,8 +132,11 @@ class Voice:
         return self._parts[name]
 
 
-def file_in(folder: Path, name: str) -> Path:
-    """One of a voice's files. It may not lead out of the folder, unless an installer linked it there."""
+def _file_in(folder: Path, name: str) -> Path:
+    """Return the path of a voice's file, or raise `InputError` if it leads out of the folder.
+
+    Shipped voices are exempt, because an installer may have linked their files into place.
+    """
     path = folder / name
     inside = Path(os.path.realpath(path)).is_relative_to(folder.resolve())
     if not inside and folder.parent != shipped("voices").resolve():
@@ -126,6 +145,7 @@ def file_in(folder: Path, name: str) -> Path:
 
 
 def write_voice(folder: Path, info: VoiceInfo, parts: Mapping[str, Stored]) -> None:
+    """Write a voice's parts and its manifest into an existing folder."""
     for name, part in parts.items():
         _write_part(folder / f"{name}.npz", part)
     write_manifest(folder, info)
@@ -139,42 +159,52 @@ def rewrite_part(voice: Voice, name: str, part: Stored) -> None:
 
 
 def _write_part(path: Path, part: Stored) -> None:
+    """Write one part as compressed arrays, with no pickle."""
     arrays: dict[str, Any] = part.arrays()
     np.savez_compressed(path, allow_pickle=False, **arrays)
 
 
 def voices() -> list[Voice]:
-    """The voices that ship with ttsprosody, the default first."""
+    """List the voices that ship with ttsprosody.
+
+    Returns:
+        The voices, with the default first and the rest by name. Each has an `info` with its `name`,
+        `language`, `models` and `median` F0 in Hz.
+    """
     return list(_shipped_voices())
 
 
 @cache
 def _shipped_voices() -> tuple[Voice, ...]:
+    """Load the shipped voices once, with the default first."""
     names = sorted(path.parent.name for path in shipped("voices").glob(f"*/{MANIFEST}"))
     return tuple(load_voice(name) for name in sorted(names, key=lambda name: name != DEFAULT_VOICE))
 
 
 def voice_for(language: str) -> Voice | None:
+    """Return the first shipped voice of a language, or None."""
     return next((v for v in voices() if v.speaks(language)), None)
 
 
 def load_voice(voice: PathLike | Voice) -> Voice:
-    """A shipped voice by name, or any voice by its folder."""
+    """Load a shipped voice by name, or any voice by its folder. A `Voice` is returned as it is."""
     if isinstance(voice, Voice):
         return voice
-    is_name = isinstance(voice, str) and voice.isidentifier()
-    for folder in [shipped("voices") / voice] * is_name + [Path(voice)]:
+    candidates = [Path(voice)]
+    if isinstance(voice, str) and voice.isidentifier():
+        candidates.insert(0, shipped("voices") / voice)
+    for folder in candidates:
         try:
-            changed = (folder / MANIFEST).stat().st_mtime_ns
+            modified_ns = (folder / MANIFEST).stat().st_mtime_ns
         except (OSError, ValueError):
             continue
-        return _read_voice(folder.resolve(), changed)
+        return _read_voice(folder.resolve(), modified_ns)
     names = ", ".join(shipped_voice.info.name for shipped_voice in voices())
     raise InputError(f"unknown voice {str(voice)!r}; choose from {names}, or give a folder made by build")
 
 
 @lru_cache(maxsize=8)
-def _read_voice(folder: Path, changed: int) -> Voice:
-    """`changed` makes a rebuilt voice a new entry in the cache."""
-    info, version = read_manifest(file_in(folder, MANIFEST))
+def _read_voice(folder: Path, modified_ns: int) -> Voice:
+    """Read a voice's manifest. `modified_ns` is only a cache key, so that a rebuilt voice is read again."""
+    info, version = read_manifest(_file_in(folder, MANIFEST))
     return Voice(info, folder, format=version)

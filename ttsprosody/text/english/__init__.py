@@ -1,7 +1,9 @@
-"""Say written English as a person would. Each token keeps its text, and gains the words that it is said as.
+"""English text normalisation: expand numbers, dates, money and symbols into the words that a person says.
 
-A rule looks at one place and returns the words for the token there and for any that it takes with it,
-or None. In those words a lone capital is a letter's name, and `word/ipa` gives a pronunciation.
+Each token keeps its text, and gains its spoken words. A rule, named `read_*`, looks at one token among its
+neighbours. It returns None if it does not apply, or else one reading for that token and one for each
+following token that it covers. In a reading a lone capital is a letter's name, and `word/ipa` gives a
+pronunciation.
 """
 
 import re
@@ -12,48 +14,63 @@ from functools import cache
 from ttsprosody.core.script import Sentence, Token
 from ttsprosody.linguistics.lexicon import base_language
 from ttsprosody.text import numbers
-from ttsprosody.text.english import capitals, heteronyms, numerals
-from ttsprosody.text.english.place import WordPlace
+from ttsprosody.text.english import numerals
+from ttsprosody.text.english.capitals import read_shouted_word
+from ttsprosody.text.english.heteronyms import read_homograph
+from ttsprosody.text.english.place import TokenWindow
 
-Rule = Callable[[WordPlace], Sequence[str] | None]
+Rule = Callable[[TokenWindow], Sequence[str] | None]
 
-_RULES_FOR_WORDS: tuple[Rule, ...] = (numerals.roman, heteronyms.heteronym, capitals.shouted)
+_RULES_FOR_WORDS: tuple[Rule, ...] = (numerals.read_roman_numeral, read_homograph, read_shouted_word)
 
 
 @cache
 def _all_rules() -> tuple[Rule, ...]:
-    """The first that fits decides. Text with no figure or sign does not pay for importing them."""
-    from ttsprosody.text.english import addresses, calendar, figures, measures
+    """Return every rule, in order of precedence. Text with no digit or symbol never imports these."""
+    from ttsprosody.text.english import addresses
+    from ttsprosody.text.english.calendar import (
+        read_date,
+        read_era,
+        read_month_and_day,
+        read_time,
+        read_weekday,
+        read_year,
+    )
+    from ttsprosody.text.english.figures import read_number_expression, read_operator
+    from ttsprosody.text.english.measures import read_money_or_measure, read_spaced_thousands
 
     return (
-        addresses.address,
-        addresses.street,
-        calendar.date,
-        calendar.month_and_day,
-        calendar.weekday,
-        calendar.era,
-        calendar.time,
-        numerals.telephone,
-        numerals.numbered,
-        measures.spaced,
-        measures.measured,
-        calendar.year,
-        figures.unmeasured,
-        figures.arithmetic,
+        addresses.read_web_address,
+        addresses.read_street,
+        read_date,
+        read_month_and_day,
+        read_weekday,
+        read_era,
+        read_time,
+        numerals.read_telephone_number,
+        numerals.read_number_label,
+        read_spaced_thousands,
+        read_money_or_measure,
+        read_year,
+        read_number_expression,
+        read_operator,
         *_RULES_FOR_WORDS,
     )
 
 
-def in_words(sentence: Sentence, language: str) -> Sentence:
-    """`language` is that of tokens whose speaker has none."""
+def normalise_sentence(sentence: Sentence, language: str) -> Sentence:
+    """Give each English token of a sentence its spoken words, where they differ from its text.
+
+    `language` applies to tokens whose speaker has none.
+    """
     tokens = [item for item in sentence.items if isinstance(item, Token)]
     index = 0
     while index < len(tokens):
-        place = WordPlace(tokens, index, tokens[index].style.speaker.language or language)
-        readings = _readings(place)
+        window = TokenWindow(tokens, index, tokens[index].style.speaker.language or language)
+        readings = _apply_rules(window)
         for i, reading in enumerate(readings, index):
             if reading != tokens[i].text:
-                tokens[i] = replace(tokens[i], said=spoken_words(reading, place))
+                tokens[i] = replace(tokens[i], said=_reading_to_tokens(reading, window))
         index += len(readings) or 1
     if not any(token.said for token in tokens):
         return sentence
@@ -63,28 +80,35 @@ def in_words(sentence: Sentence, language: str) -> Sentence:
     )
 
 
-def _readings(place: WordPlace) -> Sequence[str]:
-    if not place.text or base_language(place.language) != "en":
+def _apply_rules(window: TokenWindow) -> Sequence[str]:
+    """Return the readings from the first rule that applies, or nothing."""
+    if not window.text or base_language(window.language) != "en":
         return ()
-    neighbours = place.tokens[max(place.position - 1, 0) : place.position + 3]
-    beside_figure = any(token.text[:1].isdigit() for token in neighbours)
-    ordinary = place.text.replace("'", "").isalpha() and not beside_figure
-    return next(filter(None, (rule(place) for rule in (_RULES_FOR_WORDS if ordinary else _all_rules()))), ())
+    neighbours = window.tokens[max(window.position - 1, 0) : window.position + 3]
+    beside_number = any(token.text[:1].isdigit() for token in neighbours)
+    is_plain_word = window.text.replace("'", "").isalpha() and not beside_number
+    for rule in _RULES_FOR_WORDS if is_plain_word else _all_rules():
+        if readings := rule(window):
+            return readings
+    return ()
 
 
-def spoken_words(reading: str, place: WordPlace) -> tuple[Token, ...]:
-    if not place.american:
-        reading = _british_and().sub(r"\1 and ", reading)
+def _reading_to_tokens(reading: str, window: TokenWindow) -> tuple[Token, ...]:
+    """Split a reading into tokens, adding the "and" of British numbers."""
+    if not window.american:
+        reading = _british_and_pattern().sub(r"\1 and ", reading)
     words = []
     for word in reading.split():
         text, _, ipa = word.removesuffix(",").partition("/")
         spell = len(text) == 1 and text.isupper()
-        words.append(Token(text, "," * word.endswith(","), ipa or None, spell))
+        punctuation = "," if word.endswith(",") else ""
+        words.append(Token(text, punctuation, ipa or None, spell))
     return tuple(words)
 
 
 @cache
-def _british_and() -> re.Pattern[str]:
+def _british_and_pattern() -> re.Pattern[str]:
+    """Compile the pattern for where British English says "and", as in "one hundred and five"."""
     small = "|".join(numbers.cardinal(number) for number in (*range(1, 20), *range(20, 100, 10)))
     return re.compile(
         rf"\b(hundred|(?:thousand|illion)(?! (?:\w+ ){{1,2}}(?:hundred|thousand))) (?=(?:{small})\b)"

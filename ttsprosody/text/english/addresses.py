@@ -1,36 +1,37 @@
-"""Web, mail and street addresses."""
+"""Read web, email and street addresses."""
 
 import re
 
 from ttsprosody.linguistics.lexicon import WordClass
-from ttsprosody.text.english.place import WordPlace, word_class
+from ttsprosody.text.english.place import TokenWindow, word_class
 
-_ADDRESS = r"""(?ix) <? (?: (?:https?|ftp)://\S+? | www\.\S+? | (?:mailto:)? [\w.+-]+@[\w-]+(?:\.[\w-]+)+
+_WEB_ADDRESS = r"""(?ix) <? (?: (?:https?|ftp)://\S+? | www\.\S+? | (?:mailto:)? [\w.+-]+@[\w-]+(?:\.[\w-]+)+
     | (?:[\w-]+\.)+ (?:com|org|net|edu|gov|io|ai|dev|app|info|uk|de|fr|ca|au|eu) (?:/\S*?)? ) >?"""
-_SIGNS = {
+_SYMBOL_NAMES = {
     ".": "dot", "/": "slash", ":": "colon", "@": "at", "-": "dash", "_": "underscore", "?": "question mark",
     "=": "equals", "&": "and", "#": "hash", "%": "percent", "+": "plus", "~": "tilde", ",": "comma",
 }  # fmt: skip
 _STREETS = {"St.": "Street", "Ave.": "Avenue", "Rd.": "Road", "Blvd.": "Boulevard", "Dr.": "Drive"}
-_SPELLED = r"(?i)[b-df-hj-np-tv-xz]+|[a-z]|io|ai|uk|eu|au|ca|de|edu|api|url|faq|id|en"
+_SPELLED_PART = r"(?i)[b-df-hj-np-tv-xz]+|[a-z]|io|ai|uk|eu|au|ca|de|edu|api|url|faq|id|en"
 
 
-def address(place: WordPlace) -> list[str] | None:
-    if not re.search("[.:]", place.text) or not re.fullmatch(_ADDRESS, place.text):
+def read_web_address(window: TokenWindow) -> list[str] | None:
+    """Read a URL or an email address, naming its symbols and spelling the parts that are not words."""
+    if not re.search("[.:]", window.text) or not re.fullmatch(_WEB_ADDRESS, window.text):
         return None
-    parts = re.findall(r"[^\W\d_]+|\d+|[^<>]", place.text.removesuffix("/"))
-    said = " ".join(
-        _SIGNS.get(part) or (" ".join(part.upper()) if re.fullmatch(_SPELLED, part) else part)
+    parts = re.findall(r"[^\W\d_]+|\d+|[^<>]", window.text.removesuffix("/"))
+    spoken = " ".join(
+        _SYMBOL_NAMES.get(part) or (" ".join(part.upper()) if re.fullmatch(_SPELLED_PART, part) else part)
         for part in parts
     )
-    return [said.replace("colon slash slash", "colon slash slash,")]
+    return [spoken.replace("colon slash slash", "colon slash slash,")]
 
 
-def street(place: WordPlace) -> list[str] | None:
-    """After a name, "St." is no saint."""
-    name = _STREETS.get(place.text)
-    named = place.before[:1].isdigit() or (
-        place.before.istitle() and word_class(place.before) is WordClass.CONTENT
+def read_street(window: TokenWindow) -> list[str] | None:
+    """Read a street's abbreviation after a name or a number, where "St." is "Street" and not "Saint"."""
+    name = _STREETS.get(window.text)
+    follows_name = window.before[:1].isdigit() or (
+        window.before.istitle() and word_class(window.before) is WordClass.CONTENT
     )
-    numbered = place.near(-2).isdigit()  # 12 Main St. Boston
-    return [name] if name and named and (numbered or not place.after[:1].isupper()) else None
+    has_house_number = window.text_at(-2).isdigit()  # 12 Main St. Boston
+    return [name] if name and follows_name and (has_house_number or not window.after[:1].isupper()) else None

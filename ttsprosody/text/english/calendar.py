@@ -1,10 +1,16 @@
-"""Dates, years and times of day."""
+"""Read dates, years and times of day in running text."""
 
 import re
 
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.text import dates, numbers
-from ttsprosody.text.english.place import WordPlace, among, is_plural_noun, opens_noun_phrase, word_class
+from ttsprosody.text.english.place import (
+    TokenWindow,
+    is_one_of,
+    is_plural_noun,
+    opens_noun_phrase,
+    word_class,
+)
 
 _MONTHS = {
     spelling: month
@@ -18,129 +24,152 @@ _WEEKDAYS = {
 }
 _DAY = r"(0?[1-9]|[12][0-9]|3[01])(?:st|nd|rd|th)?"
 _YEAR = "1[0-9]{3}|20[0-9]{2}"
-_HALF = r"(?i:[ap]\.?m\.?)"
-_CLOCK = rf"[0-9]{{1,2}}(?::[0-9]{{2}}){{0,2}}{_HALF}?|[0-9]{{1,2}}\.[0-9]{{2}}{_HALF}?"
+_AM_PM = r"(?i:[ap]\.?m\.?)"
+_CLOCK = rf"[0-9]{{1,2}}(?::[0-9]{{2}}){{0,2}}{_AM_PM}?|[0-9]{{1,2}}\.[0-9]{{2}}{_AM_PM}?"
 _BEFORE_YEAR = "in since until till year circa c. ad during early late mid spring summer autumn fall winter"
 _BEFORE_COUNT = "about nearly almost approximately over than least most only exactly some"
 
 
-def date(place: WordPlace) -> list[str] | None:
-    """A date in figures, perhaps with a time as in 2025-03-09T14:30."""
+def read_date(window: TokenWindow) -> list[str] | None:
+    """Read a date in digits, perhaps with a time as in 2025-03-09T14:30."""
     match = re.fullmatch(
         r"([0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])(?:[0-9]{1,2}|[A-Z][a-z]{2})\3[0-9]{4}"
         r"|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2})(?:T([0-9:]{5,8})(Z?))?",
-        place.text,
+        window.text,
     )
     if match:
-        said = dates.date(match[1], "dmy" if match[3] == "." else "", place.language)
-        clock = dates.time(match[4], "hms24", place.language) if match[4] else ""
-        if said is None or clock is None:
+        spoken = dates.expand_date(match[1], "dmy" if match[3] == "." else "", window.language)
+        clock = dates.expand_time(match[4], "hms24", window.language) if match[4] else ""
+        if spoken is None or clock is None:
             return None
-        return [_after_the(place, said) + f" at {clock}" * bool(clock) + " U T C" * bool(match[5])]
-    if among(place.before, "on due") and re.fullmatch("[0-9]{1,2}/[0-9]{1,2}", place.text):
-        said = None if among(place.after, "of") else dates.date(place.text, "", place.language)
-        return [said] if said else None
+        spoken = _drop_repeated_the(window, spoken)
+        if clock:
+            spoken += f" at {clock}"
+        if match[5]:
+            spoken += " U T C"
+        return [spoken]
+    if is_one_of(window.before, "on due") and re.fullmatch("[0-9]{1,2}/[0-9]{1,2}", window.text):
+        spoken = (
+            None if is_one_of(window.after, "of") else dates.expand_date(window.text, "", window.language)
+        )
+        return [spoken] if spoken else None
     return None
 
 
-def _after_the(place: WordPlace, said: str) -> str:
-    return said.removeprefix("the ") if among(place.before, "the") else said
+def _drop_repeated_the(window: TokenWindow, spoken: str) -> str:
+    """Drop a reading's leading "the" if the text already has one."""
+    return spoken.removeprefix("the ") if is_one_of(window.before, "the") else spoken
 
 
-def month_and_day(place: WordPlace) -> list[str] | None:
-    """The day in "March 9" and "9 March", and a month's short name beside a number."""
-    if month := _month(place.text):
-        beside = place.after[:1].isdigit() or place.before[:1].isdigit()
-        return [month] if beside and len(place.text.rstrip(".")) < len(month) else None
-    days = re.fullmatch(f"{_DAY}(?:[-–]{_DAY})?", place.text) if place.text[0].isdigit() else None
+def read_month_and_day(window: TokenWindow) -> list[str] | None:
+    """Read the day in "March 9" or "9 March", or a month's short name beside a number."""
+    if month := _month_name(window.text):
+        beside = window.after[:1].isdigit() or window.before[:1].isdigit()
+        return [month] if beside and len(window.text.rstrip(".")) < len(month) else None
+    days = re.fullmatch(f"{_DAY}(?:[-–]{_DAY})?", window.text) if window.text[0].isdigit() else None
     if not days:
         return None
     ordinals = [numbers.ordinal(int(day)) for day in days.groups() if day]
-    if _month(place.before) and not re.fullmatch(_DAY, place.near(-2)):
-        counts = is_plural_noun(place.after) and place.text.isdigit()  # "In March 20 people left."
-        return None if counts and among(place.near(-2), "in last") else [" to ".join(ordinals)]
-    if _month(place.after):
-        return [_after_the(place, f"the {' to the '.join(ordinals)} of")]
+    if _month_name(window.before) and not re.fullmatch(_DAY, window.text_at(-2)):
+        is_count = is_plural_noun(window.after) and window.text.isdigit()  # "In March 20 people left."
+        return None if is_count and is_one_of(window.text_at(-2), "in last") else [" to ".join(ordinals)]
+    if _month_name(window.after):
+        return [_drop_repeated_the(window, f"the {' to the '.join(ordinals)} of")]
     return None
 
 
-def _month(text: str) -> str | None:
+def _month_name(text: str) -> str | None:
+    """Return the full name of the month that the text names, or None."""
     return _MONTHS.get(text.removesuffix("."))
 
 
-def weekday(place: WordPlace) -> list[str] | None:
-    """A short name before a date or a time, or a span of days. "Sun" and "Sat" alone are words."""
-    days = [_WEEKDAYS.get(part.removesuffix(".")) for part in place.text.split("-")]
+def read_weekday(window: TokenWindow) -> list[str] | None:
+    """Read a weekday's short name before a date or a time, or a range of days. A lone "Sun" is a word."""
+    days = [_WEEKDAYS.get(part.removesuffix(".")) for part in window.text.split("-")]
     if not all(days) or len(days) > 2:
         return None
-    following = "".join(token.text for token in place.tokens[place.position + 1 : place.position + 2])
-    dated = following[:1].isdigit() or _month(following)
-    return [" to ".join(map(str, days))] if days[1:] or (dated and place.before.lower() != "the") else None
+    following = "".join(token.text for token in window.tokens[window.position + 1 : window.position + 2])
+    before_date = following[:1].isdigit() or _month_name(following)
+    return (
+        [" to ".join(map(str, days))]
+        if days[1:] or (before_date and window.before.lower() != "the")
+        else None
+    )
 
 
-def era(place: WordPlace) -> list[str] | None:
-    return ["A D"] if place.text == "AD" and (place.before.isdigit() or place.after.isdigit()) else None
+def read_era(window: TokenWindow) -> list[str] | None:
+    """Spell "AD" beside a year."""
+    return ["A D"] if window.text == "AD" and (window.before.isdigit() or window.after.isdigit()) else None
 
 
-def time(place: WordPlace) -> list[str] | None:
-    """A time or two, whose a.m. or p.m. may stand in the next token."""
-    if race := re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])\.([0-9]{1,3})", place.text):
-        return [f"{int(race[1])} {numbers.pair(int(race[2]))} point {numbers.digits(race[3])}"]
-    if among(place.before, "ratio scale odds") or among(place.near(-2), "ratio scale odds"):
+def read_time(window: TokenWindow) -> list[str] | None:
+    """Read a time or a range of times, whose a.m. or p.m. may stand in the next token."""
+    # A race time, such as 3:59.4.
+    if race := re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])\.([0-9]{1,3})", window.text):
+        return [f"{int(race[1])} {numbers.digit_pair(int(race[2]))} point {numbers.digits(race[3])}"]
+    if is_one_of(window.before, "ratio scale odds") or is_one_of(window.text_at(-2), "ratio scale odds"):
         return None
-    match = place.text[0].isdigit() and re.fullmatch(f"({_CLOCK})(?:[-–]({_CLOCK}))?", place.text)
+    match = window.text[0].isdigit() and re.fullmatch(f"({_CLOCK})(?:[-–]({_CLOCK}))?", window.text)
     if not match:
         return None
     clocks = [clock for clock in match.groups() if clock]
-    half = place.after if re.fullmatch(_HALF, place.after) and clocks[-1][-1].isdigit() else ""
-    clocks[-1] += half
+    am_pm = window.after if re.fullmatch(_AM_PM, window.after) and clocks[-1][-1].isdigit() else ""
+    clocks[-1] += am_pm
     if not re.search("[:mM]", clocks[-1]):
         return None
-    said = [in_words(clock) for clock in clocks]
-    if not all(said):
+    spoken = [_clock_in_words(clock) for clock in clocks]
+    if not all(spoken):
         return None
-    whole = " to ".join(map(str, said))
-    return [whole[:-4], whole[-3:]] if half and whole.endswith(" M") else None if half else [whole]
+    whole = " to ".join(map(str, spoken))
+    if not am_pm:
+        return [whole]
+    # The closing "A M" or "P M" is the reading of the next token.
+    return [whole[:-4], whole[-3:]] if whole.endswith(" M") else None
 
 
-def in_words(clock: str) -> str | None:
+def _clock_in_words(clock: str) -> str | None:
+    """Put one clock time into words, or return None if it is not valid."""
     if clock.isdigit():  # the 9 of 9-5pm
         return numbers.cardinal(int(clock))
-    return dates.time(clock, "", "en")
+    return dates.expand_time(clock, "", "en")
 
 
-def year(place: WordPlace) -> list[str] | None:
-    """A year, a span of years or a decade. Before a plural, four figures are a count."""
-    text = place.text
+def read_year(window: TokenWindow) -> list[str] | None:
+    """Read a year, a range of years or a decade, unless the four digits are a count."""
+    text = window.text
     if decade := re.fullmatch(r"([a-z]+-)?((?:1[0-9]|20)?[0-9]0)'?s", text):
-        said = re.sub("y$", "ie", numbers.year(int(decade[2]))) + "s"
-        return [f"{(decade[1] or '').rstrip('-')} {said}"] if int(decade[2]) else None
+        spoken = re.sub("y$", "ie", numbers.year(int(decade[2]))) + "s"
+        return [f"{(decade[1] or '').rstrip('-')} {spoken}"] if int(decade[2]) else None
     match = re.fullmatch(rf"([a-z]+-|©)?({_YEAR})(?:[-–/]({_YEAR}|[0-9]{{2}}))?('s)?", text)
-    if not match or (_is_count(place) and not match[1]):
+    if not match or (_is_count(window) and not match[1]):
         return None
-    said = numbers.year(int(match[2]))
+    spoken = numbers.year(int(match[2]))
     if last := match[3]:
         last = str(int(match[2]) // 100 + 1) + last if last == "00" else last
-        joint = "and" if among(place.before, "between") else "to"
-        said += f" {joint} {numbers.year(int(last)) if len(last) == 4 else numbers.pair(int(last))}"
+        conjunction = "and" if is_one_of(window.before, "between") else "to"
+        end = numbers.year(int(last)) if len(last) == 4 else numbers.digit_pair(int(last))
+        spoken += f" {conjunction} {end}"
     opening = "copyright" if match[1] == "©" else (match[1] or "").rstrip("-")
-    return [f"{opening} {said}{match[4] or ''}"]
+    return [f"{opening} {spoken}{match[4] or ''}"]
 
 
-def _is_count(place: WordPlace) -> bool:
-    if among(place.before, _BEFORE_YEAR) or _month(place.before):
+def _is_count(window: TokenWindow) -> bool:
+    """Tell whether four digits are a count rather than a year, as in "about 1500 people"."""
+    if is_one_of(window.before, _BEFORE_YEAR) or _month_name(window.before):
         return False
-    if among(place.before, "to and") and re.fullmatch(_YEAR, place.near(-2)):  # "from 1914 to 1918 men died"
-        return int(place.text[:4]) % 50 == 0 and _is_before_plural(place)
-    if among(place.after, "of") and among(place.near(2), "them us you these those"):
+    # As in "from 1914 to 1918 men died"
+    if is_one_of(window.before, "to and") and re.fullmatch(_YEAR, window.text_at(-2)):
+        return int(window.text[:4]) % 50 == 0 and _is_before_plural(window)
+    if is_one_of(window.after, "of") and is_one_of(window.text_at(2), "them us you these those"):
         return True
-    if among(place.before, "= + − × * ÷") or among(place.after, "= + − × * ÷"):
+    if is_one_of(window.before, "= + − × * ÷") or is_one_of(window.after, "= + − × * ÷"):
         return True
-    if opens_noun_phrase(place.before):  # "the 1984 elections"
+    if opens_noun_phrase(window.before):  # "the 1984 elections"
         return False
-    return _is_before_plural(place) or among(place.before, _BEFORE_COUNT)
+    return _is_before_plural(window) or is_one_of(window.before, _BEFORE_COUNT)
 
 
-def _is_before_plural(place: WordPlace) -> bool:
-    described = word_class(place.after) is WordClass.CONTENT and place.after.islower()
-    return is_plural_noun(place.after) or (described and is_plural_noun(place.near(2)))
+def _is_before_plural(window: TokenWindow) -> bool:
+    """Tell whether a plural noun follows, directly or after one modifier."""
+    has_modifier = word_class(window.after) is WordClass.CONTENT and window.after.islower()
+    return is_plural_noun(window.after) or (has_modifier and is_plural_noun(window.text_at(2)))

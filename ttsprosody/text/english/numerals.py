@@ -1,4 +1,4 @@
-"""Numbers that name and do not count: Roman numerals, telephone numbers, and "#1"."""
+"""Read numbers that name rather than count: Roman numerals, telephone numbers and "#1"."""
 
 import re
 import unicodedata
@@ -6,11 +6,11 @@ from itertools import takewhile
 
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.text import numbers
-from ttsprosody.text.english.place import WordPlace, among, word_class
+from ttsprosody.text.english.place import TokenWindow, is_one_of, word_class
 
-_NUMBERED = """chapter chapters part parts book volume vol. act scene section article title appendix annex
-    table figure fig. plate page phase stage type class level grade tier war bowl episode canto psalm mark
-    division schedule unit round series season apollo vatican"""
+_NUMBERED_NOUNS = """chapter chapters part parts book volume vol. act scene section article title appendix
+    annex table figure fig. plate page phase stage type class level grade tier war bowl episode canto psalm
+    mark division schedule unit round series season apollo vatican"""
 _RULERS = """henry edward george william richard charles james john elizabeth mary anne louis philip philippe
     francis frederick ferdinand peter paul pius leo benedict gregory clement innocent urban alexander
     nicholas catherine ivan napoleon wilhelm friedrich ludwig otto leopold joseph carlos felipe alfonso
@@ -18,88 +18,107 @@ _RULERS = """henry edward george william richard charles james john elizabeth ma
     thutmose ptolemy cleopatra darius mehmed suleiman rama abdullah robert david albert boniface julius"""
 _TITLES = "king queen pope emperor empress tsar czar prince princess pharaoh sultan kaiser duke"
 _AFTER_PRONOUN = "am have do don't can't think know mean guess hope want need see feel love like said went"
-_NUMBERINGS = {"no": "number", "nos": "numbers", "p": "page", "pp": "pages", "fig": "figure"} | {
+_NUMBER_LABELS = {"no": "number", "nos": "numbers", "p": "page", "pp": "pages", "fig": "figure"} | {
     "figs": "figures", "vol": "volume", "ch": "chapter", "chap": "chapter", "№": "number", "#": "number",
 }  # fmt: skip
 
 
-def roman(place: WordPlace) -> list[str] | None:
-    """An ordinal after a ruler's name, and otherwise a cardinal, where the letters can be nothing else."""
-    if place.text[0] not in "IVXLCDMivx" and not "Ⅰ" <= place.text[0] <= "ⅿ":
+def read_roman_numeral(window: TokenWindow) -> list[str] | None:
+    """Read a Roman numeral where the letters can be nothing else: an ordinal for a ruler, else a cardinal."""
+    if window.text[0] not in "IVXLCDMivx" and not "Ⅰ" <= window.text[0] <= "ⅿ":
         return None
-    match = re.fullmatch(r"([^\W\d]+)(?:[-–]([IVXL]+))?('s|\.)?", place.text)
+    match = re.fullmatch(r"([^\W\d]+)(?:[-–]([IVXL]+))?('s|\.)?", window.text)
     letters = unicodedata.normalize("NFKC", match[1]) if match else ""
     number, last = numbers.from_roman(letters), numbers.from_roman((match and match[2]) or "")
     if not match or not number or not (letters.isupper() or letters.islower()) or (match[2] and not last):
         return None
     ending = "'s" if match[3] == "'s" else ""
-    certain = not match[1].isascii()
-    if place.text == "I" and among(place.after, _AFTER_PRONOUN):
+    certain = not match[1].isascii()  # Unicode's own numerals, such as Ⅳ
+    if window.text == "I" and is_one_of(window.after, _AFTER_PRONOUN):
         return None
-    if among(place.after, "century dynasty") and letters.isupper() and number < 40:
+    if is_one_of(window.after, "century dynasty") and letters.isupper() and number < 40:
         return [numbers.ordinal(number)]
-    if _follows_ruler(place) and number < 40 and letters.isupper() and (certain or _is_no_word(place)):
+    if (
+        _follows_ruler(window)
+        and number < 40
+        and letters.isupper()
+        and (certain or _is_unambiguous_numeral(window))
+    ):
         return [f"the {numbers.ordinal(number)}{ending}"]
-    if certain or _is_numbering(place, letters):
-        said = numbers.year(number) + (f" to {numbers.cardinal(last)}" if last else "")
-        return [said + ending]
+    if certain or _is_numbering(window, letters):
+        spoken = numbers.year(number) + (f" to {numbers.cardinal(last)}" if last else "")
+        return [spoken + ending]
     return None
 
 
-def _follows_ruler(place: WordPlace) -> bool:
-    if not place.before[:1].isupper() or among(place.before, _NUMBERED):
+def _follows_ruler(window: TokenWindow) -> bool:
+    """Tell whether the word before names a monarch, a pope or an heir."""
+    if not window.before[:1].isupper() or is_one_of(window.before, _NUMBERED_NOUNS):
         return False
-    heir = place.text in ("II", "III", "IV") and re.fullmatch(r"[A-Z]\.", place.near(-2))  # John D. Smith III
-    titled = among(place.before, _TITLES) or among(place.near(-2), f"{_TITLES} {_RULERS}")
-    return bool(heir) or titled or among(place.before, _RULERS)
+    # As in "John D. Smith III"
+    heir = window.text in ("II", "III", "IV") and re.fullmatch(r"[A-Z]\.", window.text_at(-2))
+    titled = is_one_of(window.before, _TITLES) or is_one_of(window.text_at(-2), f"{_TITLES} {_RULERS}")
+    return bool(heir) or titled or is_one_of(window.before, _RULERS)
 
 
-def _is_no_word(place: WordPlace) -> bool:
-    """An I is the pronoun in "I told Henry I would", and a V an initial in "John V. Smith"."""
-    if len(place.text.removesuffix(".")) == 1 and place.after[:1].isupper():
+def _is_unambiguous_numeral(window: TokenWindow) -> bool:
+    """Tell whether a numeral after a name is neither a pronoun nor an initial.
+
+    The I is a pronoun in "I told Henry I would", and the V an initial in "John V. Smith".
+    """
+    if len(window.text.removesuffix(".")) == 1 and window.after[:1].isupper():
         return False
-    if place.text != "I" or not place.after or among(place.after, "of and is has"):
+    if window.text != "I" or not window.after or is_one_of(window.after, "of and is has"):
         return True
-    earlier = place.near(-2)
-    return not earlier or among(earlier, f"{_TITLES} of under by when")
+    earlier = window.text_at(-2)
+    return not earlier or is_one_of(earlier, f"{_TITLES} of under by when")
 
 
-def _is_numbering(place: WordPlace, letters: str) -> bool:
-    small = re.fullmatch("(?i)[ivx]+", letters)
-    if among(place.before, _NUMBERED):
+def _is_numbering(window: TokenWindow, letters: str) -> bool:
+    """Tell whether the letters number something, as in "Chapter IV" or "Rocky II"."""
+    only_ivx = re.fullmatch("(?i)[ivx]+", letters)
+    if is_one_of(window.before, _NUMBERED_NOUNS):
         if len(letters) > 1:
-            return bool(small) or (letters.isupper() and letters not in ("CD", "DC", "MD", "MIX", "XL", "CV"))
+            return bool(only_ivx) or (
+                letters.isupper() and letters not in ("CD", "DC", "MD", "MIX", "XL", "CV")
+            )
         # "Appendix C" is a letter, and "the part I like" has a pronoun.
-        named = place.before[0].isupper() and not place.before.isupper()
-        return bool(small) and letters.isupper() and (named or not place.after)
-    if not small or not letters.isupper() or letters in ("I", "V", "X", "XX", "XXX"):
+        named = window.before[0].isupper() and not window.before.isupper()
+        return bool(only_ivx) and letters.isupper() and (named or not window.after)
+    if not only_ivx or not letters.isupper() or letters in ("I", "V", "X", "XX", "XXX"):
         return False
-    after_name = place.before.istitle() and word_class(place.before) is WordClass.CONTENT
-    return letters != "IV" or (after_name and not place.after.islower()) or not (place.before or place.after)
+    after_name = window.before.istitle() and word_class(window.before) is WordClass.CONTENT
+    return (
+        letters != "IV" or (after_name and not window.after.islower()) or not (window.before or window.after)
+    )
 
 
-def telephone(place: WordPlace) -> list[str] | None:
-    """Groups of figures that are no range: 555-0123, 1-800-555-0199, or a postal code with a nought first."""
-    text = place.text
+def read_telephone_number(window: TokenWindow) -> list[str] | None:
+    """Read digit by digit a number such as 555-0123, 1-800-555-0199 or +44 20 7946 0958."""
+    text = window.text
     if re.fullmatch(r"\+[0-9]{1,3}", text):  # +44 20 7946 0958
-        spaced = list(takewhile(re.compile("[0-9]{1,8}").fullmatch, map(place.near, range(1, 7))))
+        spaced = list(takewhile(re.compile("[0-9]{1,8}").fullmatch, map(window.text_at, range(1, 7))))
         if len("".join(spaced)) > 6:
             return [f"plus {numbers.digits(text[1:])}", *map(numbers.digits, spaced)]
-    if re.fullmatch("[0-9]{3}", text) and place.position + 1 < len(place.tokens):  # (555) 555-0123
-        following = place.tokens[place.position + 1].text
-        if place.tokens[place.position].punctuation == "—" and re.fullmatch("[0-9]{3}-[0-9]{4}", following):
+    if re.fullmatch("[0-9]{3}", text) and window.position + 1 < len(window.tokens):  # (555) 555-0123
+        following = window.tokens[window.position + 1].text
+        if window.tokens[window.position].punctuation == "—" and re.fullmatch("[0-9]{3}-[0-9]{4}", following):
             return [numbers.digits(text)]
     if not re.fullmatch(r"\+?[0-9]{1,4}(?:-[0-9]{2,4}){2,4}|[0-9]{3}[-.](?:[0-9]{3}\.)?[0-9]{4}", text):
         return None
-    if re.fullmatch(r"[0-9]{2}0-[0-9]{2}00|[0-9]{3}\.[0-9]{4}", text) or among(place.before, "pages pp. ad"):
+    if re.fullmatch(r"[0-9]{2}0-[0-9]{2}00|[0-9]{3}\.[0-9]{4}", text) or is_one_of(
+        window.before, "pages pp. ad"
+    ):
         return None
-    return ["plus " * (text[0] == "+") + ", ".join(map(numbers.digits, re.findall("[0-9]+", text)))]
+    spoken = ", ".join(map(numbers.digits, re.findall("[0-9]+", text)))
+    return [f"plus {spoken}" if text.startswith("+") else spoken]
 
 
-def numbered(place: WordPlace) -> list[str] | None:
-    if match := re.fullmatch("[#№]([0-9]{1,6})", place.text):
+def read_number_label(window: TokenWindow) -> list[str] | None:
+    """Read "#1", or an abbreviation such as "No." or "pp." before a number."""
+    if match := re.fullmatch("[#№]([0-9]{1,6})", window.text):
         return [f"number {numbers.cardinal(int(match[1]))}"]
-    if place.text == "P.":  # an initial: "Taylor, P. 1995"
+    if window.text == "P.":  # an initial: "Taylor, P. 1995"
         return None
-    name = _NUMBERINGS.get(place.text.lower().removesuffix("."))
-    return [name] if name and not place.text[-1].isalpha() and place.after[:1].isdigit() else None
+    name = _NUMBER_LABELS.get(window.text.lower().removesuffix("."))
+    return [name] if name and not window.text[-1].isalpha() and window.after[:1].isdigit() else None

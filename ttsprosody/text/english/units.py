@@ -34,46 +34,53 @@ _CURRENCIES = """
     CNY RMB: yuan, yuan; ₹ INR Rs: rupee | paisa, paise; ₽ RUB: ruble | kopeck; ₩ KRW: won, won;
     CHF: Swiss franc | centime; R$ BRL: real, reais | centavo; MXN ₱: peso | centavo; ₪: shekel;
     ₺: lira, lira; ₴: hryvnia; ₦: naira, naira; ₿ BTC: bitcoin"""
-_PER = "second minute hour day week month year night person head share unit user gallon pound barrel"
+_PER_NOUNS = "second minute hour day week month year night person head share unit user gallon pound barrel"
 _POWERS = {"²": "square", "2": "square", "³": "cubic", "3": "cubic"}
 
 
-def _table(entries: str) -> dict[str, str]:
+def _parse_table(entries: str) -> dict[str, str]:
+    """Parse one of the tables above into a map from each spelling to its names."""
     pairs = (entry.split(":") for entry in entries.split(";"))
     return {spelling: names.strip() for spellings, names in pairs for spelling in spellings.split()}
 
 
-UNITS, CURRENCIES = _table(_UNITS), _table(_CURRENCIES)
+UNITS, CURRENCIES = _parse_table(_UNITS), _parse_table(_CURRENCIES)
+# A pattern for any currency, with the longest first so that "US$" wins over "$".
 CURRENCY = "|".join(map(re.escape, sorted(CURRENCIES, key=len, reverse=True)))
 
 
-def inflected(names: str, plural: bool) -> str:
+def inflect(names: str, plural: bool) -> str:
+    """Return the singular or the plural from an entry such as "meter" or "foot, feet"."""
     one, _, many = (name.strip() for name in names.partition(","))
     return (many or f"{one}s") if plural else one
 
 
 def unit_name(text: str, *, plural: bool) -> str | None:
-    """
+    """Return the spoken name of a unit, which may be a rate, or None if it is unknown.
+
     >>> unit_name("m/s²", plural=True), unit_name("km²", plural=False)
     ('meters per second squared', 'square kilometer')
     """
     first, slash, rest = text.removesuffix(".").partition("/")
-    name, rate = _simple(first, plural), per(slash + rest)
+    name, rate = _simple_unit_name(first, plural), per_unit_words(slash + rest)
     return None if name is None or rate is None else f"{name} {rate}".strip()
 
 
-def per(text: str) -> str | None:
-    """The words for what follows an amount, such as "/kg". Empty if nothing does."""
+def per_unit_words(text: str) -> str | None:
+    """Put a rate such as "/kg" into words. Empty text gives "", and anything else gives None."""
     if text and text[0] != "/":
         return None
-    names = [part if part in _PER.split() else _simple(part, False) for part in text.split("/")[1:]]
+    names = [
+        part if part in _PER_NOUNS.split() else _simple_unit_name(part, False) for part in text.split("/")[1:]
+    ]
     return " ".join(f"per {name}" for name in names) if all(names) else None
 
 
-def _simple(text: str, plural: bool) -> str | None:
+def _simple_unit_name(text: str, plural: bool) -> str | None:
+    """Return the name of a unit with no slash, perhaps squared or cubed, or None if it is unknown."""
     if text in UNITS:
-        return inflected(UNITS[text], plural)
+        return inflect(UNITS[text], plural)
     if text[-1:] not in _POWERS or text[:-1] not in UNITS:
         return None
-    name = inflected(UNITS[text[:-1]], plural)
+    name = inflect(UNITS[text[:-1]], plural)
     return f"{name} squared" if text[:-1] == "s" else f"{_POWERS[text[-1]]} {name}"
