@@ -6,8 +6,8 @@ import pytest
 import soundfile
 
 from ttsprosody.audio.pitch import track
-from ttsprosody.listening.gold import spoilt
-from ttsprosody.listening.plan import plan
+from ttsprosody.listening.gold import spoil
+from ttsprosody.listening.plan import plan_trials
 from ttsprosody.listening.recipe import read_recipe
 from ttsprosody.listening.results import analyse
 from ttsprosody.listening.scales import SCALES
@@ -68,7 +68,7 @@ def test_hearing_no_difference_is_fair_only_with_the_gold_right(default_study):
 
 def test_gold_takes_both_sides_and_training_includes_one(default_study):
     for slot in range(5):
-        trials = plan(default_study("ccr"), slot)
+        trials = plan_trials(default_study("ccr"), slot)
         assert Counter(t.systems for t in trials if t.kind == "gold") == {
             ("old", SPOILT): 3,
             (SPOILT, "old"): 3,
@@ -79,8 +79,8 @@ def test_gold_takes_both_sides_and_training_includes_one(default_study):
 def test_a_spoilt_note_wobbles_by_several_semitones():
     times = np.arange(16000) / 16000
     note = sum(np.sin(2 * np.pi * 150 * n * times) / n for n in range(1, 12))
-    pitch = track(spoilt(note, 16000), 16000)
-    assert len(spoilt(note, 16000)) == len(note)
+    pitch = track(spoil(note, 16000), 16000)
+    assert len(spoil(note, 16000)) == len(note)
     assert np.percentile(pitch.f0[pitch.voiced], [3, 97]) == pytest.approx([105, 195], rel=0.05)
 
 

@@ -12,7 +12,7 @@ from ttsprosody import say
 from ttsprosody.audio.pitch import track
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import to_semitones
-from ttsprosody.listening.levelling import match_loudness, with_even_ends
+from ttsprosody.listening.levelling import match_loudness, trim_and_pad
 from ttsprosody.listening.making import cmos_make
 from ttsprosody.listening.study import load_study
 from ttsprosody.listening.votes import VoteStore
@@ -69,7 +69,7 @@ def test_rumble_and_hiss_count_as_end_silence():
     times = np.arange(48000) / 16000
     room = 0.03 * np.sin(2 * np.pi * 30 * times) + np.random.default_rng(0).normal(0, 0.005, len(times))
     speech = np.sin(2 * np.pi * 300 * times) * (np.abs(times - 1.5) < 0.5)
-    assert len(with_even_ends(speech + room, 16000, 16000)) / 16000 == pytest.approx(1.55, abs=0.03)
+    assert len(trim_and_pad(speech + room, 16000, 16000)) / 16000 == pytest.approx(1.55, abs=0.03)
 
 
 def test_a_spiky_clip_turns_every_clip_down_and_a_tiny_one_is_measured():
@@ -77,7 +77,7 @@ def test_a_spiky_clip_turns_every_clip_down_and_a_tiny_one_is_measured():
     spiky = tone / 100
     spiky[8000] = 1
     sounds = {"tone": tone, "spiky": spiky, "tiny": tone[:400]}
-    clips, level = match_loudness({key: with_even_ends(s, 16000, 16000) for key, s in sounds.items()}, 16000)
+    clips, level = match_loudness({key: trim_and_pad(s, 16000, 16000) for key, s in sounds.items()}, 16000)
     assert level < -30
     assert max(np.abs(clip).max() for clip in clips.values()) == pytest.approx(10 ** (-1 / 20), abs=0.01)
     assert [Meter(16000).integrated_loudness(c) for c in clips.values()] == pytest.approx(

@@ -2,12 +2,12 @@ from collections import Counter
 
 import pytest
 
-from ttsprosody.listening.plan import minutes, plan
+from ttsprosody.listening.plan import minutes, plan_trials
 from ttsprosody.listening.study import Stimulus
 
 
 def scored(study, slot):
-    return [trial for trial in plan(study, slot) if trial.kind == "test"]
+    return [trial for trial in plan_trials(study, slot) if trial.kind == "test"]
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_every_pair_is_heard_equally_often_on_each_side(paper_study, sentences, 
 def test_practice_comes_first_and_traps_are_identical_pairs_in_varied_places(paper_study):
     study, places = paper_study(), set()
     for slot in range(10):
-        trials = plan(study, slot)
+        trials = plan_trials(study, slot)
         assert Counter(trial.kind for trial in trials[2:]) == {"test": 20, "trap": 5}
         assert all((trial.systems[0] == trial.systems[1]) == (trial.kind == "trap") for trial in trials)
         places.add(tuple(i for i, trial in enumerate(trials) if trial.kind == "trap"))
@@ -40,15 +40,18 @@ def test_practice_comes_first_and_traps_are_identical_pairs_in_varied_places(pap
 
 @pytest.mark.parametrize("sentences", [1, 12])
 def test_a_graded_trap_repeats_an_earlier_clip(paper_study, sentences):
-    trials = plan(paper_study("mos", sentences, traps=4), 0)
+    trials = plan_trials(paper_study("mos", sentences, traps=4), 0)
     traps = [index for index, trial in enumerate(trials) if trial.kind == "trap"]
     assert len(traps) == 4
     assert all(trials[index]._replace(kind="test") in trials[:index] for index in traps)
 
 
 def test_the_seed_and_the_slot_decide_the_order(paper_study):
-    assert plan(paper_study(), 3) == plan(paper_study(), 3)
-    assert plan(paper_study(), 3) not in (plan(paper_study(), 5), plan(paper_study(seed=1), 3))
+    assert plan_trials(paper_study(), 3) == plan_trials(paper_study(), 3)
+    assert plan_trials(paper_study(), 3) not in (
+        plan_trials(paper_study(), 5),
+        plan_trials(paper_study(seed=1), 3),
+    )
 
 
 def test_a_baseline_meets_each_other_system(paper_study):

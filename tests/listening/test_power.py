@@ -11,7 +11,7 @@ from ttsprosody.listening.example import EXAMPLES
 from ttsprosody.listening.power import USUAL_SPREAD, Goal
 from ttsprosody.listening.simulation import Panel, simulate
 from ttsprosody.listening.sizing import cmos_plan
-from ttsprosody.listening.statistics import Spread, spread_of
+from ttsprosody.listening.statistics import Spread, estimate_spread
 from ttsprosody.listening.study import load_study
 from ttsprosody.listening.votes import VoteStore
 
@@ -41,9 +41,9 @@ def test_both_estimates_recover_a_known_spread():
     grades = own + rng.normal(size=(300, 1)) + rng.normal(size=300)
     grades[:, rng.random((300, 300)) < 0.7] = np.nan
     gaps = {cell: gap for cell, gap in np.ndenumerate(grades[0] - grades[1]) if np.isfinite(gap)}
-    for found in spread_of(gaps), RATINGS["spreads"](grades):
+    for found in estimate_spread(gaps), RATINGS["spreads"](grades):
         assert found == pytest.approx(np.sqrt(2) * np.array([0.6, 0.3, 0.8]), rel=0.12)
-    assert spread_of({}) is spread_of({(1, "a"): 1, (1, "b"): 2}) is None
+    assert estimate_spread({}) is estimate_spread({(1, "a"): 1, (1, "b"): 2}) is None
 
 
 def test_with_only_listeners_varying_it_is_the_textbook_t_test():

@@ -9,7 +9,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.listening.example import EXAMPLES
 from ttsprosody.listening.keys import parse_toml
 from ttsprosody.listening.recipe import read_recipe
-from ttsprosody.listening.sentences import read_lines
+from ttsprosody.listening.sentences import read_prompts
 
 TWO = '[[systems]]\nname = "a"\n[[systems]]\nname = "b"\n'
 ONE_LINE = 'sentences = ["Hello."]\n'
@@ -102,7 +102,7 @@ def test_a_mistake_names_the_file_and_the_place(tmp_path, text, message):
 def test_sentence_files_as_people_save_them(tmp_path, name, content, names, encoding):
     text = content.format(*TEXTS, quoted='"She said ""no""; he left."')
     (tmp_path / name).write_bytes(text.encode(encoding))
-    assert [(line.name, line.text) for line in read_lines(tmp_path / name)] == list(
+    assert [(line.name, line.text) for line in read_prompts(tmp_path / name)] == list(
         zip(names, TEXTS, strict=True)
     )
 
@@ -122,14 +122,14 @@ def test_sentence_files_as_people_save_them(tmp_path, name, content, names, enco
 def test_a_doubtful_table_is_refused(tmp_path, content, message):
     (tmp_path / "a.csv").write_text(content)
     with pytest.raises(InputError, match=message):
-        read_lines(tmp_path / "a.csv")
+        read_prompts(tmp_path / "a.csv")
 
 
 def test_an_ssml_document_gives_its_sentences_with_their_markup(tmp_path):
     (tmp_path / "a.ssml").write_text(
         '<speak><prosody rate="50%"><s>Come in.</s><s>Sit, please!</s></prosody></speak>'
     )
-    lines = read_lines(tmp_path / "a.ssml")
+    lines = read_prompts(tmp_path / "a.ssml")
     assert [line.text for line in lines] == ["Come in.", "Sit, please!"]
     assert lines[1].script[0].tokens[0].style.rate == 0.5
 
@@ -139,7 +139,7 @@ def test_any_table_is_read_or_refused(tmp_path_factory, content):
     path = tmp_path_factory.getbasetemp() / "any.csv"
     path.write_text(content)
     try:
-        assert all(line.text for line in read_lines(path))
+        assert all(line.text for line in read_prompts(path))
     except InputError as error:
         assert str(error).startswith(str(path))
 

@@ -26,7 +26,7 @@ PAID = 'listener_parameter = "PID"\npractice = 0\ntraps = 0\n'
 @pytest.fixture(autouse=True)
 def no_figures(monkeypatch):
     monkeypatch.setattr(
-        "ttsprosody.listening.plots.figures", lambda *_, **__: {"means.svg": b"", "votes.svg": b""}
+        "ttsprosody.listening.plots.draw_figures", lambda *_, **__: {"means.svg": b"", "votes.svg": b""}
     )
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from ttsprosody.listening.listeners import Listener
-from ttsprosody.listening.plan import plan
+from ttsprosody.listening.plan import plan_trials
 from ttsprosody.listening.results import analyse
 from ttsprosody.listening.screening import reasons_to_exclude
 from ttsprosody.listening.simulation import Panel, simulate
@@ -20,9 +20,9 @@ def estimate(table, kept=None):
 
 
 def sitting(study, answer, *, seconds=5, trials=None, slot=0):
-    listener = Listener(slot, "", True, 0, plan(study, slot))
+    listener = Listener(slot, "", True, 0, plan_trials(study, slot))
     for count, trial in enumerate(listener.trials[:trials], 1):
-        listener.note({"q": answer(trial)}, count * seconds)
+        listener.add_vote({"q": answer(trial)}, count * seconds)
     return listener
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ttsprosody.service.editing import Manuscript, WordEdit
+from ttsprosody.service.editing import EditableSsml, WordEdit
 from ttsprosody.synthesis.speech import Timed
 from ttsprosody.text.reader import read_script
 
@@ -29,41 +29,41 @@ def reading(text):
 @settings(max_examples=20)
 @given(data=st.data())
 def test_edits_leave_the_words_and_sentences_as_they_were(text, data):
-    manuscript = Manuscript(text)
+    document = EditableSsml(text)
     edit = st.sampled_from([WordEdit("strong"), WordEdit("", -2.5), WordEdit("reduced", 12)])
-    edits = data.draw(st.dictionaries(st.integers(0, len(manuscript.words) - 1), edit))
-    assert reading(manuscript.edited(edits)) == reading(text)
+    edits = data.draw(st.dictionaries(st.integers(0, len(document.words) - 1), edit))
+    assert reading(document.with_edits(edits)) == reading(text)
 
 
 def test_markdown_keeps_its_emphasis_and_its_items():
-    assert Manuscript("# Plan\n- Do *not* go\n- Stay").ssml == (
+    assert EditableSsml("# Plan\n- Do *not* go\n- Stay").ssml == (
         "<speak>\n  <p>Plan</p>\n"
         '  <p><s>Do <emphasis level="moderate">not</emphasis> go</s> <s>Stay</s></p>\n</speak>'
     )
 
 
 def test_only_the_chosen_one_of_equal_words_is_changed():
-    manuscript = Manuscript('<speak xml:lang="en">No, <mark name="no"/>no, "no".</speak>')
-    assert [word.text for word in manuscript.words] == ["No,", "no,", '"no".']
-    edited = manuscript.edited({2: WordEdit("strong", 3)})
+    document = EditableSsml('<speak xml:lang="en">No, <mark name="no"/>no, "no".</speak>')
+    assert [word.text for word in document.words] == ["No,", "no,", '"no".']
+    edited = document.with_edits({2: WordEdit("strong", 3)})
     assert edited.endswith(
         'no, "<prosody pitch="+3st"><emphasis level="strong">no</emphasis></prosody>".</speak>'
     )
 
 
 def test_a_quotation_mark_is_shown_with_the_word_that_it_belongs_to():
-    manuscript = Manuscript('<speak>Il dit « oui » ! Say "<emphasis>no</emphasis>" now.</speak>')
-    assert [word.text for word in manuscript.words] == ["Il", "dit", "«oui»!", "Say", '"no"', "now."]
+    document = EditableSsml('<speak>Il dit « oui » ! Say "<emphasis>no</emphasis>" now.</speak>')
+    assert [word.text for word in document.words] == ["Il", "dit", "«oui»!", "Say", '"no"', "now."]
 
 
 def test_neighbours_share_an_element_but_not_across_a_tag():
     edits = dict.fromkeys(range(3), WordEdit("", -1))
-    assert Manuscript("<s>a b</s><s>c</s>").edited(edits) == (
+    assert EditableSsml("<s>a b</s><s>c</s>").with_edits(edits) == (
         '<s><prosody pitch="-1st">a b</prosody></s><s><prosody pitch="-1st">c</prosody></s>'
     )
 
 
 def test_a_word_that_is_spoken_as_several_has_the_time_of_them_all():
-    manuscript = Manuscript('<speak>See <sub alias="the web">WWW</sub> now.</speak>')
+    document = EditableSsml('<speak>See <sub alias="the web">WWW</sub> now.</speak>')
     spoken = [Timed(word, n, n + 1) for n, word in enumerate(["See", "the", "web", "now"])]
-    assert list(manuscript.timed(spoken).values()) == [("See", 0, 1), ("WWW", 1, 3), ("now.", 3, 4)]
+    assert list(document.align(spoken).values()) == [("See", 0, 1), ("WWW", 1, 3), ("now.", 3, 4)]

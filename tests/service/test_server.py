@@ -17,7 +17,8 @@ import ttsprosody
 from ttsprosody.audio.sound import pcm, wav_bytes
 from ttsprosody.core.resources import shipped
 from ttsprosody.engines.piper import voices as piper_voices
-from ttsprosody.service import app, limits
+from ttsprosody.service import limits
+from ttsprosody.service.app import create_app
 from ttsprosody.service.choices import PREDICT, SAY
 from ttsprosody.service.speaking import RequestSynthesiser
 from ttsprosody.synthesis.config import SynthesisConfig
@@ -139,7 +140,7 @@ def test_a_request_fetches_no_piper_voice_and_opens_none_by_its_path(monkeypatch
     opened = []
     monkeypatch.setattr(piper_voices, "_fetched", opened.append)
     monkeypatch.setattr(piper_voices, "_at_path", opened.append)
-    post = app.create_app({}, ["localhost"]).test_client().post
+    post = create_app({}, ["localhost"]).test_client().post
     for name, words in ("en_US-nobody-low", "cannot download"), ("a.onnx", "not a plain name"):
         for response in (
             post(f"/say?engine=piper&engine_voice={name}", data="Hi."),
@@ -197,7 +198,7 @@ def test_its_own_page_a_link_to_it_and_containers_are_let_in(service):
 
 @pytest.fixture
 def service_here():
-    server = create_server(app.create_app({}, ()), host="127.0.0.1", port=0, threads=1)
+    server = create_server(create_app({}, ()), host="127.0.0.1", port=0, threads=1)
     thread = threading.Thread(target=server.run, daemon=True)
     thread.start()
     yield f"127.0.0.1:{server.effective_port}"

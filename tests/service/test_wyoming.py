@@ -17,7 +17,7 @@ from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, Synthesize
 import ttsprosody
 from ttsprosody.audio.sound import pcm
 from ttsprosody.service import server
-from ttsprosody.service.dictation import Dictation
+from ttsprosody.service.dictation import SentenceBuffer
 
 
 @pytest.fixture
@@ -109,9 +109,9 @@ SENTENCES = [
 
 @given(st.sets(st.integers(0, len("".join(SENTENCES)))))
 def test_sentences_are_the_same_wherever_the_chunks_end(cuts):
-    text, dictation, edges = "".join(SENTENCES), Dictation("en"), [0, *sorted(cuts), None]
-    found = [s for a, b in pairwise(edges) for s in dictation.add(text[a:b])]
-    assert [sentence.strip() for sentence in (*found, dictation.rest)] == [s.strip() for s in SENTENCES]
+    text, buffer, edges = "".join(SENTENCES), SentenceBuffer("en"), [0, *sorted(cuts), None]
+    found = [s for a, b in pairwise(edges) for s in buffer.add(text[a:b])]
+    assert [sentence.strip() for sentence in (*found, buffer.rest)] == [s.strip() for s in SENTENCES]
 
 
 @pytest.mark.parametrize(
@@ -123,8 +123,8 @@ def test_sentences_are_the_same_wherever_the_chunks_end(cuts):
     ],
 )
 def test_other_languages_end_their_sentences_in_their_own_way(language, first, rest):
-    dictation = Dictation(language)
-    assert [sentence for letter in first + rest for sentence in dictation.add(letter)] == [first]
+    buffer = SentenceBuffer(language)
+    assert [sentence for letter in first + rest for sentence in buffer.add(letter)] == [first]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The SQLite file of a study's votes: its tables, its formats, and one listener's rows."""
+"""The SQLite file of a study's votes: its tables, its migrations, and each listener's rows."""
 
 import json
 import sqlite3
@@ -11,7 +11,7 @@ from ttsprosody.listening.listeners import Listener
 from ttsprosody.listening.plan import Trial
 
 # Each script makes one format from the one before. A new file goes through them all.
-_FORMATS = (
+_MIGRATIONS = (
     """
     CREATE TABLE study (identity TEXT NOT NULL);
     CREATE TABLE listeners (
@@ -40,14 +40,15 @@ _FORMATS = (
         held_since = coalesce((SELECT max(time) FROM votes WHERE listener = this.listener), started)
     """,
 )
-FORMAT = len(_FORMATS)
+FORMAT = len(_MIGRATIONS)
 
 
 @contextmanager
-def connected(path: Path, mode: str = "rw") -> Iterator[sqlite3.Connection]:
-    address = f"{path.absolute().as_uri()}?mode={mode}"
+def connect(path: Path, mode: str = "rw") -> Iterator[sqlite3.Connection]:
+    """Open the votes file in one of SQLite's URI modes, and report its errors as `InputError`."""
+    uri = f"{path.absolute().as_uri()}?mode={mode}"
     try:
-        with closing(sqlite3.connect(address, uri=True, timeout=30, isolation_level=None)) as db:
+        with closing(sqlite3.connect(uri, uri=True, timeout=30, isolation_level=None)) as db:
             yield db
     except sqlite3.Error as error:
         raise InputError(f"{path}: cannot use the votes ({error}); check the file and its folder") from error
@@ -55,31 +56,35 @@ def connected(path: Path, mode: str = "rw") -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def transaction(path: Path, identity: str, mode: str = "rw") -> Iterator[sqlite3.Connection]:
-    """What the block writes is on the disk when it ends."""
-    with connected(path, mode) as db:
+    """Open a write transaction on the votes of the study that has this `identity`.
+
+    What the block writes is on the disk when it ends.
+    """
+    with connect(path, mode) as db:
         db.execute("PRAGMA synchronous = EXTRA")
         db.execute("BEGIN IMMEDIATE")
-        _bring_up_to_date(db, path, identity)
+        _migrate(db, path, identity)
         yield db
         db.execute("COMMIT")
 
 
 @contextmanager
 def snapshot(path: Path, identity: str) -> Iterator[sqlite3.Connection]:
-    """A copy in memory, so that reading leaves an older or a read-only file as it is."""
-    with connected(path) as db, closing(sqlite3.connect(":memory:")) as copy:
+    """Yield a copy of the votes in memory, so that reading leaves an older or a read-only file as it is."""
+    with connect(path) as db, closing(sqlite3.connect(":memory:")) as copy:
         db.backup(copy)
-        _bring_up_to_date(copy, path, identity)
+        _migrate(copy, path, identity)
         yield copy
 
 
-def _bring_up_to_date(db: sqlite3.Connection, path: Path, identity: str) -> None:
+def _migrate(db: sqlite3.Connection, path: Path, identity: str) -> None:
+    """Bring the tables to the current format, and check that they belong to this study."""
     (version,) = db.execute("PRAGMA user_version").fetchone()
     if not 0 < version <= FORMAT and db.execute("SELECT 1 FROM sqlite_master").fetchone():
         raise InputError(
             f"{path}: its format is {version}, and this version reads {FORMAT}; upgrade ttsprosody"
         )
-    for number, script in enumerate(_FORMATS[version:], version + 1):
+    for number, script in enumerate(_MIGRATIONS[version:], version + 1):
         for statement in script.split(";"):
             db.execute(statement)
         db.execute(f"PRAGMA user_version = {number}")
@@ -90,30 +95,33 @@ def _bring_up_to_date(db: sqlite3.Connection, path: Path, identity: str) -> None
 
 
 def select_listeners(db: sqlite3.Connection, condition: str = "1", *values: object) -> list[Listener]:
+    """Read the listeners who meet an SQL `condition`, with their trials and votes."""
     columns = "listener, code, simulated, started, slot, id, about, headphones, excluded"
     rows = db.execute(f"SELECT {columns} FROM listeners WHERE {condition} ORDER BY 1", values).fetchall()
     listeners = []
-    for number, code, simulated, started, slot, name, about, checks, excluded in rows:
+    for number, code, simulated, started, slot, link_id, about, headphone_answers, excluded in rows:
         query = "SELECT kind, sentence, system_a, system_b FROM trials WHERE listener = ? ORDER BY position"
         trials = [
-            Trial(kind, line, (a, b) if b else (a,)) for kind, line, a, b in db.execute(query, [number])
+            Trial(kind, sentence, (a, b) if b else (a,))
+            for kind, sentence, a, b in db.execute(query, [number])
         ]
         listener = Listener(
-            number, code, bool(simulated), started, trials, slot=slot, id=name, excluded=excluded
+            number, code, bool(simulated), started, trials, slot=slot, id=link_id, excluded=excluded
         )
-        listener.about, listener.headphones = json.loads(about), json.loads(checks)
+        listener.about, listener.headphones = json.loads(about), json.loads(headphone_answers)
         query = (
             "SELECT position, question, answer, time FROM votes WHERE listener = ? ORDER BY position, rowid"
         )
         for position, question, answer, when in db.execute(query, [number]):
             if position == len(listener.votes):
-                listener.note({}, when)
+                listener.add_vote({}, when)
             listener.votes[position].answers[question] = answer
         listeners.append(listener)
     return listeners
 
 
 def insert_listener(db: sqlite3.Connection, token_hash: str, listener: Listener) -> None:
+    """Store a new listener and their trials, and set `listener.number` to the new row's."""
     row = {
         "token_hash": token_hash,
         "code": listener.code,
@@ -128,22 +136,27 @@ def insert_listener(db: sqlite3.Connection, token_hash: str, listener: Listener)
     statement = f"INSERT INTO listeners ({', '.join(row)}) VALUES (:{', :'.join(row)})"
     listener.number = db.execute(statement, row).lastrowid or 0
     rows = [
-        (listener.number, position, trial.kind, trial.sentence, *(*trial.systems, None)[:2])
+        (listener.number, position, trial.kind, trial.sentence, trial.system_a, trial.system_b)
         for position, trial in enumerate(listener.trials)
     ]
     db.executemany("INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?)", rows)
 
 
 def insert_vote(db: sqlite3.Connection, listener: Listener, position: int) -> None:
+    """Store the listener's vote on one trial, as a row for each question."""
     vote = listener.votes[position]
     rows = [
-        (listener.number, position, *answer, vote.time, listener.simulated) for answer in vote.answers.items()
+        (listener.number, position, question, answer, vote.time, listener.simulated)
+        for question, answer in vote.answers.items()
     ]
     db.executemany("INSERT INTO votes VALUES (?, ?, ?, ?, ?, ?)", rows)
 
 
 def update_listener(db: sqlite3.Connection, listener: Listener, held_since: float | None) -> None:
-    """`held_since` is the time of the last answer, or None for one who was turned away."""
+    """Store a listener's progress.
+
+    `held_since` is the time of the last answer, or None for a listener who was turned away.
+    """
     db.execute(
         "UPDATE listeners SET headphones = ?, finished = ?, held_since = ? WHERE listener = ?",
         [json.dumps(listener.headphones), listener.finished, held_since, listener.number],

@@ -1,19 +1,22 @@
-"""A version of any clip that is plainly worse, so that a trial with it has a known answer."""
+"""Degrade a clip so plainly that a trial with it has a known answer."""
 
 import numpy as np
 
 from ttsprosody.audio.sound import resample
 from ttsprosody.core.units import Floats, Hertz
 
-WOBBLE: Hertz = 5.0  # faster than any intonation
-DEPTH = 0.3  # of the speed: the pitch swings from 6 semitones below to 4.5 above
-OVERSAMPLING = 4  # so that straight lines between samples dull nothing
+WOBBLE_RATE: Hertz = 5.0  # faster than any intonation
+WOBBLE_DEPTH = 0.3  # of the speed: the pitch swings from 6 semitones below to 4.5 above
+OVERSAMPLING = 4  # so that linear interpolation loses no high frequencies
 
 
-def spoilt(samples: Floats, rate: int) -> Floats:
-    """Played as by a slipping tape. It keeps its length and peak, and needs no pitch tracker."""
-    times, turn = np.arange(len(samples)) / rate, 2 * np.pi * WOBBLE
-    fine = resample(samples, rate, OVERSAMPLING * rate)
-    read_at = times + DEPTH / turn * np.sin(turn * times)
-    played = np.interp(read_at * OVERSAMPLING * rate, np.arange(len(fine)), fine)
-    return played * np.abs(samples).max() / np.abs(played).max()
+def spoil(samples: Floats, rate: int) -> Floats:
+    """Degrade a clip by wobbling its playback speed, as a slipping tape does.
+
+    The clip keeps its length and its peak, and no pitch tracker is needed.
+    """
+    times, angular_rate = np.arange(len(samples)) / rate, 2 * np.pi * WOBBLE_RATE
+    oversampled = resample(samples, rate, OVERSAMPLING * rate)
+    read_times = times + WOBBLE_DEPTH / angular_rate * np.sin(angular_rate * times)
+    wobbled = np.interp(read_times * OVERSAMPLING * rate, np.arange(len(oversampled)), oversampled)
+    return wobbled * np.abs(samples).max() / np.abs(wobbled).max()

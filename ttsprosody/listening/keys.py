@@ -10,19 +10,19 @@ from typing import Any
 
 from ttsprosody.core.errors import InputError, unknown
 
-_LEAST = {"per_listener": 1, "count": 1, "max_listeners": 1, "dropout_minutes": 1}
-_MOST = {"practice": 100, "traps": 100, "gold": 100, "dropout_minutes": 1_000_000}
-_KINDS = {str: "text in quotes", int: "a whole number", float: "a decimal", bool: "true or false"}
-_KINDS |= {list: "a list", dict: "a table"}
+_MINIMUM = {"per_listener": 1, "count": 1, "max_listeners": 1, "dropout_minutes": 1}
+_MAXIMUM = {"practice": 100, "traps": 100, "gold": 100, "dropout_minutes": 1_000_000}
+_TYPE_NAMES = {str: "text in quotes", int: "a whole number", float: "a decimal", bool: "true or false"}
+_TYPE_NAMES |= {list: "a list", dict: "a table"}
 # A string, a comment, or a character outside both that TOML has no use for.
-_PIECE = re.compile(
+_STRING_COMMENT_OR_STRAY = re.compile(
     r'''"""(?:\\[\s\S]|[^\\])*?"{3,5}|\'\'\'[\s\S]*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*|([^\t\n -~])'''
 )
 
 
 @contextmanager
-def blaming(place: object) -> Iterator[None]:
-    """Say where a mistake was made."""
+def errors_at(place: object) -> Iterator[None]:
+    """Prefix `place` to the message of any `InputError` that the block raises."""
     try:
         yield
     except InputError as error:
@@ -30,25 +30,28 @@ def blaming(place: object) -> Iterator[None]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    r"""Web pages and word processors leave odd spaces in what is copied. Only those in quotes are kept.
+    r"""Parse TOML, forgiving the odd spaces that web pages and word processors leave in copied text.
+
+    Those inside quotes are kept.
 
     >>> parse_toml('title\xa0=\u200b "Oui\xa0?"')
     {'title': 'Oui\xa0?'}
     """
 
-    def plain(piece: re.Match[str]) -> str:
-        if not piece[1]:
-            return piece[0]
-        if piece[1].isspace():
+    def clean(match: re.Match[str]) -> str:
+        """Keep a string or a comment, mend an odd space, and note any other stray character."""
+        if not match[1]:
+            return match[0]
+        if match[1].isspace():
             return " "
-        if unicodedata.category(piece[1]) != "Cf":  # such as a zero-width space or a soft hyphen
-            strays.setdefault(text.count("\n", 0, piece.start()) + 1, piece[1])
-            return piece[1]
+        if unicodedata.category(match[1]) != "Cf":  # such as a zero-width space or a soft hyphen
+            strays.setdefault(text.count("\n", 0, match.start()) + 1, match[1])
+            return match[1]
         return ""
 
-    strays: dict[int, str] = {}
+    strays: dict[int, str] = {}  # the first stray character of each line, by line number
     try:
-        return tomllib.loads(_PIECE.sub(plain, text))
+        return tomllib.loads(_STRING_COMMENT_OR_STRAY.sub(clean, text))
     except tomllib.TOMLDecodeError as error:
         cause, line = str(error), re.search(r"at line (\d+)", str(error))
         if line and (stray := strays.get(int(line[1]))):
@@ -58,33 +61,41 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"{cause}; write it as TOML, with text in straight quotes") from error
 
 
-def checked(table: Mapping[str, Any], kinds: Mapping[str, Any]) -> dict[str, Any]:
-    table = underscored(table)
+def check_table(table: Mapping[str, Any], types: Mapping[str, Any]) -> dict[str, Any]:
+    """Check a table's keys, types and ranges, and return it with underscores in its keys.
+
+    `types` gives the type of each key, or a tuple of the types that it may have.
+    """
+    table = with_underscores(table)
     for key, value in table.items():
-        if key not in kinds:
-            raise unknown("key", key, kinds)
-        allowed = kinds[key] if isinstance(kinds[key], tuple) else (kinds[key],)
+        if key not in types:
+            raise unknown("key", key, types)
+        allowed = types[key] if isinstance(types[key], tuple) else (types[key],)
         if type(value) not in allowed:
-            raise InputError(f"{key} = {value!r:.40}: give {' or '.join(_KINDS[kind] for kind in allowed)}")
-        if type(value) is int and value < _LEAST.get(key, 0):
-            raise InputError(f"{key} = {value}: give {_LEAST.get(key, 0)} or more")
-        if key in _MOST and value > _MOST[key]:
-            raise InputError(f"{key} = {value}: give {_MOST[key]} or fewer")
+            raise InputError(
+                f"{key} = {value!r:.40}: give {' or '.join(_TYPE_NAMES[kind] for kind in allowed)}"
+            )
+        if type(value) is int and value < _MINIMUM.get(key, 0):
+            raise InputError(f"{key} = {value}: give {_MINIMUM.get(key, 0)} or more")
+        if key in _MAXIMUM and value > _MAXIMUM[key]:
+            raise InputError(f"{key} = {value}: give {_MAXIMUM[key]} or fewer")
     return table
 
 
-def underscored(table: Mapping[str, Any]) -> dict[str, Any]:
+def with_underscores(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the table with each hyphen in its keys replaced by an underscore."""
     return {key.replace("-", "_"): value for key, value in table.items()}
 
 
-def located(home: Path, written: str) -> Path:
+def resolve_path(study_folder: Path, written: str) -> Path:
+    """Resolve a path that is written in a study file. It starts from `study_folder`, or from `~`."""
     if re.search(r"[\x00-\x1f]", written):
         raise InputError(f"{written!r} is not a path; write it with forward slashes")
-    return home / (Path.home() / written[2:] if written.startswith("~/") else written)
+    return study_folder / (Path.home() / written[2:] if written.startswith("~/") else written)
 
 
-def plain_name(name: object) -> str:
-    """With every kind of space as a plain one, so that names which look alike are alike."""
+def normalise_name(name: object) -> str:
+    """Check a name and make every kind of space in it a plain one, so that look-alike names are equal."""
     if isinstance(name, str):
         name = "".join(" " if unicodedata.category(letter) == "Zs" else letter for letter in name).strip()
         if name and name.isprintable():

@@ -1,4 +1,4 @@
-"""One listener's sitting."""
+"""A listener: their trials, their votes, and how far they have got."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -12,6 +12,8 @@ Stage = Literal["headphones", "trial", "done", "no_headphones", "full"]
 
 
 class Vote(NamedTuple):
+    """A listener's answers to one trial."""
+
     trial: Trial
     answers: dict[str, int]  # by question, as given: in a pair, above zero favours B
     time: float
@@ -20,35 +22,42 @@ class Vote(NamedTuple):
 
 @dataclass
 class Listener:
+    """One person who takes the test, or one simulated listener."""
+
     number: int
-    code: str  # a secret until the end
+    code: str  # the completion code, which is a secret until the end
     simulated: bool
     started: float
     trials: list[Trial]
-    votes: list[Vote] = field(default_factory=list)  # for the first so many trials
+    votes: list[Vote] = field(default_factory=list)  # in the order of `trials`
     slot: int = 0  # the place in the balanced plan
     id: str | None = None  # from the link
     about: dict[str, str] = field(default_factory=dict)  # the answers to the listener questions
     headphones: list[bool] = field(default_factory=list)  # whether each answer of that check was right
-    excluded: str | None = None  # the experimenter's reason
+    excluded: str | None = None  # the experimenter's reason for leaving them out
     displaced: bool = False  # stayed away while others filled the study
 
     @property
     def finished(self) -> bool:
+        """Whether every trial has a vote."""
         return len(self.votes) == len(self.trials)
 
     def stage(self, design: Design) -> Stage:
+        """Return the stage of the test that the page should show this listener."""
         if self.finished:
             return "done"
         passed = headphones.passed(self.headphones) if design.headphone_check else True
         if passed is False:
             return "no_headphones"
-        return "full" if self.displaced else "trial" if passed else "headphones"
+        if self.displaced:
+            return "full"
+        return "trial" if passed else "headphones"
 
-    def secret(self, position: int, part: str) -> str:
-        """Seeds one sound in a way that the listener cannot foresee."""
+    def noise_seed(self, position: int, part: str) -> str:
+        """Return a seed for one sound's noise, which the listener cannot foresee."""
         return f"{self.code} {self.started} {position} {part}"
 
-    def note(self, answers: dict[str, int], when: float) -> None:
-        since = self.votes[-1].time if self.votes else self.started
-        self.votes.append(Vote(self.trials[len(self.votes)], answers, when, when - since))
+    def add_vote(self, answers: dict[str, int], when: float) -> None:
+        """Add a vote on the next trial, given at the Unix time `when`."""
+        previous = self.votes[-1].time if self.votes else self.started
+        self.votes.append(Vote(self.trials[len(self.votes)], answers, when, when - previous))

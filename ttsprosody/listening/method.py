@@ -10,30 +10,33 @@ from ttsprosody.listening import headphones
 from ttsprosody.listening.results import Results
 from ttsprosody.listening.screening import gold_misses, trap_gaps
 from ttsprosody.listening.study import SPOILT, Study
-from ttsprosody.listening.summary import counted
+from ttsprosody.listening.summary import pluralise
 from ttsprosody.listening.tables import Table
 from ttsprosody.synthesis.config import OPTIONS
 
 
 def system_table(study: Study) -> Table:
-    """A row for each setting. The options of models and engines go in the note, as they differ in kind."""
+    """Tabulate each system's settings, a row for each setting.
+
+    The options of models and engines go in the note, because they differ from one system to the next.
+    """
     recorded = study.settings or study.sources
-    shown = [recorded[name] for name in study.design.systems]
-    keys = dict.fromkeys(key for settings in shown for key in settings if key != "options")
+    systems = [recorded[name] for name in study.design.systems]
+    keys = dict.fromkeys(key for settings in systems for key in settings if key != "options")
     unset = {
         key: OPTIONS[key].unset
         for key in keys
-        if key in OPTIONS and OPTIONS[key].unset and all(settings.get(key) is None for settings in shown)
+        if key in OPTIONS and OPTIONS[key].unset and all(settings.get(key) is None for settings in systems)
     }
     rows = [
-        [key, *(_shown(settings[key]) if key in settings else "-" for settings in shown)]
+        [key, *(_format_setting(settings[key]) if key in settings else "-" for settings in systems)]
         for key in keys
         if key not in unset
     ]
     if version := study.software.get("ttsprosody"):
-        rows.insert(0, ["ttsprosody", *("-" if "folder" in settings else version for settings in shown)])
+        rows.insert(0, ["ttsprosody", *("-" if "folder" in settings else version for settings in systems)])
     notes = [
-        f"Options of {name}: {_listed(settings['options'], '=')}."
+        f"Options of {name}: {_format_pairs(settings['options'], '=')}."
         for name, settings in recorded.items()
         if settings.get("options")
     ]
@@ -41,23 +44,29 @@ def system_table(study: Study) -> Table:
         notes.append(f"In all: {'; '.join(f'{key} is {meaning}' for key, meaning in unset.items())}.")
     if not study.settings:
         notes.append("This study was made before defaults and versions were recorded.")
-    return Table("Systems", ["Setting", *study.design.systems], rows, "<" * (len(shown) + 1), " ".join(notes))
+    return Table(
+        "Systems", ["Setting", *study.design.systems], rows, "<" * (len(systems) + 1), " ".join(notes)
+    )
 
 
 def listener_table(results: Results, *, everyone: bool) -> Table:
+    """Tabulate the screening of `everyone`, or else only of the listeners who have a reason against them."""
     design, rows = results.study.design, []
     for listener, reasons, kept in results.listeners:
         if everyone or reasons:
             gaps, gold = trap_gaps(listener), gold_misses(listener, design)
-            verdict = "kept" if kept else "excluded"
+            decision = "kept" if kept else "excluded"
+            if reasons:
+                decision += (", though " if kept else ": ") + "; ".join(reasons)
+            code = listener.code if listener.finished else ""
             rows.append(
                 [
-                    f"{listener.number}{' (simulated)' * listener.simulated}",
-                    listener.id or (listener.finished and listener.code) or "-",
+                    f"{listener.number} (simulated)" if listener.simulated else str(listener.number),
+                    listener.id or code or "-",
                     f"{len(listener.votes)}/{len(listener.trials)}",
                     f"{fmean(gaps):.2f}" if gaps else "-",
                     f"{gold.count(False)}/{len(gold)}" if gold else "-",
-                    f"{verdict}{', though' if kept else ':'} {'; '.join(reasons)}" if reasons else verdict,
+                    decision,
                 ]
             )
     heading = [
@@ -72,32 +81,38 @@ def listener_table(results: Results, *, everyone: bool) -> Table:
 
 
 def panel_table(results: Results) -> Table:
-    """Free text may name a person, so it stays in listeners.csv."""
+    """Count the kept listeners' answers to each multiple-choice question about themselves.
+
+    Free text may name a person, so it stays in listeners.csv.
+    """
     kept, rows = [entry.listener for entry in results.listeners if entry.kept], []
-    for name, asked in results.study.design.listener_questions.items():
-        if asked.choices and (given := Counter(listener.about.get(name, "") for listener in kept)):
+    for name, question in results.study.design.listener_questions.items():
+        if question.choices and (answers := Counter(listener.about.get(name, "") for listener in kept)):
             counts = {
-                choice or "no answer": given[choice] for choice in [*asked.choices, ""] if given[choice]
+                choice or "no answer": answers[choice]
+                for choice in [*question.choices, ""]
+                if answers[choice]
             }
-            rows.append([name, _listed(counts, ": ")])
+            rows.append([name, _format_pairs(counts, ": ")])
     return Table("The listeners who were kept", ["Question", "Answers"], rows, "<<")
 
 
-def remarks(results: Results) -> list[str]:
-    design, found = results.study.design, []
+def method_notes(results: Results) -> list[str]:
+    """Describe the adjustment for multiple comparisons, the order effect, and the checks on listeners."""
+    design, notes = results.study.design, []
     if (count := len(results.comparisons)) > 1:
-        found.append(
+        notes.append(
             f"There are {count} comparisons. P-values and findings have Holm's adjustment for all of them. "
             "Each 95% interval holds for its own; results.csv also has Bonferroni's, which hold together."
         )
     votes = [vote for entry in results.listeners if entry.kept for vote in entry.listener.votes]
     tests = [vote for vote in votes if vote.trial.kind == "test"]
     if design.scale.paired and tests:
-        first = sum(vote.trial.systems in design.pairs for vote in tests)
-        leaning = fmean(answer for vote in tests for answer in vote.answers.values())
-        found.append(
-            f"The reference was A in {first} of {len(tests)} trials. Before the sign was corrected for "
-            f"order, the mean answer was {leaning:+z.2f} towards B."
+        reference_first = sum(vote.trial.systems in design.pairs for vote in tests)
+        bias_to_b = fmean(answer for vote in tests for answer in vote.answers.values())
+        notes.append(
+            f"The reference was A in {reference_first} of {len(tests)} trials. Before the sign was "
+            f"corrected for order, the mean answer was {bias_to_b:+z.2f} towards B."
         )
     if design.gold:
         spoilt = (
@@ -105,29 +120,33 @@ def remarks(results: Results) -> list[str]:
             if SPOILT in results.study.settings
             else "a copy whose pitch wobbles"
         )
-        found.append(
-            f"Each listener had {counted(design.gold, 'gold trial')}: {design.reference} against {spoilt}."
+        notes.append(
+            f"Each listener had {pluralise(design.gold, 'gold trial')}: {design.reference} against {spoilt}."
         )
     if design.headphone_check:
         failed = sum(headphones.passed(listener.headphones) is False for listener in results.silent)
-        found.append(
-            f"A check for headphones, by Huggins's pitch, turned away {counted(failed, 'listener')}."
+        notes.append(
+            f"A check for headphones, by Huggins's pitch, turned away {pluralise(failed, 'listener')}."
         )
-    return found
+    return notes
 
 
-def software_line(study: Study) -> str:
-    return f"Made with {_listed(study.software, ' ')}." if study.software else ""
+def describe_software(study: Study) -> str:
+    """Return a sentence with the versions of the software that made the study, if it recorded them."""
+    return f"Made with {_format_pairs(study.software, ' ')}." if study.software else ""
 
 
-def _listed(values: Mapping[str, Any], between: str) -> str:
-    return ", ".join(f"{name}{between}{_shown(value)}" for name, value in values.items())
+def _format_pairs(values: Mapping[str, Any], separator: str) -> str:
+    """Join names and values with commas, putting `separator` between each name and its value."""
+    return ", ".join(f"{name}{separator}{_format_setting(value)}" for name, value in values.items())
 
 
-def _shown(value: object) -> str:
-    """Of a path only its end, since the rest may name the experimenter."""
+def _format_setting(value: object) -> str:
+    """Format a setting's value. Only the end of a path is shown, as the rest may name the experimenter."""
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, str) and len(parts := PurePath(value).parts) > 2:
         return f"…/{parts[-2]}/{parts[-1]}"
-    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "none" if value is None else str(value)

@@ -1,4 +1,4 @@
-"""Which trials a listener gets, in which order, and on which sides."""
+"""Choose a listener's trials, their order, and which system is A and which is B."""
 
 import random
 from math import ceil
@@ -10,34 +10,57 @@ from ttsprosody.listening.study import SPOILT, Study
 
 T = TypeVar("T")
 
-FEWEST_TRAPS = 3
+MIN_TRAPS = 3
 SECONDS_TO_ANSWER = 3
 
 
 class Trial(NamedTuple):
+    """One clip to grade, or one pair of clips to compare.
+
+    Only a `test` is scored. A `trap` plays a clip against itself or repeats one, and `gold` plays a spoilt
+    clip; both check the listener.
+    """
+
     kind: Literal["practice", "test", "trap", "gold"]
     sentence: str
     systems: tuple[str, ...]  # A and B, or the one that is graded
 
+    @property
+    def system_a(self) -> str:
+        """The system that is played first, or alone."""
+        return self.systems[0]
 
-def plan(study: Study, slot: int) -> list[Trial]:
-    """For the listener who holds this place in the balanced plan, counted from 0."""
+    @property
+    def system_b(self) -> str | None:
+        """The system that is played second, or None if one clip is graded alone."""
+        return self.systems[1] if len(self.systems) > 1 else None
+
+
+def plan_trials(study: Study, slot: int) -> list[Trial]:
+    """Return the trials of the listener who holds this `slot` of the balanced design, counted from 0."""
     design = study.design
     rng = random.Random(f"{design.seed} listener {slot}")
+
+    # 1. Shuffle this slot's test trials.
     tests = scored_trials(study, slot, min(design.per_listener or len(study.sentences), len(study.sentences)))
-    trials = _shuffled(tests, rng)
-    traps = (
-        min(design.scale.traps, max(len(tests) // 2, FEWEST_TRAPS)) if design.traps is None else design.traps
-    )
+    trials = _shuffle_without_repeats(tests, rng)
+
+    # 2. Insert the traps.
+    traps = design.traps
+    if traps is None:
+        traps = min(design.scale.traps, max(len(tests) // 2, MIN_TRAPS))
     # A grade can only be checked against an earlier one, so there a trap repeats a clip from the first half.
-    models = tests if design.scale.paired else trials[: max(len(trials) // 2, traps)]
-    for model in _drawn(models, traps, rng):
+    originals = tests if design.scale.paired else trials[: max(len(trials) // 2, traps)]
+    for original in _draw(originals, traps, rng):
         if design.scale.paired:
-            earliest, trap = 0, Trial("trap", model.sentence, (rng.choice(model.systems),) * 2)
+            system = rng.choice(original.systems)
+            earliest, trap = 0, Trial("trap", original.sentence, (system, system))
         else:
-            earliest, trap = min(trials.index(model) + 3, len(trials)), model._replace(kind="trap")
+            earliest, trap = min(trials.index(original) + 3, len(trials)), original._replace(kind="trap")
         trials.insert(rng.randint(earliest, len(trials)), trap)
-    practice = _drawn(tests, design.practice, rng)
+
+    # 3. Draw the practice trials, which come first, and insert the gold ones.
+    practice = _draw(tests, design.practice, rng)
     if design.gold:
         *checks, anchor = _gold_trials(study, tests, design.gold + 1, rng)
         for check in checks:
@@ -48,17 +71,18 @@ def plan(study: Study, slot: int) -> list[Trial]:
 
 
 def _gold_trials(study: Study, tests: list[Trial], count: int, rng: random.Random) -> list[Trial]:
-    """The spoilt clip is A and B by turns, so that no habit passes."""
+    """Draw `count` gold trials. The spoilt clip is A and B by turns, so that no fixed answer passes."""
     sides = (study.design.reference, SPOILT) if study.design.scale.paired else (SPOILT,)
-    sentences = _drawn(list(dict.fromkeys(trial.sentence for trial in tests)), count, rng)
+    sentences = _draw(list(dict.fromkeys(trial.sentence for trial in tests)), count, rng)
     turns = enumerate(sentences, rng.randrange(2))
     return [Trial("gold", sentence, sides[::-1] if turn % 2 else sides) for turn, sentence in turns]
 
 
 def scored_trials(study: Study, slot: int, count: int) -> list[Trial]:
-    """Listeners take `count` sentences each from one ring, so all sentences are heard equally often.
+    """Return the test trials of one slot, over `count` sentences.
 
-    A pair changes sides from one sentence to the next, and again each time round the ring.
+    The slots take their sentences in turn from one shuffled ring, so all sentences are heard equally often. A
+    pair changes sides from one sentence to the next, and again each time round the ring.
     """
     ring = list(study.sentences)
     random.Random(study.design.seed).shuffle(ring)
@@ -73,8 +97,8 @@ def scored_trials(study: Study, slot: int, count: int) -> list[Trial]:
     return trials
 
 
-def _shuffled(trials: list[Trial], rng: random.Random) -> list[Trial]:
-    """With no sentence twice running, while another is left."""
+def _shuffle_without_repeats(trials: list[Trial], rng: random.Random) -> list[Trial]:
+    """Shuffle trials so that no sentence comes twice running, while another is left."""
     waiting, order = rng.sample(trials, len(trials)), list[Trial]()
     while waiting:
         others = (i for i, trial in enumerate(waiting) if not order or trial.sentence != order[-1].sentence)
@@ -82,29 +106,32 @@ def _shuffled(trials: list[Trial], rng: random.Random) -> list[Trial]:
     return order
 
 
-def _drawn(items: list[T], count: int, rng: random.Random) -> list[T]:
+def _draw(items: list[T], count: int, rng: random.Random) -> list[T]:
+    """Draw `count` items at random, repeating none until all have been drawn."""
     order = rng.sample(items, len(items))
     return [order[i % len(order)] for i in range(count)]
 
 
 def sound_seconds(study: Study, trial: Trial) -> Seconds:
+    """Return the total length of a trial's clips, without the padding that blinds them."""
     return sum(study.stimuli[trial.sentence][system].seconds for system in trial.systems)
 
 
 def played_seconds(study: Study, sentence: str) -> Seconds:
-    """Every version is sent as long as the longest."""
+    """Return the length at which each version of a sentence is played, which is that of the longest."""
     return max(version.seconds for version in study.stimuli[sentence].values())
 
 
 def minutes(study: Study) -> int:
-    """How long a sitting takes on average, with one minute to read and to set the volume."""
+    """Estimate how long a listener takes, with one minute to read and one for any headphone check."""
     design = study.design
-    seconds = fmean(
-        sum(
-            len(trial.systems) * played_seconds(study, trial.sentence)
-            + SECONDS_TO_ANSWER * len(design.questions)
-            for trial in plan(study, slot)
-        )
-        for slot in range(ceil(len(study.sentences) / (design.per_listener or len(study.sentences))))
-    )
-    return 1 + design.headphone_check + max(round(seconds / 60), 1)
+
+    def trial_seconds(trial: Trial) -> Seconds:
+        listening = len(trial.systems) * played_seconds(study, trial.sentence)
+        return listening + SECONDS_TO_ANSWER * len(design.questions)
+
+    # The mean is over enough slots to cover every sentence.
+    slots = ceil(len(study.sentences) / (design.per_listener or len(study.sentences)))
+    seconds = fmean(sum(map(trial_seconds, plan_trials(study, slot))) for slot in range(slots))
+    preparation = 2 if design.headphone_check else 1
+    return preparation + max(round(seconds / 60), 1)

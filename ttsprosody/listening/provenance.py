@@ -1,4 +1,4 @@
-"""What a study tested, in enough detail to publish it and to make it again."""
+"""Record what a study tested, in enough detail to publish it and to make it again."""
 
 import math
 import platform
@@ -23,37 +23,46 @@ from ttsprosody.synthesis.narrators import Narrators
 CHECKSUM = "checksum"  # of the voice's files, or of the recordings; the one setting that `say` does not take
 
 
-def study_settings(recipe: Recipe) -> dict[str, dict[str, Any]]:
-    """By system."""
-    if recipe.swap:
-        corpus = {key: str(value) for key, value in recipe.swap.items()}
-        return {name: corpus | {"renderer": "world", "seed": recipe.design.seed} for name in recipe.sources}
-    sources = recipe.sources | ({SPOILT: {"folder": str(recipe.gold_folder)}} if recipe.gold_folder else {})
+def study_settings(study_file: Recipe) -> dict[str, dict[str, Any]]:
+    """Return each system's full settings by its name, and warn if the systems differ in timbre."""
+    if study_file.swap:
+        corpus = {key: str(value) for key, value in study_file.swap.items()}
+        return {
+            name: corpus | {"renderer": "world", "seed": study_file.design.seed}
+            for name in study_file.sources
+        }
+    sources = dict(study_file.sources)
+    if study_file.gold_folder:
+        sources[SPOILT] = {"folder": str(study_file.gold_folder)}
     settings = {name: resolved_settings(source) for name, source in sources.items()}
     timbres = {
         (
-            one["engine"],
-            one["engine_voice"],
-            one["renderer"],
-            *map(one["options"].get, ("waveform", "vocode")),
+            system["engine"],
+            system["engine_voice"],
+            system["renderer"],
+            *map(system["options"].get, ("waveform", "vocode")),
         )
-        for one in settings.values()
-        if "engine" in one
+        for system in settings.values()
+        if "engine" in system
     }
     if len(timbres) > 1:
-        log.warning(f"{recipe.path}: the systems' engines or waveforms differ, so more than prosody differs")
+        log.warning(
+            f"{study_file.path}: the systems' engines or waveforms differ, so more than prosody differs"
+        )
     return settings
 
 
 def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
-    """Every option of `say`, with what each default turned out to mean."""
+    """Return every option of `say` for one system, with what each default turned out to mean."""
     if "folder" in source:
         return {**source, CHECKSUM: _checksum(Path(source["folder"]))}
     config = SynthesisConfig.of(Use.SAY, source)
     engine, voice, own_tune = narrator = Narrators(config).default
     model = config.model or (ENGINE_MODEL if own_tune else voice.default_model)
     kinds = [engine.Options] if own_tune else [voice.model(model).Options, engine.Options]
-    options = {name: v for kind in kinds for name, v in asdict(pick_options(kind, config.options)).items()}
+    options = {
+        name: value for kind in kinds for name, value in asdict(pick_options(kind, config.options)).items()
+    }
     settings = {name: getattr(config, name) for name in options_for(Use.SAY)} | {
         "engine_voice": engine.name or config.engine_voice,
         "voice": config.voice or voice.folder.name,
@@ -62,22 +71,26 @@ def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
         "rhythm": "voice" if in_voice_rhythm(narrator, config) else "engine",
         # NaN leaves a weight to the voice, which the checksum covers.
         "options": dict(config.options)
-        | {name: v for name, v in options.items() if not (isinstance(v, float) and math.isnan(v))},
+        | {
+            name: value
+            for name, value in options.items()
+            if not (isinstance(value, float) and math.isnan(value))
+        },
         CHECKSUM: _checksum(voice.folder),
     }
-    if "like" in source:  # the recordings give the tune and the timing
+    if "like" in source:  # the recordings give the contour and the timing
         settings |= {"model": None, "rhythm": None, CHECKSUM: _checksum(Path(source["like"]))}
     return settings
 
 
-def software(engines: Iterable[str]) -> dict[str, str]:
-    """The versions of ttsprosody, of Python, and of the packages that it and those engines' extras need."""
-    versions, extras = {"python": platform.python_version()}, {None, *engines}
+def software_versions(engines: Iterable[str]) -> dict[str, str]:
+    """Return the versions of ttsprosody, of Python, and of the packages that it and `engines` need."""
+    versions, extras = {"python": platform.python_version()}, set(engines)
     with suppress(metadata.PackageNotFoundError):  # a checkout that was never installed
         versions = {"ttsprosody": metadata.version("ttsprosody")} | versions
         for requirement in metadata.requires("ttsprosody") or []:
             extra = re.search(r"extra == .(\w+)", requirement)
-            if (extra and extra[1]) in extras:
+            if extra is None or extra[1] in extras:
                 with suppress(metadata.PackageNotFoundError):
                     name = re.split(r"[^\w.-]", requirement)[0]
                     versions[name] = metadata.version(name)
@@ -85,6 +98,7 @@ def software(engines: Iterable[str]) -> dict[str, str]:
 
 
 def _checksum(folder: Path) -> str:
+    """Return a short hash of the visible files that are directly in `folder`."""
     digest = sha256()
     for path in sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] != "."):
         digest.update(read_bytes(path))

@@ -1,4 +1,4 @@
-"""From listeners' votes to scores for each system and each pair."""
+"""Turn listeners' votes into scores for each system and each pair of systems."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -28,34 +28,42 @@ class Result:
 
     @property
     def label(self) -> str:
+        """The system's name, or the pair's."""
         return f"{self.system} vs {self.reference}" if self.reference else self.system
 
     @property
     def counts(self) -> Counter[int]:
+        """The number of votes with each score."""
         return Counter(self.scores.values())
 
     @property
     def better(self) -> int:
+        """The number of votes for `system` over the reference."""
         return sum(score > 0 for score in self.scores.values())
 
     @property
     def worse(self) -> int:
+        """The number of votes for the reference over `system`."""
         return sum(score < 0 for score in self.scores.values())
 
     @property
     def winner(self) -> str | None:
+        """The system that is rated higher, or None if the difference is not significant."""
         if self.p is None or self.p >= 1 - CONFIDENCE:
             return None
         return self.system if sum(self.scores.values()) > 0 else self.reference
 
     def by_sentence(self) -> dict[str, list[int]]:
-        found = defaultdict(list)
+        """Group the scores by sentence."""
+        grouped = defaultdict(list)
         for (_, sentence), score in self.scores.items():
-            found[sentence].append(score)
-        return dict(found)
+            grouped[sentence].append(score)
+        return dict(grouped)
 
 
 class Screened(NamedTuple):
+    """A listener, the reasons to leave them out, and whether their votes count."""
+
     listener: Listener
     reasons: list[str]
     kept: bool
@@ -63,6 +71,8 @@ class Screened(NamedTuple):
 
 @dataclass(frozen=True)
 class Results:
+    """The outcome of a whole study: who was kept, and every comparison and grade."""
+
     study: Study
     listeners: list[Screened]  # those who voted
     comparisons: list[Result]
@@ -72,7 +82,11 @@ class Results:
 
 
 def analyse(study: Study, listeners: Sequence[Listener], *, screen: bool = True) -> Results:
-    """Even without screening, named listeners stay out and simulated votes never mix with people's."""
+    """Screen the listeners, and estimate every comparison and grade from those who are kept.
+
+    Even without screening, those whom the experimenter excluded stay out, and simulated votes never mix with
+    people's.
+    """
     design, voters = study.design, [listener for listener in listeners if listener.votes]
     simulated = bool(voters) and all(listener.simulated for listener in voters)
     screened = []
@@ -84,47 +98,55 @@ def analyse(study: Study, listeners: Sequence[Listener], *, screen: bool = True)
         else:
             reasons = reasons_to_exclude(listener, study)
             screened.append(Screened(listener, reasons, not (screen and reasons)))
-    scores = _scores(study, [entry.listener for entry in screened if entry.kept])
+    scores = _collect_scores(study, [entry.listener for entry in screened if entry.kept])
 
     def result(question: str, system: str, reference: str | None) -> Result:
-        found = scores[question, system, reference]
-        if reference and not design.scale.paired:
+        """Estimate one system's grade, or its score against `reference`."""
+        cells = scores[question, system, reference]
+        if reference and not design.scale.paired:  # compare one listener's two grades of each sentence
             own, other = scores[question, system, None], scores[question, reference, None]
-            found = {cell: own[cell] - other[cell] for cell in own if cell in other}
+            cells = {cell: own[cell] - other[cell] for cell in own if cell in other}
         estimate = crossed_mean(
-            list(found.values()), [cell[0] for cell in found], [cell[1] for cell in found]
+            list(cells.values()), [listener for listener, _ in cells], [sentence for _, sentence in cells]
         )
-        return Result(question, system, reference, found, estimate)
+        return Result(question, system, reference, cells, estimate)
 
-    comparisons = [result(q, rival, reference) for q in design.questions for reference, rival in design.pairs]
-    grades = [
-        result(q, name, None) for q in design.questions for name in design.systems if not design.scale.paired
+    comparisons = [
+        result(question, rival, reference)
+        for question in design.questions
+        for reference, rival in design.pairs
     ]
+    grades = []
+    if not design.scale.paired:
+        grades = [result(question, name, None) for question in design.questions for name in design.systems]
     silent = [listener for listener in listeners if not listener.votes]
-    return Results(study, screened, _tested(comparisons), grades, simulated, silent)
+    return Results(study, screened, _with_adjusted_p(comparisons), grades, simulated, silent)
 
 
-def oriented(study: Study, trial: Trial, answer: int) -> tuple[str, str | None, int]:
-    """System, reference and score: the answer, with its sign turned if the reference was B."""
+def orient_answer(study: Study, trial: Trial, answer: int) -> tuple[str, str | None, int]:
+    """Return an answer as (system, reference, score), with its sign turned if the reference was B."""
     if len(trial.systems) == 1:
         return trial.systems[0], None, answer
     a, b = trial.systems
     return (a, b, -answer) if (b, a) in study.design.pairs or a == SPOILT else (b, a, answer)
 
 
-def _scores(study: Study, listeners: Sequence[Listener]) -> dict[tuple[str, str, str | None], Scores]:
+def _collect_scores(study: Study, listeners: Sequence[Listener]) -> dict[tuple[str, str, str | None], Scores]:
+    """Collect the test trials' scores by question, system and reference."""
     scores: dict[tuple[str, str, str | None], Scores] = defaultdict(dict)
     for listener in listeners:
         for vote in listener.votes:
             if vote.trial.kind == "test":
                 for question, answer in vote.answers.items():
-                    system, reference, score = oriented(study, vote.trial, answer)
+                    system, reference, score = orient_answer(study, vote.trial, answer)
                     scores[question, system, reference][listener.number, vote.trial.sentence] = score
     return scores
 
 
-def _tested(results: Sequence[Result]) -> list[Result]:
-    """All pairs and questions are one family."""
-    means = holm([result.estimate.p for result in results])
-    signs = holm([binomial_p(result.better, result.worse) for result in results])
-    return [replace(r, p=p, binomial_p=sign) for r, p, sign in zip(results, means, signs, strict=True)]
+def _with_adjusted_p(results: Sequence[Result]) -> list[Result]:
+    """Add p-values to the comparisons, with Holm's adjustment over all pairs and questions together."""
+    mean_ps = holm([result.estimate.p for result in results])
+    sign_ps = holm([binomial_p(result.better, result.worse) for result in results])
+    return [
+        replace(r, p=p, binomial_p=sign_p) for r, p, sign_p in zip(results, mean_ps, sign_ps, strict=True)
+    ]

@@ -1,4 +1,4 @@
-"""The routes of the test page. A trial is known to the page only by its number."""
+"""`cmos serve`: the routes of the test page, which knows a trial only by its number."""
 
 import re
 from collections.abc import Callable
@@ -11,16 +11,16 @@ from werkzeug.exceptions import HTTPException
 from ttsprosody.audio.sound import wav_bytes
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike
-from ttsprosody.listening import headphones
-from ttsprosody.listening.page import LONGEST_ANSWER, disguised, fixed_parts, state
+from ttsprosody.listening import DATA_FOLDER, headphones
+from ttsprosody.listening.page import LONGEST_ANSWER, blinded_wav, page_state, template_values
 from ttsprosody.listening.study import STIMULI, VOTES, Design, load_study
 from ttsprosody.listening.votes import VoteStore, new_token
-from ttsprosody.service.web import listening
+from ttsprosody.service.web import open_http_server
 
 LARGEST_REQUEST = 32768
 COOKIE_SECONDS = 90 * 86400
-# With no brackets, so that a site's unfilled blank, such as {{%PROLIFIC_PID%}}, is nobody's id.
-_ID = re.compile(r"[^{}\[\]<>%]{1,128}")
+# With no brackets, so that a site's unfilled placeholder, such as {{%PROLIFIC_PID%}}, is nobody's id.
+_LISTENER_ID = re.compile(r"[^{}\[\]<>%]{1,128}")
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": (
@@ -38,88 +38,104 @@ def cmos_serve(
     port: int = 8000,
     ready: Callable[[str], object] | None = None,
 ) -> None:
-    """Serve the folder `study` until interrupted. `ready` is given the address; port 0 takes a free one."""
+    """Serve a listening test and store its votes, until interrupted.
+
+    Args:
+        study: The study's folder, as `cmos_make` wrote it.
+        host: The address to listen on. `0.0.0.0` lets other machines in.
+        port: The TCP port. 0 takes a free one.
+        ready: Called with the test's URL once the port is open.
+    """
     limits = {"threads": 8, "connection_limit": 900, "max_request_body_size": LARGEST_REQUEST}
     parameter = load_study(study).design.listener_parameter
-    with listening(create_app(study), host, port, **limits) as (address, run):
+    with open_http_server(create_app(study), host, port, **limits) as (address, run):
         if ready:
             ready(f"{address}/?{parameter}=ID" if parameter else f"{address}/")
         run()
 
 
 def create_app(folder: PathLike) -> Flask:
+    """Create the Flask app that serves the study in `folder`."""
     study, stimuli = load_study(folder), Path(folder, STIMULI).absolute()
-    for row in study.stimuli.values():
-        for stimulus in row.values():
+    for versions in study.stimuli.values():
+        for stimulus in versions.values():
             if not (stimuli / stimulus.file).is_file():
                 raise InputError(f"{stimuli / stimulus.file}: it is missing; restore it")
     store, design = VoteStore(Path(folder, VOTES).absolute(), study), study.design
     cookie = f"listener-{study.identity[:8]}"  # browsers share cookies between ports
-    parts = fixed_parts(study)
-    app = Flask(__name__)
+    values = template_values(study)
+    app = Flask(__name__, root_path=str(DATA_FOLDER))
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
 
     def token() -> str:
+        """Return what identifies this listener: the id in their link, or else their cookie."""
         if not design.listener_parameter:
             return request.cookies.get(cookie, "")
         given = request.args.get(design.listener_parameter, "").strip()
-        return given if _ID.fullmatch(given) and given.isprintable() else ""
+        return given if _LISTENER_ID.fullmatch(given) and given.isprintable() else ""
 
     @app.get("/")
     def page() -> str:
+        """Show the test where the listener left it, or else its first screen."""
         if listener := store.find(token()):
-            return render_template("test.html", state=state(listener, design), **parts)
-        stage = (
-            "no_id" if design.listener_parameter and not token() else "full" if store.is_full() else "consent"
-        )
-        return render_template("test.html", state={"stage": stage}, **parts)
+            return render_template("test.html", state=page_state(listener, design), **values)
+        if design.listener_parameter and not token():
+            stage = "no_id"
+        else:
+            stage = "full" if store.is_full() else "consent"
+        return render_template("test.html", state={"stage": stage}, **values)
 
     @app.post("/listeners")
     def enrol() -> tuple[Response, int]:
-        body, key = _body(), token()
+        """Enrol a listener who has given consent."""
+        body, key = _json_body(), token()
         if body.get("consent") is not True:
             abort(400, "consent is needed")
         if design.listener_parameter:
             key = key or abort(400, f"the address has no {design.listener_parameter}")
         elif (known := store.find(key)) is None or known.finished:
             key = new_token()
-        about = _about(body.get("about", {}), design)
+        about = _check_listener_answers(body.get("about", {}), design)
         listener = store.enrol(key, simulated=bool(body.get("simulated")), about=about)
         if listener is None:
             return jsonify(stage="full"), 409
-        response = jsonify(state(listener, design))
+        response = jsonify(page_state(listener, design))
         if not design.listener_parameter:
             response.set_cookie(cookie, key, max_age=COOKIE_SECONDS, httponly=True, samesite="Lax")
         return response, 200
 
     @app.get("/headphones/<int:position>")
-    def bursts(position: int) -> Response:
+    def headphone_audio(position: int) -> Response:
+        """Send the sound of the headphone trial that is due."""
         listener = store.find(token()) or abort(403, "join the test first")
         if (listener.stage(design), len(listener.headphones)) != ("headphones", position):
             abort(404, "this clip is not due")
-        samples = headphones.bursts(listener.secret(position, "ears"), study.loudness)
+        samples = headphones.make_bursts(listener.noise_seed(position, "ears"), study.loudness)
         return Response(wav_bytes(samples, headphones.RATE), mimetype="audio/wav")
 
     @app.post("/headphones")
-    def hear() -> Response:
-        position, answer = _body().get("position"), _body().get("answer")
+    def headphone_answer() -> Response:
+        """Store an answer to the headphone check."""
+        position, answer = _json_body().get("position"), _json_body().get("answer")
         if type(position) is not int or type(answer) is not int or answer not in range(headphones.BURSTS):
             abort(400, "give the trial's position, and the burst counted from 0")
         listener = store.record_headphones(token(), position, answer) or abort(403, "join the test first")
-        return jsonify(state(listener, design))
+        return jsonify(page_state(listener, design))
 
     @app.get("/audio/<int:position>/<any(a, b):side>")
     def audio(position: int, side: str) -> Response:
+        """Send clip A or B of the trial that is due."""
         listener = store.find(token()) or abort(403, "join the test first")
         if listener.finished or position != len(listener.votes) or (side == "b" and not design.scale.paired):
             abort(404, "this clip is not due")
         trial = listener.trials[position]
-        system, secret = trial.systems["ab".index(side)], listener.secret(position, side)
-        return Response(disguised(study, stimuli, trial.sentence, system, secret), mimetype="audio/wav")
+        system, seed = trial.systems["ab".index(side)], listener.noise_seed(position, side)
+        return Response(blinded_wav(study, stimuli, trial.sentence, system, seed), mimetype="audio/wav")
 
     @app.post("/votes")
     def vote() -> tuple[Response, int]:
-        position, given = _body().get("position"), _body().get("answers")
+        """Store the answers to the trial that is due."""
+        position, given = _json_body().get("position"), _json_body().get("answers")
         if type(position) is not int or not isinstance(given, list) or len(given) != len(design.questions):
             abort(400, "give the trial's position, and one answer for each question")
         if not all(type(answer) is int and answer in design.scale.answers for answer in given):
@@ -128,27 +144,27 @@ def create_app(folder: PathLike) -> Flask:
         listener = store.record(token(), position, answers) or abort(403, "join the test first")
         # A vote that is sent again, because its receipt was lost, is acknowledged again.
         stored = 0 <= position < len(listener.votes) and listener.votes[position].answers == answers
-        return jsonify(state(listener, design)), 200 if stored else 409
+        return jsonify(page_state(listener, design)), 200 if stored else 409
 
     @app.errorhandler(HTTPException)
-    def refuse(error: HTTPException) -> tuple[Response, int]:
+    def http_error(error: HTTPException) -> tuple[Response, int]:
         return jsonify(error=error.description), error.code or 500
 
     @app.errorhandler(InputError)
-    def fail(error: InputError) -> tuple[Response, int]:
+    def unavailable(error: InputError) -> tuple[Response, int]:
         log.warning(str(error))
         return jsonify(error="the test is not available just now"), 503
 
     @app.after_request
-    def protect(response: Response) -> Response:
+    def add_security_headers(response: Response) -> Response:
         response.headers.update(_HEADERS)
         return response
 
     return app
 
 
-def _body() -> dict[str, Any]:
-    """JSON only, which another site's form cannot send."""
+def _json_body() -> dict[str, Any]:
+    """Return the request's JSON object. Only JSON is taken, because another site's form cannot send it."""
     try:
         body = request.get_json()
     except RecursionError:
@@ -156,13 +172,19 @@ def _body() -> dict[str, Any]:
     return body if isinstance(body, dict) else abort(400, "send a JSON object")
 
 
-def _about(given: object, design: Design) -> dict[str, str]:
+def _check_listener_answers(given: object, design: Design) -> dict[str, str]:
+    """Check and tidy a listener's answers to the questions about themselves."""
     if not isinstance(given, dict) or not all(isinstance(answer, str) for answer in given.values()):
         abort(400, "give the answers about the listener as text, by name")
     answers = {name: " ".join(given.get(name, "").split()) for name in design.listener_questions}
-    for name, asked in design.listener_questions.items():
-        fits = answers[name] in asked.choices if asked.choices else len(answers[name]) <= LONGEST_ANSWER
-        if not fits if answers[name] else asked.required:
+    for name, question in design.listener_questions.items():
+        if not answers[name]:
+            valid = not question.required
+        elif question.choices:
+            valid = answers[name] in question.choices
+        else:
+            valid = len(answers[name]) <= LONGEST_ANSWER
+        if not valid:
             abort(400, f"{name}: the answer is missing, too long, or not among the choices")
-    # Half of an emoji is valid JSON, but cannot be written to a file.
+    # Half of a surrogate pair is valid JSON, but cannot be written to a file.
     return {name: answer.encode(errors="replace").decode() for name, answer in answers.items()}

@@ -1,4 +1,4 @@
-"""Simulated listeners, to rehearse a study and to check the statistics. They hear nothing."""
+"""Simulate listeners, to rehearse a study and to check the statistics. They hear no audio."""
 
 import random
 import time
@@ -9,15 +9,18 @@ from statistics import fmean
 from typing import Any
 
 from ttsprosody.listening.listeners import Listener
-from ttsprosody.listening.plan import Trial, plan, sound_seconds
+from ttsprosody.listening.plan import Trial, plan_trials, sound_seconds
 from ttsprosody.listening.study import SPOILT, Study
 
-SECONDS_TO_ANSWER = 2.0
+SIMULATED_ANSWER_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
 class Panel:
-    """Sizes are in steps of the scale. From `listener` to `side` they are standard deviations."""
+    """A statistical model of a group of listeners.
+
+    Sizes are in steps of the scale. The fields from `listener` to `side` are standard deviations.
+    """
 
     merits: Mapping[str, float] = field(default_factory=dict)  # by system; zero if not given
     listener: float = 0.4  # how listeners differ about the gap between two systems
@@ -31,17 +34,20 @@ class Panel:
 
 
 def simulate(study: Study, count: int, panel: Panel, seed: int) -> list[Listener]:
+    """Return `count` simulated listeners, each with a vote on every trial."""
     rng, design = random.Random(seed), study.design
     values = list(design.scale.answers)
     merits = {**panel.merits, SPOILT: panel.merits.get(design.reference, 0.0) + panel.spoilt}
 
     def effects(spread: float) -> defaultdict[Any, float]:
-        return defaultdict(lambda: rng.gauss(0, spread / 2**0.5))  # two of them make one gap
+        """Return random effects that are drawn on first use, and whose differences have this spread."""
+        return defaultdict(lambda: rng.gauss(0, spread / 2**0.5))
 
     by_listener, by_sentence, by_clip = effects(panel.listener), effects(panel.sentence), effects(panel.noise)
 
     def opinion(slot: int, trial: Trial, question: str) -> float:
-        heard = [
+        """Return a listener's judgement of one trial, before their bias and the rounding to the scale."""
+        qualities = [
             merits.get(system, 0.0)
             + by_listener[slot, system, question]
             + by_sentence[trial.sentence, system, question]
@@ -49,22 +55,26 @@ def simulate(study: Study, count: int, panel: Panel, seed: int) -> list[Listener
         ]
         if design.scale.paired:
             return (
-                heard[1] - heard[0] + rng.gauss(0, panel.trap_noise if trial.kind == "trap" else panel.noise)
+                qualities[1]
+                - qualities[0]
+                + rng.gauss(0, panel.trap_noise if trial.kind == "trap" else panel.noise)
             )
-        return fmean(values) + heard[0] + by_clip[slot, trial[1:], question] + rng.gauss(0, panel.trap_noise)
+        clip_effect = by_clip[slot, trial.sentence, trial.systems, question]
+        return fmean(values) + qualities[0] + clip_effect + rng.gauss(0, panel.trap_noise)
 
     listeners = []
     for slot in range(count):
-        clock, careless, leaning = time.time(), rng.random() < panel.careless, rng.gauss(0, panel.side)
-        listener = Listener(slot + 1, "SIMULATED", True, clock, plan(study, slot), slot=slot)
+        clock, careless, bias = time.time(), rng.random() < panel.careless, rng.gauss(0, panel.side)
+        listener = Listener(slot + 1, "SIMULATED", True, clock, plan_trials(study, slot), slot=slot)
         for trial in listener.trials:
-            answers = {
-                question: rng.choice(values)
-                if careless or (panel.slips and rng.random() < panel.slips)
-                else min(max(round(opinion(slot, trial, question) + leaning), values[0]), values[-1])
-                for question in design.questions
-            }
-            clock += SECONDS_TO_ANSWER + sound_seconds(study, trial)
-            listener.note(answers, clock)
+            answers = {}
+            for question in design.questions:
+                if careless or (panel.slips and rng.random() < panel.slips):
+                    answers[question] = rng.choice(values)
+                else:
+                    answer = round(opinion(slot, trial, question) + bias)
+                    answers[question] = min(max(answer, values[0]), values[-1])
+            clock += SIMULATED_ANSWER_SECONDS + sound_seconds(study, trial)
+            listener.add_vote(answers, clock)
         listeners.append(listener)
     return listeners

@@ -1,4 +1,4 @@
-"""Each system's reading of each sentence: rendered here, or ready in a folder."""
+"""Get each system's audio for each sentence, by synthesis or from a folder of sound files."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from tqdm import tqdm
 from ttsprosody.audio.sound import SOUND_SUFFIXES, read_sound
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats
-from ttsprosody.listening.keys import blaming
+from ttsprosody.listening.keys import errors_at
 from ttsprosody.listening.recipe import Recipe
 from ttsprosody.listening.sentences import Prompt
 from ttsprosody.listening.study import SPOILT
@@ -21,6 +21,8 @@ from ttsprosody.training.transcripts import find_name
 
 
 class Sound(NamedTuple):
+    """Mono samples and their rate in Hz."""
+
     samples: Floats
     rate: int
 
@@ -28,61 +30,70 @@ class Sound(NamedTuple):
 Sounds = dict[tuple[str, str], Sound]  # by sentence and system
 
 
-def gather(recipe: Recipe, *, progress: bool = False) -> tuple[dict[str, str], Sounds]:
-    """The sentences' texts by name, and their sounds. Every system is checked before any is rendered."""
-    lines, readers = prompts(recipe), {}
-    for name, source in recipe.sources.items():
-        with blaming(f"{recipe.path}: system {name!r}"):
+def gather(study_file: Recipe, *, progress: bool = False) -> tuple[dict[str, str], Sounds]:
+    """Synthesise or read every sentence for every system.
+
+    Returns the sentences' texts by name, and the sounds. Every system is checked before any is rendered.
+    """
+    prompts, readers = study_prompts(study_file), {}
+    for name, source in study_file.sources.items():
+        with errors_at(f"{study_file.path}: system {name!r}"):
             if "folder" in source:
-                readers[name] = _folder_reader(Path(source["folder"]), lines)
+                readers[name] = _folder_reader(Path(source["folder"]), prompts)
             elif "like" in source:
-                readers[name] = _imitator(source, recipe.path.parent, lines)
+                readers[name] = _imitation_reader(source, study_file.path.parent, prompts)
             else:
-                readers[name] = _speaker(source, recipe.path.parent)
-    if recipe.gold_folder:
-        with blaming(f"{recipe.path}: gold_folder"):
-            readers[SPOILT] = _folder_reader(recipe.gold_folder, lines)
+                readers[name] = _synthesis_reader(source, study_file.path.parent)
+    if study_file.gold_folder:
+        with errors_at(f"{study_file.path}: gold_folder"):
+            readers[SPOILT] = _folder_reader(study_file.gold_folder, prompts)
     sounds = {}
-    work = [(line, name) for line in lines for name in readers]
-    for line, name in tqdm(work, "rendering", disable=not progress, leave=False):
-        with blaming(f"{recipe.path}: system {name!r}, sentence {line.name}"):
-            sounds[line.name, name] = readers[name](line)
-    return {line.name: line.text for line in lines}, sounds
+    work = [(prompt, name) for prompt in prompts for name in readers]
+    for prompt, name in tqdm(work, "rendering", disable=not progress, leave=False):
+        with errors_at(f"{study_file.path}: system {name!r}, sentence {prompt.name}"):
+            sounds[prompt.name, name] = readers[name](prompt)
+    return {prompt.name: prompt.text for prompt in prompts}, sounds
 
 
-def prompts(recipe: Recipe) -> list[Prompt]:
-    """With no sentences every system is a folder, and the first one's files name them."""
-    if recipe.lines:
-        return recipe.lines
-    name, source = next(iter(recipe.sources.items()))
-    with blaming(f"{recipe.path}: system {name!r}"):
+def study_prompts(study_file: Recipe) -> list[Prompt]:
+    """Return the study's sentences. If it lists none, they are named after the first system's sound files."""
+    if study_file.lines:
+        return study_file.lines
+    name, source = next(iter(study_file.sources.items()))
+    with errors_at(f"{study_file.path}: system {name!r}"):
         return [Prompt(stem, stem, named=True) for stem in _sound_files(Path(source["folder"]))]
 
 
-def _speaker(choices: dict[str, Any], home: Path) -> Callable[[Prompt], Sound]:
-    synthesiser = Synthesiser(**choices)
+def _synthesis_reader(settings: dict[str, Any], study_folder: Path) -> Callable[[Prompt], Sound]:
+    """Return a function that synthesises a prompt with these settings."""
+    synthesiser = Synthesiser(**settings)
 
-    def speak(line: Prompt) -> Sound:
-        if not (line.script or any(character.isalnum() for character in line.text)):
+    def speak(prompt: Prompt) -> Sound:
+        if not (prompt.script or any(character.isalnum() for character in prompt.text)):
             raise InputError("it has no words; remove it")
-        source = f"sentence {line.name}"
-        if line.script:
-            speech = concatenate(list(synthesiser.perform(line.script, source)))
+        source = f"sentence {prompt.name}"
+        if prompt.script:
+            speech = concatenate(list(synthesiser.perform(prompt.script, source)))
         else:
-            speech = synthesiser.say(line.text, source=source, folder=home)
+            speech = synthesiser.say(prompt.text, source=source, folder=study_folder)
         return Sound(speech.samples, speech.sample_rate)
 
     return speak
 
 
-def _imitator(choices: dict[str, Any], home: Path, lines: Sequence[Prompt]) -> Callable[[Prompt], Sound]:
-    """In a study, `like` is a folder with a recording of each sentence."""
-    files = _files_of(lines, Path(choices["like"]))
-    return lambda line: _speaker(choices | {"like": files[line.name]}, home)(line)
+def _imitation_reader(
+    settings: dict[str, Any], study_folder: Path, prompts: Sequence[Prompt]
+) -> Callable[[Prompt], Sound]:
+    """Return a function that synthesises a prompt with the prosody of its recording.
+
+    In a study, `like` is a folder with a recording of each sentence.
+    """
+    files = _match_files(prompts, Path(settings["like"]))
+    return lambda prompt: _synthesis_reader(settings | {"like": files[prompt.name]}, study_folder)(prompt)
 
 
 def _sound_files(folder: Path) -> dict[str, Path]:
-    """By stem, in the order that people count: 2 before 10."""
+    """Return a folder's sound files by stem, in natural order: 2 before 10."""
     try:
         paths = [
             p for p in folder.iterdir() if p.suffix.lower() in SOUND_SUFFIXES and not p.name.startswith(".")
@@ -98,23 +109,27 @@ def _sound_files(folder: Path) -> dict[str, Path]:
     return files
 
 
-def _folder_reader(folder: Path, lines: Sequence[Prompt]) -> Callable[[Prompt], Sound]:
-    files = _files_of(lines, folder)
-    return lambda line: Sound(*read_sound(files[line.name]))
+def _folder_reader(folder: Path, prompts: Sequence[Prompt]) -> Callable[[Prompt], Sound]:
+    """Return a function that reads a prompt's sound from `folder`."""
+    files = _match_files(prompts, folder)
+    return lambda prompt: Sound(*read_sound(files[prompt.name]))
 
 
-def _files_of(lines: Sequence[Prompt], folder: Path) -> dict[str, Path]:
-    """By the sentence's name."""
+def _match_files(prompts: Sequence[Prompt], folder: Path) -> dict[str, Path]:
+    """Find each prompt's sound file: by its name, or by its number, or else by its place in the order."""
     files = _sound_files(folder)
     numbered = {stem.lstrip("0"): stem for stem in files if stem.isdecimal()}
-    stems = {line.name: find_name(line.name, files) or numbered.get(line.name.lstrip("0")) for line in lines}
-    if missing := [line for line in lines if not stems[line.name]]:
+    stems = {
+        prompt.name: find_name(prompt.name, files) or numbered.get(prompt.name.lstrip("0"))
+        for prompt in prompts
+    }
+    if missing := [prompt for prompt in prompts if not stems[prompt.name]]:
         # Numbers from 1 with a gap mean a lost file; counting them would pair different sentences.
-        if any(line.named for line in lines) or (len(missing) < len(lines) and "" not in numbered):
+        if any(prompt.named for prompt in prompts) or (len(missing) < len(prompts) and "" not in numbered):
             raise InputError(f"{folder}: it has no {missing[0].name}.wav; add it, or remove that sentence")
-        if len(files) != len(lines):
+        if len(files) != len(prompts):
             raise InputError(
-                f"{folder}: {len(files)} sound files for {len(lines)} sentences; "
+                f"{folder}: {len(files)} sound files for {len(prompts)} sentences; "
                 "keep one for each, or name them 1.wav, 2.wav and so on"
             )
         stems = dict(zip(stems, files, strict=True))

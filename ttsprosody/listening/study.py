@@ -1,4 +1,4 @@
-"""A study as `make` leaves it. Its manifest is the key, which listeners never see."""
+"""A built study and its manifest, which says which system made which clip. Listeners never see it."""
 
 import json
 from dataclasses import asdict, dataclass, field, replace
@@ -12,15 +12,17 @@ from ttsprosody.core.files import PathLike, read_text
 from ttsprosody.core.units import Decibels, Seconds
 from ttsprosody.listening.scales import SCALES, Scale
 
-FORMAT = 2  # format 1 lacks the fields that have defaults here, and those describe it
+FORMAT = 2  # format 1 lacks the fields that have defaults here, and those defaults are right for it
 MANIFEST = "study.json"
 STIMULI = "stimuli"
 VOTES = "votes.sqlite"
-SPOILT = "(spoilt)"  # stands beside the systems: the plainly worse version that gold trials play
+SPOILT = "(spoilt)"  # the system name of the plainly worse clips that gold trials play
 
 
 @dataclass(frozen=True)
 class ListenerQuestion:
+    """A question that listeners answer about themselves."""
+
     question: str
     choices: list[str]  # none for free text
     required: bool
@@ -28,29 +30,29 @@ class ListenerQuestion:
 
 @dataclass(frozen=True)
 class Design:
-    """What listeners are asked."""
+    """What listeners are asked, how they are checked, and how they are recruited."""
 
     title: str
     consent: str
     scale_name: str
     questions: dict[str, str]  # the wording of each, by name
     systems: list[str]
-    baseline: str | None  # if named, the others meet only this one
+    baseline: str | None  # if named, the other systems are compared only with this one
     seed: int
-    practice: int
-    traps: int | None
-    per_listener: int | None  # sentences
-    gold: int = 0
+    practice: int  # trials
+    traps: int | None  # trials; None leaves their number to the scale and the length of the test
+    per_listener: int | None  # sentences; None for all
+    gold: int = 0  # trials
     headphone_check: bool = False
     instructions: str = ""
     listener_questions: dict[str, ListenerQuestion] = field(default_factory=dict)
-    words: dict[str, Any] = field(default_factory=dict)  # of the page
-    listener_parameter: str | None = None  # of the link, which holds the listener's id
+    words: dict[str, Any] = field(default_factory=dict)  # the page's wording
+    listener_parameter: str | None = None  # the URL parameter that holds the listener's id
     completion_url: str | None = None
     completion_code: str | None = None
     screenout_url: str | None = None  # for those who fail the headphone check
     max_listeners: int | None = None
-    dropout_minutes: int = 30  # of silence, after which a listener's place is free
+    dropout_minutes: int = 30  # without an answer, after which a listener's slot is free
 
     @property
     def reference(self) -> str:
@@ -59,11 +61,12 @@ class Design:
 
     @property
     def scale(self) -> Scale:
+        """The rating scale."""
         return SCALES[self.scale_name]
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
-        """(reference, rival). A score above zero favours the rival."""
+        """The (reference, rival) pairs that are compared. A score above zero favours the rival."""
         if self.baseline:
             return [(self.baseline, name) for name in self.systems if name != self.baseline]
         return list(combinations(self.systems, 2))
@@ -71,6 +74,8 @@ class Design:
 
 @dataclass(frozen=True)
 class Stimulus:
+    """One clip's file name and length."""
+
     file: str
     seconds: Seconds
 
@@ -90,6 +95,8 @@ class Swap:
 
 @dataclass(frozen=True)
 class Study:
+    """A study whose stimuli have been built, as its manifest stores it."""
+
     design: Design
     sentences: dict[str, str]  # the text of each, by name
     stimuli: dict[str, dict[str, Stimulus]]  # by sentence, then system
@@ -97,28 +104,29 @@ class Study:
     loudness: Decibels  # LUFS
     sources: dict[str, dict[str, Any]]  # what the study file asked of each system
     swaps: list[Swap]
-    settings: dict[str, dict[str, Any]] = field(
-        default_factory=dict
-    )  # the same, with every default filled in
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # `sources`, with defaults filled in
     software: dict[str, str] = field(default_factory=dict)  # the version of each package
 
     @property
     def identity(self) -> str:
-        """Ties votes to these sounds and this design. Wording may be mended without changing it."""
+        """A hash that ties votes to these sounds and this design. Mending the wording does not change it."""
         design = self.design
-        files = [[stimulus.file for stimulus in row.values()] for row in self.stimuli.values()]
+        files = [[stimulus.file for stimulus in versions.values()] for versions in self.stimuli.values()]
         facts = [files, list(self.sentences), design.systems, design.scale_name, list(design.questions)]
         return sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
     def serialise(self) -> str:
+        """Return the manifest as JSON."""
         return json.dumps({"ttsprosody_study": FORMAT, **asdict(self)}, indent=1, ensure_ascii=False) + "\n"
 
 
 def is_study(folder: Path) -> bool:
+    """Say whether `folder` holds a study's manifest."""
     return (folder / MANIFEST).is_file() and b'"ttsprosody_study"' in (folder / MANIFEST).read_bytes()
 
 
 def load_study(folder: PathLike) -> Study:
+    """Load the manifest of the study in `folder`, in any format that a release has written."""
     path = Path(folder, MANIFEST)
     if not path.is_file():
         raise InputError(f"{folder}: this is not a study; give the folder that `cmos make` wrote")
@@ -126,19 +134,20 @@ def load_study(folder: PathLike) -> Study:
     try:
         fields = json.loads(text)
         if (version := fields.pop("ttsprosody_study")) in (1, FORMAT):
-            return _study(fields)
+            return _study_from_json(fields)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path}: it is damaged; restore it, or make the study again") from error
     raise InputError(f"{path}: its format is {version}, and this version reads {FORMAT}; upgrade ttsprosody")
 
 
-def _study(fields: dict[str, Any]) -> Study:
-    asked = fields["design"].pop("listener_questions", {})
-    asked = {name: ListenerQuestion(**entry) for name, entry in asked.items()}
-    design = Design(**fields["design"], listener_questions=asked)
+def _study_from_json(fields: dict[str, Any]) -> Study:
+    """Build a `Study` from a manifest's parsed JSON."""
+    questions = fields["design"].pop("listener_questions", {})
+    questions = {name: ListenerQuestion(**entry) for name, entry in questions.items()}
+    design = Design(**fields["design"], listener_questions=questions)
     if design.scale_name not in SCALES:
         raise KeyError(design.scale_name)
-    versions = design.systems + [SPOILT] * bool(design.gold)
+    versions = [*design.systems, SPOILT] if design.gold else design.systems
     stimuli = {
         sentence: {system: Stimulus(**fields["stimuli"][sentence][system]) for system in versions}
         for sentence in fields["sentences"]

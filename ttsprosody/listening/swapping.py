@@ -1,4 +1,4 @@
-"""Campillo et al.'s stimuli: a recording, and the same with one accent group's contour from another."""
+"""Build Campillo et al.'s stimuli: a recording, and a copy with one accent group's contour from another."""
 
 import random
 from collections import defaultdict
@@ -25,15 +25,18 @@ from ttsprosody.training.origins import read_origins
 
 # The paper picks large steps, up to 31 Hz. In semitones the bounds suit any speaker.
 SMALLEST_STEP, LARGEST_STEP = 1.0, 3.0
-MOST_STRETCH = 1.3
+MAX_STRETCH = 1.3
 
 
-class Unit(NamedTuple):
+class RecordedGroup(NamedTuple):
+    """An accent group, and the recording that it is in."""
+
     example: Example
     group: Group
 
     @property
     def edges(self) -> Floats:
+        """The F0 in Hz at the start and at the end of the group."""
         return self.example.melody.at([self.group.syllables[0].start, self.group.syllables[-1].end])
 
 
@@ -46,7 +49,10 @@ def swap_groups(
     language: str | None = None,
     progress: bool = False,
 ) -> tuple[dict[str, str], Sounds, list[Swap]]:
-    """The sentences' texts by name, both versions of each through WORLD, and what was swapped."""
+    """Swap one accent group's contour in each of up to `count` recordings.
+
+    Returns the sentences' texts by name, both versions of each through WORLD, and what was swapped.
+    """
     measured = measure_corpus(corpus, ids=ids, language=language, progress=progress)
     chosen = choose_swaps(measured.examples, count, random.Random(seed))
     if not chosen:
@@ -60,43 +66,60 @@ def swap_groups(
         written = "" if origin.span else origin.recording.text
         texts[name] = written or " ".join(word.text + word.punctuation for word in words)
         samples, rate = next(read_origins([origin]))
-        for system, contour in zip(SWAP_SYSTEMS, (host.example.pitch, swapped(host, donor)), strict=True):
+        for system, contour in zip(
+            SWAP_SYSTEMS, (host.example.pitch, swapped_contour(host, donor)), strict=True
+        ):
             sounds[name, system] = Sound(impose_contour(samples[:, None], rate, contour, World())[:, 0], rate)
-    return texts, sounds, [describe(host, donor) for host, donor in chosen]
+    return texts, sounds, [measure_swap(host, donor) for host, donor in chosen]
 
 
-def choose_swaps(examples: Sequence[Example], count: int, rng: random.Random) -> list[tuple[Unit, Unit]]:
-    """(host, donor), at most one a recording. The sentence types take turns, so that rare ones appear."""
-    units = [Unit(example, group) for example in examples for group in accent_groups(example.utterance)]
-    rng.shuffle(units)
-    alike, by_type = defaultdict(list), defaultdict(list)
-    for unit in units:
-        if len(unit.group.syllables) > 1:  # one syllable is mostly its edges, which the correction restores
-            alike[_context(unit.group)].append(unit)
-            by_type[unit.group.phrase.sentence_type].append(unit)
-    chosen: dict[str, tuple[Unit, Unit]] = {}
+def choose_swaps(
+    examples: Sequence[Example], count: int, rng: random.Random
+) -> list[tuple[RecordedGroup, RecordedGroup]]:
+    """Choose (host, donor) pairs of accent groups, with at most one host in a recording.
+
+    The sentence types take turns, so that rare ones appear.
+    """
+    groups = [
+        RecordedGroup(example, group) for example in examples for group in accent_groups(example.utterance)
+    ]
+    rng.shuffle(groups)
+    by_context, by_type = defaultdict(list), defaultdict(list)
+    for recorded in groups:
+        if (
+            len(recorded.group.syllables) > 1
+        ):  # one syllable is mostly its edges, which the correction restores
+            by_context[_context(recorded.group)].append(recorded)
+            by_type[recorded.group.phrase.sentence_type].append(recorded)
+    chosen: dict[str, tuple[RecordedGroup, RecordedGroup]] = {}
     for host in filter(None, chain.from_iterable(zip_longest(*by_type.values()))):
         if len(chosen) < count and host.example.name not in chosen:
-            donors = (unit for unit in alike[_context(host.group)] if _suits(host, unit))
+            donors = (
+                recorded
+                for recorded in by_context[_context(host.group)]
+                if _is_suitable_donor(host, recorded)
+            )
             if donor := next(donors, None):
                 chosen[host.example.name] = host, donor
     return [chosen[name] for name in sorted(chosen)]
 
 
 def _context(group: Group) -> tuple[int, int, int]:
+    """Return what a donor must share with its host: its class, and its syllables round the accent."""
     return group.class_index, group.before, group.after
 
 
-def _suits(host: Unit, donor: Unit) -> bool:
+def _is_suitable_donor(host: RecordedGroup, donor: RecordedGroup) -> bool:
+    """Say whether the donor is from another recording, with a like length and a fitting F0 step."""
     if donor.example is host.example or not (host.edges.all() and donor.edges.all()):
         return False
     step = np.abs(to_semitones(host.edges / donor.edges, 1)).max()
     stretch = host.group.duration / donor.group.duration
-    return SMALLEST_STEP <= step <= LARGEST_STEP and 1 / MOST_STRETCH <= stretch <= MOST_STRETCH
+    return SMALLEST_STEP <= step <= LARGEST_STEP and 1 / MAX_STRETCH <= stretch <= MAX_STRETCH
 
 
-def swapped(host: Unit, donor: Unit) -> Contour:
-    """The host's pitch with the donor's tune, fitted syllable by syllable and corrected at both joins."""
+def swapped_contour(host: RecordedGroup, donor: RecordedGroup) -> Contour:
+    """Return the host's F0 with the donor's contour, fitted by syllable and corrected at both joins."""
     points, pitch = host.group.point_times(), host.example.pitch
     times = span_times(points[0], points[-1])
     borrowed = donor.example.melody.at(np.interp(times, points, donor.group.point_times()))
@@ -105,8 +128,11 @@ def swapped(host: Unit, donor: Unit) -> Contour:
     return pitch.scaled(np.interp(pitch.times, times, corrected.f0 / host.example.melody.at(times), 1, 1))
 
 
-def describe(host: Unit, donor: Unit) -> Swap:
-    """As in the paper's Table 1, the slope is over the donor's own length."""
+def measure_swap(host: RecordedGroup, donor: RecordedGroup) -> Swap:
+    """Measure the F0 mismatch at a swap's edges, before correction.
+
+    As in the paper's Table 1, the slope is over the donor's own length.
+    """
     initial, final = (host.edges - donor.edges).tolist()
     start, end = host.group.syllables[0].start, host.group.syllables[-1].end
     figures = start, end, initial, final, (final - initial) / donor.group.duration

@@ -1,4 +1,4 @@
-"""Tables for spreadsheets, terminals and pages."""
+"""Format tables for spreadsheets, terminals and pages."""
 
 import csv
 import io
@@ -19,6 +19,8 @@ TEMPLATES = Environment(
 
 @dataclass(frozen=True)
 class Table:
+    """A titled table of text, which the terminal and the HTML report both show."""
+
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -26,6 +28,7 @@ class Table:
     note: str = ""
 
     def text(self) -> str:
+        """Lay the table out in aligned columns under its title, without its note."""
         lines = [self.columns, *self.rows]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(self.align, widths, strict=True))
@@ -33,22 +36,25 @@ class Table:
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Text that a spreadsheet would run as a formula gains an apostrophe. Numbers stay numbers.
+    """Format a table as CSV that is safe to open in a spreadsheet.
+
+    Text that would be run as a formula gains an apostrophe. Numbers stay numbers.
 
     >>> csv_text(["name", "score"], [["=1+1", -2]])
     "name,score\\n'=1+1,-2\\n"
     """
     stream = io.StringIO()
     for row in (columns, *rows):
-        cells = [_inert(cell) if isinstance(cell, str) else cell for cell in row]
-        # Unquoted, these would start a new cell where spreadsheets separate by them.
-        splits = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
+        cells = [_escape_formula(cell) if isinstance(cell, str) else cell for cell in row]
+        # Some spreadsheets would start a new cell at an unquoted semicolon or tab.
+        needs_quotes = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
         writer = csv.writer(
-            stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL
+            stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if needs_quotes else csv.QUOTE_MINIMAL
         )
         writer.writerow(cells)
     return stream.getvalue()
 
 
-def _inert(text: str) -> str:
+def _escape_formula(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

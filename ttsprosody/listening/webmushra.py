@@ -1,4 +1,4 @@
-"""A study laid out for webMUSHRA."""
+"""Export a study for webMUSHRA."""
 
 import re
 from hashlib import sha256
@@ -13,13 +13,14 @@ from ttsprosody.listening.designing import webmushra_consent
 from ttsprosody.listening.plan import scored_trials
 from ttsprosody.listening.study import STIMULI, Study
 from ttsprosody.listening.tables import TEMPLATES, csv_text
-from ttsprosody.listening.words import completed
+from ttsprosody.listening.words import complete_wording
 
 
 def write_webmushra(folder: Path, study: Study) -> None:
-    """It has no comparison scale, so each pair is one sound, A then B, on a Likert page.
+    """Write webMUSHRA's configurations and audio, and the key to its trials.
 
-    Its sides are fixed, so there are two configurations that mirror each other.
+    webMUSHRA has no comparison scale, so each pair is one sound, A then B, on a Likert page. Its sides are
+    fixed, so there are two configurations that mirror each other.
     """
     root, name, design = folder / "webmushra", f"study-{study.identity[:8]}", study.design
     audio = make_folder(root / "configs" / "resources" / "audio" / name)
@@ -30,20 +31,20 @@ def write_webmushra(folder: Path, study: Study) -> None:
             files = [study.stimuli[trial.sentence][system].file for system in trial.systems]
             sound = audio / f"{sha256(''.join(files).encode()).hexdigest()[:16]}.wav"
             samples = np.concatenate([read_sound(folder / STIMULI / file)[0] for file in files])
-            # It sends each channel to one speaker, so a single channel would reach only the left ear.
+            # webMUSHRA sends each channel to one speaker, so a single channel would reach only the left ear.
             sound.write_bytes(wav_bytes(np.column_stack([samples, samples]), study.rate))
             for number, (question, wording) in enumerate(design.questions.items(), 1):
                 page, path = f"t{sound.stem}q{number}", sound.relative_to(root).as_posix()
                 pages.append({"id": page, "file": path, "question": wording})
-                key.append((page, question, trial.sentence, *(*trial.systems, "")[:2]))
+                key.append((page, question, trial.sentence, trial.system_a, trial.system_b or ""))
         config = TEMPLATES.get_template("webmushra.yaml").render(
             name=f"{name}-{half}",
             design=design,
             consent=webmushra_consent(design),
-            words=completed(design.words, design.scale),
+            words=complete_wording(design.words, design.scale),
             pages=sorted(pages, key=lambda page: page["id"]),
-            text=_text,
-            markup=_markup,
+            text=_yaml_text,
+            markup=_yaml_html,
             attribute=escape,
         )
         (root / "configs" / f"{name}-{half}.yaml").write_text(config, "utf-8")
@@ -51,12 +52,12 @@ def write_webmushra(folder: Path, study: Study) -> None:
     (root / "key.csv").write_text(table, "utf-8-sig")
 
 
-def _text(words: str) -> str:
-    """In single quotes, which need no backslash: its YAML reader garbles what those escape."""
-    printable = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]", " ", words)
+def _yaml_text(text: str) -> str:
+    """Quote text for YAML in single quotes, as webMUSHRA's reader garbles backslash escapes."""
+    printable = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]", " ", text)
     return "'" + printable.replace("'", "''") + "'"
 
 
-def _markup(words: str) -> str:
-    """For the places that it shows as HTML, which are all but the test's name."""
-    return _text(escape(words.strip(), quote=False).replace("\n", "<br>"))
+def _yaml_html(text: str) -> str:
+    """Quote text for a YAML field that webMUSHRA shows as HTML, which is any but the test's name."""
+    return _yaml_text(escape(text.strip(), quote=False).replace("\n", "<br>"))

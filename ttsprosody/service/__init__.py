@@ -1,1 +1,1 @@
-"""The HTTP service, and the work that the Festival module asks for."""
+"""The speech service: HTTP routes, a web page, the OpenAI and Wyoming APIs, and Festival's jobs."""

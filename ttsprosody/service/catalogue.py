@@ -1,4 +1,4 @@
-"""The voices and engine voices that a request may choose, and its names for them."""
+"""List the voices and engine voices that a request may choose, and resolve its names for them."""
 
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
@@ -18,32 +18,43 @@ from ttsprosody.service.choices import check_options, check_speaker, read_choice
 from ttsprosody.voice.store import Voice
 
 
-class Listed(NamedTuple):
+class ListedVoice(NamedTuple):
+    """A voice or an engine voice, as clients are shown it."""
+
     name: str
     language: str
     description: str
 
 
-class Catalogue:
+class VoiceCatalogue:
+    """The voices that the service has loaded, and the engine voices that are installed."""
+
     def __init__(self, voices: Mapping[str, Voice]) -> None:
         self.voices = voices
-        self._keyed = {relay.folder_key(str(voice.folder)): voice for voice in voices.values()} | dict(voices)
+        by_folder_key = {relay.folder_key(str(voice.folder)): voice for voice in voices.values()}
+        self._by_name_or_key = by_folder_key | dict(voices)
 
     def choices(self, pairs: Iterable[tuple[str, str]], allowed: Collection[str]) -> dict[str, Any]:
-        """A request's parameters as keyword arguments, none of which names a file."""
-        chosen = read_choices(pairs, allowed)
-        if chosen.get("engine") != "festival":  # where a space parts the words of a name
-            chosen |= {key: _with_plus(chosen[key]) for key in ("engine_voice", "language") if key in chosen}
-        check_speaker(Speaker(chosen.get("engine_voice"), chosen.get("language")))
-        check_options(chosen["options"])
-        if (name := chosen.get("voice")) is not None:
-            chosen["voice"] = self._keyed.get(name) or self._keyed.get(name.replace(" ", "+"))
-            if chosen["voice"] is None:
+        """Turn a request's parameters into keyword arguments, none of which names a file."""
+        settings = read_choices(pairs, allowed)
+        if settings.get("engine") != "festival":  # Festival's names may have real spaces
+            settings |= {
+                key: _restore_plus(settings[key]) for key in ("engine_voice", "language") if key in settings
+            }
+        check_speaker(Speaker(settings.get("engine_voice"), settings.get("language")))
+        check_options(settings["options"])
+        if (name := settings.get("voice")) is not None:
+            known = self._by_name_or_key
+            settings["voice"] = known.get(name) or known.get(name.replace(" ", "+"))
+            if settings["voice"] is None:
                 raise unknown("voice", name, self.voices)
-        return chosen
+        return settings
 
     def parameters_for(self, name: str) -> dict[str, str]:
-        """For hosts that have one name for it all: a voice, an engine voice, or ENGINE:ENGINE_VOICE."""
+        """Return the parameters that one name stands for, for clients that can give no more.
+
+        The name is a voice, an engine voice, or ENGINE:ENGINE_VOICE.
+        """
         if name in self.voices:
             return {"voice": name}
         engine, colon, engine_voice = name.partition(":")
@@ -51,20 +62,20 @@ class Catalogue:
             return {"engine_voice": name}
         return {"engine": engine} | ({"engine_voice": engine_voice} if engine_voice else {})
 
-    def names(self) -> list[Listed]:
-        """What to offer such a host."""
+    def names(self) -> list[ListedVoice]:
+        """List the voices and engine voices, each by the name that `parameters_for` takes."""
         own = [
-            Listed(name, v.info.language, f"eSpeak NG with {name}'s intonation")
-            for name, v in self.voices.items()
+            ListedVoice(name, voice.info.language, f"eSpeak NG with {name}'s intonation")
+            for name, voice in self.voices.items()
         ]
         return own + [
-            Listed(f"{engine}:{voice.name}", voice.language, f"{voice.description} ({engine})")
+            ListedVoice(f"{engine}:{voice.name}", voice.language, f"{voice.description} ({engine})")
             for engine, voices in self.engine_voices().items()
             for voice in voices
         ]
 
-    def engine_voices(self) -> dict[str, list[Listed]]:
-        """Of each engine that can speak here. One that keeps no list has an empty one."""
+    def engine_voices(self) -> dict[str, list[ListedVoice]]:
+        """List the voices of each engine that can speak here. One that keeps no list gets an empty one."""
         listed = {"espeak": _espeak_voices(), "festival": _festival_voices(), "piper": _piper_voices()}
         unusable = {name for name, voices in listed.items() if not voices}
         if not any((voice.folder / f"{INDEX}.npz").exists() for voice in self.voices.values()):
@@ -73,26 +84,36 @@ class Catalogue:
 
 
 @cache
-def _espeak_voices() -> list[Listed]:
+def _espeak_voices() -> list[ListedVoice]:
+    """List eSpeak's voices."""
     with session(DEFAULT_VOICE) as espeak:
         listed = espeak.voices()
-    return [Listed(v.file.rpartition("/")[2].lower(), v.languages[0][0], v.name.strip()) for v in listed]
+    return [
+        ListedVoice(voice.file.rpartition("/")[2].lower(), voice.languages[0][0], voice.name.strip())
+        for voice in listed
+    ]
 
 
-def _festival_voices() -> list[Listed]:
+def _festival_voices() -> list[ListedVoice]:
+    """List Festival's voices, or none if it is not installed."""
     with suppress(InputError):
-        return [Listed(voice.name, voice.language, voice.name) for voice in installed_voices()]
+        return [ListedVoice(voice.name, voice.language, voice.name) for voice in installed_voices()]
     return []
 
 
-def _piper_voices() -> list[Listed]:
-    return [Listed(name, name.partition("-")[0].replace("_", "-").lower(), name) for name in downloaded()]
+def _piper_voices() -> list[ListedVoice]:
+    """List the Piper voices that have been downloaded."""
+    return [
+        ListedVoice(name, name.partition("-")[0].replace("_", "-").lower(), name) for name in downloaded()
+    ]
 
 
-def _with_plus(name: str) -> str:
-    """An unescaped + in a query arrives as a space. Only eSpeak's long names have spaces of their own.
+def _restore_plus(name: str) -> str:
+    """Put back the + before a variant's name, which arrives as a space if a query does not escape it.
 
-    >>> [_with_plus(name) for name in ("en-gb f3", "English (America)", "English (America) Mr serious")]
+    Only eSpeak's long names have spaces of their own.
+
+    >>> [_restore_plus(name) for name in ("en-gb f3", "English (America)", "English (America) Mr serious")]
     ['en-gb+f3', 'English (America)', 'English (America)+Mr serious']
     """
     if "+" in name or " " not in name:

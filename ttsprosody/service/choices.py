@@ -1,4 +1,4 @@
-"""The commands' options, given as a request's parameters or as the Festival module's settings."""
+"""Parse and check the commands' options, as a request's parameters or the Festival module's settings."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -18,58 +18,63 @@ _FREE_TEXT = {name for name, option in OPTIONS.items() if option.kind is str and
 _REFUSED = _FREE_TEXT - {"voice", "engine_voice", "language"}
 
 
-def _parameters(use: Use) -> tuple[str, ...]:
+def _allowed_parameters(use: Use) -> tuple[str, ...]:
+    """Return the names of the parameters that a request may give for one use."""
     return (*(name for name in options_for(use) if name not in {"options", *_REFUSED}), "subcosts", "set")
 
 
-SAY = (*_parameters(Use.SAY), "stream")
-PREDICT = _parameters(Use.PREDICT)
+SAY = (*_allowed_parameters(Use.SAY), "stream")
+PREDICT = _allowed_parameters(Use.PREDICT)
 
 _PLAIN_NAME = re.compile(r"[\w +(),-]*")
 
 
 def read_choices(pairs: Iterable[tuple[str, str]], allowed: Collection[str]) -> dict[str, Any]:
-    """Keyword arguments for `Synthesiser` or `predict`."""
-    choices: dict[str, Any] = {}
+    """Parse (name, value) strings into keyword arguments for `Synthesiser` or `predict`."""
+    settings: dict[str, Any] = {}
     options: dict[str, str] = {}
     for written, value in pairs:
         name = written.replace("-", "_")
         if name in _REFUSED:
-            raise _names_a_file(name)
+            raise _file_parameter_error(name)
         if name not in allowed:
             raise unknown("parameter", written, allowed)
         if name == "set" and "=" not in value:
             raise InputError(f"set: write {value!r} as NAME=VALUE")
         if name == "set":
-            options.update([value.partition("=")[::2]])
+            option, _, setting = value.partition("=")
+            options[option] = setting
         elif name == "subcosts":
             options[name] = value
         elif name in OPTIONS:
-            choices[name] = OPTIONS[name].parse(value)
+            settings[name] = OPTIONS[name].parse(value)
         else:
-            choices[name] = convert(name, value, bool) if name == "stream" else value
-    return choices | {"options": options}
+            settings[name] = convert(name, value, bool) if name == "stream" else value
+    return settings | {"options": options}
 
 
 def is_parameter(written: str) -> bool:
+    """Say whether a name is an option or a parameter of any route."""
     return written.replace("-", "_") in (*OPTIONS, *SAY, *PREDICT, "to")
 
 
-def _names_a_file(name: str) -> InputError:
+def _file_parameter_error(name: str) -> InputError:
+    """Make the error for a parameter that could name a file."""
     return InputError(f"{name}: it could name a file, so a request cannot set it; use the command")
 
 
 def check_speaker(speaker: Speaker) -> None:
-    """Engines find their voices as files, so a request gives only plain names."""
+    """Refuse a voice or a language that is not a plain name, because engines find their voices as files."""
     for name in (speaker.name, speaker.language):
         if name and not _PLAIN_NAME.fullmatch(name):
             raise InputError(f"{name[:60]!r} is not a plain name; give a voice or language such as en-gb+f3")
 
 
 def check_options(options: Mapping[str, str]) -> None:
+    """Refuse a model's or an engine's option if it could name a file, or asks for too wide a search."""
     for name, value in options.items():
         if name in free_text_options():
-            raise _names_a_file(name)
+            raise _file_parameter_error(name)
         if name in ("beam", "preselect") and not (
             re.fullmatch("[0-9]{1,3}", value) and 0 < int(value) <= WIDEST_SEARCH
         ):
@@ -78,10 +83,11 @@ def check_options(options: Mapping[str, str]) -> None:
 
 @cache
 def free_text_options() -> set[str]:
-    """Every model's and engine's, so that a new one is refused until it is known to be harmless."""
-    kinds = [MODELS[name].Options for name in MODELS.working()] + [
-        ENGINES[name].Options for name in ENGINES.working()
-    ]
-    return {name for kind in kinds for name, hint in get_type_hints(kind).items() if hint is str} - {
-        "subcosts"
-    }
+    """Return the names of the models' and engines' options that take free text.
+
+    They are found by their type, so that a new one is refused until it is known to be harmless.
+    """
+    classes = [MODELS[name].Options for name in MODELS.working()]
+    classes += [ENGINES[name].Options for name in ENGINES.working()]
+    names = {name for options in classes for name, hint in get_type_hints(options).items() if hint is str}
+    return names - {"subcosts"}

@@ -5,54 +5,64 @@ import re
 from ttsprosody.engines.espeak.stops import rejoined
 from ttsprosody.text.reader import read_script
 
-# Where one might end. The reader has the last word, so that "Dr. Lee" and "No. 5" stay whole.
-_PERHAPS = re.compile(r"""[.!?…؟।]["'”’»)\]*_]*\s+|[。！？][」』”）]*(?=\w)|\n\s*""")
+# Where a sentence might end. The text reader decides, so that "Dr. Lee" and "No. 5" stay whole.
+_POSSIBLE_END = re.compile(r"""[.!?…؟।]["'”’»)\]*_]*\s+|[。！？][」』”）]*(?=\w)|\n\s*""")
 _NEXT_WORD = re.compile(r"\S+(?=\s)")
 _ITEM_MARK = re.compile(r"\d{1,3}[.)]|[-*•]")
-_ANY_NEXT_WORD = ("and", "Lee", "5")
-_LONGEST = 2000  # characters; cutting there bounds both the wait and the rereading
+_ANY_NEXT_WORD = ("and", "Lee", "5")  # one of each kind, for when the next word has not arrived
+_LONGEST_SENTENCE = 2000  # characters; cutting there bounds both the wait and the rereading
 _TAG = re.compile(r"<[A-Za-z?!]")
 
 
-class Dictation:
-    """
-    >>> dictation = Dictation("en")
-    >>> [dictation.add(chunk) for chunk in ("Ask Dr. ", "Lee. He kn", "ows")], dictation.rest
+class SentenceBuffer:
+    """Collects text that arrives in chunks, and gives out each sentence once it is complete.
+
+    >>> buffer = SentenceBuffer("en")
+    >>> [buffer.add(chunk) for chunk in ("Ask Dr. ", "Lee. He kn", "ows")], buffer.rest
     ([[], ['Ask Dr. Lee. '], []], 'He knows')
     """
 
     def __init__(self, language: str) -> None:
-        self.rest = ""
+        self.rest = ""  # the text that has not been given out yet
         self._language = language
-        self._settled = 0  # no sentence ends before this place in `rest`
+        self._search_from = 0  # no sentence ends before this place in `rest`
 
     def add(self, chunk: str) -> list[str]:
-        """The sentences that this completes. From its first tag on, SSML waits for its end."""
+        """Add a chunk, and return the sentences that it completes.
+
+        SSML is held back from its first tag on, until the stream ends.
+        """
         self.rest += chunk
         sentences = []
-        while found := _PERHAPS.search(self.rest, self._settled):
-            head, following = self.rest[: found.end()], _NEXT_WORD.match(self.rest, found.end())
+        while end := _POSSIBLE_END.search(self.rest, self._search_from):
+            head, following = self.rest[: end.end()], _NEXT_WORD.match(self.rest, end.end())
             if _TAG.search(head):
                 break
-            if len(head) > _LONGEST or self._ends(head, *([following[0]] if following else _ANY_NEXT_WORD)):
+            next_words = (following[0],) if following else _ANY_NEXT_WORD
+            if len(head) > _LONGEST_SENTENCE or self._ends_sentence(head, *next_words):
                 sentences.append(head)
-                self.rest, self._settled = self.rest[len(head) :], 0
+                self.rest, self._search_from = self.rest[len(head) :], 0
             elif following:
-                self._settled = len(head)
+                self._search_from = len(head)
             else:
                 break
         return sentences
 
-    def _ends(self, head: str, *next_words: str) -> bool:
-        """A list's number or bullet belongs to the item after it."""
+    def _ends_sentence(self, head: str, *next_words: str) -> bool:
+        """Say whether `head` ends a sentence, whichever of `next_words` follows it.
+
+        It does if the text reader counts one more sentence with that word added. A list's number or bullet
+        belongs to the item after it.
+        """
         if _ITEM_MARK.fullmatch(head.rstrip().rpartition("\n")[2].strip()):
             return False
 
-        def count(text: str) -> int:
+        def count_sentences(text: str) -> int:
             script = read_script(text, language=self._language, markup=False)
             return sum(1 for _ in rejoined(script, lambda speaker: speaker.language or self._language))
 
-        alone, new_line = count(head), head.rstrip(" \t").endswith("\n")
+        alone, new_line = count_sentences(head), head.rstrip(" \t").endswith("\n")
         return alone > 0 and all(
-            (new_line and _ITEM_MARK.fullmatch(word)) or count(head + word) > alone for word in next_words
+            (new_line and _ITEM_MARK.fullmatch(word)) or count_sentences(head + word) > alone
+            for word in next_words
         )

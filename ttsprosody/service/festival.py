@@ -1,4 +1,4 @@
-"""What the Festival module asks for: pitch targets for an utterance, or its wave at a new pitch."""
+"""Answer the Festival module's jobs: F0 targets for an utterance, or its wave at a new pitch."""
 
 import io
 from dataclasses import replace
@@ -30,8 +30,11 @@ from ttsprosody.synthesis.own_tunes import keeps_own_tune
 _LOW_RATE = 4000  # enough to find a median pitch
 
 
-def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices: Any) -> bytes:
-    """A WAV if one was given, or else lines of `(time f0)`. Nothing, if Festival's own tune is to stay."""
+def answer_job(utterance: bytes, wave: bytes, *, register: Any = "input", **choices: Any) -> bytes:
+    """Return the wave at its new pitch if one was given, or else F0 targets as lines of `(time f0)`.
+
+    The answer is empty if Festival's own contour is to stay.
+    """
     if not utterance.startswith(b"EST_File utterance"):
         raise InputError("this is not a Festival utterance; save one with utt.save")
     if choices.get("language"):
@@ -44,50 +47,52 @@ def answer(utterance: bytes, wave: bytes, *, register: Any = "input", **choices:
     limits.check_length(labels.utterance.duration)
     if not wave:
         prediction = predict_labels(labels, config)
-        return _targets(prediction.contour, prediction.utterance.duration)
+        return _format_targets(prediction.contour, prediction.utterance.duration)
     samples, rate = _read_wave(wave)
     # An HTS voice is clean pulses, which need only be moved. Recorded units are worth WORLD's time.
-    clean = b"\nRelation Unit " not in utterance and rate >= LOWEST_RATE
-    own = (
+    is_hts = b"\nRelation Unit " not in utterance and rate >= LOWEST_RATE
+    original_f0 = (
         rough_track(samples, rate)
-        if clean
+        if is_hts
         else track(resample(samples, rate, _LOW_RATE), _LOW_RATE, ANY_SPEAKER)
     )
-    if not own.median:
+    if not original_f0.median:
         return wave  # nothing is voiced
     prediction = predict_labels(
-        labels, replace(config, register=own.median) if register == "input" else config
+        labels, replace(config, register=original_f0.median) if register == "input" else config
     )
-    if clean:
-        carrier = Carrier(samples, rate, with_vowels_voiced(own, prediction.utterance))
+    if is_hts:
+        carrier = Carrier(samples, rate, with_vowels_voiced(original_f0, prediction.utterance))
     else:
-        carrier = make_carrier(prediction.utterance, samples, rate, own.median, recorded=True)
-    remade = (Psola() if clean else World()).render(carrier, prediction.contour, len(samples) / rate)
-    return wav_bytes(limit(resample(remade, carrier.rate, rate), rate), rate)
+        carrier = make_carrier(prediction.utterance, samples, rate, original_f0.median, recorded=True)
+    rendered = (Psola() if is_hts else World()).render(carrier, prediction.contour, len(samples) / rate)
+    return wav_bytes(limit(resample(rendered, carrier.rate, rate), rate), rate)
 
 
 def do_job(folder: PathLike) -> None:
-    """Answer the job that the module left in `folder`, through the service or else here."""
+    """Answer the job that the module left in `folder`, through the service or else in this process."""
     if not Path(folder, relay.SETTINGS).is_file():
         raise InputError(f"{folder}: the Festival module left no job here; leave this option to the module")
     if not relay.relay(str(folder)):
         settings, utterance, wave = relay.read_job(str(folder))
         settings.pop("service", None)
         choices = read_choices(settings.items(), PREDICT)
-        write_file(Path(folder, relay.ANSWER), answer(utterance, wave, **choices))
+        write_file(Path(folder, relay.ANSWER), answer_job(utterance, wave, **choices))
 
 
-def _targets(contour: Contour, duration: float) -> bytes:
+def _format_targets(contour: Contour, duration: float) -> bytes:
+    """Format a contour as Scheme lists of a time in seconds and an F0 in Hz, one a line."""
     times = target_times(duration)
     points = zip(times.tolist(), contour.at(times).tolist(), strict=True)
     return "".join(f"({time:.4f} {f0:.2f})\n" for time, f0 in points).encode()
 
 
 def _read_wave(wave: bytes) -> tuple[Floats, int]:
+    """Decode the utterance's WAV into its samples and their rate."""
     try:
         with soundfile.SoundFile(io.BytesIO(wave)) as sound:
-            plain = (sound.format, sound.subtype, sound.channels) == ("WAV", "PCM_16", 1)
-            if plain and sound.frames and 8000 <= sound.samplerate <= 96000:
+            is_mono_pcm = (sound.format, sound.subtype, sound.channels) == ("WAV", "PCM_16", 1)
+            if is_mono_pcm and sound.frames and 8000 <= sound.samplerate <= 96000:
                 limits.check_length(sound.frames / sound.samplerate)
                 return sound.read(), sound.samplerate
     except soundfile.LibsndfileError:

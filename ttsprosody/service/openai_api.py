@@ -1,4 +1,4 @@
-"""Speech for programs that were written for OpenAI's API."""
+"""The routes of OpenAI's speech API, for programs that were written for it."""
 
 import json
 from base64 import b64encode
@@ -14,56 +14,60 @@ from ttsprosody.engines import ENGINES
 from ttsprosody.models import MODELS
 from ttsprosody.service import limits
 from ttsprosody.service.bodies import json_fields, parse_json, raw_body
-from ttsprosody.service.catalogue import Catalogue
+from ttsprosody.service.catalogue import VoiceCatalogue
 from ttsprosody.service.choices import SAY, is_parameter
-from ttsprosody.service.encoding import ENCODINGS, RATE
-from ttsprosody.service.replies import begun, one_line, streamed
-from ttsprosody.service.speaking import Manner, RequestSynthesiser
+from ttsprosody.service.encoding import ENCODINGS, OUTPUT_RATE
+from ttsprosody.service.replies import one_line, prefetch_first, stream_response
+from ttsprosody.service.speaking import RequestStyle, RequestSynthesiser
 from ttsprosody.synthesis.config import ENGINE_MODEL
 
 PREFIX = "/v1"
 SLOWEST, FASTEST = 0.25, 4.0
 
-_WOMEN = ("nova", "shimmer", "coral", "sage", "marin")
-_MEN = ("echo", "onyx", "fable", "ash", "ballad", "verse", "cedar")
-# As SSML would ask for them, so that they hold for any language and engine.
+_FEMALE_VOICES = ("nova", "shimmer", "coral", "sage", "marin")
+_MALE_VOICES = ("echo", "onyx", "fable", "ash", "ballad", "verse", "cedar")
+# OpenAI's voices as SSML would ask for them, so that they hold for any language and engine.
 SPEAKERS = (
     {"alloy": Speaker()}
-    | {name: Speaker(gender="female", variant=n) for n, name in enumerate(_WOMEN, 1)}
-    | {name: Speaker(gender="male", variant=n) for n, name in enumerate(_MEN, 1)}
+    | {name: Speaker(gender="female", variant=n) for n, name in enumerate(_FEMALE_VOICES, 1)}
+    | {name: Speaker(gender="male", variant=n) for n, name in enumerate(_MALE_VOICES, 1)}
 )
-_THEIR_MODELS = ("tts-1", "tts-1-hd", "gpt-4o-mini-tts")
+_OPENAI_MODELS = ("tts-1", "tts-1-hd", "gpt-4o-mini-tts")
 
 
 class FieldError(InputError):
+    """A mistake in one field of a request, which the error response names as its `param`."""
+
     def __init__(self, field: str, message: object) -> None:
         super().__init__(str(message))
         self.field = field
 
 
-def routes(catalogue: Catalogue) -> Blueprint:
+def blueprint(catalogue: VoiceCatalogue) -> Blueprint:
+    """Create the routes under `/v1`: speech, and the lists of models and voices."""
     api = Blueprint("openai", __name__, url_prefix=PREFIX)
 
     @api.post("/audio/speech")
     def speech() -> Response:
-        fields = _fields()
+        fields = _request_fields()
         text = fields.pop("input", None)
         if not isinstance(text, str) or not text.strip():
             raise FieldError("input", "input: give the text or SSML to speak, as a string")
-        encoding = ENCODINGS[_one_of(fields, "response_format", ENCODINGS)]
-        as_events = _one_of(fields, "stream_format", ("audio", "sse")) == "sse"
-        parts = _synthesiser(fields, catalogue).speak(text)
-        chunks = begun(encoding.encode(resample(part.samples, part.sample_rate, RATE) for part in parts))
+        encoding = ENCODINGS[_pop_choice(fields, "response_format", ENCODINGS)]
+        as_events = _pop_choice(fields, "stream_format", ("audio", "sse")) == "sse"
+        parts = _make_synthesiser(fields, catalogue).speak(text)
+        resampled = (resample(part.samples, part.sample_rate, OUTPUT_RATE) for part in parts)
+        chunks = prefetch_first(encoding.encode(resampled))
         if as_events:
-            return streamed(_events(chunks), "text/event-stream")
+            return stream_response(_server_sent_events(chunks), "text/event-stream")
         if encoding.streams:
-            return streamed(chunks, encoding.mimetype)
+            return stream_response(chunks, encoding.mimetype)
         return Response(b"".join(chunks), mimetype=encoding.mimetype)
 
     @api.get("/models")
     def models() -> Response:
         listed = [
-            {"id": name, "object": "model", "created": 0, "owned_by": "ttsprosody"} for name in _models()
+            {"id": name, "object": "model", "created": 0, "owned_by": "ttsprosody"} for name in _model_names()
         ]
         return jsonify(object="list", data=listed)
 
@@ -75,50 +79,61 @@ def routes(catalogue: Catalogue) -> Blueprint:
     return api
 
 
-def refusal(reason: object, status: int) -> Response:
+def error_response(reason: object, status: int) -> Response:
+    """Make an error response in OpenAI's JSON form."""
     kind = "server_error" if status >= 500 else "invalid_request_error"
     error = {"message": one_line(reason), "type": kind, "param": getattr(reason, "field", None), "code": None}
     return Response(json.dumps({"error": error}), status, mimetype="application/json")
 
 
-def _fields() -> dict[str, Any]:
+def _request_fields() -> dict[str, Any]:
+    """Return the fields of the request's JSON object, without those that are null or empty."""
     fields = parse_json(raw_body(request, limits.BODY_BYTES))
     if not isinstance(fields, dict):
         raise InputError('send a JSON object, such as {"input": "Hello."}')
     return {name: value for name, value in fields.items() if value not in (None, "")}
 
 
-def _one_of(fields: dict[str, Any], name: str, choices: Collection[str]) -> str:
-    """The first is the default."""
+def _pop_choice(fields: dict[str, Any], name: str, choices: Collection[str]) -> str:
+    """Remove a field and return its value, which must be among `choices`. The first is the default."""
     value = str(fields.pop(name, next(iter(choices)))).lower()
     if value not in choices:
         raise FieldError(name, unknown(name, value, choices))
     return value
 
 
-def _synthesiser(fields: dict[str, Any], catalogue: Catalogue) -> RequestSynthesiser:
-    speed, model = _speed(fields.pop("speed", 1)), _model(str(fields.pop("model", _THEIR_MODELS[0])))
+def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> RequestSynthesiser:
+    """Make the synthesiser that a request's model, voice, speed and other fields ask for."""
+    speed, model = (
+        _parse_speed(fields.pop("speed", 1)),
+        _model_parameters(str(fields.pop("model", _OPENAI_MODELS[0]))),
+    )
     voice = fields.pop("voice", "alloy")
     name = str(voice.get("id") if isinstance(voice, dict) else voice)
     speaker = None if name in catalogue.voices else SPEAKERS.get(name.lower())
-    named = {} if speaker else catalogue.parameters_for(name)
+    voice_parameters = {} if speaker else catalogue.parameters_for(name)
     # Clients add fields for other servers, and must still get their speech.
     if ignored := [field for field in fields if not is_parameter(field)]:
         log.warning(one_line(f"{PREFIX}/audio/speech: {', '.join(ignored)} has no effect here"))
     extra = json_fields({field: value for field, value in fields.items() if field not in ignored})
-    chosen = catalogue.choices([*model.items(), *named.items(), *request.args.items(multi=True), *extra], SAY)
-    chosen.pop("stream", None)
-    manner = Manner(speed, None if "engine_voice" in chosen else speaker)
+    settings = catalogue.choices(
+        [*model.items(), *voice_parameters.items(), *request.args.items(multi=True), *extra], SAY
+    )
+    settings.pop("stream", None)
+    style = RequestStyle(speed, None if "engine_voice" in settings else speaker)
     try:
-        return RequestSynthesiser(chosen, manner)
+        return RequestSynthesiser(settings, style)
     except InputError as error:
-        if named.keys() == {"engine_voice"} and f"no voice {name.partition('+')[0]!r}" in str(error):
+        if voice_parameters.keys() == {"engine_voice"} and f"no voice {name.partition('+')[0]!r}" in str(
+            error
+        ):
             names = [*SPEAKERS, *catalogue.voices, "an engine voice such as en-gb+f3"]
             raise FieldError("voice", unknown("voice", name, names)) from error
         raise
 
 
-def _speed(value: Any) -> float:
+def _parse_speed(value: Any) -> float:
+    """Check the `speed` field, and return it as a factor of the normal rate."""
     try:
         if SLOWEST <= float(str(value)) <= FASTEST:
             return float(value)
@@ -127,19 +142,23 @@ def _speed(value: Any) -> float:
     raise FieldError("speed", f"speed {value}: give {SLOWEST:g} to {FASTEST:g}")
 
 
-def _models() -> list[str]:
-    return [*_THEIR_MODELS, *MODELS, ENGINE_MODEL, *ENGINES]
+def _model_names() -> list[str]:
+    """List the names that the `model` field takes: OpenAI's, then our models and engines."""
+    return [*_OPENAI_MODELS, *MODELS, ENGINE_MODEL, *ENGINES]
 
 
-def _model(name: str) -> dict[str, str]:
+def _model_parameters(name: str) -> dict[str, str]:
+    """Return the parameters that the `model` field stands for. OpenAI's own names mean the defaults."""
     if name == "ttsprosody" or name.startswith(("tts-", "gpt-")):  # also with a date after it
         return {}
-    if name not in _models():
-        raise FieldError("model", unknown("model", name, _models()))
+    if name not in _model_names():
+        raise FieldError("model", unknown("model", name, _model_names()))
     return {"engine" if name in ENGINES else "model": name}
 
 
-def _events(chunks: Iterator[bytes]) -> Iterator[bytes]:
+def _server_sent_events(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Wrap audio chunks in server-sent events, and end with the `done` event."""
+
     def event(kind: str, **fields: Any) -> bytes:
         return f"data: {json.dumps({'type': f'speech.audio.{kind}', **fields})}\n\n".encode()
 

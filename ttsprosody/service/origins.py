@@ -11,13 +11,14 @@ from flask import abort, request
 _FROM_CONTAINERS = ("host.docker.internal", "host.containers.internal")
 
 
-def own_names(host: str) -> set[str]:
+def own_host_names(host: str) -> set[str]:
+    """Return the host names by which a request may address a service that listens on `host`."""
     machine = socket.gethostname().lower()
     return {"localhost", host.lower(), machine, f"{machine}.local", *_FROM_CONTAINERS}
 
 
 def refuse_other_origins(names: Collection[str]) -> None:
-    """Requests are addressed to an IP address or to one of `names`."""
+    """Refuse a request from another site's page, or to a host that is not an IP address or in `names`."""
     host = request.headers.get("Host", "localhost")
     # Browsers send Origin with every POST. A page that points its own name at this machine shows in Host.
     own_origin = request.headers.get("Origin") in (None, f"http://{host}", f"https://{host}")
@@ -29,11 +30,15 @@ def refuse_other_origins(names: Collection[str]) -> None:
 
 
 def _follows_link() -> bool:
-    """Opening our page speaks nothing, and shows nothing to the page that linked to it."""
+    """Say whether the request only opens our page, as a link from another site does.
+
+    That speaks nothing, and shows nothing to the page that linked to it.
+    """
     return (request.method, request.path, request.headers.get("Sec-Fetch-Dest")) == ("GET", "/", "document")
 
 
 def _is_own_address(header: str, names: Collection[str]) -> bool:
+    """Say whether a Host header holds an IP address or one of `names`."""
     try:
         host = urlsplit(f"//{header}").hostname or ""
         return host in names or bool(ip_address(host))

@@ -19,7 +19,8 @@ SETTINGS, UTTERANCE, WAVE, ANSWER = "settings", "utterance", "wave", "answer"
 
 
 def split_address(address: str) -> tuple[str, int]:
-    """
+    """Split an address into its host and port, with defaults for what it leaves out.
+
     >>> split_address("[::1]:80"), split_address("http://localhost:9/"), split_address("box")
     (('::1', 80), ('localhost', 9), ('box', 1315))
     """
@@ -31,13 +32,13 @@ def split_address(address: str) -> tuple[str, int]:
 
 
 def folder_key(folder: str) -> str:
-    """Tells the service which of its voices is meant, without giving it a path."""
+    """Return a key that tells the service which of its voices is meant, without giving it a path."""
     status = stat(folder)
     return f"{status.st_dev}-{status.st_ino}"
 
 
 def read_job(folder: str) -> tuple[dict[str, str], bytes, bytes]:
-    """Its settings, its .utt, and its WAV or nothing."""
+    """Read a job's settings, its .utt file, and its WAV, which is empty if it has none."""
     lines = _read(f"{folder}/{SETTINGS}").decode(errors="surrogateescape").splitlines()
     settings = dict(line.partition("=")[::2] for line in lines)
     wave = _read(f"{folder}/{WAVE}") if settings.pop("wave", "") else b""
@@ -45,7 +46,7 @@ def read_job(folder: str) -> tuple[dict[str, str], bytes, bytes]:
 
 
 def relay(folder: str) -> bool:
-    """Whether the service answered."""
+    """Send the job in `folder` to the service, write the answer there, and say whether there was one."""
     settings, utterance, wave = read_job(folder)
     try:
         if not (address := settings.pop("service", "")):
@@ -53,7 +54,9 @@ def relay(folder: str) -> bool:
         if "/" in settings.get("voice", ""):
             settings["voice"] = folder_key(settings["voice"])
         settings["wave"] = str(len(wave))
-        query = "&".join(f"{_escaped(name)}={_escaped(value)}" for name, value in settings.items())
+        query = "&".join(
+            f"{_percent_encode(name)}={_percent_encode(value)}" for name, value in settings.items()
+        )
         head, _, answer = _post(*split_address(address), query, utterance + wave).partition(b"\r\n\r\n")
     except (OSError, ValueError, OverflowError):
         return False
@@ -66,15 +69,18 @@ def relay(folder: str) -> bool:
 
 
 def _read(path: str) -> bytes:
+    """Read a file's bytes."""
     with open(path, "rb") as file:
         return file.read()
 
 
-def _escaped(text: str) -> str:
+def _percent_encode(text: str) -> str:
+    """Percent-encode every byte of `text`."""
     return "".join(f"%{byte:02x}" for byte in text.encode(errors="surrogateescape"))
 
 
 def _post(host: str, port: int, query: str, body: bytes) -> bytes:
+    """POST to the service's /festival route, and return the whole response with its headers."""
     name = f"[{host}]" if ":" in host else host
     head = f"POST /festival?{query} HTTP/1.0\r\nHost: {name}:{port}\r\nContent-Length: {len(body)}\r\n\r\n"
     connection = _socket.socket(_socket.AF_INET6 if ":" in host else _socket.AF_INET)
@@ -88,4 +94,4 @@ def _post(host: str, port: int, query: str, body: bytes) -> bytes:
 
 
 if __name__ == "__main__":
-    _exit(0 if relay(sys.argv[1]) else 1)  # tidying up would take a millisecond
+    _exit(0 if relay(sys.argv[1]) else 1)  # Python's normal shutdown would take a millisecond

@@ -1,4 +1,4 @@
-"""How a stream and a mistake go back over HTTP."""
+"""Send streams and error messages over HTTP."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -12,12 +12,14 @@ from ttsprosody.core.errors import InputError, log
 T = TypeVar("T")
 
 
-def begun(parts: Iterator[T]) -> Iterator[T]:
-    """The first part is made before the status is sent, so that most errors can still be reported."""
+def prefetch_first(parts: Iterator[T]) -> Iterator[T]:
+    """Make the first part now, before the status is sent, so that most errors can still be reported."""
     return chain([next(parts)], parts)
 
 
-def streamed(chunks: Iterator[bytes], mimetype: str) -> Response:
+def stream_response(chunks: Iterator[bytes], mimetype: str) -> Response:
+    """Make a chunked response, which is cut off if an `InputError` comes after it has begun."""
+
     def guarded() -> Iterator[bytes]:
         try:
             yield from filter(None, chunks)
@@ -29,4 +31,5 @@ def streamed(chunks: Iterator[bytes], mimetype: str) -> Response:
 
 
 def one_line(message: object) -> str:
+    """Reduce a message to one line of at most 1000 characters that can be encoded as UTF-8."""
     return " ".join(str(message).splitlines())[:1000].encode(errors="replace").decode()

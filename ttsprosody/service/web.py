@@ -12,25 +12,34 @@ from ttsprosody.core.errors import InputError
 
 
 @contextmanager
-def listening(app: Flask, host: str, port: int, **limits: int) -> Iterator[tuple[str, Callable[[], None]]]:
-    """Yield the address and the function that serves. Port 0 takes a free one; `limits` are Waitress's."""
+def open_http_server(
+    app: Flask, host: str, port: int, **limits: int
+) -> Iterator[tuple[str, Callable[[], None]]]:
+    """Open a port for `app`, and yield its address and the function that serves until interrupted.
+
+    Port 0 takes a free one. `limits` are Waitress's settings.
+    """
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # waiting for a turn is no fault
     settings: dict[str, Any] = {"host": host, "port": port, "asyncore_use_poll": True, **limits}
     try:
         server: Any = create_server(app, **settings)
     except (OSError, ValueError, OverflowError) as error:
-        raise cannot_listen(host, port, error, "--port") from error
+        raise listen_error(host, port, error, "--port") from error
     try:
-        bound = getattr(server, "effective_port", None) or server.effective_listen[0][1]
-        yield url("http", host, bound), server.run
+        bound_port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
+        yield format_url("http", host, bound_port), server.run
     finally:
         server.close()
 
 
-def url(scheme: str, host: str, port: int) -> str:
-    return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}"
+def format_url(scheme: str, host: str, port: int) -> str:
+    """Format a server's address, with an IPv6 host in brackets."""
+    if ":" in host:
+        host = f"[{host}]"
+    return f"{scheme}://{host}:{port}"
 
 
-def cannot_listen(host: str, port: int, error: Exception, flag: str) -> InputError:
+def listen_error(host: str, port: int, error: Exception, flag: str) -> InputError:
+    """Make the error for a port that cannot be opened. `flag` is the option that sets the port."""
     reason = getattr(error, "strerror", None) or "no such address"
     return InputError(f"cannot listen on {host}:{port} ({reason}); change {flag} or --host")

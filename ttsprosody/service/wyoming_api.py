@@ -19,64 +19,72 @@ from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.linguistics.utterance import Boundary
 from ttsprosody.service import limits
-from ttsprosody.service.catalogue import Catalogue
+from ttsprosody.service.catalogue import VoiceCatalogue
 from ttsprosody.service.choices import SAY
-from ttsprosody.service.dictation import Dictation
+from ttsprosody.service.dictation import SentenceBuffer
 from ttsprosody.service.replies import one_line
 from ttsprosody.service.speaking import RequestSynthesiser
-from ttsprosody.service.web import cannot_listen, url
-from ttsprosody.service.wyoming_info import described
+from ttsprosody.service.web import format_url, listen_error
+from ttsprosody.service.wyoming_info import describe_service
 from ttsprosody.shaping.timing import LEAD_IN, LEAD_OUT, PAUSES
 
-_WIDTH, _CHUNK = 2, 1024  # bytes in a sample, and samples in an event
+_SAMPLE_BYTES = 2
+_CHUNK_SAMPLES = 1024  # in one audio event
 _MARKUPS = {"text": "plain", "ssml": "ssml"}
 _BETWEEN_SENTENCES: Seconds = PAUSES[Boundary.SENTENCE] - LEAD_OUT - LEAD_IN
 
 
 @contextmanager
-def listening_to_wyoming(catalogue: Catalogue, host: str, port: int) -> Iterator[str]:
-    """Serve in the background, and yield the address. Port 0 takes a free one."""
+def serve_wyoming(catalogue: VoiceCatalogue, host: str, port: int) -> Iterator[str]:
+    """Serve the Wyoming protocol in the background, and yield the address. Port 0 takes a free one."""
     try:
         server = WyomingServer(catalogue, host, port)
     except (OSError, OverflowError) as error:
-        raise cannot_listen(host, port, error, "--wyoming") from error
+        raise listen_error(host, port, error, "--wyoming") from error
     with server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
-            yield url("tcp", host, server.server_address[1])
+            yield format_url("tcp", host, server.server_address[1])
         finally:
             server.shutdown()
 
 
 class WyomingServer(socketserver.ThreadingTCPServer):
-    """Speaking blocks, so each connection has a thread; the library's own server is for asyncio."""
+    """A TCP server with a thread for each connection.
+
+    Synthesis blocks, so the library's own server, which is for asyncio, does not suit.
+    """
 
     allow_reuse_address = daemon_threads = True
     request_queue_size = limits.CONNECTIONS
 
-    def __init__(self, catalogue: Catalogue, host: str, port: int) -> None:
+    def __init__(self, catalogue: VoiceCatalogue, host: str, port: int) -> None:
         self.catalogue = catalogue
         self.connections = threading.Semaphore(limits.CONNECTIONS)
         self.workers = threading.Semaphore(limits.WORKERS)
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        super().__init__((host, port), WyomingClient)
+        super().__init__((host, port), WyomingHandler)
 
 
-class WyomingClient(socketserver.StreamRequestHandler):
+class WyomingHandler(socketserver.StreamRequestHandler):
+    """Answers the events of one client's connection."""
+
     server: WyomingServer
     timeout = limits.WORK_SECONDS  # a language model may think for long between two chunks
     disable_nagle_algorithm = True
 
     def handle(self) -> None:
+        """Serve the connection, or drop it if there are already too many."""
         if not self.server.connections.acquire(blocking=False):
             return
         try:
             with suppress(OSError):  # the client has gone
-                self._converse()
+                self._answer_events()
         finally:
             self.server.connections.release()
 
-    def _converse(self) -> None:
+    def _answer_events(self) -> None:
+        """Answer events until the client closes. After a mistake, send the error and close."""
         try:
             while event := self._read():
                 self._answer(event)
@@ -90,31 +98,35 @@ class WyomingClient(socketserver.StreamRequestHandler):
             self.rfile.read(2 * limits.BODY_BYTES)  # closing with input unread could lose the error
 
     def _answer(self, event: Event) -> None:
-        """The protocol asks that other events be ignored."""
+        """Answer one event. The protocol asks that events of other types be ignored."""
         if info.Describe.is_type(event.type):
-            self._send(described(self.server.catalogue))
+            self._send(describe_service(self.server.catalogue))
         elif Ping.is_type(event.type):
             self._send(Pong(Ping.from_event(event).text))
         elif tts.Synthesize.is_type(event.type):
-            self._speak(self._synthesiser(event), iter([_text(event)]))
+            self._speak(self._make_synthesiser(event), iter([_event_text(event)]))
         elif tts.SynthesizeStart.is_type(event.type):
-            synthesiser = self._synthesiser(event)
-            self._speak(synthesiser, self._dictated(Dictation(synthesiser.language)))
+            synthesiser = self._make_synthesiser(event)
+            self._speak(synthesiser, self._streamed_sentences(SentenceBuffer(synthesiser.language)))
             self._send(tts.SynthesizeStopped())
 
-    def _dictated(self, dictation: Dictation) -> Iterator[str]:
-        """The `synthesize` that comes among the chunks repeats them, for servers that cannot stream."""
+    def _streamed_sentences(self, buffer: SentenceBuffer) -> Iterator[str]:
+        """Yield the sentences of streamed text as each one is completed.
+
+        The `synthesize` event among the chunks is skipped: it repeats them, for servers that cannot stream.
+        """
         while (event := self._read()) and not tts.SynthesizeStop.is_type(event.type):
             if tts.SynthesizeChunk.is_type(event.type):
-                if len(dictation.rest) + len(chunk := _text(event)) > limits.BODY_BYTES:
+                if len(buffer.rest) + len(chunk := _event_text(event)) > limits.BODY_BYTES:
                     raise limits.TooLarge("this sentence is over 1 MiB; send it in parts")
-                yield from dictation.add(chunk)
+                yield from buffer.add(chunk)
             elif not event.type.startswith("synthesize"):
                 self._answer(event)
-        if event and dictation.rest.strip():
-            yield dictation.rest
+        if event and buffer.rest.strip():
+            yield buffer.rest
 
-    def _synthesiser(self, event: Event) -> RequestSynthesiser:
+    def _make_synthesiser(self, event: Event) -> RequestSynthesiser:
+        """Make the synthesiser for the voice and the text format that an event asks for."""
         voice = event.data.get("voice") or {}
         if not isinstance(voice, Mapping):
             raise InputError('voice: give an object, such as {"name": "espeak:en-gb"}')
@@ -129,26 +141,27 @@ class WyomingClient(socketserver.StreamRequestHandler):
         return RequestSynthesiser(self.server.catalogue.choices(parameters.items(), SAY))
 
     def _speak(self, synthesiser: RequestSynthesiser, texts: Iterator[str]) -> None:
+        """Speak the texts as one audio stream, with a pause between them."""
         rate, sent = synthesiser.sample_rate, 0
 
-        def play(samples: Floats) -> None:
+        def send_audio(samples: Floats) -> None:
             nonlocal sent
             limits.check_length((sent + len(samples)) / rate)
-            for start in range(0, len(samples), _CHUNK):
-                sound = pcm(samples[start : start + _CHUNK])
-                self._send(audio.AudioChunk(rate, _WIDTH, 1, sound, 1000 * (sent + start) // rate))
+            for start in range(0, len(samples), _CHUNK_SAMPLES):
+                sound = pcm(samples[start : start + _CHUNK_SAMPLES])
+                self._send(audio.AudioChunk(rate, _SAMPLE_BYTES, 1, sound, 1000 * (sent + start) // rate))
             sent += len(samples)
 
-        self._send(audio.AudioStart(rate, _WIDTH, 1, timestamp=0))
+        self._send(audio.AudioStart(rate, _SAMPLE_BYTES, 1, timestamp=0))
         for text in texts:
             if sent:
-                play(np.zeros(round(_BETWEEN_SENTENCES * rate)))
-            for samples in self._in_turn(synthesiser, text):
-                play(samples)
+                send_audio(np.zeros(round(_BETWEEN_SENTENCES * rate)))
+            for samples in self._synthesise_parts(synthesiser, text):
+                send_audio(samples)
         self._send(audio.AudioStop(1000 * sent // rate))
 
-    def _in_turn(self, synthesiser: RequestSynthesiser, text: str) -> Iterator[Floats]:
-        """A client that is slow to read holds no worker."""
+    def _synthesise_parts(self, synthesiser: RequestSynthesiser, text: str) -> Iterator[Floats]:
+        """Yield each part's samples. A worker is held only during synthesis, so a slow reader holds none."""
         parts = synthesiser.speak(text)
         while True:
             with self.server.workers:
@@ -158,8 +171,9 @@ class WyomingClient(socketserver.StreamRequestHandler):
             yield part.samples
 
     def _read(self) -> Event | None:
+        """Read and check the next event, or return None at the end."""
         try:
-            event = read_event(cast(BinaryIO, _Rationed(self.rfile)))
+            event = read_event(cast(BinaryIO, _LimitedReader(self.rfile)))
         except (AttributeError, KeyError, TypeError, RecursionError) as error:
             raise InputError("this is not a Wyoming event; send a JSON object with a type") from error
         except BufferError as error:
@@ -169,26 +183,34 @@ class WyomingClient(socketserver.StreamRequestHandler):
         return event
 
     def _send(self, message: Eventable) -> None:
+        """Send one event, in a single write."""
         write_event(message.event(), whole := io.BytesIO())
         self.wfile.write(whole.getvalue())
 
 
-class _Rationed:
-    """The library would read as much as an event claims to hold, and takes an InputError for the end."""
+class _LimitedReader:
+    """A file that refuses to read more than a request may hold.
+
+    The library would read as much as an event claims to hold. It takes an `InputError` for the end of the
+    stream, so this raises `BufferError`.
+    """
 
     def __init__(self, file: io.BufferedIOBase) -> None:
         self._file = file
 
     def readline(self) -> bytes:
+        """Read a line, up to the limit."""
         return self._file.readline(limits.BODY_BYTES)
 
     def read(self, size: int) -> bytes:
+        """Read `size` bytes, unless that is over the limit."""
         if size > limits.BODY_BYTES:
             raise BufferError
         return self._file.read(size)
 
 
-def _text(event: Event) -> str:
+def _event_text(event: Event) -> str:
+    """Return an event's text, without any half of a surrogate pair."""
     if not isinstance(text := event.data.get("text"), str):
         raise InputError(f"{event.type}: give the text to speak, as a string")
     return text.encode(errors="ignore").decode()  # a chunk may end halfway through an emoji

@@ -1,21 +1,22 @@
-"""What Home Assistant is told of the voices."""
+"""Describe the service and its voices to Home Assistant."""
 
 from importlib.metadata import version
 from typing import Any
 
 from wyoming import info
 
-from ttsprosody.service.catalogue import Catalogue
+from ttsprosody.service.catalogue import VoiceCatalogue
 
 
-def described(catalogue: Catalogue) -> info.Info:
+def describe_service(catalogue: VoiceCatalogue) -> info.Info:
+    """Make the `info` event, which lists the service's voices."""
     common: dict[str, Any] = {
         "attribution": info.Attribution("ttsprosody", ""),
         "installed": True,
         "version": version("ttsprosody"),
     }
     voices = [
-        info.TtsVoice(name=name, description=description, languages=[_locale(language)], **common)
+        info.TtsVoice(name=name, description=description, languages=[_to_locale(language)], **common)
         for name, language, description in catalogue.names()
     ]
     program = info.TtsProgram(
@@ -28,11 +29,13 @@ def described(catalogue: Catalogue) -> info.Info:
     return info.Info(tts=[program])
 
 
-def _locale(code: str) -> str:
-    """
-    >>> [_locale(code) for code in ("en-us", "en-gb-x-rp", "cmn-latn-pinyin", "de")]
+def _to_locale(code: str) -> str:
+    """Convert an engine's language code to the form that Home Assistant uses.
+
+    >>> [_to_locale(code) for code in ("en-us", "en-gb-x-rp", "cmn-latn-pinyin", "de")]
     ['en-US', 'en-GB', 'zh', 'de']
     """
-    language, region, *_ = *code.split("-"), ""
+    language, _, rest = code.partition("-")
+    region = rest.partition("-")[0]
     language = {"cmn": "zh"}.get(language, language)
     return f"{language}-{region.upper()}" if len(region) == 2 else language
