@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from corpora import boundary_errors, slt_sound, slt_texts, slt_utt, within_50_ms
 
-from ttsprosody.alignment.aligner import Aligner, Unaligned
-from ttsprosody.alignment.reading import read_aloud, reader
+from ttsprosody.alignment.aligner import Aligner, UnalignedClip
+from ttsprosody.alignment.reading import espeak_for, read_aloud
 from ttsprosody.audio.cepstra import mel_cepstra
 from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.script import Token
@@ -11,7 +11,7 @@ from ttsprosody.formats import utt
 
 
 def clip_of(text, samples, rate=16000, language="en"):
-    return Unaligned(read_aloud(text, language), mel_cepstra(samples, rate), len(samples) / rate)
+    return UnalignedClip(read_aloud(text, language), mel_cepstra(samples, rate), len(samples) / rate)
 
 
 def align(clips):
@@ -46,7 +46,7 @@ def test_a_long_clip_of_several_sentences_with_long_silent_ends(noise):
 
 def test_a_pause_with_no_punctuation_is_found_and_ends_a_phrase():
     text = "Der kleine Hund wartet vor dem alten Haus"
-    take = reader("de").speak([Token(word) for word in text.split()])
+    take = espeak_for("de").speak([Token(word) for word in text.split()])
     cut = take.utterance.words[3].start
     samples = np.insert(take.carrier.samples, round(cut * 22050), np.zeros(11025))
     (utterance,) = align([clip_of(text, samples, 22050, "de")])

@@ -1,7 +1,7 @@
 import numpy as np
 from corpora import boundary_errors, slt_texts, slt_utt
 
-from ttsprosody.alignment.matching import put_words
+from ttsprosody.alignment.matching import transfer_words
 from ttsprosody.alignment.reading import read_aloud
 from ttsprosody.formats import labels, utt
 
@@ -14,7 +14,7 @@ def test_bare_phones_get_the_words_that_festival_gave_them():
     errors, same_stress = [], []
     for name, text in slt_texts(25).items():
         reference, read = utt.read(slt_utt(name)), read_aloud(text, "en").utterance
-        worded = put_words(bare_phones(name), read)
+        worded = transfer_words(bare_phones(name), read)
         assert np.array_equal(worded.spans, reference.spans)
         assert [(w.text, w.punctuation) for w in worded.words] == [
             (w.text, w.punctuation) for w in read.words
@@ -31,4 +31,4 @@ def test_bare_phones_get_the_words_that_festival_gave_them():
 def test_the_words_of_another_sentence_are_refused():
     texts = slt_texts(25)
     for name, text in zip(texts, list(texts.values())[1:], strict=False):
-        assert put_words(bare_phones(name), read_aloud(text, "en").utterance) is None, name
+        assert transfer_words(bare_phones(name), read_aloud(text, "en").utterance) is None, name

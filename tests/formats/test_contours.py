@@ -11,7 +11,8 @@ from parselmouth.praat import call
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import write_file
-from ttsprosody.formats import csv_contour, est, lf0, pho, pitchtier
+from ttsprosody.formats import csv_contour, est, lf0, pho
+from ttsprosody.formats.pitchtier import parse_pitchtier, serialise_pitchtier
 from ttsprosody.formats.registry import read_contour
 
 CONTOUR = Contour(np.array([0, 0.005, 0.01, 0.015]), np.array([110.5, 0, 120.25, 130]))
@@ -67,12 +68,12 @@ def test_what_is_written_is_read(f0):
     assert points(csv_contour.parse(csv_contour.serialise(contour), "x")) == points(contour)
     assert points(est.parse(est.serialise(contour).encode(), "x")) == points(contour)
     assert points(lf0.parse(lf0.serialise(contour), "x")) == points(contour)
-    assert points(pitchtier.parse(pitchtier.serialise(contour), "x")) == [p for p in points(contour) if p[1]]
+    assert points(parse_pitchtier(serialise_pitchtier(contour), "x")) == [p for p in points(contour) if p[1]]
 
 
 @pytest.mark.parametrize("form", ["text", "short text", "PitchTier spreadsheet", "headerless spreadsheet"])
 def test_praat_opens_our_pitchtier_and_we_open_its(tmp_path, form):
-    write_file(tmp_path / "ours", pitchtier.serialise(CONTOUR, duration=2))
+    write_file(tmp_path / "ours", serialise_pitchtier(CONTOUR, duration=2))
     tier = parselmouth.read(str(tmp_path / "ours"))
     assert (call(tier, "Get end time"), call(tier, "Get value at time", 0.01)) == (2, 120.25)
     call(tier, f"Save as {form} file", str(tmp_path / "praats"))
@@ -110,7 +111,7 @@ def test_lf0_is_unvoiced_in_pauses_and_voiceless_phones():
         ("empty.lf0", b"", "no voiced point"),
         ("sound.wav", b"RIFF\x24\0\0\0WAVEfmt \x10\0\0\0", "this is no contour"),
         ("binary.PitchTier", b"ooBinaryFile\tPitchTier\0\0", "Save as text file"),
-        ("cut.PitchTier", pitchtier.serialise(CONTOUR)[:-40], "cut short"),
+        ("cut.PitchTier", serialise_pitchtier(CONTOUR)[:-40], "cut short"),
         ("flat.pho", "_ 100\na 100\n", "no voiced point"),
     ],
 )

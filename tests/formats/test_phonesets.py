@@ -5,7 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from needs import need_path
 
-from ttsprosody.formats.phonesets import guess_language, is_silence, languages, to_festival, to_ipa
+from ttsprosody.formats.phonesets import (
+    guess_language,
+    is_silence,
+    language_and_phoneset,
+    to_festival,
+    to_ipa,
+)
 from ttsprosody.formats.sampa import from_sampa, to_sampa
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 
@@ -53,8 +59,8 @@ def test_festivals_own_definitions_agree_on_vowels(file, language, package):
 
 
 def test_short_utterances_that_fit_two_phone_sets():
-    assert languages(["pau", "d", "aa"], ["Да"], None) == ("ru", "ru")
-    assert languages(["p", "e", "rr", "a"], [], "es") == ("es", "es")
+    assert language_and_phoneset(["pau", "d", "aa"], ["Да"], None) == ("ru", "ru")
+    assert language_and_phoneset(["p", "e", "rr", "a"], [], "es") == ("es", "es")
 
 
 def test_us1_names_come_back_from_ipa():

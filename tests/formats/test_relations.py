@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.formats.relations import Graph, Item, Node, Relation, parse, serialise, spell, walk
+from ttsprosody.formats.relations import Graph, Item, Node, Relation, format_value, parse, serialise, walk
 
 ODD = """EST_File utterance
 DataType ascii
@@ -95,6 +95,6 @@ def test_garbling_is_placed(old, new, message):
 
 @given(st.text() | st.text('";()\\ \n0F:a'))
 def test_any_text_can_be_a_value(value):
-    item = Item({"name": spell(value)})
+    item = Item({"name": format_value(value)})
     graph = Graph({}, [item], {"Word": Relation([Node(item)])})
     assert parse(serialise(graph), "x").nodes("Word")[0].item.name == value

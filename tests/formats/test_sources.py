@@ -11,8 +11,9 @@ from parselmouth.praat import call
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import write_file
-from ttsprosody.formats import pho, registry, textgrid, utt, xlabel
-from ttsprosody.formats.registry import is_source, parse_source, read_source, write_prediction
+from ttsprosody.formats import pho, registry, utt, xlabel
+from ttsprosody.formats.registry import is_source, parse_source, read_label_file, write_prediction
+from ttsprosody.formats.textgrid import parse_textgrid, read_textgrid, tier_intervals
 from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.linguistics.utterance import SentenceType
 
@@ -86,7 +87,7 @@ def test_damage_gives_an_utterance_or_one_line(format, data):
 
 
 def test_hts_phone_and_state_labels_give_the_words_of_the_utt(slt):
-    phone, state = (read_source(shared(f"samples/hts/arctic_a0009_{k}.lab")) for k in ("phone", "state"))
+    phone, state = (read_label_file(shared(f"samples/hts/arctic_a0009_{k}.lab")) for k in ("phone", "state"))
     assert phone.timed
     assert phone.utterance.words == state.utterance.words
     assert (phone.utterance.phones[0].start, phone.utterance.duration) == (0.13, 3.075)
@@ -99,7 +100,7 @@ def test_hts_phone_and_state_labels_give_the_words_of_the_utt(slt):
 
 
 def test_hts_labels_with_no_times():
-    source = read_source(shared("samples/hts/alice01.lab"))
+    source = read_label_file(shared("samples/hts/alice01.lab"))
     utterance = source.utterance
     assert not source.timed
     assert (len(utterance.words), len(utterance.phrases)) == (57, 10)  # as its /J: field counts them
@@ -113,15 +114,15 @@ def test_a_truncated_hts_label_is_placed():
 
 
 def test_textgrid_words_punctuation_and_unknown_speech():
-    words = textgrid.parse(GRID, "x").words
+    words = parse_textgrid(GRID, "x").words
     assert [(w.text, w.punctuation, stressed(w)) for w in words] == [
         ("Mr", "", "mˈɪs"),
         ("Zoë", ",", "zˈoʊiː"),
         ("", "?", "ˈə"),
     ]
-    assert textgrid.intervals(GRID, "x", "Words")[2] == (0.3, 0.6, '"Zoë",')
+    assert tier_intervals(GRID, "x", "Words")[2] == (0.3, 0.6, '"Zoë",')
     with pytest.raises(InputError, match="choose from 'words', 'phones'"):
-        textgrid.intervals(GRID, "x", "tones")
+        tier_intervals(GRID, "x", "tones")
 
 
 def test_praats_long_form_with_a_point_tier(tmp_path):
@@ -131,33 +132,33 @@ def test_praats_long_form_with_a_point_tier(tmp_path):
     call(praats, "Insert point", 1, 0.5, "H*")
     call(praats, "Insert point tier", 4, "empty")
     praats.save(str(tmp_path / "long"))
-    assert read_source(tmp_path / "long").utterance.words == textgrid.parse(GRID, "x").words
+    assert read_label_file(tmp_path / "long").utterance.words == parse_textgrid(GRID, "x").words
 
 
 def test_a_truncated_textgrid_is_never_half_read():
     for length in range(len(GRID) - 1):
         with pytest.raises(InputError):
-            textgrid.parse(GRID[:length], "x")
+            parse_textgrid(GRID[:length], "x")
 
 
 def test_spanish_is_recognised_and_stressed_by_its_spelling():
     phones = "l .1 a .15 k .2 a .25 n .3 θ .35 j .4 o .45 n .5 s .6 w .7 e .8 n .9 a 1".replace(" .", " 0.")
-    utterance = textgrid.parse(grid(words="la 0.15 canción 0.5 suena 1", phones=phones), "x")
+    utterance = parse_textgrid(grid(words="la 0.15 canción 0.5 suena 1", phones=phones), "x")
     assert utterance.language == "es"
     assert [stressed(word) for word in utterance.words] == ["la", "kanθjˈon", "swˈena"]
 
 
 def test_sampa_in_a_textgrid():
     text = grid(**{"ORT-MAU": "_ 0.1 schön 1", "KAN-MAU": "x 1", "MAU": "<p:> 0.1 S 0.3 2: 0.8 n 1"})
-    assert stressed(textgrid.parse(text, "x", language="de").words[0]) == "ʃˈøːn"
+    assert stressed(parse_textgrid(text, "x", language="de").words[0]) == "ʃˈøːn"
 
 
 @pytest.mark.parametrize(("corpus", "language"), [("ljspeech", "en"), ("css10_es", "es")])
 def test_aligners_textgrids(corpus, language):
     for path in shared(f"corpora/{corpus}/textgrids").iterdir():
-        utterance = textgrid.read(path)
+        utterance = read_textgrid(path)
         labelled = [
-            label.strip("-") for _, _, label in textgrid.intervals(path.read_text(), "x", "words") if label
+            label.strip("-") for _, _, label in tier_intervals(path.read_text(), "x", "words") if label
         ]
         assert utterance.language == language
         assert [word.text or "<unk>" for word in utterance.words] == labelled
@@ -167,7 +168,7 @@ def test_xlabel():
     assert xlabel.parse(XLABEL, "x")[1] == (0.1, 0.2, "g")
     assert xlabel.parse(xlabel.serialise([(0.1, 0.25, "a b")]), "x") == [(0, 0.1, "pau"), (0.1, 0.25, "a b")]
     path = need_path("/usr/share/festival/voices/russian/msu_ru_nsh_clunits/lab/ru_0001.lab", "festvox-ru")
-    assert read_source(path).utterance.language == "ru"
+    assert read_label_file(path).utterance.language == "ru"
 
 
 def test_pho_times_pitch_and_ratios():
@@ -202,7 +203,7 @@ def test_every_source_to_every_output_and_back(tmp_path, wavy, sample, format):
 @pytest.mark.parametrize("relative", ["samples/hts/arctic_a0009_state.lab", "corpora/css10_es/textgrids"])
 def test_festival_speaks_a_fresh_graph(spoken, wavy, on_pitch, relative):
     path = shared(relative)
-    source = read_source(min(path.iterdir()) if path.is_dir() else path)
+    source = read_label_file(min(path.iterdir()) if path.is_dir() else path)
     utterance, contour = source.utterance, wavy(source.utterance)
     text = write_prediction(source, utterance, contour, "utt")
     sound = spoken(text)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.formats.subtitles import Cue, is_subtitles, spoken_text, webvtt
+from ttsprosody.formats.subtitles import Cue, is_subtitles, serialise_webvtt, spoken_text
 
 SRT = """1
 00:00:01,000 --> 00:00:02,500
@@ -76,5 +76,5 @@ def test_a_broken_time_is_not_read_out():
 @given(st.lists(st.text("ab<>&;é 1", min_size=1, max_size=12), max_size=4))
 def test_what_is_written_is_read_back(parts):
     texts = [" ".join(f"x{re.sub('>+', '>', part)}x.".split()) for part in parts]
-    content = webvtt([Cue(2 * i, 2 * i + 1, text) for i, text in enumerate(texts)], "a note")
+    content = serialise_webvtt([Cue(2 * i, 2 * i + 1, text) for i, text in enumerate(texts)], "a note")
     assert spoken_text(content, "a") == " ".join(texts)

@@ -32,7 +32,7 @@ def test_words_tokens_and_punctuation(saved, voice):
 
 
 def test_russian_is_recognised_and_speaks_again(saved, spoken, wavy):
-    source = registry.read_source(saved("Привет, кто в доме?", "ru"))
+    source = registry.read_label_file(saved("Привет, кто в доме?", "ru"))
     utterance = source.utterance
     assert (utterance.language, written(utterance)) == ("ru", "Привет, кто в доме?")
     assert [p.symbol for p in utterance.phones if p.stress] == ["e", "o", "o"]
@@ -52,14 +52,14 @@ def test_a_parse_becomes_each_words_ancestors(scheme, tmp_path):
 
 
 def test_words_that_festival_spells_byte_by_byte(saved, spoken, wavy):
-    source = registry.read_source(saved("He said “naïve café” twice."))
+    source = registry.read_label_file(saved("He said “naïve café” twice."))
     utterance = source.utterance
     assert utterance.words[-1].text == "twice"
     assert spoken(registry.write_prediction(source, utterance, wavy(utterance), "utt")).duration > 1
 
 
 def test_an_utterance_with_no_words(saved, wavy):
-    source = registry.read_source(saved("", modules=FRONT_END))
+    source = registry.read_label_file(saved("", modules=FRONT_END))
     assert source.utterance.words == ()
     for format in registry.OUTPUT_FORMATS:
         registry.write_prediction(source, source.utterance, wavy(source.utterance), format)
@@ -93,7 +93,7 @@ def test_kal_speaks_the_new_targets(slt, spoken, wavy, on_pitch):
 
 @pytest.mark.parametrize("modules", [FRONT_END, FRONT_END + " Pauses Intonation PostLex"])
 def test_one_saved_before_duration_gets_our_times(saved, spoken, wavy, on_pitch, modules):
-    source = registry.read_source(saved("Many women were lonely, all morning long.", modules=modules))
+    source = registry.read_label_file(saved("Many women were lonely, all morning long.", modules=modules))
     assert not source.timed
     retimed = source.utterance.retimed(
         source.utterance.spans * 1.25 + 0.1, source.utterance.duration * 1.25 + 0.3

@@ -6,7 +6,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.text.languages import guess_language
 from ttsprosody.training.annotation import read_annotation
 from ttsprosody.training.corpus import read_corpus, read_notice
-from ttsprosody.training.transcripts import clean
+from ttsprosody.training.transcripts import clean_text
 
 TEXT = 'Well, "café"; yes.'
 
@@ -48,7 +48,7 @@ def test_a_transcript_is_found_however_it_is_kept(tmp_path, files):
 @given(st.text(st.characters(categories=["L", "N", "P", "Zs"], exclude_characters="|"), min_size=1))
 def test_any_text_survives_an_ljspeech_row(tmp_path_factory, text):
     folder = corpus_of(tmp_path_factory.mktemp("row"), {"a.wav": "", "metadata.csv": f"a|x{text}|x{text}"})
-    assert texts(folder) == {"a": clean(f"x{text}")}
+    assert texts(folder) == {"a": clean_text(f"x{text}")}
 
 
 def test_like_names_in_different_folders_keep_their_own_text(tmp_path):
@@ -81,7 +81,7 @@ def test_mistakes_are_named(tmp_path, files, message):
 
 
 def test_only_a_plus_that_marks_stress_is_dropped():
-    assert clean("+Окна и вол+ос, 2+2, C++") == "Окна и волос, 2+2, C++"
+    assert clean_text("+Окна и вол+ос, 2+2, C++") == "Окна и волос, 2+2, C++"
 
 
 def test_the_licence_is_found(tmp_path):
@@ -142,4 +142,4 @@ def test_the_times_of_a_transcript_are_not_read_out(tmp_path, content):
 
 @pytest.mark.parametrize("content", ["09:30 is early.\n10:30 is late.", "0:30 is the score."])
 def test_times_that_are_spoken_stay(tmp_path, content):
-    assert texts(corpus_of(tmp_path, {"a.wav": b"", "a.txt": content})) == {"a": clean(content)}
+    assert texts(corpus_of(tmp_path, {"a.wav": b"", "a.txt": content})) == {"a": clean_text(content)}

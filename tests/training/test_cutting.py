@@ -12,7 +12,7 @@ from needs import need
 from praatio import textgrid
 
 from ttsprosody import InputError, build, evaluate
-from ttsprosody.alignment.anchors import longest_rise
+from ttsprosody.alignment.anchors import longest_increasing_subsequence
 from ttsprosody.audio.pitch import PitchRange
 from ttsprosody.audio.sound import read_sound
 from ttsprosody.formats import utt
@@ -40,7 +40,7 @@ def test_a_chapter_is_cut_and_what_only_one_side_has_is_reported(tmp_path, caplo
     starts = dict(zip(heard, joined_sound(tmp_path / "one.flac", heard), strict=True))
     (tmp_path / "one.txt").write_text("A HEADING\n\n" + "\n".join(texts[name] for name in written))
     result = measured(tmp_path)
-    assert starts[names[-1]] > analysis.LONGEST
+    assert starts[names[-1]] > analysis.MAX_WHOLE_DURATION
 
     both = {f"one#{number}": name for number, name in enumerate(written, 2) if name in heard}
     assert [example.name for example in result.examples] == list(both)
@@ -150,7 +150,7 @@ def test_a_long_recording_of_another_text_is_refused(tmp_path):
 def test_analysis_in_windows_equals_analysis_of_the_whole(tmp_path, monkeypatch):
     joined_sound(tmp_path / "a.wav", slt_texts(8))
     whole = analysis.analyse(tmp_path / "a.wav", PitchRange(110, 380), tmp_path / "first")
-    monkeypatch.setattr(analysis, "LONGEST", 5)
+    monkeypatch.setattr(analysis, "MAX_WHOLE_DURATION", 5)
     monkeypatch.setattr(analysis, "WINDOW", 4 * 16000)
     parts = analysis.analyse(tmp_path / "a.wav", PitchRange(110, 380), tmp_path / "second")
     assert parts.duration == whole.duration
@@ -163,6 +163,6 @@ def test_no_rising_subsequence_is_longer(values):
     def rises(chosen):
         return list(chosen) == sorted(set(chosen))
 
-    found = longest_rise(values)
+    found = longest_increasing_subsequence(values)
     assert rises(found) and rises([values[i] for i in found])
     assert not any(map(rises, combinations(values, len(found) + 1)))

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from ttsprosody.training.cache import clear_scraps
+from ttsprosody.training.cache import remove_partial_files
 from ttsprosody.training.folder import replacing_voice
 
 KILLED = """
@@ -52,5 +52,5 @@ def test_half_written_analyses_are_cleared(tmp_path):
         (tmp_path / name).touch()
         if name != ".running.npz":
             os.utime(tmp_path / name, (0, 0))
-    clear_scraps(tmp_path)
+    remove_partial_files(tmp_path)
     assert set(tree(tmp_path)) == {".running.npz", "whole.npz"}

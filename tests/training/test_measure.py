@@ -8,7 +8,8 @@ from needs import need_path, shared
 
 from ttsprosody.audio.sound import read_sound, resample
 from ttsprosody.core.errors import InputError
-from ttsprosody.formats import textgrid, utt
+from ttsprosody.formats import utt
+from ttsprosody.formats.textgrid import read_textgrid
 from ttsprosody.training import analysis, cache
 from ttsprosody.training.corpus import read_corpus
 from ttsprosody.training.measure import load_examples, measure
@@ -90,7 +91,7 @@ def test_a_corpus_with_nothing_usable_is_an_error(tmp_path):
 def test_textgrids_get_punctuation_stress_and_phones_for_unknown_words(tmp_path):
     corpus = shared("corpora/css10_es")
     utterance = load(corpus, tmp_path, [f"19demarzo_000{i}" for i in range(4)])[0].utterance
-    labelled = textgrid.read(corpus / "textgrids/19demarzo_0000.TextGrid")
+    labelled = read_textgrid(corpus / "textgrids/19demarzo_0000.TextGrid")
     assert utterance.language == "es"
     assert boundary_errors(utterance.words, labelled.words) == [0] * 2 * len(labelled.words)
     assert [word.punctuation for word in utterance.words[-3:]] == [",", "", "."]
@@ -135,7 +136,7 @@ def test_the_cache_saves_work_and_can_do_no_harm(tmp_path, monkeypatch):
         for path in cache.cache_folder().iterdir():
             path.write_bytes(damage(path.read_bytes()))
         assert (tracked_again(), tracked_again()) == (2, 0)
-    monkeypatch.setattr(cache, "VERSION", cache.VERSION + 1)
+    monkeypatch.setattr(cache, "CACHE_VERSION", cache.CACHE_VERSION + 1)
     assert tracked_again() == 2
     monkeypatch.setenv("XDG_CACHE_HOME", str(corpus / f"{first[0].name}.utt"))  # no folder can be made there
     assert (tracked_again(), tracked_again()) == (2, 2)

@@ -1,1 +1,1 @@
-"""Put a transcript's words and phones at their times in a recording."""
+"""Forced alignment: find the times of a transcript's words and phones in a recording."""

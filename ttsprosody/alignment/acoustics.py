@@ -1,4 +1,4 @@
-"""One speaker's phones: a Gaussian for each third of each, and a few for pauses."""
+"""The aligner's acoustic model of one speaker: a Gaussian for each HMM state of each phone and of pauses."""
 
 from __future__ import annotations
 
@@ -8,35 +8,48 @@ from typing import Self
 
 import numpy as np
 
-from ttsprosody.alignment.frames import STATES
+from ttsprosody.alignment.frames import STATES_PER_PHONE
 from ttsprosody.core.units import Floats, Ints
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone, Utterance
 
-PAUSES = 3  # states for pauses, from silence to breath; they are numbered before the phones' states
+PAUSE_STATES = 3  # from silence to breath; they are numbered before the phones' states
 PAUSE = -1  # stands for any of the pause states
 MEAN_PRIOR, VARIANCE_PRIOR, COVARIANCE_PRIOR = 10, 30, 2000  # the weight of each prior, in frames
 
 
 class StateIndex:
-    """Numbers the states of the phones in some utterances."""
+    """The numbering of the HMM states of all phones in some utterances.
+
+    A vowel with primary stress has other states than the same vowel without it.
+    """
 
     def __init__(self, utterances: Iterable[Utterance]) -> None:
-        names = sorted({self._name(phone) for utterance in utterances for phone in utterance.phones})
-        self._first = {name: PAUSES + STATES * i for i, name in enumerate(names)}
-        self.traits = np.array([_traits(symbol, third) for symbol, _ in names for third in range(STATES)])
+        """Number the states in order of symbol, after the pause states."""
+        names = sorted({self._key(phone) for utterance in utterances for phone in utterance.phones})
+        self._first = {name: PAUSE_STATES + STATES_PER_PHONE * i for i, name in enumerate(names)}
+        self.articulatory_features = np.array(
+            [
+                _articulatory_features(symbol, third)
+                for symbol, _ in names
+                for third in range(STATES_PER_PHONE)
+            ]
+        )
 
     @staticmethod
-    def _name(phone: Phone) -> tuple[str, bool]:
+    def _key(phone: Phone) -> tuple[str, bool]:
+        """Return what tells one phone's states from another's: its symbol, and whether it is stressed."""
         return phone.symbol, phone.stress == 1
 
     def states(self, utterance: Utterance) -> Ints:
-        """Shape (phones, 3)."""
-        return np.array([self._first[self._name(p)] for p in utterance.phones])[:, None] + np.arange(STATES)
+        """Return the state numbers of each phone of `utterance`, shape (phones, 3)."""
+        return np.array([self._first[self._key(p)] for p in utterance.phones])[:, None] + np.arange(
+            STATES_PER_PHONE
+        )
 
 
-def _traits(symbol: str, third: int) -> list[float]:
-    """Articulatory features of a state, from which a rare phone's mean is estimated."""
+def _articulatory_features(symbol: str, third: int) -> list[float]:
+    """Return a state's articulatory features, from which a rare phone's mean is estimated."""
     sound = articulation(symbol)
     vowel = sound.kind is PhoneClass.VOWEL
     kinds = [sound.kind is kind for kind in PhoneClass]
@@ -45,49 +58,65 @@ def _traits(symbol: str, third: int) -> list[float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Acoustics:
-    """The Gaussians are diagonal once `whitening` has undone the covariance that they share."""
+class AcousticModel:
+    """One Gaussian for each state.
+
+    The Gaussians are diagonal once `whitening` has undone the covariance that they share.
+    """
 
     whitening: Floats
     means: Floats
     variances: Floats
 
     @classmethod
-    def train(cls, inventory: StateIndex, frames: Sequence[Floats], states: Sequence[Ints]) -> Self:
-        """`states` holds the state of each frame, or `PAUSE`."""
+    def train(cls, index: StateIndex, frames: Sequence[Floats], states: Sequence[Ints]) -> Self:
+        """Estimate the Gaussians from each recording's features and the state of each frame, or `PAUSE`."""
         x, state = np.concatenate(frames).astype(float), np.concatenate(states)
+        # 1. Share the pause frames equally among the pause states, from quiet to loud.
         pauses = np.flatnonzero(state == PAUSE)
         state[pauses[np.argsort(x[pauses, 0], kind="stable")]] = (
-            np.arange(len(pauses)) * PAUSES // len(pauses)
+            np.arange(len(pauses)) * PAUSE_STATES // len(pauses)
         )
-        size = PAUSES + len(inventory.traits)
+        # 2. Estimate the means, smoothed towards a prior so that a rare phone gets a usable one.
+        size = PAUSE_STATES + len(index.articulatory_features)
         counts = np.bincount(state, minlength=size)[:, None]
-        sums = _sums(x, state, size)
+        sums = _sums_by_state(x, state, size)
         quietest = x[np.argsort(x[:, 0], kind="stable")[: len(x) // 50 + 1]].mean(axis=0)
-        prior = np.vstack([[quietest] * PAUSES, _expected(inventory.traits, sums[PAUSES:], counts[PAUSES:])])
+        prior = np.vstack(
+            [
+                [quietest] * PAUSE_STATES,
+                _prior_means(index.articulatory_features, sums[PAUSE_STATES:], counts[PAUSE_STATES:]),
+            ]
+        )
         means = (sums + MEAN_PRIOR * prior) / (counts + MEAN_PRIOR)
 
-        errors = x - means[state]
-        scatter = errors.T @ errors + COVARIANCE_PRIOR * np.diag(x.var(axis=0) + 1e-6)
+        # 3. Whiten by the shared covariance, then estimate each state's variances.
+        residuals = x - means[state]
+        scatter = residuals.T @ residuals + COVARIANCE_PRIOR * np.diag(x.var(axis=0) + 1e-6)
         whitening = np.linalg.inv(np.linalg.cholesky(scatter / (len(x) + COVARIANCE_PRIOR))).T
-        squares = _sums((errors @ whitening) ** 2, state, size)
+        squares = _sums_by_state((residuals @ whitening) ** 2, state, size)
         variances = np.maximum((squares + VARIANCE_PRIOR) / (counts + VARIANCE_PRIOR), 0.2)
         return cls(whitening, means @ whitening, variances)
 
     def scores(self, frames: Floats) -> Floats:
-        """Log likelihoods, shape (states + 1, frames). Row `PAUSE` is the best of the pause's sounds."""
+        """Return log likelihoods, shape (states + 1, frames). Row `PAUSE` is the best pause state's."""
         x, precision = (frames @ self.whitening).T, 1 / self.variances
         constant = (self.means**2 * precision + np.log(self.variances)).sum(axis=1, keepdims=True)
         scores = (self.means * precision) @ x - (precision @ x**2 + constant) / 2
-        return np.vstack([scores, scores[:PAUSES].max(axis=0)])
+        return np.vstack([scores, scores[:PAUSE_STATES].max(axis=0)])
 
 
-def _sums(values: Floats, state: Ints, size: int) -> Floats:
+def _sums_by_state(values: Floats, state: Ints, size: int) -> Floats:
+    """Sum the rows of `values` that belong to each of `size` states."""
     return np.column_stack([np.bincount(state, column, size) for column in values.T])
 
 
-def _expected(traits: Floats, sums: Floats, counts: Ints) -> Floats:
-    """Each state's mean, predicted from its traits by ridge regression."""
+def _prior_means(articulatory_features: Floats, sums: Floats, counts: Ints) -> Floats:
+    """Predict each state's mean from its articulatory features, by ridge regression."""
     centre = sums.sum(axis=0) / max(counts.sum(), 1)
-    gram = traits.T @ (counts * traits) + 3 * np.eye(traits.shape[1])
-    return centre + traits @ np.linalg.solve(gram, traits.T @ (sums - counts * centre))
+    gram = articulatory_features.T @ (counts * articulatory_features) + 3 * np.eye(
+        articulatory_features.shape[1]
+    )
+    return centre + articulatory_features @ np.linalg.solve(
+        gram, articulatory_features.T @ (sums - counts * centre)
+    )

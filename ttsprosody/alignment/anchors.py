@@ -3,40 +3,43 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from ttsprosody.alignment.spotting import Sketch, resembles, spot
+from ttsprosody.alignment.spotting import DtwFeatures, find_template, resembles
 
-SHORTEST = 40  # rows; a shorter sentence is found anywhere
-FEW = 12
-REACH = 1500  # rows searched on each side of the last find
+MIN_ANCHOR_ROWS = 40  # rows; a shorter sentence is found anywhere
+FEW_ANCHORS = 12  # with fewer, each is checked again
+ANCHOR_REACH = 1500  # rows searched on each side of the last find
 
 
-def find_anchors(templates: Sequence[Sketch], sound: Sketch) -> dict[int, slice]:
-    """The frames of each sentence that is clearly heard, by its index. They are in order."""
+def find_anchors(templates: Sequence[DtwFeatures], sound: DtwFeatures) -> dict[int, slice]:
+    """Return the frames of each sentence that is clearly heard, by its index and in order.
+
+    These anchors are found in a long recording with no model of its speaker.
+    """
     found: dict[int, slice] = {}
     centre = misses = 0
     for index, (template, _) in enumerate(templates):
-        if len(template) < SHORTEST:
+        if len(template) < MIN_ANCHOR_ROWS:
             continue
         # While lost, every second search is twice as wide, every fourth four times, and so on.
         # That crosses a gap of any length, for little more than linear time.
-        reach = REACH * ((misses + 1) & -(misses + 1))
+        reach = ANCHOR_REACH * ((misses + 1) & -(misses + 1))
         first = max(centre - reach, 0)
-        if here := spot(template, sound.rows[first : centre + reach + 2 * len(template)]):
+        if here := find_template(template, sound.rows[first : centre + reach + 2 * len(template)]):
             centre, misses = first + here.stop, 0
             found[index] = slice(first + here.start, centre)
         else:
             misses += 1
-    finds = list(found.items())
-    finds = [finds[i] for i in longest_rise([rows.start for _, rows in finds])]
-    if len(finds) < FEW:  # so few may be chance, in a recording of another text
-        finds = [(i, at) for i, at in finds if resembles(templates[i].rows, sound.rows[at], clearly=True)]
-    return {i: slice(int(sound.frames[at.start]), int(sound.frames[at.stop - 1]) + 2) for i, at in finds}
+    anchors = list(found.items())
+    anchors = [anchors[i] for i in longest_increasing_subsequence([rows.start for _, rows in anchors])]
+    if len(anchors) < FEW_ANCHORS:  # so few may be chance, in a recording of another text
+        anchors = [(i, at) for i, at in anchors if resembles(templates[i].rows, sound.rows[at], clearly=True)]
+    return {i: slice(int(sound.frames[at.start]), int(sound.frames[at.stop - 1]) + 2) for i, at in anchors}
 
 
-def longest_rise(values: Sequence[int]) -> list[int]:
-    """The indices of a longest strictly rising subsequence.
+def longest_increasing_subsequence(values: Sequence[int]) -> list[int]:
+    """Return the indices of a longest strictly increasing subsequence.
 
-    >>> longest_rise([1, 9, 2, 3, 0, 4])
+    >>> longest_increasing_subsequence([1, 9, 2, 3, 0, 4])
     [0, 2, 3, 5]
     """
     ends: list[int] = []  # of the best subsequence of each length

@@ -12,140 +12,160 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttsprosody.alignment.aligner import Aligner, Unaligned
+from ttsprosody.alignment.aligner import Aligner, UnalignedClip
 from ttsprosody.alignment.anchors import find_anchors
-from ttsprosody.alignment.fit import LOUD, MOST_UNSPOKEN
-from ttsprosody.alignment.frames import STEP, features, level, spoken_part
+from ttsprosody.alignment.fit import LOUD_LEVEL, MAX_UNTRANSCRIBED
+from ttsprosody.alignment.frames import FRAME_STEP, frame_features, frame_levels, speech_span
 from ttsprosody.alignment.placing import mean_shortfall, place_sentences
-from ttsprosody.alignment.reading import Reading, join_readings
-from ttsprosody.alignment.spotting import resembles, sketch_both
+from ttsprosody.alignment.reading import Reading, join_references
+from ttsprosody.alignment.spotting import dtw_feature_pair, resembles
 from ttsprosody.core.units import Decibels, Floats
 
-REACH = 3000  # frames on each side of where a sentence is expected
-SLACK = 100  # frames by which an anchor's ends may be wrong
-ANCHOR_MARGIN, MARGIN, TIGHT_MARGIN = 12, 30, 8  # frames kept around a sentence; the last beside other speech
-LONGEST_GUESS = 6000  # frames; up to this, a recording with no anchor is compared whole with its text
+WINDOW_REACH = 3000  # frames on each side of where a sentence is expected
+ANCHOR_SLACK = 100  # frames by which an anchor's ends may be wrong
+ANCHOR_MARGIN = 12  # frames kept around an anchor
+SENTENCE_MARGIN, TIGHT_MARGIN = 30, 8  # frames kept around a sentence: beside silence, beside other speech
+MAX_UNANCHORED = 6000  # frames; a shorter recording with no anchor is compared whole
 LEVEL_BLOCK = 2000  # frames
-MOST_LIFT: Decibels = 15.0
-PLENTY, MORE_ROUNDS = 6000, 3  # with fewer frames of anchors, the speaker is learned again
-CALIBRATION = 30  # sentences
+MAX_GAIN: Decibels = 15.0
+ENOUGH_FRAMES, RETRAINING_ROUNDS = 6000, 3  # with fewer frames of seeds, the aligner is trained again
+CALIBRATION_SENTENCES = 30  # that the allowance is set by
 LENIENCE = 0.55  # where the allowance lies, from the shortfall of the right words to that of wrong ones
 
 
-class Narration(NamedTuple):
-    """A recording, and the sentences that it should hold."""
+class LongRecording(NamedTuple):
+    """A recording, and the references of the sentences that it should hold."""
 
     sentences: Sequence[Reading]
     cepstra: Floats
 
 
-class Located(NamedTuple):
+class FoundSentences(NamedTuple):
+    """Where a text's sentences were found in a recording, and where other speech was."""
+
     sentences: dict[int, slice]  # the frames of each that is heard, with some of the silence around it
     other_speech: list[slice]
 
 
-def locate(narrations: Sequence[Narration], clips: Sequence[Unaligned] = ()) -> list[Located]:
-    """All are of one speaker. `clips` are further recordings to learn that speaker's phones from."""
-    narrations = [Narration(sentences, _evened(cepstra)) for sentences, cepstra in narrations]
+def find_sentences(
+    recordings: Sequence[LongRecording], clips: Sequence[UnalignedClip] = ()
+) -> list[FoundSentences]:
+    """Find the sentences in each of one speaker's recordings.
+
+    `clips` are further recordings to learn that speaker's phones from.
+    """
+    recordings = [LongRecording(sentences, _normalise_level(cepstra)) for sentences, cepstra in recordings]
     anchors = [
-        find_anchors(*sketch_both([s.cepstra for s in sentences], cepstra)) if sentences else {}
-        for sentences, cepstra in narrations
+        find_anchors(*dtw_feature_pair([s.cepstra for s in sentences], cepstra)) if sentences else {}
+        for sentences, cepstra in recordings
     ]
-    seeds = [*clips, *(seed for pair in zip(narrations, anchors, strict=True) for seed in _seeds(*pair))]
-    placed = _place(narrations, anchors, seeds)
-    for _ in range(MORE_ROUNDS):
+    seeds = [*clips, *(seed for pair in zip(recordings, anchors, strict=True) for seed in _seed_clips(*pair))]
+    placed = _train_and_place(recordings, anchors, seeds)
+    for _ in range(RETRAINING_ROUNDS):
         # A few anchors lack many of the speaker's sounds, which the sentences placed with them then supply.
-        more = [*clips, *(seed for pair in zip(narrations, placed, strict=True) for seed in _seeds(*pair))]
-        if len(more) <= len(seeds) or sum(len(seed.cepstra) for seed in seeds) > PLENTY:
+        more = [
+            *clips,
+            *(seed for pair in zip(recordings, placed, strict=True) for seed in _seed_clips(*pair)),
+        ]
+        if len(more) <= len(seeds) or sum(len(seed.cepstra) for seed in seeds) > ENOUGH_FRAMES:
             break
-        seeds, placed = more, _place(narrations, anchors, more)
-    return [_with_margins(found, n.cepstra) for n, found in zip(narrations, placed, strict=True)]
+        seeds, placed = more, _train_and_place(recordings, anchors, more)
+    return [_with_margins(found, n.cepstra) for n, found in zip(recordings, placed, strict=True)]
 
 
-def _place(
-    narrations: Sequence[Narration], anchors: Sequence[Mapping[int, slice]], seeds: Sequence[Unaligned]
+def _train_and_place(
+    recordings: Sequence[LongRecording],
+    anchors: Sequence[Mapping[int, slice]],
+    seeds: Sequence[UnalignedClip],
 ) -> list[dict[int, slice]]:
-    texts = [[sentence.utterance for sentence in narration.sentences] for narration in narrations]
+    """Train an aligner on `seeds`, and place each recording's sentences with it."""
+    texts = [[sentence.utterance for sentence in recording.sentences] for recording in recordings]
     aligner = Aligner.train(seeds, chain(*texts)) if seeds else None
-    if not (aligner and aligner.acoustics):
-        return [{} for _ in narrations]
-    allowance = _allowance(aligner, seeds)
+    if not (aligner and aligner.acoustic_model):
+        return [{} for _ in recordings]
+    allowance = _calibrate_allowance(aligner, seeds)
     return [
-        place_sentences(aligner, text, _windows(narration, found), features(narration.cepstra), allowance)
-        for narration, text, found in zip(narrations, texts, anchors, strict=True)
+        place_sentences(
+            aligner, text, _search_windows(recording, found), frame_features(recording.cepstra), allowance
+        )
+        for recording, text, found in zip(recordings, texts, anchors, strict=True)
     ]
 
 
-def _evened(cepstra: Floats) -> Floats:
-    """Without slow changes of level, so that a loud jingle or a turn from the microphone hides nothing."""
+def _normalise_level(cepstra: Floats) -> Floats:
+    """Remove slow changes of level, so that a loud jingle or a turn from the microphone hides nothing."""
     blocks = np.array_split(cepstra[:, 0], max(len(cepstra) // LEVEL_BLOCK, 1))
     loud = np.array([np.percentile(block, 90) for block in blocks])
-    loud = np.maximum(loud, np.percentile(loud, 75) - MOST_LIFT)
+    loud = np.maximum(loud, np.percentile(loud, 75) - MAX_GAIN)
     places = np.linspace(-0.5, len(blocks) - 0.5, len(cepstra))
     power = cepstra[:, 0] - np.interp(places, np.arange(len(blocks)), loud)
-    return np.column_stack([np.minimum(power, MOST_LIFT / 2), cepstra[:, 1:]]).astype(np.float32)
+    return np.column_stack([np.minimum(power, MAX_GAIN / 2), cepstra[:, 1:]]).astype(np.float32)
 
 
-def _seeds(narration: Narration, anchors: Mapping[int, slice]) -> list[Unaligned]:
-    """Stretches of sound whose words are known."""
-    sentences, cepstra = narration
-    spoken = len(cepstra[spoken_part(cepstra)])
-    if not anchors and spoken < LONGEST_GUESS and 0 < sum(len(s.cepstra) for s in sentences) < 2 * spoken:
-        whole = join_readings(sentences)
-        (template,), sound = sketch_both([whole.cepstra], cepstra)
-        return [Unaligned(whole, cepstra, len(cepstra) * STEP)] * resembles(template.rows, sound.rows)
+def _seed_clips(recording: LongRecording, anchors: Mapping[int, slice]) -> list[UnalignedClip]:
+    """Cut out the stretches of a recording whose words are known, to train the aligner on."""
+    sentences, cepstra = recording
+    spoken = len(cepstra[speech_span(cepstra)])
+    if not anchors and spoken < MAX_UNANCHORED and 0 < sum(len(s.cepstra) for s in sentences) < 2 * spoken:
+        whole = join_references(sentences)
+        (template,), sound = dtw_feature_pair([whole.cepstra], cepstra)
+        matches = resembles(template.rows, sound.rows)
+        return [UnalignedClip(whole, cepstra, len(cepstra) * FRAME_STEP)] if matches else []
     parts = {
         i: cepstra[max(at.start - ANCHOR_MARGIN, 0) : at.stop + ANCHOR_MARGIN] for i, at in anchors.items()
     }
-    return [Unaligned(sentences[i], part, len(part) * STEP) for i, part in parts.items()]
+    return [UnalignedClip(sentences[i], part, len(part) * FRAME_STEP) for i, part in parts.items()]
 
 
-def _allowance(aligner: Aligner, seeds: Sequence[Unaligned]) -> float:
-    """The wrong words are a seed's own in reverse order, which have the right length."""
+def _calibrate_allowance(aligner: Aligner, seeds: Sequence[UnalignedClip]) -> float:
+    """Set a frame's allowance between the shortfalls of the true and the reversed transcripts.
+
+    A seed's own words in reverse order stand for a wrong text of the right length.
+    """
     shortfalls = []
-    for reading, cepstra, _ in seeds[:: max(len(seeds) // CALIBRATION, 1)]:
-        right, frames = reading.utterance, features(cepstra)
+    for reference, cepstra, _ in seeds[:: max(len(seeds) // CALIBRATION_SENTENCES, 1)]:
+        right, frames = reference.utterance, frame_features(cepstra)
         wrong = right.with_words(right.words[::-1])
         shortfalls.append([mean_shortfall(aligner, words, frames) for words in (right, wrong)])
     usual, mistaken = np.median(np.minimum(shortfalls, 100), axis=0)
     return float(usual + LENIENCE * max(mistaken - usual, usual))
 
 
-def _windows(narration: Narration, anchors: Mapping[int, slice]) -> list[slice]:
-    """Between the anchors on either side, and near where the closer one puts the sentence."""
-    sentences, size = narration.sentences, len(narration.cepstra)
+def _search_windows(recording: LongRecording, anchors: Mapping[int, slice]) -> list[slice]:
+    """Return the frames to search for each sentence.
+
+    A window lies between the anchors on either side, and near where the closer anchor puts the sentence.
+    """
+    sentences, size = recording.sentences, len(recording.cepstra)
     if not anchors:
-        part = spoken_part(narration.cepstra)
-        return [part if part.stop - part.start < LONGEST_GUESS else slice(0, 0)] * len(sentences)
-    clock = np.cumsum([0, *(len(sentence.cepstra) for sentence in sentences)]).tolist()
+        part = speech_span(recording.cepstra)
+        return [part if part.stop - part.start < MAX_UNANCHORED else slice(0, 0)] * len(sentences)
+    offsets = np.cumsum([0, *(len(sentence.cepstra) for sentence in sentences)]).tolist()
     indices, windows = list(anchors), []
     for i in range(len(sentences)):
         before, after = indices[: bisect_left(indices, i)][-1:], indices[bisect_right(indices, i) :][:1]
-        nearest = i if i in anchors else min(before + after, key=lambda j: abs(clock[j] - clock[i]))
-        expected = anchors[nearest].start + clock[i] - clock[nearest]
-        reach = REACH + min(abs(clock[i] - clock[nearest]) // 2, 2 * REACH)
-        start = max([0, expected - reach, *(anchors[j].start - SLACK for j in before)])
-        stop = min(
-            [
-                size,
-                expected + reach + 2 * (clock[i + 1] - clock[i]),
-                *(anchors[j].stop + SLACK for j in after),
-            ]
-        )
+        nearest = i if i in anchors else min(before + after, key=lambda j: abs(offsets[j] - offsets[i]))
+        expected = anchors[nearest].start + offsets[i] - offsets[nearest]
+        reach = WINDOW_REACH + min(abs(offsets[i] - offsets[nearest]) // 2, 2 * WINDOW_REACH)
+        start = max([0, expected - reach, *(anchors[j].start - ANCHOR_SLACK for j in before)])
+        latest = expected + reach + 2 * (offsets[i + 1] - offsets[i])
+        stop = min([size, latest, *(anchors[j].stop + ANCHOR_SLACK for j in after)])
         windows.append(slice(start, stop))
     return windows
 
 
-def _with_margins(placed: Mapping[int, slice], cepstra: Floats) -> Located:
-    loud, size = level(cepstra) > LOUD, len(cepstra)
+def _with_margins(placed: Mapping[int, slice], cepstra: Floats) -> FoundSentences:
+    """Widen each placed sentence into the silence around it, and note the speech between sentences."""
+    loud, size = frame_levels(cepstra) > LOUD_LEVEL, len(cepstra)
     margins, other_speech = [], []
     for before, after in pairwise([slice(0, 0), *placed.values(), slice(size, size)]):
-        heard = before.stop + np.flatnonzero(loud[before.stop : after.start])
-        spoken = len(heard) * STEP > MOST_UNSPOKEN / 2
-        other_speech += [slice(int(heard[0]), int(heard[-1]) + 1)] if spoken else []
-        margins.append(min(TIGHT_MARGIN if spoken else MARGIN, (after.start - before.stop) // 2))
+        loud_frames = before.stop + np.flatnonzero(loud[before.stop : after.start])
+        spoken = len(loud_frames) * FRAME_STEP > MAX_UNTRANSCRIBED / 2
+        if spoken:
+            other_speech.append(slice(int(loud_frames[0]), int(loud_frames[-1]) + 1))
+        margins.append(min(TIGHT_MARGIN if spoken else SENTENCE_MARGIN, (after.start - before.stop) // 2))
     sentences = {
         index: slice(frames.start - before, frames.stop + after)
         for (index, frames), (before, after) in zip(placed.items(), pairwise(margins), strict=True)
     }
-    return Located(sentences, other_speech)
+    return FoundSentences(sentences, other_speech)

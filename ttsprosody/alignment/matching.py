@@ -1,4 +1,4 @@
-"""Put the words, stress and punctuation of a transcript onto phones that labels have already timed."""
+"""Transfer a transcript's words, stress and punctuation onto phones that labels have already timed."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,18 +13,23 @@ from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.structure import make_utterance, make_word
 from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
-EDGE = " "  # between two words of the text, and in each pause of the labels
-MOST_DIFFERENCE = 0.42  # edit distance per phone, above which labels and text are different sentences
+BOUNDARY = " "  # between two words of the text, and in each pause of the labels
+MAX_DISTANCE = 0.42  # edit distance per phone, above which labels and text are different sentences
 
 
 def has_unknown_words(labelled: Utterance) -> bool:
+    """Tell whether the labels mark a word that their aligner had no pronunciation for."""
     return any(is_unknown(phone.label) for phone in labelled.phones)
 
 
 def fill_unknown_words(labelled: Utterance, aligned: Utterance) -> Utterance:
-    """An aligner labels a word that its dictionary lacks as one long phone. Give it those of `aligned`."""
+    """Give each unknown word of `labelled` the phones that `aligned` has at that time.
+
+    An aligner labels a word that its dictionary lacks as one long phone.
+    """
 
     def filled(word: Word) -> Word:
+        """Return `word`, with the aligned phones stretched over it if it is unknown."""
         if not any(is_unknown(phone.label) for phone in word.phones):
             return word
         inside = [w for w in aligned.words if word.start <= (w.start + w.end) / 2 < word.end]
@@ -40,35 +45,42 @@ def fill_unknown_words(labelled: Utterance, aligned: Utterance) -> Utterance:
     return labelled.with_words(map(filled, labelled.words))
 
 
-def put_words(labelled: Utterance, read: Utterance) -> Utterance | None:
-    """`labelled` with what it lacks taken from `read`, or `None` if they are not the same sentence."""
-    written = [(i, phone) for i, word in enumerate(read.words) for phone in (*word.phones, None)]
-    heard: list[Phone | None] = []
+def transfer_words(labelled: Utterance, transcript: Utterance) -> Utterance | None:
+    """Complete `labelled` with the words, stress and punctuation of the transcript's utterance.
+
+    What the labels already have is kept. Returns `None` if the two are not the same sentence.
+    """
+    # 1. Align the two phone strings. `None` stands for a word boundary or a pause.
+    text_phones = [(i, phone) for i, word in enumerate(transcript.words) for phone in (*word.phones, None)]
+    label_phones: list[Phone | None] = []
     for phone, following in zip(labelled.phones, [*labelled.phones[1:], None], strict=True):
-        heard += [phone] if following and following.start - phone.end < 1e-4 else [phone, None]
-    places, difference = _match(_symbols(heard), _symbols([phone for _, phone in written]))
-    if difference > MOST_DIFFERENCE * max(len(labelled.phones), len(read.phones), 10):
+        label_phones += [phone] if following and following.start - phone.end < 1e-4 else [phone, None]
+    places, difference = _align_phones(_symbols(label_phones), _symbols([phone for _, phone in text_phones]))
+    if difference > MAX_DISTANCE * max(len(labelled.phones), len(transcript.phones), 10):
         return None
-    matches = [written[place] for phone, place in zip(heard, places, strict=True) if phone]
+    matches = [text_phones[place] for phone, place in zip(label_phones, places, strict=True) if phone]
     sources = [i for i, _ in matches]
 
+    # 2. Take the stress and the words from the transcript, if the labels have none.
     phones = list(labelled.phones)
     if all(to_ipa(phone.label, labelled.language)[1] is None for phone in phones):
-        phones = _stressed(phones, [phone for _, phone in matches])
+        phones = _with_stress(phones, [phone for _, phone in matches])
     if any(word.text for word in labelled.words):
         sizes = [len(word.phones) for word in labelled.words]
         texts = [(word.text, word.token) for word in labelled.words]
     else:
-        runs = [(read.words[i], len(list(run))) for i, run in groupby(sources)]
+        runs = [(transcript.words[i], len(list(run))) for i, run in groupby(sources)]
         sizes, texts = [size for _, size in runs], [(word.text, word.token) for word, _ in runs]
 
-    owners = np.repeat(np.arange(len(sizes)), sizes)
+    # 3. Give each punctuation mark to the labelled word that it follows.
+    word_of_phone = np.repeat(np.arange(len(sizes)), sizes)
     marks = [""] * len(sizes)
-    for i, word in enumerate(read.words):
+    for i, word in enumerate(transcript.words):
         # The last phone may have been matched to the next word, so the one before it places the mark.
         first, stop = np.searchsorted(sources, [i, i + 1])
-        marks[owners[max(stop - 1 - (stop - first > 2), 0)]] += word.punctuation
-    if not any(word.punctuation for word in read.words) and any(word.text for word in labelled.words):
+        deciding = stop - 2 if stop - first > 2 else stop - 1
+        marks[word_of_phone[max(deciding, 0)]] += word.punctuation
+    if not any(word.punctuation for word in transcript.words) and any(word.text for word in labelled.words):
         marks = [word.punctuation for word in labelled.words]
     words = [
         make_word(text, phones[stop - size : stop], labelled.language, punctuation=mark, token=token)
@@ -78,11 +90,12 @@ def put_words(labelled: Utterance, read: Utterance) -> Utterance | None:
 
 
 def _symbols(phones: Sequence[Phone | None]) -> list[str]:
-    return [phone.symbol if phone else EDGE for phone in phones]
+    """Return the phones' symbols, with `BOUNDARY` for each `None`."""
+    return [phone.symbol if phone else BOUNDARY for phone in phones]
 
 
-def _stressed(phones: Sequence[Phone], sources: Sequence[Phone | None]) -> list[Phone]:
-    """Each stress goes to one vowel: where labels split a diphthong, the more open part."""
+def _with_stress(phones: Sequence[Phone], sources: Sequence[Phone | None]) -> list[Phone]:
+    """Copy the stress of each of `sources` to one matched vowel: of a split diphthong, the more open part."""
     result = [replace(phone, stress=0) for phone in phones]
     for source, run in groupby(range(len(phones)), lambda i: sources[i]):
         vowels = [i for i in run if phones[i].kind is PhoneClass.VOWEL]
@@ -92,33 +105,47 @@ def _stressed(phones: Sequence[Phone], sources: Sequence[Phone | None]) -> list[
     return result
 
 
-def _match(heard: Sequence[str], written: Sequence[str]) -> tuple[list[int], float]:
-    """For each of `heard`, its place in `written` by the least edit distance; and that distance."""
-    dropped = np.cumsum([0, *(0.0 if symbol == EDGE else 0.7 for symbol in written)])
-    edges = np.array([True, *(symbol == EDGE for symbol in written)])
-    rows = {symbol: np.array([_difference(symbol, other) for other in written]) for symbol in set(heard)}
+def _align_phones(label_phones: Sequence[str], text_phones: Sequence[str]) -> tuple[list[int], float]:
+    """Align two phone strings by weighted edit distance.
 
-    def added(symbol: str) -> Floats:
-        """The cost of inserting `symbol` at each place: more for a phone between words or a pause in one."""
-        return np.where(edges, 0.1, 1.5) if symbol == EDGE else np.where(edges, 0.75, 0.7)
+    Returns the index in `text_phones` of each of `label_phones`, and the distance.
+    """
+    deletions = np.cumsum([0, *(0.0 if symbol == BOUNDARY else 0.7 for symbol in text_phones)])
+    edges = np.array([True, *(symbol == BOUNDARY for symbol in text_phones)])
+    substitutions = {
+        symbol: np.array([_substitution_cost(symbol, other) for other in text_phones])
+        for symbol in set(label_phones)
+    }
 
-    costs, arrivals = [dropped], []
-    for symbol in heard:
-        arrival = np.stack([np.append(np.inf, costs[-1][:-1] + rows[symbol]), costs[-1] + added(symbol)])
-        costs.append(np.minimum.accumulate(arrival.min(axis=0) - dropped) + dropped)
+    def insertion_costs(symbol: str) -> Floats:
+        """Return the cost of inserting `symbol` at each place.
+
+        It is more for a phone between words, or for a pause inside one.
+        """
+        return np.where(edges, 0.1, 1.5) if symbol == BOUNDARY else np.where(edges, 0.75, 0.7)
+
+    # Fill the table a row at a time. A cell is reached by substitution (0) or insertion (1), and a
+    # running minimum then adds any deletions.
+    costs, arrivals = [deletions], []
+    for symbol in label_phones:
+        arrival = np.stack(
+            [np.append(np.inf, costs[-1][:-1] + substitutions[symbol]), costs[-1] + insertion_costs(symbol)]
+        )
+        costs.append(np.minimum.accumulate(arrival.min(axis=0) - deletions) + deletions)
         arrivals.append(arrival)
-    places, stop = [], len(written)
+    places, stop = [], len(text_phones)
     for arrival in reversed(arrivals):
-        stop = int(np.argmin(arrival.min(axis=0)[: stop + 1] - dropped[: stop + 1]))
+        stop = int(np.argmin(arrival.min(axis=0)[: stop + 1] - deletions[: stop + 1]))
         matched = bool(arrival[0, stop] <= arrival[1, stop])
-        places.append(min(stop if edges[stop] and not matched else stop - 1, len(written) - 1))
+        places.append(min(stop if edges[stop] and not matched else stop - 1, len(text_phones) - 1))
         stop -= matched
     return places[::-1], float(costs[-1][-1])
 
 
 @cache
-def _difference(a: str, b: str) -> float:
-    if a == b or EDGE in (a, b):
+def _substitution_cost(a: str, b: str) -> float:
+    """Return the cost of substituting one phone for another, by how differently they are articulated."""
+    if a == b or BOUNDARY in (a, b):
         return 0.0 if a == b else np.inf
     x, y = articulation(a), articulation(b)
     if x.kind is y.kind is PhoneClass.VOWEL:

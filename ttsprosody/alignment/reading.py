@@ -1,4 +1,7 @@
-"""A transcript as eSpeak reads it: the same words, stress and punctuation that a voice is later given."""
+"""The reference for alignment: a transcript as eSpeak speaks it.
+
+It has the same words, stress and punctuation that a voice is later given.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +9,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ttsprosody.alignment.frames import STATES, STEP, features
+from ttsprosody.alignment.frames import FRAME_STEP, STATES_PER_PHONE, frame_features
 from ttsprosody.audio.cepstra import mel_cepstra
 from ttsprosody.core.script import Sentence, Speaker
 from ttsprosody.core.units import Floats
@@ -19,36 +22,42 @@ from ttsprosody.text.reader import read_script
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """A text's phones and cepstra as a synthesiser spoke it, to compare with a recording of that text."""
+
     utterance: Utterance  # with the synthesiser's timing
     cepstra: Floats  # of its sound
 
     @cached_property
     def template(self) -> Floats:
-        """The features of each third of each phone, shape (3 × phones, features)."""
-        frames = features(self.cepstra)
+        """The features at the middle of each third of each phone, shape (3 × phones, features)."""
+        frames = frame_features(self.cepstra)
         starts, ends = self.utterance.spans.T[:, :, None]
-        middles = starts + (ends - starts) * (np.arange(STATES) + 0.5) / STATES
-        return frames[np.minimum(np.round(middles.ravel() / STEP).astype(int), len(frames) - 1)]
+        middles = starts + (ends - starts) * (np.arange(STATES_PER_PHONE) + 0.5) / STATES_PER_PHONE
+        return frames[np.minimum(np.round(middles.ravel() / FRAME_STEP).astype(int), len(frames) - 1)]
 
 
 @cache
-def reader(language: str) -> Espeak:
-    """Raises InputError if eSpeak does not speak the language."""
+def espeak_for(language: str) -> Espeak:
+    """Return the shared eSpeak engine for a language. Raises InputError if eSpeak does not speak it."""
     return Espeak(Speaker(language=language))
 
 
-def sentences_of(text: str, language: str) -> list[Sentence]:
+def split_sentences(text: str, language: str) -> list[Sentence]:
+    """Split plain text into its sentences, leaving out empty ones."""
     return [sentence for sentence in read_script(text, language=language, markup=False) if sentence.tokens]
 
 
 def read_aloud(text: str, language: str) -> Reading | None:
-    """`None` if there is nothing in `text` to say."""
-    readings = [read_sentence(sentence, language) for sentence in sentences_of(text, language)]
-    return join_readings(spoken) if (spoken := [reading for reading in readings if reading]) else None
+    """Synthesise the reference for a whole text, or return `None` if it has nothing to say."""
+    references = [sentence_reference(sentence, language) for sentence in split_sentences(text, language)]
+    return (
+        join_references(spoken) if (spoken := [reference for reference in references if reference]) else None
+    )
 
 
-def read_sentence(sentence: Sentence, language: str) -> Reading | None:
-    engine = reader(language)
+def sentence_reference(sentence: Sentence, language: str) -> Reading | None:
+    """Synthesise the reference for one sentence, or return `None` if it has no words."""
+    engine = espeak_for(language)
     take = engine.speak(as_spoken(sentence.tokens, language))
     if not take.utterance.words:
         return None
@@ -56,14 +65,18 @@ def read_sentence(sentence: Sentence, language: str) -> Reading | None:
     return Reading(utterance, mel_cepstra(take.carrier.samples, engine.sample_rate))
 
 
-def join_readings(readings: Sequence[Reading]) -> Reading:
-    if len(readings) == 1:
-        return readings[0]
+def join_references(references: Sequence[Reading]) -> Reading:
+    """Join references end to end, shifting their times and token numbers."""
+    if len(references) == 1:
+        return references[0]
     words: list[Word] = []
-    clock = 0.0
-    for reading in readings:
-        tokens = words[-1].token + 1 if words else 0
-        words += [replace(word, token=word.token + tokens) for word in reading.utterance.shifted(clock).words]
-        clock += len(reading.cepstra) * STEP
-    utterance = make_utterance(words, clock, readings[0].utterance.language)
-    return Reading(utterance, np.concatenate([reading.cepstra for reading in readings]))
+    offset = 0.0
+    for reference in references:
+        first_token = words[-1].token + 1 if words else 0
+        words += [
+            replace(word, token=word.token + first_token)
+            for word in reference.utterance.shifted(offset).words
+        ]
+        offset += len(reference.cepstra) * FRAME_STEP
+    utterance = make_utterance(words, offset, references[0].utterance.language)
+    return Reading(utterance, np.concatenate([reference.cepstra for reference in references]))

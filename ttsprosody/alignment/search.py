@@ -8,10 +8,10 @@ from ttsprosody.core.units import Floats, Ints
 
 
 def best_path(scores: Floats, skips: Mapping[int, tuple[int, float]]) -> Ints | None:
-    """The state of each frame, or `None` if there are too few frames.
+    """Return the state of each frame on the best path, or `None` if there are too few frames.
 
-    `scores` are log likelihoods of shape (states, frames). `skips[b] = (a, bonus)` lets the path
-    leave out the states from `a` up to but not including `b`, and earn `bonus` for it.
+    `scores` are log likelihoods of shape (states, frames). `skips[b] = (a, bonus)` lets the path leave out
+    the states from `a` up to but not including `b`, and earn `bonus` for it.
 
     >>> best_path(np.array([[0.0, 0, -9], [-9, -9, -9], [-9, -9, 0]]), {2: (1, 0.0)}).tolist()
     [0, 0, 2]
@@ -19,8 +19,8 @@ def best_path(scores: Floats, skips: Mapping[int, tuple[int, float]]) -> Ints | 
     states, frames = scores.shape
     totals = np.zeros((states, frames + 1))
     np.cumsum(scores, axis=1, out=totals[:, 1:])
-    # ready[s, t] is the best score of the frames before t, with state s next. A running maximum
-    # over the times of entry takes the place of the usual loop over frames.
+    # 1. Forward pass: ready[s, t] is the best score of the frames before t, with state s next. A running
+    # maximum over the times of entry takes the place of the usual loop over frames.
     ready = np.full((states + 1, frames + 1), -np.inf)
     ready[0, 0] = 0
     skipped = {}
@@ -34,6 +34,7 @@ def best_path(scores: Floats, skips: Mapping[int, tuple[int, float]]) -> Ints | 
     if ready[-1, -1] == -np.inf:
         return None
 
+    # 2. Trace back, one state's run of frames at a time.
     path = np.empty(frames, int)
     state, end = states, frames
     while end:

@@ -6,9 +6,9 @@ from ttsprosody.core.units import Floats, Ints
 
 
 def matching_frames(frames: Floats, others: Floats) -> Ints:
-    """For each row of `frames`, the first row of `others` that the cheapest warping path pairs it with.
+    """Return, for each row of `frames`, the first row of `others` that the cheapest DTW path pairs it with.
 
-    Rows are compared by the angle between them.
+    Rows are compared by cosine distance.
 
     >>> matching_frames(np.eye(3)[[0, 0, 1, 2]], np.eye(3)[[0, 1, 1, 2]]).tolist()
     [0, 0, 1, 3]
@@ -35,4 +35,5 @@ def matching_frames(frames: Floats, others: Floats) -> Ints:
 
 
 def _unit_rows(rows: Floats) -> Floats:
+    """Scale each row to unit length."""
     return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-9)

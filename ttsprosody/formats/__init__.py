@@ -1,1 +1,1 @@
-"""One file format a module."""
+"""Readers and writers of label, contour and subtitle files, and the phone sets that they use."""

@@ -18,12 +18,13 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?")
 
 
 def serialise(contour: Contour) -> str:
+    """Write a contour as `time,f0` rows, in seconds and Hz."""
     points = zip(contour.times.tolist(), contour.f0.tolist(), strict=True)
     return "time,f0\n" + "".join(f"{round(time, 6)},{round(f0, 3)}\n" for time, f0 in points)
 
 
 def parse(text: str, source: str) -> Contour:
-    """Columns are found by the header's names; with no header they are time, then F0."""
+    """Read a contour from CSV. Columns are found by the header's names; with none, they are time, then F0."""
     rows = _rows(text, source)
     first = next((i for i, (_, cells) in enumerate(rows) if _is_data(cells)), None)
     if first is None:
@@ -47,7 +48,10 @@ def parse(text: str, source: str) -> Contour:
 
 
 def _rows(text: str, source: str) -> list[tuple[int, list[str]]]:
-    """The line number and cells of each row that is neither empty nor a comment."""
+    """Return the line number and cells of each row that is neither empty nor a comment.
+
+    The delimiter is guessed from the last rows.
+    """
     numbered = enumerate(text.lower().replace("−", "-").split("\n"), 1)
     lines = [(i, line) for i, line in numbered if line.strip() and not _COMMENT.match(line)]
     sample = [line for _, line in lines[-50:]]
@@ -55,7 +59,7 @@ def _rows(text: str, source: str) -> list[tuple[int, list[str]]]:
     if delimiter == "," and all(
         re.fullmatch(r" *[\d,]*\d +\d[\d,]* *", line) for line in sample[1:] or sample
     ):
-        delimiter = " "
+        delimiter = " "  # the commas are decimal commas
     rows = []
     for i, line in lines:
         try:
@@ -68,10 +72,12 @@ def _rows(text: str, source: str) -> list[tuple[int, list[str]]]:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
+    """Tell whether a row holds a number, and so is no header."""
     return any(_NUMBER.fullmatch(cell) for cell in cells)
 
 
 def _columns(header: Sequence[str], row: Sequence[str], place: str) -> tuple[int, int]:
+    """Return the indices of the time and F0 columns. Raises InputError if they cannot be told."""
     time = next((i for i, name in enumerate(header) if _TIME.match(name)), None)
     f0 = next((i for i, name in enumerate(header) if _F0.search(name) and i != time), None)
     if time is not None and f0 is not None:
@@ -85,6 +91,7 @@ def _columns(header: Sequence[str], row: Sequence[str], place: str) -> tuple[int
 
 
 def _number(cell: str, place: str, meaning: str) -> float:
+    """Read a number with a decimal point or comma, or raise an error that says what was expected."""
     if not _NUMBER.fullmatch(cell):
         raise InputError(f"{place}: {cell[:30]!r} is not {meaning}; put a plain number there")
     return float(cell.replace(",", "."))

@@ -8,15 +8,15 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import decode
 from ttsprosody.core.units import Floats
-from ttsprosody.formats.labels import number
+from ttsprosody.formats.labels import parse_number
 from ttsprosody.formats.points import checked_contour
 
-_CURE = "write it again with ch_track -otype est"
+_ADVICE = "write it again with ch_track -otype est"
 _HEADER_END = re.compile(rb"EST_Header_End[ \t\r]*\n")
 
 
 def parse(data: bytes, source: str) -> Contour:
-    """From ASCII or binary. A break is unvoiced. Of several channels, the one named F0 is read."""
+    """Read an ASCII or binary track. A break is unvoiced. Of several channels, the one named F0 is read."""
     if not re.search(rb"DataType\s+binary", data[:1000]):
         data = decode(data, source).encode() + b"\n"
     head, *body = _HEADER_END.split(data, maxsplit=1)
@@ -27,7 +27,7 @@ def parse(data: bytes, source: str) -> Contour:
         or header.get("EST_File") != "Track"
         or not all(re.fullmatch(r"[0-9]{1,9}", n) for n in sizes)
     ):
-        raise InputError(f"{source}:1: this is not the whole header of an EST track; {_CURE}")
+        raise InputError(f"{source}:1: this is not the whole header of an EST track; {_ADVICE}")
     frames, channels = map(int, sizes)
     leading = 2 if header.get("BreaksPresent", "false") != "false" else 1  # the time, and any break flag
     column = leading + _f0_channel(header, channels, source)
@@ -41,6 +41,7 @@ def parse(data: bytes, source: str) -> Contour:
 
 
 def _f0_channel(header: dict[str, str], channels: int, source: str) -> int:
+    """Return the index of the channel named F0 or pitch, or of the only channel."""
     for key, name in header.items():
         if (
             name.lower() in ("f0", "pitch")
@@ -54,27 +55,32 @@ def _f0_channel(header: dict[str, str], channels: int, source: str) -> int:
 
 
 def _binary_rows(body: bytes, big_endian: bool, frames: int, width: int, source: str) -> Floats:
+    """Read `frames` rows of `width` float32 values."""
     if len(body) < 4 * frames * width:
         raise InputError(
-            f"{source}: it is cut short at frame {len(body) // (4 * width)} of {frames}; {_CURE}"
+            f"{source}: it is cut short at frame {len(body) // (4 * width)} of {frames}; {_ADVICE}"
         )
     return np.frombuffer(body, ">f4" if big_endian else "<f4", frames * width).reshape(frames, width)
 
 
 def _text_rows(body: str, first: int, frames: int, width: int, source: str) -> tuple[Floats, list[int]]:
+    """Read `frames` rows of `width` numbers, with their line numbers. The body starts on line `first`."""
     rows = {i: fields for i, line in enumerate(body.split("\n"), first) if (fields := line.split())}
     for i, fields in rows.items():
         if len(fields) < width:
-            raise InputError(f"{source}:{i}: this frame has {len(fields)} of its {width} numbers; {_CURE}")
+            raise InputError(f"{source}:{i}: this frame has {len(fields)} of its {width} numbers; {_ADVICE}")
     if len(rows) != frames:
-        raise InputError(f"{source}:{max(rows, default=first)}: {len(rows)} frames, not {frames}; {_CURE}")
+        raise InputError(f"{source}:{max(rows, default=first)}: {len(rows)} frames, not {frames}; {_ADVICE}")
     values = [
-        number(field, f"{source}:{i}", "a frame's value") for i, row in rows.items() for field in row[:width]
+        parse_number(field, f"{source}:{i}", "a frame's value")
+        for i, row in rows.items()
+        for field in row[:width]
     ]
     return np.array(values).reshape(frames, width), list(rows)
 
 
 def serialise(contour: Contour) -> str:
+    """Write a contour as an ASCII track, with a break at each unvoiced point."""
     steps = np.diff(contour.times)
     lines = ["EST_File Track", "DataType ascii", f"NumFrames {len(contour)}", "NumChannels 1"]
     lines += ["NumAuxChannels 0", f"EqualSpace {int(np.allclose(steps, steps[:1]))}", "BreaksPresent true"]

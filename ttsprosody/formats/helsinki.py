@@ -14,6 +14,8 @@ LENGTHS = range(6, 31)  # of a plain sentence, in words and punctuation marks
 
 
 class LabelledToken(NamedTuple):
+    """A word or punctuation mark, with its prominence and the strength of the boundary after it."""
+
     text: str
     prominence_class: float  # 0 to 2; these four are NaN where the corpus gives none
     boundary_class: float
@@ -22,20 +24,24 @@ class LabelledToken(NamedTuple):
 
 
 class LabelledSentence(NamedTuple):
+    """One sentence of the corpus, named after its recording."""
+
     name: str
     tokens: list[LabelledToken]
 
     @property
     def words(self) -> list[LabelledToken]:
+        """The tokens that are not punctuation."""
         return [token for token in self.tokens if token.text not in PUNCTUATION]
 
     @property
     def text(self) -> str:
+        """The sentence as it is written."""
         return "".join(t.text if t.text in PUNCTUATION else f" {t.text}" for t in self.tokens).lstrip()
 
     @property
     def is_plain(self) -> bool:
-        """One sentence of middling length, whose words are all labelled and spelt with letters alone."""
+        """Whether it is one sentence of middling length, with all words labelled and spelt in letters."""
         return (
             len(self.tokens) in LENGTHS
             and sum(token.text in SENTENCE_ENDS for token in self.tokens) == 1
@@ -44,7 +50,10 @@ class LabelledSentence(NamedTuple):
 
 
 def read(path: PathLike) -> list[LabelledSentence]:
-    """A `<file>` line names a sentence. Each line after it has a token and its four labels."""
+    """Read a file of the corpus.
+
+    A `<file>` line names a sentence. Each line after it has a token and its four labels.
+    """
     sentences: list[LabelledSentence] = []
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if not line.strip():

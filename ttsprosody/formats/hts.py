@@ -11,7 +11,7 @@ from ttsprosody.linguistics.lexicon import ACCENTABLE, WordClass
 from ttsprosody.linguistics.structure import make_utterance, make_word
 from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
-_TICKS = 10_000_000  # HTS time units in a second
+_TICKS_PER_SECOND = 10_000_000  # HTS time units in a second
 _STATE = re.compile(r"\[(\d+)\]$")
 _QUINPHONE = re.compile(r"[^\s^~]+[\^~][^\s-]+-(?P<phone>[^\s+]+)\+[^\s=]+=")
 _CONTEXT = re.compile(
@@ -20,7 +20,7 @@ _CONTEXT = re.compile(
     r"/E:(?P<gpos>[^+/]+)\+\w+@\w+\+(?P<words_left>\w+)&[^/]*/F:[^/]*/G:[^/]*"
     r"/H:[^|/]*\|(?P<tone>[^/]*)/I:[^/]*/J:\w+\+\w+-\w+"
 )
-_CLASSES = {
+_GPOS_CLASSES = {
     "in": WordClass.PREPOSITION,
     "to": WordClass.PREPOSITION,
     "det": WordClass.DETERMINER,
@@ -31,7 +31,7 @@ _CLASSES = {
     "aux": WordClass.AUXILIARY,
 }
 # Festival's gpos calls these content words, so each would get an accent. We know them by their phones.
-_BY_SOUND = phonesets.table("""
+_FUNCTION_WORDS = phonesets.table("""
     ay I  hh-iy he  sh-iy she  w-iy we  dh-ey they  y-uw you  ih-t it  m-iy me  hh-ih-m him  ah-s us
     dh-eh-m them  m-ay my  y-ao-r your  y-uh-r your  hh-ih-z his  ay-m I'm  ay-v I've  dh-eh-r there
     b-ih-n been  d-ih-d did  d-uw do  d-ah-z does  ih-n-t-uw into  w-ih-ch which  w-ay why  n-aa-t not
@@ -39,7 +39,7 @@ _BY_SOUND = phonesets.table("""
 
 
 def parse(text: str, source: str, *, language: str | None = None) -> tuple[Utterance, bool]:
-    """The utterance, and whether the labels had times."""
+    """Read HTS labels, and return the utterance and whether the labels had times."""
     rows, timed = _rows(text, source)
     names = [found["phone"] if (found := _QUINPHONE.match(row.label)) else row.label for _, row in rows]
     if timed:
@@ -58,7 +58,7 @@ def parse(text: str, source: str, *, language: str | None = None) -> tuple[Utter
 
 
 def _rows(text: str, source: str) -> tuple[list[tuple[int, Interval]], bool]:
-    """Each phone's line number and whole label, with its states joined."""
+    """Return each phone's line number and interval, with its states joined, and whether there are times."""
     lines = [(i, fields) for i, line in enumerate(text.split("\n"), 1) if (fields := line.split())]
     if not lines:
         raise InputError(f"{source}: it has no labels; give one phone a line")
@@ -70,13 +70,13 @@ def _rows(text: str, source: str) -> tuple[list[tuple[int, Interval]], bool]:
         place = f"{source}:{i}"
         if (len(fields) < 3) if timed else (len(fields) > 1):
             raise InputError(f"{place}: give `start end label` on every line, or a label alone on every line")
-        times = [labels.number(field, place, "a time") for field in fields[:2]] if timed else [0, 0]
-        start, end = (time / (1 if in_seconds else _TICKS) for time in times)
+        times = [labels.parse_number(field, place, "a time") for field in fields[:2]] if timed else [0, 0]
+        start, end = (time / (1 if in_seconds else _TICKS_PER_SECOND) for time in times)
         start = max(start, rows[-1][1].end if rows else 0.0)
         label = fields[2 if timed else 0]
         state = int(found[1]) if (found := _STATE.search(label)) else 0
         label = _STATE.sub("", label)
-        row = labels.following(start, end, label[:30], place)._replace(label=label)
+        row = labels.checked_interval(start, end, label[:30], place)._replace(label=label)
         if rows and state > last_state and label == rows[-1][1].label:
             rows[-1] = (rows[-1][0], rows[-1][1]._replace(end=end))
         else:
@@ -88,7 +88,8 @@ def _rows(text: str, source: str) -> tuple[list[tuple[int, Interval]], bool]:
 def _utterance(
     intervals: Sequence[Interval], contexts: Sequence[re.Match[str]], given: str | None
 ) -> Utterance:
-    language, phoneset = phonesets.languages((label for _, _, label in intervals), [], given)
+    """Build an utterance from phones and their full contexts. `given` is the user's language, if any."""
+    language, phoneset = phonesets.language_and_phoneset((label for _, _, label in intervals), [], given)
     groups: list[tuple[re.Match[str], list[Phone]]] = []
     for (start, end, label), context in zip(intervals, contexts, strict=True):
         if phonesets.is_silence(label):
@@ -102,10 +103,13 @@ def _utterance(
 
 
 def _word(context: re.Match[str], phones: Sequence[Phone], language: str, *, token: int, last: bool) -> Word:
-    """The end of a phrase stands for a comma, and a high boundary tone for a question mark."""
+    """Build a word from its phones and the context of the first.
+
+    The end of a phrase stands for a comma, and a high boundary tone for a question mark.
+    """
     closing = "?" if context["tone"] == "H-H%" else "." if last else ","
     punctuation = closing if last or context["words_left"] == "1" else ""
-    text = _BY_SOUND.get("-".join(phone.label for phone in phones), "")
+    text = _FUNCTION_WORDS.get("-".join(phone.label for phone in phones), "")
     word = make_word(text, phones, language, punctuation=punctuation, token=token)
-    word_class = word.word_class if text else _CLASSES.get(context["gpos"], word.word_class)
+    word_class = word.word_class if text else _GPOS_CLASSES.get(context["gpos"], word.word_class)
     return replace(word, word_class=word_class, accented=word_class in ACCENTABLE)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Seconds
-from ttsprosody.formats.phonesets import is_silence, languages, make_phone
+from ttsprosody.formats.phonesets import is_silence, language_and_phoneset, make_phone
 from ttsprosody.linguistics.lexicon import ACCENTABLE, base_language, classify
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.structure import make_utterance, make_word
@@ -16,17 +16,19 @@ from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
 PLACEHOLDER_PHONE: Seconds = 0.08
 PLACEHOLDER_PAUSE: Seconds = 0.2
-LONGEST: Seconds = 24 * 3600  # a time beyond this cannot be in seconds
+MAX_TIME: Seconds = 24 * 3600  # a time beyond this cannot be in seconds
 
 
 class Interval(NamedTuple):
+    """A label with its start and end."""
+
     start: Seconds
     end: Seconds
     label: str
 
 
-def number(field: str, place: str, meaning: str) -> float:
-    """A finite number, or an error at `place` that says what was expected."""
+def parse_number(field: str, place: str, meaning: str) -> float:
+    """Read a finite number, or raise an error at `place` that says what was expected."""
     try:
         value = float(field)
     except ValueError:
@@ -36,16 +38,17 @@ def number(field: str, place: str, meaning: str) -> float:
     return value
 
 
-def following(start: Seconds, end: Seconds, label: str, place: str) -> Interval:
-    """The interval, or an error if it runs backwards."""
+def checked_interval(start: Seconds, end: Seconds, label: str, place: str) -> Interval:
+    """Make an interval, or raise an error at `place` if it runs backwards or ends after a day."""
     if end < start:
         raise InputError(f"{place}: {label!r} ends at {end:g} s, before {start:g} s; make the times rise")
-    if end > LONGEST:
+    if end > MAX_TIME:
         raise InputError(f"{place}: {label!r} ends at {end:g} s, after more than a day; check the time unit")
     return Interval(start, end, label)
 
 
 def placeholder_times(labels: Sequence[str]) -> list[Interval]:
+    """Give untimed labels intervals of a fixed length, end to end."""
     intervals, clock = [], 0.0
     for label in labels:
         start, clock = clock, clock + (PLACEHOLDER_PAUSE if is_silence(label) else PLACEHOLDER_PHONE)
@@ -54,7 +57,7 @@ def placeholder_times(labels: Sequence[str]) -> list[Interval]:
 
 
 def plain_punctuation(marks: str) -> str:
-    """Without quotes, and with one sign for an ellipsis and one for any dash or bracket."""
+    """Normalise punctuation: no quotes, one sign for an ellipsis, and one for any dash or bracket."""
     marks = re.sub(r"[-–—()\[\]{}]+", "—", re.sub(r"\.{2,}", "…", marks))
     return "".join(dict.fromkeys(mark for mark in marks if mark in ".,;:?!…—。？！，、；：؟،।"))
 
@@ -63,7 +66,7 @@ _ABBREVIATION = re.compile(r"(?i:mrs?|ms|dr|prof|st|jr|sr|sra|mt|vs|cf|(\w\.)+\w
 
 
 def is_abbreviation(text: str) -> bool:
-    """Whether a dot after `text`, with more words to come, belongs to it."""
+    """Tell whether a dot after `text`, with more words to come, belongs to it."""
     return bool(_ABBREVIATION.fullmatch(text))
 
 
@@ -85,7 +88,7 @@ def with_guessed_stress(text: str, phones: Sequence[Phone], language: str) -> li
 
 
 def _spanish_stress(text: str) -> int:
-    """The stressed syllable, counted from the end, by the rules of spelling."""
+    """Return the stressed syllable of a Spanish word, counted from the end, by the rules of spelling."""
     nuclei = re.findall("[iuü]?[aeoáéó](?:[iu](?![aeoáéó]))?|[iuü]?[iuíú]", text)
     for place, nucleus in enumerate(reversed(nuclei), 1):
         if set(nucleus) & set("áéíóú"):
@@ -94,7 +97,7 @@ def _spanish_stress(text: str) -> int:
 
 
 def guess_words(phones: Sequence[Phone], language: str) -> list[Word]:
-    """Words for bare phones: each holds one stressed vowel, and none spans a pause."""
+    """Group bare phones into words, so that each holds one stressed vowel and none spans a pause."""
     if not any(phone.stress == 1 for phone in phones):
         phones = _with_rhythmic_stress(phones)
     groups: list[list[Phone]] = []
@@ -121,8 +124,8 @@ def _with_rhythmic_stress(phones: Sequence[Phone]) -> list[Phone]:
 
 
 def from_phones(intervals: Sequence[Interval], *, language: str | None = None) -> Utterance:
-    """An utterance from phone labels alone, with guessed words."""
-    language, phoneset = languages((label for _, _, label in intervals), [], language)
+    """Build an utterance from phone labels alone, guessing its words."""
+    language, phoneset = language_and_phoneset((label for _, _, label in intervals), [], language)
     phones = [
         make_phone(label, start, end, phoneset) for start, end, label in intervals if not is_silence(label)
     ]

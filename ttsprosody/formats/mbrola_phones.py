@@ -1,7 +1,7 @@
-"""The phones of MBROLA's databases. A name is SAMPA unless `=` gives its IPA.
+"""The phone inventory of each MBROLA database.
 
-In that, `ˈ` marks a stressed vowel and `.` a consonant that ends a syllable.
-Allophones, doubled consonants and voice qualities that a plainer phone can stand for are left out.
+A name is SAMPA unless `=` gives its IPA. In that, `ˈ` marks a stressed vowel and `.` a consonant that ends a
+syllable. Allophones, doubled consonants and voice qualities that a plainer phone can stand for are left out.
 """
 
 _GERMAN = """2: 6 9 @ C E E: I N O OY R S U Y Z a a: aI aU b d e: f g h i: j k l m n o: p pf s t ts u: v x

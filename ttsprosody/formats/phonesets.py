@@ -11,7 +11,7 @@ from ttsprosody.linguistics.utterance import Phone
 
 
 def table(pairs: str) -> dict[str, str]:
-    """A mapping from `name value name value ...`."""
+    """Parse `name value name value ...` into a dictionary."""
     fields = pairs.split()
     return dict(zip(fields[::2], fields[1::2], strict=True))
 
@@ -22,6 +22,7 @@ _ARPABET = table("""
     b b  ch tʃ  d d  dh ð  dx ɾ  f f  g ɡ  hh h  hv ɦ  jh dʒ  k k  l l  m m  n n  ng ŋ  nx n  p p  q ʔ
     r ɹ  s s  sh ʃ  t t  th θ  v v  w w  wh ʍ  y j  z z  zh ʒ  bcl b  dcl d  gcl ɡ  kcl k  pcl p  tcl t
 """)
+# Festival's British English phone set.
 _MRPA = table("""
     @ ə  @@ ɜː  ii iː  uu uː  oo ɔː  ei eɪ  ai aɪ  oi ɔɪ  au aʊ  ou əʊ  e@ eə  i@ iə  u@ ʊə
 """)
@@ -34,19 +35,8 @@ _RUSSIAN = table("""
     zh ʐ  h x  hh xʲ  mm mʲ  nn nʲ  ll lʲ  rr rʲ
 """)
 _RUSSIAN_NAMES = {*_RUSSIAN, *_RUSSIAN_STRESSED, *"bdfjklmnprstvz"}
-_MRPA_NAMES = {
-    *_MRPA,
-    *_MRPA_SHORT_VOWELS,
-    *"bdfghklmnprstvwyz",
-    "aa",
-    "ch",
-    "jh",
-    "sh",
-    "zh",
-    "th",
-    "dh",
-    "ng",
-}
+_MRPA_DIGRAPHS = ("aa", "ch", "jh", "sh", "zh", "th", "dh", "ng")
+_MRPA_NAMES = {*_MRPA, *_MRPA_SHORT_VOWELS, *"bdfghklmnprstvwyz", *_MRPA_DIGRAPHS}
 _SPANISH = table("ch tʃ  th θ  ny ɲ  ll ʎ  rr r")
 
 _SILENCES = frozenset(
@@ -58,17 +48,18 @@ _STRESS_MARKS = {"ˈ": 1, "ˌ": 2}
 
 
 def is_silence(label: str) -> bool:
+    """Tell whether a label is one of the usual names for a pause."""
     return label.strip().lower() in _SILENCES
 
 
 def is_unknown(label: str) -> bool:
-    """Whether this is an aligner's label for speech that it had no pronunciation for."""
+    """Tell whether this is an aligner's label for speech that it had no pronunciation for."""
     return label.strip().lower() in _UNKNOWN
 
 
 @cache
 def to_ipa(label: str, language: str = "en") -> tuple[str, int | None]:
-    """The IPA symbol, and the stress if the label carries it. A label that is IPA stays as it is.
+    """Return a label's IPA symbol, and its stress if the label carries it. IPA stays as it is.
 
     >>> to_ipa("AH0"), to_ipa("ch"), to_ipa("oo", "ru"), to_ipa("ˈe", "es")
     (('ə', 0), ('tʃ', None), ('o', 1), ('e', 1))
@@ -98,6 +89,7 @@ def to_ipa(label: str, language: str = "en") -> tuple[str, int | None]:
 
 
 def _split_stress(label: str) -> tuple[str, int | None]:
+    """Split a label into its phone name and its stress, which is `None` if it is not marked."""
     if len(label) > 2 and label[-2:] in ("_B", "_I", "_E", "_S"):  # Kaldi's place in the word
         label = label[:-2]
     if len(label) > 1 and label[0] in _STRESS_MARKS:
@@ -108,7 +100,7 @@ def _split_stress(label: str) -> tuple[str, int | None]:
 
 
 def make_phone(label: str, start: Seconds, end: Seconds, language: str, *, stress: int = 0) -> Phone:
-    """`stress` is that of its syllable; a vowel takes it unless the label has its own."""
+    """Make a phone from a label. A vowel takes its syllable's `stress` unless the label has its own."""
     symbol, own = to_ipa(label, language)
     if articulation(symbol).kind is not PhoneClass.VOWEL:
         return Phone(symbol, start, end, 0, label)
@@ -116,13 +108,14 @@ def make_phone(label: str, start: Seconds, end: Seconds, language: str, *, stres
     return Phone("ɜː" if label == "er" and stress else symbol, start, end, stress, label)
 
 
-def _spoken(labels: Iterable[str]) -> set[str]:
+def _phone_names(labels: Iterable[str]) -> set[str]:
+    """Return the distinct labels that are neither pauses nor unknown words."""
     return {label for label in labels if not is_silence(label) and not is_unknown(label)}
 
 
 def guess_language(labels: Iterable[str]) -> str | None:
-    """The language whose phone set holds all of `labels`, if there is one."""
-    names = _spoken(labels)
+    """Return the language whose phone set holds all of `labels`, if there is one."""
+    names = _phone_names(labels)
     if {_split_stress(name)[0].lower() for name in names} <= _ARPABET.keys():
         return "en"
     if names <= _RUSSIAN_NAMES and names & _RUSSIAN_STRESSED.keys():
@@ -130,11 +123,11 @@ def guess_language(labels: Iterable[str]) -> str | None:
     return "en-gb" if names <= _MRPA_NAMES and names & {*_MRPA, "uh"} else None
 
 
-def languages(labels: Iterable[str], words: Sequence[str], given: str | None) -> tuple[str, str]:
-    """The language of an utterance, and the one by which to read its phone names."""
-    names = _spoken(labels)
+def language_and_phoneset(labels: Iterable[str], words: Sequence[str], given: str | None) -> tuple[str, str]:
+    """Return an utterance's language, and the name of the phone set in which to read its labels."""
+    names = _phone_names(labels)
     by_phones = guess_language(names)
-    language = given or _by_script(words) or by_phones or _by_function_words(words)
+    language = given or _language_by_script(words) or by_phones or _language_by_function_words(words)
     if base_language(language) == "ru" and names <= _RUSSIAN_NAMES:  # `d aa` fits English too
         return language, "ru"
     own = festival_set(language)
@@ -143,22 +136,27 @@ def languages(labels: Iterable[str], words: Sequence[str], given: str | None) ->
     return language, by_phones or language
 
 
-def _by_script(words: Sequence[str]) -> str | None:
+def _language_by_script(words: Sequence[str]) -> str | None:
+    """Return `ru` if the words are in Cyrillic."""
     return "ru" if any("а" <= letter <= "я" for letter in "".join(words).lower()) else None
 
 
-def _by_function_words(words: Sequence[str]) -> str:
-    def listed(language: str) -> int:
+def _language_by_function_words(words: Sequence[str]) -> str:
+    """Choose English or Spanish, by which has more of `words` among its function words."""
+
+    def function_words(language: str) -> int:
+        """Count the words that are function words of a language."""
         return sum(classify(word, language, stressed=True) is not WordClass.CONTENT for word in words)
 
-    return max(("en", "es"), key=listed)
+    return max(("en", "es"), key=function_words)
 
 
 def nearest_symbol(symbol: str, others: Iterable[str]) -> str:
-    """Of `others`, the IPA phone that is made most like `symbol`."""
+    """Return the IPA phone of `others` whose articulation is most like that of `symbol`."""
     wanted = articulation(symbol)
 
     def distance(other: str) -> tuple[bool, float]:
+        """Rank a phone by its manner, place, rounding and spelling; `symbol` itself comes first."""
         found = articulation(other)
         voicing = _VOICELESS.get(found.kind) == wanted.kind or _VOICELESS.get(wanted.kind) == found.kind
         manner = (0.2 if voicing else 3 * abs(found.kind - wanted.kind)) + (found.complex != wanted.complex)
@@ -171,7 +169,7 @@ def nearest_symbol(symbol: str, others: Iterable[str]) -> str:
 
 @cache
 def to_festival(symbol: str) -> tuple[str, ...]:
-    """The nearest phones of Festival's US English voices; eSpeak's `ɑːɹ` needs two."""
+    """Return the nearest phones of Festival's US English voices; eSpeak's `ɑːɹ` needs two."""
     if symbol in _FESTIVAL:
         return tuple(_FESTIVAL[symbol].split("+"))
     wanted = articulation(symbol)
@@ -179,6 +177,7 @@ def to_festival(symbol: str) -> tuple[str, ...]:
         return to_festival(symbol[:-1]) + to_festival(symbol[-1])
 
     def distance(other: str) -> float:
+        """Measure how differently a phone is articulated from `symbol`."""
         found = articulation(other)
         manner = 3 * abs(found.kind - wanted.kind) + (found.complex != wanted.complex)
         quality = (found.rhotic != wanted.rhotic) + (found.reduced != wanted.reduced)

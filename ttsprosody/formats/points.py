@@ -11,12 +11,15 @@ from ttsprosody.core.units import Hertz
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Utterance
 
-LOWEST: Hertz = 20.0
-HIGHEST: Hertz = 2000.0
+MIN_F0: Hertz = 20.0
+MAX_F0: Hertz = 2000.0
 
 
 def checked_contour(times: ArrayLike, f0: ArrayLike, source: str, *, lines: Sequence[int] = ()) -> Contour:
-    """A contour that can be spoken. NaN, 0 and -1 mean unvoiced. `lines` says where each point stood."""
+    """Make a contour from a file's points, or raise an error that names the first wrong one.
+
+    NaN, 0 and -1 mean unvoiced. `lines` holds each point's line number.
+    """
     times, f0 = np.asarray(times, float), np.asarray(f0, float)
     f0 = np.where(np.isnan(f0) | (f0 == -1), 0.0, f0)
     faults = (
@@ -26,8 +29,8 @@ def checked_contour(times: ArrayLike, f0: ArrayLike, source: str, *, lines: Sequ
             "the time {time:g} does not rise; sort the points by time",
         ),
         (
-            (f0 != 0) & ((f0 < LOWEST) | (f0 > HIGHEST)),
-            f"{{f0:g}} is no voice's pitch; give {LOWEST:g} to {HIGHEST:g} Hz, or 0 for unvoiced",
+            (f0 != 0) & ((f0 < MIN_F0) | (f0 > MAX_F0)),
+            f"{{f0:g}} is no voice's pitch; give {MIN_F0:g} to {MAX_F0:g} Hz, or 0 for unvoiced",
         ),
     )
     for wrong, message in faults:
@@ -40,8 +43,8 @@ def checked_contour(times: ArrayLike, f0: ArrayLike, source: str, *, lines: Sequ
     return Contour(times, f0)
 
 
-def framed(contour: Contour, utterance: Utterance | None = None) -> Contour:
-    """One point a frame from time zero.
+def to_frames(contour: Contour, utterance: Utterance | None = None) -> Contour:
+    """Resample a contour to one point a frame, from time zero.
 
     Pauses and voiceless phones of `utterance` are unvoiced. Without it, the nearest point decides.
     """

@@ -9,12 +9,17 @@ _TOKEN = re.compile(r'"(?:[^"]|"")*"|!.*|\[[^\]\n]*\]|[^\s="]+|\n')
 
 
 class Value(NamedTuple):
+    """One string, number or flag of a Praat text file, with its line number."""
+
     text: str  # a string keeps its quotes
     line: int
 
 
-def values(text: str, source: str, kind: str) -> list[Value]:
-    """The strings, numbers and flags that follow the header of a Praat object of class `kind`."""
+def praat_values(text: str, source: str, kind: str) -> list[Value]:
+    """Return the values that follow the header of a Praat object of class `kind`.
+
+    This reads both forms: the long one is the short one with a remark beside each value.
+    """
     found, line = [], 1
     for token in _TOKEN.findall(text):
         if token[0] in '"<+-.0123456789':
@@ -25,7 +30,8 @@ def values(text: str, source: str, kind: str) -> list[Value]:
     return found[2:]
 
 
-def cut_short(text: str, source: str) -> InputError:
+def truncation_error(text: str, source: str) -> InputError:
+    """Return the error for a file that ends early or has wrong counts."""
     line = text.rstrip().count("\n") + 1
     return InputError(
         f"{source}:{line}: the file is cut short or its counts are wrong; save it again from Praat"

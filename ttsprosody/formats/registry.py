@@ -1,4 +1,4 @@
-"""The one door to the formats: tell a file by its content, read it, and write a prediction."""
+"""Read any label or contour file, and write a prediction, by choosing the module for its format."""
 
 import re
 from dataclasses import dataclass
@@ -10,10 +10,22 @@ from ttsprosody.audio.sound import SOUND_SUFFIXES
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, unknown
 from ttsprosody.core.files import PathLike, decode, read_bytes
-from ttsprosody.formats import csv_contour, est, hts, labels, lf0, pho, pitchtier, utt, utt_build, xlabel
-from ttsprosody.formats.points import checked_contour, framed
+from ttsprosody.formats import (
+    csv_contour,
+    est,
+    hts,
+    labels,
+    lf0,
+    pho,
+    utt,
+    utt_build,
+    xlabel,
+)
+from ttsprosody.formats.pitchtier import parse_pitchtier, serialise_pitchtier
+from ttsprosody.formats.points import checked_contour, to_frames
 from ttsprosody.formats.relations import Graph
-from ttsprosody.formats.signatures import SOURCE_FORMATS, by_content
+from ttsprosody.formats.signatures import LABEL_FORMATS, by_content
+from ttsprosody.formats.textgrid import parse_textgrid
 from ttsprosody.linguistics.utterance import Utterance
 
 OUTPUT_FORMATS = ("utt", "csv", "pitchtier", "est", "pho", "lf0")
@@ -23,7 +35,7 @@ _SUFFIXES = {f".{name}": name for name in (*OUTPUT_FORMATS, "textgrid")} | {".f0
 
 @dataclass(frozen=True)
 class Source:
-    """What a label file says, and what is needed to write it back."""
+    """The utterance in a label file, and what is needed to write it back."""
 
     utterance: Utterance
     format: str  # utt, hts, textgrid, pho or xlabel
@@ -31,25 +43,24 @@ class Source:
     graph: Graph | None = None  # of a .utt
 
 
-def read_source(path: PathLike, *, language: str | None = None) -> Source:
+def read_label_file(path: PathLike, *, language: str | None = None) -> Source:
+    """Read a .utt, HTS, TextGrid, .pho or xlabel file. Without `language`, it is guessed."""
     return parse_source(read_bytes(path), str(path), language=language)
 
 
 def parse_source(data: bytes, name: str, *, language: str | None = None) -> Source:
-    """`name` is used in messages, and its suffix decides when the content does not."""
+    """Parse a label file's bytes. `name` is for messages, and its suffix decides if the content does not."""
     format = by_content(data) or _by_suffix(name)
     if format == "utt":
         graph = utt.load(data, name)
         return Source(utt.to_utterance(graph, language=language), format, utt.is_timed(graph), graph)
-    if format not in SOURCE_FORMATS:
+    if format not in LABEL_FORMATS:
         raise InputError(f"{name}: it has no phone labels; give a .utt, HTS labels, a TextGrid or a .pho")
     if format == "pho":
         return Source(pho.parse(pho.decode(data, name), name, language=language), format)
     text = _text(data, name)
     if format == "textgrid":
-        from ttsprosody.formats import textgrid  # imported late, because praatio is slow to load
-
-        return Source(textgrid.parse(text, name, language=language), format)
+        return Source(parse_textgrid(text, name, language=language), format)
     if format == "xlabel" or re.search(r"(?m)^#[ \t]*$", text):
         return Source(labels.from_phones(xlabel.parse(text, name), language=language), "xlabel")
     utterance, timed = hts.parse(text, name, language=language)
@@ -57,21 +68,21 @@ def parse_source(data: bytes, name: str, *, language: str | None = None) -> Sour
 
 
 def is_source(data: bytes) -> bool:
-    """Whether this is a label file, and not text or SSML."""
-    return by_content(data) in SOURCE_FORMATS
+    """Tell whether this is a label file, and not text or SSML."""
+    return by_content(data) in LABEL_FORMATS
 
 
 def write_prediction(source: Source, utterance: Utterance, contour: Contour, format: str) -> str | bytes:
-    """A file's content. `utterance` is that of `source`, perhaps with new times."""
+    """Return the content of a file in `format`. `utterance` is that of `source`, perhaps with new times."""
     match format:
         case "utt":
             return utt.serialise(utt.with_contour(_graph(source, utterance), contour))
         case "csv":
             return csv_contour.serialise(contour)
         case "pitchtier":
-            return pitchtier.serialise(contour, duration=utterance.duration)
+            return serialise_pitchtier(contour, duration=utterance.duration)
         case "est":
-            return est.serialise(framed(contour, utterance))
+            return est.serialise(to_frames(contour, utterance))
         case "pho":
             return pho.serialise(utterance, contour, keep_labels=source.format == "pho")
         case "lf0":
@@ -80,6 +91,7 @@ def write_prediction(source: Source, utterance: Utterance, contour: Contour, for
 
 
 def _graph(source: Source, utterance: Utterance) -> Graph:
+    """Return the Festival graph for `utterance`: that of `source`, retimed if need be, or a new one."""
     if source.graph is None:
         return utt_build.from_utterance(utterance)
     same = utterance.duration == source.utterance.duration and np.array_equal(
@@ -89,7 +101,7 @@ def _graph(source: Source, utterance: Utterance) -> Graph:
 
 
 def format_of(path: PathLike) -> str | None:
-    """The output format that a suffix names. One that names sound or labels is refused."""
+    """Return the output format that a path's suffix names, or `None`. One for sound or labels is refused."""
     format = _by_suffix(path)
     if format in ("textgrid", "hts") or Path(path).suffix.lower() in SOUND_SUFFIXES:
         raise InputError(
@@ -99,7 +111,7 @@ def format_of(path: PathLike) -> str | None:
 
 
 def read_contour(path: PathLike) -> Contour:
-    """A contour with rising times, plausible F0 and a voiced point, from any of `OUTPUT_FORMATS`."""
+    """Read a contour from any of `OUTPUT_FORMATS`. It has rising times, plausible F0 and a voiced point."""
     data, name = read_bytes(path), str(path)
     match by_content(data) or _by_suffix(name) or ("csv" if _is_text(data) else "lf0"):
         case "utt":
@@ -110,7 +122,7 @@ def read_contour(path: PathLike) -> Contour:
         case "csv":
             return csv_contour.parse(decode(data, name), name)
         case "pitchtier":
-            return pitchtier.parse(_text(data, name), name)
+            return parse_pitchtier(_text(data, name), name)
         case "est":
             return est.parse(data, name)
         case "pho":
@@ -123,12 +135,14 @@ def read_contour(path: PathLike) -> Contour:
 
 
 def _text(data: bytes, name: str) -> str:
+    """Decode a text file, and refuse Praat's binary form."""
     if data.startswith(b"ooBinaryFile"):
         raise InputError(f"{name}: this is Praat's binary form; in Praat, use Save as text file")
     return decode(data, name)
 
 
 def _is_text(data: bytes) -> bool:
+    """Tell whether bytes decode to text with no control characters."""
     try:
         return not re.search(r"[\x01-\x08\x0e-\x19]", decode(data, ""))
     except InputError:
@@ -136,4 +150,5 @@ def _is_text(data: bytes) -> bool:
 
 
 def _by_suffix(path: PathLike) -> str | None:
+    """Return the format that a path's suffix names, if any."""
     return _SUFFIXES.get(Path(path).suffix.lower())

@@ -1,4 +1,4 @@
-"""Festival's relation graph and its file, with every item, feature and relation kept."""
+"""Festival's utterance structure (items in relations) and its .utt syntax, read and written without loss."""
 
 from __future__ import annotations
 
@@ -16,17 +16,18 @@ _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _TOKEN = re.compile(rf"{_QUOTED}|[^ \t\n]+", re.DOTALL)
 _LINE = re.compile(rf'(?:[^"\n]+|(?<![^ \t]){_QUOTED}|")*\n?', re.DOTALL)  # a value may hold a line end
 _BARE = re.compile(r'(?!F:)[^\s"\\;()\d.+-][^\s"\\;()]*')
-_DEEPEST = 200
+_MAX_DEPTH = 200
 
 
-def spell(value: str | float) -> str:
-    """A feature value as the file holds it. Text that could pass for anything else is quoted."""
+def format_value(value: str | float) -> str:
+    """Format a feature value as the file holds it. Text that could pass for anything else is quoted."""
     if not isinstance(value, str):
         return str(round(value, 6))
     return value if _BARE.fullmatch(value) else quote(value)
 
 
 def quote(text: str) -> str:
+    """Put text in double quotes, escaping quotes and backslashes."""
     return '"' + re.sub(r'(["\\])', r"\\\1", text) + '"'
 
 
@@ -38,23 +39,26 @@ class Item:
     line: int = 0  # in the file that it came from
 
     def get(self, name: str) -> str:
-        """A feature's text, or "" if it has none."""
+        """Return a feature's text, or "" if the item lacks it."""
         value = self.features.get(name, "")
         return re.sub(r"(?s)\\(.)", r"\1", value[1:-1]) if value.startswith('"') else value
 
     @property
     def name(self) -> str:
+        """The `name` feature."""
         return self.get("name")
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
+    """An item's place in one relation, with the nodes below it."""
+
     item: Item
     daughters: Sequence[Node] = ()
 
 
 def walk(nodes: Sequence[Node]) -> Iterator[Node]:
-    """Each node, then its descendants."""
+    """Yield each node, then its descendants."""
     for node in nodes:
         yield node
         if node.daughters:
@@ -71,17 +75,19 @@ class Relation:
 
 @dataclass(frozen=True)
 class Graph:
+    """A whole Festival utterance: its features, items and relations."""
+
     features: Features
     items: Sequence[Item]
     relations: Mapping[str, Relation]
     source: str = "utterance"  # its name in messages
 
     def nodes(self, relation: str) -> Sequence[Node]:
-        """The top nodes of a relation; none if it is absent."""
+        """Return the top nodes of a relation; none if it is absent."""
         return self.relations[relation].nodes if relation in self.relations else ()
 
     def with_relations(self, relations: Mapping[str, Relation]) -> Graph:
-        """A copy with just these relations and their items. New items get an `id`."""
+        """Return a copy with just these relations and their items. New items get an `id`."""
         used = dict.fromkeys(node.item for relation in relations.values() for node in walk(relation.nodes))
         numbers = [self.features.get("max_id", ""), *(item.features.get("id", "")[1:] for item in used)]
         last = max((int(number) for number in numbers if number.isdecimal()), default=0)
@@ -91,9 +97,10 @@ class Graph:
         return graph.with_items(named)
 
     def with_items(self, changed: Mapping[Item, Item]) -> Graph:
-        """A copy with some items replaced, in every relation that holds them."""
+        """Return a copy with some items replaced, in every relation that holds them."""
 
         def copy(nodes: Sequence[Node]) -> list[Node]:
+            """Copy trees, replacing the changed items."""
             return [Node(changed.get(n.item, n.item), n.daughters and copy(n.daughters)) for n in nodes]
 
         relations = {name: Relation(copy(old.nodes), old.features) for name, old in self.relations.items()}
@@ -101,27 +108,34 @@ class Graph:
 
 
 def parse(text: str, source: str) -> Graph:
+    """Parse the text of a .utt file. `source` is its name in messages."""
     return _UttParser(text, source).graph()
 
 
 class _UttParser:
+    """A parser of one .utt file, which tracks the line number for its errors."""
+
     def __init__(self, text: str, source: str) -> None:
+        """Start at the first line of `text`. `source` is its name in messages."""
         self.source = source
         self.line = 1
         self.rows = self._rows(text)
 
     def _rows(self, text: str) -> Iterator[list[str]]:
-        following = 1
+        """Yield the tokens of each line that has any, and keep `line` up to date."""
+        next_line = 1
         for line in _LINE.findall(text):
             if tokens := _TOKEN.findall(line):
-                self.line = following
+                self.line = next_line
                 yield tokens
-            following += line.count("\n")
+            next_line += line.count("\n")
 
     def error(self, cause: str, line: int = 0) -> InputError:
+        """Return an error at `line`, or else at the current line."""
         return InputError(f"{self.source}:{line or self.line}: {cause}; save it again with utt.save")
 
     def until(self, end: str) -> Iterator[list[str]]:
+        """Yield the rows before the one that starts with `end`, and consume that one."""
         for row in self.rows:
             if row[0] == end:
                 return
@@ -129,12 +143,14 @@ class _UttParser:
         raise self.error(f"the file is cut short before {end}")
 
     def expect(self, *words: str) -> list[str]:
+        """Consume a row that must start with `words`, and return the rest of it."""
         row = next(self.rows, [])
         if tuple(row[: len(words)]) != words:
             raise self.error(f"{'expected' if row else 'the file is cut short before'} {' '.join(words)}")
         return row[len(words) :]
 
     def graph(self) -> Graph:
+        """Parse the whole file."""
         self.expect("EST_File", "utterance")
         list(self.until("EST_Header_End"))
         features = self.features(self.expect("Features"))
@@ -157,6 +173,7 @@ class _UttParser:
         return Graph(features, list(items.values()), relations, self.source)
 
     def features(self, tokens: list[str]) -> Features:
+        """Parse `name value ;` fields. A value may be a nested set in brackets."""
         if len(tokens) % 3 == 0 and tokens[2::3].count(";") == len(tokens) // 3 and "(" not in tokens:
             return dict(zip(tokens[::3], tokens[1::3], strict=True))
         if tokens == ["()"]:
@@ -174,7 +191,10 @@ class _UttParser:
         return features
 
     def nodes(self, items: Mapping[str, Item]) -> list[Node]:
-        """Rows are `node item up down next previous`, in any order, with 0 for no link."""
+        """Parse one relation into trees.
+
+        Rows are `node item up down next previous`, in any order, with 0 for no link.
+        """
         opening, rows = self.line, {}
         for row in self.until("End_of_Relation"):
             if len(row) != 6 or row[0] in rows or not "".join(row).isdecimal():
@@ -184,9 +204,10 @@ class _UttParser:
             rows[row[0]] = (items[row[1]], row[2], row[3], row[4], row[5], self.line)
 
         def siblings(number: str, line: int, depth: int) -> list[Node]:
+            """Build the nodes that follow on from node `number`, taking their rows out of `rows`."""
             nodes = []
             while number != "0":
-                if number not in rows or depth > _DEEPEST:
+                if number not in rows or depth > _MAX_DEPTH:
                     raise self.error(f"the link to node {number} is broken", line)
                 item, _, down, number, _, line = rows.pop(number)
                 nodes.append(Node(item, () if down == "0" else siblings(down, line, depth + 1)))
@@ -194,33 +215,36 @@ class _UttParser:
 
         head = next((number for number, row in rows.items() if row[1] == row[4] == "0"), "0")
         nodes = siblings(head, opening, 0)
-        for number, (*_, line) in rows.items():
+        if rows:
+            number, (*_, line) = next(iter(rows.items()))
             raise self.error(f"nothing links to node {number}", line)
         return nodes
 
 
 def serialise(graph: Graph) -> str:
+    """Write a graph as the text of a .utt file."""
     numbers = {item: i for i, item in enumerate(graph.items, 1)}
     lines = ["EST_File utterance", "DataType ascii", "version 2", "EST_Header_End"]
-    lines += [f"Features {_spelled(graph.features)}", "Stream_Items"]
-    lines += [f"{i} {_spelled(item.features)}" for item, i in numbers.items()]
+    lines += [f"Features {_format_features(graph.features)}", "Stream_Items"]
+    lines += [f"{i} {_format_features(item.features)}" for item, i in numbers.items()]
     lines += ["End_of_Stream_Items", "Relations"]
     for name, relation in graph.relations.items():
-        lines.append(f"Relation {name} ; {_spelled(relation.features)}")
+        lines.append(f"Relation {name} ; {_format_features(relation.features)}")
         lines += _node_rows(relation.nodes, numbers)
         lines.append("End_of_Relation")
     return "\n".join([*lines, "End_of_Relations", "End_of_Utterance", ""])
 
 
-def _spelled(features: Features) -> str:
+def _format_features(features: Features) -> str:
+    """Write features as `name value ;` fields."""
     return "".join(f"{name} {value} ; " for name, value in features.items()) or "()"
 
 
 def _node_rows(top: Sequence[Node], numbers: Mapping[Item, int]) -> list[str]:
-    """Siblings are numbered in a run, and only the first of them links up to the mother."""
+    """Write a relation's rows. Siblings are numbered in a run, and only the first links up to the mother."""
     rows: list[str] = []
     runs, free = [(top, 0)], len(top) + 1
-    for nodes, mother in runs:
+    for nodes, mother in runs:  # breadth first: `runs` grows as daughters are met
         for i, node in enumerate(nodes):
             own = len(rows) + 1
             down = free if node.daughters else 0

@@ -37,7 +37,8 @@ _WRITE = {
 
 @cache
 def from_sampa(label: str, language: str = "en") -> str:
-    """
+    """Convert a SAMPA phone name to IPA.
+
     >>> from_sampa("tS"), from_sampa("EI"), from_sampa("E", "fr")
     ('tʃ', 'eɪ', 'ɛ')
     """
@@ -47,7 +48,9 @@ def from_sampa(label: str, language: str = "en") -> str:
 
 @cache
 def to_sampa(symbol: str, language: str = "en") -> tuple[str, ...]:
-    """One phone, or two where MBROLA has no single one. English is spelled for us1, `en-gb` for en1.
+    """Convert an IPA symbol to one SAMPA phone, or two where MBROLA has no single one.
+
+    English is spelled for the database us1, and `en-gb` for en1.
 
     >>> to_sampa("dʒ"), to_sampa("ɑːɹ")
     (('dZ',), ('A', 'r'))
@@ -60,14 +63,15 @@ def to_sampa(symbol: str, language: str = "en") -> tuple[str, ...]:
 
 
 def make_phone(label: str, start: Seconds, end: Seconds, language: str) -> Phone:
-    """A vowel takes the stress mark that stands before it."""
+    """Make a phone from a SAMPA label. A vowel takes the stress mark that stands before it."""
     stress = {'"': 1, "'": 1, "%": 2}.get(label[0], 0) if len(label) > 1 else 0
-    symbol = "ə" if is_unknown(label) else from_sampa(label[bool(stress) :], language)
+    name = label[1:] if stress else label
+    symbol = "ə" if is_unknown(label) else from_sampa(name, language)
     return Phone(symbol, start, end, stress if articulation(symbol).kind is PhoneClass.VOWEL else 0, label)
 
 
 def is_sampa(labels: Collection[str]) -> bool:
-    """Whether these phone names are SAMPA and not IPA, ARPAbet or one of Festival's sets."""
+    """Tell whether these phone names are SAMPA and not IPA, ARPAbet or one of Festival's sets."""
     if guess_language(labels) or not all(label.isascii() for label in labels):
         return False
     return any(re.search(r"[A-Z@{}:?~\\]|^\d", label) for label in labels)

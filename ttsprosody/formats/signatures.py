@@ -2,7 +2,7 @@
 
 import re
 
-SOURCE_FORMATS = ("utt", "hts", "textgrid", "pho", "xlabel")
+LABEL_FORMATS = ("utt", "hts", "textgrid", "pho", "xlabel")
 _SIGNATURES = {
     "utt": r"EST_File\s+utterance",
     "est": r"EST_File\s+Track",
@@ -21,6 +21,7 @@ _PHO_LINE = re.compile(
 
 
 def by_content(data: bytes) -> str | None:
+    """Return the name of the format that a file's first bytes show, or `None`."""
     # Every signature is ASCII, so dropping the rest reads any encoding, and a binary track's header too.
     head = re.sub(
         r"\r\n?", "\n", data[:8000].translate(None, b"\0\x1a").decode("latin-1").lstrip("ï»¿ÿþ \t\r\n")
@@ -28,11 +29,17 @@ def by_content(data: bytes) -> str | None:
     for format, signature in _SIGNATURES.items():
         if re.match(signature, head):
             return format
-    return "pho" if _is_pho(head.split("\n")[: -1 if len(data) > 8000 else None]) else None
+    lines = head.split("\n")
+    if len(data) > 8000:
+        lines.pop()  # it may be cut short
+    return "pho" if _is_pho(lines) else None
 
 
 def _is_pho(lines: list[str]) -> bool:
-    """A list such as "Room 101" has the same shape, so there must also be a pause or a pitch point."""
+    """Tell whether lines are those of an MBROLA .pho file.
+
+    A list such as "Room 101" has the same shape, so there must also be a pause or a pitch point.
+    """
     rows = [row for line in lines if (row := line.split(";")[0].strip()) not in ("", "#")]
     found = [_PHO_LINE.fullmatch(row) for row in rows]
     return (
@@ -41,5 +48,6 @@ def _is_pho(lines: list[str]) -> bool:
 
 
 def _has_points(fields: str | None) -> bool:
+    """Tell whether the fields after a phone's length are pairs of numbers."""
     numbers = re.findall(r"[\d.]+", fields or "")
     return bool(numbers) and len(numbers) % 2 == 0

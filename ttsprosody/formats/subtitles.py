@@ -19,17 +19,20 @@ _SPEAKER = re.compile(r"^\s*[A-Z][A-Z\d .'-]+:\s")
 
 
 class Cue(NamedTuple):
+    """One subtitle, with its start and end."""
+
     start: Seconds
     end: Seconds
     text: str
 
 
 def is_subtitles(content: str) -> bool:
+    """Tell whether text is SubRip or WebVTT."""
     return content.lstrip().startswith("WEBVTT") or bool(_TIMING.search(content))
 
 
 def spoken_text(content: str, source: str) -> str:
-    r"""The words alone, with a blank line wherever only a pause shows the end of a sentence.
+    r"""Return the words alone, with a blank line wherever only a pause shows the end of a sentence.
 
     >>> spoken_text("1\n00:00:01,000 --> 00:00:02,000\n[door] <i>Who is\nthere?</i>\n", "a.srt")
     'Who is there?'
@@ -44,7 +47,8 @@ def spoken_text(content: str, source: str) -> str:
     )
 
 
-def webvtt(cues: Iterable[Cue], note: str) -> str:
+def serialise_webvtt(cues: Iterable[Cue], note: str) -> str:
+    """Write cues as WebVTT, with `note` as a comment at the top."""
     import pysubs2
 
     subtitles = pysubs2.SSAFile()
@@ -54,6 +58,7 @@ def webvtt(cues: Iterable[Cue], note: str) -> str:
 
 
 def _read(content: str, source: str) -> Iterator[Cue]:
+    """Yield the cues without their markup, speakers' names and descriptions of sounds."""
     import pysubs2
 
     # WebVTT may have lost its header, or been given SubRip's commas.
@@ -71,11 +76,11 @@ def _read(content: str, source: str) -> Iterator[Cue]:
 
 
 def _without_repeats(cues: Iterable[Cue]) -> Iterator[Cue]:
-    """Rolling captions begin each cue with the last line of the one before."""
+    """Drop the line that rolling captions repeat from the end of the cue before."""
     last, end = "", 0.0
     for cue in cues:
         lines = cue.text.split("\n")
-        rolled = lines[0] == last and cue.start - end < 0.02
-        if text := " ".join(lines[rolled:]):
+        repeats = lines[0] == last and cue.start - end < 0.02
+        if text := " ".join(lines[1:] if repeats else lines):
             yield cue._replace(text=text)
         last, end = lines[-1], cue.end

@@ -6,75 +6,86 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 from unicodedata import normalize
 
-from praatio.utilities.errors import PraatioException
-from praatio.utilities.textgrid_io import parseTextgridStr
-
 from ttsprosody.core.errors import InputError, log, unknown
 from ttsprosody.core.files import PathLike, read_text
-from ttsprosody.formats import labels, phonesets, praat, sampa
+from ttsprosody.formats import labels, phonesets, sampa
 from ttsprosody.formats.labels import Interval
+from ttsprosody.formats.praat import praat_values, truncation_error
 from ttsprosody.linguistics.structure import make_utterance, make_word
 from ttsprosody.linguistics.utterance import Phone, Utterance, Word
 
 _WORD_TIER = re.compile(r"(?<![a-z])(words?|wrd|ort|ortho\w*|mots?|palabras?|w[oö]rt(er)?|слова)(?![a-z])")
 _PHONE_TIER = re.compile(r"(?<![a-z])(phone?s?|phonemes?|phn|seg(ments?)?|^mau|fonemas?|фонемы)(?![a-z])")
-_WRITTEN = re.compile(r"\A\W*(.*?)(\W*)\Z", re.DOTALL)  # the word, and the marks after it
+_WORD_AND_MARKS = re.compile(r"\A\W*(.*?)(\W*)\Z", re.DOTALL)  # the word, and the marks after it
 
 
-def read(path: PathLike, *, language: str | None = None) -> Utterance:
-    return parse(read_text(path), str(path), language=language)
+def read_textgrid(path: PathLike, *, language: str | None = None) -> Utterance:
+    """Read a TextGrid file as an utterance."""
+    return parse_textgrid(read_text(path), str(path), language=language)
 
 
-def intervals(text: str, source: str, tier: str) -> list[Interval]:
-    """All intervals of the tier with that name, in any case; the empty ones too."""
-    found = tiers(text, source)
+def tier_intervals(text: str, source: str, tier: str) -> list[Interval]:
+    """Return all intervals of the tier with that name, in any case; the empty ones too."""
+    found = interval_tiers(text, source)
     for name in sorted(found, key=lambda name: name != tier):
         if name.lower() == tier.lower():
             return found[name]
     raise InputError(f"{source}: {unknown('interval tier', tier, map(repr, found))}")
 
 
-def tiers(text: str, source: str) -> dict[str, list[Interval]]:
-    """The interval tiers by name."""
-    values = praat.values(text, source, "TextGrid")
+def interval_tiers(text: str, source: str) -> dict[str, list[Interval]]:
+    """Return a TextGrid's interval tiers by name."""
+    # These are imported late, because praatio is slow to load.
+    from praatio.utilities.errors import PraatioException
+    from praatio.utilities.textgrid_io import parseTextgridStr
+
+    values = praat_values(text, source, "TextGrid")
     # praatio misreads exponents and negative times in the long form, so it is given the short one.
     short = ['File type = "ooTextFile short"', '"TextGrid"', "", *(value.text for value in values), ""]
     try:
         parsed = parseTextgridStr("\n".join(short), includeEmptyIntervals=True)["tiers"]
     except (PraatioException, ValueError, IndexError) as error:
-        raise praat.cut_short(text, source) from error
+        raise truncation_error(text, source) from error
     found: dict[str, list[Interval]] = {}
     at = 4  # past the grid's start, end, flag and size
     for tier in parsed:
         entries, width = tier["entries"], 3 if tier["class"] == "IntervalTier" else 2
         own = values[at + 4 : at + 5 + width * len(entries)]
         if len(own) != 1 + width * len(entries) or own[0].text != str(len(entries)):
-            raise praat.cut_short(text, source)  # praatio stops quietly at a fault
+            raise truncation_error(text, source)  # praatio stops quietly at a fault
         if width == 3:
             found.setdefault(
-                tier["name"], _checked(entries, [f"{source}:{value.line}" for value in own[1::3]])
+                tier["name"], _checked_intervals(entries, [f"{source}:{value.line}" for value in own[1::3]])
             )
         at += 4 + len(own)
     if len(values) < 4 or values[3].text != str(len(parsed)):
-        raise praat.cut_short(text, source)
+        raise truncation_error(text, source)
     return found
 
 
-def _checked(entries: Sequence[Sequence[str]], places: Sequence[str]) -> list[Interval]:
+def _checked_intervals(entries: Sequence[Sequence[str]], places: Sequence[str]) -> list[Interval]:
+    """Turn praatio's entries into intervals that do not overlap. `places` names their lines."""
     checked: list[Interval] = []
     for (start, end, label), place in zip(entries, places, strict=True):
-        first, last = (max(labels.number(time, place, "a time in seconds"), 0.0) for time in (start, end))
-        checked.append(labels.following(max(first, checked[-1].end if checked else 0.0), last, label, place))
+        first, last = (
+            max(labels.parse_number(time, place, "a time in seconds"), 0.0) for time in (start, end)
+        )
+        checked.append(
+            labels.checked_interval(max(first, checked[-1].end if checked else 0.0), last, label, place)
+        )
     return checked
 
 
-def parse(text: str, source: str, *, language: str | None = None) -> Utterance:
-    """Stress that the phones do not carry, and words if there is no tier of them, are guessed."""
-    phone_tier, word_tier = _choose(tiers(text, source), source)
+def parse_textgrid(text: str, source: str, *, language: str | None = None) -> Utterance:
+    """Parse a TextGrid with a phone tier, and usually a word tier, as forced aligners write them.
+
+    Stress that the phones do not carry, and words if there is no tier of them, are guessed.
+    """
+    phone_tier, word_tier = _phone_and_word_tiers(interval_tiers(text, source), source)
     spoken = [interval for interval in phone_tier if not phonesets.is_silence(interval.label)]
     written = [interval for interval in word_tier if not phonesets.is_silence(interval.label)]
     names = [label for _, _, label in spoken]
-    language, phoneset = phonesets.languages(names, [label for _, _, label in written], language)
+    language, phoneset = phonesets.language_and_phoneset(names, [label for _, _, label in written], language)
     make_phone = sampa.make_phone if sampa.is_sampa(names) else phonesets.make_phone
     phones = [make_phone(label, start, end, phoneset) for start, end, label in spoken]
     words = _words(written, phones, language) or labels.guess_words(phones, language)
@@ -83,7 +94,10 @@ def parse(text: str, source: str, *, language: str | None = None) -> Utterance:
     )
 
 
-def _choose(found: Mapping[str, list[Interval]], source: str) -> tuple[list[Interval], list[Interval]]:
+def _phone_and_word_tiers(
+    found: Mapping[str, list[Interval]], source: str
+) -> tuple[list[Interval], list[Interval]]:
+    """Return the phone tier and the word tier, found by their names. The word tier may be empty."""
     phones = [name for name in found if _PHONE_TIER.search(name.lower())]
     words = [name for name in found if _WORD_TIER.search(name.lower())]
     if not phones:
@@ -95,13 +109,13 @@ def _choose(found: Mapping[str, list[Interval]], source: str) -> tuple[list[Inte
 
 
 def _words(written: Sequence[Interval], phones: Sequence[Phone], language: str) -> list[Word]:
-    """Each phone belongs to the word nearest its middle."""
-    parts = [_WRITTEN.findall(normalize("NFC", label))[0] for _, _, label in written]
-    worded = [i for i, (text, _) in enumerate(parts) if text]
-    if not worded:
+    """Build words from the word tier, giving each phone to the word nearest its middle."""
+    parts = [_WORD_AND_MARKS.findall(normalize("NFC", label))[0] for _, _, label in written]
+    with_text = [i for i, (text, _) in enumerate(parts) if text]
+    if not with_text:
         return []
-    edges = [(written[a].end + written[b].start) / 2 for a, b in pairwise(worded)]
-    runs = groupby(phones, lambda phone: worded[bisect_right(edges, (phone.start + phone.end) / 2)])
+    edges = [(written[a].end + written[b].start) / 2 for a, b in pairwise(with_text)]
+    runs = groupby(phones, lambda phone: with_text[bisect_right(edges, (phone.start + phone.end) / 2)])
     groups = {i: list(run) for i, run in runs}
     has_stress = any(phone.stress for phone in phones)
     words = []
@@ -117,6 +131,6 @@ def _words(written: Sequence[Interval], phones: Sequence[Phone], language: str) 
             own = labels.with_guessed_stress(text, own, language)
         punctuation = labels.plain_punctuation(marks)
         words.append(
-            make_word(text, own, language, punctuation=punctuation, token=bisect_right(worded, i) - 1)
+            make_word(text, own, language, punctuation=punctuation, token=bisect_right(with_text, i) - 1)
         )
     return words

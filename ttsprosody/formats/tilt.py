@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.formats.labels import LONGEST, number
-from ttsprosody.formats.points import HIGHEST
+from ttsprosody.formats.labels import MAX_TIME, parse_number
+from ttsprosody.formats.points import MAX_F0
 from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
 
 _FIELDS = {
@@ -18,6 +18,7 @@ _EARLY, _SHORT = 2e-4, 1 - 1e-4
 
 
 def serialise(events: Iterable[Event], *, rfc: bool = False) -> str:
+    """Write events as a Tilt file, or with `rfc` as rise, fall and connection parameters."""
     style = "rfc" if rfc else "tilt"
     lines = ["separator ;", "nfields 1", "name intevents", "timing_style event"]
     lines += [f"intonation_style {style}", "#"]
@@ -37,7 +38,7 @@ def serialise(events: Iterable[Event], *, rfc: bool = False) -> str:
 
 
 def parse(text: str, source: str) -> list[Event]:
-    """Events and phrase edges, from either style."""
+    """Read the events and phrase edges of a Tilt or RFC file."""
     lines = [line.strip() for line in text.split("\n")]
     if "#" not in lines:
         raise InputError(f"{source}:1: no line of # ends its header; give a file from `tilt analyse`")
@@ -49,6 +50,7 @@ def parse(text: str, source: str) -> list[Event]:
 
 
 def _event(line: str, place: str) -> Event:
+    """Parse one line into an event or a phrase edge."""
     head, *rest = (part.split() for part in line.split(";"))
     fields = {part[0]: part[1] for part in rest if len(part) > 1}
     if len(head) < 3:
@@ -56,11 +58,12 @@ def _event(line: str, place: str) -> Event:
     fields.setdefault("time", head[0])
 
     def value(name: str) -> float:
+        """Return a field's number, or raise an error if it is missing or out of range."""
         if name not in fields:
             raise InputError(
                 f"{place}: {head[2]!r} has no {name}; add it, or make the file by `tilt analyse`"
             )
-        found = number(fields[name], place, f"a value of {name}")
+        found = parse_number(fields[name], place, f"a value of {name}")
         low, high = _limits(name)
         if not low <= found <= high:
             raise InputError(f"{place}: {name} is {found:g}; give {low:g} to {high:g}")
@@ -79,8 +82,9 @@ def _event(line: str, place: str) -> Event:
 
 
 def _limits(name: str) -> tuple[float, float]:
+    """Return the lowest and highest value that a field may have."""
     if name == "tilt.tilt":
         return -1, 1
     if name.endswith(("time", "dur")):
-        return 0, LONGEST
-    return -HIGHEST if name.startswith("rfc") else 0, HIGHEST
+        return 0, MAX_TIME
+    return -MAX_F0 if name.startswith("rfc") else 0, MAX_F0

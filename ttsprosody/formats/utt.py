@@ -1,4 +1,4 @@
-"""Festival utterances: from the relation graph to our types, and pitch back into it."""
+"""Festival's .utt files: convert their graph to an `Utterance`, and write a contour into their Target."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,15 +23,16 @@ __all__ = [
 TARGET_STEP: Seconds = 0.01
 
 # A saved file holds only the names of their tracks and waves, and Wave_Synth fails on those.
-_SYNTHESIS = ("Unit", "SourceCoef", "SourceSegments", "f0", "TargetCoef", "US_map", "Wave")
+_SYNTHESIS_RELATIONS = ("Unit", "SourceCoef", "SourceSegments", "f0", "TargetCoef", "US_map", "Wave")
 
 
 def read(path: PathLike, *, language: str | None = None) -> Utterance:
+    """Read a .utt file as an utterance."""
     return to_utterance(load(read_bytes(path), str(path)), language=language)
 
 
 def load(data: bytes, source: str) -> Graph:
-    """Parse a file's bytes."""
+    """Parse a .utt file's bytes into its graph."""
     # Festival spells out an unknown word byte by byte, which leaves invalid bytes in a UTF-8 file.
     mended = data.decode(errors="replace")
     if data.startswith(b"EST_File") and not mended.replace("\ufffd", "").isascii():
@@ -40,33 +41,38 @@ def load(data: bytes, source: str) -> Graph:
 
 
 def is_timed(graph: Graph) -> bool:
-    """False if it was saved before Festival's Duration module ran."""
+    """Tell whether the segments have times, which they lack before Festival's Duration module has run."""
     ends = (node.item.get("end") for node in graph.nodes("Segment"))
     return any(end not in ("", "0") and not end.startswith("F:") for end in ends)
 
 
 def segment_intervals(graph: Graph) -> list[Interval]:
-    """An interval for each Segment item, pauses included."""
+    """Return an interval for each Segment item, pauses included."""
     segments = [node.item for node in graph.nodes("Segment")]
     if not is_timed(graph):
         return labels.placeholder_times([segment.name for segment in segments])
     intervals: list[Interval] = []
     for segment in segments:
         place = f"{graph.source}:{segment.line}"
-        end = labels.number(segment.get("end"), place, "a segment's end time")
-        intervals.append(labels.following(intervals[-1].end if intervals else 0.0, end, segment.name, place))
+        end = labels.parse_number(segment.get("end"), place, "a segment's end time")
+        intervals.append(
+            labels.checked_interval(intervals[-1].end if intervals else 0.0, end, segment.name, place)
+        )
     return intervals
 
 
 def to_utterance(graph: Graph, *, language: str | None = None) -> Utterance:
-    """Phrases come from punctuation and pauses: Festival's own phrases and accents are only guesses."""
+    """Convert a graph to an utterance.
+
+    Phrases come from punctuation and pauses: Festival's own phrases and accents are only guesses.
+    """
     if "Segment" not in graph.relations:
         raise InputError(f"{graph.source}: it has no Segment relation; save it after Festival's Word module")
     intervals = segment_intervals(graph)
     text = [node.item.name for node in graph.nodes("Word")]
-    language, phoneset = phonesets.languages((label for _, _, label in intervals), text, language)
-    owners = _owners(graph)
-    spoken: list[tuple[_Written | None, Phone]] = []
+    language, phoneset = phonesets.language_and_phoneset((label for _, _, label in intervals), text, language)
+    owners = _segment_words(graph)
+    spoken: list[tuple[_WordItem | None, Phone]] = []
     owner = next((word for word, _ in owners.values()), None)
     for node, (start, end, label) in zip(graph.nodes("Segment"), intervals, strict=True):
         if not phonesets.is_silence(label):
@@ -77,7 +83,7 @@ def to_utterance(graph: Graph, *, language: str | None = None) -> Utterance:
 
 
 @dataclass(eq=False)
-class _Written:
+class _WordItem:
     """A Word item, with any clitic that follows it."""
 
     item: Item
@@ -85,25 +91,26 @@ class _Written:
     token: int
 
 
-def _owners(graph: Graph) -> dict[Item, tuple[_Written, int]]:
-    """The word and the syllable stress of each segment."""
+def _segment_words(graph: Graph) -> dict[Item, tuple[_WordItem, int]]:
+    """Return the word and the syllable stress of each segment."""
     tokens = {node.item: i for i, top in enumerate(graph.nodes("Token")) for node in walk(top.daughters)}
-    owners: dict[Item, tuple[_Written, int]] = {}
-    word: _Written | None = None
+    owners: dict[Item, tuple[_WordItem, int]] = {}
+    word: _WordItem | None = None
     for i, node in enumerate(graph.nodes("SylStructure")):
         name, token = node.item.name, tokens.get(node.item, word.token if tokens and word else i)
         clitic = name.lower() in ("'s", "'ll", "'ve", "'d", "'re", "'m", "n't")
         if word and clitic:
             word.text += name
         elif node.daughters:
-            word = _Written(node.item, name, token)
+            word = _WordItem(node.item, name, token)
         for syllable in node.daughters:
             stress = {"1": 1, "2": 2}.get(syllable.item.get("stress"), 0)
             owners |= {part.item: (word, stress) for part in walk(syllable.daughters) if word}
     return owners
 
 
-def _words(graph: Graph, spoken: Sequence[tuple[_Written | None, Phone]], language: str) -> list[Word]:
+def _words(graph: Graph, spoken: Sequence[tuple[_WordItem | None, Phone]], language: str) -> list[Word]:
+    """Group phones into their words, with punctuation and syntax. Words are guessed if the graph has none."""
     groups = [(word, [phone for _, phone in run]) for word, run in groupby(spoken, lambda pair: pair[0])]
     written = [(word, phones) for word, phones in groups if word]
     if not written:
@@ -126,7 +133,7 @@ def _words(graph: Graph, spoken: Sequence[tuple[_Written | None, Phone]], langua
 
 
 def _punctuation(tokens: Sequence[Item], own: int, next_spoken: int) -> str:
-    """All that is written between two spoken tokens."""
+    """Return the punctuation that is written between two spoken tokens."""
     if not own < next_spoken <= len(tokens):
         return ""
     marks = tokens[own].get("punc")
@@ -140,10 +147,11 @@ def _punctuation(tokens: Sequence[Item], own: int, next_spoken: int) -> str:
 
 
 def _ancestors(graph: Graph) -> dict[Item, tuple[str, ...]]:
-    """The constituents above each word. A number tells two of one kind apart."""
+    """Return the syntactic constituents above each word. A number tells two of one kind apart."""
     numbers = {node.item: i for i, node in enumerate(walk(graph.nodes("Syntax")))}
 
     def descend(nodes: Sequence[Node], path: tuple[str, ...]) -> Iterator[tuple[Item, tuple[str, ...]]]:
+        """Yield each item under `nodes` with the constituents above it."""
         for node in nodes:
             yield node.item, path
             yield from descend(node.daughters, (*path, f"{node.item.name}:{numbers[node.item]}"))
@@ -152,26 +160,31 @@ def _ancestors(graph: Graph) -> dict[Item, tuple[str, ...]]:
 
 
 def target_of(graph: Graph) -> Contour | None:
-    """The points of the Target relation, in order of time."""
+    """Return the points of the Target relation in order of time, or `None` if it has none."""
     points = {}
     for node in walk(graph.nodes("Target")):
         item = node.item
         if "f0" in item.features and "pos" in item.features and not node.daughters:
             place = f"{graph.source}:{item.line}"
-            time = labels.number(item.get("pos"), place, "a target's time")
-            points[time] = labels.number(item.get("f0"), place, "a target's F0")
+            time = labels.parse_number(item.get("pos"), place, "a target's time")
+            points[time] = labels.parse_number(item.get("f0"), place, "a target's F0")
     times = sorted(points)
     return Contour(np.array(times), np.array([points[time] for time in times])) if points else None
 
 
 def target_times(end: Seconds) -> Floats:
-    """Pauses get targets too: Festival lays its pitch marks from time zero to the last segment's end."""
+    """Return the times at which to write pitch targets, up to `end`.
+
+    Pauses get targets too: Festival lays its pitch marks from time zero to the last segment's end.
+    """
     return np.append(np.arange(0, end - TARGET_STEP / 10, TARGET_STEP), end)
 
 
 def with_contour(graph: Graph, contour: Contour) -> Graph:
-    """A copy with `contour` as its Target relation, ready for Festival's `Wave_Synth`."""
-    relations = {name: relation for name, relation in graph.relations.items() if name not in _SYNTHESIS}
+    """Return a copy with `contour` as its Target relation, ready for Festival's `Wave_Synth`."""
+    relations = {
+        name: relation for name, relation in graph.relations.items() if name not in _SYNTHESIS_RELATIONS
+    }
     ends = [interval.end for interval in segment_intervals(graph)]
     targets = []
     if ends and contour.voiced.any():

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.formats.labels import Interval, following, number
+from ttsprosody.formats.labels import Interval, checked_interval, parse_number
 
 _COLOUR = 125
 
 
 def parse(text: str, source: str) -> list[Interval]:
-    """Each interval starts where the one before it ends. Fields after a `;` are left out."""
+    """Read intervals, each of which starts where the one before ends. Fields after a `;` are left out."""
     lines = [line.strip() for line in text.split("\n")]
     if "#" not in lines:
         raise InputError(f"{source}:1: no line of # ends its header; give an xlabel file")
@@ -19,18 +19,18 @@ def parse(text: str, source: str) -> list[Interval]:
         if not line:
             continue
         place, fields = f"{source}:{i}", line.split(None, 2)
-        end = number(fields[0], place, "an end time in seconds")
+        end = parse_number(fields[0], place, "an end time in seconds")
         if len(fields) < 2 or not fields[1].lstrip("-").isdecimal():
             raise InputError(
                 f"{place}: this line is cut short or garbled; give an end time, a colour and a label"
             )
         label = "".join(fields[2:]).split(" ;")[0].strip()
-        intervals.append(following(intervals[-1].end if intervals else 0.0, end, label, place))
+        intervals.append(checked_interval(intervals[-1].end if intervals else 0.0, end, label, place))
     return intervals
 
 
 def serialise(intervals: Iterable[tuple[float, float, str]]) -> str:
-    """The format has no gaps, so a gap is written as `pau`."""
+    """Write intervals as an xlabel file. The format has no gaps, so a gap is written as `pau`."""
     lines, clock = ["#"], 0.0
     for start, end, label in intervals:
         if start - clock > 1e-5:

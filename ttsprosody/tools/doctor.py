@@ -1,4 +1,4 @@
-"""What is installed, what is missing, and the command that fixes it."""
+"""The `doctor` report: what is installed, what is missing, and the command that fixes it."""
 
 import json
 import os
@@ -47,15 +47,33 @@ _LEXICON_FILES = {"cmu": "cmu/cmudict-0.4.out", "poslex": "wsj.wp39.poslexR"}
 
 @dataclass(frozen=True)
 class Finding:
+    """The result of one check of the installation.
+
+    Attributes:
+        name: What was checked.
+        ok: Whether it works.
+        detail: What was found, or what went wrong.
+        fix: The shell command that installs or mends it.
+        required: Whether nothing can be spoken without it.
+    """
+
     name: str
     ok: bool
-    detail: str  # what was found, or what went wrong
-    fix: str  # a command
-    required: bool = False  # nothing can be spoken without it
+    detail: str
+    fix: str
+    required: bool = False
 
 
 def doctor(*, service: str | None = None) -> list[Finding]:
-    """Check this installation. `service` is the HOST:PORT to ask, in place of `TTSPROSODY_SERVICE`."""
+    """Check the engines, voices and optional programs of this installation.
+
+    Args:
+        service: The HOST:PORT of the service to ask. By default, `TTSPROSODY_SERVICE`, or else the address
+            that `serve` listens on.
+
+    Returns:
+        One finding for each thing that was checked.
+    """
     address = service or os.environ.get(SERVICE_VARIABLE) or f"{DEFAULT_HOST}:{DEFAULT_PORT}"
     try:
         host, port = split_address(address)
@@ -64,21 +82,24 @@ def doctor(*, service: str | None = None) -> list[Finding]:
     if not 0 < port < 65536:
         raise InputError(f"service {address!r}: write it as HOST:PORT")
     reinstall = "pip install --force-reinstall"
-    start = "ttsprosody serve" + f" --port {port}" * (port != DEFAULT_PORT)
+    start = "ttsprosody serve" if port == DEFAULT_PORT else f"ttsprosody serve --port {port}"
     return [
-        _check("eSpeak NG", _espeak, f"{reinstall} espeakng-loader", required=True),
-        _check("WORLD", _world, f"{reinstall} pyworld-prebuilt", required=True),
-        _check("voices", _voices, f"{reinstall} ttsprosody", required=True),
-        *_festival(),
+        _check("eSpeak NG", _probe_espeak, f"{reinstall} espeakng-loader", required=True),
+        _check("WORLD", _probe_world, f"{reinstall} pyworld-prebuilt", required=True),
+        _check("voices", _probe_voices, f"{reinstall} ttsprosody", required=True),
+        *_check_festival(),
         _check("Speech Dispatcher", lambda: shutil.which("spd-say"), "sudo apt install speech-dispatcher"),
-        _check("audio player", _player, "sudo apt install alsa-utils"),
-        _check("dask extra", _dask, "pip install 'ttsprosody[dask]'"),
-        _check("service", lambda: _service(host, port), start),
+        _check("audio player", _probe_player, "sudo apt install alsa-utils"),
+        _check("dask extra", _probe_dask, "pip install 'ttsprosody[dask]'"),
+        _check("service", lambda: _probe_service(host, port), start),
     ]
 
 
 def report(findings: list[Finding]) -> str:
+    """Format findings as aligned lines, with the fix for each that failed."""
+
     def line(finding: Finding) -> str:
+        """Format one finding."""
         state = "ok" if finding.ok else "BROKEN" if finding.required else "missing"
         advice = "" if finding.ok else f"; run: {finding.fix}"
         return f"{state:<9}{finding.name:<{width}}{finding.detail}{advice}"
@@ -88,10 +109,12 @@ def report(findings: list[Finding]) -> str:
 
 
 def festival_module() -> Path:
+    """Return the path of the Scheme module that Festival loads."""
     return shipped("integration") / "festival" / "ttsprosody.scm"
 
 
 def _check(name: str, probe: Callable[[], str | None], fix: str, *, required: bool = False) -> Finding:
+    """Run a probe, which describes what it found or returns nothing, and make a finding of the result."""
     try:
         found = probe()
     except Exception as error:  # a broken library can raise anything, and that is the finding
@@ -99,21 +122,24 @@ def _check(name: str, probe: Callable[[], str | None], fix: str, *, required: bo
     return Finding(name, bool(found), found or "not found", fix, required)
 
 
-def _espeak() -> str | None:
+def _probe_espeak() -> str | None:
+    """Make eSpeak speak, and return its version."""
     from ttsprosody.engines.espeak.library import session
 
     with session("en") as espeak:
         return f"{espeak.version}, built in" if espeak.synthesise("1")[0].any() else None
 
 
-def _world() -> str:
+def _probe_world() -> str:
+    """Call WORLD, and return its version."""
     import pyworld
 
     pyworld.get_cheaptrick_fft_size(16000)
     return f"pyworld {pyworld.__version__}"
 
 
-def _voices() -> str:
+def _probe_voices() -> str:
+    """Load every model of every shipped voice, and list the voices."""
     from ttsprosody.voice.store import voices
 
     for voice in voices():
@@ -122,7 +148,8 @@ def _voices() -> str:
     return ", ".join(f"{voice.info.name} ({voice.info.language})" for voice in voices())
 
 
-def _festival() -> Iterator[Finding]:
+def _check_festival() -> Iterator[Finding]:
+    """Yield the findings for Festival, its voices and its lexicons."""
     program = shutil.which("festival")
     found = Finding(
         "Festival", bool(program), program or "not found", f"sudo apt install {_FESTIVAL_PACKAGES}"
@@ -149,15 +176,15 @@ def _festival() -> Iterator[Finding]:
     for name in [name for name in _SUGGESTED if name not in voices]:
         yield Finding(f"Festival voice {name}", False, "not found", f"sudo apt install {_PACKAGES[name]}")
     with ThreadPoolExecutor(4) as pool:
-        yield from pool.map(_festival_voice, voices.values())
+        yield from pool.map(_check_festival_voice, voices.values())
     for name, file in _LEXICON_FILES.items():
         present = (lexicons / file).is_file()
         detail = str(lexicons / file) if present else "not found"
         yield Finding(f"Festival lexicon {name}", present, detail, f"sudo apt install festlex-{name}")
 
 
-def _festival_voice(voice: "FestivalVoice") -> Finding:
-    """It has to speak: Festival lists a voice whether or not its language's files are there."""
+def _check_festival_voice(voice: "FestivalVoice") -> Finding:
+    """Check that a Festival voice speaks: it is listed whether or not its language's files are there."""
     from ttsprosody.engines.festival.process import FestivalError
     from ttsprosody.engines.festival.running import Running
 
@@ -166,25 +193,29 @@ def _festival_voice(voice: "FestivalVoice") -> Finding:
     if voice.name in _PACKAGES:
         fix = f"sudo apt install --reinstall {_PACKAGES[voice.name]}"
     try:
-        running = Running(voice)
+        session = Running(voice)
     except InputError as error:
         cause = error.__cause__
         return Finding(name, False, cause.reason if isinstance(cause, FestivalError) else str(error), fix)
-    running.stop()
-    return Finding(name, True, f"{running.voice.language} {running.voice.gender}".strip(), fix)
+    session.stop()
+    return Finding(name, True, f"{session.voice.language} {session.voice.gender}".strip(), fix)
 
 
-def _player() -> str | None:
+def _probe_player() -> str | None:
+    """Return the audio player that would be used, if there is one."""
     from ttsprosody.dropin.playback import find_player
 
-    return (find_player() or [""])[0]
+    command = find_player()
+    return command[0] if command else None
 
 
-def _dask() -> str | None:
+def _probe_dask() -> str | None:
+    """Return Dask's version, if the extra is installed."""
     return version("dask") if find_spec("dask") and find_spec("distributed") else None
 
 
-def _service(host: str, port: int) -> str:
+def _probe_service(host: str, port: int) -> str:
+    """Ask the service for its status, and describe it. Raises InputError if it does not answer."""
     connection = HTTPConnection(host, port, timeout=3)
     try:
         connection.request("GET", "/status")

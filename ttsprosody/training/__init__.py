@@ -1,1 +1,1 @@
-"""From recordings to a voice: corpus, alignment, building and scoring."""
+"""From recordings to a voice: reading a corpus, preparing examples, training and evaluation."""

@@ -16,37 +16,43 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Seconds, to_hertz, to_semitones
 from ttsprosody.training.cache import Arrays, cached, file_digest
 
-RANGE_SAMPLE = 30  # recordings
-LONGEST: Seconds = 120.0  # that is handled whole; the aligner's memory grows with its square
+RANGE_SAMPLE = 30  # recordings that the pitch range is estimated from
+MAX_WHOLE_DURATION: Seconds = 120.0  # the aligner's memory grows with its square
 WINDOW, OVERLAP = 20 * RATE, RATE  # samples; a longer recording is analysed in windows
 RANGE_EXCERPT = 4 * RATE  # of a window
-SILENT = 0.001  # of full scale
-QUIET = 0.1  # a peak under this is turned up, to keep clear of the floors in the analysis
-LEAST_VOICING: Seconds = 0.05
+SILENT_PEAK = 0.001  # of full scale
+QUIET_PEAK = 0.1  # a peak under this is turned up, to keep clear of the floors in the analysis
+MIN_VOICING: Seconds = 0.05
 
 
-class Analysis(NamedTuple):
+class AudioAnalysis(NamedTuple):
+    """The F0 contour and mel cepstra of a recording."""
+
     pitch: Contour
     cepstra: Floats
     duration: Seconds
 
-    def between(self, start: Seconds, end: Seconds) -> "Analysis":
-        """Timed from `start`, which is a whole number of the cepstra's frames."""
+    def between(self, start: Seconds, end: Seconds) -> "AudioAnalysis":
+        """Return an excerpt, timed from `start`, which is a whole number of the cepstra's frames."""
         end = min(end, self.duration)
         f0 = self.pitch.f0[round(start / FRAME) : round(end / FRAME) + 1]
         cepstra = self.cepstra[round(start * RATE / HOP) : round(end * RATE / HOP) + 1]
-        return Analysis(Contour(np.arange(len(f0)) * FRAME, f0), cepstra, end - start)
+        return AudioAnalysis(Contour(np.arange(len(f0)) * FRAME, f0), cepstra, end - start)
 
 
 def speaker_range(paths: Sequence[Path], cache: Path) -> PitchRange:
-    """In whole semitones, so that adding or mending a recording seldom outdates the cache."""
+    """Estimate the speaker's pitch range from a sample of the recordings.
+
+    It is rounded to whole semitones, so that adding or mending a recording seldom outdates the cache.
+    """
     sample = paths[:: max(len(paths) // RANGE_SAMPLE, 1)]
 
     def sounds() -> Iterator[tuple[Floats, int]]:
+        """Yield each sampled recording, or excerpts of a long one, with the sample rate."""
         yield np.zeros(1), RATE  # in case none can be read
         for path in sample:
             with suppress(InputError):  # it is reported when it is analysed
-                if (whole := _read(path)) is not None:
+                if (whole := _read_whole(path)) is not None:
                     yield whole, RATE
                     continue
                 for window in islice(_windows(path), max(2 * RANGE_SAMPLE // len(sample), 4)):
@@ -60,23 +66,25 @@ def speaker_range(paths: Sequence[Path], cache: Path) -> PitchRange:
     return PitchRange(*to_hertz(to_semitones(limits, 100).round(), 100).round(1).tolist())
 
 
-def analyse(path: Path, limits: PitchRange, cache: Path) -> Analysis:
-    """Raises InputError if the file holds no speech."""
+def analyse(path: Path, limits: PitchRange, cache: Path) -> AudioAnalysis:
+    """Return a sound file's F0 and cepstra, through the cache. Raises InputError if it holds no speech."""
 
-    def work() -> Arrays:
-        if (samples := _read(path)) is None:
+    def compute() -> Arrays:
+        """Analyse the file, for when the cache lacks it."""
+        if (samples := _read_whole(path)) is None:
             return _analyse_long(path, limits)
         f0 = track(samples, RATE, limits).f0.astype(np.float32)
         return {"f0": f0, "cepstra": mel_cepstra(samples, RATE), "duration": np.array(len(samples) / RATE)}
 
-    arrays = cached(cache, file_digest(path) + repr(limits).encode(), ("f0", "cepstra", "duration"), work)
+    arrays = cached(cache, file_digest(path) + repr(limits).encode(), ("f0", "cepstra", "duration"), compute)
     pitch = Contour(np.arange(len(arrays["f0"])) * FRAME, arrays["f0"])
-    if pitch.voiced.sum() * FRAME < LEAST_VOICING:
+    if pitch.voiced.sum() * FRAME < MIN_VOICING:
         raise InputError("no voice is heard in it")
-    return Analysis(pitch, arrays["cepstra"], float(arrays["duration"]))
+    return AudioAnalysis(pitch, arrays["cepstra"], float(arrays["duration"]))
 
 
 def _analyse_long(path: Path, limits: PitchRange) -> Arrays:
+    """Analyse a long recording window by window, in bounded memory."""
     f0, cepstra, length = [], [], 0
     for window in _windows(path):
         size, pitch_hop = len(window) - 2 * OVERLAP, round(FRAME * RATE)
@@ -88,31 +96,35 @@ def _analyse_long(path: Path, limits: PitchRange) -> Arrays:
 
 
 def _windows(path: Path) -> Iterator[Floats]:
-    """Each has `OVERLAP` more on both sides, so that its own part is analysed as the whole would be."""
-    held, peak = np.zeros(OVERLAP), SILENT
+    """Yield a recording's samples in windows.
 
-    def levelled(samples: Floats) -> Floats:
-        return (samples - samples.mean()) * max(QUIET / peak, 1)
+    Each has `OVERLAP` more on both sides, so that its own part is analysed as the whole would be.
+    """
+    buffer, peak = np.zeros(OVERLAP), SILENT_PEAK
+
+    def normalised(samples: Floats) -> Floats:
+        """Remove the DC offset, and turn up a quiet recording."""
+        return (samples - samples.mean()) * max(QUIET_PEAK / peak, 1)
 
     for block in speech_blocks(path, RATE):
-        held, peak = np.concatenate([held, block]), np.abs(block).max(initial=peak)
-        while len(held) >= WINDOW + 2 * OVERLAP:
-            yield levelled(held[: WINDOW + 2 * OVERLAP])
-            held = held[WINDOW:]
-    yield levelled(np.pad(held, (0, OVERLAP)))
+        buffer, peak = np.concatenate([buffer, block]), np.abs(block).max(initial=peak)
+        while len(buffer) >= WINDOW + 2 * OVERLAP:
+            yield normalised(buffer[: WINDOW + 2 * OVERLAP])
+            buffer = buffer[WINDOW:]
+    yield normalised(np.pad(buffer, (0, OVERLAP)))
 
 
-def _read(path: Path) -> Floats | None:
-    """Mono, at `RATE`. `None` if it is longer than `LONGEST`."""
+def _read_whole(path: Path) -> Floats | None:
+    """Read a sound file as mono at `RATE`, or return `None` if it is longer than `MAX_WHOLE_DURATION`."""
     with open_sound(path) as (blocks, rate):
-        read = []
+        kept = []
         for block in blocks:
-            read.append(block)
-            if sum(map(len, read)) > LONGEST * rate:
+            kept.append(block)
+            if sum(map(len, kept)) > MAX_WHOLE_DURATION * rate:
                 return None
-    channels = np.concatenate(read)
-    if np.abs(channels).max(initial=0) < SILENT:
+    channels = np.concatenate(kept)
+    if np.abs(channels).max(initial=0) < SILENT_PEAK:
         raise InputError("it is silent")
     samples = mono(channels)
     samples = resample(samples - samples.mean(), rate, RATE)
-    return samples * max(QUIET / np.abs(samples).max(initial=SILENT), 1)
+    return samples * max(QUIET_PEAK / np.abs(samples).max(initial=SILENT_PEAK), 1)

@@ -1,4 +1,4 @@
-"""What a corpus says of one recording: its text, its timed phones, or both."""
+"""Read a recording's transcript and phone labels from the files beside it."""
 
 import re
 from collections import Counter
@@ -10,30 +10,34 @@ from typing import NamedTuple
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import decode, read_bytes
-from ttsprosody.formats import phonesets, subtitles, textgrid
+from ttsprosody.formats import phonesets, subtitles
 from ttsprosody.formats.registry import is_source, parse_source
+from ttsprosody.formats.textgrid import interval_tiers
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.text.languages import guess_language
 from ttsprosody.text.reader import read_script
-from ttsprosody.training.corpus import DEFAULT_RECOGNISER, TEXTS, Recording
-from ttsprosody.training.transcripts import clean, without_times
+from ttsprosody.training.corpus import DEFAULT_RECOGNISER, TEXT_SUFFIXES, Recording
+from ttsprosody.training.transcripts import clean_text, strip_timestamps
 
 LANGUAGE_SAMPLE = 40  # recordings
-PLENTY = 200  # recordings; more than any model needs
+ENOUGH_RECORDINGS = 200  # recordings; more than any model needs
 
 
 class Annotation(NamedTuple):
+    """What a corpus says of one recording: its text, its timed phones, or both."""
+
     text: str  # empty if the labels need none
     labelled: Utterance | None
 
 
 def read_annotation(recording: Recording, language: str | None) -> Annotation:
+    """Read a recording's transcript and labels. Raises InputError if it has neither."""
     text, labelled, label_text = recording.text, None, ""
     for path in recording.companions:
         data, suffix = read_bytes(path), path.suffix.lower()
-        if suffix in TEXTS or (suffix == ".lab" and not _has_times(data)):
-            text = text or _prose(decode(data, str(path)), str(path))
-        elif suffix == ".textgrid" and (words := _words_alone(data, path)):
+        if suffix in TEXT_SUFFIXES or (suffix == ".lab" and not _has_times(data)):
+            text = text or _paragraphs(decode(data, str(path)), str(path))
+        elif suffix == ".textgrid" and (words := _single_tier_text(data, path)):
             label_text = words
         elif labelled is None:
             source = parse_source(data, str(path), language=language)
@@ -48,7 +52,7 @@ def read_annotation(recording: Recording, language: str | None) -> Annotation:
 
 
 def corpus_language(recordings: Sequence[Recording]) -> str | None:
-    """By the words or else the names of the phones, if either makes it clear."""
+    """Guess a corpus's language from its words, or else its phone names; `None` if neither is clear."""
     texts, by_phones = [], Counter[str | None]()
     for recording in recordings[:: max(len(recordings) // LANGUAGE_SAMPLE, 1)]:
         with suppress(InputError):  # it is reported when it is measured
@@ -60,38 +64,44 @@ def corpus_language(recordings: Sequence[Recording]) -> str | None:
     return guess_language(" ".join(texts)) or max(by_phones, key=by_phones.__getitem__, default=None)
 
 
-def most_sentences(recordings: Sequence[Recording]) -> int:
-    """How many examples the recordings could give, as far as any model's needs go."""
+def max_sentences(recordings: Sequence[Recording]) -> int:
+    """Return an upper bound on the examples that the recordings could give.
+
+    Sentences are counted only in a corpus with so few recordings that a model might lack enough.
+    """
     count = len(recordings)
-    for recording in recordings if count < PLENTY else ():
+    if count >= ENOUGH_RECORDINGS:
+        return count
+    for recording in recordings:
         with suppress(InputError):  # it is reported when it is measured
             count += sum(1 for _ in read_script(read_annotation(recording, None).text, markup=False)) - 1
     return max(count, len(recordings))
 
 
-def _prose(content: str, source: str) -> str:
-    """A text or subtitles as paragraphs. These are kept because a heading ends with no full stop."""
+def _paragraphs(content: str, source: str) -> str:
+    """Return a text or subtitles as clean paragraphs. These are kept because a heading has no full stop."""
     if subtitles.is_subtitles(content):
         content = subtitles.spoken_text(content, source)
     else:
-        content = without_times(content)
-    return "\n\n".join(filter(None, map(clean, re.split(r"\n\s*\n", content))))
+        content = strip_timestamps(content)
+    return "\n\n".join(filter(None, map(clean_text, re.split(r"\n\s*\n", content))))
 
 
 def _has_times(data: bytes) -> bool:
-    """A .lab holds either labels or, for a forced aligner, plain text."""
+    """Tell whether a .lab file holds timed labels, and not plain text for a forced aligner."""
     return is_source(data) or bool(re.search(rb"(?m)^#\s*$", data))
 
 
 def _text_of(utterance: Utterance) -> str:
+    """Join an utterance's words and punctuation into text."""
     return " ".join(word.text + word.punctuation for word in utterance.words if word.text)
 
 
-def _words_alone(data: bytes, path: Path) -> str:
-    """The text of a TextGrid that has one tier, of words or sentences."""
-    tiers = textgrid.tiers(decode(data, str(path)), str(path))
+def _single_tier_text(data: bytes, path: Path) -> str:
+    """Return the text of a TextGrid whose only tier has words or sentences; "" for any other."""
+    tiers = interval_tiers(decode(data, str(path)), str(path))
     if len(tiers) != 1 or re.search("ph[no]|seg|fonem|фонем", next(iter(tiers)).lower()):
         return ""
-    return clean(
+    return clean_text(
         " ".join(label for tier in tiers.values() for *_, label in tier if not phonesets.is_silence(label))
     )

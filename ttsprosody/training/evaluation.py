@@ -1,4 +1,4 @@
-"""Score predicted contours against recordings, on the recordings' own timing."""
+"""The `evaluate` function, and the scores of predicted F0 contours on the recordings' own timing."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -27,12 +27,19 @@ OTHER_SPEAKER: Semitones = 2.0  # medians further apart than this are not one pe
 
 @dataclass(frozen=True)
 class Score:
-    """Over the voiced frames of all sentences together."""
+    """How near predicted F0 is to the recordings', over the voiced frames of all sentences together.
+
+    Attributes:
+        r: Pearson's correlation of predicted and recorded F0 in Hz.
+        rmse_hz: The root mean square error, in Hz.
+        rmse_semitones: The root mean square error, in semitones.
+        spread: The standard deviation of the predicted log F0, as a share of the speaker's.
+    """
 
     r: float
     rmse_hz: Hertz
     rmse_semitones: Semitones
-    spread: float  # of the prediction, as a share of the speaker's
+    spread: float
 
 
 @takes_options(Use.EVALUATE)
@@ -47,10 +54,14 @@ def evaluate(
 ) -> Mapping[str, Score | SpokenScore | ProminenceScore]:
     """Score each of a voice's models, or the one named, against recordings in the voice's language.
 
-    ids: A file that names the recordings to use.
-    from_text: Speak each transcript with one model, and score the sound.
-    jobs: Processes to use; -1 is one a core.
-    progress: Report on standard error how far it has come.
+    The result holds the scores by the model's name.
+
+    Args:
+        corpus: A folder of recordings; with `from_text`, it may be a file of the Helsinki Prosody Corpus.
+        ids: A file that names the recordings to use. By default, all are used.
+        from_text: Speak each transcript with one model, and score the sound.
+        jobs: The number of processes; -1 is one a core.
+        progress: Report on standard error how far it has come.
     """
     config = SynthesisConfig.of(Use.EVALUATE, choices)
     voice = load_voice(config.voice or DEFAULT_VOICE)
@@ -65,6 +76,7 @@ def evaluate(
 
 
 def score(examples: Sequence[Example], contours: Sequence[Contour]) -> Score:
+    """Score one predicted contour for each example against the examples' recorded F0."""
     natural = np.concatenate([e.pitch.f0[e.pitch.voiced] for e in examples])
     predicted = np.concatenate(
         [contour.at(e.pitch.times[e.pitch.voiced]) for e, contour in zip(examples, contours, strict=True)]
@@ -79,27 +91,27 @@ def score(examples: Sequence[Example], contours: Sequence[Contour]) -> Score:
 
 
 def speaker_pitch(examples: Sequence[Example]) -> tuple[Hertz, Hertz, Hertz]:
-    """The 5th, 50th and 95th percentiles."""
+    """Return the 5th, 50th and 95th percentiles of the examples' F0."""
     f0 = np.concatenate([e.pitch.f0[e.pitch.voiced] for e in examples])
     low, median, high = np.percentile(f0, [5, 50, 95]).round(2).tolist()
     return low, median, high
 
 
 def score_voice(voice: Voice, examples: Sequence[Example], config: SynthesisConfig) -> dict[str, Score]:
-    """The named model, or else each that the voice has."""
+    """Score the model that `config` names, or else each that the voice has.
+
+    If the examples are in another speaker's register, the predictions are moved to it.
+    """
     ratio = speaker_pitch(examples)[1] / voice.info.median
     if abs(to_semitones(ratio, 1)) > OTHER_SPEAKER:
         log.warning(f"this is not {voice.info.name}'s register; predictions are moved to the speaker's")
     else:
         ratio = 1.0
     names = [config.model] if config.model else [name for name in MODELS if name in voice.info.models]
-    return {
-        name: score(
-            examples,
-            [
-                intone(voice.interpret(e.utterance), voice, replace(config, model=name)).contour.scaled(ratio)
-                for e in examples
-            ],
-        )
-        for name in names
-    }
+
+    def predicted(example: Example, model: str) -> Contour:
+        """Predict one example's contour, in the speaker's register."""
+        utterance = voice.interpret(example.utterance)
+        return intone(utterance, voice, replace(config, model=model)).contour.scaled(ratio)
+
+    return {name: score(examples, [predicted(example, name) for example in examples]) for name in names}

@@ -1,4 +1,4 @@
-"""Put a new voice in its folder, keeping the old one whole until then."""
+"""Replace the voice in a folder safely, keeping the old one whole until the new one is."""
 
 import shutil
 import tempfile
@@ -50,7 +50,10 @@ def replacing_voice(output: Path) -> Iterator[Path]:
 
 
 def _lock(scratch: Path) -> IO[bytes] | None:
-    """Held until it is closed or the process dies. `None` if another build holds it, or nobody can."""
+    """Lock a scratch folder until the returned file is closed or the process dies.
+
+    Returns `None` if another build holds the lock, or the system has no locks.
+    """
     lock = (scratch / "lock").open("ab")
     try:
         import fcntl
@@ -75,17 +78,21 @@ def _clear_abandoned(target: Path) -> None:
 
 
 def _finish_exchange(scratch: Path) -> None:
+    """Move in the rest of a killed build's files, the manifest last."""
     for path in sorted((scratch / "new").iterdir(), key=lambda path: path.name == MANIFEST):
         path.replace(scratch.parent / path.name)
 
 
 def _is_empty(folder: Path) -> bool:
-    """But for the scratch folder of a build that is running."""
+    """Tell whether a folder holds nothing but the scratch folders of builds."""
     return folder.is_dir() and all(path.name.startswith(_SCRATCH) for path in folder.iterdir())
 
 
 def _is_voice(folder: Path) -> bool:
-    """Other programs have a voice.json too. A damaged voice still counts, so that it can be rebuilt."""
+    """Tell whether a folder holds one of our voices, even a damaged one that is to be rebuilt.
+
+    Other programs have a voice.json too.
+    """
     if not (folder / MANIFEST).is_file():
         return False
     has_model = any((folder / f"{name}.npz").exists() for name in MODELS)
@@ -93,7 +100,7 @@ def _is_voice(folder: Path) -> bool:
 
 
 def _exchange(target: Path, new: Path, old: Path) -> None:
-    """Rename the files one by one, and back again if that is cut short.
+    """Move the old voice's files out of `target` and the new ones in, and roll back if one move fails.
 
     The manifest leaves first and comes last, so that a mixture of two voices is never read as one.
     """
@@ -114,4 +121,5 @@ def _exchange(target: Path, new: Path, old: Path) -> None:
 
 
 def _unwritable(output: Path, error: OSError) -> InputError:
+    """Return the error for a folder that cannot be written."""
     return InputError(f"{output}: cannot write the voice ({error.strerror}); choose another folder")

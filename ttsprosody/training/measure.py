@@ -1,4 +1,4 @@
-"""Measure recordings into examples, setting aside those that would teach a voice something wrong."""
+"""Turn recordings into training examples: analyse, segment, align, and skip those that do not match."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from ttsprosody.alignment.aligner import Aligner, Unaligned
-from ttsprosody.alignment.fit import find_misfits
-from ttsprosody.alignment.matching import fill_unknown_words, has_unknown_words, put_words
-from ttsprosody.alignment.reading import Reading, read_aloud, reader
+from ttsprosody.alignment.aligner import Aligner, UnalignedClip
+from ttsprosody.alignment.fit import find_mismatches
+from ttsprosody.alignment.matching import fill_unknown_words, has_unknown_words, transfer_words
+from ttsprosody.alignment.reading import Reading, espeak_for, read_aloud
 from ttsprosody.audio.pitch import PitchRange
 from ttsprosody.core.contour import within
 from ttsprosody.core.errors import InputError, log
@@ -18,37 +18,46 @@ from ttsprosody.core.files import PathLike
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example
-from ttsprosody.training.analysis import LONGEST, Analysis, analyse, speaker_range
+from ttsprosody.training.analysis import MAX_WHOLE_DURATION, AudioAnalysis, analyse, speaker_range
 from ttsprosody.training.annotation import corpus_language, read_annotation
-from ttsprosody.training.cache import cache_folder, clear_scraps
+from ttsprosody.training.cache import cache_folder, remove_partial_files
 from ttsprosody.training.corpus import Recording, read_corpus
-from ttsprosody.training.cutting import LONG, Cuts, Uncut, cut_recordings, needs_cutting, split_timed
+from ttsprosody.training.cutting import (
+    MAX_CLIP_DURATION,
+    Segmentation,
+    Unsegmented,
+    needs_segmenting,
+    segment_recordings,
+    split_labelled,
+)
 from ttsprosody.training.origins import Origin
 from ttsprosody.training.workers import Workers, start_workers
 
 OVERRUN: Seconds = 0.1  # by which labels may outlast their sound
-FASTEST_TEXT = 60  # characters a second; nobody reaches half of it
+MAX_SPEAKING_RATE = 60  # characters a second; nobody reaches half of it
 
 
 @dataclass(frozen=True)
-class Measured:
+class PreparedCorpus:
+    """A corpus's training examples, with what was skipped and where each example came from."""
+
     examples: list[Example]
     skipped: dict[str, str]  # the reason for each, by name
     origins: dict[str, Origin]  # of each example, by name
 
 
-class _Parts(NamedTuple):
-    """One recording, before it is compared with the others. It has labels, a reading or both."""
+class _Analysed(NamedTuple):
+    """One analysed recording, before it is aligned. It has labels, a reference or both."""
 
-    sound: Analysis
+    sound: AudioAnalysis
     labelled: Utterance | None
-    reading: Reading | None
+    reference: Reading | None
 
     @property
-    def clip(self) -> Unaligned | None:
-        """If it needs the aligner."""
-        if self.reading and (self.labelled is None or has_unknown_words(self.labelled)):
-            return Unaligned(self.reading, self.sound.cepstra, self.sound.duration)
+    def clip(self) -> UnalignedClip | None:
+        """The input for the aligner, or `None` if the labels need no aligning."""
+        if self.reference and (self.labelled is None or has_unknown_words(self.labelled)):
+            return UnalignedClip(self.reference, self.sound.cepstra, self.sound.duration)
         return None
 
 
@@ -60,19 +69,21 @@ def load_examples(
     jobs: int = -1,
     progress: bool = False,
 ) -> list[Example]:
-    """The usable recordings of a corpus. Each of the others is a warning."""
+    """Return the training examples of a corpus, and warn of each recording that is skipped."""
     return measure_corpus(corpus, ids=ids, language=language, jobs=jobs, progress=progress).examples
 
 
 def measure_corpus(
     corpus: PathLike, *, ids: PathLike | None, language: str | None, jobs: int = -1, progress: bool = False
-) -> Measured:
+) -> PreparedCorpus:
+    """Read a corpus from its folder, and prepare its examples on `jobs` processes."""
     recordings = read_corpus(corpus, ids)
     with start_workers(jobs, progress=progress) as workers:
         return measure(recordings, choose_language(recordings, language, workers), workers)
 
 
 def choose_language(recordings: Sequence[Recording], given: str | None, workers: Workers) -> str:
+    """Return the language that was given, or else the corpus's own, or else English with a warning."""
     if given:
         return given
     if found := corpus_language(recordings):
@@ -82,32 +93,38 @@ def choose_language(recordings: Sequence[Recording], given: str | None, workers:
     return found or "en"
 
 
-def measure(recordings: Sequence[Recording], language: str, workers: Workers) -> Measured:
-    """Raises InputError if none is usable."""
+def measure(recordings: Sequence[Recording], language: str, workers: Workers) -> PreparedCorpus:
+    """Prepare an example from each usable recording or sentence. Raises InputError if there is none."""
     if not all(r.companions and r.companions[0].suffix.lower() == ".utt" for r in recordings):
-        reader(language)  # refuse an unknown language once, and at once
+        espeak_for(language)  # refuse an unknown language once, and at once
+    # 1. Analyse each recording, and synthesise its transcript.
     cache = cache_folder()
     limits = speaker_range([recording.audio for recording in recordings], cache)
-    results = workers.map(partial(_parts, language, limits, cache), recordings, "measuring")
-    clear_scraps(cache)
+    results = workers.map(partial(_analyse_recording, language, limits, cache), recordings, "measuring")
+    remove_partial_files(cache)
     outcomes = dict(zip(recordings, results, strict=True))
-    cuts = _cut(outcomes, language, workers)
-    skipped = {r.name: reason for r, reason in outcomes.items() if isinstance(reason, str)} | cuts.skipped
-    pieces = [piece for pair in outcomes.items() for piece in _pieces(*pair, cuts)]
-    usable, origins = {name: parts for name, parts, _ in pieces}, {name: origin for name, _, origin in pieces}
+    # 2. Segment the long recordings into sentences.
+    segmentation = _segment(outcomes, language, workers)
+    skipped = {r.name: reason for r, reason in outcomes.items() if isinstance(reason, str)}
+    skipped |= segmentation.skipped
+    pieces = [piece for pair in outcomes.items() for piece in _pieces(*pair, segmentation)]
+    usable = {name: analysed for name, analysed, _ in pieces}
+    origins = {name: origin for name, _, origin in pieces}
 
-    clips = [clip for parts in usable.values() if (clip := parts.clip)]
+    # 3. Align the phones that labels have not timed.
+    clips = [clip for analysed in usable.values() if (clip := analysed.clip)]
     if clips:
         workers.say(f"aligning {len(clips)} recordings")
     aligner = Aligner.train(clips) if clips else None
     examples = []
-    for name, parts in usable.items():
+    for name, analysed in usable.items():
         try:
-            examples.append(_example(name, parts.sound, _timed(parts, aligner)))
+            examples.append(_make_example(name, analysed.sound, _timed_utterance(analysed, aligner)))
         except InputError as error:
             skipped[name] = str(error)
-    misfits = find_misfits([(example.utterance, example.cepstra) for example in examples])
-    for example, fault in zip(examples, misfits, strict=True):
+    # 4. Skip the examples whose sound does not match their phones.
+    mismatches = find_mismatches([(example.utterance, example.cepstra) for example in examples])
+    for example, fault in zip(examples, mismatches, strict=True):
         if fault:
             source = "labels" if usable[example.name].labelled else "transcript"
             skipped[example.name] = f"it does not match its {source}: {fault}"
@@ -118,54 +135,67 @@ def measure(recordings: Sequence[Recording], language: str, workers: Workers) ->
         raise InputError(
             f"{recordings[0].audio.parent}: no recording is usable; for example {name}: {reason}"
         )
-    skipped = dict(sorted(skipped.items(), key=lambda item: _counting_order(item[0])))
+    skipped = dict(sorted(skipped.items(), key=lambda item: _natural_order(item[0])))
     for name, reason in skipped.items():
-        log.warning(f"skipped {name}: {reason}" + (f": {cuts.quotes[name]}…" if name in cuts.quotes else ""))
-    return Measured(examples, skipped, origins)
+        quote = f": {segmentation.quotes[name]}…" if name in segmentation.quotes else ""
+        log.warning(f"skipped {name}: {reason}{quote}")
+    return PreparedCorpus(examples, skipped, origins)
 
 
-def _counting_order(name: str) -> str:
+def _natural_order(name: str) -> str:
+    """Return a sort key that puts `a2` before `a10`."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
-def _cut(outcomes: Mapping[Recording, _Parts | Uncut | str], language: str, workers: Workers) -> Cuts:
-    uncut = {recording.name: parts for recording, parts in outcomes.items() if isinstance(parts, Uncut)}
-    clips = [parts.clip for parts in outcomes.values() if isinstance(parts, _Parts) and parts.clip]
-    return cut_recordings(uncut, clips, language, workers) if uncut else Cuts()
+def _segment(
+    outcomes: Mapping[Recording, _Analysed | Unsegmented | str], language: str, workers: Workers
+) -> Segmentation:
+    """Segment the recordings that need it, with the short ones to train the aligner on."""
+    unsegmented = {r.name: outcome for r, outcome in outcomes.items() if isinstance(outcome, Unsegmented)}
+    clips = [outcome.clip for outcome in outcomes.values() if isinstance(outcome, _Analysed) and outcome.clip]
+    return segment_recordings(unsegmented, clips, language, workers) if unsegmented else Segmentation()
 
 
 def _pieces(
-    recording: Recording, outcome: _Parts | Uncut | str, cuts: Cuts
-) -> Iterator[tuple[str, _Parts, Origin]]:
-    """What gives one example each: a short recording whole, and a long one by sentences."""
-    if isinstance(outcome, Uncut):
-        for name, (span, reading) in cuts.found.get(recording.name, {}).items():
-            yield name, _Parts(outcome.sound.between(*span), None, reading), Origin(recording, span)
-    elif isinstance(outcome, _Parts) and outcome.sound.duration <= LONG:
+    recording: Recording, outcome: _Analysed | Unsegmented | str, segmentation: Segmentation
+) -> Iterator[tuple[str, _Analysed, Origin]]:
+    """Yield each example's name, analysis and origin: a short recording whole, a long one by sentences."""
+    if isinstance(outcome, Unsegmented):
+        for name, (span, reference) in segmentation.found.get(recording.name, {}).items():
+            yield name, _Analysed(outcome.sound.between(*span), None, reference), Origin(recording, span)
+    elif isinstance(outcome, _Analysed) and outcome.sound.duration <= MAX_CLIP_DURATION:
         yield recording.name, outcome, Origin(recording)
-    elif isinstance(outcome, _Parts) and outcome.labelled:
-        for number, (span, sentence) in enumerate(split_timed(outcome.labelled), 1):
-            parts = _Parts(outcome.sound.between(*span), sentence, None)
-            yield f"{recording.name}#{number}", parts, Origin(recording, span)
+    elif isinstance(outcome, _Analysed) and outcome.labelled:
+        for number, (span, sentence) in enumerate(split_labelled(outcome.labelled), 1):
+            analysed = _Analysed(outcome.sound.between(*span), sentence, None)
+            yield f"{recording.name}#{number}", analysed, Origin(recording, span)
 
 
-def _parts(language: str, limits: PitchRange, cache: Path, recording: Recording) -> _Parts | Uncut | str:
-    """Or the reason to skip it, which names no folder because it is kept in the voice."""
+def _analyse_recording(
+    language: str, limits: PitchRange, cache: Path, recording: Recording
+) -> _Analysed | Unsegmented | str:
+    """Read and analyse one recording, or return the reason to skip it.
+
+    The reason names no folder, because it is kept in the voice.
+    """
     try:
         text, labelled = read_annotation(recording, language)
         sound = analyse(recording.audio, limits, cache)
         if labelled and (end := labelled.phones[-1].end) > sound.duration + OVERRUN:
             return f"its labels run to {end:.2f} s, and its sound only to {sound.duration:.2f} s"
-        if labelled and text and sound.duration > (LONG if has_unknown_words(labelled) else LONGEST):
+        longest = MAX_CLIP_DURATION if labelled and has_unknown_words(labelled) else MAX_WHOLE_DURATION
+        if labelled and text and sound.duration > longest:
             labelled = None  # matching so many labels to the text would cost more than aligning afresh
-        if not labelled and needs_cutting(sound.duration, text, language):
-            return Uncut(sound, text)
-        if len(text) > FASTEST_TEXT * sound.duration:
+        if not labelled and needs_segmenting(sound.duration, text, language):
+            return Unsegmented(sound, text)
+        if len(text) > MAX_SPEAKING_RATE * sound.duration:
             return "its sound is too short for its transcript"
-        reading = read_aloud(text, language) if text else None
-        if labelled and sound.duration > LONG:  # it gets its punctuation now, to be split by
-            labelled, reading = _timed(_Parts(sound, labelled, reading), None), None
-        return _Parts(sound, labelled, reading) if labelled or reading else "its transcript has no words"
+        reference = read_aloud(text, language) if text else None
+        if labelled and sound.duration > MAX_CLIP_DURATION:  # it gets its punctuation now, to be split by
+            labelled, reference = _timed_utterance(_Analysed(sound, labelled, reference), None), None
+        if not (labelled or reference):
+            return "its transcript has no words"
+        return _Analysed(sound, labelled, reference)
     except InputError as error:
         reason = str(error)
         for path in (recording.audio, *recording.companions):
@@ -173,25 +203,30 @@ def _parts(language: str, limits: PitchRange, cache: Path, recording: Recording)
         return reason
 
 
-def _timed(parts: _Parts, aligner: Aligner | None) -> Utterance:
-    utterance = parts.labelled
-    if aligner and parts.clip:
-        aligned = aligner.align(parts.clip)
+def _timed_utterance(analysed: _Analysed, aligner: Aligner | None) -> Utterance:
+    """Return a recording's timed utterance, from its labels, the aligner or both.
+
+    Raises InputError if its sound, labels and transcript do not go together.
+    """
+    utterance = analysed.labelled
+    if aligner and analysed.clip:
+        aligned = aligner.align(analysed.clip)
         if aligned is None:
             raise InputError("its sound is too short for its transcript")
         if utterance is None:
             return aligned
         utterance = fill_unknown_words(utterance, aligned)
-    if utterance and parts.reading:
-        utterance = put_words(utterance, parts.reading.utterance)
+    if utterance and analysed.reference:
+        utterance = transfer_words(utterance, analysed.reference.utterance)
     if utterance is None:
         raise InputError("its transcript and its labels are of different sentences")
     if has_unknown_words(utterance):
         raise InputError("its labels mark a word as unknown, and no transcript has that word")
-    return replace(utterance, duration=max(parts.sound.duration, utterance.phones[-1].end))
+    return replace(utterance, duration=max(analysed.sound.duration, utterance.phones[-1].end))
 
 
-def _example(name: str, sound: Analysis, utterance: Utterance) -> Example:
+def _make_example(name: str, sound: AudioAnalysis, utterance: Utterance) -> Example:
+    """Make a training example, with F0 only inside its phones. Raises InputError if it has too little."""
     spoken = within(sound.pitch.times, utterance.spans)  # pauses may hold hum
     pitch = sound.pitch.scaled(spoken.astype(float))
     if pitch.voiced.sum() < 5:

@@ -1,4 +1,4 @@
-"""Where each example came from, and what a voice remembers of that."""
+"""Provenance: which recording each example came from, and what a voice remembers of that."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -20,12 +20,14 @@ DIGEST_BYTES = 5  # two corpora of 10,000 recordings share one by chance once in
 
 
 class Origin(NamedTuple):
+    """The recording, or the span of it, that one example came from."""
+
     recording: Recording
     span: tuple[Seconds, Seconds] | None = None  # if it was cut from the recording
 
 
 def describe_origins(origins: Sequence[Origin]) -> dict[str, Any]:
-    """For a voice's provenance. It holds nothing of what was said."""
+    """Return a voice's record of its recordings' digests and automatic transcripts. It holds no text."""
     uses = Counter(origin.recording for origin in origins)
     automatic = Counter[str]()
     for recording, sentences in uses.items():
@@ -36,13 +38,15 @@ def describe_origins(origins: Sequence[Origin]) -> dict[str, Any]:
 
 
 def warn_if_trained_on(voice: Voice, corpus: PathLike, ids: PathLike | None) -> None:
+    """Warn if the voice was trained on any of the recordings that it is about to be scored on."""
     known = set(str(voice.info.provenance.get("trained_on", "")).split())
     if not known or not Path(corpus).is_dir():
         return
     sounds, seen = find_sounds(corpus, ids), []
     for name, path in sounds.items():
         with suppress(InputError):  # it is reported when it is measured
-            seen += [name] * (_short_digest(path) in known)
+            if _short_digest(path) in known:
+                seen.append(name)
     if seen:
         log.warning(
             f"{voice.info.name} was trained on {len(seen)} of these {len(sounds)} recordings, such as "
@@ -51,11 +55,12 @@ def warn_if_trained_on(voice: Voice, corpus: PathLike, ids: PathLike | None) -> 
 
 
 def read_origins(origins: Sequence[Origin]) -> Iterator[tuple[Floats, int]]:
-    """The samples and rate of each."""
+    """Yield the samples and sample rate of each origin."""
     for path, group in groupby(origins, lambda origin: origin.recording.audio):
         spans = [origin.span for origin in group if origin.span]
         yield from read_excerpts(path, spans) if spans else [read_sound(path)]
 
 
 def _short_digest(path: Path) -> str:
+    """Return the start of a file's SHA-256, in hexadecimal."""
     return file_digest(path)[:DIGEST_BYTES].hex()

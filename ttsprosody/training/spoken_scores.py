@@ -18,31 +18,49 @@ Sound = tuple[Floats, int]  # mono samples and their rate
 
 STEP: Seconds = HOP / RATE
 MARGIN = 5  # frames kept before the first voiced one and after the last
-SYLLABLE: Seconds = 0.06  # the deviation of the Gaussian that smooths away what consonants do to pitch
-FIRST_PASS = PitchRange(60, 500)
+SMOOTHING: Seconds = 0.06  # the deviation of the Gaussian that smooths away what consonants do to pitch
+FIRST_PASS_RANGE = PitchRange(60, 500)
 NOISE_FLOOR = 3e-4  # of the peak
 
 
 @dataclass(frozen=True)
 class SpokenScore:
-    """Over the frames that are voiced in both readings. The speaker's register and tempo do not count."""
+    """How near the F0 of synthesised speech is to that of recordings of the same text.
+
+    It covers the frames that are voiced in both. The speaker's register and tempo do not count.
+
+    Attributes:
+        r: Pearson's correlation of the two contours, in semitones.
+        rmse_semitones: The root mean square error about the mean difference, in semitones.
+        spread: The standard deviation of the rendered pitch, as a share of the speaker's.
+        accent_r: `r` of the accent patterns alone, so a falling line scores about 0.
+        accent_size: The standard deviation of the rendered accent pattern, in semitones.
+        speaker_accent_size: The same of the recordings.
+    """
 
     r: float
     rmse_semitones: Semitones
-    spread: float  # of the rendered pitch, as a share of the speaker's
-    accent_r: float  # `r` of the accent patterns alone, so a falling line scores about 0
-    accent_size: Semitones  # the standard deviation of the rendered accent pattern
+    spread: float
+    accent_r: float
+    accent_size: Semitones
     speaker_accent_size: Semitones
 
 
 @dataclass(frozen=True)
 class ProminenceScore:
-    prominence: float  # the correlation of each word's pitch peak with the prominence that a reader gave it
+    """How well synthesised speech stresses the words that a reader did.
+
+    Attributes:
+        prominence: The correlation of each word's pitch peak with the prominence that a reader gave it.
+        sentences: How many sentences were scored.
+    """
+
+    prominence: float
     sentences: int
 
 
 def score_sounds(pairs: Iterable[tuple[Sound, Sound]]) -> SpokenScore:
-    """Each pair is a recording and a rendering of the same text."""
+    """Score the F0 of renderings against recordings. Each pair is a recording and a rendering of its text."""
     frames = [_paired_frames(recorded, rendered) for recorded, rendered in pairs]
     if not any(part.size for part in frames):
         raise InputError("there is no voiced speech to compare; give recordings of speech, with their text")
@@ -57,14 +75,17 @@ def score_sounds(pairs: Iterable[tuple[Sound, Sound]]) -> SpokenScore:
     )
 
 
-def score_prominence(readings: Iterable[tuple[Speech, Sequence[float]]]) -> ProminenceScore:
-    """Each reading comes with a prominence a word. One with another number of words is left out."""
+def score_prominence(labelled_speech: Iterable[tuple[Speech, Sequence[float]]]) -> ProminenceScore:
+    """Correlate the words' pitch peaks in each speech with the prominences that come with it.
+
+    A sentence whose words and prominences differ in number is left out.
+    """
     peaks, wanted, sentences = [], [], 0
-    for speech, prominences in readings:
+    for speech, prominences in labelled_speech:
         if len(speech.words) != len(prominences):
             continue
         sentences += 1
-        accents = accent_pattern(heard_pitch((speech.samples, speech.sample_rate)))
+        accents = accent_pattern(track_semitones((speech.samples, speech.sample_rate)))
         times = STEP * np.arange(len(accents))
         for word, prominence in zip(speech.words, prominences, strict=True):
             heard = accents[(word.start <= times) & (times <= word.end) & np.isfinite(accents)]
@@ -76,10 +97,10 @@ def score_prominence(readings: Iterable[tuple[Speech, Sequence[float]]]) -> Prom
     return ProminenceScore(_correlation(np.array(peaks), np.array(wanted)), sentences)
 
 
-def heard_pitch(sound: Sound) -> Floats:
-    """Semitones every `STEP`, and NaN where the sound is unvoiced."""
+def track_semitones(sound: Sound) -> Floats:
+    """Track a sound's pitch in semitones every `STEP`, with NaN where it is unvoiced."""
     samples = resample(*sound, RATE)
-    f0 = track_by_autocorrelation(samples, FIRST_PASS)
+    f0 = track_by_autocorrelation(samples, FIRST_PASS_RANGE)
     if f0.any():  # a second pass in the speaker's own range makes fewer octave errors
         low, high = np.percentile(f0[f0 > 0], [25, 75])
         f0 = track_by_autocorrelation(samples, PitchRange(0.7 * low, 1.6 * high))
@@ -87,36 +108,42 @@ def heard_pitch(sound: Sound) -> Floats:
 
 
 def accent_pattern(pitch: Floats) -> Floats:
-    """What is left of `heard_pitch` without its overall slope, and without detail shorter than a syllable."""
+    """Remove from a pitch track its overall slope and any detail shorter than a syllable."""
     voiced = np.flatnonzero(np.isfinite(pitch))
     pattern = np.full(len(pitch), np.nan)
     if len(voiced) > 1:
         times = STEP * voiced
         slope, level = np.polyfit(times, pitch[voiced], 1)
-        weights = np.exp(-0.5 * ((times[:, None] - times) / SYLLABLE) ** 2)
+        weights = np.exp(-0.5 * ((times[:, None] - times) / SMOOTHING) ** 2)
         pattern[voiced] = weights @ (pitch[voiced] - level - slope * times) / weights.sum(axis=1)
     return pattern
 
 
 def _paired_frames(recorded: Sound, rendered: Sound) -> Floats:
-    """Shape (4, frames): the recording's pitch and accent pattern, then the rendering's, warped."""
-    natural, spoken = heard_pitch(recorded), heard_pitch(rendered)
+    """Pair the voiced frames of two sounds by DTW, shape (4, frames).
+
+    The rows are the recording's pitch and accent pattern, then the rendering's.
+    """
+    natural, spoken = track_semitones(recorded), track_semitones(rendered)
     if np.isnan(natural).all() or np.isnan(spoken).all():
         return np.zeros((4, 0))
-    here, there = _speech_span(natural), _speech_span(spoken)
-    matches = matching_frames(_spectra(recorded, here), _spectra(rendered, there))
-    natural, spoken = natural[here], spoken[there]
+    recorded_span, rendered_span = _speech_span(natural), _speech_span(spoken)
+    matches = matching_frames(
+        _normalised_cepstra(recorded, recorded_span), _normalised_cepstra(rendered, rendered_span)
+    )
+    natural, spoken = natural[recorded_span], spoken[rendered_span]
     rows = np.array([natural, accent_pattern(natural), spoken[matches], accent_pattern(spoken)[matches]])
     return rows[:, np.isfinite(rows).all(axis=0)]
 
 
 def _speech_span(pitch: Floats) -> slice:
+    """Return the frames from the first voiced one to the last, with a margin."""
     voiced = np.flatnonzero(np.isfinite(pitch))
     return slice(max(voiced[0] - MARGIN, 0), voiced[-1] + MARGIN + 1)
 
 
-def _spectra(sound: Sound, span: slice) -> Floats:
-    """Cepstra in standard scores, which hides the differences between speakers and microphones."""
+def _normalised_cepstra(sound: Sound, span: slice) -> Floats:
+    """Return cepstra in standard scores, which hide the differences between speakers and microphones."""
     samples = resample(*sound, RATE)
     # A synthesiser's pauses are all zeros; faint noise makes them resemble a recording's.
     noise = NOISE_FLOOR * np.random.default_rng(0).standard_normal(len(samples))
@@ -125,4 +152,5 @@ def _spectra(sound: Sound, span: slice) -> Floats:
 
 
 def _correlation(a: Floats, b: Floats) -> float:
+    """Return Pearson's r, or 0 if either side is constant."""
     return float(np.corrcoef(a, b)[0, 1]) if np.ptp(a) and np.ptp(b) else 0.0

@@ -4,35 +4,37 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from joblib import effective_n_jobs
 
-from ttsprosody.alignment.frames import SPEECH, STEP, level
+from ttsprosody.alignment.frames import FRAME_STEP, SPEECH_LEVEL, frame_levels
 from ttsprosody.audio.cepstra import HOP, RATE, mel_cepstra
 from ttsprosody.audio.sound import speech_blocks
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, read_text, write_file
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.formats.subtitles import Cue, webvtt
+from ttsprosody.formats.subtitles import Cue, serialise_webvtt
 from ttsprosody.numerics.smoothing import running_mean
 from ttsprosody.training.corpus import Recording, find_recordings
 from ttsprosody.training.whisper import Whisper
 from ttsprosody.training.workers import Workers
 
-SHORTEST, LONGEST = 18 * RATE, 29 * RATE  # samples in a stretch; Whisper hears at most 30 s at a time
+MIN_CHUNK, MAX_CHUNK = 18 * RATE, 29 * RATE  # samples in a chunk; Whisper hears at most 30 s at a time
 PAUSE_WIDTH = 61  # frames; the quietest stretch this long most likely lies between sentences
-LEAST_CONTRAST = 10.0  # dB between loud and quiet frames. Whisper makes up words for silence and hum.
-BATCH = 8
+MIN_CONTRAST = 10.0  # dB between loud and quiet frames. Whisper makes up words for silence and hum.
+BATCH_SIZE = 8
 
 _NOTE = "Automatic transcript by {}. Correct it, then delete this note."
-_NOTED = re.compile(r"^NOTE Automatic transcript by (.+)\. Correct it", re.MULTILINE)
+_NOTE_PATTERN = re.compile(r"^NOTE Automatic transcript by (.+)\. Correct it", re.MULTILINE)
 
 
-class Stretch(NamedTuple):
+class Chunk(NamedTuple):
+    """A part of a recording that is short enough for Whisper."""
+
     recording: Recording
     start: Seconds
     samples: Floats
@@ -47,8 +49,11 @@ def transcribe_missing(
     jobs: int = -1,
     progress: bool = False,
 ) -> None:
-    """Each goes beside its recording as soon as it is whole, so an interrupted run loses little."""
-    missing = [r for r in find_recordings(corpus, ids) if not (r.text or _companion(r))]
+    """Transcribe each recording that has no transcript, with a Whisper `model`.
+
+    Each .vtt file goes beside its recording as soon as it is whole, so an interrupted run loses little.
+    """
+    missing = [r for r in find_recordings(corpus, ids) if not (r.text or _transcript_file(r))]
     if not missing:
         return
     for folder in {recording.audio.parent for recording in missing}:
@@ -57,58 +62,60 @@ def transcribe_missing(
     workers = Workers(effective_n_jobs(jobs or -1), progress)
     workers.say(f"transcribing {len(missing)} recordings with {model}")
     note = _NOTE.format(Path(model).resolve().name if Path(model).exists() else model)
-    heard = _cues(missing, Whisper(model, language, workers), workers)
-    for recording, cues in groupby(heard, lambda pair: pair[0]):
-        write_file(recording.audio.with_suffix(".vtt"), webvtt((cue for _, cue in cues), note))
+    transcribed = _cues(missing, Whisper(model, language, workers), workers)
+    for recording, cues in groupby(transcribed, lambda pair: pair[0]):
+        write_file(recording.audio.with_suffix(".vtt"), serialise_webvtt((cue for _, cue in cues), note))
     workers.say(f"the transcripts are .vtt files beside the recordings in {corpus}; you may correct them")
 
 
 def transcriber_of(recording: Recording) -> str | None:
-    """The model that wrote its transcript, unless that has been corrected or another is used."""
-    if not recording.text and (path := _companion(recording)) and path.suffix.lower() == ".vtt":
+    """Name the model that wrote a recording's transcript; `None` if it was corrected or is not automatic."""
+    if not recording.text and (path := _transcript_file(recording)) and path.suffix.lower() == ".vtt":
         with suppress(InputError):
-            if note := _NOTED.search(read_text(path)):
+            if note := _NOTE_PATTERN.search(read_text(path)):
                 return note[1]
     return None
 
 
-def _companion(recording: Recording) -> Path | None:
-    """The file that its words come from. An empty one does not count."""
+def _transcript_file(recording: Recording) -> Path | None:
+    """Return the file that a recording's words come from. An empty one does not count."""
     return next((path for path in recording.companions if not path.exists() or path.stat().st_size), None)
 
 
 def _cues(
     recordings: Sequence[Recording], whisper: Whisper, workers: Workers
 ) -> Iterator[tuple[Recording, Cue]]:
-    stretches = (stretch for recording in recordings for stretch in _stretches(recording))
+    """Transcribe the recordings in batches, and yield each subtitle cue with its recording."""
+    chunks = (chunk for recording in recordings for chunk in _speech_chunks(recording))
     minutes = 0.0
-    while batch := [stretch for _, stretch in zip(range(BATCH), stretches, strict=False)]:
-        texts = whisper.transcribe([stretch.samples for stretch in batch])
+    while batch := list(islice(chunks, BATCH_SIZE)):
+        texts = whisper.transcribe([chunk.samples for chunk in batch])
         for (recording, start, samples), text in zip(batch, texts, strict=True):
             yield recording, Cue(start, start + len(samples) / RATE, text)
-        before, minutes = minutes, minutes + sum(len(stretch.samples) for stretch in batch) / RATE / 60
+        before, minutes = minutes, minutes + sum(len(chunk.samples) for chunk in batch) / RATE / 60
         if minutes // 5 > before // 5:
             workers.say(f"transcribing: {minutes:.0f} minutes done")
 
 
-def _stretches(recording: Recording) -> Iterator[Stretch]:
-    """Cut at pauses."""
+def _speech_chunks(recording: Recording) -> Iterator[Chunk]:
+    """Yield the chunks of a recording that hold speech, and warn if it cannot be read."""
     try:
         for start, samples in _cut_at_pauses(speech_blocks(recording.audio, RATE)):
-            levels = level(mel_cepstra(samples, RATE))
-            if np.percentile(levels, 2) < -LEAST_CONTRAST and (levels > SPEECH).sum() * STEP > 0.2:
-                yield Stretch(recording, start / RATE, samples)
+            levels = frame_levels(mel_cepstra(samples, RATE))
+            if np.percentile(levels, 2) < -MIN_CONTRAST and (levels > SPEECH_LEVEL).sum() * FRAME_STEP > 0.2:
+                yield Chunk(recording, start / RATE, samples)
     except InputError as error:
         log.warning(f"cannot transcribe {error}")
 
 
 def _cut_at_pauses(blocks: Iterator[Floats]) -> Iterator[tuple[int, Floats]]:
-    held, start = np.zeros(0), 0
+    """Cut a stream of samples at its quietest places, and yield each chunk's first index and samples."""
+    buffer, start = np.zeros(0), 0
     for block in blocks:
-        held = np.concatenate([held, block])
-        while len(held) > LONGEST:
-            power = running_mean(mel_cepstra(held[:LONGEST], RATE)[:, 0], PAUSE_WIDTH)
-            cut = SHORTEST + HOP * int(power[SHORTEST // HOP : -PAUSE_WIDTH].argmin())
-            yield start, held[:cut]
-            held, start = held[cut:], start + cut
-    yield start, held
+        buffer = np.concatenate([buffer, block])
+        while len(buffer) > MAX_CHUNK:
+            power = running_mean(mel_cepstra(buffer[:MAX_CHUNK], RATE)[:, 0], PAUSE_WIDTH)
+            cut = MIN_CHUNK + HOP * int(power[MIN_CHUNK // HOP : -PAUSE_WIDTH].argmin())
+            yield start, buffer[:cut]
+            buffer, start = buffer[cut:], start + cut
+    yield start, buffer

@@ -12,33 +12,36 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_text
 
 _PROMPT = re.compile(r'\(\s*(\S+)\s+["“](.*)["”]\s*\)')
+# A quoted cell with a line break inside it.
 _BROKEN_CELL = re.compile(r'([|\t;,]"[^"|\n]+)\n([^"|\t\n]*"(?:[|\t;,]|$))', re.MULTILINE)
 _STRESS_MARK = re.compile(r"\+(?=[аеёиоуыэюяіїє])", re.IGNORECASE)
 _TIME = r"\d+(?::\d\d){1,2}(?:[.,]\d+)?"
-_STAMP = re.compile(rf"(?:\A|\n)\s*[\[(]?({_TIME})(?: *(?:-->|[,–-]) *{_TIME})?(?:[\])]|(?!\S))")
+_TIMESTAMP = re.compile(rf"(?:\A|\n)\s*[\[(]?({_TIME})(?: *(?:-->|[,–-]) *{_TIME})?(?:[\])]|(?!\S))")
 _HEADINGS = {"id", "ids", "name", "file", "filename", "file_name", "audio", "path", "recording", "utterance"}
 
 
-def clean(text: str) -> str:
-    """On one line, and without the plus by which festvox-ru marks a stressed vowel."""
+def clean_text(text: str) -> str:
+    """Put text on one line, without the plus by which festvox-ru marks a stressed vowel."""
     return " ".join(_STRESS_MARK.sub("", normalize("NFC", text)).split())
 
 
-def without_times(text: str) -> str:
-    r"""Video sites and recognisers begin lines with times. Unlike times of day, those start from 0.
+def strip_timestamps(text: str) -> str:
+    r"""Remove the timestamps with which video sites and recognisers begin lines.
 
-    >>> without_times("0:01\nWho is\n0:03\nthere?").split()
+    Unlike times of day, those start from 0.
+
+    >>> strip_timestamps("0:01\nWho is\n0:03\nthere?").split()
     ['Who', 'is', 'there?']
     """
-    times = _STAMP.findall(text)
+    times = _TIMESTAMP.findall(text)
     if not (times and re.match("0+:", times[0])) or (len(times) == 1 and "." not in times[0]):
         return text
     # A blank line before a time does not end a sentence.
-    return " ".join(part.strip() for part in _STAMP.split(text)[::2])
+    return " ".join(part.strip() for part in _TIMESTAMP.split(text)[::2])
 
 
 def find_name(written: str, names: Collection[str]) -> str | None:
-    """The recording meant by a name that may have quotes, folders or a suffix."""
+    """Return which of `names` is meant by a name that may have quotes, folders or a suffix; or `None`."""
     parts = re.split(r"[/\\]", normalize("NFC", written).strip().strip("\"'“”").strip())
     for name in ("/".join(parts[i:]) for i in range(len(parts))):
         for candidate in (name, name.rpartition(".")[0] if name.lower().endswith(SOUND_SUFFIXES) else name):
@@ -48,34 +51,42 @@ def find_name(written: str, names: Collection[str]) -> str | None:
 
 
 def read_transcripts(path: Path, names: Collection[str]) -> dict[str, str]:
-    """From festvox's `( name "text" )` lines or a table's `name|text` rows. Other lines are passed over."""
+    """Read each recording's text from festvox's `( name "text" )` lines or a table's `name|text` rows.
+
+    Other lines are passed over.
+    """
     rows = []
     for line in _BROKEN_CELL.sub(r"\1 \2", read_text(path)).split("\n"):
-        fields = _fields(line)
+        fields = _split_fields(line)
         column, name = next(((i, n) for i, f in enumerate(fields) if (n := find_name(f, names))), (0, None))
         if name and (others := fields[:column] + fields[column + 1 :]):
             rows.append((name, others))
     columns = _text_columns([others for _, others in rows]) if rows else []
     found: dict[str, str] = {}
     for name, others in rows:
-        text = clean(next((others[i] for i in columns if i < len(others) and others[i]), ""))
+        text = clean_text(next((others[i] for i in columns if i < len(others) and others[i]), ""))
         if found.setdefault(name, text) != text:
             raise InputError(f"{path}: {name} has two different transcripts; remove one")
     return found
 
 
 def _text_columns(rows: Sequence[Sequence[str]]) -> list[int]:
-    """The first column of varied sentences, after any later one that is its normalised form."""
+    """Return the table's columns that hold the text, in order of preference.
+
+    That is the first column of varied sentences, after any later one that is its normalised form.
+    """
     columns = list(zip_longest(*rows[:100], fillvalue=""))
 
-    def promise(cells: Sequence[str]) -> tuple[bool, bool, int]:
+    def rank(cells: Sequence[str]) -> tuple[bool, bool, int]:
+        """Rank a column by how much it looks like transcripts."""
         varied = 2 * len(set(cells)) > len(cells) and any(c.isalpha() for c in "".join(cells))
         sentences = 2 * sum(" " in cell for cell in cells) >= len(cells)
         return varied, sentences, 0 if sentences else len("".join(cells))
 
-    first = max(range(len(columns)), key=lambda i: promise(columns[i]))
+    first = max(range(len(columns)), key=lambda i: rank(columns[i]))
 
-    def normalises(cells: Sequence[str]) -> bool:
+    def is_normalised_form(cells: Sequence[str]) -> bool:
+        """Tell whether a column shares enough words with the first to be its normalised form."""
         pairs = [
             (set(a.lower().split()), set(b.lower().split()))
             for a, b in zip(columns[first], cells, strict=True)
@@ -83,15 +94,18 @@ def _text_columns(rows: Sequence[Sequence[str]]) -> list[int]:
         shared = [len(raw & other) / len(raw) for raw, other in pairs if raw and other]
         return bool(shared) and sum(shared) >= 0.4 * len(shared)
 
-    return [i for i in range(len(columns) - 1, first, -1) if normalises(columns[i])] + [first]
+    return [i for i in range(len(columns) - 1, first, -1) if is_normalised_form(columns[i])] + [first]
 
 
 def read_ids(path: PathLike, names: Collection[str], corpus: PathLike) -> list[str]:
-    """One name a line, or several. Comments, a heading and a table's other columns are passed over."""
+    """Read a list of recordings' names, one or several a line.
+
+    Comments, a heading and a table's other columns are passed over.
+    """
     chosen: list[str] = []
     for number, line in enumerate(read_text(path).split("\n"), 1):
         line = line.partition(" #")[0].strip()
-        first = _fields(line)[0]
+        first = _split_fields(line)[0]
         words = [word for word in re.split(r"[\s,;]+", line) if word.strip('"')]
         found = [find_name(word, names) for word in words]
         if words and all(found):
@@ -106,7 +120,8 @@ def read_ids(path: PathLike, names: Collection[str], corpus: PathLike) -> list[s
     return list(dict.fromkeys(chosen))
 
 
-def _fields(line: str) -> list[str]:
+def _split_fields(line: str) -> list[str]:
+    """Split a festvox prompt, or a row with `|`, tabs, semicolons or commas, into its fields."""
     line = line.strip()
     if prompt := _PROMPT.match(line):
         return [prompt[1], re.sub(r"\\(.)", r"\1", prompt[2])]
@@ -125,4 +140,5 @@ def _fields(line: str) -> list[str]:
 
 
 def _unquoted(field: str) -> str:
+    """Remove a spreadsheet's quoting from a field, if it has any."""
     return field[1:-1].replace('""', '"') if re.fullmatch('"(?:[^"]|"")*"', field) else field

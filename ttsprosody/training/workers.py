@@ -1,6 +1,7 @@
 """Spread a build's work over the cores or a Dask cluster, and say how far it has come."""
 
 import logging
+import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -18,27 +19,31 @@ R = TypeVar("R")
 
 CONNECT_TIMEOUT = 5  # seconds
 WORKER_TIMEOUT = 60
-LOG_LINES = 4  # a stage, when stderr is not a terminal
+LOG_LINES = 4  # for each stage, when stderr is not a terminal
 
 
 @dataclass(frozen=True)
 class Workers:
+    """A pool of `jobs` processes, which reports on standard error if `progress` is set."""
+
     jobs: int = 1
     progress: bool = False
 
     def map(self, work: Callable[[T], R], items: Sequence[T], stage: str) -> list[R]:
-        """The results, in order."""
+        """Apply `work` to each item in parallel, and return the results in order. `stage` names the step."""
         results = Parallel(self.jobs, return_as="generator", max_nbytes=None)(map(delayed(work), items))
         if self.progress and sys.stderr.isatty():
             return list(tqdm(results, stage, len(items), unit="", leave=False))
         done: list[R] = []
+        report_every = max(math.ceil(len(items) / LOG_LINES), 100)
         for result in results:
             done.append(result)
-            if len(done) == len(items) or len(done) % max(-(-len(items) // LOG_LINES), 100) == 0:
+            if len(done) == len(items) or len(done) % report_every == 0:
                 self.say(f"{stage}: {len(done)} of {len(items)}")
         return done
 
     def say(self, message: str) -> None:
+        """Print a line of progress, if progress was asked for."""
         if self.progress:
             print(message, file=sys.stderr, flush=True)
 
@@ -47,7 +52,10 @@ class Workers:
 def start_workers(
     jobs: int = -1, scheduler: str | None = None, *, progress: bool = False
 ) -> Iterator[Workers]:
-    """Each has one thread, so that sums are taken in the same order however many there are."""
+    """Yield workers on this machine, or on the Dask cluster of `scheduler`.
+
+    Each has one thread, so that sums are taken in the same order however many there are.
+    """
     with ExitStack() as stack:
         stack.enter_context(threadpool_limits(1))
         if scheduler is None:
@@ -60,6 +68,7 @@ def start_workers(
 
 
 def _connect(address: str) -> Any:
+    """Connect to a Dask scheduler and wait for a worker. Raises InputError if either is missing."""
     try:
         from distributed import Client
     except ImportError as error:

@@ -1,4 +1,4 @@
-"""Compare the paper's five conditions and partial application, on a corpus's sentences."""
+"""`chatr compare`: score the paper's five subcost conditions and partial application on a corpus."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ CONDITIONS = {"none": 1.7, "slope": 1.7, "threshold": 1.6, "difference": 1.5, "a
 
 @dataclass(frozen=True)
 class Fidelity:
-    """Of the selected units to their targets, before any correction."""
+    """How near the selected units are to their targets, before any join correction."""
 
     f0_error: Hertz  # RMS, in the middle of voiced phones
     salient_f0_error: Hertz  # the same, in the vowels that partial application covers
@@ -34,7 +34,10 @@ class Fidelity:
 
 
 def compare(voice: Voice, examples: Sequence[Example], options: Settings) -> dict[str, Fidelity]:
-    """A sentence that the voice was built from may not select its own recording."""
+    """Select units for the examples under each condition, and return each condition's fidelity.
+
+    A sentence that the voice was built from may not select its own recording.
+    """
     if "subcosts" in options:
         raise InputError("subcosts: the comparison tries them all; leave it out")
     selections = defaultdict(list)
@@ -46,21 +49,22 @@ def compare(voice: Voice, examples: Sequence[Example], options: Settings) -> dic
 
 
 def with_options(search: Search, **changes: object) -> Search:
+    """Return a copy of a search with some options changed."""
     return replace(search, options=replace(search.options, **changes))  # type: ignore[arg-type]
 
 
 def deviations(selection: Selection) -> dict[str, Floats]:
-    """What `Fidelity` averages, phone by phone."""
+    """Return the errors that `Fidelity` averages, phone by phone."""
     table, targets, units = selection.table, selection.targets, selection.units
-    segments, found, wanted = targets.segments, selection.pitch[:, MIDDLE], targets.pitch[:, MIDDLE]
-    errors = targets.hertz(found) - targets.hertz(wanted)
+    segments, selected, wanted = targets.segments, selection.pitch[:, MIDDLE], targets.pitch[:, MIDDLE]
+    errors = targets.hertz(selected) - targets.hertz(wanted)
     joined, voiced = segments.joined[1:], segments.voiced
-    steps = difference_cost(found[:-1], found[1:], wanted[:-1], wanted[1:])
+    steps = difference_cost(selected[:-1], selected[1:], wanted[:-1], wanted[1:])
     return {
         "f0": errors[voiced],
         "salient": errors[segments.salient & segments.vowel],
         "slope": np.abs(slope(selection.pitch, table.lengths[units]) - targets.slope)[segments.vowel],
-        "beyond": threshold_cost(targets.hertz(wanted), targets.hertz(found))[voiced],
+        "beyond": threshold_cost(targets.hertz(wanted), targets.hertz(selected))[voiced],
         "step": steps[joined & voiced[:-1] & voiced[1:]],
         "join": np.linalg.norm((table.edge(units[:-1], 1) - table.edge(units[1:], 0))[joined, 1:], axis=1),
         "run": np.diff(selection.runs)[:, 0],
@@ -68,7 +72,10 @@ def deviations(selection: Selection) -> dict[str, Floats]:
 
 
 def fidelity(sentences: Sequence[Mapping[str, Floats]]) -> Fidelity:
+    """Average the deviations of all sentences."""
+
     def mean(name: str, power: int = 1) -> float:
+        """Return the mean of one deviation, or with `power` 2 its root mean square."""
         values = np.concatenate([sentence[name] for sentence in sentences])
         return float(np.sum(values**power) / max(len(values), 1)) ** (1 / power)
 
@@ -76,7 +83,7 @@ def fidelity(sentences: Sequence[Mapping[str, Floats]]) -> Fidelity:
 
 
 def comparison_table(results: Mapping[str, Fidelity]) -> str:
-    """In Markdown."""
+    """Format the results as a Markdown table."""
     heads = ["Subcosts", "F0 error, Hz", "In salient vowels", "Slope error, st/s", "Beyond 20 Hz"]
     heads += ["Step error, st", "Join, dB", "Mean run", "Paper's run"]
     formats = [".1f", ".1f", ".1f", ".1%", ".2f", ".2f", ".2f"]

@@ -1,4 +1,4 @@
-"""Tune the weights, so that held-back sentences are rebuilt as nearly as possible from the others."""
+"""`chatr tune`: tune the cost weights, so that held-back sentences are best rebuilt from the others."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,14 +21,16 @@ from ttsprosody.tools.chatr.report import search_for
 from ttsprosody.voice.store import Voice, rewrite_part
 
 HELD_BACK = 60  # sentences, at most
-FACTORS = (2.0, 2.0, 1.4)  # one round of the search each
-LEAST_GAIN = 0.001  # a smaller one is noise
+STEP_FACTORS = (2.0, 2.0, 1.4)  # one round of the search each
+MIN_GAIN = 0.001  # a smaller one is noise
 # Spectrum, F0, length and joins. A phone's spectrum varies least between choices, and matters most.
-SHARES = np.array([0.6, 0.2, 0.05, 0.15])
+DISTANCE_WEIGHTS = np.array([0.6, 0.2, 0.05, 0.15])
 
 
 @dataclass(frozen=True)
 class Tuning:
+    """The weights before and after tuning, and the distortion that is left."""
+
     before: Weights
     after: Weights
     distortion: float  # as a share of that before
@@ -36,12 +38,15 @@ class Tuning:
 
 
 class _Trial(NamedTuple):
+    """A held-back sentence: the search that rebuilds it, and the recording to compare the result with."""
+
     search: Search
     cepstra: Floats  # of the recording, at both edges of each segment
     pitch: Floats
 
 
 def require_own(voice: Voice) -> None:
+    """Refuse to tune a shipped voice."""
     if voice.folder.is_relative_to(shipped("voices").resolve()):
         name = voice.info.name
         raise InputError(
@@ -50,7 +55,7 @@ def require_own(voice: Voice) -> None:
 
 
 def tune(voice: Voice, examples: Sequence[Example], options: Settings, *, progress: bool = False) -> Tuning:
-    """Search one weight at a time, and store the result in the voice. Weights in `options` are held."""
+    """Tune one weight at a time, and store the result in the voice. Weights in `options` are held."""
     chosen = np.unique(np.linspace(0, len(examples) - 1, HELD_BACK).astype(int))
     trials = [_trial(examples[i], voice, options) for i in chosen]
     if not set(trials[0].search.table.names) & {example.name for example in examples}:
@@ -61,14 +66,14 @@ def tune(voice: Voice, examples: Sequence[Example], options: Settings, *, progre
     weights = {name: getattr(start, name) for name in WEIGHT_NAMES}
     # The threshold only has to be large, and a corpus seldom lacks its own phones.
     fixed = {"threshold", "substitute", *options, *set(F0_SUBCOSTS) - parse_subcosts(start.subcosts).names}
-    steps = [(name, factor) for factor in FACTORS for name in WEIGHT_NAMES if name not in fixed]
+    steps = [(name, factor) for factor in STEP_FACTORS for name in WEIGHT_NAMES if name not in fixed]
 
     reference, best = _errors(trials, weights), 1.0
     for name, factor in tqdm(steps, "tuning", disable=not progress, unit=" steps"):
         for value in (weights[name] * factor, weights[name] / factor):
             tried = weights | {name: float(f"{value:.3g}")}
-            distortion = float(np.prod((_errors(trials, tried) / reference) ** SHARES))
-            if distortion < best - LEAST_GAIN:
+            distortion = float(np.prod((_errors(trials, tried) / reference) ** DISTANCE_WEIGHTS))
+            if distortion < best - MIN_GAIN:
                 weights, best = tried, distortion
                 break
     model = voice.part("chatr", Chatr)
@@ -77,6 +82,7 @@ def tune(voice: Voice, examples: Sequence[Example], options: Settings, *, progre
 
 
 def _trial(example: Example, voice: Voice, options: Settings) -> _Trial:
+    """Set up the search for an example, without its own recording."""
     search = search_for(voice.interpret(example.utterance), voice, options, without=example.name)
     segments = search.targets.segments
     cepstra = cepstra_at(example, segments.spans)[:, :, 1:] * TO_DECIBELS
@@ -84,12 +90,13 @@ def _trial(example: Example, voice: Voice, options: Settings) -> _Trial:
 
 
 def _errors(trials: Sequence[_Trial], weights: dict[str, float]) -> Floats:
+    """Sum the distances of all trials under these weights."""
     rows = [_distances(with_options(trial.search, **weights).run(), trial) for trial in trials]
     return np.sum(rows, axis=0) + 1e-9
 
 
 def _distances(selection: Selection, trial: _Trial) -> list[float]:
-    """How far the selection is from the recording, in the order of `SHARES`."""
+    """Return how far the selection is from the recording, in the order of `DISTANCE_WEIGHTS`."""
     table, units, segments = selection.table, selection.units, selection.targets.segments
     edges = np.stack([table.edge(units, side)[:, 1:] for side in (0, 1)], axis=1)
     return [

@@ -11,8 +11,9 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, read_text, require_distinct, write_file, write_files
 from ttsprosody.core.units import Hertz
-from ttsprosody.formats import csv_contour, est, pitchtier
+from ttsprosody.formats import csv_contour, est
 from ttsprosody.formats import tilt as tilt_file
+from ttsprosody.formats.pitchtier import serialise_pitchtier
 from ttsprosody.formats.registry import format_of
 from ttsprosody.models.tilt.annotation import EventLabeller
 from ttsprosody.models.tilt.detector import Detector
@@ -22,14 +23,23 @@ from ttsprosody.models.tilt.model import Tilt
 from ttsprosody.models.tilt.synthesis import synthesise
 from ttsprosody.numerics.curves import Event
 from ttsprosody.tools.tilt.events import read_labels, serialise_labels
+from ttsprosody.tools.tilt.plot import plot_analysis
 from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
 
 
 @dataclass(frozen=True)
 class TiltAnalysis:
-    pitch: Contour  # of the recording
-    events: list[Event]  # with the edges of the phrases
-    contour: Contour  # synthesised from the events
+    """A recording's intonation as Tilt events.
+
+    Attributes:
+        pitch: The recording's F0 contour, in Hz.
+        events: The fitted events, with the edges of the phrases.
+        contour: The F0 contour that is synthesised from the events, in Hz.
+    """
+
+    pitch: Contour
+    events: list[Event]
+    contour: Contour
 
     @property
     def r(self) -> float:
@@ -39,6 +49,7 @@ class TiltAnalysis:
 
     @property
     def rmse(self) -> Hertz:
+        """The root mean square error of `contour` in Hz, over the recording's voiced frames."""
         errors = self.contour.at(self.pitch.times) - self.pitch.f0
         return float(np.sqrt(np.mean(errors[self.pitch.voiced] ** 2)))
 
@@ -56,8 +67,20 @@ def tilt_analyse(
 ) -> TiltAnalysis:
     """Describe a recording's intonation as Tilt events.
 
-    The events are those of the label file `events`, or are found by a `detector` from `tilt_train`, or
-    by a `voice`'s. `output` gets a Speech Tools file, `labels` an xlabel file and `plot` a picture.
+    Give at most one of `events`, `detector` and `voice`. With none, the default voice finds the events.
+
+    Args:
+        sound: The recording's file.
+        output: A file to write the events to, in the format of the Edinburgh Speech Tools.
+        events: An xlabel file or TextGrid that marks the events.
+        detector: A file from `tilt_train`, whose detector finds the events.
+        voice: A voice whose Tilt model finds the events.
+        labels: A file to write the events' labels to, as xlabel.
+        plot: A file to draw the analysis in: PNG, unless it is named SVG or PDF.
+        rfc: Write rise and fall parameters to `output`, in place of Tilt's.
+
+    Returns:
+        The recording's pitch, the events, and the contour that they give.
     """
     if sum(source is not None for source in (events, detector, voice)) > 1:
         raise InputError("--events, --detector and --voice each say where the events come from; give one")
@@ -79,15 +102,21 @@ def tilt_analyse(
     if labels is not None:
         contents[labels] = serialise_labels(marked)
     if plot is not None:
-        from ttsprosody.tools.tilt.plot import draw
-
-        contents[plot] = draw(pitch, fitted, analysis.contour, Path(plot).suffix)
+        contents[plot] = plot_analysis(pitch, fitted, analysis.contour, Path(plot).suffix)
     write_files(contents)
     return analysis
 
 
 def tilt_synthesise(tilt: PathLike, output: PathLike | None = None) -> Contour:
-    """The contour of a Tilt or RFC file. `output` is CSV, unless named as a PitchTier or an EST track."""
+    """Synthesise the F0 contour of a Tilt or RFC file.
+
+    Args:
+        tilt: The file of events.
+        output: A file to write the contour to: CSV, unless it is named as a PitchTier or an EST track.
+
+    Returns:
+        The contour, in seconds and Hz.
+    """
     require_distinct([tilt, output])
     contour = synthesise(tilt_file.parse(read_text(tilt), str(tilt)))
     if not contour.voiced.any():
@@ -98,17 +127,19 @@ def tilt_synthesise(tilt: PathLike, output: PathLike | None = None) -> Contour:
 
 
 def _serialise(contour: Contour, output: PathLike) -> str:
+    """Write a contour in the format that the suffix of `output` names."""
     match format_of(output):
         case "csv" | None:
             return csv_contour.serialise(contour)
         case "est":
             return est.serialise(contour)
         case "pitchtier":
-            return pitchtier.serialise(contour, duration=float(contour.times[-1]))
+            return serialise_pitchtier(contour, duration=float(contour.times[-1]))
     raise InputError(f"{output}: this format needs phones; name a .csv, .PitchTier or .est file")
 
 
 def _detector(path: PathLike | None, voice: PathLike | Voice | None) -> Detector:
+    """Load the event detector from a file, or else from a voice."""
     if path is not None:
         return EventLabeller.read(path).detector
     model = load_voice(voice or DEFAULT_VOICE).model("tilt")
@@ -117,6 +148,7 @@ def _detector(path: PathLike | None, voice: PathLike | Voice | None) -> Detector
 
 
 def _warn_of_lost_events(source: PathLike, labels: Labels, events: list[Event]) -> None:
+    """Warn if some labelled events could not be fitted."""
     lost = sum(label.kind in (ACCENT, BOUNDARY) for label in labels) - sum(not e.is_edge for e in events)
     if lost:
         log.warning(f"{source}: {lost} of its events are too short or have no voicing, and are left out")

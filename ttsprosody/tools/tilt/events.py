@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_text
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.formats import textgrid, xlabel
+from ttsprosody.formats import xlabel
 from ttsprosody.formats.labels import Interval
+from ttsprosody.formats.textgrid import interval_tiers
 from ttsprosody.models.tilt.labels import ACCENT, BOUNDARY, CONNECTION, SILENCE, STEP, Label, Labels, complete
 
 OVERRUN: Seconds = 0.1  # an event that ends this long after the sound is another recording's
@@ -22,7 +23,10 @@ _TIERS = ("events", "tilt", "intonation")
 
 
 def read_labels(path: PathLike, f0: Floats) -> list[Label]:
-    """A label for each frame of `f0`. Unlabelled time is silence or a connection."""
+    """Read an event label file, and label all the frames of `f0`.
+
+    Unlabelled time is silence or a connection.
+    """
     text = read_text(path)
     is_grid = "ooTextFile" in text[:100]
     labels = []
@@ -43,12 +47,13 @@ def read_labels(path: PathLike, f0: Floats) -> list[Label]:
 
 
 def serialise_labels(labels: Labels) -> str:
+    """Write event labels as an xlabel file."""
     return xlabel.serialise((start * STEP, stop * STEP, kind) for start, stop, kind in labels)
 
 
 def _event_tier(text: str, source: str) -> Sequence[Interval]:
-    """The tier that is named for events, or else the first that holds only event labels."""
-    tiers = textgrid.tiers(text, source)
+    """Return the tier that is named for events, or else the first that holds only event labels."""
+    tiers = interval_tiers(text, source)
     for name, intervals in tiers.items():
         if name.lower() in _TIERS:
             return intervals

@@ -1,5 +1,6 @@
 """Train an event detector on a folder of recordings, and compare the three feature sets."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,7 +32,7 @@ from ttsprosody.tools.tilt.events import read_labels
 from ttsprosody.training.corpus import find_sounds
 
 HELD_BACK = 4  # every fourth recording is held back for scoring, as in the paper
-MOST_AUTOMATIC = 200  # recordings; more automatic labels teach nothing new
+MAX_AUTOMATIC = 200  # recordings; more automatic labels teach nothing new
 RANGE_SAMPLE = 20
 _LABEL_SUFFIXES = (".events", ".textgrid", ".xlabel", ".lab")  # the first that a recording has is read
 
@@ -46,11 +47,22 @@ class DetectorScore(NamedTuple):
 
 @dataclass(frozen=True)
 class DetectorTraining:
-    automatic: bool  # whether the labels came from a rule, and not from the user
+    """The outcome of training an event detector.
+
+    Attributes:
+        automatic: Whether the labels came from a rule, and not from the user.
+        recordings: How many recordings were used.
+        held_back: How many of them were held back for the scores.
+        scores: Each feature set's correctness and accuracy, and its error in Hz.
+        chosen: The most accurate feature set. The stored detector uses it, and has learned from every
+            recording.
+    """
+
+    automatic: bool
     recordings: int
     held_back: int
     scores: dict[FeatureSet, DetectorScore]
-    chosen: FeatureSet  # the most accurate; the stored detector uses it, and has learned from every recording
+    chosen: FeatureSet
 
 
 def tilt_train(
@@ -61,11 +73,22 @@ def tilt_train(
     ids: PathLike | None = None,
     progress: bool = False,
 ) -> DetectorTraining:
-    """Store a detector in the file `output`. `events` is a folder of label files named after recordings."""
+    """Train a detector of Tilt events on recordings, and store it in the file `output`.
+
+    Args:
+        corpus: A folder of recordings, which need no transcripts.
+        output: The detector's file, for `tilt_analyse`.
+        events: A folder of label files named after the recordings. By default, a rule labels the events.
+        ids: A file that names the recordings to use. By default, all are used.
+        progress: Report on standard error how far it has come.
+
+    Returns:
+        The scores of each feature set on held-back recordings, and the one that was chosen.
+    """
     sounds = find_sounds(corpus, ids)
     files = _label_files(events, sounds) if events is not None else {}
     require_distinct([*sounds.values(), *dict.fromkeys(files.values()), ids, output])
-    names = list(files) or list(sounds)[:: -(-len(sounds) // MOST_AUTOMATIC)]
+    names = list(files) or list(sounds)[:: math.ceil(len(sounds) / MAX_AUTOMATIC)]
     with replacing(output) as scratch:
         tracks = _tracks({name: sounds[name] for name in names}, progress)
         if len(tracks) < HELD_BACK:
@@ -76,30 +99,31 @@ def tilt_train(
         labels = {n: read_labels(files[n], f0) if files else automatic_labels(f0) for n, f0 in tracks.items()}
         if not any(label.kind in (ACCENT, BOUNDARY) for own in labels.values() for label in own):
             raise InputError(f"{events or corpus}: there are no events to learn from; label some as a or b")
-        material = list(tracks.values()), list(labels.values())
-        scores = {name: _held_back_score(*material, name) for name in FEATURE_SETS}
+        data = list(tracks.values()), list(labels.values())
+        scores = {name: _held_back_score(*data, name) for name in FEATURE_SETS}
         chosen = max(scores, key=lambda name: scores[name].accuracy)
-        scratch.write_bytes(
-            EventLabeller(Detector.train(*material, chosen), labels if files else {}).serialise()
-        )
+        scratch.write_bytes(EventLabeller(Detector.train(*data, chosen), labels if files else {}).serialise())
     return DetectorTraining(not files, len(tracks), len(tracks) // HELD_BACK, scores, chosen)
 
 
 def _held_back_score(tracks: Sequence[Floats], labels: Sequence[Labels], name: FeatureSet) -> DetectorScore:
+    """Train a detector with one feature set on most recordings, and score it on the rest."""
     held = range(HELD_BACK - 1, len(tracks), HELD_BACK)
     kept = [i for i in range(len(tracks)) if i not in held]
     detector = Detector.train([tracks[i] for i in kept], [labels[i] for i in kept], name)
     found = [detector.detect(tracks[i]) for i in held]
-    errors = np.concatenate([_errors(tracks[i], own) for i, own in zip(held, found, strict=True)])
+    errors = np.concatenate([_resynthesis_errors(tracks[i], own) for i, own in zip(held, found, strict=True)])
     return DetectorScore(*agreement([labels[i] for i in held], found), float(np.sqrt(np.mean(errors**2))))
 
 
-def _errors(f0: Floats, labels: Labels) -> Floats:
+def _resynthesis_errors(f0: Floats, labels: Labels) -> Floats:
+    """Return the error in Hz of each voiced frame, after analysis and synthesis with these labels."""
     voiced = np.flatnonzero(f0)
     return synthesise(analyse(f0, labels)).at(voiced * STEP) - f0[voiced]
 
 
 def _label_files(folder: PathLike, sounds: Mapping[str, Path]) -> dict[str, Path]:
+    """Find the label file of each recording that has one. Raises InputError if none has."""
     found = {
         (normalize("NFC", name), path.suffix.lower()): path
         for path in sorted(Path(folder).rglob("*"))
@@ -120,6 +144,7 @@ def _label_files(folder: PathLike, sounds: Mapping[str, Path]) -> dict[str, Path
 
 
 def _tracks(sounds: Mapping[str, Path], progress: bool) -> dict[str, Floats]:
+    """Track the F0 of each recording, and leave out those with no voiced speech."""
     paths = list(sounds.values())
     limits = find_range(map(read_sound, paths[:: len(paths) // RANGE_SAMPLE + 1]))
     tracks = {}
