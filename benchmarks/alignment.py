@@ -13,10 +13,10 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from ttsprosody.alignment.reading import read_aloud
-from ttsprosody.training.annotation import read_annotation
+from ttsprosody.alignment.espeak_reference import synthesise_reference
+from ttsprosody.training.annotations import read_annotation
 from ttsprosody.training.corpus import read_corpus
-from ttsprosody.training.measure import choose_language, measure
+from ttsprosody.training.data_preparation import choose_language, prepare_examples
 from ttsprosody.training.workers import Workers
 
 
@@ -51,11 +51,11 @@ def main():
     bare = [replace(recording, companions=()) for recording in recordings]
     size, start = arguments.group or len(bare), time.process_time()
     groups = (bare[i : i + size] for i in range(0, len(bare), size))
-    examples = [e for group in groups for e in measure(group, language, Workers()).examples]
+    examples = [e for group in groups for e in prepare_examples(group, language, Workers()).examples]
     speed = sum(e.utterance.duration for e in examples) / (time.process_time() - start)
     print(f"{len(examples)} of {len(bare)} recordings kept; {speed:.0f} times real time on one core")
     report("aligner", [(e.utterance, labels[e.name]) for e in examples])
-    readings = {r.name: read_aloud(r.text, language).utterance for r in bare}
+    readings = {r.name: synthesise_reference(r.text, language).utterance for r in bare}
     report("stretched", [(stretched(read, labels[name]), labels[name]) for name, read in readings.items()])
 
 

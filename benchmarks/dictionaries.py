@@ -17,9 +17,9 @@ from ttsprosody.models.dictionaries.model import (
 )
 from ttsprosody.models.dictionaries.units import UnitType, find_units
 from ttsprosody.models.line import Line
-from ttsprosody.shaping.joins import assemble, correct_joins
-from ttsprosody.training.evaluation import score, speaker_pitch
-from ttsprosody.training.measure import load_examples
+from ttsprosody.shaping.join_correction import concatenate_pieces, correct_joins
+from ttsprosody.training.data_preparation import load_examples
+from ttsprosody.training.evaluation import pitch_percentiles, score_contours
 
 SCARCE = 100  # sentences
 POINTS = (1, 2, 3, 4, 6)
@@ -51,7 +51,7 @@ def main():
     arguments = parser.parse_args()
     full, test = (load_examples(arguments.corpus, ids=i) for i in (arguments.train_ids, arguments.test_ids))
     scarce = full[:: max(len(full) // SCARCE, 1)][:SCARCE]
-    median = speaker_pitch(full)[1]
+    median = pitch_percentiles(full)[1]
 
     def train(examples=full, **choices):
         return Dictionaries.train(examples, median, DictionariesTraining(**choices))
@@ -59,11 +59,11 @@ def main():
     def contours(model, **choices):
         request = Request(median, DictionariesOptions(**{"microprosody": False} | choices))
         utterances = [example.utterance for example in test]
-        return [assemble(correct_joins(model.predict(u, request)), u.duration) for u in utterances]
+        return [concatenate_pieces(correct_joins(model.predict(u, request)), u.duration) for u in utterances]
 
     def figures(model, **choices):
         predicted = contours(model, **choices)
-        result, tail = score(test, predicted), np.percentile(list(unit_errors(test, predicted)), 95)
+        result, tail = score_contours(test, predicted), np.percentile(list(unit_errors(test, predicted)), 95)
         return f"{result.rmse_hz:.1f}", f"{result.r:.3f}", f"{tail:.1f}", f"{result.spread:.2f}"
 
     columns = ("RMSE Hz", "r", "95th percentile of unit error, Hz", "Spread")
@@ -89,7 +89,7 @@ def main():
     heading("Unit", *(f"{points} point{'s' * (points > 1)}" for points in POINTS))
     for unit in get_args(UnitType):
         models = (train(dictionary_unit=unit, bezier_points=points) for points in POINTS)
-        row(f"`{unit}`", *(f"{score(test, contours(model)).rmse_hz:.1f}" for model in models))
+        row(f"`{unit}`", *(f"{score_contours(test, contours(model)).rmse_hz:.1f}" for model in models))
 
 
 if __name__ == "__main__":

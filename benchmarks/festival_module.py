@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ttsprosody.engines.festival.process import literal
+from ttsprosody.engines.festival.process import scheme_literal
 from ttsprosody.tools.doctor import festival_module
 
 ROUNDS = 5
@@ -26,11 +26,11 @@ TIMING = b"""
 def milliseconds(voice, sentences, service):
     """Festival alone, and with the module."""
     script = b"(load %b) (voice.select %b) (set! ttsprosody.service %b) %b (mapcar both '%b)" % (
-        literal(bytes(festival_module())),
-        literal(voice.encode()),
-        literal(service.encode()) if service else b"nil",
+        scheme_literal(bytes(festival_module())),
+        scheme_literal(voice.encode()),
+        scheme_literal(service.encode()) if service else b"nil",
         TIMING,
-        literal([sentence.encode() for sentence in sentences * ROUNDS]),
+        scheme_literal([sentence.encode() for sentence in sentences * ROUNDS]),
     )
     result = subprocess.run(["festival", "--pipe"], input=script, capture_output=True, check=True)
     if result.stderr:

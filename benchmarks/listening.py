@@ -12,15 +12,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.stats import norm
 
-from ttsprosody.listening.power import USUAL_SPREAD, Goal
-from ttsprosody.listening.results import analyse
-from ttsprosody.listening.scales import SCALES
-from ttsprosody.listening.screening import reasons_to_exclude
-from ttsprosody.listening.simulation import Panel, simulate
-from ttsprosody.listening.statistics import crossed_mean
-from ttsprosody.listening.study import SPOILT, Design, Stimulus, Study
+from ttsprosody.listening.analysis.results import analyse
+from ttsprosody.listening.analysis.screening import reasons_to_exclude
+from ttsprosody.listening.analysis.simulated_listeners import SimulatedPanel, simulate
+from ttsprosody.listening.analysis.statistics import crossed_mean
+from ttsprosody.listening.design.sample_size import USUAL_SPREAD, PowerAnalysis
+from ttsprosody.listening.study import SCALES, SPOILT, Design, Stimulus, Study
 
-USUAL = Panel({"new": 0.5})
+USUAL = SimulatedPanel({"new": 0.5})
 HONEST = replace(USUAL, slips=0.02)
 # Name: scale, listeners, sentences, sentences for each listener, share of votes lost, panel.
 SETTINGS = {
@@ -31,7 +30,7 @@ SETTINGS = {
     "weak effects": ("ccr", 14, 30, None, 0, replace(USUAL, listener=0.15, sentence=0.15)),
     "neither effect": ("ccr", 14, 30, None, 0, replace(USUAL, listener=0, sentence=0)),
     "leaning to a side": ("ccr", 14, 30, None, 0, replace(USUAL, side=0.6)),
-    "near the scale's end": ("ccr", 14, 30, None, 0, Panel({"new": 2.2})),
+    "near the scale's end": ("ccr", 14, 30, None, 0, SimulatedPanel({"new": 2.2})),
     "small": ("ccr", 6, 8, None, 0, USUAL),
     "small, neither effect": ("ccr", 6, 8, None, 0, replace(USUAL, listener=0, sentence=0)),
     "subsets": ("ccr", 30, 40, 12, 0, USUAL),
@@ -127,7 +126,7 @@ def print_power(studies):
         (1, 1, 8, 8),
         (0.2, 6, 200, 10),
     ):
-        goal = Goal(difference, 0.8, comparisons, USUAL_SPREAD)
+        goal = PowerAnalysis(difference, 0.8, comparisons, USUAL_SPREAD)
         sizes = goal.listeners(sentences, heard), sentences, heard
         powers = f"{goal.chance(*sizes):.1%} {found(goal, *sizes, studies):.1%}"
         print(difference, comparisons, sentences, heard, sizes[0], powers)

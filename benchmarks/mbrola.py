@@ -14,9 +14,9 @@ from pathlib import Path
 
 from ttsprosody import InputError
 from ttsprosody.dropin.voices import engine_voice
-from ttsprosody.formats import pho
-from ttsprosody.formats.mbrola_phones import DATABASES
-from ttsprosody.formats.registry import parse_source
+from ttsprosody.formats import mbrola_pho
+from ttsprosody.formats.mbrola_databases import DATABASES
+from ttsprosody.formats.registry import parse_label_file
 from ttsprosody.synthesis.synthesiser import SilentSynthesiser
 
 ROOT = Path(sys.argv[1] if sys.argv[1:] else "/", "usr")
@@ -39,7 +39,7 @@ for name, entries in DATABASES.items():
     if not (path := ROOT / "share/mbrola" / name / name).is_file():
         continue
     said = speech(engine_voice(f"mb-{name}"))
-    lines = pho.serialise(said.utterance, said.contour, database=name)
+    lines = mbrola_pho.serialise(said.utterance, said.contour, database=name)
     command = [ROOT / "bin/mbrola", "-e", path, "-", "-.raw"]
     done = subprocess.run(command, input=lines.encode(), capture_output=True, check=True)
     missing = done.stderr.count(b"unkown") + done.stderr.count(b"unknown")
@@ -53,7 +53,7 @@ samples = [path for path in ROOT.glob("share/doc/mbrola*/**/*") if ".pho" in pat
 refused = 0
 for path in samples:
     try:
-        parse_source(
+        parse_label_file(
             gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes(), "x.pho"
         )
     except InputError as error:

@@ -13,7 +13,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ttsprosody.listening.statistics import crossed_mean
+from ttsprosody.listening.analysis.statistics import crossed_mean
 
 
 def read_grades(path):

@@ -2,8 +2,9 @@
 
     python benchmarks/same_samples.py OLD_CHECKOUT [--units-voice DIR] [--sentences N] [--engines A,B]
 
-The voice is slt. The units engine needs one with audio: give a voice that the old checkout built
-`--with-audio`, or let it build a small one from `--corpus`. The exit status is 1 if any samples differ.
+The voice is slt, but for the `lively` row, which is eSpeak with the default voice. The units engine needs a
+voice with audio: give one that the old checkout built `--with-audio`, or let it build a small one from
+`--corpus`. The exit status is 1 if any samples differ.
 """
 
 import argparse
@@ -21,9 +22,11 @@ ROOT = Path(__file__).resolve().parent.parent
 MODELS = ("boosted", "accent-groups", "chatr", "dictionaries", "tilt", "stochastic", "line", "engine")
 ENGINES = {
     "espeak": {"engine": "espeak"},
+    "lively": {"engine": "espeak", "voice": "lively"},
     "kal": {"engine": "festival", "engine_voice": "kal_diphone"},
     "hts": {"engine": "festival", "engine_voice": "cmu_us_slt_arctic_hts"},
     "units": {"engine": "units"},
+    "piper": {"engine": "piper", "engine_voice": "en_US-ljspeech-medium"},
 }
 SENTENCES = (
     "The ferry crossed the river at dawn.",
@@ -77,7 +80,7 @@ def build_units_voice(checkout: Path, corpus: Path, scratch: Path) -> Path:
 
 
 def compare(old: Path, engine: str, voice: Path | str, count: int) -> bool:
-    job = json.dumps([ENGINES[engine] | {"voice": str(voice)}, count])
+    job = json.dumps([{"voice": str(voice)} | ENGINES[engine], count])
     with ThreadPoolExecutor() as pool:
         runs = pool.map(
             lambda checkout: python_in(checkout, Path(__file__).resolve(), "--job", job), (old, ROOT)

@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from ttsprosody.formats import utt
-from ttsprosody.models.chatr.options import ChatrOptions
+from ttsprosody.models.chatr.costs import ChatrOptions
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.intonation import request_for
 from ttsprosody.voice.store import load_voice

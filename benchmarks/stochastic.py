@@ -18,11 +18,11 @@ from dictionaries import heading, row
 
 from ttsprosody.formats import utt
 from ttsprosody.models.base import Request
-from ttsprosody.models.stochastic import labels, syntax
+from ttsprosody.models.stochastic import syntax, word_shapes
 from ttsprosody.models.stochastic.model import Stochastic, StochasticOptions, StochasticTraining
-from ttsprosody.shaping.joins import assemble, correct_joins
-from ttsprosody.training.evaluation import score, speaker_pitch
-from ttsprosody.training.measure import load_examples
+from ttsprosody.shaping.join_correction import concatenate_pieces, correct_joins
+from ttsprosody.training.data_preparation import load_examples
+from ttsprosody.training.evaluation import pitch_percentiles, score_contours
 
 GRAMMAR = """(require 'scfg) (set! scfg_grammar (load (path-append datadir "scfg_wsj_wp20.gram") t))"""
 PARSE = """(set! u (utt.load nil "{0}.utt")) (ProbParse u) (utt.save u "{0}.utt")"""
@@ -49,9 +49,9 @@ def label_pairs(model, examples):
 
 
 def accuracies(measured, predicted):
-    inside = labels.AFTER[measured] != "#"  # the end of the sentence is no prediction
-    shapes = labels.SHAPE[measured] == labels.SHAPE[predicted]
-    pauses = labels.AFTER[measured] == labels.AFTER[predicted]
+    inside = word_shapes.AFTER[measured] != "#"  # the end of the sentence is no prediction
+    shapes = word_shapes.SHAPE[measured] == word_shapes.SHAPE[predicted]
+    pauses = word_shapes.AFTER[measured] == word_shapes.AFTER[predicted]
     return f"{shapes.mean():.1%}", f"{pauses[inside].mean():.1%}"
 
 
@@ -61,7 +61,7 @@ def main():
         parser.add_argument(name, type=Path)
     arguments = parser.parse_args()
     train, test = (load_examples(arguments.corpus, ids=i) for i in (arguments.train_ids, arguments.test_ids))
-    median = speaker_pitch(train)[1]
+    median = pitch_percentiles(train)[1]
     model = Stochastic.train(train, median, StochasticTraining())
     utts = arguments.corpus / "festival/utts"
     parsed = parsed_by_festival(test, utts) if utts.is_dir() and shutil.which("festival") else None
@@ -74,15 +74,17 @@ def main():
     if parsed:
         row("Test, parsed by Festival", *accuracies(*label_pairs(model, parsed)))
     row(
-        f"Test, always `{labels.LABELS[commonest]}`",
+        f"Test, always `{word_shapes.LABELS[commonest]}`",
         *accuracies(tested[0], np.full_like(tested[0], commonest)),
     )
 
     def figures(examples=test, **choices):
         request = Request(median, StochasticOptions(**choices))
         utterances = [example.utterance for example in examples]
-        contours = [assemble(correct_joins(model.predict(u, request)), u.duration) for u in utterances]
-        result = score(examples, contours)
+        contours = [
+            concatenate_pieces(correct_joins(model.predict(u, request)), u.duration) for u in utterances
+        ]
+        result = score_contours(examples, contours)
         return f"{result.rmse_hz:.1f}", f"{result.r:.3f}", f"{result.spread:.2f}"
 
     heading("Parameters", "Additions", "RMSE Hz", "r", "Spread")

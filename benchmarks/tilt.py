@@ -16,11 +16,9 @@ from pathlib import Path
 import numpy as np
 
 from ttsprosody.formats import est
-from ttsprosody.models.tilt.fitting import analyse
-from ttsprosody.models.tilt.labels import frames_of
-from ttsprosody.models.tilt.synthesis import pitch_at, synthesise
-from ttsprosody.tools.tilt.analysis import tilt_analyse, tilt_synthesise
-from ttsprosody.tools.tilt.events import read_labels
+from ttsprosody.models.tilt.analysis_synthesis import fit_events, pitch_at, synthesise
+from ttsprosody.models.tilt.labels import f0_frames
+from ttsprosody.tools.tilt_analysis import read_labels, tilt_analyse, tilt_synthesise
 
 PEERS = {
     "tilt_analysis": [],
@@ -35,10 +33,10 @@ def succeeds(*command):
 
 
 def contours(analysis, folder):
-    f0 = frames_of(analysis.pitch)
+    f0 = f0_frames(analysis.pitch)
     found = {
         "ttsprosody": tilt_synthesise(folder / "ours.tilt"),
-        "without refinement": synthesise(analyse(f0, read_labels(folder / "a.lab", f0), strides=())),
+        "without refinement": synthesise(fit_events(f0, read_labels(folder / "a.lab", f0), strides=())),
     }
     (folder / "a.f0").write_text(est.serialise(analysis.pitch))
     for name, flags in PEERS.items():

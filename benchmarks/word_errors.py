@@ -20,6 +20,7 @@ import soundfile
 
 import ttsprosody
 from ttsprosody.audio.sound import pcm, resample
+from ttsprosody.numerics.edit_distance import levenshtein
 from ttsprosody.synthesis.config import OPTIONS
 from ttsprosody.training.corpus import read_corpus
 
@@ -100,12 +101,7 @@ def transcripts(sounds, model=MODEL, language="en"):
 
 
 def edit_distance(said, heard):
-    row = list(range(len(heard) + 1))
-    for i, word in enumerate(said, 1):
-        above, row = row, [i]
-        for j, other in enumerate(heard):
-            row.append(min(above[j] + (word != other), above[j + 1] + 1, row[j] + 1))
-    return row[-1]
+    return levenshtein(said, heard).total
 
 
 def _packed(texts, sounds, pack):

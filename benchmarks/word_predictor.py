@@ -11,8 +11,8 @@ sys.path.append(str(Path(__file__).parents[1] / "recipes"))
 from labelled_text import LABELS, SCORED_CHAPTERS, read_helsinki, read_timings
 
 import ttsprosody
-from ttsprosody.linguistics.lexicon import ACCENTABLE, classify
-from ttsprosody.models.words.phrasing import find_breaths
+from ttsprosody.linguistics.word_classes import ACCENTABLE, classify
+from ttsprosody.models.words.phrase_breaks import find_phrase_breaks
 
 
 def labels(sentences, name):
@@ -41,7 +41,9 @@ def pauses(corpora, predictor):
     clips = [clip for clip in read_timings(corpora) if clip.name.startswith(SCORED_CHAPTERS)]
     truth = labels(clips, "pause")
     marked = np.array([bool(word.punctuation) for clip in clips for word in clip.words])
-    breaths = np.concatenate([np.isin(range(len(c.words)), find_breaths(c.words, predictor)) for c in clips])
+    breaths = np.concatenate(
+        [np.isin(range(len(c.words)), find_phrase_breaks(c.words, predictor)) for c in clips]
+    )
     known, paused = np.isfinite(truth), truth == 1
     for name, guess in (("punctuation alone", marked & known), ("with breaths", (marked | breaths) & known)):
         hits = (guess & paused).sum()

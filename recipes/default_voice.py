@@ -17,19 +17,18 @@ from ttsprosody.core.units import to_hertz, to_semitones
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import SentenceType
 from ttsprosody.models import MODELS
-from ttsprosody.models.base import Example, Request
+from ttsprosody.models.base import Example, Request, session_levels
 from ttsprosody.models.boosted.model import Boosted, BoostedTraining
-from ttsprosody.models.levelling import session_levels
-from ttsprosody.models.questions import QuestionLine
+from ttsprosody.models.question_line import QuestionLine
 from ttsprosody.models.rhythm import Rhythm
 from ttsprosody.models.words.accents import predict_accents
-from ttsprosody.models.words.model import WordPredictor
-from ttsprosody.shaping.joins import assemble
+from ttsprosody.models.words.predictor import WordPredictor
+from ttsprosody.shaping.join_correction import concatenate_pieces
 from ttsprosody.training.corpus import read_corpus
-from ttsprosody.training.evaluation import speaker_pitch
-from ttsprosody.training.measure import load_examples
-from ttsprosody.training.origins import Origin, describe_origins
-from ttsprosody.training.parts import annotated, describe
+from ttsprosody.training.data_preparation import load_examples
+from ttsprosody.training.evaluation import pitch_percentiles
+from ttsprosody.training.model_training import annotate_examples, describe_voice
+from ttsprosody.training.provenance import Origin, describe_origins
 from ttsprosody.voice.store import load_voice, write_voice
 
 # Each speaker's share of the tune, chosen on sentences held back from train.txt.
@@ -112,7 +111,7 @@ def centred(model: Boosted, examples: Sequence[Example], words: WordPredictor) -
     tunes = []
     for example in spread_out(examples, 200):
         utterance = predict_accents(example.utterance, words)
-        tune = assemble(model.predict(utterance, Request(MEDIAN)), utterance.duration)
+        tune = concatenate_pieces(model.predict(utterance, Request(MEDIAN)), utterance.duration)
         tunes.append(tune.at(example.pitch.times[example.pitch.voiced]))
     offset, (centre, gain) = to_semitones(np.median(np.concatenate(tunes)), MEDIAN), model.widening
     return replace(model, widening=np.array([centre + offset / (gain - 1), gain]))
@@ -142,7 +141,9 @@ def write_notice(corpora: Path, output: Path) -> None:
 def main(corpora: Path, work: Path, output: Path, left_out: Sequence[str]) -> None:
     words = WordPredictor.from_arrays(np.load(work / "words.npz"))
     speakers = {
-        name: annotated(in_one_register(without_yes_no_questions(measured(name, corpora, work))), words)
+        name: annotate_examples(
+            in_one_register(without_yes_no_questions(measured(name, corpora, work))), words
+        )
         for name in SHARES
         if name not in left_out
     }
@@ -163,15 +164,15 @@ def main(corpora: Path, work: Path, output: Path, left_out: Sequence[str]) -> No
         for name in speakers
         for example in spread_out(speakers[name], INVENTORY.get(name, 0))
     ]
-    pitch = _, median, _ = speaker_pitch(inventory)
+    pitch = _, median, _ = pitch_percentiles(inventory)
     others = {} if left_out else {name: MODELS[name] for name in MODELS.own if name != "boosted"}
     parts = {name: kind.train(inventory, median, kind.Training()) for name, kind in others.items()}
     parts["rhythm"] = Rhythm.train([spoken_clearly(example) for example in inventory])
     asked = measured("flemishguy", corpora, work)
-    parts["questions"] = QuestionLine.learn(asked, speaker_pitch(asked)[1])
+    parts["questions"] = QuestionLine.learn(asked, pitch_percentiles(asked)[1])
     parts |= {"boosted": centred(boosted, inventory, words), "words": words}
 
-    info = describe(output.name, "en-us", inventory, pitch, parts)
+    info = describe_voice(output.name, "en-us", inventory, pitch, parts)
     # Piper hardly marks an exclamation, so those are left to the rule.
     types = {kind: count for kind, count in info.sentence_types.items() if kind != "exclamation"}
     info = replace(info, median=MEDIAN, sentence_types=types, licence="see NOTICE")

@@ -14,10 +14,10 @@ from labelled_text import SCORED_CHAPTERS, read_clips, read_helsinki
 
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.boosted.model import Boosted
-from ttsprosody.shaping.sentence_types import as_learned
+from ttsprosody.shaping.sentence_endings import with_learned_types
 from ttsprosody.synthesis.synthesiser import SilentSynthesiser
 from ttsprosody.training.corpus import read_corpus
-from ttsprosody.training.parts import annotated
+from ttsprosody.training.model_training import annotate_examples
 from ttsprosody.voice.store import Voice, load_voice, rewrite_part
 
 LONG_TEXTS = 3000
@@ -46,13 +46,13 @@ def recorded(corpora: Path, work: Path, voice: Voice) -> Iterator[Utterance]:
     """With people's timing, as label files have it, and the whole range of focus."""
     for name in SHARES:
         examples = spread_out(measured(name, corpora, work), RECORDINGS)
-        yield from (example.utterance for example in annotated(examples, voice.word_predictor("en")))
+        yield from (example.utterance for example in annotate_examples(examples, voice.word_predictor("en")))
 
 
 def sentences(corpora: Path, work: Path, voice: Voice) -> Iterator[Utterance]:
     """As the model is given them."""
     for utterances in (spoken(texts(corpora), voice), recorded(corpora, work, voice)):
-        for utterance in (as_learned(utterance, voice.learned_types) for utterance in utterances):
+        for utterance in (with_learned_types(utterance, voice.learned_types) for utterance in utterances):
             yield from (replace(utterance, phrases=phrases) for phrases in utterance.sentences())
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ttsprosody.formats import helsinki
-from ttsprosody.linguistics.structure import PHRASE_PAUSE
-from ttsprosody.models.words.inputs import WrittenWord
+from ttsprosody.linguistics.utterance_builder import PHRASE_PAUSE
+from ttsprosody.models.words.predictor import WrittenWord
 
 # The word predictor's four outputs, and a fifth that only helps it to learn.
 LABELS = ("accent", "prominence", "pause", "lengthening", "boundary")

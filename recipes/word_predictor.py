@@ -15,9 +15,9 @@ from torch import nn
 from torch.nn import functional
 from transformers import AutoModel, AutoTokenizer
 
-from ttsprosody.linguistics.features import matrix, names_of
-from ttsprosody.models.words import inputs
-from ttsprosody.models.words.model import WordPredictor, WordProsody
+from ttsprosody.linguistics.features import column_names, feature_matrix
+from ttsprosody.models.words import predictor
+from ttsprosody.models.words.predictor import WordPredictor, WordProsody
 
 PRETRAINED = "sentence-transformers/all-MiniLM-L6-v2"
 VECTOR, WIDTH, DILATIONS = 40, 96, (1, 2, 1, 4)
@@ -34,7 +34,7 @@ class Network(nn.Module):
         self.pretrained, self.own_rows = pretrained, common.cumsum(0) * common
         self.project = nn.Linear(pretrained.shape[1], VECTOR, bias=False)
         self.own = nn.Embedding(int(common.sum()) + 1, VECTOR, _weight=torch.zeros(common.sum() + 1, VECTOR))
-        self.endings = nn.Embedding(inputs.ENDINGS, VECTOR, _weight=torch.zeros(inputs.ENDINGS, VECTOR))
+        self.endings = nn.Embedding(predictor.ENDINGS, VECTOR, _weight=torch.zeros(predictor.ENDINGS, VECTOR))
         self.first = nn.Linear(VECTOR + columns, WIDTH)
         self.context = nn.ModuleList(nn.Linear(3 * WIDTH, WIDTH) for _ in DILATIONS)
         self.last = nn.Linear(WIDTH, len(LABELS))
@@ -62,7 +62,7 @@ def vocabulary_and_vectors(uses: Counter) -> tuple[np.ndarray, torch.Tensor]:
     table = AutoModel.from_pretrained(PRETRAINED).get_input_embeddings().weight.detach()
     known = {word.encode() for word in tokenizer.get_vocab() if word.isascii() and word.isalpha()}
     words = known | {word for word, count in uses.items() if count > 1} | {b""}
-    words = sorted(word for word in words if len(word) <= inputs.LONGEST_WORD)
+    words = sorted(word for word in words if len(word) <= predictor.LONGEST_WORD)
     pieces = tokenizer([word.decode() for word in words[1:]], add_special_tokens=False)["input_ids"]
     vectors = torch.stack([table[ids].mean(0) for ids in pieces])
     return np.array(words), functional.pad((vectors - vectors.mean(0)) / vectors.std(), (0, 0, 1, 0))
@@ -70,15 +70,15 @@ def vocabulary_and_vectors(uses: Counter) -> tuple[np.ndarray, torch.Tensor]:
 
 def train(sentences: list[Labelled]) -> WordPredictor:
     torch.manual_seed(0)
-    uses = Counter(inputs.key_of(word.text) for sentence in sentences for word in sentence.words)
+    uses = Counter(predictor.vocabulary_key(word.text) for sentence in sentences for word in sentence.words)
     vocabulary, pretrained = vocabulary_and_vectors(uses)
-    names = names_of(inputs.word_columns(sentences[0].words))
+    names = column_names(predictor.word_columns(sentences[0].words))
     network = Network(pretrained, torch.tensor([uses[word] >= OWN_VECTOR for word in vocabulary]), len(names))
 
     def encoded(sentence: Labelled) -> list[torch.Tensor]:
         words, labels = sentence.words, sentence.labels.astype(np.float32)
-        seen = inputs.word_rows(words, vocabulary), inputs.ending_rows(words)
-        rest = matrix(inputs.word_columns(words), names), np.ones((len(words), 1), np.float32)
+        seen = predictor.word_rows(words, vocabulary), predictor.ending_rows(words)
+        rest = feature_matrix(predictor.word_columns(words), names), np.ones((len(words), 1), np.float32)
         return [torch.tensor(x) for x in (*seen, *rest, np.nan_to_num(labels), np.isfinite(labels))]
 
     rows = sorted(map(encoded, sentences), key=lambda row: len(row[0]) + float(torch.rand(())))

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ttsprosody.core.contour import Contour, frame_times
-from ttsprosody.linguistics.structure import make_utterance, make_word
 from ttsprosody.linguistics.utterance import Phone
+from ttsprosody.linguistics.utterance_builder import make_utterance, make_word
 from ttsprosody.models.base import Example
 
 

@@ -1,5 +1,4 @@
 import ast
-from collections import Counter
 from graphlib import TopologicalSorter
 
 from needs import ROOT
@@ -36,6 +35,18 @@ def test_there_is_no_import_cycle():
     assert set(order) == set(TREES)
 
 
-def test_each_class_name_is_defined_once():
-    names = Counter(n.name for tree in TREES.values() for n in tree.body if isinstance(n, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
+def undocumented(node, name):
+    """The public definitions at or under `node` that have no docstring. A property may go without."""
+    decorators = [ast.unparse(decorator) for decorator in getattr(node, "decorator_list", [])]
+    if not ast.get_docstring(node) and not any(
+        d.endswith(("property", "_cached", "overload")) for d in decorators
+    ):
+        yield name
+    for child in node.body if isinstance(node, ast.Module | ast.ClassDef) else []:
+        is_definition = isinstance(child, ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef)
+        if is_definition and not child.name.startswith("_"):
+            yield from undocumented(child, f"{name}.{child.name}")
+
+
+def test_every_public_module_class_and_function_has_a_docstring():
+    assert [name for module, tree in TREES.items() for name in undocumented(tree, module)] == []

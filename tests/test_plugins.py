@@ -12,7 +12,7 @@ from measuring import praat_pitch
 from needs import ROOT
 from running import refusal, succeeds
 
-from ttsprosody.shaping.discourse import CLOSING, OPENING
+from ttsprosody.synthesis.intonation import PARAGRAPH_CLOSING, PARAGRAPH_OPENING
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +44,9 @@ def test_another_packages_model_is_trained_stored_and_spoken_by_its_engine(tmp_p
     succeeds("say", text, "--voice", tmp_path / "v", "--engine", "hum", "-o", sound, "--timings", timings)
     times, f0 = praat_pitch(*soundfile.read(sound))
     notes = np.interp([w["start"] + 0.1 for w in json.loads(timings.read_text())["words"][::3]], times, f0)
-    steps = np.diff(12 * np.log2(notes) - [OPENING, 0, CLOSING])  # without the paragraph's own fall
+    steps = np.diff(
+        12 * np.log2(notes) - [PARAGRAPH_OPENING, 0, PARAGRAPH_CLOSING]
+    )  # without the paragraph's own fall
     assert steps == pytest.approx([-1, -1], abs=0.1)
 
 

@@ -11,12 +11,12 @@ if TYPE_CHECKING:
     from ttsprosody.core.contour import Contour as Contour
     from ttsprosody.core.errors import InputError as InputError
     from ttsprosody.engines.base import Engine as Engine
-    from ttsprosody.listening.example import cmos_example as cmos_example
-    from ttsprosody.listening.making import cmos_make as cmos_make
-    from ttsprosody.listening.reporting import cmos_report as cmos_report
-    from ttsprosody.listening.server import cmos_serve as cmos_serve
-    from ttsprosody.listening.sizing import cmos_plan as cmos_plan
-    from ttsprosody.listening.votes import cmos_exclude as cmos_exclude
+    from ttsprosody.listening.analysis.report import cmos_report as cmos_report
+    from ttsprosody.listening.collection.server import cmos_serve as cmos_serve
+    from ttsprosody.listening.collection.vote_store import cmos_exclude as cmos_exclude
+    from ttsprosody.listening.design.sample_size import cmos_plan as cmos_plan
+    from ttsprosody.listening.stimuli.build_study import cmos_example as cmos_example
+    from ttsprosody.listening.stimuli.build_study import cmos_make as cmos_make
     from ttsprosody.models.base import Model as Model
     from ttsprosody.service.server import serve as serve
     from ttsprosody.synthesis.api import impose as impose
@@ -27,10 +27,10 @@ if TYPE_CHECKING:
     from ttsprosody.synthesis.speech import Speech as Speech
     from ttsprosody.synthesis.synthesiser import Synthesiser as Synthesiser
     from ttsprosody.tools.doctor import doctor as doctor
-    from ttsprosody.tools.tilt.analysis import tilt_analyse as tilt_analyse
-    from ttsprosody.tools.tilt.analysis import tilt_synthesise as tilt_synthesise
-    from ttsprosody.tools.tilt.training import tilt_train as tilt_train
-    from ttsprosody.training.building import build as build
+    from ttsprosody.tools.tilt_analysis import tilt_analyse as tilt_analyse
+    from ttsprosody.tools.tilt_analysis import tilt_synthesise as tilt_synthesise
+    from ttsprosody.tools.tilt_training import tilt_train as tilt_train
+    from ttsprosody.training.build_voice import build as build
     from ttsprosody.training.evaluation import evaluate as evaluate
     from ttsprosody.voice.store import voices as voices
 
@@ -43,7 +43,7 @@ _MODULES = {
     "Prediction": "ttsprosody.synthesis.prediction",
     "Speech": "ttsprosody.synthesis.speech",
     "Synthesiser": "ttsprosody.synthesis.synthesiser",
-    "build": "ttsprosody.training.building",
+    "build": "ttsprosody.training.build_voice",
     "doctor": "ttsprosody.tools.doctor",
     "evaluate": "ttsprosody.training.evaluation",
     "impose": "ttsprosody.synthesis.api",
@@ -52,15 +52,15 @@ _MODULES = {
     "serve": "ttsprosody.service.server",
     "stream": "ttsprosody.synthesis.api",
     "voices": "ttsprosody.voice.store",
-    "cmos_example": "ttsprosody.listening.example",
-    "cmos_exclude": "ttsprosody.listening.votes",
-    "cmos_plan": "ttsprosody.listening.sizing",
-    "cmos_make": "ttsprosody.listening.making",
-    "cmos_report": "ttsprosody.listening.reporting",
-    "cmos_serve": "ttsprosody.listening.server",
-    "tilt_analyse": "ttsprosody.tools.tilt.analysis",
-    "tilt_synthesise": "ttsprosody.tools.tilt.analysis",
-    "tilt_train": "ttsprosody.tools.tilt.training",
+    "cmos_example": "ttsprosody.listening.stimuli.build_study",
+    "cmos_exclude": "ttsprosody.listening.collection.vote_store",
+    "cmos_plan": "ttsprosody.listening.design.sample_size",
+    "cmos_make": "ttsprosody.listening.stimuli.build_study",
+    "cmos_report": "ttsprosody.listening.analysis.report",
+    "cmos_serve": "ttsprosody.listening.collection.server",
+    "tilt_analyse": "ttsprosody.tools.tilt_analysis",
+    "tilt_synthesise": "ttsprosody.tools.tilt_analysis",
+    "tilt_train": "ttsprosody.tools.tilt_training",
 }
 
 # Type checkers read the imports above. If they saw `__getattr__`, they would accept any misspelt name.

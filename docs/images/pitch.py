@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import ttsprosody
-from ttsprosody.audio.pitch import track
+from ttsprosody.audio.pitch import track_pitch
 
 TEXT = "The morning train was nearly an hour late. Will you wait for me?"
 PANELS = (("eSpeak NG's own tune", "engine", "0.4"), ("With ttsprosody", None, "#0b62b0"))
@@ -17,7 +17,7 @@ PANELS = (("eSpeak NG's own tune", "engine", "0.4"), ("With ttsprosody", None, "
 
 def draw(axes, speech, colour):
     """The pitch is measured in the sound, so the picture shows what is heard."""
-    pitch = track(speech.samples, speech.sample_rate)
+    pitch = track_pitch(speech.samples, speech.sample_rate)
     axes.plot(pitch.times, np.where(pitch.voiced, pitch.f0, np.nan), color=colour, linewidth=2)
     for word in speech.words:
         axes.axvspan(word.start, word.end, facecolor="0.96", edgecolor="0.85", linewidth=0.5)

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 
 import ttsprosody
 from ttsprosody.audio.sound import read_sound
-from ttsprosody.core.contour import within
+from ttsprosody.core.contour import within_spans
 from ttsprosody.core.units import to_semitones
 from ttsprosody.linguistics.phones import PhoneClass
+from ttsprosody.training.audio_evaluation import score_sounds
 from ttsprosody.training.corpus import read_corpus
-from ttsprosody.training.spoken_scores import score_sounds
 
 
 def readings(corpus, ids=None):
@@ -28,7 +28,7 @@ def readings(corpus, ids=None):
 def draw(axes, agreement, ours, person):
     """Both on our timing, in semitones about their own medians."""
     times, utterance = ours.contour.times, ours.utterance
-    heard = within(times, [(p.start, p.end) for p in utterance.phones if p.kind >= PhoneClass.NASAL])
+    heard = within_spans(times, [(p.start, p.end) for p in utterance.phones if p.kind >= PhoneClass.NASAL])
     edges = [[t for word in u.words for t in (word.start, word.end)] for u in (utterance, person.utterance)]
     curves = {"the reader": person.contour.at(np.interp(times, *edges)), "ttsprosody": ours.contour.f0}
     for (name, f0), colour in zip(curves.items(), ("#d1491c", "#0b62b0"), strict=True):

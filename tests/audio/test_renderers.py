@@ -9,9 +9,9 @@ from measuring import longest_silence, share_in_tune
 import ttsprosody
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.renderers.base import Carrier
-from ttsprosody.audio.renderers.envelope import constant_f0_envelope
 from ttsprosody.audio.renderers.psola import Psola, pitch_marks
-from ttsprosody.audio.sound import CEILING, limit, read_sound, resample
+from ttsprosody.audio.renderers.world import constant_f0_envelope
+from ttsprosody.audio.sound import CEILING, limit_peaks, read_sound, resample
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.engines.espeak.library import RATE, session
 
@@ -109,7 +109,7 @@ def test_the_steady_envelope_is_cheaptrick_s(f0, size):
 def test_the_limiter_touches_only_the_peak():
     sound = 0.5 * np.sin(np.arange(16000) / 5)
     sound[8000:8100] *= 6
-    limited = limit(sound, 16000)
+    limited = limit_peaks(sound, 16000)
     assert np.abs(limited).max() <= CEILING + 1e-9
     assert limited[:7500] == pytest.approx(sound[:7500])
 

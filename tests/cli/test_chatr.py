@@ -5,9 +5,8 @@ import pytest
 from chatr_voices import small_voice
 from running import refusal, succeeds
 
-from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, ChatrOptions
-from ttsprosody.tools.chatr.comparison import CONDITIONS, compare
-from ttsprosody.tools.chatr.tuning import tune
+from ttsprosody.models.chatr.costs import DEFAULT_WEIGHTS, ChatrOptions
+from ttsprosody.tools.chatr_tuning import CONDITIONS, compare, tune
 from ttsprosody.voice.store import load_voice
 
 

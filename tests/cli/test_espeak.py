@@ -9,7 +9,7 @@ from espeaks import attempt, ours, refusal, sound, theirs
 from measuring import final_rise, longest_silence, semitones, sound_times
 
 from ttsprosody.cli.espeak import command
-from ttsprosody.formats import pho
+from ttsprosody.formats import mbrola_pho
 
 TEXT = "Hello church, [[h@l'oU]] 42."
 
@@ -130,7 +130,7 @@ def test_pho_describes_the_sound(tmp_path):
         "Hello. Are you well?",
         cwd=tmp_path,
     )
-    utterance, speech = pho.parse((tmp_path / "out.pho").read_text(), "out.pho"), sound(wav)
+    utterance, speech = mbrola_pho.parse((tmp_path / "out.pho").read_text(), "out.pho"), sound(wav)
     assert [phone.label for phone in utterance.phones[:4]] == ["h", "@", "l", "@U"]
     assert utterance.duration == pytest.approx(len(speech.samples) / speech.sample_rate, abs=0.01)
     assert 12 * np.log2(utterance.target.median) == pytest.approx(np.median(semitones(speech)), abs=1)

@@ -10,9 +10,9 @@ from running import refusal, succeeds
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import est, xlabel
 from ttsprosody.formats.registry import read_contour
-from ttsprosody.models.tilt.annotation import EventLabeller
-from ttsprosody.tools.tilt.analysis import tilt_analyse, tilt_synthesise
-from ttsprosody.tools.tilt.training import tilt_train
+from ttsprosody.models.tilt.detector import DetectorFile
+from ttsprosody.tools.tilt_analysis import tilt_analyse, tilt_synthesise
+from ttsprosody.tools.tilt_training import tilt_train
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +70,7 @@ def test_a_users_xlabel_and_textgrid_events_are_fitted_and_learned(sounds, detec
         assert tilt_analyse(sound, events=path).events == detected.events
     result = tilt_train(sounds[0].parent, tmp_path / "d.npz", events=tmp_path)
     assert (result.automatic, result.recordings, result.held_back) == (False, 5, 1)
-    assert list(EventLabeller.read(tmp_path / "d.npz").given) == [sound.stem for sound in sounds[:5]]
+    assert list(DetectorFile.read(tmp_path / "d.npz").given) == [sound.stem for sound in sounds[:5]]
 
 
 @pytest.mark.parametrize(

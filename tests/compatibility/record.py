@@ -52,8 +52,9 @@ def record_contours():
 
 def record_study(scratch):
     from ttsprosody.listening.simulation import Panel, simulate
-    from ttsprosody.listening.study import VOTES
     from ttsprosody.listening.votes import VoteStore
+
+    from ttsprosody.listening.study import VOTES
 
     merits, recipe, folder = {"low": 0, "middle": 0.3, "high": 1}, "", RELEASE / "study"
     for system, merit in merits.items():
@@ -91,10 +92,11 @@ def arguments(function):
 
 
 def record_interface():
+    from ttsprosody.service.choices import PREDICT, SAY
+
     from ttsprosody import cli
     from ttsprosody.cli import espeak
     from ttsprosody.listening import recipe
-    from ttsprosody.service.choices import PREDICT, SAY
 
     calls, attributes = {}, {}
     for name in set(ttsprosody.__all__) - {"InputError"}:

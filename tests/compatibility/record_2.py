@@ -52,7 +52,6 @@ def record_inputs():
 def record_word_predictor():
     """Keep the default voice's word predictor, with only the words of the inputs."""
     from compatibility.cases import INPUTS
-
     from ttsprosody.models.words.inputs import ENDINGS
 
     text = " ".join([*PASSAGES.values(), *(text for _, text in INPUTS.values())])
@@ -77,8 +76,9 @@ def record_contours(scratch):
 
 def record_study(scratch):
     from ttsprosody.listening.simulation import Panel, simulate
-    from ttsprosody.listening.study import VOTES
     from ttsprosody.listening.votes import VoteStore
+
+    from ttsprosody.listening.study import VOTES
 
     merits, folder = {"worst": -2, "low": 0, "high": 1}, RELEASE_2 / "study"
     for system, merit in merits.items():
@@ -104,12 +104,13 @@ def record_study(scratch):
 def record_interface():
     import tomllib
 
+    from ttsprosody.service.choices import PREDICT, SAY
+
     from ttsprosody import cli
     from ttsprosody.cli import espeak
     from ttsprosody.engines import ENGINES
     from ttsprosody.listening import recipe
     from ttsprosody.models import MODELS
-    from ttsprosody.service.choices import PREDICT, SAY
 
     calls, attributes = {}, {}
     for name in set(ttsprosody.__all__) - {"InputError"}:

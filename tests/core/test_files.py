@@ -1,7 +1,7 @@
 import pytest
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.files import decode, replacing, require_distinct, write_files
+from ttsprosody.core.files import atomic_output, decode, require_distinct, write_files
 
 TEXT = "Zoë said “café”\nto me"
 
@@ -35,7 +35,7 @@ def test_a_failure_leaves_the_old_file_and_no_scratch(tmp_path):
 
 def test_a_link_is_written_through(tmp_path):
     (tmp_path / "link").symlink_to(tmp_path / "real")
-    with replacing(tmp_path / "link") as scratch:
+    with atomic_output(tmp_path / "link") as scratch:
         scratch.write_text("new")
     assert (tmp_path / "link").is_symlink() and (tmp_path / "real").read_text() == "new"
 

@@ -42,7 +42,7 @@ def dispatcher():
     with short_folder() as home, pytest.MonkeyPatch.context() as patch:
         awkward = home / """Jo's "$RATE" ${HOME} é\\env"""
         awkward.symlink_to(OURS)
-        patch.setattr("ttsprosody.dropin.speechd.generic._command", lambda: [str(awkward)])
+        patch.setattr("ttsprosody.dropin.speechd.configuration._command", lambda: [str(awkward)])
         (home / "modules").mkdir()
         (home / "modules/ttsprosody-generic.conf").write_text(module_config(), "utf-8")
         patch.undo()

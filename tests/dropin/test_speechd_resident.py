@@ -17,8 +17,7 @@ from needs import need
 from ttsprosody import InputError, Synthesiser
 from ttsprosody.dropin.speechd import protocol
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
-from ttsprosody.dropin.speechd.messages import Message
-from ttsprosody.dropin.speechd.performing import render_message
+from ttsprosody.dropin.speechd.messages import Message, render_message
 from ttsprosody.engines.piper import voices as piper_voices
 
 LONG = "We were away a year ago, and nobody in the whole of the town knew where we were"
@@ -232,7 +231,7 @@ def test_a_fault_of_ours_ends_only_its_message(monkeypatch):
         yield from [b"STOP\n", b"NONSENSE\n", b"QUIT\n"]
 
     monkeypatch.setattr(protocol, "render_message", faulty)
-    protocol.Module(commands(), replies := io.BytesIO(), None).run()
+    protocol.OutputModule(commands(), replies := io.BytesIO(), None).run()
     assert (
         replies.getvalue()
         .decode()
@@ -249,14 +248,14 @@ def test_a_message_fetches_no_voice_and_opens_none_by_its_path(monkeypatch, name
     opened = []
     monkeypatch.setattr(piper_voices, "_fetched", opened.append)
     monkeypatch.setattr(piper_voices, "_at_path", opened.append)
-    protocol.Module(commands(), replies := io.BytesIO(), None).run()
+    protocol.OutputModule(commands(), replies := io.BytesIO(), None).run()
     assert opened == [] and b"705 AUDIO" in replies.getvalue()
 
 
 def test_a_stop_is_answered_once_and_not_before_the_server_is_ready():
     start = time.monotonic()
     commands = io.BytesIO(b"SPEAK\n%b\n.\nSTOP\nSTOP\nQUIT\n" % (LONG.encode() * 50))
-    protocol.Module(commands, replies := io.BytesIO(), None).run()
+    protocol.OutputModule(commands, replies := io.BytesIO(), None).run()
     assert time.monotonic() - start >= protocol.SHORTEST_TURN
     assert replies.getvalue().endswith(b"\n703 STOP\n210 OK QUIT\n")
     assert replies.getvalue().count(b"\n703 STOP\n") == 1

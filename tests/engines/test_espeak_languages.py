@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from ttsprosody.engines.base import expand_tokens
+from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
+from ttsprosody.engines.espeak.input_text import tokens_to_text
 from ttsprosody.engines.espeak.library import PHONEME, data_path, session
-from ttsprosody.engines.espeak.stops import rejoined
-from ttsprosody.engines.espeak.writing import tokens_to_text
-from ttsprosody.engines.tokens import as_spoken
-from ttsprosody.synthesis.passages import passages
+from ttsprosody.synthesis.passages import split_into_passages
 from ttsprosody.text.reader import read_script
 
 PROBES = {
@@ -53,10 +53,12 @@ def sounds(espeak, text):
 def both_readings(voice, language, texts):
     """For each text, the engine's own reading and ours."""
     scripts = [read_script(text, language=language, as_engine=language.startswith("en")) for text in texts]
-    read = [list(passages(rejoined(script, lambda _: voice))) for script in scripts]
+    read = [list(split_into_passages(rejoin_abbreviations(script, lambda _: voice))) for script in scripts]
     with session(voice) as espeak:
         for text, parts in zip(texts, read, strict=True):
-            written = ("".join(tokens_to_text(as_spoken(part.tokens, language), espeak)[1]) for part in parts)
+            written = (
+                "".join(tokens_to_text(expand_tokens(part.tokens, language), espeak)[1]) for part in parts
+            )
             yield sounds(espeak, text), "|".join(filter(None, (sounds(espeak, part) for part in written)))
 
 

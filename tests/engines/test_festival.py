@@ -154,7 +154,7 @@ def test_threads_and_workers_give_the_same_samples():
 
 
 def test_festival_is_restarted_after_it_dies_or_hangs(monkeypatch):
-    festival = process.Process("kal_diphone")
+    festival = process.FestivalProcess("kal_diphone")
     phones = festival.call("phones")
     festival._child.kill()
     festival._child.wait()

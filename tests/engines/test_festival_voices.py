@@ -10,7 +10,7 @@ from serving import closed_port
 import ttsprosody
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines.festival.voices import choose_voice
-from ttsprosody.formats.labels import from_phones, placeholder_times
+from ttsprosody.formats.labels import placeholder_times, utterance_from_phones
 from ttsprosody.linguistics.phones import PhoneClass
 
 pytestmark = pytest.mark.usefixtures("festival")
@@ -73,7 +73,7 @@ def test_ipa_becomes_the_voices_own_phones(language, ipa, labels):
     ],
 )
 def test_label_files_are_read_in_their_phone_set(language, labels, symbols):
-    phones = from_phones(placeholder_times(labels.split()), language=language).phones
+    phones = utterance_from_phones(placeholder_times(labels.split()), language=language).phones
     assert [phone.symbol for phone in phones] == symbols.split()
     assert any(phone.kind is PhoneClass.VOWEL for phone in phones)
 

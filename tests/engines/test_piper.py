@@ -17,10 +17,10 @@ from serving import running_service, send
 
 import ttsprosody
 from ttsprosody.audio.renderers.world import World
-from ttsprosody.engines.piper.seams import OVERHANG, Piece, stitch
-from ttsprosody.engines.piper.symbols import split_by_word
-from ttsprosody.listening.recipe import read_recipe
-from ttsprosody.listening.sources import gather
+from ttsprosody.engines.piper.phonemes import split_by_word
+from ttsprosody.engines.piper.render import OVERHANG, Piece, stitch
+from ttsprosody.listening.design.study_file import read_study_file
+from ttsprosody.listening.stimuli.system_audio import collect_sounds
 
 TEXT = "The old ferry {}crossed{} a bay in the morning."
 PLAIN = TEXT.format("", "")
@@ -189,7 +189,7 @@ def test_a_study_vocodes_pipers_own_tune_too(tmp_path, vocoded):
         systems = [{{name = "own"}}, {{name = "groups", model = "accent-groups"}}]
         defaults = {{engine = "piper", engine_voice = "{LJ}"}}"""
     )
-    gather(read_recipe(tmp_path / "study.toml"))
+    collect_sounds(read_study_file(tmp_path / "study.toml"))
     assert len(vocoded) == 2
     assert vocoded[0] == pytest.approx(vocoded[1])
 

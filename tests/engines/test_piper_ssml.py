@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pipers
 import pytest
-from shaping import test_controls as controls
-from shaping import test_sentence_types as sentence_types
+from shaping import test_pitch_and_volume as controls
+from shaping import test_sentence_endings as sentence_types
 from shaping import test_timing as timing
 
 import ttsprosody

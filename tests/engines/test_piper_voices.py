@@ -14,7 +14,7 @@ from pipers import LJ
 
 from ttsprosody import InputError, Synthesiser
 from ttsprosody.engines.piper import voices
-from ttsprosody.engines.trust import trusting_only
+from ttsprosody.engines.trusted_voices import trusting_only
 
 
 def refusal(name=None, **choices):

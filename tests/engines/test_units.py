@@ -15,11 +15,9 @@ from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
-from ttsprosody.engines.units.concatenation import MAX_DRIFT, _uncut_stretches
+from ttsprosody.engines.units.concatenation import MAX_DRIFT, _spectral_steps, _uncut_stretches, splice_units
 from ttsprosody.engines.units.engine import Units, UnitsOptions
 from ttsprosody.engines.units.recordings import Recordings, store_recordings
-from ttsprosody.engines.units.smoothing import _spectral_steps
-from ttsprosody.engines.units.splicing import splice_units
 
 TEXT = "The little button on the fire alarm is red."
 WAVEFORMS = ["world", "concatenate"]

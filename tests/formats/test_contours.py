@@ -11,8 +11,8 @@ from parselmouth.praat import call
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import write_file
-from ttsprosody.formats import csv_contour, est, lf0, pho
-from ttsprosody.formats.pitchtier import parse_pitchtier, serialise_pitchtier
+from ttsprosody.formats import csv_contour, est, lf0, mbrola_pho
+from ttsprosody.formats.praat import parse_pitchtier, serialise_pitchtier
 from ttsprosody.formats.registry import read_contour
 
 CONTOUR = Contour(np.array([0, 0.005, 0.01, 0.015]), np.array([110.5, 0, 120.25, 130]))
@@ -98,7 +98,7 @@ def test_a_big_endian_track_with_several_channels():
 
 
 def test_lf0_is_unvoiced_in_pauses_and_voiceless_phones():
-    utterance = pho.parse("_ 10\ns 10\ni 15\nz 5\n_ 10\n", "x")
+    utterance = mbrola_pho.parse("_ 10\ns 10\ni 15\nz 5\n_ 10\n", "x")
     values = np.frombuffer(lf0.serialise(Contour(np.array([0.0]), np.array([100.0])), utterance), "<f4")
     assert values == pytest.approx([-1e10] * 4 + [np.log(100)] * 4 + [-1e10] * 2)
 

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ttsprosody import InputError, predict
-from ttsprosody.formats.mbrola import database_phones
-from ttsprosody.formats.mbrola_phones import DATABASES
-from ttsprosody.formats.registry import is_source, parse_source
+from ttsprosody.formats.mbrola_databases import DATABASES
+from ttsprosody.formats.mbrola_pho import database_phones
+from ttsprosody.formats.registry import is_label_file, parse_label_file
 
 ES1 = "p b t d k g tS jj w f T s x m n J l L r rr i e a o u"  # as the database lists itself
 PHO = b"_ 100\nm 70\na 120 50 110\nm 70\na 140 50 100\n_ 100\n"
@@ -57,8 +57,8 @@ def test_sounds_get_their_nearest_phones(database, symbols, names):
     ],
 )
 def test_what_mbrolas_samples_hold_is_read(data):
-    assert is_source(data)
-    utterance = parse_source(data, "x").utterance
+    assert is_label_file(data)
+    utterance = parse_label_file(data, "x").utterance
     assert [phone.label for phone in utterance.phones] == ["m", "a", "m", "a"]
     assert utterance.target.f0[utterance.target.voiced].tolist() == [110, 100]
     assert predict(data).contour.voiced.all()
@@ -66,4 +66,4 @@ def test_what_mbrolas_samples_hold_is_read(data):
 
 def test_a_vowel_with_half_a_point_is_refused():
     with pytest.raises(InputError, match="pho:3"):
-        parse_source(PHO.replace(b"50 110", b"50"), "x.pho")
+        parse_label_file(PHO.replace(b"50 110", b"50"), "x.pho")

@@ -8,8 +8,8 @@ from needs import need
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import est, tilt
-from ttsprosody.models.tilt.synthesis import pitch_at
-from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
+from ttsprosody.models.tilt.analysis_synthesis import pitch_at
+from ttsprosody.numerics.rise_fall import PHRASE_END, PHRASE_START, Event
 
 EVENTS = [
     Event(PHRASE_START, 0.1, 180),

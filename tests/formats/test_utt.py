@@ -4,7 +4,7 @@ from needs import need_path
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import registry, utt
-from ttsprosody.formats.relations import walk
+from ttsprosody.formats.utt_graph import walk
 from ttsprosody.linguistics.utterance import SentenceType
 
 FRONT_END = "Initialize Text Token_POS Token POS Phrasify Word"
@@ -99,7 +99,7 @@ def test_one_saved_before_duration_gets_our_times(saved, spoken, wavy, on_pitch,
         source.utterance.spans * 1.25 + 0.1, source.utterance.duration * 1.25 + 0.3
     )
     text = registry.write_prediction(source, retimed, wavy(retimed), "utt")
-    again = registry.parse_source(text.encode(), "out.utt")
+    again = registry.parse_label_file(text.encode(), "out.utt")
     assert again.timed
     assert np.allclose(again.utterance.spans, retimed.spans)
     assert again.utterance.duration == pytest.approx(retimed.duration)

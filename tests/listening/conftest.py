@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from ttsprosody.listening.making import cmos_make
+from ttsprosody.listening.stimuli.build_study import cmos_make
 from ttsprosody.listening.study import SPOILT, Design, Stimulus, Study
 
 

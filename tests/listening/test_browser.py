@@ -16,8 +16,8 @@ from listening.sitting import burst_with_tone
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
-from ttsprosody.listening.reporting import cmos_report
-from ttsprosody.listening.words import ENGLISH
+from ttsprosody.listening.analysis.report import cmos_report
+from ttsprosody.listening.design.page_wording import ENGLISH
 
 
 class Page:

@@ -6,7 +6,7 @@ import pytest
 import soundfile
 import yaml
 
-from ttsprosody.listening.making import cmos_make
+from ttsprosody.listening.stimuli.build_study import cmos_make
 
 
 def rows(path):

@@ -5,15 +5,14 @@ import numpy as np
 import pytest
 import soundfile
 
-from ttsprosody.audio.pitch import track
-from ttsprosody.listening.gold import spoil
-from ttsprosody.listening.plan import plan_trials
-from ttsprosody.listening.recipe import read_recipe
-from ttsprosody.listening.results import analyse
-from ttsprosody.listening.scales import SCALES
-from ttsprosody.listening.screening import reasons_to_exclude
-from ttsprosody.listening.simulation import Panel, simulate
-from ttsprosody.listening.study import SPOILT, load_study
+from ttsprosody.audio.pitch import track_pitch
+from ttsprosody.listening.analysis.results import analyse
+from ttsprosody.listening.analysis.screening import reasons_to_exclude
+from ttsprosody.listening.analysis.simulated_listeners import SimulatedPanel, simulate
+from ttsprosody.listening.design.study_file import read_study_file
+from ttsprosody.listening.design.trial_order import plan_trials
+from ttsprosody.listening.stimuli.clip_processing import spoil
+from ttsprosody.listening.study import SCALES, SPOILT, load_study
 
 
 @pytest.fixture
@@ -25,7 +24,7 @@ def default_study(paper_study, tmp_path):
         (tmp_path / "s.toml").write_text(
             f'scale = "{scale}"\nquestions = {{q = "?"}}\nsentences = ["A."]\n{systems}'
         )
-        return replace(paper_study(scale, 10), design=read_recipe(tmp_path / "s.toml").design)
+        return replace(paper_study(scale, 10), design=read_study_file(tmp_path / "s.toml").design)
 
     return make
 
@@ -40,9 +39,9 @@ def test_habits_and_guesses_are_screened_out_and_honest_noise_is_not(default_stu
     def panels(panel):
         return [one for seed in range(100) for one in simulate(study, 10, panel, seed)]
 
-    assert excluded(panels(Panel(careless=1))) >= 0.95
-    assert excluded(panels(Panel({"new": 0.5}, slips=0.02))) < 0.05
-    listeners = simulate(study, 10, Panel(), 0)
+    assert excluded(panels(SimulatedPanel(careless=1))) >= 0.95
+    assert excluded(panels(SimulatedPanel({"new": 0.5}, slips=0.02))) < 0.05
+    listeners = simulate(study, 10, SimulatedPanel(), 0)
     for answer in study.design.scale.answers:
         for vote in (vote for one in listeners for vote in one.votes):
             vote.answers["q"] = answer
@@ -51,7 +50,7 @@ def test_habits_and_guesses_are_screened_out_and_honest_noise_is_not(default_stu
 
 def test_hearing_no_difference_is_fair_only_with_the_gold_right(default_study):
     study = default_study("ccr")
-    attentive, idle = simulate(study, 2, Panel(), 0)
+    attentive, idle = simulate(study, 2, SimulatedPanel(), 0)
     for vote in attentive.votes + idle.votes:
         vote.answers["q"] = 0
     for vote in attentive.votes:
@@ -79,7 +78,7 @@ def test_gold_takes_both_sides_and_training_includes_one(default_study):
 def test_a_spoilt_note_wobbles_by_several_semitones():
     times = np.arange(16000) / 16000
     note = sum(np.sin(2 * np.pi * 150 * n * times) / n for n in range(1, 12))
-    pitch = track(spoil(note, 16000), 16000)
+    pitch = track_pitch(spoil(note, 16000), 16000)
     assert len(spoil(note, 16000)) == len(note)
     assert np.percentile(pitch.f0[pitch.voiced], [3, 97]) == pytest.approx([105, 195], rel=0.05)
 

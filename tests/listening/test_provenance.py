@@ -7,11 +7,11 @@ import pytest
 from running import refusal, succeeds
 
 import ttsprosody
-from ttsprosody.listening.example import cmos_example
-from ttsprosody.listening.plan import minutes
-from ttsprosody.listening.provenance import CHECKSUM, resolved_settings
-from ttsprosody.listening.recipe import read_recipe
-from ttsprosody.listening.reporting import cmos_report
+from ttsprosody.listening.analysis.report import cmos_report
+from ttsprosody.listening.design.study_file import read_study_file
+from ttsprosody.listening.design.trial_order import session_minutes
+from ttsprosody.listening.stimuli.build_study import cmos_example
+from ttsprosody.listening.stimuli.provenance import CHECKSUM, resolved_settings
 from ttsprosody.listening.study import load_study
 from ttsprosody.synthesis.config import Use, options_for
 
@@ -44,7 +44,7 @@ def test_a_voice_that_was_rebuilt_under_its_name_has_another_checksum(tmp_path):
 def test_the_example_is_ready_and_its_report_says_what_it_tests(tmp_path):
     succeeds("cmos", "example", made := tmp_path / "study")
     study, voice = load_study(made), ttsprosody.voices()[0]
-    assert 9 <= minutes(study) <= 11
+    assert 9 <= session_minutes(study) <= 11
     assert {name.partition("-")[0] for name in study.sentences} == {
         "statement",
         "question",
@@ -68,7 +68,7 @@ def test_the_example_is_ready_and_its_report_says_what_it_tests(tmp_path):
 
     # The lines that it offers work once they are no longer comments.
     (made / "study.toml").write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", (made / "study.toml").read_text()))
-    design = read_recipe(made / "study.toml").design
+    design = read_study_file(made / "study.toml").design
     assert (design.listener_parameter, design.words) == ("PROLIFIC_PID", study.design.words)
     assert "would be lost" in refusal("cmos", "example", made)
     with pytest.raises(ttsprosody.InputError, match="choose from chatr-subcosts"):

@@ -15,10 +15,10 @@ from pyloudnorm import Meter
 from running import refusal, succeeds
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.listening.reporting import cmos_report
-from ttsprosody.listening.server import create_app
+from ttsprosody.listening.analysis.report import cmos_report
+from ttsprosody.listening.collection.server import create_app
+from ttsprosody.listening.collection.vote_store import VoteStore, cmos_exclude, read_listeners
 from ttsprosody.listening.study import load_study
-from ttsprosody.listening.votes import VoteStore, cmos_exclude, read_listeners
 
 PAID = 'listener_parameter = "PID"\npractice = 0\ntraps = 0\n'
 
@@ -26,7 +26,8 @@ PAID = 'listener_parameter = "PID"\npractice = 0\ntraps = 0\n'
 @pytest.fixture(autouse=True)
 def no_figures(monkeypatch):
     monkeypatch.setattr(
-        "ttsprosody.listening.plots.draw_figures", lambda *_, **__: {"means.svg": b"", "votes.svg": b""}
+        "ttsprosody.listening.analysis.plots.draw_figures",
+        lambda *_, **__: {"means.svg": b"", "votes.svg": b""},
     )
 
 

@@ -8,10 +8,10 @@ import pytest
 from running import refusal, succeeds
 from scipy import stats
 
-from ttsprosody.listening.reporting import cmos_report
-from ttsprosody.listening.simulation import Panel, simulate
+from ttsprosody.listening.analysis.report import cmos_report
+from ttsprosody.listening.analysis.simulated_listeners import SimulatedPanel, simulate
+from ttsprosody.listening.collection.vote_store import VoteStore
 from ttsprosody.listening.study import load_study
-from ttsprosody.listening.votes import VoteStore
 
 
 def rows(path):
@@ -20,7 +20,7 @@ def rows(path):
 
 def add_votes(made, count, **panel):
     study = load_study(made)
-    VoteStore(made / "votes.sqlite", study).add(simulate(study, count, Panel(**panel), 0))
+    VoteStore(made / "votes.sqlite", study).add(simulate(study, count, SimulatedPanel(**panel), 0))
 
 
 def test_a_rehearsal_is_marked_everywhere_and_kept_apart(folder_study):

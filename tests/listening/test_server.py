@@ -16,7 +16,7 @@ import soundfile
 from running import refusal
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.listening.server import create_app
+from ttsprosody.listening.collection.server import create_app
 
 JOIN = {"consent": True, "simulated": True}
 

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from ttsprosody.listening.listeners import Listener
-from ttsprosody.listening.plan import plan_trials
-from ttsprosody.listening.results import analyse
-from ttsprosody.listening.screening import reasons_to_exclude
-from ttsprosody.listening.simulation import Panel, simulate
-from ttsprosody.listening.statistics import crossed_mean
+from ttsprosody.listening.analysis.results import analyse
+from ttsprosody.listening.analysis.screening import reasons_to_exclude
+from ttsprosody.listening.analysis.simulated_listeners import SimulatedPanel, simulate
+from ttsprosody.listening.analysis.statistics import crossed_mean
+from ttsprosody.listening.collection.listener import Listener
+from ttsprosody.listening.design.trial_order import plan_trials
 
 
 def estimate(table, kept=None):
@@ -110,7 +110,7 @@ def test_the_sign_is_corrected_for_order_and_only_tests_are_scored(paper_study):
 
 @pytest.mark.parametrize("scale", ["ccr", "campillo", "preference", "mos"])
 def test_with_no_gold_a_real_gap_is_found_and_random_listeners_are_usually_screened_out(paper_study, scale):
-    study, panel = paper_study(scale), Panel({"old": 0.8})
+    study, panel = paper_study(scale), SimulatedPanel({"old": 0.8})
     attentive = analyse(study, simulate(study, 100, panel, 0))
     careless = analyse(study, simulate(study, 200, replace(panel, careless=1), 0))
     assert attentive.comparisons[0].winner == "old"

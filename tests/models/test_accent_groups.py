@@ -4,8 +4,14 @@ from making import example_of, random_sentences, utterance_of
 
 import ttsprosody
 from ttsprosody.core.contour import Contour
-from ttsprosody.models.accent_groups.groups import CLASSES, Place, accent_groups, class_distances
-from ttsprosody.models.accent_groups.model import AccentGroups, AccentGroupsOptions
+from ttsprosody.models.accent_groups import (
+    CLASSES,
+    AccentGroups,
+    AccentGroupsOptions,
+    Place,
+    accent_groups,
+    class_distances,
+)
 from ttsprosody.models.base import Request
 
 

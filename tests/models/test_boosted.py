@@ -5,10 +5,9 @@ import pytest
 from making import example_of, random_sentences, utterance_of
 
 import ttsprosody
-from ttsprosody.models.base import Request
+from ttsprosody.models.base import Request, session_levels
 from ttsprosody.models.boosted import network
 from ttsprosody.models.boosted.model import Boosted, BoostedTraining
-from ttsprosody.models.levelling import session_levels
 from ttsprosody.models.rhythm import Rhythm
 from ttsprosody.numerics.trees import Forest
 

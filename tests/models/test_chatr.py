@@ -12,11 +12,17 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.options import NoOptions, pick_options
 from ttsprosody.models.base import Request
-from ttsprosody.models.chatr.costs import cepstral_distance, difference_cost, threshold_cost
-from ttsprosody.models.chatr.inventory import Inventory
+from ttsprosody.models.chatr.costs import (
+    DEFAULT_WEIGHTS,
+    ChatrOptions,
+    cepstral_distance,
+    difference_cost,
+    parse_subcosts,
+    threshold_cost,
+)
 from ttsprosody.models.chatr.model import Chatr
-from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, ChatrOptions, parse_subcosts
-from ttsprosody.shaping.joins import assemble, correct_joins, find_joins
+from ttsprosody.models.chatr.unit_table import Inventory
+from ttsprosody.shaping.join_correction import concatenate_pieces, correct_joins, find_joins
 
 SYMBOLS = "ə ɪ iː ɑː ɔː ɛ aɪ ɚ uː n t d l ɹ s ʃ k h"
 ENGLISH = Inventory(SYMBOLS.split(), [50] * len(SYMBOLS.split()))
@@ -96,7 +102,7 @@ def test_pitch_follows_the_guide(model, level):
     utterance = utterance_of("the mellow animal ran alone.")
     guide = Contour(np.array([0.0]), np.array([level]))
     pieces = model.predict(utterance, Request(200, ChatrOptions(subcosts="all"), guide))
-    assert assemble(pieces, utterance.duration).median == pytest.approx(level, abs=12)
+    assert concatenate_pieces(pieces, utterance.duration).median == pytest.approx(level, abs=12)
 
 
 @pytest.mark.parametrize("text", ["a", "pst", "ʘǂ", "жук, щёлк!", "One. Two? " + "melon lane " * 30])
@@ -125,7 +131,7 @@ def test_stored_weights_stay_unless_overridden(model):
     stream = io.BytesIO()
     np.savez(stream, **replace(model, weights=replace(DEFAULT_WEIGHTS, power=7)).arrays())
     loaded = Chatr.from_arrays(np.load(io.BytesIO(stream.getvalue()), allow_pickle=False))
-    options = loaded.completed(pick_options(ChatrOptions, {"pitch": "0"}))
+    options = loaded.with_voice_weights(pick_options(ChatrOptions, {"pitch": "0"}))
     assert (options.power, options.pitch, options.context) == (7, 0, DEFAULT_WEIGHTS.context)
 
 

@@ -11,19 +11,23 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.options import pick_options
 from ttsprosody.models.base import Request
-from ttsprosody.models.dictionaries import bezier
-from ttsprosody.models.dictionaries.learning import VOID, Samples, list_dictionaries, merge_classes
 from ttsprosody.models.dictionaries.model import (
+    MAX_BEZIER_POINTS,
+    PROGRESS,
     Dictionaries,
     DictionariesOptions,
     DictionariesTraining,
+    bernstein,
+    bezier_metric,
     blend,
+    fit_bezier,
 )
+from ttsprosody.models.dictionaries.training import VOID, Samples, list_dictionaries, merge_classes
 from ttsprosody.models.dictionaries.units import UnitType, find_units
-from ttsprosody.shaping.joins import assemble
-from ttsprosody.training.evaluation import score
+from ttsprosody.shaping.join_correction import concatenate_pieces
+from ttsprosody.training.evaluation import score_contours
 
-control_points = st.lists(st.floats(-12, 12), min_size=1, max_size=bezier.MAX_POINTS).map(np.array)
+control_points = st.lists(st.floats(-12, 12), min_size=1, max_size=MAX_BEZIER_POINTS).map(np.array)
 
 
 @pytest.fixture(scope="module")
@@ -37,16 +41,16 @@ def model(examples):
 
 
 def contour(model, utterance, rng=None, **options):
-    return assemble(
+    return concatenate_pieces(
         model.predict(utterance, Request(200, DictionariesOptions(**options), rng=rng)), utterance.duration
     )
 
 
 @given(control_points)
 def test_fitting_recovers_control_points_and_the_metric_gives_rms(points):
-    pitch = bezier.bernstein(bezier.PROGRESS, len(points)) @ points
-    assert bezier.fit(pitch, len(points)) == pytest.approx(points, abs=1e-6)
-    assert np.linalg.norm(points @ bezier.metric(len(points))) == pytest.approx(np.sqrt(np.mean(pitch**2)))
+    pitch = bernstein(PROGRESS, len(points)) @ points
+    assert fit_bezier(pitch, len(points)) == pytest.approx(points, abs=1e-6)
+    assert np.linalg.norm(points @ bezier_metric(len(points))) == pytest.approx(np.sqrt(np.mean(pitch**2)))
 
 
 @pytest.mark.parametrize(
@@ -121,7 +125,7 @@ def test_the_three_strategies(model):
 def test_every_unit_type_learns_the_tune(examples, kind, least):
     model = Dictionaries.train(examples, 200, DictionariesTraining(kind, bezier_points=6))
     unseen = [example_of(text) for text in random_sentences(15, seed=1)]
-    assert score(unseen, [contour(model, e.utterance, microprosody=False) for e in unseen]).r > least
+    assert score_contours(unseen, [contour(model, e.utterance, microprosody=False) for e in unseen]).r > least
 
 
 def test_a_few_questions_among_statements_keep_their_rise():

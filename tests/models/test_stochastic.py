@@ -13,21 +13,31 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.formats import utt
 from ttsprosody.models.base import Request
 from ttsprosody.models.stochastic import syntax
-from ttsprosody.models.stochastic.controls import (
+from ttsprosody.models.stochastic.model import (
+    Stochastic,
+    StochasticOptions,
+    StochasticTraining,
+    conditional,
+    likeliest_states,
+    transitions,
+)
+from ttsprosody.models.stochastic.word_shapes import (
+    AFTER,
     BENDS,
+    LABELS,
     PROGRESS,
     bends,
     chain_words,
     fit_controls,
     from_knots,
+    may_follow,
+    pause_labels,
+    shape_labels,
     to_knots,
     word_curve,
 )
-from ttsprosody.models.stochastic.labels import AFTER, LABELS, may_follow, pause_labels, shape_labels
-from ttsprosody.models.stochastic.mapping import conditional, likeliest_states, transitions
-from ttsprosody.models.stochastic.model import Stochastic, StochasticOptions, StochasticTraining
-from ttsprosody.shaping.joins import assemble
-from ttsprosody.training.evaluation import score
+from ttsprosody.shaping.join_correction import concatenate_pieces
+from ttsprosody.training.evaluation import score_contours
 
 PARSE = """(voice_kal_diphone) (require 'scfg)
 (set! scfg_grammar (load (path-append datadir "scfg_wsj_wp20.gram") t))
@@ -50,7 +60,7 @@ def parsed(festival, tmp_path_factory):
 
 
 def contour(model, utterance, rng=None, **options):
-    return assemble(
+    return concatenate_pieces(
         model.predict(utterance, Request(200, StochasticOptions(**options), rng=rng)), utterance.duration
     )
 
@@ -139,7 +149,7 @@ def test_a_voice_copes_with_the_other_kind_of_parse(parsed):
     for trained, spoken in ((parsed, unparsed(parsed)), (unparsed(parsed), parsed)):
         example = replace(example_of("A."), utterance=trained, pitch=pitch)
         model = Stochastic.train([example] * 20, 200, StochasticTraining())
-        assert score([example], [contour(model, spoken)]).r > 0.9
+        assert score_contours([example], [contour(model, spoken)]).r > 0.9
 
 
 def test_pauses_are_predicted_from_syntax_alone(model):
@@ -150,7 +160,9 @@ def test_pauses_are_predicted_from_syntax_alone(model):
 def test_codewords_follow_the_tune_more_closely_than_means(model):
     unseen = [example_of(text) for text in random_sentences(20, seed=1)]
     vq, means = (
-        score(unseen, [contour(model, e.utterance, parameters=name, microprosody=False) for e in unseen])
+        score_contours(
+            unseen, [contour(model, e.utterance, parameters=name, microprosody=False) for e in unseen]
+        )
         for name in ("vq", "means")
     )
     assert vq.r > means.r > 0.5

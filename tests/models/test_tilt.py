@@ -8,13 +8,11 @@ from making import example_of, random_sentences, utterance_of
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.models.base import Request
-from ttsprosody.models.tilt.annotation import EventLabeller
-from ttsprosody.models.tilt.detector import FEATURE_SETS, Detector
-from ttsprosody.models.tilt.fitting import analyse, fit_rfc
-from ttsprosody.models.tilt.labels import STEP, Label, agreement, automatic_labels, complete, frames_of
+from ttsprosody.models.tilt.analysis_synthesis import fit_events, fit_rfc, pitch_at
+from ttsprosody.models.tilt.detector import FEATURE_SETS, Detector, DetectorFile
+from ttsprosody.models.tilt.labels import STEP, Label, agreement, automatic_labels, f0_frames, fill_label_gaps
 from ttsprosody.models.tilt.model import Tilt, TiltOptions, TiltTraining
-from ttsprosody.models.tilt.synthesis import pitch_at
-from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
+from ttsprosody.numerics.rise_fall import PHRASE_END, PHRASE_START, Event
 
 TIMES = np.arange(260) * STEP
 EVENTS = [
@@ -35,7 +33,7 @@ def reading(seed):
         events[3:] = [Event(PHRASE_END, 2.22, 160)]
     f0 = pitch_at(events, TIMES) * rng.normal(1, 0.003, len(TIMES))
     marked = [Label(round(e.start / STEP), round(e.end / STEP) + 3, e.label) for e in events if not e.is_edge]
-    return f0, complete(marked, f0)
+    return f0, fill_label_gaps(marked, f0)
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +92,7 @@ def test_any_pitch_gives_whole_labels_and_orderly_events(detectors, stretches):
     f0 = np.concatenate([np.linspace(hz, 1.1 * hz, length) for length, hz in stretches])
     for labels in (automatic_labels(f0), detectors["interpolated"].detect(f0)):
         assert [label.start for label in labels] + [len(f0)] == [0] + [label.stop for label in labels]
-        events = analyse(f0, labels)
+        events = fit_events(f0, labels)
         assert all(a.end < b.start for a, b in pairwise(events))
         assert all(80 < e.f0 - e.rise <= e.f0 < 490 and e.f0 + e.fall > 80 for e in events)
 
@@ -105,12 +103,13 @@ def test_rfc_fitting_recovers_a_rise_and_a_fall_of_unlike_slopes():
 
 
 def test_refinement_moves_misplaced_edges_back():
-    labels = complete([Label(52, 84, "a"), Label(122, 152, "a"), Label(206, 223, "b")], F0)
+    labels = fill_label_gaps([Label(52, 84, "a"), Label(122, 152, "a"), Label(206, 223, "b")], F0)
     rough, refined = (
-        pitch_at(events, TIMES) - F0 for events in (analyse(F0, labels, strides=()), analyse(F0, labels))
+        pitch_at(events, TIMES) - F0
+        for events in (fit_events(F0, labels, strides=()), fit_events(F0, labels))
     )
     assert refined.std() < 0.7 < 2 < rough.std()
-    assert [e.tilt for e in analyse(F0, labels)[1:4]] == pytest.approx([0, -1 / 3, 1], abs=0.15)
+    assert [e.tilt for e in fit_events(F0, labels)[1:4]] == pytest.approx([0, -1 / 3, 1], abs=0.15)
 
 
 def test_the_model_learns_the_speakers_accents(model):
@@ -142,9 +141,9 @@ def test_a_stored_model_predicts_the_same_and_a_seed_varies_it(model):
 def test_a_users_labels_decide_what_the_model_learns(examples, model, tmp_path):
     given = {}
     for example in examples:
-        f0, end = frames_of(example.pitch), round(example.utterance.phrases[-1].end / STEP)
-        given[example.name] = complete([Label(end - 40, end - 20, "b")], f0)
-    (tmp_path / "d.npz").write_bytes(EventLabeller(model.detector, given).serialise())
+        f0, end = f0_frames(example.pitch), round(example.utterance.phrases[-1].end / STEP)
+        given[example.name] = fill_label_gaps([Label(end - 40, end - 20, "b")], f0)
+    (tmp_path / "d.npz").write_bytes(DetectorFile(model.detector, given).serialise())
     taught = Tilt.train(examples, 200, TiltTraining(str(tmp_path / "d.npz")))
 
     def labels(model):
@@ -157,7 +156,7 @@ def test_a_users_labels_decide_what_the_model_learns(examples, model, tmp_path):
 
 
 def test_labels_of_a_namesake_recording_are_not_used(model):
-    annotation = EventLabeller(model.detector, {"a0001": automatic_labels(F0)})
+    annotation = DetectorFile(model.detector, {"a0001": automatic_labels(F0)})
     assert annotation.own_labels("a0001", F0) and not annotation.own_labels("a0001", F0[:-9])
 
 
@@ -165,4 +164,4 @@ def test_labels_of_a_namesake_recording_are_not_used(model):
 def test_a_damaged_detector_is_refused(tmp_path, content):
     (tmp_path / "d.npz").write_bytes(content)
     with pytest.raises(InputError, match="not a detector"):
-        EventLabeller.read(tmp_path / "d.npz")
+        DetectorFile.read(tmp_path / "d.npz")

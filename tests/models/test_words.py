@@ -10,12 +10,12 @@ from needs import shared
 
 import ttsprosody
 from ttsprosody.formats import helsinki
-from ttsprosody.models.words import phrasing
-from ttsprosody.models.words.inputs import WrittenWord
-from ttsprosody.synthesis.breaths import with_breaths
+from ttsprosody.models.words import phrase_breaks
+from ttsprosody.models.words.predictor import WrittenWord
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.narrators import Narrators
-from ttsprosody.synthesis.passages import passages
+from ttsprosody.synthesis.passages import split_into_passages
+from ttsprosody.synthesis.phrase_breaks import with_phrase_breaks
 
 VOICE = ttsprosody.voices()[0]
 PREDICTOR = VOICE.word_predictor("en")
@@ -64,8 +64,12 @@ def test_the_engines_pitch_can_be_plotted_where_a_breath_changes_the_phones():
 
 def test_an_engine_is_shown_a_breath_as_a_plain_comma():
     config = SynthesisConfig()
-    (passage,) = passages(ttsprosody.Synthesiser().read(LONG + "."))
-    assert {t.punctuation for t in with_breaths(passage, Narrators(config), config).tokens} == {"", ",", "."}
+    (passage,) = split_into_passages(ttsprosody.Synthesiser().read(LONG + "."))
+    assert {t.punctuation for t in with_phrase_breaks(passage, Narrators(config), config).tokens} == {
+        "",
+        ",",
+        ".",
+    }
 
 
 def test_a_break_of_no_strength_forbids_a_breath():
@@ -82,11 +86,11 @@ def test_any_words_get_finite_values_and_breaths_that_leave_no_short_phrase(pair
     words = [WrittenWord(*pair) for pair in pairs]
     found = np.array(PREDICTOR.predict(words))
     assert found.shape == (4, len(words)) and np.isfinite(found).all()
-    breaths = phrasing.find_breaths(words, PREDICTOR)
+    breaths = phrase_breaks.find_phrase_breaks(words, PREDICTOR)
     stops = sorted({*breaths, -1, len(words) - 1, *(i for i, word in enumerate(words) if word.punctuation)})
     for a, b in pairwise(stops):
         if a in breaths or b in breaths:
-            assert sum(len(word.text) for word in words[a + 1 : b + 1]) >= phrasing.MIN_PHRASE_LETTERS
+            assert sum(len(word.text) for word in words[a + 1 : b + 1]) >= phrase_breaks.MIN_PHRASE_LETTERS
 
 
 @pytest.mark.parametrize("unknown", ["glorping", "Zyxwort"])

@@ -5,12 +5,12 @@ from importlib.util import find_spec
 
 import pytest
 
-from ttsprosody.core.resources import shipped
+from ttsprosody.core.files import shipped_folder
 
 
 @pytest.fixture(scope="session")
 def own_voice(tmp_path_factory):
-    return shutil.copytree(shipped("voices") / "bdl", tmp_path_factory.mktemp("voices") / "mine")
+    return shutil.copytree(shipped_folder("voices") / "bdl", tmp_path_factory.mktemp("voices") / "mine")
 
 
 @pytest.fixture(scope="session")

@@ -19,8 +19,8 @@ from running import succeeds
 from serving import closed_port, running_service
 
 from ttsprosody import predict
-from ttsprosody.core.resources import shipped
-from ttsprosody.engines.festival.process import literal
+from ttsprosody.core.files import shipped_folder
+from ttsprosody.engines.festival.process import scheme_literal
 from ttsprosody.formats import utt
 
 pytestmark = pytest.mark.usefixtures("festival")
@@ -30,7 +30,7 @@ COMMAND = shutil.which("ttsprosody", path=Path(sys.executable).parent)
 
 
 def string(text):
-    return literal(str(text).encode()).decode()
+    return scheme_literal(str(text).encode()).decode()
 
 
 def save(name, text=QUESTION):
@@ -52,7 +52,7 @@ def module():
 
 @pytest.fixture(scope="module")
 def own_voice(tmp_path_factory):
-    return shutil.copytree(shipped("voices") / "bdl", tmp_path_factory.mktemp("voices") / "my voice")
+    return shutil.copytree(shipped_folder("voices") / "bdl", tmp_path_factory.mktemp("voices") / "my voice")
 
 
 @pytest.fixture(scope="module")

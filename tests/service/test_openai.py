@@ -17,7 +17,7 @@ from openai.types.audio.speech_create_params import SpeechCreateParams, Voice
 import ttsprosody
 from ttsprosody import InputError
 from ttsprosody.audio.sound import resample
-from ttsprosody.service.encoding import ENCODINGS
+from ttsprosody.service.openai_api import ENCODINGS
 
 TEXT = "Is it raining? Yes."
 FORMATS = get_args(get_type_hints(SpeechCreateParams)["response_format"])

@@ -15,12 +15,12 @@ from waitress.server import create_server
 
 import ttsprosody
 from ttsprosody.audio.sound import pcm, wav_bytes
-from ttsprosody.core.resources import shipped
+from ttsprosody.core.files import shipped_folder
 from ttsprosody.engines.piper import voices as piper_voices
 from ttsprosody.service import limits
-from ttsprosody.service.app import create_app
-from ttsprosody.service.choices import PREDICT, SAY
-from ttsprosody.service.speaking import RequestSynthesiser
+from ttsprosody.service.request_parameters import PREDICT_PARAMETERS, SAY_PARAMETERS
+from ttsprosody.service.request_synthesiser import RequestSynthesiser
+from ttsprosody.service.server import create_app
 from ttsprosody.synthesis.config import SynthesisConfig
 
 SSML = '<speak>Is it <mark name="m"/>raining? <break time="200ms"/> <emphasis>Yes</emphasis>, it is.</speak>'
@@ -123,7 +123,7 @@ def test_a_request_names_no_file(service, own_voice, tmp_path):
 
 def test_no_option_that_is_a_path_can_be_set_by_any_way_in(service, tmp_path):
     paths = {name for name, hint in SynthesisConfig.__annotations__.items() if "PathLike" in str(hint)}
-    assert paths & {*SAY, *PREDICT} == {"voice"}
+    assert paths & {*SAY_PARAMETERS, *PREDICT_PARAMETERS} == {"voice"}
     ttsprosody.say("Hello.").save(clip := tmp_path / "clip.wav")
     for name in paths:
         query = f"{name}={quote(str(clip))}"
@@ -239,5 +239,5 @@ def test_a_limit_that_is_passed_midway_is_not_taken_for_the_end(service_here, mo
 
 def test_serve_refuses_a_busy_port_and_a_name_that_is_taken(service, tmp_path):
     assert "--port" in refusal("serve", "--port", service.split(":")[1])
-    twin = shutil.copytree(shipped("voices") / "bdl", tmp_path / "slt")
+    twin = shutil.copytree(shipped_folder("voices") / "bdl", tmp_path / "slt")
     assert "rename the folder" in refusal("serve", "--port", 0, "--voice", twin)

@@ -17,7 +17,7 @@ from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, Synthesize
 import ttsprosody
 from ttsprosody.audio.sound import pcm
 from ttsprosody.service import server
-from ttsprosody.service.dictation import SentenceBuffer
+from ttsprosody.service.wyoming_api import SentenceBuffer
 
 
 @pytest.fixture

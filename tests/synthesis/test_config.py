@@ -15,11 +15,18 @@ import ttsprosody
 from ttsprosody import InputError
 from ttsprosody.audio.renderers.world import World
 from ttsprosody.cli import COMMANDS
-from ttsprosody.listening.recipe import read_recipe
+from ttsprosody.listening.design.study_file import read_study_file
 from ttsprosody.models import MODELS
-from ttsprosody.service.choices import SAY, read_choices
-from ttsprosody.synthesis.config import PredictOptions, SayOptions, SynthesisConfig, Use, options_for
-from ttsprosody.synthesis.passages import passages
+from ttsprosody.service.request_parameters import SAY_PARAMETERS, parse_parameters
+from ttsprosody.synthesis.config import (
+    EvaluateOptions,
+    PredictOptions,
+    SayOptions,
+    SynthesisConfig,
+    Use,
+    options_for,
+)
+from ttsprosody.synthesis.passages import split_into_passages
 from ttsprosody.text.reader import read_script
 
 
@@ -40,8 +47,8 @@ def test_a_request_and_a_study_file_give_the_same_config(tmp_path):
         'seed = 3\njoins = "off"\nexpressiveness = 1.5\nrenderer = "world"\nbeam = 9\n'
     )
     expected = SynthesisConfig(seed=3, joins=False, expressiveness=1.5, options={"beam": "9"})
-    assert SynthesisConfig(**read_choices(query.items(), SAY)) == expected
-    assert SynthesisConfig(**read_recipe(tmp_path / "s.toml").sources["a"]) == expected
+    assert SynthesisConfig(**parse_parameters(query.items(), SAY_PARAMETERS)) == expected
+    assert SynthesisConfig(**read_study_file(tmp_path / "s.toml").sources["a"]) == expected
 
 
 @pytest.mark.parametrize(
@@ -135,7 +142,9 @@ def test_subcosts_works_as_its_flag_does():
         ttsprosody.say("Hi.", model="chatr", subcosts="slop")
 
 
-@pytest.mark.parametrize("use, typed", [(Use.SAY, SayOptions), (Use.PREDICT, PredictOptions)])
+@pytest.mark.parametrize(
+    "use, typed", [(Use.SAY, SayOptions), (Use.PREDICT, PredictOptions), (Use.EVALUATE, EvaluateOptions)]
+)
 def test_the_types_for_editors_are_those_of_the_config(use, typed):
     declared = {name: SynthesisConfig.__annotations__[name] for name in options_for(use)}
     assert typed.__annotations__ == declared | {"options": declared["options"] | None, "subcosts": str | None}
@@ -202,7 +211,9 @@ def test_predict_on_text_gives_the_contour_of_say_and_renders_nothing(monkeypatc
 
 
 def test_a_passage_knows_the_sentences_before_it_and_its_place_in_the_paragraph():
-    found = [passage.discourse for passage in passages(read_script("Go on. Stop. Wait.\n\nRun. Hide."))]
+    found = [
+        passage.discourse for passage in split_into_passages(read_script("Go on. Stop. Wait.\n\nRun. Hide."))
+    ]
     assert [d.opens_paragraph for d in found] == [True, False, False, True, False]
     assert [d.closes_paragraph for d in found] == [False, False, True, False, True]
     assert found[0].before == () and found[2].before == (("Go", "on"), ("Stop",))

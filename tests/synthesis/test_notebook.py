@@ -10,7 +10,7 @@ import soundfile
 from measuring import share_in_tune
 
 from ttsprosody import InputError, Speech, predict, say, stream
-from ttsprosody.synthesis import notebook
+from ttsprosody.synthesis import plot
 
 TEXT = "Is it raining?"
 
@@ -71,7 +71,7 @@ def test_jupyter_hums_a_prediction(prediction):
 
 
 def test_text_stays_text_and_a_long_sound_is_cut(monkeypatch):
-    monkeypatch.setattr(notebook, "LONGEST_SOUND", 0.5)
+    monkeypatch.setattr(plot, "LONGEST_SOUND", 0.5)
     caption, samples, rate, _ = displayed(say("A <b>bold</b> $x$ & more.", markup="plain"))
     assert "<b>bold</b>" in caption and "first 0.5 s" in caption
     assert len(samples) == rate / 2

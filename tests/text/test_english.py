@@ -3,13 +3,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ttsprosody import say
-from ttsprosody.engines.tokens import as_spoken
+from ttsprosody.engines.base import expand_tokens
 
 
 @pytest.fixture(scope="session")
 def spoken(tokens):
     def words(text, language="en", **options):
-        said = as_spoken(tokens(text, language=language, **options), language)
+        said = expand_tokens(tokens(text, language=language, **options), language)
         return " ".join(word.text + word.punctuation for word in said)
 
     return words
@@ -163,6 +163,6 @@ PARTS += " 000 500 ,50 in fl oz Mon AD the"
 @given(st.lists(st.sampled_from([*PARTS.split(), " ", " ", " ", " "]), max_size=8))
 def test_any_figures_and_signs_give_each_token_words(tokens, parts):
     written = tokens("".join(parts), markup=False)
-    said = as_spoken(written, "en")
+    said = expand_tokens(written, "en")
     assert sum(not word.follows_on for word in said) == len(written)
     assert all(word.text and word.text != "None" and " " not in word.text for word in said)

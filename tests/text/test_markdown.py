@@ -6,8 +6,8 @@ import pytest
 from running import succeeds
 
 from ttsprosody import InputError, say
-from ttsprosody.listening.recipe import read_recipe
-from ttsprosody.service.app import create_app
+from ttsprosody.listening.design.study_file import read_study_file
+from ttsprosody.service.server import create_app
 from ttsprosody.text.reader import read_script
 
 LISTS = "# Trip\n\n1. Fill the flask\n2. Find the map\n\nTake these:\nBoots\nTorch\nString\n"
@@ -114,7 +114,7 @@ def test_the_service_reads_markdown_with_the_pauses_asked_for():
 def test_a_study_file_sets_them_too(tmp_path):
     systems = '[[systems]]\nname = "a"\n[[systems]]\nname = "b"\nmarkup = "markdown"\nsentence_pause = 1\n'
     (tmp_path / "study.toml").write_text(f'sentences = ["Go *now*."]\n{systems}')
-    choices = read_recipe(tmp_path / "study.toml").sources["b"]
+    choices = read_study_file(tmp_path / "study.toml").sources["b"]
     speech = say("Go *now*. Run.", **choices)
     assert choices["markup"] == "markdown" and gaps(speech)[1] == pytest.approx(1, abs=0.01)
 

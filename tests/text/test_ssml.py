@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from needs import ROOT
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.script import Change, Speaker
+from ttsprosody.core.script import PitchChange, Speaker
 from ttsprosody.text.reader import read_script
 from ttsprosody.text.ssml import ATTRIBUTES
 
@@ -115,12 +115,12 @@ def test_what_is_unsupported_keeps_its_words_and_warns_once(said, caplog):
 @pytest.mark.parametrize(
     ("value", "change"),
     [
-        ("+12st", Change(2.0)),
-        ("-50%", Change(0.5)),
-        ("+10Hz", Change(1.0, 10.0)),
-        ("120 hz", Change(0.0, 120.0)),
-        ("x-high", Change(2**0.5, from_default=True)),
-        ("default", Change(from_default=True)),
+        ("+12st", PitchChange(2.0)),
+        ("-50%", PitchChange(0.5)),
+        ("+10Hz", PitchChange(1.0, 10.0)),
+        ("120 hz", PitchChange(0.0, 120.0)),
+        ("x-high", PitchChange(2**0.5, from_default=True)),
+        ("default", PitchChange(from_default=True)),
     ],
 )
 def test_pitch(tokens, value, change):
@@ -133,13 +133,18 @@ def test_prosody_spans(tokens):
     )
     outer, inner = b.style.prosody
     assert a.style.prosody == c.style.prosody == (outer,) and d.style.prosody == ()
-    assert (outer.range, outer.range_semitones, outer.duration, inner.range) == (None, 2, 1.5, Change(1.5))
+    assert (outer.range, outer.range_semitones, outer.duration, inner.range) == (
+        None,
+        2,
+        1.5,
+        PitchChange(1.5),
+    )
 
 
 def test_contour_is_sorted_and_reaches_both_ends(tokens):
     (token,) = tokens('<prosody pitch="low" contour="(75%,+12st) (25%, +5Hz)(120%,low)">a</prosody>')
     (span,) = token.style.prosody
-    low, high = Change(offset=5), Change(2)
+    low, high = PitchChange(offset=5), PitchChange(2)
     assert span.contour == ((0, low), (0.25, low), (0.75, high), (1, high)) and span.pitch is None
 
 

@@ -3,10 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.text.languages import guess_language
-from ttsprosody.training.annotation import read_annotation
-from ttsprosody.training.corpus import read_corpus, read_notice
-from ttsprosody.training.transcripts import clean_text
+from ttsprosody.text.language_detection import guess_language
+from ttsprosody.training.annotations import read_annotation
+from ttsprosody.training.corpus import clean_text, read_corpus, read_notice
 
 TEXT = 'Well, "café"; yes.'
 

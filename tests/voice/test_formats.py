@@ -10,19 +10,18 @@ import pytest
 from making import example_of, random_sentences, utterance_of
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.linguistics import features, lexicon
-from ttsprosody.linguistics.lexicon import WordClass
+from ttsprosody.linguistics import features, word_classes
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Boundary, SentenceType
-from ttsprosody.models import MODELS, rhythm
-from ttsprosody.models.accent_groups import model as accent_groups
-from ttsprosody.models.accent_groups.groups import Place
+from ttsprosody.linguistics.word_classes import WordClass
+from ttsprosody.models import MODELS, accent_groups, rhythm
+from ttsprosody.models.accent_groups import Place
 from ttsprosody.models.base import Request
-from ttsprosody.models.boosted import inputs, training
+from ttsprosody.models.boosted import inputs, network
 from ttsprosody.models.boosted import model as boosted
-from ttsprosody.models.chatr import table, targets
+from ttsprosody.models.chatr import search, unit_table
 from ttsprosody.models.dictionaries import units
-from ttsprosody.models.stochastic.labels import PAUSES, SHAPES
+from ttsprosody.models.stochastic.word_shapes import PAUSES, SHAPES
 from ttsprosody.models.tilt import model as tilt
 from ttsprosody.voice.store import VoiceInfo, load_voice, rewrite_part, write_voice
 
@@ -49,8 +48,8 @@ def train(folder):
     examples = [example_of(text) for text in random_sentences(20)]
     kinds = {name: MODELS[name] for name in NAMED if name != "rhythm"}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(training, "LEAST_STEPS", 1)
-        patch.setattr(boosted, "LEARNING", training.LEARNING._replace(epochs=2))
+        patch.setattr(network, "LEAST_STEPS", 1)
+        patch.setattr(boosted, "LEARNING", network.LEARNING._replace(epochs=2))
         parts = {name: kind.train(examples, 200, kind.Training()) for name, kind in kinds.items()}
     info = VoiceInfo("fresh", "en", 200, 150, 250, list(kinds), {"statement": 20})
     write_voice(folder, info, parts | {"rhythm": rhythm.Rhythm.train(examples)})
@@ -88,10 +87,10 @@ def change_the_features(monkeypatch):
         wrap(owner, "syllable_features")
     for owner in (rhythm, inputs):
         wrap(owner, "phone_features")
-    for owner in (table, targets):
+    for owner in (unit_table, search):
         wrap(owner, "segments_of", lambda segments: replace(segments, structure=changed(segments.structure)))
     wrap(tilt, "syllable_columns")
-    wrap(inputs.Inputs, "_moments")
+    wrap(inputs.UtteranceFeatures, "_moments")
     wrap(accent_groups, "_context")
     monkeypatch.setitem(inputs._CATEGORIES, "word_class", len(WordClass) + 1)
 
@@ -147,7 +146,7 @@ def test_the_order_of_the_stochastic_labels_is_fixed():
 
 
 def test_the_first_edition_of_the_word_lists_is_fixed():
-    classes = {language: lexicon._classes(language, 1) for language in lexicon.EDITIONS[0]}
+    classes = {language: word_classes._classes(language, 1) for language in word_classes.EDITIONS[0]}
     digest = hashlib.sha256(json.dumps(classes, sort_keys=True).encode()).hexdigest()
     assert digest[:16] == "94c314f15330197c"
 
@@ -155,10 +154,10 @@ def test_the_first_edition_of_the_word_lists_is_fixed():
 @pytest.fixture
 def add_edition(monkeypatch):
     def add(**lists):
-        monkeypatch.setattr(lexicon, "EDITIONS", (*lexicon.EDITIONS, {"en": lists}))
+        monkeypatch.setattr(word_classes, "EDITIONS", (*word_classes.EDITIONS, {"en": lists}))
 
     yield add
-    lexicon._classes.cache_clear()
+    word_classes._classes.cache_clear()
 
 
 @pytest.mark.parametrize("text", ["A moon ran.", "Moon of it.", "It was so, a lane.", "Whence is it?"])

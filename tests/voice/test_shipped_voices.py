@@ -14,7 +14,7 @@ import ttsprosody
 from ttsprosody import InputError, say
 from ttsprosody.models import MODELS
 from ttsprosody.synthesis.config import SynthesisConfig
-from ttsprosody.synthesis.intonation import intone
+from ttsprosody.synthesis.intonation import predict_intonation
 from ttsprosody.voice.store import load_voice
 
 VOICES = ttsprosody.voices()
@@ -34,7 +34,7 @@ def test_the_voices_are_small_credited_and_hold_every_model_but_no_audio():
 @pytest.mark.parametrize("voice", VOICES, ids=lambda voice: voice.info.name)
 def test_short_long_and_odd_sentences_stay_in_the_speakers_range(voice, model):
     for text in ("Oh.", "Hm", LONG, "Yes. No, no; so. It is"):
-        f0 = intone(utterance_of(text), voice, SynthesisConfig(model=model)).contour.f0
+        f0 = predict_intonation(utterance_of(text), voice, SynthesisConfig(model=model)).contour.f0
         assert voice.info.low / 1.6 < f0.min() and f0.max() < voice.info.high * 1.7
 
 

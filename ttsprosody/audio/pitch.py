@@ -8,8 +8,7 @@ import pyworld
 
 from ttsprosody.audio.sound import frames_at
 from ttsprosody.core.contour import FRAME, Contour, frame_times
-from ttsprosody.core.median import median
-from ttsprosody.core.units import Floats, Hertz, Ints
+from ttsprosody.core.units import Floats, Hertz, Ints, median
 from ttsprosody.numerics.smoothing import running_median, runs
 
 ROUGH_RATE = 2000  # Hz; the sample rate at which `rough_track` works
@@ -30,20 +29,20 @@ class PitchRange(NamedTuple):
 ANY_SPEAKER = PitchRange(55, 700)
 
 
-def find_range(sounds: Iterable[tuple[Floats, int]]) -> PitchRange:
+def find_pitch_range(sounds: Iterable[tuple[Floats, int]]) -> PitchRange:
     """Estimate one speaker's F0 range from (samples, rate) pairs, by the quartiles of a wide pass."""
-    f0 = np.concatenate([track(samples, rate, ANY_SPEAKER).f0 for samples, rate in sounds])
+    f0 = np.concatenate([track_pitch(samples, rate, ANY_SPEAKER).f0 for samples, rate in sounds])
     if not f0.any():
         return ANY_SPEAKER
     low, high = np.percentile(f0[f0 > 0], [25, 75])
     return PitchRange(max(0.65 * float(low), 45), 2.0 * float(high))
 
 
-def track(samples: Floats, rate: int, limits: PitchRange | None = None) -> Contour:
+def track_pitch(samples: Floats, rate: int, limits: PitchRange | None = None) -> Contour:
     """Track F0 every 5 ms, with zero where unvoiced. Without `limits`, estimate them from this sound."""
     if len(samples) < 0.05 * rate:
         return Contour(np.zeros(1), np.zeros(1))
-    limits = limits or find_range([(samples, rate)])
+    limits = limits or find_pitch_range([(samples, rate)])
     samples = np.ascontiguousarray(samples, float)
     # DIO needs energy at F0 itself, which telephones, Klatt voices and some microphones lack.
     # Rectifying puts it back, but can double a clean pitch; the better match to the sound decides.
@@ -75,7 +74,7 @@ def rough_median(samples: Floats, rate: int) -> Hertz:
 
 
 def rough_track(samples: Floats, rate: int) -> Contour:
-    """Track F0 roughly, ten times faster than `track`.
+    """Track F0 roughly, ten times faster than `track_pitch`.
 
     It suits clean speech, and a renderer that finds the pitch marks itself.
     """
@@ -118,7 +117,7 @@ def periodicity(samples: Floats, rate: int, times: Floats, f0: Floats) -> Floats
     return result
 
 
-def steady_periodicity(samples: Floats, rate: int, f0: Hertz) -> tuple[Floats, Floats]:
+def constant_f0_periodicity(samples: Floats, rate: int, f0: Hertz) -> tuple[Floats, Floats]:
     """Return frame times and the `periodicity` at each, for a sound with constant F0.
 
     With one period throughout, running sums make this fast.

@@ -98,7 +98,7 @@ def _ffmpeg_pipe(path: PathLike) -> Iterator[int]:
         yield process.stdout.fileno()
 
 
-def speech_blocks(path: PathLike, new_rate: int) -> Iterator[Floats]:
+def read_mono_blocks(path: PathLike, new_rate: int) -> Iterator[Floats]:
     """Read a file of any length as mono blocks at `new_rate`."""
     import soxr
 
@@ -194,7 +194,7 @@ def write_sound(path: Path | None, chunks: Iterable[Floats], rate: int, channels
             stream.write(wav_header(rate, frames, channels))
 
 
-def limit(samples: Floats, rate: int) -> Floats:
+def limit_peaks(samples: Floats, rate: int) -> Floats:
     """Limit peaks, turning down only the 20 ms or so around each one that would clip."""
     if not len(samples) or np.abs(samples).max() <= CEILING:
         return samples

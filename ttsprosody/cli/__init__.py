@@ -5,7 +5,7 @@ from importlib import import_module
 
 import click
 
-from ttsprosody.cli.running import FullHelpGroup, run
+from ttsprosody.cli.runner import FullHelpGroup, run
 
 # The arrays here are small, so BLAS threads only cost start-up time and fight with worker processes.
 # This must come before any command imports NumPy.
@@ -13,17 +13,17 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # The module of each subcommand, which defines it as `NAME_command`.
 COMMANDS = {
-    "say": "ttsprosody.cli.say",
-    "predict": "ttsprosody.cli.predict",
-    "impose": "ttsprosody.cli.impose",
-    "build": "ttsprosody.cli.build",
-    "evaluate": "ttsprosody.cli.evaluate",
-    "voices": "ttsprosody.cli.voices",
+    "say": "ttsprosody.cli.synthesis",
+    "predict": "ttsprosody.cli.synthesis",
+    "impose": "ttsprosody.cli.synthesis",
+    "build": "ttsprosody.cli.training",
+    "evaluate": "ttsprosody.cli.training",
+    "voices": "ttsprosody.cli.installation",
     "chatr": "ttsprosody.cli.chatr",
     "tilt": "ttsprosody.cli.tilt",
     "cmos": "ttsprosody.cli.cmos",
     "serve": "ttsprosody.cli.serve",
-    "doctor": "ttsprosody.cli.doctor",
+    "doctor": "ttsprosody.cli.installation",
 }
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from ttsprosody.cli.options import ids_option, jobs_option, set_option
-from ttsprosody.cli.running import FullHelpGroup
+from ttsprosody.cli.runner import FullHelpGroup
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes, require_distinct
 from ttsprosody.core.options import Settings
@@ -48,7 +48,7 @@ def report(
     """List the units chosen for IN, any file that `predict` reads, with their sources and costs."""
     from ttsprosody.synthesis.api import predict
     from ttsprosody.synthesis.synthesiser import Synthesiser
-    from ttsprosody.tools.chatr.report import SelectionReport
+    from ttsprosody.tools.chatr_report import SelectionReport
     from ttsprosody.voice.store import load_voice
 
     require_distinct([source, plot])
@@ -77,17 +77,17 @@ def report(
 @jobs_option
 def compare(corpus: str, voice: str, ids: str | None, options: Settings, as_json: bool, jobs: int) -> None:
     """Select for the sentences of CORPUS with each set of F0 subcosts, and measure the results."""
-    from ttsprosody.tools.chatr import comparison
-    from ttsprosody.tools.chatr.report import checked_voice
-    from ttsprosody.training.measure import load_examples
+    from ttsprosody.tools import chatr_tuning
+    from ttsprosody.tools.chatr_report import checked_voice
+    from ttsprosody.training.data_preparation import load_examples
 
     loaded_voice = checked_voice(voice, options)
     examples = load_examples(
         corpus, ids=ids, language=loaded_voice.info.language, jobs=jobs, progress=sys.stderr.isatty()
     )
-    results = comparison.compare(loaded_voice, examples, options)
+    results = chatr_tuning.compare(loaded_voice, examples, options)
     rows = {name: asdict(result) for name, result in results.items()}
-    click.echo(json.dumps(rows, indent=2) if as_json else comparison.comparison_table(results))
+    click.echo(json.dumps(rows, indent=2) if as_json else chatr_tuning.comparison_table(results))
 
 
 @chatr_command.command()
@@ -101,17 +101,17 @@ def tune(
     corpus: str, voice: str, ids: str | None, subcosts: str | None, options: Settings, jobs: int
 ) -> None:
     """Tune a voice's weights on sentences of CORPUS, each held back from its own selection."""
-    from ttsprosody.tools.chatr import tuning
-    from ttsprosody.tools.chatr.report import checked_voice
-    from ttsprosody.training.measure import load_examples
+    from ttsprosody.tools import chatr_tuning
+    from ttsprosody.tools.chatr_report import checked_voice
+    from ttsprosody.training.data_preparation import load_examples
 
     options, progress = _with_subcosts(options, subcosts), sys.stderr.isatty()
     loaded_voice = checked_voice(voice, options)
-    tuning.require_own(loaded_voice)
+    chatr_tuning.require_own(loaded_voice)
     examples = load_examples(
         corpus, ids=ids, language=loaded_voice.info.language, jobs=jobs, progress=progress
     )
-    result = tuning.tune(loaded_voice, examples, options, progress=progress)
+    result = chatr_tuning.tune(loaded_voice, examples, options, progress=progress)
     for name, before in asdict(result.before).items():
         click.echo(f"{name:<15}{before:>8g} -> {getattr(result.after, name):g}")
     click.echo(f"{voice}: {1 - result.distortion:.1%} less distortion on {result.sentences} sentences")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ttsprosody.cli.running import FullHelpGroup
+from ttsprosody.cli.runner import FullHelpGroup
 
 if TYPE_CHECKING:
     from ttsprosody.listening.study import Study
@@ -37,7 +37,7 @@ def cmos_command() -> None:
 @_corpus_option
 def example(output: str, **choices: Any) -> None:
     """Write an example study, ready to serve and to edit."""
-    from ttsprosody.listening.example import cmos_example
+    from ttsprosody.listening.stimuli.build_study import cmos_example
 
     _print_summary(cmos_example(output, progress=sys.stderr.isatty(), **choices), output)
 
@@ -51,7 +51,7 @@ def example(output: str, **choices: Any) -> None:
 @click.option("--pilot", metavar="DIR", help="A study whose votes say how much listeners and sentences vary.")
 def plan(study: str, **choices: Any) -> None:
     """Say how many listeners and sentences a difference needs."""
-    from ttsprosody.listening.sizing import cmos_plan
+    from ttsprosody.listening.design.sample_size import cmos_plan
 
     click.echo(cmos_plan(study, **choices).text)
 
@@ -65,19 +65,19 @@ def plan(study: str, **choices: Any) -> None:
 @click.option("--base-url", default="", metavar="URL", help="Where the stimuli will be hosted, for p808.")
 def make(study: str, output: str, **choices: Any) -> None:
     """Render the stimuli of a study."""
-    from ttsprosody.listening.making import cmos_make
+    from ttsprosody.listening.stimuli.build_study import cmos_make
 
     _print_summary(cmos_make(study, output, progress=sys.stderr.isatty(), **choices), output)
 
 
 def _print_summary(study: "Study", output: str) -> None:
     """Print what a new study holds, and the command that serves it."""
-    from ttsprosody.listening.plan import minutes
-    from ttsprosody.listening.summary import made_line, swap_table
+    from ttsprosody.listening.analysis.report_tables import describe_stimuli, swap_table
+    from ttsprosody.listening.design.trial_order import session_minutes
 
     if study.swaps:
         click.echo(swap_table(study.swaps).text())
-    click.echo(f"Made {made_line(study)}. A sitting takes about {minutes(study)} minutes.")
+    click.echo(f"Made {describe_stimuli(study)}. A sitting takes about {session_minutes(study)} minutes.")
     click.echo(f"Next: ttsprosody cmos serve {shlex.quote(output)}")
 
 
@@ -87,7 +87,7 @@ def _print_summary(study: "Study", output: str) -> None:
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, metavar="N")
 def serve(study: str, host: str, port: int) -> None:
     """Serve the test to listeners, and store their votes."""
-    from ttsprosody.listening.server import cmos_serve
+    from ttsprosody.listening.collection.server import cmos_serve
 
     cmos_serve(study, host=host, port=port, ready=lambda url: click.echo(f"Listen at {url} (Ctrl+C stops)"))
 
@@ -102,7 +102,7 @@ def serve(study: str, host: str, port: int) -> None:
 @click.option("--anonymous", is_flag=True, help="Leave out listeners' ids, codes and free text.")
 def report(study: str, no_screening: bool, simulate: int | None, **choices: Any) -> None:
     """Screen the listeners, and write the result as text, HTML, CSV and figures."""
-    from ttsprosody.listening.reporting import cmos_report
+    from ttsprosody.listening.analysis.report import cmos_report
 
     result = cmos_report(study, screen=not no_screening, simulate=simulate or 0, **choices)
     # The files and folders beside the HTML page, each named once.
@@ -117,7 +117,7 @@ def report(study: str, no_screening: bool, simulate: int | None, **choices: Any)
 @click.option("--undo", is_flag=True, help="Let the listener back in.")
 def exclude(study: str, listener: str, reason: str | None, undo: bool) -> None:
     """Leave out a listener, named by id or code, and keep their votes."""
-    from ttsprosody.listening.votes import cmos_exclude
+    from ttsprosody.listening.collection.vote_store import cmos_exclude
 
     if undo == (reason is not None):
         raise click.UsageError("Give either --reason or --undo.", click.get_current_context())

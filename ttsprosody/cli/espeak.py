@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ttsprosody.cli.options import F, synthesis_options
-from ttsprosody.cli.running import run
+from ttsprosody.cli.runner import run
 from ttsprosody.core.errors import InputError
 from ttsprosody.synthesis.config import Use, options_for
 
@@ -98,9 +98,9 @@ def _integer_option(flag: str, name: str, default: int, help: str) -> Callable[[
 def command(**flags: Any) -> None:
     """espeak-ng with a real speaker's intonation. Speaks WORDS, a file, or each line of standard input."""
     from ttsprosody.dropin import voices
-    from ttsprosody.dropin.controls import Controls
-    from ttsprosody.dropin.espeak import Job, Output, notation_of
-    from ttsprosody.dropin.reading import Input
+    from ttsprosody.dropin.espeak_command import EspeakCommand, Output, notation_from_flags
+    from ttsprosody.dropin.prosody_flags import ProsodyFlags
+    from ttsprosody.dropin.text_input import TextInput
 
     def pick(names: str) -> dict[str, Any]:
         """Return the flags with these space-separated names, as keyword arguments."""
@@ -111,15 +111,15 @@ def command(**flags: Any) -> None:
     elif flags["voices"] is not None:
         click.echo(voices.voice_table(flags["voices"]).encode())
     else:
-        Job(
+        EspeakCommand(
             flags["engine_voice"],
-            Input(
+            TextInput(
                 **pick("words file whole encoding markup capitals line_length"), punctuation=flags["punct"]
             ),
-            Controls(**pick("speed pitch amplitude gap no_final_pause pitch_range breaks")),
+            ProsodyFlags(**pick("speed pitch amplitude gap no_final_pause pitch_range breaks")),
             Output(
                 flags["wave"] or ("stdout" if flags["stdout"] else None),
-                notation=notation_of(**pick("mnemonics rules ipa sep tie")),
+                notation=notation_from_flags(**pick("mnemonics rules ipa sep tie")),
                 **pick("device quiet pho phonout"),
             ),
             {name: flags[f"prosody_{name}"] for name in options_for(Use.DROP_IN)},

@@ -47,7 +47,7 @@ def jobs_option(function: F) -> F:
     """Add `--jobs` to a command. Leaving it out, 0 and -1 all mean one process a core."""
 
     def resolve(context: click.Context, parameter: click.Parameter, value: int | None) -> int:
-        from ttsprosody.synthesis.forking import available_cores
+        from ttsprosody.synthesis.parallel import available_cores
 
         return available_cores() if value is None or value < 1 else value
 

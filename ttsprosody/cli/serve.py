@@ -23,9 +23,9 @@ from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT
 def serve_command(festival_job: str | None, **choices: Any) -> None:
     """Speak over HTTP, on a web page, and for the Festival module."""
     if festival_job:
-        from ttsprosody.service.festival import do_job
+        from ttsprosody.service.festival_jobs import run_job
 
-        do_job(festival_job)
+        run_job(festival_job)
     else:
         from ttsprosody.service.server import serve
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from ttsprosody.cli.running import run
+from ttsprosody.cli.runner import run
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
@@ -18,7 +18,7 @@ def command(configuration: Path | None) -> None:
 
     To install it, link it into ~/.local/libexec/speech-dispatcher-modules/.
     """
-    from ttsprosody.dropin.speechd.protocol import Module
+    from ttsprosody.dropin.speechd.protocol import OutputModule
 
     # Whatever a library prints must go to the log, not into the protocol.
     replies = os.fdopen(os.dup(1), "wb")
@@ -33,7 +33,7 @@ def command(configuration: Path | None) -> None:
     gc.freeze()  # so that no collection walks through every module while someone types
     gc.set_threshold(2000)  # `run` puts garbage collection off, but this command runs all day
     with suppress(BrokenPipeError):
-        Module(sys.stdin.buffer, replies, configuration).run()
+        OutputModule(sys.stdin.buffer, replies, configuration).run()
 
 
 def main() -> None:

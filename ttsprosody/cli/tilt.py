@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ttsprosody.cli.options import ids_option
-from ttsprosody.cli.running import FullHelpGroup
+from ttsprosody.cli.runner import FullHelpGroup
 
 
 @click.group("tilt", cls=FullHelpGroup)
@@ -31,7 +31,7 @@ def tilt_command() -> None:
 def analyse(sound: str, output: str, plot: str | None, **choices: Any) -> None:
     """Describe the intonation of the recording SOUND."""
     from ttsprosody.formats.tilt import serialise
-    from ttsprosody.tools.tilt.analysis import tilt_analyse
+    from ttsprosody.tools.tilt_analysis import tilt_analyse
 
     if plot == "":
         plot = str(Path(output).parent / f"{Path(sound if output == '-' else output).stem}.png")
@@ -48,7 +48,7 @@ def analyse(sound: str, output: str, plot: str | None, **choices: Any) -> None:
 def synthesise(tilt: str, output: str) -> None:
     """Make the contour of the Tilt or RFC file TILT."""
     from ttsprosody.formats.csv_contour import serialise
-    from ttsprosody.tools.tilt.analysis import tilt_synthesise
+    from ttsprosody.tools.tilt_analysis import tilt_synthesise
 
     contour = tilt_synthesise(tilt, None if output == "-" else output)
     if output == "-":
@@ -62,7 +62,7 @@ def synthesise(tilt: str, output: str) -> None:
 @ids_option
 def train(corpus: str, output: str, **choices: Any) -> None:
     """Train an event detector on the recordings in CORPUS."""
-    from ttsprosody.tools.tilt.training import tilt_train
+    from ttsprosody.tools.tilt_training import tilt_train
 
     result = tilt_train(corpus, output, progress=sys.stderr.isatty(), **choices)
     if result.automatic:

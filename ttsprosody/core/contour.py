@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ttsprosody.core.median import median
-from ttsprosody.core.units import Bools, Floats, Hertz, Seconds
+from ttsprosody.core.units import Bools, Floats, Hertz, Seconds, median
 
 FRAME: Seconds = 0.005  # the frame shift of every F0 track
 
@@ -23,7 +22,7 @@ def span_times(start: Seconds, end: Seconds) -> Floats:
     return np.concatenate([[start], frame_times(start + 1e-5, end - 1e-5), [end]])
 
 
-def within(times: Floats, spans: ArrayLike) -> Bools:
+def within_spans(times: Floats, spans: ArrayLike) -> Bools:
     """Tell for each time whether it lies in one of the (start, end) `spans`, which are in order."""
     return np.searchsorted(np.ravel(spans), times, "right") % 2 == 1
 

@@ -1,4 +1,4 @@
-"""Read text as people save it, and write files whole or not at all."""
+"""Read text as people save it, write files whole or not at all, and find the package's own data."""
 
 import codecs
 import os
@@ -6,8 +6,9 @@ import re
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from ttsprosody.core.errors import InputError
 
@@ -57,7 +58,7 @@ def decode(data: bytes, source: str, declared: str | None = None, cure: str = "s
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def is_legacy(data: bytes) -> bool:
+def is_legacy_encoding(data: bytes) -> bool:
     """Tell whether text is in a legacy code page, and not Unicode with at most a few damaged bytes."""
     if data.isascii() or _unicode_encoding(data):
         return False
@@ -91,7 +92,7 @@ def _guess_encoding(data: bytes) -> str:
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
+def atomic_output(path: PathLike) -> Iterator[Path]:
     """Write a file atomically: yield a scratch file that becomes `path` only if the block succeeds."""
     target = Path(path)
     if target.is_dir():
@@ -123,7 +124,7 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
     with ExitStack() as stack:
         for path, content in contents.items():
             data = content.encode() if isinstance(content, str) else content
-            stack.enter_context(replacing(path)).write_bytes(data)
+            stack.enter_context(atomic_output(path)).write_bytes(data)
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
@@ -151,3 +152,13 @@ def require_distinct(paths: Iterable[PathLike | None]) -> None:
                 f"{path}: this file is named twice and would be overwritten; name another output"
             )
         seen.add(resolved)
+
+
+@cache
+def shipped_folder(name: Literal["voices", "integration"]) -> Path:
+    """Return a folder of data that ships with the package.
+
+    A wheel holds these folders inside the package; a checkout holds them beside it.
+    """
+    package = Path(__file__).resolve().parent.parent
+    return package / f"_{name}" if (package / f"_{name}").is_dir() else package.parent / name

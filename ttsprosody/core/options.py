@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, get_args, get_origin, get_t
 
 import numpy as np
 
-from ttsprosody.core.errors import InputError, unknown
+from ttsprosody.core.errors import InputError, unknown_choice
 
 Settings: TypeAlias = Mapping[str, str | float | bool | os.PathLike[str]]
 T = TypeVar("T")
@@ -46,7 +46,7 @@ def _checked(name: str, value: object, kind: Any) -> Any:
         value = os.fspath(value)
     if kind is str and not (isinstance(value, str) or is_number(value)):
         raise wrong_type(name, value, "a string")
-    return convert(name, str(value), kind)
+    return parse_option(name, str(value), kind)
 
 
 def as_switch(name: str, value: object) -> bool:
@@ -56,7 +56,7 @@ def as_switch(name: str, value: object) -> bool:
     (False, True)
     """
     if isinstance(value, str):
-        return convert(name, value, bool)
+        return parse_option(name, value, bool)
     if isinstance(value, Real | np.bool_) and value in (0, 1):
         return bool(value)
     raise wrong_type(name, value, "True or False")
@@ -74,15 +74,15 @@ def wrong_type(name: str, value: object, wanted: str) -> InputError:
     return InputError(f"{name}: give {wanted}, not {type(value).__name__} {reprlib.repr(value)}")
 
 
-def convert(name: str, text: str, kind: Any) -> Any:
+def parse_option(name: str, text: str, kind: Any) -> Any:
     """Parse the text of the option `name` as the type `kind`, or raise `InputError`."""
     if get_origin(kind) is Literal:
         if text.lower() not in get_args(kind):
-            raise unknown(name, text, get_args(kind))
+            raise unknown_choice(name, text, get_args(kind))
         return text.lower()
     if kind is bool:
         if text.lower() not in _SWITCH_WORDS:
-            raise unknown(name, text, ["on", "off"])
+            raise unknown_choice(name, text, ["on", "off"])
         return _SWITCH_WORDS[text.lower()]
     if kind is str:
         return text

@@ -5,7 +5,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, Generic, TypeVar
 
-from ttsprosody.core.errors import InputError, unknown
+from ttsprosody.core.errors import InputError, unknown_choice
 
 T = TypeVar("T")
 
@@ -33,7 +33,7 @@ class Registry(Generic[T]):
         if name in self.own:
             return _import_class(self.own[name])
         if name not in self._plugins:
-            raise unknown(self._kind, name, self)
+            raise unknown_choice(self._kind, name, self)
         location = self._plugins[name]
         try:
             plugin = _import_class(location)

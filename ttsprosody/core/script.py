@@ -13,7 +13,7 @@ Strength: TypeAlias = Literal["none", "x-weak", "weak", "medium", "strong", "x-s
 
 
 @dataclass(frozen=True)
-class Change:
+class PitchChange:
     """A new pitch or range: `base * ratio + offset`.
 
     The base is the value in force, or with `from_default` the voice's own. So `+2st` and `-10%` are
@@ -32,10 +32,10 @@ class Prosody:
     It is compared by identity, so its span is the tokens that share it.
     """
 
-    pitch: Change | None = None
-    range: Change | None = None
+    pitch: PitchChange | None = None
+    range: PitchChange | None = None
     range_semitones: float = 0.0  # added to the width of the range
-    contour: tuple[tuple[float, Change], ...] = ()  # positions rise from 0 to 1
+    contour: tuple[tuple[float, PitchChange], ...] = ()  # positions rise from 0 to 1
     duration: Seconds | None = None
 
 
@@ -63,7 +63,7 @@ class Style:
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class TypedContext:
     """The signs and spaces around a token as they were typed, for an engine that reads them itself."""
 
     before: str
@@ -84,7 +84,7 @@ class Token:
     unbroken: str | None = None  # if a break or a clip follows: the punctuation that it has without them
     said: tuple[Token, ...] = ()  # its expansion into English words: "five dollars" for "$5"
     follows_on: bool = False  # a further word of the written token before it
-    around: Surroundings | None = None
+    around: TypedContext | None = None
     mnemonics: str | None = None  # eSpeak's own phoneme names, to be said exactly
     # For captions: the signs that were typed before it, and the signs and any space after it.
     signs: tuple[str, str] = field(default=("", " "), compare=False)

@@ -7,11 +7,11 @@ from functools import cache
 
 import numpy as np
 
-from ttsprosody.audio.sound import limit, mix_in
-from ttsprosody.core.script import Change, Item, Mark, Prosody, Token
+from ttsprosody.audio.sound import limit_peaks, mix_in
+from ttsprosody.core.script import Item, Mark, PitchChange, Prosody, Token
 from ttsprosody.core.units import Decibels, Floats
-from ttsprosody.dropin.controls import GAIN, pitch_ratio
-from ttsprosody.dropin.naming import capital_word
+from ttsprosody.dropin.prosody_flags import GAIN, pitch_ratio
+from ttsprosody.dropin.symbol_names import capital_word
 from ttsprosody.engines.espeak.library import RATE, session
 from ttsprosody.synthesis.speech import Speech
 
@@ -51,7 +51,7 @@ def with_clicks(speech: Speech, volume: Decibels) -> Floats:
     for time, count in times.items():
         clicks = np.tile(click, count)
         mix_in(samples, clicks, max(round(time * speech.sample_rate) - len(clicks), 0))
-    return limit(samples, speech.sample_rate)
+    return limit_peaks(samples, speech.sample_rate)
 
 
 @cache
@@ -64,7 +64,7 @@ def _click() -> Floats:
 
 def _raise_pitch(token: Token, mode: int, pitch: float) -> Token:
     """Raise a token's pitch by `mode` steps of -p. As in espeak-ng, mode 3 means the usual rise."""
-    change = Change(pitch_ratio(pitch + (RAISED if mode == 3 else mode)) / pitch_ratio(pitch))
+    change = PitchChange(pitch_ratio(pitch + (RAISED if mode == 3 else mode)) / pitch_ratio(pitch))
     return replace(token, style=replace(token.style, prosody=(*token.style.prosody, Prosody(pitch=change))))
 
 

@@ -4,9 +4,9 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from ttsprosody.core.errors import unknown
+from ttsprosody.core.errors import unknown_choice
 from ttsprosody.engines.espeak.library import VoiceListing, data_path, session
-from ttsprosody.formats.mbrola_phones import DATABASES
+from ttsprosody.formats.mbrola_databases import DATABASES
 
 DEFAULT = "en"
 
@@ -36,7 +36,7 @@ def mbrola_database(name: str) -> str | None:
     if not (mbrola := _MBROLA.match(name)):
         return None
     if mbrola[1] not in DATABASES:
-        raise unknown("MBROLA voice", f"mb-{mbrola[1]}", [f"mb-{known}" for known in DATABASES])
+        raise unknown_choice("MBROLA voice", f"mb-{mbrola[1]}", [f"mb-{known}" for known in DATABASES])
     return mbrola[1]
 
 

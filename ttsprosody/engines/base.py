@@ -1,5 +1,6 @@
-"""The interface between the synthesis pipeline and an engine."""
+"""The interface of an engine, and the helpers that turn its tokens and phones into words."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,15 +10,63 @@ from typing import Any, ClassVar, Protocol, TypeVar
 import numpy as np
 
 from ttsprosody.audio.renderers.base import Carrier, Renderer
-from ttsprosody.core.contour import Contour, within
+from ttsprosody.core.contour import Contour, within_spans
+from ttsprosody.core.errors import log
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Hertz, Seconds
-from ttsprosody.engines.edges import fit_phone_edges, track_engine_pitch
-from ttsprosody.engines.tokens import make_words, parse_phone
-from ttsprosody.linguistics.structure import make_utterance
-from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.engines.carrier import fit_phone_edges, track_engine_pitch
+from ttsprosody.linguistics.language_tags import base_language
+from ttsprosody.linguistics.utterance import Boundary, Phone, Utterance, Word
+from ttsprosody.linguistics.utterance_builder import boundary_of, make_utterance, make_word
 from ttsprosody.models.base import Stored
+
+
+def expand_tokens(tokens: Sequence[Token], language: str) -> list[Token]:
+    """Replace each token with the words it is said as, such as "five dollars" for "$5".
+
+    Only English is expanded; in other languages the engine reads the token itself.
+    """
+    if base_language(language) != "en":
+        return list(tokens)
+    spoken: list[Token] = []
+    for token in tokens:
+        if not token.said or token.ipa or token.spell:
+            spoken.append(token)
+            continue
+        spoken += [replace(word, style=token.style, follows_on=i > 0) for i, word in enumerate(token.said)]
+        spoken[-1] = replace(spoken[-1], punctuation=token.punctuation, unbroken=token.unbroken)
+    return spoken
+
+
+def parse_phone(symbol: str, start: Seconds, end: Seconds) -> Phone:
+    """Make a phone from an IPA symbol that may begin with a stress mark."""
+    return Phone(symbol.strip("ˈˌ-"), start, end, {"ˈ": 1, "ˌ": 2}.get(symbol[:1], 0))
+
+
+def make_words(
+    tokens: Sequence[Token], spoken: Sequence[Sequence[Sequence[Phone]]], language: str
+) -> list[Word]:
+    """Build an utterance's words from the phones that an engine gave each token.
+
+    `spoken[i]` holds the phones of each word that token `i` was read as, if any. `Word.token` counts
+    written tokens, so it is the same with and without `expand_tokens`.
+    """
+    words: list[Word] = []
+    written_index = -1
+    for i, (token, readings) in enumerate(zip(tokens, spoken, strict=True)):
+        if not token.follows_on:
+            written_index += 1
+        # In "1 000 000" the engine reads the whole number with the first token, so nothing is lost.
+        is_digit_group = i > 0 and re.fullmatch("[0-9]{3}", token.text) and tokens[i - 1].text[-1:].isdigit()
+        if not readings and not is_digit_group and any(map(str.isalnum, token.text)):
+            log.warning(f"the engine cannot read {token.text!r} in {language!r}; it is left out")
+        # A spelled "a" is a letter's name, not an article.
+        text = f"{token.text}." if token.spell else token.text
+        words += [make_word(text, phones, language, token=written_index) for phones in readings]
+        if words and token.punctuation:
+            words[-1] = replace(words[-1], punctuation=words[-1].punctuation + token.punctuation)
+    return words
 
 
 class Take(Protocol):
@@ -165,6 +214,14 @@ class VocodedTake:
 
         def source_time(times: Floats) -> Floats:
             """Map output times to times in the carrier, with NaN in pauses."""
-            return np.where(within(times, timed.spans), timed.map_times(times, self.utterance), np.nan)
+            return np.where(within_spans(times, timed.spans), timed.map_times(times, self.utterance), np.nan)
 
         return renderer.render(self.carrier, contour, timed.duration, source_time)
+
+
+def pause_mark(punctuation: str) -> str:
+    """Reduce punctuation to one mark that an engine pauses at and does not read out, or to none."""
+    boundary = boundary_of(punctuation)
+    if boundary is Boundary.SENTENCE:
+        return next((mark for mark in "?!" if mark in punctuation), ".")
+    return {Boundary.MAJOR: ";", Boundary.MINOR: ",", None: ""}[boundary]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
-from ttsprosody.formats.points import checked_contour
+from ttsprosody.formats.contour_points import checked_contour
 
 _UNVOICED = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?", "--undefined--", "undefined")
 _TIME = re.compile(r"(time|t$|t[\W_]|sec|ms$|zeit|temps|tiempo|время)")

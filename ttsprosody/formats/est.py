@@ -8,8 +8,8 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import decode
 from ttsprosody.core.units import Floats
+from ttsprosody.formats.contour_points import checked_contour
 from ttsprosody.formats.labels import parse_number
-from ttsprosody.formats.points import checked_contour
 
 _ADVICE = "write it again with ch_track -otype est"
 _HEADER_END = re.compile(rb"EST_Header_End[ \t\r]*\n")

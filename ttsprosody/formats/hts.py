@@ -7,9 +7,10 @@ from dataclasses import replace
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.formats import labels, phonesets
 from ttsprosody.formats.labels import Interval
-from ttsprosody.linguistics.lexicon import ACCENTABLE, WordClass
-from ttsprosody.linguistics.structure import make_utterance, make_word
+from ttsprosody.linguistics.phones import parse_pairs
 from ttsprosody.linguistics.utterance import Phone, Utterance, Word
+from ttsprosody.linguistics.utterance_builder import make_utterance, make_word
+from ttsprosody.linguistics.word_classes import ACCENTABLE, WordClass
 
 _TICKS_PER_SECOND = 10_000_000  # HTS time units in a second
 _STATE = re.compile(r"\[(\d+)\]$")
@@ -31,7 +32,7 @@ _GPOS_CLASSES = {
     "aux": WordClass.AUXILIARY,
 }
 # Festival's gpos calls these content words, so each would get an accent. We know them by their phones.
-_FUNCTION_WORDS = phonesets.table("""
+_FUNCTION_WORDS = parse_pairs("""
     ay I  hh-iy he  sh-iy she  w-iy we  dh-ey they  y-uw you  ih-t it  m-iy me  hh-ih-m him  ah-s us
     dh-eh-m them  m-ay my  y-ao-r your  y-uh-r your  hh-ih-z his  ay-m I'm  ay-v I've  dh-eh-r there
     b-ih-n been  d-ih-d did  d-uw do  d-ah-z does  ih-n-t-uw into  w-ih-ch which  w-ay why  n-aa-t not
@@ -50,7 +51,7 @@ def parse(text: str, source: str, *, language: str | None = None) -> tuple[Utter
     if not any(contexts):
         if any("/" in row.label for _, row in rows):
             log.warning("%s: these are not HTS's English contexts, so words and stress are guessed", source)
-        return labels.from_phones(intervals, language=language), timed
+        return labels.utterance_from_phones(intervals, language=language), timed
     for (line, _), context in zip(rows, contexts, strict=True):
         if not context:
             raise InputError(f"{source}:{line}: this label is cut short or garbled; give /A: to /J: in full")

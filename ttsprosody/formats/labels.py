@@ -9,10 +9,11 @@ from typing import NamedTuple
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Seconds
 from ttsprosody.formats.phonesets import is_silence, language_and_phoneset, make_phone
-from ttsprosody.linguistics.lexicon import ACCENTABLE, base_language, classify
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.phones import PhoneClass, articulation
-from ttsprosody.linguistics.structure import make_utterance, make_word
 from ttsprosody.linguistics.utterance import Phone, Utterance, Word
+from ttsprosody.linguistics.utterance_builder import make_utterance, make_word
+from ttsprosody.linguistics.word_classes import ACCENTABLE, classify
 
 PLACEHOLDER_PHONE: Seconds = 0.08
 PLACEHOLDER_PAUSE: Seconds = 0.2
@@ -123,7 +124,7 @@ def _with_rhythmic_stress(phones: Sequence[Phone]) -> list[Phone]:
     return [replace(phone, stress=1) if i in chosen else phone for i, phone in enumerate(phones)]
 
 
-def from_phones(intervals: Sequence[Interval], *, language: str | None = None) -> Utterance:
+def utterance_from_phones(intervals: Sequence[Interval], *, language: str | None = None) -> Utterance:
     """Build an utterance from phone labels alone, guessing its words."""
     language, phoneset = language_and_phoneset((label for _, _, label in intervals), [], language)
     phones = [

@@ -4,7 +4,7 @@ import numpy as np
 
 from ttsprosody.core.contour import FRAME, Contour
 from ttsprosody.core.errors import InputError
-from ttsprosody.formats.points import MAX_F0, MIN_F0, checked_contour, to_frames
+from ttsprosody.formats.contour_points import MAX_F0, MIN_F0, checked_contour, to_frames
 from ttsprosody.linguistics.utterance import Utterance
 
 UNVOICED = -1e10

@@ -1,35 +1,76 @@
-"""Phone names of Festival, ARPAbet and forced aligners, as IPA in eSpeak's spelling."""
+"""Phone names of Festival, ARPAbet and forced aligners, to and from IPA in eSpeak's spelling."""
 
 from collections.abc import Iterable, Sequence
 from functools import cache
 
 from ttsprosody.core.units import Seconds
-from ttsprosody.formats.festival_sets import FESTIVAL_SETS, festival_set
-from ttsprosody.linguistics.lexicon import WordClass, base_language, classify
-from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.language_tags import base_language, normalise_tag
+from ttsprosody.linguistics.phones import PhoneClass, articulation, parse_pairs
 from ttsprosody.linguistics.utterance import Phone
+from ttsprosody.linguistics.word_classes import WordClass, classify
 
 
-def table(pairs: str) -> dict[str, str]:
-    """Parse `name value name value ...` into a dictionary."""
-    fields = pairs.split()
-    return dict(zip(fields[::2], fields[1::2], strict=True))
+def _phone_table(plain: str, renamed: str) -> dict[str, str]:
+    """Map phone names to IPA: the `plain` ones are IPA already, and `renamed` holds `name IPA` pairs."""
+    names = renamed.split()
+    return {name: name for name in plain.split()} | dict(zip(names[::2], names[1::2], strict=True))
 
 
-_ARPABET = table("""
+def _with_long_phones(phones: dict[str, str]) -> dict[str, str]:
+    """Add a long form of each phone, whose name ends in a colon."""
+    return phones | {f"{name}:": f"{symbol}ː" for name, symbol in phones.items()}
+
+
+# The phone sets of Festival's other languages. Case matters in them, and a final 1 is stress.
+_ROMANCE = _phone_table("a e i o u j w p t k b d f s z m n l", "E ɛ  O ɔ  g ɡ  S ʃ  Z ʒ  J ɲ  L ʎ")
+_INDIC = _phone_table(
+    "f v k n p b m r l s h",
+    """a ə  aa aː  @ æ  ih ɪ  iy iː  uh ʊ  uw uː  w u  eh e  ee eː  ay aɪ  oh o  oo oː  aw aʊ
+    g ɡ  ch tʃ  j dʒ  T ʈ  D ɖ  N ɳ  th t  dh d  y j  L ɭ  R ɽ  sh ʃ  zh ʂ  ksh kʂ  sri ʃr  x x
+    kh kʰ  gh ɡʰ  td ʈʰ  tth tʰ  ddh dʰ  bh bʰ""",
+)
+
+# A set is named like a dialect of its language, because IPA labels use the same letters differently.
+FESTIVAL_SETS = {
+    "it-x-festival": _ROMANCE | _phone_table("v r ts dz", "tS tʃ  dZ dʒ  ng ŋ  nf ɱ"),
+    "ca-x-festival": _ROMANCE | _phone_table("", "ax ə  r ɾ  rr r"),
+    "fi-x-festival": _with_long_phones(
+        _phone_table(
+            "e i o u y p t k b d f v s z h m n l r j w",
+            "a ɑ  @ æ  7 ø  & ə  g ɡ  T θ  D ð  S ʃ  Z ʒ  N ŋ  L ɫ",
+        )
+    ),
+    "cs-x-festival": _with_long_phones(_phone_table("a o u", "e ɛ  i i"))
+    | _phone_table(
+        "b d dz f j k l m n p r s t v z",
+        "c ts  c~ tʃ  ch x  d~ ɟ  dz~ dʒ  g ɡ  h ɦ  n* ŋ  n~ ɲ  r~ r̝  r~* r̝̊  s~ ʃ  t~ c  z~ ʒ  _ ʔ",
+    ),
+    "hi-x-festival": _INDIC,
+    "mr-x-festival": _INDIC,
+    "te-x-festival": _INDIC | {"a": "a"},
+}
+
+
+def festival_set(language: str) -> str | None:
+    """Return the name of Festival's own phone set for a language, or `None` if it is not listed."""
+    name = f"{base_language(language)}-x-festival"
+    return name if name in FESTIVAL_SETS else None
+
+
+_ARPABET = parse_pairs("""
     aa ɑː  ae æ  ah ʌ  ao ɔː  aw aʊ  ax ə  ax-h ə  axr ɚ  ay aɪ  eh ɛ  er ɚ  ey eɪ  ih ɪ  ix ᵻ  iy iː
     ow oʊ  oy ɔɪ  uh ʊ  uw uː  ux uː  el l̩  em m̩  en n̩  eng ŋ̩
     b b  ch tʃ  d d  dh ð  dx ɾ  f f  g ɡ  hh h  hv ɦ  jh dʒ  k k  l l  m m  n n  ng ŋ  nx n  p p  q ʔ
     r ɹ  s s  sh ʃ  t t  th θ  v v  w w  wh ʍ  y j  z z  zh ʒ  bcl b  dcl d  gcl ɡ  kcl k  pcl p  tcl t
 """)
 # Festival's British English phone set.
-_MRPA = table("""
+_MRPA = parse_pairs("""
     @ ə  @@ ɜː  ii iː  uu uː  oo ɔː  ei eɪ  ai aɪ  oi ɔɪ  au aʊ  ou əʊ  e@ eə  i@ iə  u@ ʊə
 """)
 # These mean something else in ARPAbet or IPA, so they need a British language code.
-_MRPA_SHORT_VOWELS = table("uh ʌ  a æ  e ɛ  i ɪ  o ɒ  u ʊ")
-_RUSSIAN_STRESSED = table("ii i  yy ɨ  uu u  ee e  oo o  aa a")
-_RUSSIAN = table("""
+_MRPA_SHORT_VOWELS = parse_pairs("uh ʌ  a æ  e ɛ  i ɪ  o ɒ  u ʊ")
+_RUSSIAN_STRESSED = parse_pairs("ii i  yy ɨ  uu u  ee e  oo o  aa a")
+_RUSSIAN = parse_pairs("""
     a ɐ  e ɪ  i ɪ  y ɨ  u u  ae ə  ay ə  ur ʊ
     pp pʲ  bb bʲ  tt tʲ  dd dʲ  kk kʲ  g ɡ  gg ɡʲ  c ts  ch tɕ  ff fʲ  vv vʲ  ss sʲ  zz zʲ  sh ʂ  sch ɕ
     zh ʐ  h x  hh xʲ  mm mʲ  nn nʲ  ll lʲ  rr rʲ
@@ -37,7 +78,7 @@ _RUSSIAN = table("""
 _RUSSIAN_NAMES = {*_RUSSIAN, *_RUSSIAN_STRESSED, *"bdfjklmnprstvz"}
 _MRPA_DIGRAPHS = ("aa", "ch", "jh", "sh", "zh", "th", "dh", "ng")
 _MRPA_NAMES = {*_MRPA, *_MRPA_SHORT_VOWELS, *"bdfghklmnprstvwyz", *_MRPA_DIGRAPHS}
-_SPANISH = table("ch tʃ  th θ  ny ɲ  ll ʎ  rr r")
+_SPANISH = parse_pairs("ch tʃ  th θ  ny ɲ  ll ʎ  rr r")
 
 _SILENCES = frozenset(
     ["", "_", "#", "##", "pau", "sil", "sile", "silb", "ssil", "sp", "h#", "epi", "brth", "silence", "pause"]
@@ -79,7 +120,7 @@ def to_ipa(label: str, language: str = "en") -> tuple[str, int | None]:
         return "j" if label == "i0" else "w", None
     if base == "es" and name in _SPANISH:
         return _SPANISH[name], stress
-    if language.lower().replace("_", "-") == "en-gb" and label in _MRPA_SHORT_VOWELS:
+    if normalise_tag(language) == "en-gb" and label in _MRPA_SHORT_VOWELS:
         return _MRPA_SHORT_VOWELS[name], stress
     if lower in _ARPABET and (base == "en" or (name.isupper() and len(name) > 1)):
         if lower == "ah" and stress == 0:
@@ -188,7 +229,7 @@ def to_festival(symbol: str) -> tuple[str, ...]:
 
 _KAL = """aa ae ah ao aw ax ay eh er ey ih iy ow oy uh uw
     b ch d dh f g hh jh k l m n ng p r s sh t th v w y z zh"""
-_FESTIVAL = {_ARPABET[name]: name for name in _KAL.split()} | table("""
+_FESTIVAL = {_ARPABET[name]: name for name in _KAL.split()} | parse_pairs("""
     ɜː er  ɝ er  ᵻ ih  ɐ ax  i iy  u uw  e eh  o ow  a aa  ɒ aa  əʊ ow  ɾ d  r r  ʔ t  x hh  ts t+s  tɕ ch
     l̩ ax+l  m̩ ax+m  n̩ ax+n  aj ay  ej ey  ɔj oy  β v  ɣ g  c k  ɟ g  ʝ y  ɲ n  ɨ ih
 """)

@@ -8,24 +8,13 @@ import numpy as np
 
 from ttsprosody.audio.sound import SOUND_SUFFIXES
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.errors import InputError, unknown
+from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.files import PathLike, decode, read_bytes
-from ttsprosody.formats import (
-    csv_contour,
-    est,
-    hts,
-    labels,
-    lf0,
-    pho,
-    utt,
-    utt_build,
-    xlabel,
-)
-from ttsprosody.formats.pitchtier import parse_pitchtier, serialise_pitchtier
-from ttsprosody.formats.points import checked_contour, to_frames
-from ttsprosody.formats.relations import Graph
-from ttsprosody.formats.signatures import LABEL_FORMATS, by_content
-from ttsprosody.formats.textgrid import parse_textgrid
+from ttsprosody.formats import csv_contour, est, hts, labels, lf0, mbrola_pho, utt, xlabel
+from ttsprosody.formats.contour_points import checked_contour, to_frames
+from ttsprosody.formats.format_detection import LABEL_FORMATS, detect_format
+from ttsprosody.formats.praat import parse_pitchtier, parse_textgrid, serialise_pitchtier
+from ttsprosody.formats.utt_graph import Graph
 from ttsprosody.linguistics.utterance import Utterance
 
 OUTPUT_FORMATS = ("utt", "csv", "pitchtier", "est", "pho", "lf0")
@@ -34,7 +23,7 @@ _SUFFIXES = {f".{name}": name for name in (*OUTPUT_FORMATS, "textgrid")} | {".f0
 
 
 @dataclass(frozen=True)
-class Source:
+class LabelFile:
     """The utterance in a label file, and what is needed to write it back."""
 
     utterance: Utterance
@@ -43,36 +32,36 @@ class Source:
     graph: Graph | None = None  # of a .utt
 
 
-def read_label_file(path: PathLike, *, language: str | None = None) -> Source:
+def read_label_file(path: PathLike, *, language: str | None = None) -> LabelFile:
     """Read a .utt, HTS, TextGrid, .pho or xlabel file. Without `language`, it is guessed."""
-    return parse_source(read_bytes(path), str(path), language=language)
+    return parse_label_file(read_bytes(path), str(path), language=language)
 
 
-def parse_source(data: bytes, name: str, *, language: str | None = None) -> Source:
+def parse_label_file(data: bytes, name: str, *, language: str | None = None) -> LabelFile:
     """Parse a label file's bytes. `name` is for messages, and its suffix decides if the content does not."""
-    format = by_content(data) or _by_suffix(name)
+    format = detect_format(data) or _by_suffix(name)
     if format == "utt":
         graph = utt.load(data, name)
-        return Source(utt.to_utterance(graph, language=language), format, utt.is_timed(graph), graph)
+        return LabelFile(utt.to_utterance(graph, language=language), format, utt.is_timed(graph), graph)
     if format not in LABEL_FORMATS:
         raise InputError(f"{name}: it has no phone labels; give a .utt, HTS labels, a TextGrid or a .pho")
     if format == "pho":
-        return Source(pho.parse(pho.decode(data, name), name, language=language), format)
+        return LabelFile(mbrola_pho.parse(mbrola_pho.decode(data, name), name, language=language), format)
     text = _text(data, name)
     if format == "textgrid":
-        return Source(parse_textgrid(text, name, language=language), format)
+        return LabelFile(parse_textgrid(text, name, language=language), format)
     if format == "xlabel" or re.search(r"(?m)^#[ \t]*$", text):
-        return Source(labels.from_phones(xlabel.parse(text, name), language=language), "xlabel")
+        return LabelFile(labels.utterance_from_phones(xlabel.parse(text, name), language=language), "xlabel")
     utterance, timed = hts.parse(text, name, language=language)
-    return Source(utterance, "hts", timed)
+    return LabelFile(utterance, "hts", timed)
 
 
-def is_source(data: bytes) -> bool:
+def is_label_file(data: bytes) -> bool:
     """Tell whether this is a label file, and not text or SSML."""
-    return by_content(data) in LABEL_FORMATS
+    return detect_format(data) in LABEL_FORMATS
 
 
-def write_prediction(source: Source, utterance: Utterance, contour: Contour, format: str) -> str | bytes:
+def write_prediction(source: LabelFile, utterance: Utterance, contour: Contour, format: str) -> str | bytes:
     """Return the content of a file in `format`. `utterance` is that of `source`, perhaps with new times."""
     match format:
         case "utt":
@@ -84,23 +73,23 @@ def write_prediction(source: Source, utterance: Utterance, contour: Contour, for
         case "est":
             return est.serialise(to_frames(contour, utterance))
         case "pho":
-            return pho.serialise(utterance, contour, keep_labels=source.format == "pho")
+            return mbrola_pho.serialise(utterance, contour, keep_labels=source.format == "pho")
         case "lf0":
             return lf0.serialise(contour, utterance)
-    raise unknown("format", format, OUTPUT_FORMATS)
+    raise unknown_choice("format", format, OUTPUT_FORMATS)
 
 
-def _graph(source: Source, utterance: Utterance) -> Graph:
+def _graph(source: LabelFile, utterance: Utterance) -> Graph:
     """Return the Festival graph for `utterance`: that of `source`, retimed if need be, or a new one."""
     if source.graph is None:
-        return utt_build.from_utterance(utterance)
+        return utt.from_utterance(utterance)
     same = utterance.duration == source.utterance.duration and np.array_equal(
         utterance.spans, source.utterance.spans
     )
-    return source.graph if source.timed and same else utt_build.with_times(source.graph, utterance)
+    return source.graph if source.timed and same else utt.with_times(source.graph, utterance)
 
 
-def format_of(path: PathLike) -> str | None:
+def output_format_of(path: PathLike) -> str | None:
     """Return the output format that a path's suffix names, or `None`. One for sound or labels is refused."""
     format = _by_suffix(path)
     if format in ("textgrid", "hts") or Path(path).suffix.lower() in SOUND_SUFFIXES:
@@ -113,7 +102,7 @@ def format_of(path: PathLike) -> str | None:
 def read_contour(path: PathLike) -> Contour:
     """Read a contour from any of `OUTPUT_FORMATS`. It has rising times, plausible F0 and a voiced point."""
     data, name = read_bytes(path), str(path)
-    match by_content(data) or _by_suffix(name) or ("csv" if _is_text(data) else "lf0"):
+    match detect_format(data) or _by_suffix(name) or ("csv" if _is_text(data) else "lf0"):
         case "utt":
             target = utt.target_of(utt.load(data, name))
             if target is None:
@@ -126,7 +115,7 @@ def read_contour(path: PathLike) -> Contour:
         case "est":
             return est.parse(data, name)
         case "pho":
-            return pho.parse_contour(pho.decode(data, name), name)
+            return mbrola_pho.parse_contour(mbrola_pho.decode(data, name), name)
         case "lf0" if not data.startswith((b"RIFF", b"fLaC", b"OggS", b"ooBinaryFile", b"PK\3\4")):
             return lf0.parse(data, name)
     raise InputError(

@@ -5,12 +5,12 @@ from collections.abc import Collection
 from functools import cache
 
 from ttsprosody.core.units import Seconds
-from ttsprosody.formats.phonesets import guess_language, is_unknown, table
-from ttsprosody.linguistics.lexicon import base_language
-from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.formats.phonesets import guess_language, is_unknown
+from ttsprosody.linguistics.language_tags import base_language, is_british
+from ttsprosody.linguistics.phones import PhoneClass, articulation, parse_pairs
 from ttsprosody.linguistics.utterance import Phone
 
-_SAMPA = table(r"""
+_SAMPA = parse_pairs(r"""
     A ɑ  { æ  6 ɐ  Q ɒ  E ɛ  @ ə  3 ɜ  I ɪ  O ɔ  2 ø  9 œ  & ɶ  U ʊ  } ʉ  V ʌ  Y ʏ  1 ɨ  M ɯ  7 ɤ  8 ɵ
     B β  C ç  D ð  G ɣ  L ʎ  J ɲ  N ŋ  R ʁ  S ʃ  T θ  H ɥ  Z ʒ  ? ʔ  4 ɾ  5 ɫ  X χ  W ʍ  F ɱ  K ɬ  g ɡ
     r\ ɹ  j\ ʝ  J\ ɟ  s\ ɕ  z\ ʑ  h\ ɦ  s` ʂ  z` ʐ  @` ɚ  3` ɝ  : ː  ' ʲ  _h ʰ
@@ -20,16 +20,16 @@ _SAMPA_SIGN = re.compile("|".join(map(re.escape, sorted(_SAMPA, key=len, reverse
 
 # Whole phones that a language's voices name in their own way. `+` joins two phones.
 _READ = {
-    "en": table("r ɹ  r= ɚ  i iː  u uː  A ɑː  O ɔː  e ɛ  EI eɪ  AI aɪ  @U oʊ"),
-    "es": table("r ɾ  rr r  jj ʝ"),
+    "en": parse_pairs("r ɹ  r= ɚ  i iː  u uː  A ɑː  O ɔː  e ɛ  EI eɪ  AI aɪ  @U oʊ"),
+    "es": parse_pairs("r ɾ  rr r  jj ʝ"),
 }
 _WRITE = {
-    "en": table("""
+    "en": parse_pairs("""
         ɹ r  ɚ r=  ɜː r=  ɝ r=  iː i  uː u  ɑː A  ɔː O  oː O  o O  eɪ EI  aɪ AI  oʊ @U  əʊ @U  ɐ @  ᵻ I  ɒ A
         a {  e E  ʔ t  ɫ l  ɬ l  x k  l̩ @+l  m̩ @+m  n̩ @+n  əl @+l  iə i+@  aɪə AI+@  aɪɚ AI+r=
         ɑːɹ A+r  ɔːɹ O+r  oːɹ O+r  ɛɹ E+r  ɪɹ I+r  ʊɹ U+r
     """),
-    "en-gb": table("""
+    "en-gb": parse_pairs("""
         ɹ r  ɛ e  a {  ɐ @  ᵻ I  i I  oʊ @U  iə I@  ʔ t  x k  l̩ @+l  m̩ @+m  n̩ @+n  əl @+l  aɪə aI+@
     """),
 }
@@ -55,7 +55,7 @@ def to_sampa(symbol: str, language: str = "en") -> tuple[str, ...]:
     >>> to_sampa("dʒ"), to_sampa("ɑːɹ")
     (('dZ',), ('A', 'r'))
     """
-    british = language.lower().replace("_", "-").startswith("en-gb")
+    british = is_british(language)
     own = _WRITE.get("en-gb" if british else base_language(language), {})
     if symbol in own:
         return tuple(own[symbol].split("+"))

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from ttsprosody.core.errors import InputError
+from ttsprosody.formats.contour_points import MAX_F0
 from ttsprosody.formats.labels import MAX_TIME, parse_number
-from ttsprosody.formats.points import MAX_F0
-from ttsprosody.numerics.curves import PHRASE_END, PHRASE_START, Event
+from ttsprosody.numerics.rise_fall import PHRASE_END, PHRASE_START, Event
 
 _FIELDS = {
     "tilt": ("tilt.amp", "tilt.dur", "tilt.tilt"),

@@ -14,9 +14,9 @@ import numpy as np
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Ints
-from ttsprosody.linguistics.lexicon import ACCENTABLE
 from ttsprosody.linguistics.phones import Articulation, articulation
 from ttsprosody.linguistics.utterance import Syllable, Utterance, Word
+from ttsprosody.linguistics.word_classes import ACCENTABLE
 
 Columns: TypeAlias = dict[str, Floats]
 NONE = -1  # beyond the sentence's edge, or no such phone
@@ -33,19 +33,19 @@ def column(columns: Mapping[str, T], name: str) -> T:
     return columns[name]
 
 
-def matrix(columns: Mapping[str, np.ndarray], names: Iterable[str]) -> Floats:
+def feature_matrix(columns: Mapping[str, np.ndarray], names: Iterable[str]) -> Floats:
     """Stack the named columns side by side, in shape (rows, names)."""
     # Strings that are taken one by one from an array are several times slower to look up.
     listed = names.tolist() if isinstance(names, np.ndarray) else names
     return np.array([column(columns, name) for name in listed], np.float32).T
 
 
-def names_of(columns: Iterable[str]) -> np.ndarray:
+def column_names(columns: Iterable[str]) -> np.ndarray:
     """Return the columns' names as an array that a voice can store."""
     return np.array(list(columns), str)
 
 
-def owners(sizes: Sequence[int]) -> Ints:
+def group_indices(sizes: Sequence[int]) -> Ints:
     """Return the index of each member's group, for consecutive groups of these sizes."""
     return np.arange(len(sizes)).repeat(sizes)
 
@@ -85,9 +85,9 @@ def syllable_features(utterance: Utterance) -> Columns:
     """Compute one row of features a syllable. None depends on timing, or looks beyond the sentence."""
     words, phrases = utterance.words, utterance.phrases
     # `word`, `phrase` and `sentence` give the index of the one that each syllable belongs to.
-    word = owners([len(w.syllables) for w in words])
-    phrase_of_word = owners([len(p.words) for p in phrases])
-    sentence_of_phrase = owners([len(s) for s in utterance.sentences()])
+    word = group_indices([len(w.syllables) for w in words])
+    phrase_of_word = group_indices([len(p.words) for p in phrases])
+    sentence_of_phrase = group_indices([len(s) for s in utterance.sentences()])
     phrase = phrase_of_word[word]
     sentence = sentence_of_phrase[phrase]
 
@@ -213,8 +213,8 @@ def _phone_features(cache_key: _UntimedKey) -> Columns:
     """Compute `phone_features`, remembering the last few results."""
     utterance = cache_key.utterance
     syllables = utterance.syllables
-    syllable = owners([len(s.phones) for s in syllables])
-    phrase = owners([len(p.phones) for p in utterance.phrases])
+    syllable = group_indices([len(s.phones) for s in syllables])
+    phrase = group_indices([len(p.phones) for p in utterance.phrases])
     columns = at_rows(syllable_features(utterance), syllable)
 
     rows = np.array([_articulation_row(phone.symbol) for phone in utterance.phones])
@@ -226,7 +226,7 @@ def _phone_features(cache_key: _UntimedKey) -> Columns:
     )
 
     ones = np.ones(len(syllable))
-    word = owners([len(w.phones) for w in utterance.words])
+    word = group_indices([len(w.phones) for w in utterance.words])
     for scope, group in (("syllable", syllable), ("word", word), ("phrase", phrase)):
         columns[f"{scope}_phones_before"], columns[f"{scope}_phones_after"] = counts_around(ones, group)
     nuclei = np.array([s.phones.index(s.nucleus) for s in syllables])

@@ -1,5 +1,6 @@
 """Describe a phone from its IPA symbol, whichever engine or language it came from."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 from enum import IntEnum
@@ -94,3 +95,14 @@ def articulation(symbol: str) -> Articulation:
         return Articulation(PhoneClass.FRICATIVE, 0.5)
     kind, place = _CLASS_AND_PLACE[letters[0]][0], _CLASS_AND_PLACE[letters[-1]][1]
     return Articulation(kind, place, complex=len(set(letters)) > 1, rhotic=rhotic)
+
+
+def parse_pairs(pairs: str) -> dict[str, str]:
+    """Parse a table of phone symbols, written as `name value name value ...`."""
+    fields = pairs.split()
+    return dict(zip(fields[::2], fields[1::2], strict=True))
+
+
+def without_ties(ipa: str) -> str:
+    """Remove the tie bars and non-syllabic marks from IPA."""
+    return re.sub("[\u035c\u0361\u032f]", "", ipa)

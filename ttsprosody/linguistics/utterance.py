@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.linguistics.lexicon import WordClass
 from ttsprosody.linguistics.phones import PhoneClass, articulation
+from ttsprosody.linguistics.word_classes import WordClass
 
 T = TypeVar("T")
 _STRESS_RANK = (0, 2, 1)  # by `Phone.stress`: primary outranks secondary

@@ -1,4 +1,4 @@
-"""Listening tests, in four stages: design a study, build its stimuli, run it, and analyse the votes."""
+"""Listening tests, in four stages: design a study, build its stimuli, collect votes, and analyse them."""
 
 from pathlib import Path
 

@@ -9,7 +9,7 @@ MODELS: Registry[Model] = Registry(
     Model,
     {
         "boosted": "ttsprosody.models.boosted.model:Boosted",
-        "accent-groups": "ttsprosody.models.accent_groups.model:AccentGroups",
+        "accent-groups": "ttsprosody.models.accent_groups:AccentGroups",
         "chatr": "ttsprosody.models.chatr.model:Chatr",
         "dictionaries": "ttsprosody.models.dictionaries.model:Dictionaries",
         "tilt": "ttsprosody.models.tilt.model:Tilt",

@@ -1,4 +1,4 @@
-"""The interface of a model, and what it learns from."""
+"""The interface of a model, the examples that it learns from, and measures of a whole corpus's F0."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ttsprosody.core.contour import FRAME, Contour, within
+from ttsprosody.core.contour import FRAME, Contour, within_spans
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.units import Bools, Floats, Hertz, to_semitones
@@ -55,7 +55,7 @@ class Example:
     def _reliable_frames(self) -> Bools:
         """Mark the frames well inside a voiced sonorant where F0 moves no faster than intonation can."""
         sonorants = self.utterance.spans[[p.kind >= PhoneClass.NASAL for p in self.utterance.phones]]
-        inside = within(self.pitch.times, sonorants)
+        inside = within_spans(self.pitch.times, sonorants)
         semitones = to_semitones(np.pad(np.maximum(self.pitch.f0, 1), 2, constant_values=1), 1)
         movement = np.ptp(np.lib.stride_tricks.sliding_window_view(semitones, 5), axis=1)
         return inside & self.pitch.voiced & (movement < MAX_F0_SLOPE * 4 * FRAME)
@@ -158,3 +158,25 @@ def require_sentences(name: str, needed: int, found: int) -> None:
             f"the {name} model needs at least {needed} usable sentences and has {found}; "
             "add recordings, or leave it out with --models"
         )
+
+
+SESSION_LENGTH = 21  # consecutive recordings
+
+
+def session_levels(examples: Sequence[Example], median: Hertz) -> Floats:
+    """Return the speaker's F0 level around each recording, in semitones from the corpus's mean.
+
+    Training subtracts this drift between recording sessions, which no text can predict.
+    """
+    means = np.array([to_semitones(e.pitch.f0[e.pitch.voiced], median).mean() for e in examples])
+    return (
+        running_mean(np.pad(means, SESSION_LENGTH, "reflect"), SESSION_LENGTH)[SESSION_LENGTH:-SESSION_LENGTH]
+        - means.mean()
+    )
+
+
+def smoothing_compensation(examples: Sequence[Example]) -> float:
+    """Return the gain that widens the smoothed contours back to the speaker's measured F0 spread."""
+    pairs = [np.log([e.pitch.f0[e.pitch.voiced], e.melody.f0[e.pitch.voiced]]) for e in examples]
+    measured, smoothed = np.concatenate(pairs, axis=1).std(axis=1)
+    return float(measured / max(smoothed, 1e-6))

@@ -46,7 +46,7 @@ def learn_microprosody(readings: Iterable[tuple[Utterance, Contour, Sequence[Con
     return table.reshape(TABLE_SHAPE).astype(np.float32)
 
 
-def microprosody_of(examples: Iterable[Example]) -> Floats:
+def microprosody_from_smoothing(examples: Iterable[Example]) -> Floats:
     """Learn the table from what smoothing removed, for a model that selects smoothed contours."""
     return learn_microprosody((example.utterance, example.pitch, [example.melody]) for example in examples)
 

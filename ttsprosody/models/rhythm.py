@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.linguistics.features import matrix, names_of, phone_features
+from ttsprosody.linguistics.features import column_names, feature_matrix, phone_features
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone, Utterance
 from ttsprosody.models.base import Example, Stored
@@ -28,7 +28,7 @@ class Rhythm(Stored):
     @classmethod
     def train(cls, examples: Sequence[Example]) -> Self:
         """Fit boosted trees to the durations of the examples' phones."""
-        inputs = names_of(phone_features(examples[0].utterance))
+        inputs = column_names(phone_features(examples[0].utterance))
         return cls(Forest.boost(*_training_data(examples, inputs), trees=150, depth=6, rate=0.1), inputs)
 
     def adapted(self, examples: Sequence[Example]) -> Self:
@@ -41,7 +41,7 @@ class Rhythm(Stored):
 
     def retime(self, utterance: Utterance) -> Utterance:
         """Give the phones the speaker's durations. Pauses between phrases stay, and other gaps close."""
-        rows = matrix(phone_features(utterance), self.inputs)
+        rows = feature_matrix(phone_features(utterance), self.inputs)
         lengths = np.maximum(self.forest.predict(rows)[:, 0] ** 2, MIN_DURATION)
         lengths += [_attached_liquid_duration(phone) for phone in utterance.phones]
         starts, ends = utterance.spans.T
@@ -62,7 +62,7 @@ class Rhythm(Stored):
 
 def _training_data(examples: Sequence[Example], inputs: np.ndarray) -> tuple[Floats, Floats]:
     """Return each phone's features, and the square root of its duration."""
-    rows = np.vstack([matrix(phone_features(e.utterance), inputs) for e in examples])
+    rows = np.vstack([feature_matrix(phone_features(e.utterance), inputs) for e in examples])
     lengths = [
         phone.duration - _attached_liquid_duration(phone) for e in examples for phone in e.utterance.phones
     ]

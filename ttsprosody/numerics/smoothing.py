@@ -5,8 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ttsprosody.core.median import median
-from ttsprosody.core.units import Bools, Floats
+from ttsprosody.core.units import Bools, Floats, median
 
 
 def running_median(values: Floats, width: int) -> Floats:

@@ -1,25 +1,90 @@
-"""The routes of OpenAI's speech API, for programs that were written for it."""
+"""The routes and audio formats of OpenAI's speech API, for programs that were written for it."""
 
+import io
 import json
+import shutil
+import subprocess
 from base64 import b64encode
-from collections.abc import Collection, Iterator
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
 
+import numpy as np
+import soundfile
 from flask import Blueprint, Response, jsonify, request
 
-from ttsprosody.audio.sound import resample
-from ttsprosody.core.errors import InputError, log, unknown
+from ttsprosody.audio.sound import pcm, resample, wav_bytes
+from ttsprosody.core.errors import InputError, log, unknown_choice
 from ttsprosody.core.script import Speaker
+from ttsprosody.core.units import Floats
 from ttsprosody.engines import ENGINES
 from ttsprosody.models import MODELS
 from ttsprosody.service import limits
-from ttsprosody.service.bodies import json_fields, parse_json, raw_body
-from ttsprosody.service.catalogue import VoiceCatalogue
-from ttsprosody.service.choices import SAY, is_parameter
-from ttsprosody.service.encoding import ENCODINGS, OUTPUT_RATE
-from ttsprosody.service.replies import one_line, prefetch_first, stream_response
-from ttsprosody.service.speaking import RequestStyle, RequestSynthesiser
+from ttsprosody.service.http_transport import one_line, prefetch_first, stream_response
+from ttsprosody.service.request_body import json_fields, parse_json, raw_body
+from ttsprosody.service.request_parameters import SAY_PARAMETERS, is_parameter
+from ttsprosody.service.request_synthesiser import RequestStyle, RequestSynthesiser
+from ttsprosody.service.voice_catalogue import VoiceCatalogue
 from ttsprosody.synthesis.config import ENGINE_MODEL
+
+OUTPUT_RATE = 24000  # `pcm` has no header, and clients assume this
+
+
+class Encoding(NamedTuple):
+    """An audio format: its MIME type, its encoder, and whether it can be streamed."""
+
+    mimetype: str
+    encode: Callable[[Iterable[Floats]], Iterator[bytes]]
+    streams: bool = False  # the others have their length in a header, or are made in one go
+
+
+def _encode_stream(chunks: Iterable[Floats], **settings: Any) -> Iterator[bytes]:
+    """Encode chunks with libsndfile, yielding the new bytes after each one."""
+    file, sent = io.BytesIO(), 0
+    with soundfile.SoundFile(file, "w", OUTPUT_RATE, 1, **settings) as sound:
+        for chunk in chunks:
+            sound.write(chunk)
+            yield (new := file.getvalue()[sent:])
+            sent += len(new)
+    yield file.getvalue()[sent:]
+
+
+def _encode_wav(chunks: Iterable[Floats]) -> Iterator[bytes]:
+    """Encode all the chunks as one WAV file."""
+    yield wav_bytes(np.concatenate(list(chunks)), OUTPUT_RATE)
+
+
+def _encode_flac(chunks: Iterable[Floats]) -> Iterator[bytes]:
+    """Encode all the chunks as one FLAC file."""
+    soundfile.write(file := io.BytesIO(), np.concatenate(list(chunks)), OUTPUT_RATE, format="FLAC")
+    yield file.getvalue()
+
+
+def _encode_aac(chunks: Iterable[Floats]) -> Iterator[bytes]:
+    """Encode all the chunks as AAC with FFmpeg, since libsndfile has no AAC."""
+    if not shutil.which("ffmpeg"):
+        raise InputError("aac needs FFmpeg; run `apt install ffmpeg` where the service is, or ask for mp3")
+    command = f"ffmpeg -v error -f s16le -ar {OUTPUT_RATE} -ac 1 -i pipe:0 -c:a aac -b:a 64k -f adts pipe:1"
+    process = subprocess.run(command.split(), input=b"".join(map(pcm, chunks)), capture_output=True)
+    if process.returncode:
+        raise InputError(
+            f"FFmpeg made no aac ({process.stderr.decode(errors='replace').strip()}); ask for mp3"
+        )
+    yield process.stdout
+
+
+# A stream cannot go back to write its length, so players work it out from a constant bit rate.
+_encode_mp3 = partial(_encode_stream, format="MP3", bitrate_mode="CONSTANT", compression_level=0.5)
+
+ENCODINGS = {
+    "mp3": Encoding("audio/mpeg", _encode_mp3, streams=True),
+    "opus": Encoding("audio/ogg", partial(_encode_stream, format="OGG", subtype="OPUS"), streams=True),
+    "aac": Encoding("audio/aac", _encode_aac),
+    "flac": Encoding("audio/flac", _encode_flac),
+    "wav": Encoding("audio/wav", _encode_wav),
+    "pcm": Encoding("audio/pcm", partial(map, pcm), streams=True),
+}
+
 
 PREFIX = "/v1"
 SLOWEST, FASTEST = 0.25, 4.0
@@ -98,7 +163,7 @@ def _pop_choice(fields: dict[str, Any], name: str, choices: Collection[str]) -> 
     """Remove a field and return its value, which must be among `choices`. The first is the default."""
     value = str(fields.pop(name, next(iter(choices)))).lower()
     if value not in choices:
-        raise FieldError(name, unknown(name, value, choices))
+        raise FieldError(name, unknown_choice(name, value, choices))
     return value
 
 
@@ -117,7 +182,7 @@ def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> Requ
         log.warning(one_line(f"{PREFIX}/audio/speech: {', '.join(ignored)} has no effect here"))
     extra = json_fields({field: value for field, value in fields.items() if field not in ignored})
     settings = catalogue.choices(
-        [*model.items(), *voice_parameters.items(), *request.args.items(multi=True), *extra], SAY
+        [*model.items(), *voice_parameters.items(), *request.args.items(multi=True), *extra], SAY_PARAMETERS
     )
     settings.pop("stream", None)
     style = RequestStyle(speed, None if "engine_voice" in settings else speaker)
@@ -128,7 +193,7 @@ def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> Requ
             error
         ):
             names = [*SPEAKERS, *catalogue.voices, "an engine voice such as en-gb+f3"]
-            raise FieldError("voice", unknown("voice", name, names)) from error
+            raise FieldError("voice", unknown_choice("voice", name, names)) from error
         raise
 
 
@@ -152,7 +217,7 @@ def _model_parameters(name: str) -> dict[str, str]:
     if name == "ttsprosody" or name.startswith(("tts-", "gpt-")):  # also with a date after it
         return {}
     if name not in _model_names():
-        raise FieldError("model", unknown("model", name, _model_names()))
+        raise FieldError("model", unknown_choice("model", name, _model_names()))
     return {"engine" if name in ENGINES else "model": name}
 
 

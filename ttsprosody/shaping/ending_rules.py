@@ -8,8 +8,8 @@ from math import inf
 
 from ttsprosody.core.units import Seconds, Semitones
 from ttsprosody.linguistics.utterance import SentenceType
-from ttsprosody.models.questions import QuestionLine
-from ttsprosody.shaping.endings import (
+from ttsprosody.models.question_line import QuestionLine
+from ttsprosody.shaping.sentence_endings import (
     AlongQuestionLine,
     Ending,
     EndingRules,

@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from ttsprosody.audio.imposing import impose_contour
 from ttsprosody.audio.renderers import RENDERERS
+from ttsprosody.audio.resynthesis import impose_contour
 from ttsprosody.audio.sound import read_channels, write_sound
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.files import PathLike, read_bytes, replacing, require_distinct
+from ttsprosody.core.files import PathLike, atomic_output, read_bytes, require_distinct
 from ttsprosody.core.options import wrong_type
 from ttsprosody.core.units import Hertz
-from ttsprosody.formats.registry import Source, is_source, parse_source, read_contour
+from ttsprosody.formats.registry import LabelFile, is_label_file, parse_label_file, read_contour
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.synthesis.config import (
     PredictOptions,
@@ -24,11 +24,11 @@ from ttsprosody.synthesis.config import (
     options_for,
     takes_options,
 )
-from ttsprosody.synthesis.intonation import check_model, intone
-from ttsprosody.synthesis.own_tunes import choose_voice, input_tune
+from ttsprosody.synthesis.intonation import check_model, predict_intonation
 from ttsprosody.synthesis.prediction import Prediction
 from ttsprosody.synthesis.speech import Speech
 from ttsprosody.synthesis.synthesiser import SilentSynthesiser, Synthesiser
+from ttsprosody.synthesis.voice_choice import choose_voice, input_contour
 
 LABEL_SUFFIXES = (".utt", ".lab", ".textgrid", ".pho")  # never read out as text, even if damaged
 
@@ -100,17 +100,17 @@ def predict(source: PathLike | bytes, **choices: Unpack[PredictOptions]) -> Pred
     if not isinstance(source, str | bytes | os.PathLike):
         raise wrong_type("source", source, "a path, or a file's bytes")
     data, name = (source, "<input>") if isinstance(source, bytes) else (read_bytes(source), str(source))
-    if is_source(data) or Path(name).suffix.lower() in LABEL_SUFFIXES:
-        return predict_labels(parse_source(data, name, language=config.language), config, name)
+    if is_label_file(data) or Path(name).suffix.lower() in LABEL_SUFFIXES:
+        return predict_labels(parse_label_file(data, name, language=config.language), config, name)
     synthesiser = SilentSynthesiser(**{key: getattr(config, key) for key in options_for(Use.SAY)})
     speech = synthesiser.say(data, source=name, folder=None if source is data else Path(name).parent)
     prediction = Prediction(
-        _require_words(speech.utterance, name), speech.contour, Source(speech.utterance, "text")
+        _require_words(speech.utterance, name), speech.contour, LabelFile(speech.utterance, "text")
     )
     return _move_to_register(prediction, synthesiser.register, config, name)
 
 
-def predict_labels(labels: Source, config: SynthesisConfig, name: str = "<input>") -> Prediction:
+def predict_labels(labels: LabelFile, config: SynthesisConfig, name: str = "<input>") -> Prediction:
     """Predict a contour for a label file that has been parsed. `name` names it in messages."""
     utterance, contour, median = _choose_contour(_require_words(labels.utterance, name), labels.timed, config)
     return _move_to_register(Prediction(utterance, contour, labels), median, config, name)
@@ -149,7 +149,7 @@ def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike, **cho
         log.warning(
             f"the contour runs to {contour_end:g} s but {sound} ends at {length:.2f} s; the rest is not used"
         )
-    with replacing(output) as scratch:
+    with atomic_output(output) as scratch:
         write_sound(scratch, [impose_contour(channels, rate, target, renderer)], rate, channels.shape[1])
 
 
@@ -160,7 +160,7 @@ def _choose_contour(
 
     Return the utterance with its final timing, the contour, and the median that the contour moves about.
     """
-    if config.like is None and (own_targets := input_tune(utterance, config)) and utterance.target:
+    if config.like is None and (own_targets := input_contour(utterance, config)) and utterance.target:
         return utterance, own_targets, utterance.target.median
     voice = choose_voice(utterance.language, config, own_tune=False)
     check_model(voice, config)
@@ -168,11 +168,11 @@ def _choose_contour(
     if not timed:
         utterance = voice.rhythm.retime(utterance)
     if config.like is not None:
-        from ttsprosody.synthesis.imitation import imitate_labels
+        from ttsprosody.synthesis.prosody_transfer import imitate_labels
 
         utterance, ratios = imitate_labels(utterance, timed, config)
         return utterance, ratios.scaled(voice.info.median), voice.info.median
-    return utterance, intone(utterance, voice, config).contour, voice.info.median
+    return utterance, predict_intonation(utterance, voice, config).contour, voice.info.median
 
 
 def _require_words(utterance: Utterance, name: str) -> Utterance:

@@ -16,9 +16,9 @@ from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0
-from ttsprosody.core.errors import InputError, unknown
+from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.files import PathLike
-from ttsprosody.core.options import Settings, as_switch, convert, is_number, wrong_type
+from ttsprosody.core.options import Settings, as_switch, is_number, parse_option, wrong_type
 from ttsprosody.core.units import Hertz, Seconds
 from ttsprosody.engines import ENGINES
 from ttsprosody.models import MODELS
@@ -72,7 +72,7 @@ class Option:
     def parse(self, text: str) -> Any:
         """Convert the text of a flag or a request's parameter to the option's type."""
         if self.word is None:
-            return convert(self.name, text, self.kind)
+            return parse_option(self.name, text, self.kind)
         with suppress(ValueError):
             return self.kind(text)
         return text
@@ -92,7 +92,7 @@ class Option:
         if not isinstance(value, (str, *self.also)):
             raise wrong_type(self.name, value, "a string or a path" if self.also else "a string")
         if self.choices and isinstance(value, str) and value not in self.choices():
-            raise unknown(self.name, value, self.choices())
+            raise unknown_choice(self.name, value, self.choices())
         return value
 
     def _check_number(self, value: Any) -> Any:
@@ -257,21 +257,26 @@ class SynthesisConfig:
         return replace(config, options={_SUBCOSTS.name: subcosts, **config.options})
 
 
-class _SharedOptions(TypedDict, total=False):
-    """The keyword arguments that `say` and `predict` share."""
+class EvaluateOptions(TypedDict, total=False):
+    """The keyword arguments of `evaluate`, which `say` and `predict` also take."""
 
     voice: PathLike | Voice | None
     model: str | None
     seed: int | None
+    expressiveness: float
+    joins: bool
+    options: Settings | None
+    subcosts: str | None
+
+
+class _SharedOptions(EvaluateOptions, total=False):
+    """The keyword arguments that `say` and `predict` share."""
+
     language: str | None
     markup: Markup | None
     sentence_pause: Seconds | None
     paragraph_pause: Seconds | None
     like: PathLike | None
-    expressiveness: float
-    joins: bool
-    options: Settings | None
-    subcosts: str | None
 
 
 class SayOptions(_SharedOptions, total=False):

@@ -1,4 +1,4 @@
-"""Ask a voice's model for an utterance's F0 contour, then correct its joins and shape its endings."""
+"""Ask a voice's model for an F0 contour, then set its joins, sentence endings and level in the paragraph."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,18 +7,27 @@ from zlib import crc32
 import numpy as np
 
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.errors import InputError, unknown
+from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.options import option_names, pick_options
-from ttsprosody.core.units import Floats, to_hertz, to_semitones
-from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.core.units import Floats, Semitones, to_hertz, to_semitones
+from ttsprosody.linguistics.utterance import Discourse, Utterance
 from ttsprosody.models.base import Request
-from ttsprosody.shaping.discourse import paragraph_level
 from ttsprosody.shaping.ending_rules import format_1_rules, voice_rules
-from ttsprosody.shaping.endings import shape_endings
-from ttsprosody.shaping.joins import Join, assemble, correct_joins, find_joins
-from ttsprosody.shaping.sentence_types import as_learned
+from ttsprosody.shaping.join_correction import Join, concatenate_pieces, correct_joins, find_joins
+from ttsprosody.shaping.sentence_endings import shape_endings, with_learned_types
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.voice.store import Voice
+
+PARAGRAPH_OPENING: Semitones = 1.2  # the level of a paragraph's first sentence, from that of the others
+PARAGRAPH_CLOSING: Semitones = -0.8  # the level of its last
+
+
+def paragraph_level(discourse: Discourse) -> Semitones:
+    """Return how far a sentence's place in its paragraph moves its pitch. A lone sentence stays."""
+    if discourse.opens_paragraph == discourse.closes_paragraph:
+        return 0.0
+    return PARAGRAPH_OPENING if discourse.opens_paragraph else PARAGRAPH_CLOSING
+
 
 LARGEST_EXCURSION = 24.0  # semitones from the median; a correction line must not reach zero
 
@@ -31,14 +40,14 @@ class Intonation:
     joins: list[Join]
 
 
-def intone(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> Intonation:
+def predict_intonation(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> Intonation:
     """Predict the finished contour of a timed utterance."""
     return finish_contour(predict_pieces(utterance, voice, config), utterance, voice, config)
 
 
 def predict_pieces(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> list[Contour]:
     """Run the model, which gives the contour as one or more pieces."""
-    utterance = as_learned(utterance, voice.learned_types)
+    utterance = with_learned_types(utterance, voice.learned_types)
     return voice.model(config.model or voice.default_model).predict(
         utterance, request_for(utterance, voice, config)
     )
@@ -56,7 +65,7 @@ def finish_contour(
     ]
     # 2. Correct the joins.
     floor, ceiling = to_hertz([-LARGEST_EXCURSION, LARGEST_EXCURSION], median)
-    joined = assemble(correct_joins(pieces), utterance.duration)
+    joined = concatenate_pieces(correct_joins(pieces), utterance.duration)
     joined = Contour(joined.times, np.clip(joined.f0, floor, ceiling))
     # 3. Give each sentence its ending, and its level in the paragraph.
     f0 = _with_endings(joined, utterance, voice)
@@ -64,7 +73,7 @@ def finish_contour(
         f0 = to_hertz(config.expressiveness * paragraph_level(utterance.discourse), 1) * f0
     if not config.joins:
         # The correction is taken back out last, so that it is the only difference between on and off.
-        f0 = f0 + assemble(pieces, utterance.duration).f0 - joined.f0
+        f0 = f0 + concatenate_pieces(pieces, utterance.duration).f0 - joined.f0
     return Intonation(Contour(joined.times, np.clip(f0, floor, ceiling)), find_joins(pieces))
 
 
@@ -104,7 +113,7 @@ def check_model(voice: Voice, config: SynthesisConfig, *other_options: type) -> 
     for name in config.options:
         if name not in known:
             if known:
-                raise unknown("option", name, dict.fromkeys(known))
+                raise unknown_choice("option", name, dict.fromkeys(known))
             raise InputError(
                 f"{name}: the {model_name} model has no options; check the spelling, or the model"
             )
@@ -121,4 +130,4 @@ def _guide_contour(source: str, utterance: Utterance, voice: Voice) -> Contour |
             raise InputError("guide=input: the input has no pitch targets; name a model as the guide")
         return utterance.target.scaled(voice.info.median / utterance.target.median)
     pieces = predict_pieces(utterance, voice, SynthesisConfig(model=source))
-    return assemble(correct_joins(pieces), utterance.duration)
+    return concatenate_pieces(correct_joins(pieces), utterance.duration)

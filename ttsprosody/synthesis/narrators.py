@@ -9,9 +9,9 @@ from ttsprosody.core.options import pick_options
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines import ENGINES
 from ttsprosody.engines.base import Engine
-from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.synthesis.config import SynthesisConfig
-from ttsprosody.synthesis.own_tunes import choose_voice, keeps_own_tune
+from ttsprosody.synthesis.voice_choice import choose_voice, keeps_engine_contour
 from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
 
 
@@ -66,9 +66,9 @@ class Narrators:
 
     def _engine_class_for(self, requested: Speaker) -> type[Engine]:
         """Choose the engine for a speaker: Piper if it names a Piper voice, and otherwise the caller's."""
-        from ttsprosody.engines.piper.voices import is_voice
+        from ttsprosody.engines.piper.voices import is_piper_voice
 
-        return ENGINES["piper"] if requested.name and is_voice(requested.name) else self._engine_class
+        return ENGINES["piper"] if requested.name and is_piper_voice(requested.name) else self._engine_class
 
     def _open(self, speaker: Speaker, engine_class: type[Engine]) -> Narrator:
         """Open the engine for a speaker, and choose the voice for its language."""
@@ -76,7 +76,7 @@ class Narrators:
         # The voice depends on the engine's language, so the engine is opened first, with a provisional
         # voice. Only the `units` engine reads it.
         engine = _open_engine(engine_class, speaker, self._voice or load_voice(DEFAULT_VOICE), options)
-        own_tune = keeps_own_tune(engine.language, self._config, natural=engine.natural_tune)
+        own_tune = keeps_engine_contour(engine.language, self._config, natural=engine.natural_tune)
         return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
 
 

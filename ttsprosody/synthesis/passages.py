@@ -8,8 +8,8 @@ from itertools import pairwise
 
 from ttsprosody.core.script import Break, Item, Mark, Prosody, Sentence, Token
 from ttsprosody.core.units import Seconds
-from ttsprosody.linguistics.structure import boundary_of
 from ttsprosody.linguistics.utterance import Boundary, Discourse, Utterance
+from ttsprosody.linguistics.utterance_builder import boundary_of
 from ttsprosody.shaping.timing import LEAD_IN, PARAGRAPH_PAUSE, PAUSES
 
 CONTEXT_SENTENCES = 3  # sentences of its paragraph that a model can look back on
@@ -52,7 +52,7 @@ class Passage:
         return ends
 
 
-def passages(
+def split_into_passages(
     script: Iterable[Sentence], sentence_pause: Seconds | None = None, paragraph_pause: Seconds | None = None
 ) -> Iterator[Passage]:
     """Group a script's sentences into passages, each with its pauses and its place in the paragraph.

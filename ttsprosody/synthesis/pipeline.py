@@ -9,24 +9,23 @@ import numpy as np
 
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0
-from ttsprosody.audio.sound import limit, mix_in, read_sound, resample
+from ttsprosody.audio.sound import limit_peaks, mix_in, read_sound, resample
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Clip, Token
 from ttsprosody.core.units import Floats, Seconds, to_semitones
 from ttsprosody.linguistics.utterance import Utterance, Word
-from ttsprosody.shaping.controls import Register, apply_pitch_controls, apply_volume
 from ttsprosody.shaping.emphasis import emphasise
+from ttsprosody.shaping.pitch_and_volume import Register, apply_pitch_controls, apply_volume
 from ttsprosody.shaping.timing import Timeline, lay_out
-from ttsprosody.synthesis.breaths import in_voice_rhythm, with_breaths, without_added_commas
 from ttsprosody.synthesis.captions import as_written
 from ttsprosody.synthesis.config import SynthesisConfig
-from ttsprosody.synthesis.mixing import has_mixed_sources
+from ttsprosody.synthesis.contour_source import choose_contour, has_mixed_sources, with_question_rises
+from ttsprosody.synthesis.engine_takes import Takes, speak_passage
 from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.passages import Passage
-from ttsprosody.synthesis.speech import Speech, Timed, TimedMark
-from ttsprosody.synthesis.takes import Takes, speak
-from ttsprosody.synthesis.tunes import choose_contour, with_question_rises
+from ttsprosody.synthesis.phrase_breaks import uses_voice_rhythm, with_phrase_breaks, without_added_commas
+from ttsprosody.synthesis.speech import Speech, TimedMark, TimedText
 
 LONGEST_PASSAGE: Seconds = 3600  # each is held in memory whole
 
@@ -39,8 +38,8 @@ def synthesise(
     clips = _read_clips(passage, rate)
 
     # 1. Engine: the words, their phones and their sound, in the phrases that the voice would make.
-    phrased = with_breaths(passage, narrators, config)
-    takes = speak(phrased, narrators, seed=config.seed)
+    phrased = with_phrase_breaks(passage, narrators, config)
+    takes = speak_passage(phrased, narrators, seed=config.seed)
 
     # 2. Utterance: those words in their context and the voice's rhythm, then laid out as the markup asks.
     utterance = passage.recorded or _neutral_utterance(takes, passage, phrased, config)
@@ -82,7 +81,7 @@ def _neutral_utterance(
     utterance = _mark_quotation_ends(utterance, passage)
     utterance = voice.interpret(replace(utterance, discourse=passage.discourse), emphasised)
     keeps_timing = not config.rhythm and (passage.labels or has_mixed_sources(takes))
-    if keeps_timing or not utterance.words or not in_voice_rhythm(takes.narrator, config):
+    if keeps_timing or not utterance.words or not uses_voice_rhythm(takes.narrator, config):
         return utterance
     return voice.rhythm.retime(utterance)
 
@@ -134,10 +133,10 @@ def _finish_sound(
     samples = apply_volume(samples, rate, timeline.utterance, tokens)
     for clip, start in timeline.clips:
         mix_in(samples, clips[clip.path] * 10 ** (clip.style.volume / 20), round(start * rate))
-    return limit(samples, rate)
+    return limit_peaks(samples, rate)
 
 
-def _timed_tokens(words: Sequence[Word], tokens: Sequence[Token]) -> list[Timed]:
+def _timed_tokens(words: Sequence[Word], tokens: Sequence[Token]) -> list[TimedText]:
     """Return the start and end of each written token, which may have been read as several words."""
     by_token = ((index, list(group)) for index, group in groupby(words, lambda word: word.token))
-    return [Timed(tokens[index].text, group[0].start, group[-1].end) for index, group in by_token]
+    return [TimedText(tokens[index].text, group[0].start, group[-1].end) for index, group in by_token]

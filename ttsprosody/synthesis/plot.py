@@ -1,7 +1,9 @@
-"""Plot the F0 contour of an utterance under its words."""
+"""Plot the F0 contour of an utterance under its words, to a file or in Jupyter beside a player."""
 
+import html
 import io
 import warnings
+from base64 import b64encode
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -10,12 +12,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ttsprosody.core.contour import Contour, within
+from ttsprosody.audio.sound import wav_bytes
+from ttsprosody.core.contour import Contour, within_spans
 from ttsprosody.core.files import PathLike, write_file
-from ttsprosody.core.units import Bools, Seconds
+from ttsprosody.core.units import Bools, Floats, Seconds
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone
-from ttsprosody.shaping.joins import Join
+from ttsprosody.shaping.join_correction import Join
 
 ROW_LENGTH: Seconds = 8.0
 MOST_ROWS = 12
@@ -69,7 +72,7 @@ def audible(contour: Contour, phones: Sequence[Phone]) -> Bools:
     if not phones:
         return contour.voiced
     voiced = [(phone.start, phone.end) for phone in phones if phone.kind >= PhoneClass.VOICED_STOP]
-    return within(contour.times, voiced)
+    return within_spans(contour.times, voiced)
 
 
 def _draw_row(axes: Axes, speech: PlotData, start: Seconds, end: Seconds) -> None:
@@ -93,3 +96,32 @@ def _draw_row(axes: Axes, speech: PlotData, start: Seconds, end: Seconds) -> Non
         axes.vlines(times, before, after, color="#d1491c", linewidth=2, label="step at a join, uncorrected")
         axes.plot(times, speech.contour.at(times), "o", color="#d1491c", markersize=4)
     axes.set(xlim=(start, end), ylabel="F0 (Hz)", ymargin=0.2)
+
+
+LONGEST_SOUND: Seconds = 300  # it is stored in the notebook, at about 3.5 MB a minute
+HUM_RATE = 16_000
+HUM_HARMONICS = 5  # small loudspeakers cannot play a low F0 alone
+
+
+def notebook_html(caption: str, samples: Floats, rate: int, data: PlotData) -> str:
+    """Return HTML that holds a caption, a player and a plot, and refers to no file."""
+    most_samples = round(LONGEST_SOUND * rate)
+    if len(samples) > most_samples:
+        caption += f" (the player holds the first {LONGEST_SOUND:g} s)"
+    sound = b64encode(wav_bytes(samples[:most_samples], rate)).decode()
+    picture = b64encode(plot_speech(data).image()).decode()
+    return (
+        f"<div><code>{html.escape(caption)}</code><br>"
+        f'<audio controls src="data:audio/wav;base64,{sound}"></audio><br>'
+        f'<img alt="The F0 contour" style="max-width: 100%" src="data:image/png;base64,{picture}"></div>'
+    )
+
+
+def hum(data: PlotData) -> Floats:
+    """Synthesise a tone at `HUM_RATE` that follows the contour, and is silent where pitch is not heard."""
+    contour = data.contour
+    duration = min(contour.times[-1], LONGEST_SOUND + 1)  # a little more, so that the cut is reported
+    times = np.arange(round(duration * HUM_RATE)) / HUM_RATE
+    phase = 2 * np.pi * np.cumsum(contour.at(times)) / HUM_RATE
+    gain = 0.2 * np.interp(times, contour.times, audible(contour, data.phones).astype(float))
+    return gain * sum(np.sin(harmonic * phase) / harmonic for harmonic in range(1, HUM_HARMONICS + 1))

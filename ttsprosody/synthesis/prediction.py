@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, make_folder, require_distinct, write_files
-from ttsprosody.formats.registry import OUTPUT_FORMATS, Source, format_of, write_prediction
+from ttsprosody.formats.registry import OUTPUT_FORMATS, LabelFile, output_format_of, write_prediction
 from ttsprosody.linguistics.utterance import Utterance
-from ttsprosody.synthesis.forking import ordered_map
+from ttsprosody.synthesis.parallel import ordered_map
 from ttsprosody.synthesis.speech import excerpt
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Prediction:
 
     utterance: Utterance
     contour: Contour
-    source: Source
+    source: LabelFile
 
     def __repr__(self) -> str:
         text = excerpt(" ".join(word.text for word in self.utterance.words))
@@ -39,7 +39,7 @@ class Prediction:
 
     def _repr_html_(self) -> str:
         """Give Jupyter a plot, and a player that hums the contour."""
-        from ttsprosody.synthesis.notebook import HUM_RATE, hum, notebook_html
+        from ttsprosody.synthesis.plot import HUM_RATE, hum, notebook_html
 
         data = self._plot_data()
         return notebook_html(f"{self!r}, hummed", hum(data), HUM_RATE, data)
@@ -65,7 +65,7 @@ class Prediction:
             path: The file to write.
             to: The format, as for `serialise`. By default, the one that the suffix names.
         """
-        write_files({path: self.serialise(to or format_of(path))})
+        write_files({path: self.serialise(to or output_format_of(path))})
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """Plot the F0 contour under the words, for the first 96 seconds.

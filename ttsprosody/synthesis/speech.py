@@ -16,11 +16,11 @@ import numpy as np
 from ttsprosody.audio.sound import write_sound
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.files import PathLike, replacing, require_distinct
+from ttsprosody.core.files import PathLike, atomic_output, require_distinct
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.formats import csv_contour
 from ttsprosody.linguistics.utterance import Utterance
-from ttsprosody.shaping.joins import Join
+from ttsprosody.shaping.join_correction import Join
 from ttsprosody.synthesis import captions
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 LONGEST_EXCERPT = 40  # characters of the text in a repr
 
 
-class Timed(NamedTuple):
+class TimedText(NamedTuple):
     """A word or a phone, with its start and end in seconds."""
 
     text: str
@@ -70,7 +70,7 @@ class Speech:
     samples: Floats
     sample_rate: int
     contour: Contour = field(default_factory=_empty_contour)
-    words: Sequence[Timed] = ()
+    words: Sequence[TimedText] = ()
     utterance: Utterance = field(default_factory=lambda: Utterance((), 0.0))
     marks: Sequence[TimedMark] = ()
     joins: Sequence[Join] = ()
@@ -84,7 +84,7 @@ class Speech:
 
     def _repr_html_(self) -> str:
         """Give Jupyter a player and a plot."""
-        from ttsprosody.synthesis.notebook import notebook_html
+        from ttsprosody.synthesis.plot import notebook_html
 
         return notebook_html(repr(self), self.samples, self.sample_rate, _plot_data(self))
 
@@ -94,15 +94,15 @@ class Speech:
         return len(self.samples) / self.sample_rate
 
     @property
-    def phones(self) -> list[Timed]:
+    def phones(self) -> list[TimedText]:
         """Each phone's IPA symbol, with its start and end in seconds."""
-        return [Timed(phone.symbol, phone.start, phone.end) for phone in self.utterance.phones]
+        return [TimedText(phone.symbol, phone.start, phone.end) for phone in self.utterance.phones]
 
     @property
     def timings(self) -> dict[str, list[dict[str, Any]]]:
         """The words, phones and marks with their times in seconds, ready to be written as JSON."""
 
-        def record(row: Timed | TimedMark) -> dict[str, Any]:
+        def record(row: TimedText | TimedMark) -> dict[str, Any]:
             return {k: v if isinstance(v, str) else round(v, 4) for k, v in row._asdict().items()}
 
         return {name: [record(row) for row in getattr(self, name)] for name in ("words", "phones", "marks")}
@@ -176,7 +176,7 @@ def _merge_timings(parts: Sequence[Speech], durations: Sequence[Seconds]) -> Spe
         parts[0].sample_rate,
         Contour(times, joined("contour").at(times)),
         [
-            Timed(word.text, word.start + offset, word.end + offset)
+            TimedText(word.text, word.start + offset, word.end + offset)
             for part, offset in placed
             for word in part.words
         ],
@@ -236,9 +236,9 @@ def save_stream(
     with ExitStack() as stack:
         # Opening every output first finds a bad path before any work is done.
         timings_file, contour_file, plot_file = (
-            stack.enter_context(replacing(name)) if name else None for name in (timings, contour, plot)
+            stack.enter_context(atomic_output(name)) if name else None for name in (timings, contour, plot)
         )
-        write_sound(None if path == "-" else stack.enter_context(replacing(path)), samples(), rate)
+        write_sound(None if path == "-" else stack.enter_context(atomic_output(path)), samples(), rate)
         if silent_parts:
             whole = _merge_timings(silent_parts, durations)
         if timings and timings_file:

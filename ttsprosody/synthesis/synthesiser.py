@@ -13,18 +13,18 @@ from ttsprosody.core.files import PathLike
 from ttsprosody.core.options import as_switch, is_number, wrong_type
 from ttsprosody.core.script import Break, Mark, Sentence
 from ttsprosody.core.units import Hertz
-from ttsprosody.engines.espeak.stops import rejoined
-from ttsprosody.formats.signatures import by_content
+from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
+from ttsprosody.formats.format_detection import detect_format
 from ttsprosody.shaping.timing import LEAD_OUT
-from ttsprosody.synthesis.breaths import with_breaths
 from ttsprosody.synthesis.config import SayOptions, SynthesisConfig, Use, takes_options
-from ttsprosody.synthesis.forking import ordered_map
+from ttsprosody.synthesis.engine_takes import speak_passage
 from ttsprosody.synthesis.intonation import check_model
 from ttsprosody.synthesis.narrators import Narrators
-from ttsprosody.synthesis.passages import Passage, passage_of, passages
+from ttsprosody.synthesis.parallel import ordered_map
+from ttsprosody.synthesis.passages import Passage, passage_of, split_into_passages
+from ttsprosody.synthesis.phrase_breaks import with_phrase_breaks
 from ttsprosody.synthesis.pipeline import synthesise
 from ttsprosody.synthesis.speech import Speech, concatenate
-from ttsprosody.synthesis.takes import speak
 from ttsprosody.text.reader import read_script
 
 
@@ -88,10 +88,10 @@ class Synthesiser:
             source: The name of the text in messages.
             folder: The folder under which SSML may read audio and lexicons. By default it may read none.
         """
-        if isinstance(text, bytes) and by_content(text):
-            from ttsprosody.formats.registry import parse_source
+        if isinstance(text, bytes) and detect_format(text):
+            from ttsprosody.formats.registry import parse_label_file
 
-            passage = passage_of(parse_source(text, source).utterance)
+            passage = passage_of(parse_label_file(text, source).utterance)
             return self._synthesise_all(self._with_imitation([passage]), source)
         return self.perform(self.read(text, source=source, folder=folder), source)
 
@@ -121,15 +121,15 @@ class Synthesiser:
             script: The sentences, as `read` returns them.
             source: The name of the text in messages.
         """
-        script = rejoined(script, lambda speaker: self._narrators[speaker].engine.language)
-        to_speak = passages(script, self._config.sentence_pause, self._config.paragraph_pause)
+        script = rejoin_abbreviations(script, lambda speaker: self._narrators[speaker].engine.language)
+        to_speak = split_into_passages(script, self._config.sentence_pause, self._config.paragraph_pause)
         return self._synthesise_all(self._with_imitation(to_speak), source)
 
     def _with_imitation(self, to_speak: Iterable[Passage]) -> Iterable[Passage]:
         """Give the passages the pitch and timing of the `like` recording, if there is one."""
         if self._config.like is None:
             return to_speak
-        from ttsprosody.synthesis.imitation import imitate  # other speech does not pay for the aligner
+        from ttsprosody.synthesis.prosody_transfer import imitate  # other speech does not pay for the aligner
 
         return imitate(to_speak, self._config.like, self._narrators)
 
@@ -139,8 +139,8 @@ class Synthesiser:
         if not self._engine_contour:
             return speech
         # Give the engine the same phrase breaks, because a pause changes the phones around it.
-        passage = with_breaths(passage, self._narrators, self._config)
-        engine_output = speak(passage, self._narrators, own_tune=True, seed=self._config.seed)
+        passage = with_phrase_breaks(passage, self._narrators, self._config)
+        engine_output = speak_passage(passage, self._narrators, own_tune=True, seed=self._config.seed)
         return replace(speech, engine_contour=engine_output.own_pitch(speech.utterance))
 
     def _synthesise_all(self, to_speak: Iterable[Passage], source: str) -> Iterator[Speech]:

@@ -2,7 +2,7 @@
 
 import re
 
-from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.language_tags import base_language, dialect
 from ttsprosody.text import numbers
 
 MONTHS = {
@@ -29,7 +29,7 @@ def expand_date(text: str, form: str, language: str) -> str | None:
     """
     base = base_language(language)
     months = MONTHS.get(base, "").split()
-    month_first = language.lower().replace("_", "-").partition("+")[0] in ("en", "en-us")
+    month_first = dialect(language) in ("en", "en-us")
     fields = _date_fields(text, form, months, month_first)
     if not fields:
         return None
@@ -40,7 +40,7 @@ def expand_date(text: str, form: str, language: str) -> str | None:
         return None
     name = (months[month - 1] if months else str(month)) if month else ""
     if base != "en":
-        from ttsprosody.text.foreign import foreign_date
+        from ttsprosody.text.foreign_numbers import foreign_date
 
         if not months and day and month and year and (spoken := foreign_date(year, month, day, language)):
             return spoken

@@ -10,9 +10,9 @@ from markdown_it.token import Token as Node
 
 from ttsprosody.core.errors import log
 from ttsprosody.core.script import Emphasis
-from ttsprosody.text.lines import hard_line_breaks, plain_text
-from ttsprosody.text.pieces import Context, Edge, Text
-from ttsprosody.text.signs import clean_text
+from ttsprosody.text.pieces import ReadingContext, TextBoundary, TextRun
+from ttsprosody.text.plain_text import hard_line_breaks, read_plain_text
+from ttsprosody.text.tokeniser import clean_text
 
 _EMPHASIS: dict[str, Emphasis] = {"em": "moderate", "strong": "strong"}
 _MAX_NESTING = 100  # the parser leaves out what is nested deeper
@@ -32,14 +32,14 @@ _FALSE_LINK_DEFINITION = re.compile(
 _CHECKBOX = re.compile(r"\[[ xX]\] ")
 
 
-def read_markdown(text: str, source: str, context: Context) -> Iterator[Text | Edge]:
+def read_markdown(text: str, source: str, context: ReadingContext) -> Iterator[TextRun | TextBoundary]:
     """Parse Markdown into runs of text and the boundaries between them."""
     text = _FALSE_LINK_DEFINITION.sub(r"\1\2:", text.removeprefix("\ufeff"))
     parser = MarkdownIt("commonmark", {"maxNesting": _MAX_NESTING}).enable(["table", "strikethrough"])
     nodes = parser.parse(text)
     if any(node.level >= _MAX_NESTING - 1 for node in nodes):
         log.warning(f"{source}: its lists or quotes nest too deeply, so it is read as plain text")
-        return plain_text(text, context)
+        return read_plain_text(text, context)
     _warn_of_extra_cells(nodes, text, source)
     return _read_blocks(nodes, context)
 
@@ -58,25 +58,25 @@ def _warn_of_extra_cells(nodes: Sequence[Node], text: str, source: str) -> None:
                 log.warning(f"{source}:{node.map[0] + 1}: cells beyond the table's heading are left out")
 
 
-def _read_blocks(nodes: Sequence[Node], context: Context) -> Iterator[Text | Edge]:
+def _read_blocks(nodes: Sequence[Node], context: ReadingContext) -> Iterator[TextRun | TextBoundary]:
     """Yield the text of each block, with a sentence or paragraph boundary after it."""
     for node in nodes:
         if node.type == "inline":
             yield from _read_inline(node.children or [], context)
         elif node.type == "list_item_open" and node.info:
-            yield Text(f"{node.info}, ", context)
+            yield TextRun(f"{node.info}, ", context)
         elif node.type in ("td_open", "th_open"):
-            yield Text(", ", context)
+            yield TextRun(", ", context)
         elif node.type in ("fence", "code_block"):
             for line in node.content.splitlines():
-                yield from (_styled_run(line, context), Edge.SENTENCE)
+                yield from (_styled_run(line, context), TextBoundary.SENTENCE)
         elif node.type == "html_block":
-            yield from plain_text(html.unescape(_HTML.sub(" ", node.content)), context)
+            yield from read_plain_text(html.unescape(_HTML.sub(" ", node.content)), context)
         if node.nesting <= 0 and node.type not in ("inline", "td_close", "th_close"):
-            yield Edge.SENTENCE if node.level else Edge.PARAGRAPH
+            yield TextBoundary.SENTENCE if node.level else TextBoundary.PARAGRAPH
 
 
-def _read_inline(nodes: Sequence[Node], context: Context) -> Iterator[Text | Edge]:
+def _read_inline(nodes: Sequence[Node], context: ReadingContext) -> Iterator[TextRun | TextBoundary]:
     """Yield a block's text as runs of one emphasis level. Emphasis on part of a word goes to all of it."""
     # 1. Flatten the nodes into text, noting the emphasis and the hard line breaks.
     text, levels = "", list[Emphasis | None]()  # the emphasis of each character
@@ -103,7 +103,7 @@ def _read_inline(nodes: Sequence[Node], context: Context) -> Iterator[Text | Edg
             yield _styled_run(run, context, level)
             run, level = "", word_level
         if follows_break:
-            yield Edge.SENTENCE
+            yield TextBoundary.SENTENCE
         run += word[0]
     yield _styled_run(run, context, level)
 
@@ -117,7 +117,7 @@ def _node_text(node: Node) -> str:
     return "".join(map(_node_text, node.children)) if node.children else node.content
 
 
-def _styled_run(text: str, context: Context, emphasis: Emphasis | None = None) -> Text:
+def _styled_run(text: str, context: ReadingContext, emphasis: Emphasis | None = None) -> TextRun:
     """Make a cleaned run of text with the given emphasis."""
     styled = replace(context, style=replace(context.style, emphasis=emphasis))
-    return Text(clean_text(text, verbatim=context.verbatim), styled)
+    return TextRun(clean_text(text, verbatim=context.verbatim), styled)

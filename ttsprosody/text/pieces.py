@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import TypeAlias
 
 from ttsprosody.core.script import Break, Clip, Mark, Style
-from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.language_tags import base_language
 
 
-class Edge(IntEnum):
+class TextBoundary(IntEnum):
     """A sentence or paragraph boundary that the author marked. The stronger has the greater value."""
 
     SENTENCE = 1
@@ -43,7 +43,7 @@ class Lexicon:
 
 
 @dataclass(frozen=True)
-class Context:
+class ReadingContext:
     """The language, style and lexicons in force at a place in the document."""
 
     language: str  # for abbreviations and say-as
@@ -59,11 +59,11 @@ class Context:
 
 
 @dataclass(slots=True)
-class Text:
+class TextRun:
     """A run of cleaned text that no tag but `mark` interrupts. Each mark comes with its character offset."""
 
     text: str
-    context: Context
+    context: ReadingContext
     marks: list[tuple[int, Mark]] = field(default_factory=list)
 
 
@@ -72,7 +72,7 @@ class DraftToken:
     """A token before sentence splitting: a dot in its punctuation may yet prove to be an abbreviation's."""
 
     text: str
-    context: Context
+    context: ReadingContext
     punctuation: str = ""
     ipa: str | None = None
     spell: bool = False
@@ -90,4 +90,4 @@ class DraftToken:
         return self.text if self.original_text is None else self.original_text
 
 
-Piece: TypeAlias = DraftToken | Break | Mark | Clip | Edge
+Piece: TypeAlias = DraftToken | Break | Mark | Clip | TextBoundary

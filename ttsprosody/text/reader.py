@@ -5,13 +5,13 @@ from pathlib import Path
 
 from ttsprosody.core.script import Sentence
 from ttsprosody.text.english import normalise_sentence
-from ttsprosody.text.lines import plain_text
-from ttsprosody.text.pieces import Context, Piece, Text
-from ttsprosody.text.pronounce import apply_lexicons
-from ttsprosody.text.recognise import decode_document, recognise
-from ttsprosody.text.reporting import mark_reported
-from ttsprosody.text.sentences import split_sentences
-from ttsprosody.text.words import tokenise
+from ttsprosody.text.format_detection import decode_document, detect_format
+from ttsprosody.text.pieces import Piece, ReadingContext, TextRun
+from ttsprosody.text.plain_text import read_plain_text
+from ttsprosody.text.pronunciations import apply_lexicons
+from ttsprosody.text.quotations import mark_reported
+from ttsprosody.text.sentence_splitter import split_sentences
+from ttsprosody.text.tokeniser import tokenise
 
 
 def read_script(
@@ -40,11 +40,11 @@ def read_script(
     text = decode_document(content, source, language) if isinstance(content, bytes) else content
     if isinstance(markup, bool):
         markup = "ssml" if markup else "plain"
-    kind = markup or recognise(text, source, markdown=not as_engine)
-    pieces = _parse_document(text, kind, source, folder, Context(language, as_engine=as_engine))
+    kind = markup or detect_format(text, source, markdown=not as_engine)
+    pieces = _parse_document(text, kind, source, folder, ReadingContext(language, as_engine=as_engine))
     # 2. Switch language where the writing system changes.
     if not as_engine and not text.isascii():
-        from ttsprosody.text.alphabets import switch_languages
+        from ttsprosody.text.language_detection import switch_languages
 
         pieces = switch_languages(pieces, text, source)
     # 3. Tokenise, apply lexicons, and split into sentences.
@@ -54,8 +54,8 @@ def read_script(
 
 
 def _parse_document(
-    text: str, kind: str, source: str, folder: Path | None, context: Context
-) -> Iterable[Text | Piece]:
+    text: str, kind: str, source: str, folder: Path | None, context: ReadingContext
+) -> Iterable[TextRun | Piece]:
     """Parse a document of the given format. The imports are late so that plain text does not pay for them."""
     if kind == "ssml":
         from ttsprosody.text.ssml import read_ssml
@@ -65,4 +65,4 @@ def _parse_document(
         from ttsprosody.text.markdown import read_markdown
 
         return read_markdown(text, source, context)
-    return plain_text(text, context)
+    return read_plain_text(text, context)

@@ -7,16 +7,20 @@ from typing import get_args
 
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.script import Break, Clip, Mark, Strength
-from ttsprosody.text.document import Document, quoted
-from ttsprosody.text.markup import Element, parse_xml
-from ttsprosody.text.pieces import Context, Edge, Lexicon, Piece, Pronunciation, Text
-from ttsprosody.text.pls import read_lexicon
-from ttsprosody.text.pronounce import apply_pronunciation
+from ttsprosody.text.pieces import Lexicon, Piece, Pronunciation, ReadingContext, TextBoundary, TextRun
+from ttsprosody.text.pls_lexicon import read_lexicon
+from ttsprosody.text.pronunciations import apply_pronunciation
 from ttsprosody.text.say_as import BLEEPED_KINDS, PLAIN_TEXT_KINDS, expand_say_as
-from ttsprosody.text.signs import clean_text
-from ttsprosody.text.styles import STYLE_ELEMENTS
-from ttsprosody.text.values import parse_choice, parse_pronunciation, parse_seconds, parse_volume
-from ttsprosody.text.words import tokenise_text
+from ttsprosody.text.ssml_attributes import (
+    STYLE_ELEMENTS,
+    parse_choice,
+    parse_pronunciation,
+    parse_seconds,
+    parse_volume,
+)
+from ttsprosody.text.ssml_document import Document, quoted
+from ttsprosody.text.tokeniser import clean_text, tokenise_text
+from ttsprosody.text.xml_parser import Element, parse_xml
 
 # The supported elements and their attributes. Any of them may have xml:lang and xml:id too.
 ATTRIBUTES = {
@@ -40,12 +44,12 @@ ATTRIBUTES = {
 }
 _UNSPOKEN = ("meta", "metadata", "desc")
 _OLD_NAMES = {"paragraph": "p", "sentence": "s"}
-_BOUNDARIES = {"speak": Edge.PARAGRAPH, "p": Edge.PARAGRAPH, "s": Edge.SENTENCE}
+_BOUNDARIES = {"speak": TextBoundary.PARAGRAPH, "p": TextBoundary.PARAGRAPH, "s": TextBoundary.SENTENCE}
 _AZURE = re.compile(r"""xmlns:mstts|<mstts:|name\s*=\s*["'][a-z]{2,3}-[\w:-]{1,60}Neural""")
 _BLEEP = Path(__file__).with_name("bleep.flac")  # 1 kHz for 0.35 s
 
 
-def read_ssml(text: str, source: str, folder: Path | None, context: Context) -> list[Text | Piece]:
+def read_ssml(text: str, source: str, folder: Path | None, context: ReadingContext) -> list[TextRun | Piece]:
     """Read and check a whole SSML document, log its warnings, and return its pieces in order."""
     root = parse_xml(text, source)
     reader = _SsmlReader(Document(source, folder, azure=bool(_AZURE.search(text))))
@@ -61,20 +65,20 @@ class _SsmlReader:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.pieces: list[Text | Piece] = []
+        self.pieces: list[TextRun | Piece] = []
         self.lexicons: dict[str, Lexicon] = {}
-        self.pending_text: list[Text] = []  # text that only marks interrupt
+        self.pending_text: list[TextRun] = []  # text that only marks interrupt
         self.in_word = False  # inside a `w` or `token` element
 
-    def read_children(self, element: Element, context: Context) -> None:
+    def read_children(self, element: Element, context: ReadingContext) -> None:
         """Read the text and the elements inside an element."""
         for child in element.children:
             if isinstance(child, str):
-                self.pending_text.append(Text(clean_text(child, verbatim=context.verbatim), context))
+                self.pending_text.append(TextRun(clean_text(child, verbatim=context.verbatim), context))
             else:
                 self.read_element(child, context)
 
-    def read_element(self, element: Element, context: Context) -> None:
+    def read_element(self, element: Element, context: ReadingContext) -> None:
         """Read one element and its content."""
         name = _OLD_NAMES.get(element.name, element.name)
         if name in _UNSPOKEN:
@@ -85,7 +89,7 @@ class _SsmlReader:
         self.check_support(element, name)
         if name == "mark":
             self.pending_text.append(
-                Text("", context, [(0, Mark(self.document.require_attribute(element, "name")))])
+                TextRun("", context, [(0, Mark(self.document.require_attribute(element, "name")))])
             )
             self.read_children(element, context)
             return
@@ -122,7 +126,7 @@ class _SsmlReader:
             length += len(part.text)
         # The parts differ only inside `w`, where a style on part of the word goes to all of it.
         styled = max(self.pending_text, key=_style_priority).context
-        self.pieces.append(Text("".join(part.text for part in self.pending_text), styled, marks))
+        self.pieces.append(TextRun("".join(part.text for part in self.pending_text), styled, marks))
         self.pending_text = []
 
     def check_support(self, element: Element, name: str) -> None:
@@ -135,7 +139,7 @@ class _SsmlReader:
             if not known and not attribute.startswith("xmlns") and not attribute.endswith(":schemaLocation"):
                 self.document.warn(element, f"<{name}> attribute {attribute} is not supported and is ignored")
 
-    def context_inside(self, element: Element, name: str, context: Context) -> Context:
+    def context_inside(self, element: Element, name: str, context: ReadingContext) -> ReadingContext:
         """Return the style, language and lexicons that apply inside an element."""
         style = (
             STYLE_ELEMENTS[name](self.document, element, context.style)
@@ -152,7 +156,7 @@ class _SsmlReader:
             lexicons = (self.lexicons[ref], *lexicons)
         language = style.speaker.language or context.language
         in_sentence = context.in_sentence or name == "s"
-        return Context(language, style, lexicons, in_sentence, context.as_engine)
+        return ReadingContext(language, style, lexicons, in_sentence, context.as_engine)
 
     @staticmethod
     def language_of(element: Element, name: str) -> str:
@@ -160,7 +164,7 @@ class _SsmlReader:
         google_language = element.attributes.get("language", "") if name in ("voice", "say-as") else ""
         return element.attributes.get("xml:lang", google_language).strip()
 
-    def add_break(self, element: Element, context: Context) -> None:
+    def add_break(self, element: Element, context: ReadingContext) -> None:
         """Add the break that a `break` element asks for."""
         strengths: tuple[Strength, ...] = get_args(Strength)
         time = self.document.read_attribute(element, "time", parse_seconds)
@@ -170,7 +174,7 @@ class _SsmlReader:
         self.document.add_duration(element, time or 0.0)
         self.add(Break(time, "medium" if time is None and strength is None else strength, context.style))
 
-    def add_replacement(self, element: Element, name: str, context: Context) -> bool:
+    def add_replacement(self, element: Element, name: str, context: ReadingContext) -> bool:
         """Add what is heard in place of the element's content, and return whether there is any such thing."""
         if name == "audio":
             return self.add_clip(element, context)
@@ -211,7 +215,7 @@ class _SsmlReader:
             self.document.warn(element, f"<{element.name}> holds only text, so a <break> in it is ignored")
         return [Mark(self.document.require_attribute(mark, "name")) for mark in element.find("mark")]
 
-    def add_clip(self, element: Element, context: Context) -> bool:
+    def add_clip(self, element: Element, context: ReadingContext) -> bool:
         """Add the sound file of an `audio` element. If it cannot be played, warn and return False."""
         style, src = context.style, element.attributes.get("src", "")
         level = self.document.read_attribute(
@@ -250,7 +254,7 @@ class _SsmlReader:
         return tuple(reversed(everywhere))
 
 
-def _style_priority(part: Text) -> tuple[int, ...]:
+def _style_priority(part: TextRun) -> tuple[int, ...]:
     """Rank the parts of a word by how far their style departs from the default."""
     style, spoken = part.context.style, bool(part.text.strip())
     return spoken, style.emphasis is not None, len(style.prosody), style.rate != 1, style.volume != 0

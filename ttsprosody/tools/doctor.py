@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.resources import shipped
+from ttsprosody.core.files import shipped_folder
 from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT, split_address
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def report(findings: list[Finding]) -> str:
 
 def festival_module() -> Path:
     """Return the path of the Scheme module that Festival loads."""
-    return shipped("integration") / "festival" / "ttsprosody.scm"
+    return shipped_folder("integration") / "festival" / "ttsprosody.scm"
 
 
 def _check(name: str, probe: Callable[[], str | None], fix: str, *, required: bool = False) -> Finding:
@@ -158,12 +158,12 @@ def _check_festival() -> Iterator[Finding]:
         yield found
         return
     try:
-        import ttsprosody.engines.festival.running  # noqa: F401
-        from ttsprosody.engines.festival.process import Process
+        import ttsprosody.engines.festival.session  # noqa: F401
+        from ttsprosody.engines.festival.process import FestivalProcess
         from ttsprosody.engines.festival.voices import installed_voices
 
         voices = {voice.name: voice for voice in installed_voices()}
-        lexicons = Path(os.fsdecode(Process.ask("lexicons")[0]))
+        lexicons = Path(os.fsdecode(FestivalProcess.ask("lexicons")[0]))
     except InputError as error:
         has_settings = Path("~/.festivalrc").expanduser().is_file()
         fix = "festival -b ~/.festivalrc" if has_settings else "sudo apt install --reinstall festival"
@@ -186,14 +186,14 @@ def _check_festival() -> Iterator[Finding]:
 def _check_festival_voice(voice: "FestivalVoice") -> Finding:
     """Check that a Festival voice speaks: it is listed whether or not its language's files are there."""
     from ttsprosody.engines.festival.process import FestivalError
-    from ttsprosody.engines.festival.running import Running
+    from ttsprosody.engines.festival.session import FestivalSession
 
     name = f"Festival voice {voice.name}"
     fix = f"festival -b '(voice_{voice.name})'"
     if voice.name in _PACKAGES:
         fix = f"sudo apt install --reinstall {_PACKAGES[voice.name]}"
     try:
-        session = Running(voice)
+        session = FestivalSession(voice)
     except InputError as error:
         cause = error.__cause__
         return Finding(name, False, cause.reason if isinstance(cause, FestivalError) else str(error), fix)

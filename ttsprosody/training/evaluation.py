@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -13,13 +13,12 @@ from ttsprosody.core.files import PathLike
 from ttsprosody.core.units import Hertz, Semitones, to_semitones
 from ttsprosody.models import MODELS
 from ttsprosody.models.base import Example
-from ttsprosody.synthesis.config import SynthesisConfig, Use, takes_options
-from ttsprosody.synthesis.intonation import check_model, intone
+from ttsprosody.synthesis.config import EvaluateOptions, SynthesisConfig, Use, takes_options
+from ttsprosody.synthesis.intonation import check_model, predict_intonation
 from ttsprosody.synthesis.synthesiser import Synthesiser
-from ttsprosody.training.from_text import evaluate_from_text
-from ttsprosody.training.measure import load_examples
-from ttsprosody.training.origins import warn_if_trained_on
-from ttsprosody.training.spoken_scores import ProminenceScore, SpokenScore
+from ttsprosody.training.audio_evaluation import ProminenceScore, SpokenScore, evaluate_from_text
+from ttsprosody.training.data_preparation import load_examples
+from ttsprosody.training.provenance import warn_if_trained_on
 from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice
 
 OTHER_SPEAKER: Semitones = 2.0  # medians further apart than this are not one person's
@@ -50,7 +49,7 @@ def evaluate(
     from_text: bool = False,
     jobs: int = -1,
     progress: bool = False,
-    **choices: Any,
+    **choices: Unpack[EvaluateOptions],
 ) -> Mapping[str, Score | SpokenScore | ProminenceScore]:
     """Score each of a voice's models, or the one named, against recordings in the voice's language.
 
@@ -75,7 +74,7 @@ def evaluate(
     return score_voice(voice, examples, config)
 
 
-def score(examples: Sequence[Example], contours: Sequence[Contour]) -> Score:
+def score_contours(examples: Sequence[Example], contours: Sequence[Contour]) -> Score:
     """Score one predicted contour for each example against the examples' recorded F0."""
     natural = np.concatenate([e.pitch.f0[e.pitch.voiced] for e in examples])
     predicted = np.concatenate(
@@ -90,7 +89,7 @@ def score(examples: Sequence[Example], contours: Sequence[Contour]) -> Score:
     )
 
 
-def speaker_pitch(examples: Sequence[Example]) -> tuple[Hertz, Hertz, Hertz]:
+def pitch_percentiles(examples: Sequence[Example]) -> tuple[Hertz, Hertz, Hertz]:
     """Return the 5th, 50th and 95th percentiles of the examples' F0."""
     f0 = np.concatenate([e.pitch.f0[e.pitch.voiced] for e in examples])
     low, median, high = np.percentile(f0, [5, 50, 95]).round(2).tolist()
@@ -102,7 +101,7 @@ def score_voice(voice: Voice, examples: Sequence[Example], config: SynthesisConf
 
     If the examples are in another speaker's register, the predictions are moved to it.
     """
-    ratio = speaker_pitch(examples)[1] / voice.info.median
+    ratio = pitch_percentiles(examples)[1] / voice.info.median
     if abs(to_semitones(ratio, 1)) > OTHER_SPEAKER:
         log.warning(f"this is not {voice.info.name}'s register; predictions are moved to the speaker's")
     else:
@@ -112,6 +111,8 @@ def score_voice(voice: Voice, examples: Sequence[Example], config: SynthesisConf
     def predicted(example: Example, model: str) -> Contour:
         """Predict one example's contour, in the speaker's register."""
         utterance = voice.interpret(example.utterance)
-        return intone(utterance, voice, replace(config, model=model)).contour.scaled(ratio)
+        return predict_intonation(utterance, voice, replace(config, model=model)).contour.scaled(ratio)
 
-    return {name: score(examples, [predicted(example, name) for example in examples]) for name in names}
+    return {
+        name: score_contours(examples, [predicted(example, name) for example in examples]) for name in names
+    }

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
+import math
 import os
 import zipfile
 import zlib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,22 +16,108 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.files import PathLike, replacing
-from ttsprosody.core.resources import shipped
-from ttsprosody.linguistics.context import in_context
-from ttsprosody.linguistics.lexicon import base_language
-from ttsprosody.linguistics.structure import in_edition
+from ttsprosody.core.files import PathLike, atomic_output, read_text, shipped_folder
+from ttsprosody.core.units import Hertz
+from ttsprosody.linguistics.focus import assign_focus
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.utterance import SentenceType, Utterance
+from ttsprosody.linguistics.utterance_builder import in_edition
+from ttsprosody.linguistics.word_classes import newest_edition
 from ttsprosody.models import MODELS
 from ttsprosody.models.base import Model, Stored
-from ttsprosody.models.questions import QuestionLine
+from ttsprosody.models.question_line import QuestionLine
 from ttsprosody.models.rhythm import Rhythm
 from ttsprosody.models.words.accents import predict_accents
-from ttsprosody.models.words.model import WordPredictor
-from ttsprosody.voice.manifest import MANIFEST as MANIFEST
-from ttsprosody.voice.manifest import VoiceInfo as VoiceInfo
-from ttsprosody.voice.manifest import read_manifest, write_manifest
-from ttsprosody.voice.migration import FORMAT, migrate_arrays
+from ttsprosody.models.words.predictor import WordPredictor
+from ttsprosody.voice.migration import FORMAT, migrate_arrays, migrate_manifest
+
+MANIFEST = "voice.json"
+
+
+@dataclass(frozen=True)
+class VoiceInfo:
+    """The contents of `voice.json`.
+
+    Attributes:
+        name: The voice's name.
+        language: The language that it was trained on.
+        median: The speaker's median F0, in Hz.
+        low: The 5th percentile of the speaker's F0, in Hz.
+        high: The 95th percentile, in Hz.
+        models: The names of the models that it holds.
+        sentence_types: The number of training sentences of each type.
+        licence: The licence of its recordings.
+        provenance: A record of how it was built.
+        lexicon: The edition of the word lists that it was trained with.
+        predicts_words: Whether it has a word predictor, in `words.npz`.
+        follows_context: Whether it learned what `Word.focus` means, and has a `questions.npz`.
+        adapted_from: The voice that its training started from, if any.
+    """
+
+    name: str
+    language: str
+    median: Hertz
+    low: Hertz
+    high: Hertz
+    models: list[str]
+    sentence_types: dict[str, int]
+    licence: str = ""
+    provenance: dict[str, Any] = field(default_factory=dict)
+    lexicon: int = field(default_factory=newest_edition)
+    predicts_words: bool = False
+    follows_context: bool = False
+    adapted_from: str = ""
+
+
+def write_manifest(folder: Path, info: VoiceInfo) -> None:
+    """Write a folder's `voice.json` in the current format."""
+    manifest = json.dumps({"format": FORMAT, **asdict(info)}, indent=2, ensure_ascii=False)
+    (folder / MANIFEST).write_text(manifest + "\n", encoding="utf-8")
+
+
+def read_manifest(path: Path) -> tuple[VoiceInfo, int]:
+    """Read `voice.json`, and return its contents and the voice's format version. Unknown keys are ignored."""
+    text = read_text(path)
+    try:
+        manifest = json.loads(text)
+        version = manifest["format"]
+        info = None if version > FORMAT else _checked_info(manifest, version)
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: damaged, or not a ttsprosody voice; build or install the voice again"
+        ) from error
+    if info is None:
+        raise InputError(f"{path}: this voice has format {version}; upgrade ttsprosody to read it")
+    if info.lexicon > newest_edition():
+        raise InputError(
+            f"{path}: this voice has word lists of edition {info.lexicon}; upgrade ttsprosody to read it"
+        )
+    return info, version
+
+
+def _checked_info(manifest: dict[str, Any], version: int) -> VoiceInfo:
+    """Migrate a parsed manifest to a `VoiceInfo`, and raise `ValueError` if its values are not valid."""
+    manifest = migrate_manifest(manifest, version)
+    known = {key.name: manifest[key.name] for key in fields(VoiceInfo) if key.name in manifest}
+    info = VoiceInfo(**known)
+    if not (version in range(1, FORMAT + 1) and "lexicon" in known and _is_valid(info)):
+        raise ValueError("these values describe no voice")
+    return info
+
+
+def _is_valid(info: VoiceInfo) -> bool:
+    """Tell whether a manifest's values have the right types and ranges."""
+    texts = [info.name, info.language, *info.models]
+    return (
+        0 < info.low <= info.median <= info.high < math.inf
+        and bool(info.models)
+        and all(isinstance(text, str) for text in texts)
+        and not any(set(name) & set("/\\") for name in info.models)  # each names a file in the folder
+        and all(count >= 0 for count in info.sentence_types.values())
+        and isinstance(info.lexicon, int)
+        and info.lexicon >= 1
+    )
+
 
 DEFAULT_VOICE = "lively"
 ENOUGH_EXAMPLES = 30  # of a sentence type, for the models to be trusted with it
@@ -81,7 +169,7 @@ class Voice:
         utterance = in_edition(utterance, self.info.lexicon)
         if predictor := self.word_predictor(utterance.language):
             utterance = predict_accents(utterance, predictor)
-        return in_context(utterance, emphasised) if self.info.follows_context else utterance
+        return assign_focus(utterance, emphasised) if self.info.follows_context else utterance
 
     def word_predictor(self, language: str) -> WordPredictor | None:
         """Return the voice's word predictor, or None if it has none for this language."""
@@ -139,7 +227,7 @@ def _file_in(folder: Path, name: str) -> Path:
     """
     path = folder / name
     inside = Path(os.path.realpath(path)).is_relative_to(folder.resolve())
-    if not inside and folder.parent != shipped("voices").resolve():
+    if not inside and folder.parent != shipped_folder("voices").resolve():
         raise InputError(f"{path}: this leads outside the voice's folder; copy the file into it")
     return path
 
@@ -153,7 +241,7 @@ def write_voice(folder: Path, info: VoiceInfo, parts: Mapping[str, Stored]) -> N
 
 def rewrite_part(voice: Voice, name: str, part: Stored) -> None:
     """Replace one part. The manifest's text stays, because its format still describes the other parts."""
-    with replacing(voice.file(f"{name}.npz")) as scratch:
+    with atomic_output(voice.file(f"{name}.npz")) as scratch:
         _write_part(scratch, part)
         (voice.folder / MANIFEST).touch()  # so that `load_voice` reads the voice afresh
 
@@ -177,7 +265,7 @@ def voices() -> list[Voice]:
 @cache
 def _shipped_voices() -> tuple[Voice, ...]:
     """Load the shipped voices once, with the default first."""
-    names = sorted(path.parent.name for path in shipped("voices").glob(f"*/{MANIFEST}"))
+    names = sorted(path.parent.name for path in shipped_folder("voices").glob(f"*/{MANIFEST}"))
     return tuple(load_voice(name) for name in sorted(names, key=lambda name: name != DEFAULT_VOICE))
 
 
@@ -192,7 +280,7 @@ def load_voice(voice: PathLike | Voice) -> Voice:
         return voice
     candidates = [Path(voice)]
     if isinstance(voice, str) and voice.isidentifier():
-        candidates.insert(0, shipped("voices") / voice)
+        candidates.insert(0, shipped_folder("voices") / voice)
     for folder in candidates:
         try:
             modified_ns = (folder / MANIFEST).stat().st_mtime_ns

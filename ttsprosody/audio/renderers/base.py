@@ -1,12 +1,16 @@
-"""The interface of a renderer, and the sound that it is given."""
+"""The interface of a renderer, and what all renderers share: output frames and copying unvoiced sound."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from random import Random
+from typing import NamedTuple, TypeAlias
 
-from ttsprosody.core.contour import Contour
-from ttsprosody.core.units import Floats, Hertz, Seconds
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ttsprosody.core.contour import FRAME, Contour
+from ttsprosody.core.units import Bools, Floats, Hertz, Ints, Seconds
 
 LOWEST_RATE = 16000
 LOWEST_F0: Hertz = 40
@@ -44,3 +48,55 @@ class Renderer(ABC):
 
         `source_time` maps output times to times in the carrier; NaN asks for silence.
         """
+
+
+class OutputFrames(NamedTuple):
+    """The frames of the output, one every `hop` samples until just past its end."""
+
+    hop: int
+    times: Floats
+    source: Floats  # the time in the carrier that each is taken from
+    nearest: Ints  # the carrier's pitch frame there
+    voiced: Bools
+    unvoiced: Bools  # a frame that is neither is silent
+
+
+def output_frames(carrier: Carrier, duration: Seconds, source_time: TimeMap) -> OutputFrames:
+    """Lay out the output's frames, and find the carrier's time and voicing for each."""
+    hop = round(carrier.rate * FRAME)
+    times = np.arange(round(duration * carrier.rate) // hop + 2) * hop / carrier.rate
+    source = source_time(times)
+    audible = np.isfinite(source)
+    source = np.where(audible, source, 0)
+    nearest = np.clip(np.round(source / FRAME).astype(int), 0, len(carrier.pitch) - 1)
+    voiced = audible & carrier.pitch.voiced[nearest]
+    return OutputFrames(hop, times, source, nearest, voiced, audible & ~voiced)
+
+
+def copy_unvoiced(carrier: Carrier, frames: OutputFrames) -> Floats:
+    """Copy the unvoiced sound, which has no pitch to change, by cross-fading grains of the carrier.
+
+    Where the timing is unchanged, the copy is exact.
+    """
+    hop, unvoiced = frames.hop, np.flatnonzero(frames.unvoiced)
+    centres = np.round(frames.source * carrier.rate).astype(int)
+    in_step = np.abs(np.diff(centres) - hop) <= 1
+    # Noise repeated at a fixed lag rings, so stretched grains are taken a little off their place.
+    centres[1:-1] += (~in_step[:-1] & ~in_step[1:]) * _jitter(len(centres[1:-1]), hop)
+    rows = sliding_window_view(np.concatenate([np.zeros(hop), carrier.samples, np.zeros(2 * hop)]), 2 * hop)
+    grains = rows[np.clip(centres[unvoiced], 0, len(rows) - 1)]
+    # Grains in step add as amplitudes; others add as powers.
+    angles, exponents = np.arange(hop) * np.pi / (2 * hop), np.array([[1], [2]])
+    fade_kind = np.concatenate([[0], in_step, [0]])  # the row of `exponents` for each cross-fade
+    output = np.zeros((len(centres) + 1, hop))
+    output[unvoiced] = grains[:, :hop] * (np.sin(angles) ** exponents)[fade_kind[unvoiced]]
+    output[unvoiced + 1] += grains[:, hop:] * (np.cos(angles) ** exponents)[fade_kind[unvoiced + 1]]
+    return output[1:-1].ravel()
+
+
+def _jitter(count: int, width: int) -> Ints:
+    """Return repeatable random offsets in a range `width` wide about zero.
+
+    It avoids `numpy.random`, whose import takes 15 ms.
+    """
+    return np.frombuffer(Random(0).randbytes(2 * count), "<u2").astype(int) % width - width // 2

@@ -7,8 +7,17 @@ but where those pulses lie, so it is fast and keeps the voice's own waveform.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0, Carrier, Renderer, TimeMap, same_timing
-from ttsprosody.audio.renderers.unvoiced import OutputFrames, copy_unvoiced, output_frames
+from ttsprosody.audio.renderers.base import (
+    HIGHEST_F0,
+    LOWEST_F0,
+    Carrier,
+    OutputFrames,
+    Renderer,
+    TimeMap,
+    copy_unvoiced,
+    output_frames,
+    same_timing,
+)
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Seconds
 

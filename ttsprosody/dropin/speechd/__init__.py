@@ -1,5 +1,5 @@
 """Speech Dispatcher: a resident output module, and a configuration for its generic one."""
 
-from ttsprosody.dropin.speechd.generic import module_config
+from ttsprosody.dropin.speechd.configuration import module_config
 
 __all__ = ["module_config"]

@@ -1,16 +1,20 @@
-"""Read the resident module's optional configuration file, `modules/ttsprosody.conf`."""
+"""Read the resident module's configuration file, and write the generic module's."""
 
+import re
 import shlex
+import sys
+import sysconfig
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ttsprosody.core.errors import InputError, unknown
-from ttsprosody.core.files import read_text
-from ttsprosody.core.options import convert
-from ttsprosody.dropin.controls import FASTEST, SPEED
+from ttsprosody.core.errors import InputError, unknown_choice
+from ttsprosody.core.files import read_text, shipped_folder
+from ttsprosody.core.options import parse_option
+from ttsprosody.dropin.prosody_flags import FASTEST, SPEED
 from ttsprosody.dropin.speechd import voices
+from ttsprosody.dropin.speechd.voices import by_language
 from ttsprosody.synthesis.config import Use, options_for
 
 _CHOICES = options_for(Use.DROP_IN)
@@ -49,15 +53,48 @@ def _apply_setting(configuration: Configuration, name: str, values: list[str]) -
             )
         return replace(configuration, variants=tuple(dict.fromkeys(known[value] for value in wanted)))
     if name not in (*_CHOICES, "maxrate", "soundicons"):
-        raise unknown("setting", name, [*_CHOICES, "maxrate", "soundicons", "variants"])
+        raise unknown_choice("setting", name, [*_CHOICES, "maxrate", "soundicons", "variants"])
     if len(values) != 1:
         raise InputError(f"give {name} one value, in quotes if it has spaces")
     if name == "soundicons":
         return replace(configuration, sound_icons=Path(values[0]).expanduser())
     if name == "maxrate":
-        if not SPEED <= (rate := convert(name, values[0], int)) <= FASTEST:
+        if not SPEED <= (rate := parse_option(name, values[0], int)) <= FASTEST:
             raise InputError(f"maxrate {rate}: give {SPEED} to {FASTEST} words a minute")
         return replace(configuration, max_rate=rate)
     value = _CHOICES[name].parse(values[0])
     _CHOICES[name].check(value)
     return replace(configuration, choices={**configuration.choices, name: value})
+
+
+COMMAND = "ttsprosody-espeak"
+
+
+def module_config() -> str:
+    """Write the configuration of Speech Dispatcher's generic module for this installation.
+
+    It is the shipped file, with the command's full path and the English voices repeated for each language.
+    """
+    text = (shipped_folder("integration") / "speech-dispatcher" / "ttsprosody-generic.conf").read_text(
+        "utf-8"
+    )
+    english = text[text.index('GenericLanguage "en"') :]
+    blocks = (
+        re.sub(r'(?<=" ")en\b', voice, re.sub(r'(?m)^(\w+) "en"', rf'\1 "{code}"', english))
+        for code, voice in by_language().items()
+        if code != "en"
+    )
+    return "\n".join([text.replace(f"| {COMMAND} ", f"| {_quoted(_command())} "), *blocks])
+
+
+def _command() -> list[str]:
+    """Return the command line that runs `ttsprosody-espeak` in this installation."""
+    for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
+        if (script := Path(sysconfig.get_path("scripts", scheme), COMMAND)).is_file():
+            return [str(script)]
+    return [sys.executable, "-c", "from ttsprosody.cli.espeak import main; main()"]
+
+
+def _quoted(command: list[str]) -> str:
+    """Quote a command for the shell, then against the module's own `$NAME`s, then for the file's quotes."""
+    return re.sub(r"""["'\\]""", r"\\\g<0>", shlex.join(command).replace("$", "$''"))

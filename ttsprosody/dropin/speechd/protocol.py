@@ -15,10 +15,9 @@ from typing import BinaryIO
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.dropin.speechd import voices
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
-from ttsprosody.dropin.speechd.messages import Message
-from ttsprosody.dropin.speechd.performing import SERVER_MARK, Cue, render_message
+from ttsprosody.dropin.speechd.messages import SERVER_MARK, Cue, Message, render_message
 from ttsprosody.engines.espeak.library import RATE
-from ttsprosody.engines.trust import trusting_only
+from ttsprosody.engines.trusted_voices import trusting_only
 
 # Speech Dispatcher 0.11 hangs if a message is stopped while it is still tidying up after the stop before.
 SHORTEST_TURN = 0.025  # seconds
@@ -33,7 +32,7 @@ class _Turn:
     begun: float = field(default_factory=time.monotonic)
 
 
-class Module:
+class OutputModule:
     """A resident output module, which reads the server's commands and replies with events and audio."""
 
     def __init__(self, commands: BinaryIO, replies: BinaryIO, configuration_file: Path | None) -> None:

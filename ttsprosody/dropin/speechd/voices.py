@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from ttsprosody.engines.espeak.library import VoiceListing, session
+from ttsprosody.linguistics.language_tags import base_language, normalise_tag
 
 _VARIANTS_BY_TYPE = {
     "male2": "m2", "male3": "m3", "female1": "f3", "female2": "f2", "female3": "f1",
@@ -51,8 +52,8 @@ def choose_voice(name: str, language: str, voice_type: str) -> str:
     ('en-us+f3', 'es+m2')
     """
     base, _, variant = name.lower().partition("+")
-    code = language.lower().replace("_", "-").partition(".")[0]
-    voice = _by_name().get(base) or by_language().get(code) or by_language().get(code.partition("-")[0], "en")
+    code = normalise_tag(language).partition(".")[0]
+    voice = _by_name().get(base) or by_language().get(code) or by_language().get(base_language(code), "en")
     variant = variants().get(variant) or _VARIANTS_BY_TYPE.get(voice_type.lower(), "")
     return f"{voice}+{variant}" if variant else voice
 

@@ -8,23 +8,21 @@ from threading import Lock
 import numpy as np
 
 from ttsprosody.audio.renderers.base import Renderer
-from ttsprosody.core.contour import Contour, within
+from ttsprosody.core.contour import Contour, within_spans
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats
-from ttsprosody.engines.base import Engine, VocodedTake, VoiceFolder
-from ttsprosody.engines.edges import fit_phone_edges
-from ttsprosody.engines.festival.carrier import make_carrier
+from ttsprosody.engines.base import Engine, VocodedTake, VoiceFolder, make_words, pause_mark
+from ttsprosody.engines.carrier import fit_phone_edges, make_festival_carrier
 from ttsprosody.engines.festival.process import FestivalError
-from ttsprosody.engines.festival.running import FestivalOutput, FestivalToken, Running
-from ttsprosody.engines.festival.spelling import character_name, nearest_phones, transliterate
+from ttsprosody.engines.festival.session import FestivalOutput, FestivalSession, FestivalToken
+from ttsprosody.engines.festival.transliteration import character_name, nearest_phones, transliterate
 from ttsprosody.engines.festival.voices import choose_voice
-from ttsprosody.engines.tokens import make_words
 from ttsprosody.formats.labels import with_guessed_stress
-from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.phones import PhoneClass
-from ttsprosody.linguistics.structure import PHRASE_PAUSE, boundary_of, make_utterance, syllabify
-from ttsprosody.linguistics.utterance import Boundary, Phone, Syllable, Utterance
+from ttsprosody.linguistics.utterance import Phone, Syllable, Utterance
+from ttsprosody.linguistics.utterance_builder import PHRASE_PAUSE, make_utterance, syllabify
 
 
 def _text_token(index: int, word: str) -> FestivalToken:
@@ -45,7 +43,7 @@ def _has_vowel(phones: Sequence[Phone]) -> bool:
     return any(phone.kind is PhoneClass.VOWEL for phone in phones)
 
 
-_shared_session = cache(Running)
+_shared_session = cache(FestivalSession)
 _session_lock = Lock()
 
 
@@ -121,9 +119,7 @@ class Festival(Engine):
         else:
             text = character_name(token.text, self._voice) if token.spell else token.text
             entries = [_text_token(index, word) for word in transliterate(text, self._voice)]
-        if entries and (boundary := boundary_of(token.punctuation)):
-            ending = next((mark for mark in "?!" if mark in token.punctuation), ".")
-            mark = {Boundary.MINOR: ",", Boundary.MAJOR: ";", Boundary.SENTENCE: ending}[boundary]
+        if entries and (mark := pause_mark(token.punctuation)):
             entries[-1] = entries[-1]._replace(punctuation=mark, pause="B")
         return entries
 
@@ -155,9 +151,11 @@ class Festival(Engine):
         """Build a take from Festival's output, with its pauses silenced and its level set."""
         # Diphone voices fill their pauses from memory that they never set, which differs from run to run.
         times = np.arange(len(output.samples)) / output.rate
-        samples = output.samples * self._festival.gain * within(times, utterance.spans)
+        samples = output.samples * self._festival.gain * within_spans(times, utterance.spans)
         utterance = fit_phone_edges(utterance, samples, output.rate)
-        carrier = make_carrier(utterance, samples, output.rate, self.register, recorded=output.recorded)
+        carrier = make_festival_carrier(
+            utterance, samples, output.rate, self.register, recorded=output.recorded
+        )
         return VocodedTake(utterance, carrier)
 
 

@@ -15,7 +15,7 @@ from typing import TypeAlias
 from weakref import WeakSet
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.resources import shipped
+from ttsprosody.core.files import shipped_folder
 from ttsprosody.core.units import Seconds
 
 INSTALL = "sudo apt install festival festlex-cmu festvox-kallpc16k"
@@ -25,7 +25,7 @@ HEAP_CELLS = 2_000_000  # Festival's default takes five times the memory
 SchemeData: TypeAlias = bytes | int | Sequence["SchemeData"]
 
 _UNINFORMATIVE_LINE = re.compile(r"\s*$|-=-=-|closing a file left open|BACKTRACE|\s+\d+: ")
-_processes: "WeakSet[Process]" = WeakSet()
+_processes: "WeakSet[FestivalProcess]" = WeakSet()
 
 
 class FestivalError(InputError):
@@ -39,20 +39,20 @@ class FestivalError(InputError):
         return f"{self.reason}; `ttsprosody doctor` checks Festival's voices and lexicons"
 
 
-def literal(data: SchemeData) -> bytes:
+def scheme_literal(data: SchemeData) -> bytes:
     r"""Write data as a Scheme literal, quoting all text so that it can never be run as code.
 
-    >>> print(literal([b'a") (quit\\', 2]).decode())
+    >>> print(scheme_literal([b'a") (quit\\', 2]).decode())
     ("a\") (quit\\" 2)
     """
     if isinstance(data, int):
         return b"%d" % data
     if isinstance(data, bytes):
         return b'"%b"' % data.replace(b"\0", b"").replace(b"\\", b"\\\\").replace(b'"', b'\\"')
-    return b"(%b)" % b" ".join(map(literal, data))
+    return b"(%b)" % b" ".join(map(scheme_literal, data))
 
 
-class Process:
+class FestivalProcess:
     """A Festival subprocess in which the functions of engine.scm can be called.
 
     It starts on demand, and again after a failure or a fork.
@@ -136,8 +136,10 @@ class Process:
             raise InputError(f"{program}: cannot run it ({error.strerror}); run `{INSTALL}`") from error
         finally:
             os.close(write_end)
-        script = os.fsencode(shipped("integration") / "festival" / "engine.scm")
-        self._send(b'(load %b) (set! engine.out (fopen "/dev/fd/%d" "wb"))' % (literal(script), write_end))
+        script = os.fsencode(shipped_folder("integration") / "festival" / "engine.scm")
+        self._send(
+            b'(load %b) (set! engine.out (fopen "/dev/fd/%d" "wb"))' % (scheme_literal(script), write_end)
+        )
         self._exchange("start", [])  # so that a .festivalrc's warnings are not blamed for a later failure
         if self._voice:
             self._exchange("select", [os.fsencode(self._voice)])
@@ -156,7 +158,7 @@ class Process:
         A reply is some lines, then `end SIZE`, then SIZE bytes of samples. A negative size means failure.
         """
         os.ftruncate(self._stderr_fd, os.lseek(self._stderr_fd, 0, os.SEEK_SET))
-        self._send(b"(engine.call engine.%b '%b)" % (function.encode(), literal(arguments)))
+        self._send(b"(engine.call engine.%b '%b)" % (function.encode(), scheme_literal(arguments)))
         deadline, reply = time.monotonic() + TIME_LIMIT, bytearray()
         while (end := reply.find(b"\nend ")) < 0 or (start := reply.find(b"\n", end + 1) + 1) == 0:
             reply += self._receive(deadline)

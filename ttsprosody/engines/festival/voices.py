@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from ttsprosody.core.errors import InputError, unknown
+from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.script import Speaker
-from ttsprosody.engines.festival.process import INSTALL, FestivalError, Process
-from ttsprosody.formats.festival_sets import festival_set
-from ttsprosody.formats.phonesets import table
-from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.engines.festival.process import INSTALL, FestivalError, FestivalProcess
+from ttsprosody.formats.phonesets import festival_set
+from ttsprosody.linguistics.language_tags import base_language
+from ttsprosody.linguistics.phones import parse_pairs
 
-_LANGUAGE_CODES = table("""
+_LANGUAGE_CODES = parse_pairs("""
     english en  russian ru  spanish es  italian it  czech cs  finnish fi  catalan ca  welsh cy  polish pl
     german de  french fr  hindi hi  marathi mr  telugu te  dutch nl  portuguese pt  swedish sv
     norwegian no  japanese ja  chinese zh  mandarin cmn  vietnamese vi  thai th  punjabi pa
@@ -50,7 +50,7 @@ def language_code(name: str) -> str:
 @cache
 def installed_voices() -> tuple[FestivalVoice, ...]:
     """List the installed voices, with Festival's default first."""
-    default, *lines = Process.ask("voices")
+    default, *lines = FestivalProcess.ask("voices")
     found = set(map(parse_voice, lines))
     return tuple(sorted(found, key=lambda voice: (voice.name != os.fsdecode(default), voice.name)))
 
@@ -80,7 +80,7 @@ def _codec(coding: str) -> str:
 def _gender(voice: FestivalVoice) -> str:
     """Return a voice's gender, loading the voice if that is the only way to learn it."""
     with suppress(FestivalError):
-        return voice.gender or parse_voice(Process.ask("own_description", voice.name)[0]).gender
+        return voice.gender or parse_voice(FestivalProcess.ask("own_description", voice.name)[0]).gender
     return ""
 
 
@@ -98,7 +98,7 @@ def choose_voice(speaker: Speaker) -> FestivalVoice:
         exact = [voice for voice in voices if voice.name.lower() == name]
         named = exact or [voice for voice in voices if parts <= set(voice.name.lower().split("_"))]
         if not named:
-            raise unknown("Festival voice", speaker.name, [voice.name for voice in voices])
+            raise unknown_choice("Festival voice", speaker.name, [voice.name for voice in voices])
         voices = named
     elif speaker.language:
         available = ", ".join(sorted({voice.language for voice in voices}))

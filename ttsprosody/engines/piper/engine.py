@@ -9,23 +9,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ttsprosody.audio.pitch import track
+from ttsprosody.audio.pitch import track_pitch
 from ttsprosody.audio.renderers.base import Carrier
 from ttsprosody.audio.sound import resample
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats
-from ttsprosody.engines.base import Engine, VoiceFolder
+from ttsprosody.engines.base import Engine, VoiceFolder, make_words
 from ttsprosody.engines.piper import voices
-from ttsprosody.engines.piper.alignment import align_phones
-from ttsprosody.engines.piper.changes import MODEL_RATES
-from ttsprosody.engines.piper.haste import compress_durations
-from ttsprosody.engines.piper.pitch import TRACKING_RATE, track_piper_pitch
-from ttsprosody.engines.piper.reading import InferenceSettings, PiperReading, encode_sentence
-from ttsprosody.engines.piper.take import PiperTake
-from ttsprosody.engines.tokens import make_words
-from ttsprosody.linguistics.structure import make_utterance
+from ttsprosody.engines.piper.analysis import TRACKING_RATE, align_phones, track_piper_pitch
+from ttsprosody.engines.piper.inference import (
+    InferenceSettings,
+    PiperReading,
+    compress_durations,
+    encode_sentence,
+)
+from ttsprosody.engines.piper.render import MODEL_RATES, PiperTake
+from ttsprosody.linguistics.utterance_builder import make_utterance
 
 if TYPE_CHECKING:
     from ttsprosody.engines.piper.network import Network
@@ -81,7 +82,9 @@ class Piper(Engine):
         # One gain for the voice. Normalising each sentence, as Piper does, lets a tag change every word.
         probe = _decode(encode_sentence(_PROBE, self._network, self._settings), 1.0)
         self._settings = self._settings._replace(gain=TARGET_RMS / max(float(probe.std()), 1e-3))
-        self.register = track(resample(probe, self.sample_rate, TRACKING_RATE), TRACKING_RATE).median or 150.0
+        self.register = (
+            track_pitch(resample(probe, self.sample_rate, TRACKING_RATE), TRACKING_RATE).median or 150.0
+        )
 
     def seeded(self, seed: int) -> "Piper":
         """Return a copy that draws its noise from `seed`."""

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker
-from ttsprosody.engines.trust import is_trusted
-from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.engines.trusted_voices import is_trusted
+from ttsprosody.linguistics.language_tags import base_language, normalise_tag
 
 REPOSITORY = "rhasspy/piper-voices"
 EXAMPLE = "en_US-ljspeech-medium"
@@ -23,7 +23,7 @@ def downloaded() -> list[str]:
     return sorted(name for name in found if _NAME.fullmatch(name) and _cached(name))
 
 
-def is_voice(name: str) -> bool:
+def is_piper_voice(name: str) -> bool:
     """Return whether a name has the form of a Piper voice's name or file."""
     voice = _split_speaker(name)[0]
     return voice.lower().endswith(".onnx") or bool(_NAME.fullmatch(voice))
@@ -34,14 +34,14 @@ def default_name(speaker: Speaker) -> str:
 
     Nothing is fetched unless the user names it.
     """
-    language = (speaker.language or "en").lower().replace("-", "_")
+    language = normalise_tag(speaker.language or "en")
     names = [name for name in downloaded() if name.split("_")[0] == base_language(language)]
     if not names:
         raise InputError(
             f"no Piper voice for {speaker.language or 'en'!r} has been downloaded; "
             f"name one from huggingface.co/{REPOSITORY}, as in --engine-voice {EXAMPLE}"
         )
-    return min(names, key=lambda name: (not name.lower().startswith(language), name != EXAMPLE))
+    return min(names, key=lambda name: (not normalise_tag(name).startswith(language), name != EXAMPLE))
 
 
 def find(name: str) -> tuple[Path, Path, str | None]:

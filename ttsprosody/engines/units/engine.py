@@ -9,19 +9,17 @@ from typing import Any, Literal
 import numpy as np
 
 from ttsprosody.audio.renderers.base import Renderer
-from ttsprosody.core.contour import FRAME, Contour, frame_times, within
+from ttsprosody.core.contour import FRAME, Contour, frame_times, within_spans
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.engines import ENGINES
 from ttsprosody.engines.base import Engine, VoiceFolder
-from ttsprosody.engines.units.concatenation import concatenate
+from ttsprosody.engines.units.concatenation import Splice, concatenate, smooth_cuts, splice_units
 from ttsprosody.engines.units.recordings import INDEX, SOUND, Recordings
-from ttsprosody.engines.units.smoothing import smooth_cuts
-from ttsprosody.engines.units.splicing import Splice, splice_units
 from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.models.chatr.costs import ChatrOptions
 from ttsprosody.models.chatr.model import Chatr
-from ttsprosody.models.chatr.options import ChatrOptions
 from ttsprosody.models.chatr.search import Selection
 from ttsprosody.shaping.timing import PAUSES
 
@@ -113,7 +111,7 @@ class Units(Engine):
 
         def source_time(times: Floats) -> Floats:
             """Map output times to times in the spliced carrier, with NaN in pauses."""
-            return np.where(within(times, timed.spans), spliced.source_time(times), np.nan)
+            return np.where(within_spans(times, timed.spans), spliced.source_time(times), np.nan)
 
         return smooth_cuts(renderer.render(spliced.carrier, contour, timed.duration, source_time), spliced)
 
@@ -157,4 +155,4 @@ def _recorded_pitch(spliced: Splice, utterance: Utterance) -> Contour:
     """Return the F0 that the selected units were recorded with, on the utterance's timing."""
     times = frame_times(0, utterance.duration)
     frames = np.round(spliced.source_time(times) / FRAME).astype(int)
-    return Contour(times, spliced.carrier.pitch.f0[frames] * within(times, utterance.spans))
+    return Contour(times, spliced.carrier.pitch.f0[frames] * within_spans(times, utterance.spans))

@@ -7,10 +7,18 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ttsprosody.core.units import Floats, Ints
-from ttsprosody.linguistics.features import NONE, Columns, at_rows, matrix, neighbours, owners, phone_features
-from ttsprosody.linguistics.lexicon import WordClass, spelling
+from ttsprosody.linguistics.features import (
+    NONE,
+    Columns,
+    at_rows,
+    feature_matrix,
+    group_indices,
+    neighbours,
+    phone_features,
+)
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import SentenceType, Utterance
+from ttsprosody.linguistics.word_classes import WordClass, lookup_form
 
 MAX_ACCENT_DISTANCE = 2.0  # seconds; also the distance when there is no accent
 EDGE_DECAY = 0.015  # seconds over which a consonant disturbs its neighbour's pitch
@@ -31,13 +39,13 @@ _SCOPE_FEATURES = [
 ]
 
 
-class Inputs:
+class UtteranceFeatures:
     """One utterance's features, in the forms that the trees and the networks take."""
 
     def __init__(self, utterance: Utterance) -> None:
         self.utterance = utterance
         self.columns = phone_features(utterance)
-        self.sentence = owners([sum(len(p.phones) for p in s) for s in utterance.sentences()])
+        self.sentence = group_indices([sum(len(p.phones) for p in s) for s in utterance.sentences()])
 
     def phone_at(self, times: Floats) -> Ints:
         """Return the index of the phone at each time. A time in a pause gets the next phone."""
@@ -51,14 +59,14 @@ class Inputs:
         """Return a row for each phone: the named inputs, then an indicator for each vocabulary word."""
         sources, logged, compared, values = _parse_input_names(tuple(map(str, names)))
         inputs = np.zeros((len(names) + len(vocabulary), len(self.sentence)), np.float32)
-        inputs[: len(names)] = matrix(self.columns | self._phone_timing(), sources).T
+        inputs[: len(names)] = feature_matrix(self.columns | self._phone_timing(), sources).T
         inputs[logged] = np.log1p(inputs[logged], dtype=float)
         inputs[compared] = inputs[compared] == values
         first = 0
         for word in self.utterance.words:
             phones = slice(first, first + len(word.phones))
             first = phones.stop
-            if (spelled := spelling(word.text)) in vocabulary:
+            if (spelled := lookup_form(word.text)) in vocabulary:
                 inputs[len(names) + vocabulary.index(spelled), phones] = 1
         return inputs.T
 
@@ -128,7 +136,7 @@ class Inputs:
         """The start and end time of each phone's `_SCOPES`, shape (2, scopes, phones)."""
         utterance = self.utterance
         syllable, word, phrase = (
-            owners([len(unit.phones) for unit in units])
+            group_indices([len(unit.phones) for unit in units])
             for units in (utterance.syllables, utterance.words, utterance.phrases)
         )
         nuclei = np.array([s.phones.index(s.nucleus) for s in utterance.syllables])
@@ -142,7 +150,7 @@ class Inputs:
     def _neighbour_lengths(self) -> Columns:
         """The durations of the phones, and of the vowels, before and after each phone."""
         syllables = self.utterance.syllables
-        syllable = owners([len(s.phones) for s in syllables])
+        syllable = group_indices([len(s.phones) for s in syllables])
         sentence = self.sentence[np.searchsorted(syllable, np.arange(len(syllables)))]
         phones = {"length_of_phone": self.utterance.spans[:, 1] - self.utterance.spans[:, 0]}
         vowels = {"length_of_vowel": np.array([s.nucleus.duration for s in syllables])}

@@ -12,13 +12,13 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Floats, Hertz, Ints, Seconds, Semitones, to_hertz, to_semitones
-from ttsprosody.linguistics.features import matrix, names_of
-from ttsprosody.linguistics.lexicon import spelling
+from ttsprosody.linguistics.features import column_names, feature_matrix
 from ttsprosody.linguistics.utterance import Utterance
-from ttsprosody.models.base import Example, Model, Request
+from ttsprosody.linguistics.word_classes import lookup_form
+from ttsprosody.models.base import Example, Model, Request, session_levels
 from ttsprosody.models.boosted import network
-from ttsprosody.models.boosted.inputs import Inputs
-from ttsprosody.models.boosted.training import (
+from ttsprosody.models.boosted.inputs import UtteranceFeatures
+from ttsprosody.models.boosted.network import (
     ADAPTING,
     DISTILLING,
     FRAME_STEP,
@@ -26,7 +26,6 @@ from ttsprosody.models.boosted.training import (
     TrainingExample,
     train_network,
 )
-from ttsprosody.models.levelling import session_levels
 from ttsprosody.numerics.smoothing import running_mean
 from ttsprosody.numerics.trees import Forest
 
@@ -45,7 +44,7 @@ _UNWIDENED, _ONE_BLEND = np.array([0.0, 1.0]), np.array([0])
 class _Recording(NamedTuple):
     """One utterance's features, with the F0 to learn for it."""
 
-    inputs: Inputs
+    inputs: UtteranceFeatures
     times: Floats  # of its voiced frames
     semitones: Floats
 
@@ -133,7 +132,7 @@ class Boosted(Model):
         """
         unwidened, training_set = replace(self, widening=_UNWIDENED), []
         for utterance in utterances:
-            inputs, times = Inputs(utterance), _prediction_times(utterance)
+            inputs, times = UtteranceFeatures(utterance), _prediction_times(utterance)
             training_set.append(
                 self._training_example(_Recording(inputs, times, unwidened._predict_semitones(inputs, times)))
             )
@@ -144,14 +143,19 @@ class Boosted(Model):
     def _with_trees(cls, recordings: Sequence[_Recording]) -> Self:
         """Make a model with its feature names, input scales and trees, but no networks yet."""
         first, times, _ = recordings[0]
-        tree_inputs, phone_inputs = names_of(first.tree_columns(times)), names_of(first.phone_inputs())
-        moment_inputs = names_of(first.moment_columns(times))
-        uses = Counter(spelling(word.text) for r in recordings for word in r.inputs.utterance.words)
+        tree_inputs, phone_inputs = (
+            column_names(first.tree_columns(times)),
+            column_names(first.phone_inputs()),
+        )
+        moment_inputs = column_names(first.moment_columns(times))
+        uses = Counter(lookup_form(word.text) for r in recordings for word in r.inputs.utterance.words)
         vocabulary = [
             word for word, count in uses.most_common(COMMON_WORDS) if word and count >= MIN_WORD_COUNT
         ]
         phones = [r.inputs.network_phones(phone_inputs.tolist(), vocabulary) for r in recordings]
-        moments = [matrix(r.inputs.moment_columns(r.times[::FRAME_STEP]), moment_inputs) for r in recordings]
+        moments = [
+            feature_matrix(r.inputs.moment_columns(r.times[::FRAME_STEP]), moment_inputs) for r in recordings
+        ]
         return cls(
             _fit_forest(*_tree_rows(recordings, tree_inputs)),
             [],
@@ -192,12 +196,12 @@ class Boosted(Model):
     def _predict_sentence(self, utterance: Utterance, request: Request) -> Contour:
         """Predict the contour of a one-sentence utterance, in Hz."""
         times = _prediction_times(utterance)
-        semitones = self._predict_semitones(Inputs(utterance), times)
+        semitones = self._predict_semitones(UtteranceFeatures(utterance), times)
         if request.rng is not None:
             semitones += _random_accent_offsets(utterance, times, request.rng)
         return Contour(times, to_hertz(running_mean(semitones, 3), request.median))
 
-    def _predict_semitones(self, inputs: Inputs, times: Floats) -> Floats:
+    def _predict_semitones(self, inputs: UtteranceFeatures, times: Floats) -> Floats:
         """Combine the trees' and the networks' predictions at `times`, and widen the result."""
         if not self.networks:
             semitones = self._tree_semitones(inputs, times)
@@ -212,27 +216,29 @@ class Boosted(Model):
         centre, gain = self.widening
         return centre + gain * (semitones - centre)
 
-    def _tree_semitones(self, inputs: Inputs, times: Floats) -> Floats:
+    def _tree_semitones(self, inputs: UtteranceFeatures, times: Floats) -> Floats:
         """Predict semitones with the trees at three points per phone, and interpolate to `times`."""
         assert self.forest
         starts, ends = inputs.utterance.spans.T
         points = (starts[:, None] + (ends - starts)[:, None] * TREE_POINTS).ravel()
-        rows = matrix(inputs.tree_columns(points), self.tree_inputs)
+        rows = feature_matrix(inputs.tree_columns(points), self.tree_inputs)
         return np.interp(times, points, self.forest.predict(rows)[:, 0])
 
-    def _network_semitones(self, inputs: Inputs, times: Floats) -> Floats:
+    def _network_semitones(self, inputs: UtteranceFeatures, times: Floats) -> Floats:
         """Predict semitones with the networks' mean, using the blend for this sentence's length."""
         batch = self._batch(inputs, times, np.float64)
         outputs = sum(network.forward(weights, batch)[0] for weights in self.networks) / len(self.networks)
         length, lengths = len(inputs.utterance.syllables), self.blend_lengths
         return outputs @ np.array([np.interp(length, lengths, one) for one in np.eye(len(lengths))])
 
-    def _batch(self, inputs: Inputs, times: Floats, precision: type[np.floating]) -> network.Batch:
+    def _batch(self, inputs: UtteranceFeatures, times: Floats, precision: type[np.floating]) -> network.Batch:
         """Return the networks' standardised inputs at `times`."""
         phones = _standardised(
             inputs.network_phones(self.phone_inputs.tolist(), self.vocabulary.tolist()), self.phone_scale
         )
-        moments = _standardised(matrix(inputs.moment_columns(times), self.moment_inputs), self.moment_scale)
+        moments = _standardised(
+            feature_matrix(inputs.moment_columns(times), self.moment_inputs), self.moment_scale
+        )
         return network.Batch(
             phones.astype(precision), inputs.sentence, moments.astype(precision), inputs.phone_at(times)
         )
@@ -280,7 +286,7 @@ def _recordings(examples: Sequence[Example], median: Hertz) -> list[_Recording]:
     """Pair each example's features with its voiced F0, in semitones and without session drift."""
     return [
         _Recording(
-            Inputs(e.utterance),
+            UtteranceFeatures(e.utterance),
             e.pitch.times[e.pitch.voiced],
             to_semitones(e.pitch.f0[e.pitch.voiced], median) - level,
         )
@@ -296,7 +302,7 @@ def _subsample(recordings: Sequence[_Recording], share: float) -> list[_Recordin
 
 def _tree_rows(recordings: Sequence[_Recording], names: np.ndarray) -> tuple[Floats, Floats]:
     """Return the trees' training features and targets, from every `FRAME_STEP`th voiced frame."""
-    rows = [matrix(r.inputs.tree_columns(r.times[::FRAME_STEP]), names) for r in recordings]
+    rows = [feature_matrix(r.inputs.tree_columns(r.times[::FRAME_STEP]), names) for r in recordings]
     return np.vstack(rows), np.concatenate([r.semitones[::FRAME_STEP] for r in recordings])
 
 
@@ -305,10 +311,10 @@ def _fit_forest(rows: Floats, targets: Floats) -> Forest:
     return Forest.boost(rows, targets, trees=200, depth=6, rate=0.1)
 
 
-def _unfocused(inputs: Inputs) -> Inputs:
+def _unfocused(inputs: UtteranceFeatures) -> UtteranceFeatures:
     """Return the features of the same utterance with no word in focus."""
     utterance = inputs.utterance
-    return Inputs(utterance.with_words(replace(word, focus=0.0) for word in utterance.words))
+    return UtteranceFeatures(utterance.with_words(replace(word, focus=0.0) for word in utterance.words))
 
 
 def _mean_and_deviation(rows: Floats, *, least: float) -> Floats:

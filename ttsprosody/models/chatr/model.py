@@ -13,11 +13,10 @@ from ttsprosody.core.options import NoOptions
 from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
-from ttsprosody.models.chatr.options import DEFAULT_WEIGHTS, WEIGHT_NAMES, ChatrOptions, Weights
-from ttsprosody.models.chatr.search import Search, Selection
-from ttsprosody.models.chatr.table import UnitTable
-from ttsprosody.models.chatr.targets import Pools
-from ttsprosody.models.microprosody import microprosody_of, with_microprosody
+from ttsprosody.models.chatr.costs import DEFAULT_WEIGHTS, WEIGHT_NAMES, ChatrOptions, Weights
+from ttsprosody.models.chatr.search import Search, Selection, TargetBuilder
+from ttsprosody.models.chatr.unit_table import UnitTable
+from ttsprosody.models.microprosody import microprosody_from_smoothing, with_microprosody
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,28 +34,30 @@ class Chatr(Model):
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: NoOptions) -> Self:
         """Measure every phone of the corpus into a unit table."""
-        return cls(UnitTable.measure(examples, median), median, microprosody_of(examples))
+        return cls(UnitTable.measure(examples, median), median, microprosody_from_smoothing(examples))
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
         """Select units against the guide, and return their own F0 on the utterance's timing."""
-        pieces = natural_pieces(self.search(utterance, request.guide, request.options).run(request.rng))
+        pieces = selected_contours(self.search(utterance, request.guide, request.options).run(request.rng))
         return (
             with_microprosody(pieces, utterance, self.segmental) if request.options.microprosody else pieces
         )
 
     def search(self, utterance: Utterance, guide: Contour | None, options: ChatrOptions) -> Search:
         """Set up the unit search for an utterance."""
-        return Search(self.table, self.pools.targets(utterance, guide, self.median), self.completed(options))
+        return Search(
+            self.table, self.pools.targets(utterance, guide, self.median), self.with_voice_weights(options)
+        )
 
-    def completed(self, options: ChatrOptions) -> ChatrOptions:
+    def with_voice_weights(self, options: ChatrOptions) -> ChatrOptions:
         """Fill in each weight that `options` leaves unset with the voice's own."""
         unset = [name for name in WEIGHT_NAMES if math.isnan(getattr(options, name))]
         return replace(options, **{name: getattr(self.weights, name) for name in unset})
 
     @cached_property
-    def pools(self) -> Pools:
+    def pools(self) -> TargetBuilder:
         """The builder of targets, which caches each phone's candidates."""
-        return Pools(self.table)
+        return TargetBuilder(self.table)
 
     def arrays(self) -> dict[str, np.ndarray]:
         """Return the arrays to save in a voice."""
@@ -75,7 +76,7 @@ class Chatr(Model):
         return cls(UnitTable.from_arrays(arrays), float(arrays["median"]), arrays["segmental"], weights)
 
 
-def natural_pieces(selection: Selection) -> list[Contour]:
+def selected_contours(selection: Selection) -> list[Contour]:
     """Return the selected units' F0 on the target's timing, one contour for each run of units.
 
     F0 is interpolated across voiceless phones.

@@ -9,8 +9,8 @@ import numpy as np
 from ttsprosody.core.units import Bools, Floats, Ints
 from ttsprosody.linguistics.features import stress_of
 from ttsprosody.linguistics.phones import PhoneClass, articulation
-from ttsprosody.linguistics.structure import PHRASE_PAUSE
 from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.linguistics.utterance_builder import PHRASE_PAUSE
 
 POINTS = 5  # F0 samples per phone, from edge to edge
 MIDDLE = POINTS // 2

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from math import comb
 from typing import Literal, Self, TypeAlias, cast
 
 import numpy as np
@@ -12,8 +14,7 @@ from ttsprosody.core.units import Bools, Floats, Hertz, Ints, to_hertz, to_semit
 from ttsprosody.linguistics.features import column
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.models.base import Example, Model, Request
-from ttsprosody.models.dictionaries import bezier
-from ttsprosody.models.dictionaries.learning import VALUES, VOID, Samples, list_dictionaries
+from ttsprosody.models.dictionaries.training import VALUES, VOID, Samples, list_dictionaries
 from ttsprosody.models.dictionaries.units import (
     ADDED_FEATURES,
     PAPER_FEATURES,
@@ -23,6 +24,27 @@ from ttsprosody.models.dictionaries.units import (
 )
 from ttsprosody.models.microprosody import TABLE_SHAPE, learn_microprosody, with_microprosody
 from ttsprosody.numerics.smoothing import running_mean
+
+PROGRESS = np.linspace(0, 1, 64)  # where a unit's pitch is sampled
+MAX_BEZIER_POINTS = 16  # beyond this, control points are too large to store accurately
+
+
+def bernstein(progress: Floats, points: int) -> Floats:
+    """Return the weight of each control point (columns) at each `progress` from 0 to 1 (rows)."""
+    k, t = np.arange(points), progress[:, None]
+    return np.array([comb(points - 1, i) for i in range(points)]) * t**k * (1 - t) ** k[::-1]
+
+
+def fit_bezier(pitch: Floats, points: int) -> Floats:
+    """Fit control points by least squares to each row of `pitch`, which is sampled at `PROGRESS`."""
+    return pitch @ np.linalg.pinv(bernstein(PROGRESS, points)).T
+
+
+@cache
+def bezier_metric(points: int) -> Floats:
+    """Return the matrix that maps control points to a space where distance is their curves' RMS gap."""
+    return np.linalg.qr(bernstein(PROGRESS, points) / np.sqrt(len(PROGRESS)))[1].T
+
 
 Strategy: TypeAlias = Literal["dp", "nemid", "bd"]
 
@@ -41,8 +63,8 @@ class DictionariesTraining:
     class_merging: bool = True
 
     def __post_init__(self) -> None:
-        if not 1 <= self.bezier_points <= bezier.MAX_POINTS:
-            raise InputError(f"bezier_points={self.bezier_points}: give 1 to {bezier.MAX_POINTS}")
+        if not 1 <= self.bezier_points <= MAX_BEZIER_POINTS:
+            raise InputError(f"bezier_points={self.bezier_points}: give 1 to {MAX_BEZIER_POINTS}")
         if self.dictionary_count < 1:
             raise InputError(f"dictionary_count={self.dictionary_count}: give 1 or more")
 
@@ -107,7 +129,7 @@ class Dictionaries(Model):
             np.array([d.feature for d in dictionaries], str),
             np.array([cuts[d.feature] for d in dictionaries]),
             np.concatenate([*tables, np.full((len(means[-1]), VALUES), VOID)]).astype(np.int32),
-            np.concatenate(means) @ np.linalg.inv(bezier.metric(options.bezier_points)),
+            np.concatenate(means) @ np.linalg.inv(bezier_metric(options.bezier_points)),
             np.concatenate(deviations).astype(np.float32),
             np.concatenate([[True], *(d.best for d in dictionaries)]),
             np.zeros(TABLE_SHAPE, np.float32),
@@ -167,7 +189,7 @@ def blend(times: Floats, anchors: Floats, anchor_progress: Sequence[float], poin
         )
         progress = np.interp(times[inside], unit_anchors, anchor_progress)
         fade = np.sin(np.pi * progress) ** 2 + 1e-6
-        total[inside] += fade * (bezier.bernstein(progress, len(controls)) @ controls)
+        total[inside] += fade * (bernstein(progress, len(controls)) @ controls)
         weight[inside] += fade
     covered = weight > 0
     if not covered.any():  # the units are shorter than a frame
@@ -182,14 +204,12 @@ def _fit_units(examples: Sequence[Example], units: Sequence[IntonationUnits], po
     """
     pitch, frames = [], []
     for example, example_units in zip(examples, units, strict=True):
-        times = [
-            np.interp(bezier.PROGRESS, example_units.progress, anchors) for anchors in example_units.anchors
-        ]
+        times = [np.interp(PROGRESS, example_units.progress, anchors) for anchors in example_units.anchors]
         pitch.append(to_semitones(example.melody.at(times), example.pitch.median))
         starts, *_, ends = example_units.anchors.T
         voiced = example.pitch.times[example.pitch.voiced]
         frames.append(np.searchsorted(voiced, ends) - np.searchsorted(voiced, starts) + 1.0)
-    shapes = bezier.fit(np.concatenate(pitch), points) @ bezier.metric(points)
+    shapes = fit_bezier(np.concatenate(pitch), points) @ bezier_metric(points)
     weights = np.concatenate(frames)
     held_out = np.repeat(np.arange(len(units)) % HOLD_OUT_EVERY == 1, [len(u.phrase) for u in units])
     return Samples(shapes, weights / weights.mean(), held_out)

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ttsprosody.core.units import Floats, Ints
-from ttsprosody.linguistics.features import NONE, Columns, counts_around, owners, syllable_features
+from ttsprosody.linguistics.features import NONE, Columns, counts_around, group_indices, syllable_features
 from ttsprosody.linguistics.utterance import Utterance
 
 UnitType: TypeAlias = Literal["ig", "sg1", "sg2", "sg3", "syllable"]
@@ -83,7 +83,7 @@ def find_units(utterance: Utterance, kind: UnitType) -> IntonationUnits:
     syllable.
     """
     syllables = syllable_features(utterance)
-    phrase = owners([len(p.syllables) for p in utterance.phrases])
+    phrase = group_indices([len(p.syllables) for p in utterance.phrases])
     groups = _stress_groups(syllables, phrase, kind)
     all_features = syllables | _paper_features(utterance, syllables, phrase, groups)
     first, head, stop = groups
@@ -130,7 +130,7 @@ def _paper_features(
     """
     first, head, stop = groups
     index = np.arange(len(phrase))
-    sentence = owners([len(s) for s in utterance.sentences()])[phrase]
+    sentence = group_indices([len(s) for s in utterance.sentences()])[phrase]
     phones = np.array([len(syllable.phones) for syllable in utterance.syllables], float)
     is_head = np.isin(index, head).astype(float)
     group = np.maximum(np.searchsorted(first, index, "right") - 1, 0)

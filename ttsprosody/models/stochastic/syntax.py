@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 from typing import TypeAlias
 
-from ttsprosody.linguistics.lexicon import WordClass
-from ttsprosody.linguistics.structure import boundary_of
 from ttsprosody.linguistics.utterance import Phrase, Word
+from ttsprosody.linguistics.utterance_builder import boundary_of
+from ttsprosody.linguistics.word_classes import WordClass
 
 Ancestors: TypeAlias = tuple[str, ...]
 Triple: TypeAlias = tuple[str, str, str]  # the node before a word, the word, and the node after it

@@ -1,13 +1,13 @@
 """Event labels: what they are, a rule that makes automatic ones, and how two sets are compared."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_semitones
+from ttsprosody.numerics.edit_distance import levenshtein
 from ttsprosody.numerics.smoothing import running_mean, running_median, runs
 
 STEP: Seconds = 0.01
@@ -31,7 +31,7 @@ class Label(NamedTuple):
 Labels: TypeAlias = Sequence[Label]
 
 
-def frames_of(pitch: Contour) -> Floats:
+def f0_frames(pitch: Contour) -> Floats:
     """Resample a contour to F0 every `STEP` from time zero, with zero where unvoiced."""
     times = np.arange(int(pitch.times[-1] / STEP + 1e-6) + 1) * STEP
     return np.where(np.interp(times, pitch.times, pitch.voiced) > 0.5, pitch.at(times), 0.0)
@@ -51,7 +51,7 @@ def pauses(f0: Floats, shortest: int = PAUSE) -> Bools:
     return silent
 
 
-def complete(marked: Labels, f0: Floats) -> list[Label]:
+def fill_label_gaps(marked: Labels, f0: Floats) -> list[Label]:
     """Fill the gaps between labels, with silence in a pause and a connection elsewhere."""
     silent, labels, labelled_until = pauses(f0), [], 0
     for label in [*marked, Label(len(f0), len(f0), CONNECTION)]:
@@ -78,7 +78,7 @@ def automatic_labels(f0: Floats, *, least_turn: Semitones = 0.4) -> list[Label]:
             running_median(to_semitones(interpolate_unvoiced(f0[start:stop]), 1), 5), SMOOTHING_WIDTH
         )
         marked += [Label(start + a, start + b, kind) for a, b, kind in _label_peaks(semitones, least_turn)]
-    return complete(marked, f0)
+    return fill_label_gaps(marked, f0)
 
 
 def _label_peaks(semitones: Floats, least_turn: Semitones) -> list[Label]:
@@ -120,22 +120,6 @@ def _turning_points(semitones: Floats, least_turn: Semitones) -> list[int]:
     if turns:
         turns.append(high if direction > 0 else low)
     return turns
-
-
-def levenshtein(reference: Sequence[str], found: Sequence[str]) -> tuple[int, int]:
-    """Count the fewest edits, and how many of them are substitutions or deletions.
-
-    >>> levenshtein(["sil", "a", "c", "b"], ["sil", "c", "a", "c", "a"])
-    (2, 1)
-    """
-    row = [(j, 0) for j in range(len(found) + 1)]
-    for i, wanted in enumerate(reference, 1):
-        above, row = row, [(i, i)]
-        for (diagonal, up), got in zip(pairwise(above), found, strict=True):
-            wrong = wanted != got
-            substitution = diagonal[0] + wrong, diagonal[1] + wrong
-            row.append(min(substitution, (up[0] + 1, up[1] + 1), (row[-1][0] + 1, row[-1][1])))
-    return row[-1]
 
 
 class Agreement(NamedTuple):

@@ -1,22 +1,27 @@
-"""Predict Tilt events from text with regression trees (CART), and synthesise them."""
+"""Predict Tilt events for syllables with regression trees (CART), and synthesise their contour."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.units import Bools, Floats, Hertz, Semitones, to_semitones
-from ttsprosody.linguistics.features import matrix, names_of
-from ttsprosody.linguistics.utterance import Phrase, Utterance
-from ttsprosody.models.base import Example, Model, Request
-from ttsprosody.models.levelling import smoothing_compensation
-from ttsprosody.models.tilt.annotation import EventLabeller
-from ttsprosody.models.tilt.detector import Detector
-from ttsprosody.models.tilt.fitting import analyse
+from ttsprosody.core.units import Bools, Floats, Hertz, Seconds, Semitones, to_hertz, to_semitones
+from ttsprosody.linguistics.features import (
+    Columns,
+    column_names,
+    feature_matrix,
+    group_indices,
+    syllable_features,
+)
+from ttsprosody.linguistics.utterance import Phrase, Syllable, Utterance
+from ttsprosody.models.base import Example, Model, Request, smoothing_compensation
+from ttsprosody.models.tilt.analysis_synthesis import fit_events, pitch_at
+from ttsprosody.models.tilt.detector import Detector, DetectorFile
 from ttsprosody.models.tilt.labels import (
     ACCENT,
     BOUNDARY,
@@ -25,19 +30,80 @@ from ttsprosody.models.tilt.labels import (
     Label,
     Labels,
     automatic_labels,
-    complete,
-    frames_of,
+    f0_frames,
+    fill_label_gaps,
 )
-from ttsprosody.models.tilt.linking import (
-    event_to_row,
-    link_to_syllables,
-    rows_to_events,
-    syllable_columns,
-    with_peaks_scaled,
-)
-from ttsprosody.models.tilt.synthesis import pitch_at
-from ttsprosody.numerics.curves import Event
+from ttsprosody.numerics.rise_fall import PHRASE_END, PHRASE_START, Event
 from ttsprosody.numerics.trees import Forest
+
+TIME_SCALE = 12.0  # semitones of error that weigh as much as a second
+MIN_CONNECTION: Seconds = 0.04  # the shortest connection between predicted events
+
+
+def syllable_columns(utterance: Utterance) -> Columns:
+    """Return each syllable's linguistic and timing features."""
+    syllables, sentences = utterance.syllables, list(utterance.sentences())
+    times = np.array([(s.start, s.nucleus.start, s.nucleus.end, s.end) for s in syllables])
+    columns = syllable_features(utterance)
+    columns |= dict(zip(("onset", "vowel", "coda"), np.diff(times).T, strict=True))
+    for scope, groups in (("phrase", [[p] for p in utterance.phrases]), ("sentence", sentences)):
+        owner = group_indices([sum(len(p.syllables) for p in group) for group in groups])
+        start, end = np.array([(group[0].start, group[-1].end) for group in groups])[owner].T
+        columns |= {f"{scope}_elapsed": times[:, 1] - start, f"{scope}_left": end - times[:, 1]}
+        columns[f"{scope}_share"] = (times[:, 1] - start) / (end - start)
+    return columns
+
+
+def vowel_centre(syllable: Syllable) -> Seconds:
+    """Return the middle of a syllable's vowel, from which its event's times are measured."""
+    return (syllable.nucleus.start + syllable.nucleus.end) / 2
+
+
+def link_to_syllables(events: Sequence[Event], phrase: Phrase) -> dict[int, Event]:
+    """Link each event to the syllable nearest its peak, by index. A syllable keeps only its largest."""
+    anchors = np.array([vowel_centre(syllable) for syllable in phrase.syllables])
+    by_size = sorted((event for event in events if not event.is_edge), key=lambda event: event.amplitude)
+    return {int(np.abs(anchors - event.time).argmin()): event for event in by_size}
+
+
+def event_to_row(event: Event, syllable: Syllable, median: Hertz) -> Floats:
+    """Encode an event as the trees' six targets.
+
+    They are the times of its start, peak and end from the middle of the vowel, then the semitones at each.
+    """
+    times = np.array([event.start, event.time, event.end]) - vowel_centre(syllable)
+    heights = to_semitones([event.f0 - event.rise, event.f0, event.f0 + event.fall], median)
+    return np.concatenate([TIME_SCALE * times, heights])
+
+
+def with_peaks_scaled(rows: Floats, chances: Floats) -> Floats:
+    """Scale each event's peak by its chance, because the trees learn only events that happened."""
+    base = np.maximum(rows[:, 3], rows[:, 5])
+    return np.column_stack([rows[:, :4], base + chances * (rows[:, 4] - base), rows[:, 5]])
+
+
+def rows_to_events(
+    phrase: Phrase, edges: Floats, chosen: Sequence[tuple[int, str]], rows: Floats, median: Hertz
+) -> list[Event]:
+    """Decode a phrase's events from each one's syllable, label and row, so that none overlap."""
+    anchors = np.array([vowel_centre(phrase.syllables[index]) for index, _ in chosen])
+    times = rows[:, :3] / TIME_SCALE + anchors[:, None]
+    times[:, 1] = np.sort(times[:, 1])
+    for earlier, later in pairwise(times):
+        if earlier[2] + MIN_CONNECTION > later[0]:
+            middle = np.clip((earlier[2] + later[0]) / 2, earlier[1], later[1])
+            earlier[2], later[0] = middle - MIN_CONNECTION / 2, middle + MIN_CONNECTION / 2
+    times = np.clip(times, phrase.start + MIN_CONNECTION, phrase.end - MIN_CONNECTION)
+    events = [Event(PHRASE_START, phrase.start, float(to_hertz(edges[0], median)))]
+    for (_, label), (start, peak, end), heights in zip(chosen, times.tolist(), rows[:, 3:], strict=True):
+        start = max(start, events[-1].end + MIN_CONNECTION / 2)
+        if end - start >= MIN_CONNECTION:
+            first, top, last = to_hertz(heights, median).tolist()
+            peak = min(max(peak, start), end)
+            shape = Event(label, peak, top, top - first, peak - start, last - top, end - peak).as_tilt()
+            events.append(shape._replace(time=start + shape.rise_duration))
+    return [*events, Event(PHRASE_END, phrase.end, float(to_hertz(edges[1], median)))]
+
 
 DETECTOR_SENTENCES = 150  # the detector is small, and more sentences do not improve it
 STRIDES = (3, 1)  # a smoothed contour needs little refinement
@@ -80,7 +146,7 @@ class Tilt(Model):
     def train(cls, examples: Sequence[Example], median: Hertz, options: TiltTraining) -> Self:
         """Label and fit the examples' events, link them to syllables, and grow the three forests."""
         detector, labels = _detector_and_labels(examples, options.detector)
-        inputs = names_of(syllable_columns(examples[0].utterance))
+        inputs = column_names(syllable_columns(examples[0].utterance))
         syllable_rows, presence, event_rows, shapes, edge_rows, edges = [], [], [], [], [], []
         for example, example_labels in zip(examples, labels, strict=True):
             for phrase, features in _phrase_rows(example.utterance, inputs):
@@ -160,11 +226,11 @@ def _detector_and_labels(examples: Sequence[Example], path: str) -> tuple[Detect
     """
     if not path:
         stride = math.ceil(len(examples) / DETECTOR_SENTENCES)
-        tracks = [frames_of(e.pitch) for e in examples[::stride]]
+        tracks = [f0_frames(e.pitch) for e in examples[::stride]]
         detector = Detector.train(tracks, [automatic_labels(f0) for f0 in tracks], "interpolated")
         return detector, [None] * len(examples)
-    detector_file = EventLabeller.read(path)
-    tracks = [frames_of(example.pitch) for example in examples]
+    detector_file = DetectorFile.read(path)
+    tracks = [f0_frames(example.pitch) for example in examples]
     given = [detector_file.own_labels(e.name, f0) for e, f0 in zip(examples, tracks, strict=True)]
     if detector_file.given and not any(given):
         log.warning(f"{path}: its labels are for other recordings, so all events here are detected")
@@ -175,7 +241,9 @@ def _detector_and_labels(examples: Sequence[Example], path: str) -> tuple[Detect
 def _phrase_rows(utterance: Utterance, inputs: np.ndarray) -> Iterator[tuple[Phrase, Floats]]:
     """Pair each phrase with its syllables' rows of features."""
     cuts = np.cumsum([len(phrase.syllables) for phrase in utterance.phrases])[:-1]
-    return zip(utterance.phrases, np.split(matrix(syllable_columns(utterance), inputs), cuts), strict=True)
+    return zip(
+        utterance.phrases, np.split(feature_matrix(syllable_columns(utterance), inputs), cuts), strict=True
+    )
 
 
 def _accented(phrase: Phrase) -> Bools:
@@ -199,10 +267,12 @@ def _events_of(phrase: Phrase, example: Example, labels: Labels | None) -> list[
         phrase_labels = automatic_labels(smoothed, least_turn=SMOOTHED_TURN)
     else:
         moved = [Label(start - first, stop - first, kind) for start, stop, kind in labels if kind != SILENCE]
-        phrase_labels = complete(
+        phrase_labels = fill_label_gaps(
             [label for label in moved if 0 <= label.start + label.stop < 2 * len(smoothed)], smoothed
         )
-    return [e._replace(time=e.time + first * STEP) for e in analyse(smoothed, phrase_labels, strides=STRIDES)]
+    return [
+        e._replace(time=e.time + first * STEP) for e in fit_events(smoothed, phrase_labels, strides=STRIDES)
+    ]
 
 
 def _fit_forest(rows: Floats, targets: Floats, leaf: int) -> Forest:

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ttsprosody.linguistics.lexicon import ACCENTABLE
-from ttsprosody.linguistics.structure import with_accents
 from ttsprosody.linguistics.utterance import Utterance, Word
-from ttsprosody.models.words.inputs import WrittenWord
-from ttsprosody.models.words.model import WordPredictor
+from ttsprosody.linguistics.utterance_builder import with_accents
+from ttsprosody.linguistics.word_classes import ACCENTABLE
+from ttsprosody.models.words.predictor import WordPredictor, WrittenWord
 
 # The chance of being prominent that earns an accent. An accent on a function word is the worse mistake.
 CONTENT_THRESHOLD, FUNCTION_THRESHOLD = 0.4, 0.6

@@ -12,12 +12,12 @@ from dataclasses import replace
 from functools import cache
 
 from ttsprosody.core.script import Sentence, Token
-from ttsprosody.linguistics.lexicon import base_language
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.text import numbers
 from ttsprosody.text.english import numerals
-from ttsprosody.text.english.capitals import read_shouted_word
-from ttsprosody.text.english.heteronyms import read_homograph
-from ttsprosody.text.english.place import TokenWindow
+from ttsprosody.text.english.all_capitals import read_shouted_word
+from ttsprosody.text.english.homographs import read_homograph
+from ttsprosody.text.english.token_window import TokenWindow
 
 Rule = Callable[[TokenWindow], Sequence[str] | None]
 
@@ -28,7 +28,8 @@ _RULES_FOR_WORDS: tuple[Rule, ...] = (numerals.read_roman_numeral, read_homograp
 def _all_rules() -> tuple[Rule, ...]:
     """Return every rule, in order of precedence. Text with no digit or symbol never imports these."""
     from ttsprosody.text.english import addresses
-    from ttsprosody.text.english.calendar import (
+    from ttsprosody.text.english.amounts import read_number_expression, read_operator
+    from ttsprosody.text.english.dates_and_times import (
         read_date,
         read_era,
         read_month_and_day,
@@ -36,8 +37,7 @@ def _all_rules() -> tuple[Rule, ...]:
         read_weekday,
         read_year,
     )
-    from ttsprosody.text.english.figures import read_number_expression, read_operator
-    from ttsprosody.text.english.measures import read_money_or_measure, read_spaced_thousands
+    from ttsprosody.text.english.money_and_measures import read_money_or_measure, read_spaced_thousands
 
     return (
         addresses.read_web_address,

@@ -2,8 +2,8 @@
 
 import re
 
-from ttsprosody.linguistics.lexicon import WordClass
-from ttsprosody.text.english.place import TokenWindow, word_class
+from ttsprosody.linguistics.word_classes import WordClass
+from ttsprosody.text.english.token_window import TokenWindow, word_class
 
 _WEB_ADDRESS = r"""(?ix) <? (?: (?:https?|ftp)://\S+? | www\.\S+? | (?:mailto:)? [\w.+-]+@[\w-]+(?:\.[\w-]+)+
     | (?:[\w-]+\.)+ (?:com|org|net|edu|gov|io|ai|dev|app|info|uk|de|fr|ca|au|eu) (?:/\S*?)? ) >?"""

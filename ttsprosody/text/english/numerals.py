@@ -4,9 +4,9 @@ import re
 import unicodedata
 from itertools import takewhile
 
-from ttsprosody.linguistics.lexicon import WordClass
+from ttsprosody.linguistics.word_classes import WordClass
 from ttsprosody.text import numbers
-from ttsprosody.text.english.place import TokenWindow, is_one_of, word_class
+from ttsprosody.text.english.token_window import TokenWindow, is_one_of, word_class
 
 _NUMBERED_NOUNS = """chapter chapters part parts book volume vol. act scene section article title appendix
     annex table figure fig. plate page phase stage type class level grade tier war bowl episode canto psalm

@@ -1,0 +1,1 @@
+"""Analyse a listening test: screen the listeners, score the systems, and write the report."""

@@ -1,0 +1,1 @@
+"""Collect the votes: the test's server, its listeners and their stored answers."""

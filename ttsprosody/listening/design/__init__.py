@@ -1,0 +1,1 @@
+"""Design a listening test: its study file, sentences, page wording, trial order and sample size."""

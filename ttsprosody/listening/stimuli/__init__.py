@@ -1,0 +1,1 @@
+"""Build a listening test's stimuli: synthesise, match and blind the clips, and export them."""

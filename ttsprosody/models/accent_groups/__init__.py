@@ -1,1 +1,0 @@
-"""Accent-group selection (Campillo, Mishra, van Santen and Banga, 2006)."""

@@ -1,0 +1,57 @@
+"""Predict phrase breaks where there is no punctuation."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from ttsprosody.models.words.predictor import WordPredictor, WrittenWord
+
+PAUSE_THRESHOLD = 0.5  # a pause with this chance is taken however short the phrases
+# Lengths are in letters, of which a syllable has about three.
+MIN_PHRASE_LETTERS, EASY_PHRASE_LETTERS = 12, 60
+EXCESS_SCALE = 20  # a longer phrase costs (excess letters / this) squared, in log odds
+
+
+def find_phrase_breaks(
+    words: Sequence[WrittenWord], predictor: WordPredictor, forbidden: Collection[int] = ()
+) -> list[int]:
+    """Return the indices of the words to pause after, none of them in `forbidden`.
+
+    They are the likeliest places that leave no phrase too long to say in one breath.
+    """
+    letters = np.cumsum([0, *(len(word.text) for word in words)])
+    stops = [i for i, word in enumerate(words, 1) if word.punctuation or i == len(words)]
+    clauses = [
+        (start, stop)
+        for start, stop in zip([0, *stops], stops, strict=False)
+        if letters[stop] - letters[start] >= 2 * MIN_PHRASE_LETTERS
+    ]
+    if not clauses:
+        return []
+    chances = np.clip(predictor.predict(words).pause, 1e-4, 1 - 1e-4)
+    costs = np.log((1 - chances) / chances) - np.log((1 - PAUSE_THRESHOLD) / PAUSE_THRESHOLD)
+    costs[list(forbidden)] = np.inf
+    return [
+        start + i
+        for start, stop in clauses
+        for i in _cheapest_breaks(letters[start : stop + 1], costs[start:stop])
+    ]
+
+
+def _cheapest_breaks(letters: np.ndarray, costs: np.ndarray) -> list[int]:
+    """Choose one clause's breaks by dynamic programming.
+
+    `letters[i]` is the number of letters before word `i`, and `costs[i]` is the cost of a pause after it.
+    """
+    best, previous = np.zeros(len(letters)), np.zeros(len(letters), int)
+    for stop in range(1, len(letters)):
+        lengths = letters[stop] - letters[:stop]
+        totals = best[:stop] + (np.maximum(lengths - EASY_PHRASE_LETTERS, 0) / EXCESS_SCALE) ** 2
+        totals[lengths < MIN_PHRASE_LETTERS] = np.inf
+        previous[stop] = totals.argmin()
+        best[stop] = totals.min() + (costs[stop - 1] if stop < len(costs) else 0)
+    cuts, stop = [], int(previous[-1])
+    while stop:
+        cuts.append(stop - 1)
+        stop = int(previous[stop])
+    return cuts[::-1]

@@ -1,1 +1,0 @@
-"""The `chatr` commands: report a selection, compare the subcosts, tune the weights."""

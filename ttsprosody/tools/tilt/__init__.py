@@ -1,1 +1,0 @@
-"""The `tilt` commands: analyse a recording, synthesise a contour, train a detector."""
