@@ -1,7 +1,9 @@
+from html import escape
+
 import numpy as np
 import pytest
 
-from ttsprosody import say
+from ttsprosody import Synthesiser, say
 
 AZURE = '<speak xmlns:mstts="https://www.w3.org/2001/mstts" xml:lang="en-US">{}</speak>'
 
@@ -32,6 +34,52 @@ def test_azures_bookmarks_and_bare_times(said, caplog):
 @pytest.mark.parametrize("voice", ['name="de-DE-KatjaNeural"', 'name="de-DE-Wavenet-A"', 'language="de-DE"'])
 def test_a_cloud_voice_gives_its_language(voice):
     assert say(f"<speak><voice {voice}>Guten Tag</voice></speak>").utterance.language == "de"
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["en-US-GuyNeural", "en-US-JennyNeural", "en-US-AriaNeural", "en-US-DavisNeural", "en-US-NewNeural"],
+        ["en-US-Wavenet-A", "en-US-Wavenet-B", "en-US-Neural2-A"],
+        ["Matthew", "Joanna", "Nobody", "Somebody"],
+        [
+            f"Microsoft Server Speech Text to Speech Voice (en-US, {name})"
+            for name in ("AnaNeural", "AvaNeural")
+        ],
+    ],
+)
+def test_different_names_get_different_speakers_and_each_keeps_its_own(tokens, names):
+    document = "".join(f'<voice name="{name}">Yes.</voice>' for name in names * 2)
+    narrators = Synthesiser()._narrators
+    speakers = [narrators[token.style.speaker].engine.name for token in tokens(document)]
+    assert len(set(speakers)) == len(names) and speakers[: len(names)] == speakers[len(names) :]
+
+
+def test_a_known_womans_voice_is_heard_higher_than_a_mans():
+    guy, jenny = (
+        say(f'<voice name="en-US-{name}Neural">Is the door shut?</voice>').contour.median
+        for name in ("Guy", "Jenny")
+    )
+    assert jenny > 1.4 * guy
+
+
+@pytest.mark.parametrize(
+    ("x_sampa", "ipa"),
+    [
+        ('t@"mA:toU', "təˈmɑːtoʊ"),
+        (r'%Int@`"n{S@nl=', "ˌɪntɚˈnæʃənl̩"),
+        (r'"r\aIt_hIN', "ˈɹaɪtʰɪŋ"),
+        ("t_SE~t_}", "tʃɛ̃t"),
+        (r"r\`a_Hb_<", "ɻaɓ"),
+    ],
+)
+def test_x_sampa_is_read_as_ipa(tokens, tmp_path, x_sampa, ipa):
+    (tmp_path / "a.pls").write_text(
+        '<lexicon alphabet="x-sampa"><lexeme><grapheme>b</grapheme>'
+        f"<phoneme>{escape(x_sampa)}</phoneme></lexeme></lexicon>"
+    )
+    document = f'<lexicon uri="a.pls"/><phoneme alphabet="X-SAMPA" ph="{escape(x_sampa)}">a</phoneme> b'
+    assert [token.ipa for token in tokens(document, folder=tmp_path)] == [ipa, ipa]
 
 
 def test_an_expletive_is_a_bleep():

@@ -48,6 +48,7 @@ class Speaker:
     gender: Literal["male", "female", "neutral"] | None = None
     age: int | None = None
     variant: int | None = None
+    stand_in: Speaker | None = field(default=None, compare=False)  # who speaks if no engine has `name`
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,10 @@ from ttsprosody.formats.phonesets import guess_language, is_unknown
 from ttsprosody.linguistics.language_tags import base_language, is_british
 from ttsprosody.linguistics.phones import PhoneClass, articulation, parse_pairs
 from ttsprosody.linguistics.utterance import Phone
+from ttsprosody.linguistics.x_sampa import SAMPA_SYMBOLS
 
-_SAMPA = parse_pairs(r"""
-    A ɑ  { æ  6 ɐ  Q ɒ  E ɛ  @ ə  3 ɜ  I ɪ  O ɔ  2 ø  9 œ  & ɶ  U ʊ  } ʉ  V ʌ  Y ʏ  1 ɨ  M ɯ  7 ɤ  8 ɵ
-    B β  C ç  D ð  G ɣ  L ʎ  J ɲ  N ŋ  R ʁ  S ʃ  T θ  H ɥ  Z ʒ  ? ʔ  4 ɾ  5 ɫ  X χ  W ʍ  F ɱ  K ɬ  g ɡ
-    r\ ɹ  j\ ʝ  J\ ɟ  s\ ɕ  z\ ʑ  h\ ɦ  s` ʂ  z` ʐ  @` ɚ  3` ɝ  : ː  ' ʲ  _h ʰ
-""") | {"~": "\u0303", "=": "\u0329"}
-_IPA = {symbol: name for name, symbol in _SAMPA.items()}
-_SAMPA_SIGN = re.compile("|".join(map(re.escape, sorted(_SAMPA, key=len, reverse=True))))
+_IPA = {symbol: name for name, symbol in SAMPA_SYMBOLS.items()}
+_SAMPA_SIGN = re.compile("|".join(map(re.escape, sorted(SAMPA_SYMBOLS, key=len, reverse=True))))
 
 # Whole phones that a language's voices name in their own way. `+` joins two phones.
 _READ = {
@@ -43,7 +39,7 @@ def from_sampa(label: str, language: str = "en") -> str:
     ('tʃ', 'eɪ', 'ɛ')
     """
     own = _READ.get(base_language(language), {})
-    return own.get(label) or _SAMPA_SIGN.sub(lambda sign: _SAMPA[sign[0]], label)
+    return own.get(label) or _SAMPA_SIGN.sub(lambda sign: SAMPA_SYMBOLS[sign[0]], label)
 
 
 @cache

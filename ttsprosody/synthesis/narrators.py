@@ -33,19 +33,21 @@ class Narrators:
         if self._voice and not config.engine_voice and not config.language:
             self._speaker = Speaker(language=self._voice.info.language)
         self.default = self._open(self._speaker, self._engine_class)
-        self._opened = {Speaker(): self.default}
+        self._opened: dict[tuple[Speaker, Speaker | None], Narrator] = {(Speaker(), None): self.default}
 
     def __getitem__(self, requested: Speaker) -> Narrator:
-        """Return the narrator for a speaker, or warn and return the default if it cannot be opened."""
-        if requested not in self._opened:
+        """Return the narrator for a speaker, or else warn and return its stand-in or the default."""
+        key = requested, requested.stand_in  # one name may have another stand-in in the next document
+        if key not in self._opened:
             try:
-                self._opened[requested] = self._open(
+                self._opened[key] = self._open(
                     self._with_defaults(requested), self._engine_class_for(requested)
                 )
             except InputError as error:
-                log.warning(f"{error}; the default speaker says those words")
-                self._opened[requested] = self.default
-        return self._opened[requested]
+                narrator = self._opened[key] = self[requested.stand_in or Speaker()]
+                who = "the default" if narrator == self.default else "another"
+                log.warning(f"{error}; {who} speaker says those words")
+        return self._opened[key]
 
     def _with_defaults(self, requested: Speaker) -> Speaker:
         """Complete a requested speaker with the caller's engine voice and language.

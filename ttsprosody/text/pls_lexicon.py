@@ -6,7 +6,7 @@ from ttsprosody.core.files import read_bytes
 from ttsprosody.text import limits
 from ttsprosody.text.format_detection import decode_document
 from ttsprosody.text.pieces import Lexicon, Pronunciation, ReadingContext
-from ttsprosody.text.pronunciations import lexicon_key
+from ttsprosody.text.pronunciations import ALPHABETS, lexicon_key
 from ttsprosody.text.ssml_document import Document, quoted
 from ttsprosody.text.tokeniser import tokenise_text
 from ttsprosody.text.xml_parser import Element, parse_xml
@@ -28,10 +28,13 @@ def read_lexicon(path: Path, warnings: dict[str, str], language: str) -> Lexicon
     for lexeme in root.find("lexeme"):
         if "role" in lexeme.attributes:
             document.warn(lexeme, "<lexeme> attribute role is not supported and is ignored")
-        chosen = _choose_pronunciation(document, lexeme, root.attributes.get("alphabet", "ipa"))
+        chosen = _choose_pronunciation(document, lexeme, root)
         if chosen is None:
             continue
-        pronunciation = Pronunciation(_checked_text(document, chosen), chosen.name == "phoneme")
+        text, is_phoneme = _checked_text(document, chosen), chosen.name == "phoneme"
+        pronunciation = Pronunciation(
+            ALPHABETS[_alphabet(chosen, root)](text) if is_phoneme else text, is_phoneme
+        )
         for grapheme in lexeme.find("grapheme"):
             words = tokenise_text(_checked_text(document, grapheme), ReadingContext(language))
             if not 0 < len(words) <= _MAX_GRAPHEME_WORDS:
@@ -51,16 +54,21 @@ def _is_preferred(element: Element) -> bool:
     return element.attributes.get("prefer") == "true"
 
 
-def _choose_pronunciation(document: Document, lexeme: Element, default_alphabet: str) -> Element | None:
+def _alphabet(element: Element, root: Element) -> str:
+    """Return the alphabet of a `phoneme` element, which by default is the lexicon's."""
+    return element.attributes.get("alphabet", root.attributes.get("alphabet", "ipa")).strip().lower()
+
+
+def _choose_pronunciation(document: Document, lexeme: Element, root: Element) -> Element | None:
     """Return a lexeme's first preferred pronunciation, or else its first usable one."""
     usable = []
     for child in lexeme.children:
         if isinstance(child, Element) and child.name in ("phoneme", "alias"):
-            alphabet = child.attributes.get("alphabet", default_alphabet)
-            if child.name == "alias" or alphabet.lower() == "ipa":
+            alphabet = _alphabet(child, root)
+            if child.name == "alias" or alphabet in ALPHABETS:
                 usable.append(child)
             else:
-                document.warn(child, f"alphabet {quoted(alphabet)} is not supported; write IPA")
+                document.warn(child, f"alphabet {quoted(alphabet)} is not supported; write IPA or X-SAMPA")
     return max(usable, key=_is_preferred, default=None)
 
 

@@ -2,13 +2,17 @@
 
 import unicodedata
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
 from ttsprosody.core.script import Mark
+from ttsprosody.linguistics.x_sampa import x_sampa_to_ipa
 from ttsprosody.text.pieces import DraftToken, Piece, Pronunciation, ReadingContext
 from ttsprosody.text.tokeniser import clean_text, tokenise_text
+
+# Each alphabet that `phoneme` may name, and how it becomes IPA.
+ALPHABETS: dict[str, Callable[[str], str]] = {"ipa": str, "x-sampa": x_sampa_to_ipa, "xsampa": x_sampa_to_ipa}
 
 
 def apply_pronunciation(

@@ -9,7 +9,7 @@ from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.script import Break, Clip, Mark, Strength
 from ttsprosody.text.pieces import Lexicon, Piece, Pronunciation, ReadingContext, TextBoundary, TextRun
 from ttsprosody.text.pls_lexicon import read_lexicon
-from ttsprosody.text.pronunciations import apply_pronunciation
+from ttsprosody.text.pronunciations import ALPHABETS, apply_pronunciation
 from ttsprosody.text.say_as import BLEEPED_KINDS, PLAIN_TEXT_KINDS, expand_say_as
 from ttsprosody.text.ssml_attributes import (
     STYLE_ELEMENTS,
@@ -194,11 +194,15 @@ class _SsmlReader:
         elif name in ("sub", "phoneme"):
             attribute = "alias" if name == "sub" else "ph"
             self.document.require_attribute(element, attribute)
-            alphabet = element.attributes.get("alphabet", "ipa")
-            if name == "phoneme" and alphabet.strip().lower() != "ipa":
-                self.document.warn(element, f"alphabet {quoted(alphabet)} is not supported; write IPA")
+            alphabet = element.attributes.get("alphabet", "ipa").strip().lower()
+            if name == "phoneme" and alphabet not in ALPHABETS:
+                self.document.warn(
+                    element, f"alphabet {quoted(alphabet)} is not supported; write IPA or X-SAMPA"
+                )
                 return False
             text = self.document.read_attribute(element, attribute, parse_pronunciation) or ""
+            if name == "phoneme":
+                text = ALPHABETS[alphabet](text)
             spoken = apply_pronunciation(
                 tokenise_text(element.text, context), Pronunciation(text, name == "phoneme"), context
             )

@@ -13,6 +13,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Emphasis, PitchChange, Prosody, Speaker, Style
 from ttsprosody.core.units import Decibels, Seconds, Semitones
 from ttsprosody.text import limits
+from ttsprosody.text.cloud_voices import cloud_language, stand_in
 from ttsprosody.text.ssml_document import Document, quoted
 from ttsprosody.text.xml_parser import Element
 
@@ -175,7 +176,6 @@ def _decibels(percent: float) -> Decibels:
 
 
 _GENDERS: tuple[Literal["male", "female", "neutral"], ...] = ("male", "female", "neutral")
-_CLOUD_VOICE = re.compile(r"([a-z]{2,3}-[A-Z]{2})-(?:[a-z]+-)?[A-Z].*")  # de-DE-KatjaNeural, en-US-Wavenet-D
 
 
 def apply_prosody(document: Document, element: Element, style: Style) -> Style:
@@ -242,26 +242,30 @@ def apply_voice(document: Document, element: Element, style: Style) -> Style:
     Gender, age and variant are inherited. An outer name would overrule new ones, and so is dropped.
     """
     outer = style.speaker
-    name = document.read_attribute(element, "name", lambda value: value.split()[0])
+    name = document.read_attribute(element, "name", str)
     language = document.read_attribute(element, "languages", lambda value: value.split()[0].partition(":")[0])
     gender = document.read_attribute(element, "gender", lambda value: parse_choice(value, _GENDERS))
     age = document.read_attribute(element, "age", parse_whole_number)
     variant = document.read_attribute(element, "variant", parse_whole_number)
-    if name and (cloud := _CLOUD_VOICE.fullmatch(name)):
-        document.warn(
-            element, f"voice {quoted(name)} is a cloud service's; one of its language speaks instead"
-        )
-        name, language = None, cloud[1]
     if name:
-        outer = Speaker(language=outer.language)
+        number = document.voice_numbers.setdefault(name, len(document.voice_numbers) + 1)
+        cloud = cloud_language(name)
+        outer = stand_in(name, number, cloud or language or outer.language)
+        if cloud:
+            document.warn(
+                element, f"voice {quoted(name)} is a cloud service's; one of its language speaks instead"
+            )
+        else:
+            outer = Speaker(name.split()[0], outer.language, stand_in=outer)
+        language = outer.language
     elif gender or variant or age is not None:
-        outer = replace(outer, name=None)
-    speaker = Speaker(
-        name or outer.name,
-        language or outer.language,
-        gender or outer.gender,
-        outer.age if age is None else age,
-        variant or outer.variant,
+        outer = replace(outer, name=None, stand_in=None)
+    speaker = replace(
+        outer,
+        language=language or outer.language,
+        gender=gender or outer.gender,
+        age=outer.age if age is None else age,
+        variant=variant or outer.variant,
     )
     return replace(style, speaker=speaker)
 

@@ -42,6 +42,7 @@ class Document:
     folder: Path | None = None  # the only place from which it may read files
     warnings: dict[str, str] = field(default_factory=dict)  # each message, and where it first arose
     total_seconds: Seconds = 0.0  # of its breaks and durations so far
+    voice_numbers: dict[str, int] = field(default_factory=dict)  # each voice name, counted from 1
     azure: bool = False  # it was written for Azure, where some values mean something else
 
     def error(self, element: Element, message: str) -> InputError:
