@@ -74,6 +74,33 @@ def phones(speech):
         ("from 1914 to 1918 soldiers died", "from nineteen fourteen to nineteen eighteen soldiers died"),
         ("John D. Smith III, XIX century", "John D. Smith the third, nineteenth century"),
         ("+1 555 0100", "plus one five five five zero one zero zero"),
+        ("$50.00-$100.00", "fifty to one hundred dollars"),
+        ("£1.50–£2, $.50-$1.00", "one pound and fifty pence to two pounds, fifty cents to one dollar"),
+        ("$5-$9.99/month", "five dollars to nine dollars and ninety nine cents per month"),
+        (".25 inch, .5 kg, -.75", "point two five inch, point five kilograms, minus point seven five"),
+        ("SEPT. 15, oct 3rd, JAN 2", "September fifteenth, October third, January second"),
+        ("22 july 2012", "the twenty second of july twenty twelve"),
+        ("on 3 may or march 5, 1999", "on the third of may or march fifth, nineteen ninety nine"),
+        ("22-JUL-2012", "July twenty second, twenty twelve"),
+        ("Reno, NV 89501", "Reno, Nevada eight nine five zero one"),
+        ("Boston MA 02134-1000", "Boston Massachusetts zero two one three four, one zero zero zero"),
+        ("Albany, New York 12207", "Albany, New York one two two zero seven"),
+        ("Your code is 1234.", "Your code is one two three four."),
+        ("Your PIN is 2010.", "Your PIN is two zero one zero."),
+        ("the card ending in 1984", "the card ending in one nine eight four"),
+        ("In 1066, 1215 and 1415", "In ten sixty six, twelve fifteen and fourteen fifteen"),
+        ("April, 1912, by 2030", "April, nineteen twelve, by twenty thirty"),
+        ("the 1984 elections", "the nineteen eighty four elections"),
+        ("Emma (1815) sold", "Emma— eighteen fifteen— sold"),
+        ("The year was 1348", "The year was thirteen forty eight"),
+        ("1200-1500", "one thousand two hundred to one thousand five hundred"),
+        ("100m views, 2.5M active users", "one hundred million views, two point five million active users"),
+        ("10K followers, 3B people", "ten thousand followers, three billion people"),
+        ("the 100m sprint, 5 m", "the one hundred meter sprint, five meters"),
+        ("1h 30m, 5m ago, wait 30s", "one hour thirty minutes, five minutes ago, wait thirty seconds"),
+        ("a 60 W bulb on 12V", "a sixty watt bulb on twelve volts"),
+        ("2*3*4, 5*6=30", "two times three times four, five times six equals thirty"),
+        ("9-4=5, a*b/2", "nine minus four equals five, A times B over two"),
         ("12 Main St. Boston", "12 Main Street Boston"),
     ],
 )
@@ -94,12 +121,27 @@ def test_written_english_is_said_as_a_person_says_it(spoken, tokens, written, wo
         "after WWII, WWI and the ER, 1832 of them",
         "in HTML, JSON, YAML or US, ASCII",
         "The Sun 5 times in rooms 101 200 300",
+        "Take Route 66 W.",
+        "Use Highway 101 W to exit 5 L",
+        "They have 10 W and 3 L",
+        "It came to 100m, in 4k on a 5g network",
+        "Room 1204, flight 1549, order 2019, invoice 1999",
+        "The answer is 1729, a total of 1984, in 1024 steps",
+        "Multiply by 1760, or dial 1471",
+        "Order ID 83702, or Paris, TX 12345",
+        "Tax number 64-6221541, part 9876-123",
+        "All 20 may go, and 5 march on",
         "Taylor, P. 12 more",
         "COVID-19, v1.2.3, 192.168.0.1, 007",
     ],
 )
 def test_look_alikes_are_left_to_the_engine(spoken, text):
     assert spoken(text) == text
+
+
+@pytest.mark.parametrize("language", ["en", "en-US", "en-us-nyc", "en_US+f3"])
+def test_every_american_accent_puts_the_month_first(spoken, language):
+    assert spoken("3/5/2024, due 3/5", language) == "March fifth, twenty twenty four, due March fifth"
 
 
 def test_british_english_has_its_own_dates_and_numbers(spoken):

@@ -28,20 +28,21 @@ _RULES_FOR_WORDS: tuple[Rule, ...] = (numerals.read_roman_numeral, read_homograp
 def _all_rules() -> tuple[Rule, ...]:
     """Return every rule, in order of precedence. Text with no digit or symbol never imports these."""
     from ttsprosody.text.english import addresses
-    from ttsprosody.text.english.amounts import read_number_expression, read_operator
+    from ttsprosody.text.english.amounts import read_number_expression, read_operator, read_sum
     from ttsprosody.text.english.dates_and_times import (
         read_date,
         read_era,
         read_month_and_day,
         read_time,
         read_weekday,
-        read_year,
     )
     from ttsprosody.text.english.money_and_measures import read_money_or_measure, read_spaced_thousands
+    from ttsprosody.text.english.years import read_year
 
     return (
         addresses.read_web_address,
         addresses.read_street,
+        addresses.read_state_and_zip_code,
         read_date,
         read_month_and_day,
         read_weekday,
@@ -51,8 +52,10 @@ def _all_rules() -> tuple[Rule, ...]:
         numerals.read_number_label,
         read_spaced_thousands,
         read_money_or_measure,
+        numerals.read_code,
         read_year,
         read_number_expression,
+        read_sum,
         read_operator,
         *_RULES_FOR_WORDS,
     )

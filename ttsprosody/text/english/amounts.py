@@ -120,6 +120,7 @@ class Amount(NamedTuple):
 
     signs: str  # in words, such as "about" or "minus"
     number: str  # in words; a range has both ends
+    first_number: str  # the number, or the lower end of a range, as written
     last_number: str  # the number, or the upper end of a range, as written
     is_range: bool
     currency: str
@@ -141,7 +142,15 @@ def parse_amount(text: str) -> Amount | None:
         ends[0] = f"{ends[0]} {low_scale}"
     signs = " ".join(_SIGN_WORDS[sign] for sign in match["signs"] + (match["minus"] or ""))
     number, last_number = " to ".join(map(str, ends)), match["high"] or match["low"]
-    return Amount(signs, number, last_number, len(ends) > 1, match["currency"] or "", match["suffix"] or "")
+    return Amount(
+        signs,
+        number,
+        match["low"],
+        last_number,
+        len(ends) > 1,
+        match["currency"] or "",
+        match["suffix"] or "",
+    )
 
 
 def number_in_words(number: str, *, any_fraction: bool = False) -> str | None:
@@ -191,6 +200,7 @@ def number_in_context(window: TokenWindow, amount: Amount) -> str:
 
 
 _OPERATORS = {"−": "minus", "×": "times", "x": "by", "*": "times", "÷": "divided by", "^": "to the power of"}
+_SUM_OPERATORS = _OPERATORS | {"-": "minus", "+": "plus", "/": "over", "=": "equals", "**": _OPERATORS["^"]}
 
 
 def read_number_expression(window: TokenWindow) -> list[str] | None:
@@ -218,12 +228,37 @@ def read_number_expression(window: TokenWindow) -> list[str] | None:
     ending = {"": "", "x": "times", "×": "times", "+": "plus"}.get(amount.suffix)
     if amount.is_range and re.fullmatch(r"(-[a-z]+)+", amount.suffix):
         ending = amount.suffix[1:]
-    if ending is None or re.fullmatch(DECIMAL, window.text):
+    if ending is None or (re.fullmatch(DECIMAL, window.text) and window.text[0] != "."):
+        return None
+    if _is_serial_number(window.text):
         return None
     number = number_in_context(window, amount)
     if amount.is_range and is_one_of(window.before, "between"):
         number = number.replace(" to ", " and ")
     return [f"{amount.signs} {number} {ending}"]
+
+
+def _is_serial_number(text: str) -> bool:
+    """Tell whether two numbers with a hyphen make no range or score, as in "64-6221541" or "9876-123"."""
+    parts = re.fullmatch("([0-9]+)-([0-9]+)", text)
+    if not parts:
+        return False
+    low, high = parts.groups()
+    falls = len(high) > 2 and len(low) > 3 and int(high) < int(low)
+    return falls or len(high.rstrip("0")) > len(low) + 2
+
+
+def read_sum(window: TokenWindow) -> list[str] | None:
+    """Read arithmetic that is written with no spaces, such as "2*3*4" or "5*6=30"."""
+    parts = re.split(r"(\*\*|[-−+*×÷/^=])", window.text)
+    operands, operators = parts[::2], parts[1::2]
+    if not set(operators) & {"*", "**", "×", "÷", "^", "="}:  # the others are in dates and names too
+        return None
+    words = [part.upper() if re.fullmatch("[a-zA-Z]", part) else number_in_words(part) for part in operands]
+    if not all(words) or (len(operands) == 2 and not any(map(str.isdigit, window.text))):
+        return None
+    names = [_SUM_OPERATORS[operator] for operator in operators]
+    return [" ".join(f"{word} {name}" for word, name in zip(words, [*names, ""], strict=True))]
 
 
 def _read_part_of_total(window: TokenWindow) -> str | None:

@@ -2,43 +2,39 @@
 
 import re
 
-from ttsprosody.linguistics.word_classes import WordClass
 from ttsprosody.text import dates, numbers
 from ttsprosody.text.english.token_window import (
     TokenWindow,
     is_one_of,
     is_plural_noun,
-    opens_noun_phrase,
-    word_class,
 )
 
 _MONTHS = {
-    spelling: month
-    for month in dates.MONTHS["en"].split()
-    for spelling in (month, month[:3], month.upper(), "Sept" if month == "September" else month)
-}
+    spelling.lower(): month for month in dates.MONTHS["en"].split() for spelling in (month, month[:3])
+} | {"sept": "September"}
+_ALSO_WORDS = "may march mar august jan dec oct sep"  # in small letters
+_ORDINAL_ENDINGS = ("st", "nd", "rd", "th")
 _WEEKDAYS = {
     day[:length]: day
     for day in ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
     for length in ((3, 4, 5) if day[0] == "T" else (3,))
 }
-_DAY = r"(0?[1-9]|[12][0-9]|3[01])(?:st|nd|rd|th)?"
-_YEAR = "1[0-9]{3}|20[0-9]{2}"
+DAY = r"(0?[1-9]|[12][0-9]|3[01])(?:st|nd|rd|th)?"
+YEAR = "1[0-9]{3}|20[0-9]{2}"
 _AM_PM = r"(?i:[ap]\.?m\.?)"
 _CLOCK = rf"[0-9]{{1,2}}(?::[0-9]{{2}}){{0,2}}{_AM_PM}?|[0-9]{{1,2}}\.[0-9]{{2}}{_AM_PM}?"
-_BEFORE_YEAR = "in since until till year circa c. ad during early late mid spring summer autumn fall winter"
-_BEFORE_COUNT = "about nearly almost approximately over than least most only exactly some"
 
 
 def read_date(window: TokenWindow) -> list[str] | None:
     """Read a date in digits, perhaps with a time as in 2025-03-09T14:30."""
     match = re.fullmatch(
-        r"([0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])(?:[0-9]{1,2}|[A-Z][a-z]{2})\3[0-9]{4}"
+        r"([0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])(?:[0-9]{1,2}|[A-Za-z]{3})\3[0-9]{4}"
         r"|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2})(?:T([0-9:]{5,8})(Z?))?",
         window.text,
     )
+    language = "en-us" if window.american else window.language
     if match:
-        spoken = dates.expand_date(match[1], "dmy" if match[3] == "." else "", window.language)
+        spoken = dates.expand_date(match[1], "dmy" if match[3] == "." else "", language)
         clock = dates.expand_time(match[4], "hms24", window.language) if match[4] else ""
         if spoken is None or clock is None:
             return None
@@ -49,9 +45,7 @@ def read_date(window: TokenWindow) -> list[str] | None:
             spoken += " U T C"
         return [spoken]
     if is_one_of(window.before, "on due") and re.fullmatch("[0-9]{1,2}/[0-9]{1,2}", window.text):
-        spoken = (
-            None if is_one_of(window.after, "of") else dates.expand_date(window.text, "", window.language)
-        )
+        spoken = None if is_one_of(window.after, "of") else dates.expand_date(window.text, "", language)
         return [spoken] if spoken else None
     return None
 
@@ -63,24 +57,37 @@ def _drop_repeated_the(window: TokenWindow, spoken: str) -> str:
 
 def read_month_and_day(window: TokenWindow) -> list[str] | None:
     """Read the day in "March 9" or "9 March", or a month's short name beside a number."""
-    if month := _month_name(window.text):
+    if month := month_at(window, 0):
         beside = window.after[:1].isdigit() or window.before[:1].isdigit()
         return [month] if beside and len(window.text.rstrip(".")) < len(month) else None
-    days = re.fullmatch(f"{_DAY}(?:[-–]{_DAY})?", window.text) if window.text[0].isdigit() else None
+    days = re.fullmatch(f"{DAY}(?:[-–]{DAY})?", window.text) if window.text[0].isdigit() else None
     if not days:
         return None
     ordinals = [numbers.ordinal(int(day)) for day in days.groups() if day]
-    if _month_name(window.before) and not re.fullmatch(_DAY, window.text_at(-2)):
+    if month_at(window, -1) and not re.fullmatch(DAY, window.text_at(-2)):
         is_count = is_plural_noun(window.after) and window.text.isdigit()  # "In March 20 people left."
         return None if is_count and is_one_of(window.text_at(-2), "in last") else [" to ".join(ordinals)]
-    if _month_name(window.after):
+    if month_at(window, 1):
         return [_drop_repeated_the(window, f"the {' to the '.join(ordinals)} of")]
     return None
 
 
-def _month_name(text: str) -> str | None:
-    """Return the full name of the month that the text names, or None."""
-    return _MONTHS.get(text.removesuffix("."))
+def month_at(window: TokenWindow, steps: int) -> str | None:
+    """Return the full name of the month that stands `steps` tokens away, or None.
+
+    A word such as "may" is a month only in a whole date, or with a day after "on" or in the form "3rd".
+    """
+    there = window.shifted(steps)
+    text = window.text_at(steps).removesuffix(".")
+    if text.islower() and is_one_of(text, _ALSO_WORDS):
+        day = next((side for side in (-1, 1) if re.fullmatch(DAY, there.text_at(side))), 0)
+        has_year = re.fullmatch(YEAR, there.written_at(2 if day > 0 else 1))
+        is_cued = (
+            is_one_of(there.text_at(-2 if day < 0 else -1), "on") or there.after[-2:] in _ORDINAL_ENDINGS
+        )
+        if not day or not (has_year or is_cued):
+            return None
+    return _MONTHS.get(text.lower())
 
 
 def read_weekday(window: TokenWindow) -> list[str] | None:
@@ -89,7 +96,7 @@ def read_weekday(window: TokenWindow) -> list[str] | None:
     if not all(days) or len(days) > 2:
         return None
     following = "".join(token.text for token in window.tokens[window.position + 1 : window.position + 2])
-    before_date = following[:1].isdigit() or _month_name(following)
+    before_date = following[:1].isdigit() or following.removesuffix(".").lower() in _MONTHS
     return (
         [" to ".join(map(str, days))]
         if days[1:] or (before_date and window.before.lower() != "the")
@@ -132,44 +139,3 @@ def _clock_in_words(clock: str) -> str | None:
     if clock.isdigit():  # the 9 of 9-5pm
         return numbers.cardinal(int(clock))
     return dates.expand_time(clock, "", "en")
-
-
-def read_year(window: TokenWindow) -> list[str] | None:
-    """Read a year, a range of years or a decade, unless the four digits are a count."""
-    text = window.text
-    if decade := re.fullmatch(r"([a-z]+-)?((?:1[0-9]|20)?[0-9]0)'?s", text):
-        spoken = re.sub("y$", "ie", numbers.year(int(decade[2]))) + "s"
-        return [f"{(decade[1] or '').rstrip('-')} {spoken}"] if int(decade[2]) else None
-    match = re.fullmatch(rf"([a-z]+-|©)?({_YEAR})(?:[-–/]({_YEAR}|[0-9]{{2}}))?('s)?", text)
-    if not match or (_is_count(window) and not match[1]):
-        return None
-    spoken = numbers.year(int(match[2]))
-    if last := match[3]:
-        last = str(int(match[2]) // 100 + 1) + last if last == "00" else last
-        conjunction = "and" if is_one_of(window.before, "between") else "to"
-        end = numbers.year(int(last)) if len(last) == 4 else numbers.digit_pair(int(last))
-        spoken += f" {conjunction} {end}"
-    opening = "copyright" if match[1] == "©" else (match[1] or "").rstrip("-")
-    return [f"{opening} {spoken}{match[4] or ''}"]
-
-
-def _is_count(window: TokenWindow) -> bool:
-    """Tell whether four digits are a count rather than a year, as in "about 1500 people"."""
-    if is_one_of(window.before, _BEFORE_YEAR) or _month_name(window.before):
-        return False
-    # As in "from 1914 to 1918 men died"
-    if is_one_of(window.before, "to and") and re.fullmatch(_YEAR, window.text_at(-2)):
-        return int(window.text[:4]) % 50 == 0 and _is_before_plural(window)
-    if is_one_of(window.after, "of") and is_one_of(window.text_at(2), "them us you these those"):
-        return True
-    if is_one_of(window.before, "= + − × * ÷") or is_one_of(window.after, "= + − × * ÷"):
-        return True
-    if opens_noun_phrase(window.before):  # "the 1984 elections"
-        return False
-    return _is_before_plural(window) or is_one_of(window.before, _BEFORE_COUNT)
-
-
-def _is_before_plural(window: TokenWindow) -> bool:
-    """Tell whether a plural noun follows, directly or after one modifier."""
-    has_modifier = word_class(window.after) is WordClass.CONTENT and window.after.islower()
-    return is_plural_noun(window.after) or (has_modifier and is_plural_noun(window.text_at(2)))

@@ -20,10 +20,10 @@ from ttsprosody.text.english.amounts import (
     unit_name,
 )
 from ttsprosody.text.english.token_window import TokenWindow, is_one_of, opens_noun_phrase, word_class
+from ttsprosody.text.english.unit_letters import is_false_unit, is_scale, means_minutes
 
 _SCALE_WORDS = "hundred thousand million billion trillion lakh crore"
-_LABELS = "figure fig. table room seat gate flat apartment suite plan step item section exit platform"
-_BEFORE_SECONDS = "in for after every within than about to at took take takes wait lasts lasted"
+_PRICE = re.compile(r"([0-9,]*)(?:\.([0-9]{1,2}))?")
 _VERBS = "went came goes comes paid spent left lost won covers costs buys includes makes"
 
 
@@ -68,10 +68,7 @@ def _read_money(window: TokenWindow, amount: Amount) -> list[str] | None:
         currency, suffix = attached[1], suffix[attached.end() :]
     # 2. Take a scale, attached or in the next token: "$5m", "$5 million".
     scale = re.match(r"(?i)(?:-?(thousand|[mb]illion)|[kmb]|mn|bn|tn)\b", suffix)
-    counts_millions = suffix == "m" and is_one_of(
-        window.after, "people users viewers voters jobs homes copies years tonnes"
-    )
-    if scale and (currency or counts_millions or scale[0].lower() == "bn" or scale[0] == "k"):
+    if scale and (currency or is_scale(window, scale[0])):
         readings[0], suffix = f"{readings[0]} {scale[1] or SCALES[scale[0].lower()]}", suffix[scale.end() :]
     elif not suffix and (
         is_one_of(window.after, _SCALE_WORDS) or (currency and is_one_of(window.after, "m bn"))
@@ -103,15 +100,24 @@ def _read_money(window: TokenWindow, amount: Amount) -> list[str] | None:
     # 5. Name the currency, and its hundredths if the price has decimals.
     named_twice = is_one_of(window.text_at(len(readings)), "dollars pounds euros")
     name, _, hundredth = CURRENCIES[currency].partition("|")
-    decimal = re.fullmatch(r"([0-9,]*)\.([0-9]{1,2})", amount.last_number)
     scaled = bool(scale) or any(readings[1:])
-    if decimal and hundredth and not scaled and not amount.is_range:
-        cents = int(decimal[2].ljust(2, "0"))
-        words = f"{amount.signs} {_with_cents(decimal[1], cents, name, hundredth)} {ending}".strip()
+    ends = [amount.first_number, amount.last_number] if amount.is_range else [amount.last_number]
+    prices = [price for end in ends if (price := _PRICE.fullmatch(end))]
+    if len(prices) == len(ends) and any(price[2] for price in prices) and hundredth and not scaled:
+        words = f"{amount.signs} {_price_range(prices, name, hundredth)} {ending}".strip()
         return words.rsplit(maxsplit=1) if readings[1:] else [words]
     plural = (scaled or amount.last_number != "1") and not _modifies_noun(window, len(readings), suffix)
     readings[-1] = f"{readings[-1]} {'' if named_twice else inflect(name, plural)} {ending}".strip()
     return readings if all(readings) else None
+
+
+def _price_range(prices: list[re.Match[str]], name: str, hundredth: str) -> str:
+    """Word one price or two. Two whole amounts share the currency's name: "five to ten dollars"."""
+    cents = [int((price[2] or "").ljust(2, "0")) for price in prices]
+    words = [_with_cents(price[1], part, name, hundredth) for price, part in zip(prices, cents, strict=True)]
+    if len(prices) > 1 and not any(cents):
+        words[0] = numbers.cardinal(int(prices[0][1].replace(",", "") or 0))
+    return " to ".join(words)
 
 
 def _with_cents(whole: str, cents: int, name: str, hundredth: str) -> str:
@@ -134,23 +140,13 @@ def _modifies_noun(window: TokenWindow, length: int, suffix: str) -> bool:
     return suffix.startswith("-") or is_one_of(window.before, "a an") or (definite and not verb)
 
 
-def _is_false_unit(window: TokenWindow, amount: Amount, unit: str) -> bool:
-    """Tell whether what looks like a unit is something else here, as in "the 1990s" or "seat 5A"."""
-    if amount.suffix == "s" and amount.last_number.isdigit():  # "the 1990s", "two 747s"
-        is_seconds = amount.is_range or is_one_of(window.before, _BEFORE_SECONDS)
-        return amount.last_number.endswith("0") or not is_seconds
-    if unit == "in" and not amount.suffix:
-        closes_fraction = is_fraction(amount.last_number) and not window.text_at(2)  # "3/4 in"
-        return not (is_one_of(window.before, "ft ft.") or closes_fraction)
-    compass = unit == "W" and not amount.suffix and window.text_at(2).istitle()  # "5 W Main St"
-    return compass or (len(unit) == 1 and unit.isalpha() and is_one_of(window.before, _LABELS))
-
-
 def _read_measure(window: TokenWindow, amount: Amount) -> list[str] | None:
     """Read an amount with a unit of measure, with one reading for each token covered."""
     unit = amount.suffix.removeprefix("-") or window.after
     length = 1 if amount.suffix else 2  # in tokens
-    if amount.currency or _is_false_unit(window, amount, unit):
+    if unit == "m" and means_minutes(window):
+        unit = "min"
+    if amount.currency or is_false_unit(window, amount, unit):
         return None
     if unit == "°" and window.text_at(length) in ("C", "F"):
         unit, length = unit + window.text_at(length), length + 1

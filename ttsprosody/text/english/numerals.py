@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from ttsprosody.linguistics.word_classes import WordClass
 from ttsprosody.text import numbers
-from ttsprosody.text.english.token_window import TokenWindow, is_one_of, word_class
+from ttsprosody.text.english.token_window import TokenWindow, is_one_of, is_plural_noun, word_class
 
 _NUMBERED_NOUNS = """chapter chapters part parts book volume vol. act scene section article title appendix
     annex table figure fig. plate page phase stage type class level grade tier war bowl episode canto psalm
@@ -18,6 +18,7 @@ _RULERS = """henry edward george william richard charles james john elizabeth ma
     thutmose ptolemy cleopatra darius mehmed suleiman rama abdullah robert david albert boniface julius"""
 _TITLES = "king queen pope emperor empress tsar czar prince princess pharaoh sultan kaiser duke"
 _AFTER_PRONOUN = "am have do don't can't think know mean guess hope want need see feel love like said went"
+_CODES = "code pin passcode password otp zip postcode extension ext. combination"
 _NUMBER_LABELS = {"no": "number", "nos": "numbers", "p": "page", "pp": "pages", "fig": "figure"} | {
     "figs": "figures", "vol": "volume", "ch": "chapter", "chap": "chapter", "№": "number", "#": "number",
 }  # fmt: skip
@@ -112,6 +113,17 @@ def read_telephone_number(window: TokenWindow) -> list[str] | None:
         return None
     spoken = ", ".join(map(numbers.digits, re.findall("[0-9]+", text)))
     return [f"plus {spoken}" if text.startswith("+") else spoken]
+
+
+def read_code(window: TokenWindow) -> list[str] | None:
+    """Read digit by digit a PIN or another code: "Your code is 1234", "the card ending in 2010"."""
+    if not re.fullmatch("[0-9]{4,10}", window.text) or is_plural_noun(window.after):
+        return None
+    steps = -1
+    while is_one_of(window.written_at(steps), "is was number no. now"):
+        steps -= 1
+    ends_in = is_one_of(window.text_at(-2), "ending ends") and window.mentions("card account number phone")
+    return [numbers.digits(window.text)] if ends_in or is_one_of(window.written_at(steps), _CODES) else None
 
 
 def read_number_label(window: TokenWindow) -> list[str] | None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ttsprosody.core.script import Token
-from ttsprosody.linguistics.language_tags import dialect
+from ttsprosody.linguistics.language_tags import dialect, region
 from ttsprosody.linguistics.word_classes import WordClass, classify
 
 
@@ -33,7 +33,7 @@ class TokenWindow(NamedTuple):
     @property
     def american(self) -> bool:
         """Whether the language is American English, which plain "en" is taken to be."""
-        return dialect(self.language) in ("en", "en-us", "en-us-nyc")
+        return dialect(self.language) == "en" or region(self.language) == "us"
 
     def text_at(self, steps: int) -> str:
         """Return the text `steps` tokens away.
@@ -45,6 +45,16 @@ class TokenWindow(NamedTuple):
             return ""
         first, last = sorted((self.position, there))
         return "" if any(token.punctuation for token in self.tokens[first:last]) else self.tokens[there].text
+
+    def written_at(self, steps: int) -> str:
+        """Return the text `steps` tokens away, even beyond punctuation. It is empty outside the sentence."""
+        there = self.position + steps
+        return self.tokens[there].text if 0 <= there < len(self.tokens) else ""
+
+    def mentions(self, words: str) -> bool:
+        """Tell whether the sentence has one of the space-separated lower-case `words`, or it with an s."""
+        found = {token.text.lower() for token in self.tokens}
+        return any(word in found or f"{word}s" in found for word in words.split())
 
     def shifted(self, steps: int) -> "TokenWindow":
         """Return the window on the token `steps` further on."""
