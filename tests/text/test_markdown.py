@@ -8,6 +8,7 @@ from running import succeeds
 from ttsprosody import InputError, say
 from ttsprosody.listening.design.study_file import read_study_file
 from ttsprosody.service.server import create_app
+from ttsprosody.text.markdown_parser import parse_markdown
 from ttsprosody.text.reader import read_script
 
 LISTS = "# Trip\n\n1. Fill the flask\n2. Find the map\n\nTake these:\nBoots\nTorch\nString\n"
@@ -29,8 +30,31 @@ def gaps(speech):
         ("<p align='x'>Hi &amp; bye</p>\n\nType <name><br>here <!-- no -->", "Hi & bye | Type <name> | here"),
         ("A line that was wrapped by an editor at\nEaston Road goes on.", None),
         ("[Ann]: Hello\n\nIf a <b and c> d", "Ann: Hello | If a <b and c> d"),
+        ("So 2*3*4 is 24, and 5*6=30 or 7*8=56.", None),
+        ("Then a*b*c, 2**3**4 and width*height*depth", None),
+        ("**2*3** is *6*, the **1**st", "2*3 is 6, the 1st"),
+        ("[Price]: $4.50", "Price: $4.50"),
+        ("- [Due]: 3/5/2024\n\n> [State]: N/A", "Due: 3/5/2024 | State: N/A"),
+        ("[Ann]: Hello\n[Bob]: example.org", "Ann: Hello | Bob: example.org"),
+        ("See [it].\n\n[it]: docs/it.md\n[//]: # (aside)\n[unused]: https://a.org", "See it."),
+        ("| a |\n|---|\n| b | kept |\n| | c \\| d |\n# End", "a | b, kept | c d | End"),
+        ("---\ntitle: My trip\ntags:\n  - a\n\ndate: 2025-03-09\n---\n\n# Trip", "Trip"),
+        ("\ufeff---\r\nweight: 3\r\n...\r\nGo", "Go"),
+        ('+++\ntitle = "My trip"\n+++\nGo', "Go"),
+        ("---\nNote: mind the step\n---\nGo", "Note: mind the step | Go"),
+        ("---\nA plain line\n\n---\nGo", "A plain line | Go"),
+        ("> All the peo-\n> ple left.", "All the people left."),
+        (
+            "It was **low.**[3] Use `tide[3]` or x<sup>2</sup>.<sup>4</sup>",
+            "It was low. | Use tide— 3— or x².",
+        ),
+        (
+            "    My dear Ann, I write to say that the boat\n    has come.",
+            "My dear Ann, I write to say that the boat has come.",
+        ),
+        ("```two words\ncode\n```", "two words | code"),
         ("[Go][1]\n\n[1]: http://a.org", "Go"),
-        ("Note[^1]\n\n[^1]: Yes", "Note— 1— | 1: Yes"),
+        ("Note[^1]\n\n[^1]: Yes", "Note | 1: Yes"),
     ],
 )
 def test_markdown_is_read_by_its_structure(said, text, script):
@@ -53,10 +77,18 @@ def test_a_heading_is_followed_by_a_paragraph_and_an_item_by_a_sentence():
     assert [s.starts_paragraph for s in read_script(LISTS)][:4] == [True, True, False, True]
 
 
-@pytest.mark.parametrize("text", ["| a |\n|---|\n| b | lost |\n|---|---|", "> " * 120 + "deep"])
-def test_what_the_parser_cannot_hold_gives_a_warning(said, caplog, text):
-    said(text, source="a.md")
+def test_what_the_parser_cannot_hold_gives_a_warning(said, caplog):
+    assert said("> " * 120 + "deep", source="a.md").endswith("deep")
     assert caplog.messages
+
+
+def test_a_wide_table_costs_only_the_cells_that_were_written(said):
+    table = "|a" * 250 + "|\n" + "|-" * 250 + "|\n" + "|b\n" * 2000
+    assert sum(node.type == "inline" for node in parse_markdown(table)) == 2250
+    assert (
+        create_app({}, ["localhost"]).test_client().post("/timings?markup=markdown", data=table).status_code
+        == 413
+    )
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import re
 
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import decode, is_legacy_encoding
 from ttsprosody.linguistics.language_tags import base_language
 
@@ -55,14 +56,31 @@ def guess_code_page(data: bytes, language: str) -> str | None:
 
 
 _XML_ENCODING = re.compile(rb"""\s*+<\?xml\s[^<>]{0,200}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
-_SSML_ELEMENT = r"""(?:[\w.-]{1,40}:)?
-    (?:speak|p|s|w|token|break|mark|prosody|emphasis|sub|say-as|phoneme|voice|lang|audio|lexicon|lookup)"""
 _XML_OPENING = re.compile(r"[\s\ufeff]*+<(?:\?xml\s|!DOCTYPE\s|(?:[\w.-]{1,40}:)?speak[\s/>])", re.IGNORECASE)
-# A lone "<p>" or "a<s and" may be prose; a closing tag, an empty tag or an attribute is not.
-_SSML_TAG = re.compile(
-    rf"""<(?: /{_SSML_ELEMENT}\s*+> | {_SSML_ELEMENT} (?: \s*+/> | \s++[\w:-]{{1,40}}\s*+=\s*+["'“”] )
-            | /\w{{1,40}}:[\w-]{{1,40}}> | \w{{1,40}}:[\w-]{{1,40}} (?:\s[^<>]{{0,200}})? /> )""",
-    re.IGNORECASE | re.VERBOSE,
+_TAG = re.compile(
+    r"""< (?P<closing>/)? (?P<prefix>[\w.-]{1,40}:)? (?P<name>[\w-]{1,40}+)
+        (?: \s*+> | (?P<empty>(?:\s[^<>]{0,200})?/>) | \s++(?P<attribute>[\w:-]{1,40})\s*+=\s*+["'“”] )""",
+    re.VERBOSE,
+)
+_SSML_ONLY = re.compile("speak|w|token|break|prosody|emphasis|say-as|phoneme|voice|lang|lexicon|lookup")
+_SSML_OR_HTML = re.compile("p|s|sub|mark|audio")
+_SSML_ATTRIBUTE = re.compile(
+    r"<(?:[\w.-]{1,40}:)?(?:sub\s+alias|mark\s+name|audio\s+src|[ps]\s+xml:lang)\s*="
+)
+# Tags that are shown or spoken of, and not used: in a fence, in a code span, or in "put <p> and </p> round".
+_QUOTED_TAGS = re.compile(
+    r"""^[ >]{0,8}(```|~~~) .*? (?:^[ >]{0,8}\1|\Z) | (?<!`)(`{1,3})(?!`) [^`\n]{1,500}+ \2
+      | (?<=[a-z][ ]) <(?:p|speak)> (?=[ ,][a-z ]) | <([\w-]{1,40})>[ ](?:and|or)[ ]</\3>""",
+    re.MULTILINE | re.DOTALL | re.VERBOSE,
+)
+_FRONT_MATTER = re.compile(
+    r"""\ufeff?(?P<rule>---|\+\+\+) [ \t]*\r?\n
+        (?P<fields> (?: (?:[\w"][\w. "-]{0,40}[:=]|[ \t\#\[\]]|-[ ]) [^\n]*+\n | \r?\n )++ )
+        (?:(?P=rule)|\.\.\.) [ \t]*(?:\r?\n|\Z)""",
+    re.VERBOSE,
+)
+_USUAL_FIELD = re.compile(
+    r"(?im)^(?:title|authors?|date|tags|layout|draft|slug|description|categories|permalink|aliases) ?[:=]"
 )
 _MARKDOWN_SUFFIXES = (".md", ".markdown", ".mdown", ".mkd")
 # What prose would hardly have by chance: a heading, a fence, a list, a table's rule, a link or bold words.
@@ -75,18 +93,65 @@ _MARKDOWN = re.compile(
 )
 
 
-def is_ssml(text: str) -> bool:
-    """Tell whether the text opens as an XML document or holds an unmistakable SSML tag."""
-    return bool(_XML_OPENING.match(text) or _SSML_TAG.search(text))
+def front_matter(text: str) -> str:
+    """Return the YAML or TOML header that opens a Markdown document, or "" if there is none."""
+    header = _FRONT_MATTER.match(text)
+    # Between two rules, "Note: mind the step" is text.
+    if header and (_USUAL_FIELD.search(header[0]) or re.match(r"[a-z][\w-]* ?[:=]", header["fields"])):
+        return header[0]
+    return ""
 
 
 def detect_format(text: str, source: str, *, markdown: bool = True) -> str:
-    """Return `ssml`, `markdown` or `plain`, judging by the content and by the suffix of `source`."""
-    if markdown and source.lower().endswith(_MARKDOWN_SUFFIXES) and not _XML_OPENING.match(text):
-        return "markdown"  # where <p> and <mark> are HTML
-    if is_ssml(text):
+    """Return `ssml`, `markdown` or `plain`, judging by the content and by the suffix of `source`.
+
+    HTML's tags count as Markdown, which keeps the words between them.
+    """
+    if _XML_OPENING.match(text):
         return "ssml"
-    return "markdown" if markdown and _MARKDOWN.search(text) else "plain"
+    name = source.lower()
+    if markdown and name.endswith(_MARKDOWN_SUFFIXES):
+        return "markdown"
+    unquoted = _QUOTED_TAGS.sub(" ", text) if "<" in text else ""
+    tags = _tags_in_use(unquoted)
+    shared = set(filter(_SSML_OR_HTML.fullmatch, tags))
+    meant = tags - shared or _SSML_ATTRIBUTE.search(unquoted) or (tags and name.endswith((".ssml", ".xml")))
+    # A fault in what is meant as SSML is worth an error, unless the file's name says that it is text.
+    if meant and (not name.endswith(".txt") or _is_well_formed(text)):
+        return "ssml"
+    is_markdown = markdown and bool(_MARKDOWN.search(text) or _USUAL_FIELD.search(front_matter(text)))
+    if tags and tags <= {"p", "s"} and not is_markdown and _is_well_formed(text):
+        return "ssml"
+    return "markdown" if is_markdown or (markdown and shared) else "plain"
+
+
+def _tags_in_use(text: str) -> set[str]:
+    """Return the names of the SSML and vendor elements that are closed, are empty or have an attribute.
+
+    A lone "<p>", "</p>" or "a<s and" may be prose.
+    """
+    opened, used = set(), set()
+    for tag in _TAG.finditer(text):
+        name = tag["name"].lower()
+        is_ssml = _SSML_ONLY.fullmatch(name) or _SSML_OR_HTML.fullmatch(name)
+        if not is_ssml and not tag["prefix"]:
+            continue
+        if not tag["closing"]:
+            opened.add(name)
+        if tag["empty"] or (tag["attribute"] and is_ssml) or (tag["closing"] and name in opened):
+            used.add(name)
+    return used
+
+
+def _is_well_formed(text: str) -> bool:
+    """Tell whether the text parses as an XML fragment."""
+    from ttsprosody.text.xml_parser import parse_xml  # text with no tags does not pay for lxml
+
+    try:
+        parse_xml(text, "")
+    except InputError:
+        return False
+    return True
 
 
 def decode_document(data: bytes, source: str, language: str = "en") -> str:

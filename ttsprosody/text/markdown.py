@@ -5,17 +5,19 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from markdown_it import MarkdownIt
 from markdown_it.token import Token as Node
 
 from ttsprosody.core.errors import log
 from ttsprosody.core.script import Emphasis
+from ttsprosody.text.format_detection import front_matter
+from ttsprosody.text.hyphenation import Hyphenation
+from ttsprosody.text.line_ends import hard_line_breaks
+from ttsprosody.text.markdown_parser import MAX_NESTING, parse_markdown
 from ttsprosody.text.pieces import ReadingContext, TextBoundary, TextRun
-from ttsprosody.text.plain_text import hard_line_breaks, read_plain_text
+from ttsprosody.text.plain_text import read_plain_text, unspoken_offsets, without
 from ttsprosody.text.tokeniser import clean_text
 
 _EMPHASIS: dict[str, Emphasis] = {"em": "moderate", "strong": "strong"}
-_MAX_NESTING = 100  # the parser leaves out what is nested deeper
 # Any other word in angle brackets, such as <name>, is text.
 _HTML = re.compile(
     r"""<!--(?:(?!<!--).)*?--> | <(script|style)\b[^<]*+</\1>
@@ -25,72 +27,74 @@ _HTML = re.compile(
         (?:\s[^<>=]*+=[^<>]*+|\s*/?)>""",
     re.DOTALL | re.IGNORECASE | re.VERBOSE,
 )
-# The parser would take a footnote, or "[Ann]: Hello", for the unspoken address of a link.
-_FALSE_LINK_DEFINITION = re.compile(
-    r"^( {0,3})\[\^?([^\[\]\n]+)\]:(?!\s*(?:<|[^\s./#]*+[./#]\S))", re.MULTILINE
-)
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CHECKBOX = re.compile(r"\[[ xX]\] ")
 
 
 def read_markdown(text: str, source: str, context: ReadingContext) -> Iterator[TextRun | TextBoundary]:
     """Parse Markdown into runs of text and the boundaries between them."""
-    text = _FALSE_LINK_DEFINITION.sub(r"\1\2:", text.removeprefix("\ufeff"))
-    parser = MarkdownIt("commonmark", {"maxNesting": _MAX_NESTING}).enable(["table", "strikethrough"])
-    nodes = parser.parse(text)
-    if any(node.level >= _MAX_NESTING - 1 for node in nodes):
+    text = text.removeprefix("\ufeff")
+    text = text[len(front_matter(text)) :]
+    nodes = parse_markdown(text)
+    if any(node.level >= MAX_NESTING - 1 for node in nodes):
         log.warning(f"{source}: its lists or quotes nest too deeply, so it is read as plain text")
         return read_plain_text(text, context)
-    _warn_of_extra_cells(nodes, text, source)
-    return _read_blocks(nodes, context)
+    return _read_blocks(nodes, context, Hyphenation(text, context.language))
 
 
-def _warn_of_extra_cells(nodes: Sequence[Node], text: str, source: str) -> None:
-    """Warn of table rows with more cells than the heading, because the parser drops those cells."""
-    lines, columns = re.split(r"\r\n?|\n", text), 0
-    for node in nodes:
-        if node.type == "table_open":
-            columns = 0
-        elif node.type == "th_open":
-            columns += 1
-        elif node.type == "tr_open" and node.map and columns:
-            cells = re.split(r"(?<!\\)\|", lines[node.map[0]].strip("> \t").removeprefix("|"))
-            if "".join(cells[columns:]).strip():
-                log.warning(f"{source}:{node.map[0] + 1}: cells beyond the table's heading are left out")
-
-
-def _read_blocks(nodes: Sequence[Node], context: ReadingContext) -> Iterator[TextRun | TextBoundary]:
+def _read_blocks(
+    nodes: Sequence[Node], context: ReadingContext, hyphenation: Hyphenation
+) -> Iterator[TextRun | TextBoundary]:
     """Yield the text of each block, with a sentence or paragraph boundary after it."""
     for node in nodes:
         if node.type == "inline":
-            yield from _read_inline(node.children or [], context)
+            yield from _read_inline(node.children or [], context, hyphenation)
         elif node.type == "list_item_open" and node.info:
             yield TextRun(f"{node.info}, ", context)
-        elif node.type in ("td_open", "th_open"):
+        elif node.type == "td_open":
             yield TextRun(", ", context)
+        elif node.type == "code_block" and _is_prose(node.content):
+            yield from read_plain_text(node.content, context)
         elif node.type in ("fence", "code_block"):
-            for line in node.content.splitlines():
+            # After the opening fence, one word names a language, but several are text.
+            opening = [node.info] if re.fullmatch(r"[^={}]+ [^={}]+", node.info.strip()) else []
+            for line in (*opening, *node.content.splitlines()):
                 yield from (_styled_run(line, context), TextBoundary.SENTENCE)
         elif node.type == "html_block":
             yield from read_plain_text(html.unescape(_HTML.sub(" ", node.content)), context)
-        if node.nesting <= 0 and node.type not in ("inline", "td_close", "th_close"):
+        if node.nesting <= 0 and node.type not in ("inline", "td_close"):
             yield TextBoundary.SENTENCE if node.level else TextBoundary.PARAGRAPH
 
 
-def _read_inline(nodes: Sequence[Node], context: ReadingContext) -> Iterator[TextRun | TextBoundary]:
+def _is_prose(block: str) -> bool:
+    """Tell whether an indented block is wrapped prose, such as a quoted letter, and not code."""
+    return not re.search(r"[={}<>\\]|\w\(", block) and bool(re.search(r"[a-z][.,?!]\W?\s", block))
+
+
+def _read_inline(
+    nodes: Sequence[Node], context: ReadingContext, hyphenation: Hyphenation
+) -> Iterator[TextRun | TextBoundary]:
     """Yield a block's text as runs of one emphasis level. Emphasis on part of a word goes to all of it."""
-    # 1. Flatten the nodes into text, noting the emphasis and the hard line breaks.
+    # 1. Flatten the nodes into text, noting the emphasis, the hard line breaks and what is not spoken.
     text, levels = "", list[Emphasis | None]()  # the emphasis of each character
     open_levels: list[Emphasis | None] = [None]
-    line_breaks = set()
+    line_breaks, code = set[int](), set[int]()  # offsets
+    raised = False  # straight after <sup>
     for node in nodes:
         if node.tag in _EMPHASIS:
             open_levels = [*open_levels, _EMPHASIS[node.tag]] if node.nesting > 0 else open_levels[:-1]
         if node.type == "hardbreak" or re.match(r"(?i)<br\b", node.content):
             line_breaks.add(len(text))
         words = _node_text(node)
+        if raised and words.isdecimal():
+            words = words.translate(_SUPERSCRIPTS)
+        raised = node.type == "html_inline" and node.content.lower() == "<sup>"
+        if node.type == "code_inline":
+            code.update(range(len(text), len(text) + len(words)))
         text += words
         levels += [open_levels[-1]] * len(words)
     line_breaks |= set(hard_line_breaks(text, 0, len(text), context.language))
+    unspoken = unspoken_offsets(text, hyphenation) - code
     # 2. Group its words into runs.
     run, level = "", None
     for word in re.finditer(r"\s*[^\s—]+|\s*—", text[: len(text.rstrip())]):
@@ -104,7 +108,9 @@ def _read_inline(nodes: Sequence[Node], context: ReadingContext) -> Iterator[Tex
             run, level = "", word_level
         if follows_break:
             yield TextBoundary.SENTENCE
-        run += word[0]
+        run += without(
+            word[0], {offset - word.start() for offset in range(*word.span()) if offset in unspoken}
+        )
     yield _styled_run(run, context, level)
 
 

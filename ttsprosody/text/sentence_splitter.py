@@ -84,6 +84,11 @@ def _abbreviation_kinds(language: str) -> dict[str, str]:
     return {word: kind for kind, words in lists.items() for word in words.split()}
 
 
+def is_abbreviation(word: str) -> bool:
+    """Tell whether any language lists the word, without its dot, as an abbreviation."""
+    return any(word.lower() in _abbreviation_kinds(language) for language in _ABBREVIATIONS)
+
+
 def classify_dot(before: DraftToken | None, word: DraftToken, after: DraftToken | None) -> Dot:
     """Classify the dot after `word`. `before` and `after` are None at the edge of a sentence."""
     if word.abbreviated is False:
