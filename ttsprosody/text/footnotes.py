@@ -40,20 +40,22 @@ def footnote_spans(text: str) -> Iterator[tuple[int, int]]:
     has_notes = any(mark["sure"] for mark in marks)
     has_code = bool(marks and _CODE.search(text))
     for mark in marks:
-        before = text[max(mark.start() - 40, 0) : mark.start()]
-        word = found[1] if (found := _LAST_WORD.search(before)) else ""
-        if mark["raised"]:
-            silent = not _TAKES_POWER.fullmatch(word) and not (has_code and mark[0] in "²³")
-        elif mark["index"]:
-            silent = not has_code and (word.isdigit() or not _TAKES_INDEX.fullmatch(word))
-        elif mark["spaced"]:
-            silent = has_notes or text[mark.end() : mark.end() + 2].strip() == ""
-        elif mark["plain"]:
-            silent = _ends_sentence(word) and (mark["next"] or "A").isupper()
-        else:
-            silent = True
-        if silent:
+        if mark["sure"] or _is_likely_mark(mark, has_notes, has_code):
             yield mark.span()
+
+
+def _is_likely_mark(mark: re.Match[str], has_notes: bool, has_code: bool) -> bool:
+    """Judge a doubtful mark by the word before it, and by whether its paragraph has sure marks or code."""
+    text = mark.string
+    found = _LAST_WORD.search(text, max(mark.start() - 30, 0), mark.start())
+    word = found[1] if found else ""
+    if mark["raised"]:
+        return not _TAKES_POWER.fullmatch(word) and not (has_code and mark[0] in "²³")
+    if mark["index"]:
+        return not has_code and (word.isdigit() or not _TAKES_INDEX.fullmatch(word))
+    if mark["spaced"]:
+        return has_notes or not text[mark.end() : mark.end() + 2].strip()
+    return _ends_sentence(word) and (mark["next"] or "A").isupper()
 
 
 def _ends_sentence(word: str) -> bool:

@@ -55,7 +55,7 @@ _ENGLISH_WORD = rf"""
     | (?: (?<![\w.)\]%-]) (?:-\.?|\.) (?=[$€£]?\d) )?              # -5 and .5
       {_LETTER}++
       (?: (?: ['-] | (?<=\d)[,:](?=\d) | (?:(?<=[\d%])|(?<=\d[a-z])|(?<=\d[ap]m))–(?=[$€£]?\d)
-            | (?<=[$€£−])\.(?=\d)
+            | (?<=[$€£−])\.(?=\d) | (?<=\d)[-–]\.(?=\d)
             | (?<=\w)\.(?=\w) (?!(?<=[a-z]\.)[A-Z][a-z]) )         # but "end.Then" lacks a space
           {_LETTER}++ )*+"""
 # A sign with no space on either side ends nothing, so the engine gets it inside the word.
@@ -109,6 +109,9 @@ def _strip_decoration(match: re.Match[str], context: ReadingContext) -> str:
     if context.verbatim:
         return text.strip("*_") or text
     bare = text.strip(_DECORATION)
+    around = match.string[max(match.start() - 1, 0) : match.end() + 1]
+    if re.search(r"\d\*\(|\)\*[\d(]", around):  # a product with a bracket
+        return text
     if any(map(str.isalnum, bare)):
         return f"~{bare}" if re.match(r"~[$€£]?\d", text) else bare  # here the tilde means "about"
     if re.fullmatch(r"\d\s[*^]\s\d", match.string[max(match.start() - 2, 0) : match.end() + 2]):

@@ -287,6 +287,8 @@ def read_operator(window: TokenWindow) -> list[str] | None:
         return ["to"] if ascending or len(low) == len(high) == 1 else None
     if power := re.fullmatch("([a-z]|[0-9]{1,9})([²³])", text):
         return [f"{power[1].upper()} {'squared' if power[2] == '²' else 'cubed'}"]
+    if re.fullmatch(r"\*[0-9.]+|[0-9.]+\*", text):  # beside a bracket: "3*(4+5)"
+        return [text.replace("*", " times ")]
     if "−" in text:
         return [text.replace("−", " minus ").replace("/", " over ")]
     return [_OPERATORS[text]] if text in _OPERATORS and text != "x" else None

@@ -71,7 +71,8 @@ def _read_money(window: TokenWindow, amount: Amount) -> list[str] | None:
     if scale and (currency or is_scale(window, scale[0])):
         readings[0], suffix = f"{readings[0]} {scale[1] or SCALES[scale[0].lower()]}", suffix[scale.end() :]
     elif not suffix and (
-        is_one_of(window.after, _SCALE_WORDS) or (currency and is_one_of(window.after, "m bn"))
+        is_one_of(window.after, _SCALE_WORDS)
+        or (is_one_of(window.after, "m bn") and (currency or is_scale(window.shifted(1), window.after)))
     ):
         readings.append(SCALES.get(window.after.lower(), window.after))
     elif not currency and suffix == "p" and len(amount.last_number) < 3:
@@ -96,7 +97,8 @@ def _read_money(window: TokenWindow, amount: Amount) -> list[str] | None:
     else:
         ending = per_unit_words(suffix)
     if ending is None or not currency:
-        return readings if scale and not suffix else None
+        abbreviated = scale or (readings[1:] and is_one_of(window.after, "m bn"))
+        return readings if abbreviated and not suffix else None
     # 5. Name the currency, and its hundredths if the price has decimals.
     named_twice = is_one_of(window.text_at(len(readings)), "dollars pounds euros")
     name, _, hundredth = CURRENCIES[currency].partition("|")

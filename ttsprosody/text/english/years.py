@@ -18,7 +18,10 @@ _BEFORE_YEAR = """in since until till year years circa c. ca. ad a.d. during ear
     fiscal"""
 _AFTER_YEAR = "ad a.d. bc b.c. bce ce onwards onward"
 # These stand before counts too, so the number itself must look like a year.
-_BEFORE_YEAR_OR_COUNT = "from by of before after around between through throughout for"
+_BEFORE_YEAR_OR_COUNT = "from by before after around between through throughout for"
+_OF_YEAR = """war class act end start beginning middle half quarter rest most as spring summer autumn
+    fall winter election revolution crash crisis flood fire storm treaty census events edition season"""
+_BEFORE_PARTICLE = "log sign type key put punch enter fill"  # as in "type in 1234"
 _QUANTITIES = """total sum score price cost value balance rating count maximum minimum average limit out
     population height length depth speed factor multiply multiplied divide divided divisible pin code"""
 _OPERATORS = "= + − × * ÷"
@@ -65,7 +68,8 @@ def _is_year(window: TokenWindow, number: int) -> bool:
     if is_one_of(window.before, _OPERATORS) or is_one_of(window.after, _OPERATORS):
         return False
     if is_one_of(window.before, _BEFORE_YEAR):  # "in 1984 people left", but "in 1500 cases"
-        return not (window.before == "in" and _is_count(window, number))
+        is_particle = is_one_of(window.text_at(-2), _BEFORE_PARTICLE)
+        return not (window.before == "in" and (is_particle or _is_count(window, number)))
     # A later member of a list or a range is what the one before it is.
     step = -2 if is_one_of(window.before, "to and or through - –") else -1
     if re.fullmatch(YEAR, earlier := window.written_at(step)):
@@ -97,6 +101,8 @@ def _is_likely_year(window: TokenWindow, number: int) -> bool:
         return word_class(window.after) is WordClass.CONTENT and not _is_count(window, number)
     if _is_before_plural(window) or is_one_of(window.after, "of"):
         return False
+    if is_one_of(window.before, "of"):  # "the war of 1812", but "a crowd of 1850"
+        return is_one_of(window.text_at(-2), _OF_YEAR) or window.text_at(-2).istitle()
     previous = window.tokens[window.position - 1] if window.position else None
     if previous is None:  # "1984 was cold."
         return is_one_of(window.after, "was saw brought began marked")
