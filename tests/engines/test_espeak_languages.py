@@ -1,5 +1,6 @@
 """Every language of the embedded eSpeak, read through our reader and by the engine alone."""
 
+import re
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,7 +10,9 @@ from ttsprosody.engines.base import expand_tokens
 from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
 from ttsprosody.engines.espeak.input_text import tokens_to_text
 from ttsprosody.engines.espeak.library import PHONEME, data_path, session
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.synthesis.passages import split_into_passages
+from ttsprosody.text.foreign_units import WORDS
 from ttsprosody.text.reader import read_script
 
 PROBES = {
@@ -29,7 +32,16 @@ IMPROVEMENTS = [
     ("el", "Τι; Καλά"),  # the Greek question mark ends a sentence
     ("he", "שָׁלוֹם"),  # vowel points are not spelled out
     ("fr", "un *mot*"),  # decoration is silent
+    ("fr", "il fait -3"),  # in eight languages: a sign,
+    ("nl", "het is 20.5"),  # a decimal with a dot,
+    ("ru", "3,14"),  # a Russian decimal,
+    ("ru", "22 %"),  # a percentage,
+    ("es", "21 °C"),  # a temperature
+    ("pl", "2,50 zł"),  # and money
+    ("de", "an der 2. Ampel"),  # an ordinal has its ending
 ]
+# In the languages whose amounts we read, the probes go without them.
+AMOUNTS = re.compile(r" ?(?:1,5|−3|5 %|3 € \$4)")
 STOP = 0.27  # seconds; a sentence's pause is 0.3, and a colon's 0.23
 
 with session("en") as opened:
@@ -70,7 +82,10 @@ def test_every_language_is_covered():
 
 @pytest.mark.parametrize("file", [file for file in LANGUAGES if has_dictionary(file)])
 def test_we_give_the_engines_phones_and_sentence_ends(file):
-    readings = list(both_readings(file, LANGUAGES[file], list(PROBES.values())))
+    language, probes = LANGUAGES[file], list(PROBES.values())
+    if base_language(language) in WORDS:
+        probes = [AMOUNTS.sub("", probe) for probe in probes]
+    readings = list(both_readings(file, language, probes))
     assert any(own for own, _ in readings)
     assert {kind: pair for kind, pair in zip(PROBES, readings, strict=True) if pair[0] != pair[1]} == {}
 

@@ -46,8 +46,8 @@ def test_armenian_marks_its_questions_inside_a_word(text, kind):
         ("pl", "Kup np. chleb.", "np.", "napʃɨkwat"),
         ("pl", "To np. Piotr.", "np", "napʃɨkwad"),
         ("hu", "Ez XIV. Lajos.", "XIV", "tizɛnnɛɟɛdik"),
-        ("de", "Er kam am 3. Mai.", "3.", "dɾɪtə"),
-        ("de", "Montag, 3. Mai.", "3.", "dɾɪtə"),
+        ("de", "Er kam am 3. Mai.", "3.", "dɾɪtən"),
+        ("de", "Montag, 3. Mai.", "3.", "dɾɪtɜ"),
         ("af", "Dit is 'n boek.", "'n", "ə"),
     ],
 )

@@ -35,7 +35,7 @@ def say_as(kind, text, options=""):
         ("time", 'format="hms12"', "14:30:01", "two thirty [P] [M] and one second"),
         ("telephone", "", "+1 (55) 01-2 x9", "plus one, five five, zero one, two, extension nine"),
         ("telephone", "", "5550123", "five five five, zero one two three"),
-        ("cardinal", 'xml:lang="de"', "1.000,5", "1.000,5"),
+        ("cardinal", 'xml:lang="de"', "1.000,5", "1000,5"),
         ("ordinal", 'xml:lang="es"', "3", "tercero"),
         ("date", 'xml:lang="es"', "2024-03-05", "5 de marzo de 2024"),
         ("time", 'xml:lang="de"', "14:30", "14 Uhr 30"),

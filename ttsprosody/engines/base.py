@@ -25,13 +25,12 @@ from ttsprosody.models.base import Stored
 def expand_tokens(tokens: Sequence[Token], language: str) -> list[Token]:
     """Replace each token with the words it is said as, such as "five dollars" for "$5".
 
-    Only English is expanded; in other languages the engine reads the token itself.
+    An engine of another `language` than those words reads the token itself. Words that name none are English.
     """
-    if base_language(language) != "en":
-        return list(tokens)
     spoken: list[Token] = []
     for token in tokens:
-        if not token.said or token.ipa or token.spell:
+        said_in = (token.said[0].style.speaker.language or "en") if token.said else None
+        if said_in != base_language(language) or token.ipa or token.spell:
             spoken.append(token)
             continue
         spoken += [replace(word, style=token.style, follows_on=i > 0) for i, word in enumerate(token.said)]

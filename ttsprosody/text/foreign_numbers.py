@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from ttsprosody.linguistics.language_tags import base_language
+from ttsprosody.linguistics.language_tags import base_language, dialect
 
 _CLDR_NAMES = {"cmn": "zh", "hyw": "hy"}
 _NUM2WORDS_CODES = {
@@ -46,7 +46,7 @@ def foreign_ordinal(number: int, language: str, ending: str = "", gender: str = 
     if base == "de" and ending[-1:] in ("n", "r", "s", "m"):
         gender = ending[-1]
     forms = (f"-{gender}", "-masculine", "-common", "")
-    if spoken := _spell_by_rules(number, base, *(f"spellout-ordinal{form}" for form in forms)):
+    if spoken := spell_by_rules(number, base, *(f"spellout-ordinal{form}" for form in forms)):
         return spoken
     if base in _NUM2WORDS_CODES:
         from num2words import num2words
@@ -56,14 +56,15 @@ def foreign_ordinal(number: int, language: str, ending: str = "", gender: str = 
     return f"{number}." if base in _ENGINE_READS_DOT else None
 
 
-def foreign_fraction(numerator: int, denominator: int, language: str) -> str | None:
-    """Put a fraction into words."""
+def foreign_fraction(numerator: int, denominator: int, language: str, case: str = "") -> str | None:
+    """Put a fraction into words. In Russian, `case` may be "genitive"."""
     base = base_language(language)
     if base == "ru":
-        form = "feminine" if numerator % 10 == 1 and numerator % 100 != 11 else "plural-genitive"
+        feminine = f"feminine-{case}" if case else "feminine"
+        form = feminine if numerator % 10 == 1 and numerator % 100 != 11 else "plural-genitive"
         words = (
-            _spell_by_rules(numerator, base, "spellout-cardinal-feminine"),
-            _spell_by_rules(denominator, base, f"spellout-ordinal-{form}"),
+            spell_by_rules(numerator, base, f"spellout-cardinal-{feminine}"),
+            spell_by_rules(denominator, base, f"spellout-ordinal-{form}"),
         )
         return " ".join(map(str, words)) if all(words) else None
     if base not in _FRACTIONS or denominator < 2:
@@ -81,7 +82,7 @@ def foreign_money(amount: Decimal, code: str, language: str) -> str | None:
     """Write a price as it is said: the whole units, the name of ISO currency `code`, then the hundredths."""
     from babel.numbers import get_currency_name
 
-    if not (locale := _locale(language)):
+    if not (locale := babel_locale(language)):
         return None
     whole, hundredths = divmod(round(abs(amount) * 100), 100)
     count = _FRACTIONS[locale.language][0] if amount // 1 == 1 and locale.language in _FRACTIONS else whole
@@ -93,7 +94,7 @@ def foreign_measure(amount: Decimal, unit: str, language: str) -> str | None:
     """Write an amount with its unit's full name. `unit` is the English name, in the singular."""
     from babel.units import UnknownUnitError, format_unit
 
-    if not (locale := _locale(language)):
+    if not (locale := babel_locale(language)):
         return None
     name = unit.lower().removeprefix("degree ").replace(" ", "-")
     known = next((key for key in locale._data["unit_patterns"] if key.partition("-")[2] == name), name)
@@ -107,22 +108,25 @@ def foreign_date(year: int, month: int, day: int, language: str) -> str | None:
     from babel.dates import format_date
 
     with suppress(ValueError):
-        locale = _locale(language)
+        locale = babel_locale(language)
         return locale and format_date(datetime.date(year, month, day), "long", locale)
     return None
 
 
-def _locale(language: str) -> Any:
+def babel_locale(language: str) -> Any:
     """Return Babel's locale for a language, or None if it has none."""
     from babel import Locale, UnknownLocaleError
 
     base = base_language(language)
     with suppress(UnknownLocaleError, ValueError):
+        if base in ("es", "pt"):  # their regions differ in decimal marks and plurals
+            return Locale(base, dialect(language).partition("-")[2].upper() or base.upper())
+    with suppress(UnknownLocaleError, ValueError):
         return Locale(_CLDR_NAMES.get(base, base)) if base.isalpha() else None
     return None
 
 
-def _spell_by_rules(number: int, language: str, *rule_sets: str) -> str | None:
+def spell_by_rules(number: int, language: str, *rule_sets: str) -> str | None:
     """Spell a number with the first of the CLDR rule sets that the language has."""
     rules = _spelling_rules(_CLDR_NAMES.get(language, language))
     name = next((name for name in rule_sets if rules and name in rules.rulesets), None)
@@ -131,7 +135,8 @@ def _spell_by_rules(number: int, language: str, *rule_sets: str) -> str | None:
     from unicode_rbnf.engine import RbnfError
 
     with suppress(RbnfError):
-        return str(rules.format_number(number, ruleset_names=[name]).text).replace("\xad", "")
+        spelled = str(rules.format_number(number, ruleset_names=[name]).text).replace("\xad", "")
+        return re.sub(r"\b(тр|четыр)ех", r"\1ёх", spelled)  # CLDR omits the dots, which eSpeak needs
     return None
 
 

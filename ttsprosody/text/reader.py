@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ttsprosody.core.script import Sentence
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.text.english import normalise_sentence
 from ttsprosody.text.format_detection import decode_document, detect_format
 from ttsprosody.text.pieces import Piece, ReadingContext, TextRun
@@ -49,8 +50,19 @@ def read_script(
         pieces = switch_languages(pieces, text, source)
     # 3. Tokenise, apply lexicons, and split into sentences.
     sentences = split_sentences(mark_reported(apply_lexicons(tokenise(pieces))), language)
-    # 4. Expand English numbers, dates and symbols into words.
-    return sentences if as_engine else (normalise_sentence(sentence, language) for sentence in sentences)
+    # 4. Expand numbers, dates and symbols into words.
+    return sentences if as_engine else (_normalise(sentence, language) for sentence in sentences)
+
+
+def _normalise(sentence: Sentence, language: str) -> Sentence:
+    """Give tokens their spoken words. Only a number outside English loads the other languages' rules."""
+    sentence = normalise_sentence(sentence, language)
+    numbers = (token for token in sentence.tokens if any(map(str.isdigit, token.text)))
+    if all(base_language(token.style.speaker.language or language) == "en" for token in numbers):
+        return sentence
+    from ttsprosody.text.foreign_amounts import normalise_foreign
+
+    return normalise_foreign(sentence, language)
 
 
 def _parse_document(

@@ -17,6 +17,7 @@ from ttsprosody.text.english import amounts
 from ttsprosody.text.english.amounts import number_in_words
 from ttsprosody.text.english.money_and_measures import read_money_or_measure
 from ttsprosody.text.english.token_window import TokenWindow
+from ttsprosody.text.foreign_amounts import expand_amount, name_minus
 from ttsprosody.text.foreign_numbers import foreign_fraction, foreign_measure, foreign_money, foreign_ordinal
 from ttsprosody.text.pieces import DraftToken, ReadingContext
 from ttsprosody.text.ssml_document import quoted
@@ -198,7 +199,7 @@ def expand_say_as(
         spoken = _expand(value, kind, form, detail, context.language) if value else ""
         if spoken is None:
             raise InputError(f"cannot take {quoted(text)} as {kind}")
-        words = _to_tokens(spoken, context)
+        words = _to_tokens(name_minus(spoken, context.language), context)
         if words and not (kind == "ordinal" and text[len(value) :] == "."):
             words[-1].punctuation = text[len(value) :].strip()[:1]
     for word in words:
@@ -213,6 +214,13 @@ def _expand(value: str, kind: str, form: str, detail: str, language: str) -> str
         return _expand_digits(value, english)
     if len(value) > _MAX_VALUE_CHARACTERS:
         return None
+    names_marks = kind == "cardinal" and {form, detail} & {".", ","}
+    if (
+        kind in ("cardinal", "currency", "unit")
+        and not names_marks
+        and (said := expand_amount(value, language))
+    ):
+        return said
     if kind == "cardinal":
         return _expand_cardinal(value, form, detail, english)
     if kind == "ordinal":

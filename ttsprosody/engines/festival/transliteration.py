@@ -49,6 +49,8 @@ def transliterate(text: str, voice: FestivalVoice) -> list[str]:
         bare = re.sub("[À-ɏ]", lambda letter: unicodedata.normalize("NFD", letter[0])[0], lower)
         words = _RUSSIAN_WORD.findall(bare.translate(_LATIN_TO_CYRILLIC))
     else:
+        if language == "it":  # the voice would read 0,05 as 0,5
+            text = re.sub(r"^([0-9.]+),(0[0-9]+)$", lambda n: f"{n[1]} virgola {' '.join(n[2])}", text)
         words = "".join(_encodable(letter, voice.encoding) for letter in text).split()
     return words
 
