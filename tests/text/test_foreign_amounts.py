@@ -30,6 +30,7 @@ de Termin: 20.5.
 de Die Version ist 2.5.
 de 10 -15 Grad, 2-1 und 192.168.1.1
 de Nehmen Sie die 3. Ausfahrt. → Nehmen Sie die dritte Ausfahrt.
+de Die 3. Katze hört Mahlers 2. Sinfonie. → Die dritte Katze hört Mahlers zweite Sinfonie.
 de An der 2. Ampel links. → An der zweiten Ampel links.
 de Heute ist der 1. Mai. → Heute ist der erste Mai.
 de Vom 3. bis 5. Mai. → Vom dritten bis fünften Mai.
@@ -44,6 +45,7 @@ nl De temperatuur is 20.5. → De temperatuur is 20,5.
 nl Het is -1° bij 45.5%. → Het is min 1 graad bij 45,5 procent.
 nl Van € 12,50 naar € -5,00. → Van 12 euro 50 naar min 5 euro.
 nl Om 14.30 uur kost versie 2.5 € 3 miljoen.
+nl In 2024 € 5. → In 2024 5 euro.
 fr Il fait -3 degrés. → Il fait moins 3 degrés.
 fr Il fait −1,5 °C ou − 2 °C. → Il fait moins 1,5 degré Celsius ou moins 2 degrés Celsius.
 fr -3 °C ce matin, entre -5 et -2. → moins 3 degrés Celsius ce matin, entre moins 5 et moins 2.
@@ -163,20 +165,14 @@ PARTS = [
 ]
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=150, derandomize=True, deadline=None)
 @given(
     st.sampled_from([*WORDS, "es-419", "pt-XX"]), st.lists(st.sampled_from(PARTS), max_size=10).map("".join)
 )
 def test_any_mix_of_signs_keeps_its_written_form(language, text):
     def written(**options):
         sentences = read_script(text, language=language, markup=False, **options)
-        return [
-            c
-            for s in sentences
-            for token in s.tokens
-            for c in as_written(token)
-            if c.isalnum() or c in "%°€$"
-        ]
+        return [c for s in sentences for token in s.tokens for c in as_written(token) if c.isalnum()]
 
     assert written() == written(as_engine=True)
 

@@ -109,7 +109,7 @@ def name_minus(text: str, language: str) -> str:
 def _read_amount(tokens: list[Token], index: int, language: str) -> list[str]:
     """Return a reading for each token of the amount that starts at `index`, or nothing.
 
-    It edits `tokens`: digit groups are joined, and a dash that is part of the amount is no longer punctuation.
+    It edits `tokens`: digit groups are joined, and a dash in the amount is no longer punctuation.
     """
     if tokens[index].text == "−":
         return [say_sign("-", base_language(language))]
@@ -259,6 +259,9 @@ def _is_certain(
     if match["range_start"]:  # otherwise a telephone number or a score
         return bool(match["symbol"] and not (match["decimals"] and match["symbol"] in _CURRENCY_SIGNS))
     if match["currency"] and _MILLIONS.match(following):  # the currency belongs after that word
+        return False
+    comes_first = match["symbol"] in ("$", "£", "R$", "US$") or (match["symbol"] == "€" and base == "nl")
+    if comes_first and re.match("-?[0-9]", following):  # in "in 2024 € 5" it is the next number's
         return False
     if match["symbol"] == "°" and base in ("es", "it", "pt"):  # "il 3° piano" has an ordinal
         return bool(match["sign"] or match["mark"] or not following)

@@ -12,16 +12,18 @@ _MONTH = "(?:jan|febr)uar|märz|april|mai|ju[nl]i|august|(?:septem|okto|novem|de
 # Nouns that are often numbered, by gender. Each may end a compound.
 _NOUNS = {
     "masculine": f"""{_MONTH}|platz|stock|tag|teil|band|krieg|advent|versuch|satz|akt|gang|rang|monat|schritt
-        |eintrag|punkt|kreisverkehr|titel|termin|anlauf|abschnitt|sieg|preis|wecker|timer|zug|bezirk""",
+        |eintrag|punkt|kreisverkehr|titel|termin|anlauf|abschnitt|sieg|preis|wecker|timer|zug|bezirk
+        |weg|mann|sohn|raum|bus|halt|treffer|knopf|schalter|sensor|alarm|anruf|song|film|fall""",
     "feminine": """etage|klasse|auflage|woche|minute|stunde|runde|liga|reihe|stra(?:ß|ss)e|ung|heit|keit|ion
         |onie|fahrt|ampel|tür|spur|seite|folge|staffel|stufe|zeile|spalte|frage|aufgabe|ausgabe|stelle|etappe
-        |hälfte|halbzeit|gasse|brücke|ebene|lampe|nachricht|person|strophe|szene|phase|gruppe|schaft|nacht""",
+        |hälfte|halbzeit|gasse|brücke|ebene|lampe|nachricht|person|strophe|szene|phase|gruppe|schaft|nacht
+        |taste|kerze|tochter|frau|hilfe|wahl|welle|tasse|zone|linie|episode|saison|chance|antwort|ecke""",
     "neuter": "jahrhundert|jahrtausend|mal|jahr|kapitel|geschoss|quartal|semester|haus|lied|buch|kind|spiel",
 }
 # These need no article: "Haus 5, 3. Stock". Others may open a sentence: "Stell es auf 21. Heizung an."
-_NEEDS_NO_ARTICLE = (
-    f"{_MONTH}|platz|stock|etage|klasse|auflage|liga|advent|jahrhunderts?|quartal|obergeschoss"
-)
+_NEEDS_NO_ARTICLE = f"""(?x){_MONTH}|platz|stock|etage|klasse|auflage|(?:bundes)?liga|advent|jahrhunderts?|akt
+    |quartal|obergeschoss|weltkriegs?|s[iy][nm](?:f|ph)onie|kapitel|(?:geburts|spiel|jahres)tag|minute|runde
+    |versuch|reihe|ausfahrt"""
 _POSSESSIVE = "(?:[msdk]?ein|ihr|unser|eur)"
 _ALWAYS_BEFORE_NOUN = f"am|im|vom|zum|zur|beim|ins|das|de[mns]|(?:{_POSSESSIVE}|jed|dies)e[mnrs]|jede"
 _ALSO_BEFORE_NUMBER = f"die|der|{_POSSESSIVE}e?|euer|diese|als|und|oder|bis"  # "Nehmen Sie die 42."
@@ -31,6 +33,8 @@ _OTHER_PREPOSITION = "an|auf|hinter|in|neben|über|unter|vor|zwischen|während|w
 
 def is_german_ordinal(before: str, following: str) -> bool:
     """Tell whether a number with a dot is an ordinal, from the word before it and a capitalised one after."""
+    if before in ("Der", "Die"):  # these two words alone would be no sentence
+        return True
     before = before.lower()
     if re.fullmatch(_ALWAYS_BEFORE_NOUN, before) or re.fullmatch(_NEEDS_NO_ARTICLE, following.lower()):
         return True
