@@ -111,6 +111,12 @@ def test_say_as_has_signs_and_agreement(language, kind, value, reading):
     )
 
 
+def test_the_typed_signs_stay_around_the_words(tokens):
+    words = expand_tokens(tokens("Raum 3, 5°C (–2°), gut", language="de"), "de")
+    typed = "".join(word.around.before + word.text + word.around.after for word in words)
+    assert typed == "Raum 3, 5 Grad Celsius (minus 2 Grad), gut "
+
+
 def test_no_number_spans_a_break():
     assert spoken("<speak>5 <break/> 100 €</speak>", "fr") == "5 100 euros"
 

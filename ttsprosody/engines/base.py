@@ -13,7 +13,7 @@ from ttsprosody.audio.renderers.base import Carrier, Renderer
 from ttsprosody.core.contour import Contour, within_spans
 from ttsprosody.core.errors import log
 from ttsprosody.core.options import NoOptions
-from ttsprosody.core.script import Speaker, Token
+from ttsprosody.core.script import Speaker, Token, TypedContext
 from ttsprosody.core.units import Floats, Hertz, Seconds
 from ttsprosody.engines.carrier import fit_phone_edges, track_engine_pitch
 from ttsprosody.linguistics.language_tags import base_language
@@ -33,9 +33,20 @@ def expand_tokens(tokens: Sequence[Token], language: str) -> list[Token]:
         if said_in != base_language(language) or token.ipa or token.spell:
             spoken.append(token)
             continue
-        spoken += [replace(word, style=token.style, follows_on=i > 0) for i, word in enumerate(token.said)]
-        spoken[-1] = replace(spoken[-1], punctuation=token.punctuation, unbroken=token.unbroken)
+        words = [replace(word, style=token.style, follows_on=i > 0) for i, word in enumerate(token.said)]
+        words[-1] = replace(words[-1], punctuation=token.punctuation, unbroken=token.unbroken)
+        spoken += _with_typed_signs(words, token.around) if token.around else words
     return spoken
+
+
+def _with_typed_signs(words: list[Token], around: TypedContext) -> list[Token]:
+    """Put the signs that were typed around a token around its words, less a dash that is said as minus."""
+    last = len(words) - 1
+    contexts = (around if i == last else TypedContext("", " ", "") for i in range(len(words)))
+    return [
+        replace(word, around=replace(context, before="" if i else around.before.rstrip("-–")))
+        for i, (word, context) in enumerate(zip(words, contexts, strict=True))
+    ]
 
 
 def parse_phone(symbol: str, start: Seconds, end: Seconds) -> Phone:
