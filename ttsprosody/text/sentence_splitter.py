@@ -9,6 +9,7 @@ from ttsprosody.core.script import Break, Item, Sentence, Token, TypedContext
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.word_classes import WordClass, classify
 from ttsprosody.text import limits
+from ttsprosody.text.german_ordinals import is_german_ordinal
 from ttsprosody.text.pieces import DraftToken, Piece, TextBoundary
 from ttsprosody.text.tokeniser import DETACHED_OPENING_SIGNS, WORD_INTERNAL_PUNCTUATION
 
@@ -69,12 +70,6 @@ _TAKES_LETTER_LABEL = re.compile(
     "option|plan|vitamin|type|point|grade|letter|gate|section|appendix|class|group|part|size|row|press|exhibit"
 )
 _DOTTED_ABBREVIATION = re.compile(r"(?:[^\W\d]{1,2}\.)+[^\W\d]|[A-Z][a-z]?\.[A-Z][a-z]|[^\W\d]\.?-[^\W\d]")
-# German nouns have capitals, so eSpeak ends a sentence at every ordinal before one.
-_BEFORE_GERMAN_ORDINAL = r"am|im|vom|zum|zur|beim|das|de[mns]|(?:sein|ihr|mein|dein|unser|jed)e[mnrs]?"
-_AFTER_GERMAN_ORDINAL = r"""(?x)
-    (?:Jan|Febr)uar | März | April | Mai | Ju[nl]i | August | (?:Septem|Okto|Novem|Dezem)ber
-  | (?i: \w* (?: platz|jahrhundert|mal|stock|etage|klasse|auflage|tag|jahr|woche|minute|runde|kapitel|liga
-               | teil|band|reihe|straße|krieg|ung|heit|keit|ion|onie|advent|versuch|satz|akt ) (?:e?s)? )"""
 
 
 @cache
@@ -141,8 +136,7 @@ def _is_german_ordinal(before: DraftToken | None, word: DraftToken, after: Draft
     """Tell whether a number with a dot is a German ordinal, as in "am 3. Mai"."""
     if not word.written.isdigit() or len(word.written) > 3 or _starts_sentence(after):
         return False
-    cued = before and re.fullmatch(_BEFORE_GERMAN_ORDINAL, before.text.lower())
-    return bool(cued or re.fullmatch(_AFTER_GERMAN_ORDINAL, after.written))
+    return is_german_ordinal(before.text if before else "", after.written)
 
 
 def _is_letter_with_dot(word: DraftToken) -> bool:
