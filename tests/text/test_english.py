@@ -154,7 +154,7 @@ def test_british_english_has_its_own_dates_and_numbers(spoken):
     )
 
 
-@pytest.mark.parametrize("options", [{"as_engine": True}, {"language": "de"}])
+@pytest.mark.parametrize("options", [{"as_engine": True}, {"language": "sv"}])
 def test_nothing_is_rewritten_for_the_engines_reading_or_another_language(tokens, options):
     assert not any(token.said for token in tokens("Henry VIII lives on $5, IT IS US", **options))
 
