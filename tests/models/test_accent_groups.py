@@ -47,6 +47,18 @@ def test_the_peak_lands_on_the_stressed_vowel_at_any_tempo(model):
         assert vowel.start <= piece.times[piece.f0.argmax()] <= vowel.end
 
 
+def test_each_unit_knows_its_recording_unless_the_voice_was_stored_without(model):
+    sources = [
+        (text, pytest.approx(g.syllables[0].start, abs=0.006), pytest.approx(g.syllables[-1].end, abs=0.006))
+        for text in random_sentences(60)
+        for g in accent_groups(utterance_of(text))
+    ]
+    stored = AccentGroups.from_arrays(model.arrays())
+    assert [stored.source_of(unit) for unit in range(len(model.classes))] == sources
+    older = {name: array for name, array in model.arrays().items() if not name.startswith(("rec", "start"))}
+    assert AccentGroups.from_arrays(older).source_of(0) is None
+
+
 def test_a_guide_draws_the_selection_towards_it(model):
     utterance = utterance_of("The moon ran in the lane alone.")
 

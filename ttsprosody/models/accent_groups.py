@@ -1,7 +1,7 @@
 """Choose a recorded contour for each accent group."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -12,7 +12,7 @@ import numpy as np
 
 from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.options import NoOptions
-from ttsprosody.core.units import Floats, Hertz, Ints, to_hertz, to_semitones
+from ttsprosody.core.units import Floats, Hertz, Ints, Seconds, to_hertz, to_semitones
 from ttsprosody.linguistics.features import Columns, column, column_names
 from ttsprosody.linguistics.utterance import Boundary, Phrase, SentenceType, Syllable, Utterance
 from ttsprosody.linguistics.utterance_builder import PHRASE_PAUSE
@@ -138,6 +138,7 @@ PRESELECTED = 200  # candidates kept for each group
 TYPICAL_COUNT = 40  # the best-matching candidates, whose mean says what is typical here
 MIN_VOICED_SHARE = 0.25
 GUIDE_WEIGHT, JOIN_WEIGHT = 20.0, 1.5  # the weights that a new voice gets
+TICK: Seconds = 0.01  # the unit of `AccentGroups.start_ticks`
 
 
 @dataclass(frozen=True)
@@ -178,15 +179,22 @@ class AccentGroups(Model):
     guided: Floats  # the weight of the distance from the guide
     join: Floats  # and of a step between groups
     segmental: Floats  # see `models.microprosody`
+    # Where the groups came from. These three are empty in a voice that was stored without them.
+    recording_names: np.ndarray
+    recording_sizes: Ints  # their counts of groups
+    start_ticks: Ints  # each group's start in its recording
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: NoOptions) -> Self:
         """Store the class, context and smoothed F0 of every accent group that has enough voicing."""
+        usable = [
+            [group for group in accent_groups(example.utterance) if _has_enough_voicing(group, example.pitch)]
+            for example in examples
+        ]
         units = [
             (group, to_semitones(example.melody.at(group.point_times()), median) - level)
-            for example, level in zip(examples, session_levels(examples, median), strict=True)
-            for group in accent_groups(example.utterance)
-            if _has_enough_voicing(group, example.pitch)
+            for example, level, groups in zip(examples, session_levels(examples, median), usable, strict=True)
+            for group in groups
         ]
         widening = smoothing_compensation(examples)
         contexts = [_context(group) for group, _ in units]
@@ -199,7 +207,24 @@ class AccentGroups(Model):
             np.array(GUIDE_WEIGHT),
             np.array(JOIN_WEIGHT),
             microprosody_from_smoothing(examples),
+            np.array([example.name for example in examples]),
+            np.array([len(groups) for groups in usable], np.int32),
+            np.array([round(group.syllables[0].start / TICK) for group, _ in units], np.int32),
         )
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
+        """Rebuild the model from what `arrays` returned, which may lack the groups' sources."""
+        absent = dict.fromkeys(["recording_names", "recording_sizes", "start_ticks"], np.zeros(0, int))
+        return super().from_arrays({**absent, **arrays})
+
+    def source_of(self, unit: int) -> tuple[str, Seconds, Seconds] | None:
+        """Return a unit's recording, with its start and end there, or None if the voice does not say."""
+        if not len(self.start_ticks):
+            return None
+        recording = np.searchsorted(np.cumsum(self.recording_sizes), unit, "right")
+        start, duration = self.start_ticks[unit] * TICK, np.exp(self._columns["log_duration"][unit])
+        return str(self.recording_names[recording]), float(start), float(start + duration)
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
         """Select a recorded contour for each accent group by Viterbi search."""
