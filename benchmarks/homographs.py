@@ -1,8 +1,8 @@
 """Score the reading of homographs, beside eSpeak alone: homographs.py [DATA]
 
-It scores the shipped classifier on the everyday sentences in homograph_sentences.txt. With DATA, the folder that
-holds homographs/, it also cross-validates the recipe on Wikipedia Homograph Data. Each sentence is read as the
-product reads it. Where the product gives no pronunciation, eSpeak's phones are judged.
+It scores the shipped classifier on the everyday sentences in homograph_sentences.txt. With DATA, the folder
+that holds homographs/, it also cross-validates the recipe on Wikipedia Homograph Data. Each sentence is read
+as the product reads it. Where the product gives no pronunciation, eSpeak's phones are judged.
 """
 
 import runpy

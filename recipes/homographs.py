@@ -1,7 +1,7 @@
 """Train the homograph classifier: homographs.py DATA
 
-DATA holds homographs/train.tsv and homographs/wordids.tsv, from Wikipedia Homograph Data. Parts of speech come
-from the Debian package festlex-poslex. The model-labelled sentences in homograph_sentences.txt add
+DATA holds homographs/train.tsv and homographs/wordids.tsv, from Wikipedia Homograph Data. Parts of speech
+come from the Debian package festlex-poslex. The model-labelled sentences in homograph_sentences.txt add
 conversation, which Wikipedia lacks.
 """
 
@@ -45,8 +45,8 @@ C, LEAST_WEIGHT = 3.0, 0.1
 SHARED_SCALE, BIAS_SCALE = 0.5, 2.0  # a larger input is penalised less
 EVERYDAY_WEIGHT = 5.0
 
-# The spellings whose two readings wordids.tsv lists with the usual one last.
-USUAL_LAST = """affect aged animate axes blessed celtic combine compress construct content convert correlate
+# The spellings whose readings wordids.tsv and readings.txt list in opposite orders.
+SWAPPED = """affect aged animate axes blessed celtic combine compress construct content convert correlate
     deviate discard exploit expose implement initiate insert invert invite isolate job lead learned live mate
     minute nestle polish postulate precipitate produce ravel read recount refuse reject resume retard rodeo
     sake sow transform upset august"""
@@ -71,7 +71,7 @@ def read_wikipedia(data: Path) -> list[Example]:
     word_ids = defaultdict(list)
     for row in rows("wordids.tsv"):
         word_ids[row["homograph"]].append(row["wordid"])
-    for spelling in USUAL_LAST.split():
+    for spelling in SWAPPED.split():
         word_ids[spelling][:2] = word_ids[spelling][1::-1]
     examples = []
     for row in rows("train.tsv"):

@@ -62,6 +62,9 @@ def test_the_engine_says_the_right_word(text, index, sound):
         ("I read it every day.", "ɹˈiːd"),
         ("I've read it.", "ɹˈɛd"),
         ("I live here.", "lˈɪv"),
+        ("We both live downtown.", "lˈɪv"),
+        ("I felt content at last.", "kəntˈɛnt"),
+        ("Did your father read to you?", "ɹˈiːd"),
         ("CLOSE THE DOOR.", "klˈoʊz"),
     ],
 )
@@ -83,7 +86,7 @@ def test_markup_outranks_the_classifier(tokens):
     ("text", "american", "british"),
     [
         ("A new record.", "ɹɛkɚd", "ɹɛkɔːd"),
-        ("We will discard it.", "dɪskɑːɹd", "dɪskɑːd"),
+        ("We will record it.", "ɹɪkɔːɹd", "ɹɪkɔːd"),
         ("We will produce it.", "pɹəduːs", "pɹədjuːs"),
         ("We made progress.", "pɹɑːɡɹɛs", "pɹəʊɡɹɛs"),
         ("We will transplant it.", "tɹænsplænt", "tɹansplɑːnt"),
@@ -143,6 +146,7 @@ def test_a_role_names_a_reading(spelling, role, ipa):
 
 def test_a_role_has_a_british_reading():
     assert reading_for_role("tears", "amazon:VB", american=False) == "tˈɛəz"
+    assert reading_for_role("discard", "amazon:VB", american=False) == "dɪskˈɑːd"
 
 
 def test_every_reading_has_known_roles_one_main_stress_and_phones_that_espeak_has(caplog):

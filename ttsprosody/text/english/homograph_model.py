@@ -26,7 +26,7 @@ WEIGHTS = DATA / "weights.json.gz"
 TOPIC_REACH = 12  # tokens on each side whose words and tenses count, wherever they stand
 _EDGE = ("|", "|")
 _ENDINGS = ("ing", "ed", "ly", "ss", "ous", "s", "al", "ic", "ive")
-_SKIPPED = {"adverb", "ADVERB", "NEGATION"}  # these may stand between a verb and what governs it
+_SKIPPED = {"adverb", "ADVERB", "NEGATION", "ALL"}  # these may stand between a verb and what governs it
 _CLITICS = {"n't": "not", "'m": "am", "'re": "are", "'s": "is", "'ve": "have", "'ll": "will", "'d": "would"}
 _CONTRACTION = re.compile(f"(.+?)({'|'.join(_CLITICS)})")
 _NEGATED_STEMS = {"ca": "can", "wo": "will", "sha": "shall"}
@@ -39,6 +39,8 @@ _FINE_TAGS = {
         "IS": "am is are",
         "WAS": "was were",
         "BE": "be been being",
+        "LINKING": "feel feels felt feeling seem seems seemed looked remain remains remained became",
+        "ALL": "all both",
         "HAVE": "have has had having",
         "MODAL": "do does did please cannot",
         "THEY": "i we you they",
@@ -49,7 +51,7 @@ _FINE_TAGS = {
     for word in words.split()
 }
 _TENSES = {"past", "past+adjective", "verb-s", "IS", "WAS", "MODAL"}
-_VERBS = _TENSES | {"verb", "verb+noun", "HAVE", "BE"}
+_VERBS = _TENSES | {"verb", "verb+noun", "HAVE", "BE", "LINKING"}
 _CLAUSE_EDGES = {"|", ",", "WH", "SUBORDINATOR"}
 
 

@@ -30,7 +30,7 @@ def read_homograph(window: TokenWindow) -> list[str] | None:
 def reading_for_role(spelling: str, role: str, *, american: bool = True) -> str | None:
     """Return a homograph's IPA for the `role` of SSML's `w`, or None if the word or the role is unknown.
 
-    A role is a Penn or CLAWS tag, DEFAULT or SENSE_1, with any prefix. Of several, the first that fits counts.
+    A role is a Penn or CLAWS tag, DEFAULT or SENSE_1, with any prefix. The first that fits counts.
 
     >>> reading_for_role("read", "amazon:VBD"), reading_for_role("bass", "amazon:SENSE_1")
     ('ɹˈɛd', 'bˈæs')
