@@ -5,13 +5,16 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
+import soundfile
 from needs import shared
+from running import refusal, succeeds
 
 import ttsprosody
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import helsinki
-from ttsprosody.training.audio_evaluation import accent_pattern, evaluate_from_text, score_sounds
+from ttsprosody.training.audio_evaluation import accent_pattern, score_sounds
 from ttsprosody.training.corpus import read_corpus
+from ttsprosody.training.paired_difference import correlation_difference
 
 TEXT = "Nobody in the village remembered the name of the old river."
 
@@ -24,11 +27,10 @@ def referee(*arguments):
 def speak_and_score(corpus, texts, model, folder):
     """Our scores of `texts`, by name. The sound and timings stay in `folder` for the referee."""
     synthesiser = ttsprosody.Synthesiser(voice="slt", model=model)
-    spoken = {text: synthesiser.say(text) for text in texts.values()}
     for name, text in texts.items():
-        spoken[text].save(folder / f"{name}.wav", timings=folder / f"{name}.json")
+        synthesiser.say(text).save(folder / f"{name}.wav", timings=folder / f"{name}.json")
     (folder / "ids").write_text("\n".join(texts))
-    return asdict(evaluate_from_text(corpus, folder / "ids", spoken.__getitem__))
+    return asdict(ttsprosody.evaluate(corpus, ids=folder / "ids", audio=folder)[str(folder)])
 
 
 @pytest.mark.parametrize(("name", "model"), [("arctic_slt", None), ("kathleen", "engine")])
@@ -46,6 +48,77 @@ def test_prominence_scores_as_under_the_referee(tmp_path):
     texts = {s.name: s.text for s in helsinki.read(labels)[::20] if s.is_plain}
     ours, theirs = speak_and_score(labels, texts, None, tmp_path), referee("prominence", labels, tmp_path)
     assert ours == pytest.approx({"prominence": theirs["r"], "sentences": theirs["sentences"]}, abs=0.02)
+    (tmp_path / "ids").write_text("\n".join(list(texts)[:3]))
+    both = ttsprosody.evaluate(labels, ids=tmp_path / "ids", audio=tmp_path, voice="slt")
+    assert both.differences["boosted"]["prominence"].difference == pytest.approx(0, abs=0.01)
+
+
+def test_one_reader_scores_against_another_as_under_the_referee(tmp_path):
+    corpus, other = shared("corpora/excerpts_hs"), shared("corpora/excerpts_ws")
+    for path in other.glob("wavs/*"):
+        soundfile.write(tmp_path / f"{path.stem}.wav", *soundfile.read(path))
+    (ours,) = json.loads(succeeds("evaluate", corpus, "--audio", other, "--json")).values()
+    assert ours == pytest.approx(
+        referee("audio", corpus, corpus / "valid.txt", tmp_path), abs=0.02, rel=0.015
+    )
+
+
+def spoken_folder(folder, **choices):
+    folder.mkdir()
+    for number, text in enumerate([TEXT, "The ferry leaves at seven.", "We never saw it.", "Mary won."]):
+        ttsprosody.say(text, **{"voice": "slt"} | choices).save(folder / f"{number}.wav")
+        (folder / f"{number}.txt").write_text(text)
+    return folder
+
+
+def test_folders_and_an_engine_share_one_table_and_the_same_sentences(tmp_path, caplog):
+    corpus, line = spoken_folder(tmp_path / "corpus"), spoken_folder(tmp_path / "line", model="line")
+    (line / "3.wav").unlink()
+    scores = ttsprosody.evaluate(corpus, audio=[line, corpus], engine="espeak", model="engine")
+    assert list(scores) == [str(line), str(corpus), "engine"] and f"{line} has no 3.wav" in caplog.text
+    gain = scores.differences[str(corpus)]["accent_r"]
+    assert gain.difference == pytest.approx(1 - scores[str(line)].accent_r)
+    assert gain.interval[0] < gain.difference < gain.interval[1]
+    table = succeeds("evaluate", corpus, "--audio", line, "--audio", corpus).decode()
+    assert f"accent_r {gain.difference:+.3f} ({gain.interval[0]:+.3f} to" in table and "boosted" not in table
+
+    for path in line.glob("*.wav"):
+        path.rename(path.with_stem(f"other{path.stem}"))
+    assert "has no 0.wav" in refusal("evaluate", corpus, "--audio", line)
+
+
+def test_naming_an_engine_scores_its_sound(tmp_path, festival):
+    corpus = spoken_folder(tmp_path / "corpus")
+    scores = {
+        engine: json.loads(succeeds("evaluate", corpus, "--engine", engine, "--voice", "slt", "--json"))
+        for engine in ("espeak", "festival")
+    }
+    assert scores["espeak"]["boosted"]["r"] > 0.99 > scores["festival"]["boosted"]["r"] > 0.4
+    assert "accent_size" in scores["espeak"]["boosted"]
+
+
+@pytest.mark.parametrize("from_text", [False, True])
+def test_the_registers_of_several_speakers_do_not_count(tmp_path, caplog, from_text):
+    corpus, choices = spoken_folder(tmp_path / "corpus"), {"voice": "slt", "model": "boosted", "jobs": 1}
+    ttsprosody.evaluate(corpus, from_text=from_text, **choices)
+    assert "several speakers" not in caplog.text
+    ttsprosody.say(TEXT, voice="slt", engine_voice="en-us+f3").save(corpus / "0.wav")
+    assert ttsprosody.evaluate(corpus, from_text=from_text, **choices)["boosted"].r > 0.85
+    assert "several speakers" in caplog.text
+
+
+def test_the_interval_of_a_difference_holds_the_truth_95_times_in_100():
+    rng = np.random.default_rng(0)
+
+    def difference(sentences):
+        """Frames repeat, as in a contour, so that counting them as independent would fail."""
+        truth, *errors = rng.standard_normal((3, sentences, 5)).repeat(10, axis=2)
+        sides = (np.stack([truth, truth + k * error], 1) for k, error in zip((1, 2), errors, strict=True))
+        return correlation_difference(*sides)
+
+    intervals = [difference(12).interval for _ in range(400)]
+    assert 0.92 < np.mean([low < 2**-0.5 - 5**-0.5 < high for low, high in intervals]) < 0.98
+    assert difference(2).interval is None
 
 
 def test_register_and_tempo_do_not_count():
@@ -67,7 +140,7 @@ def test_an_unusable_recording_is_skipped(tmp_path, caplog):
     (tmp_path / "broken.wav").write_text("not sound")
     for name in ("good", "broken"):
         (tmp_path / f"{name}.txt").write_text(TEXT)
-    assert evaluate_from_text(tmp_path, None, ttsprosody.say).r > 0.98
+    assert ttsprosody.evaluate(tmp_path, from_text=True)["boosted"].r > 0.98
     assert "skipped broken" in caplog.text
 
 
@@ -80,4 +153,4 @@ def test_silence_is_refused():
 def test_another_kind_of_file_is_refused_by_line(tmp_path):
     (tmp_path / "labels.txt").write_text("<file>\ta.txt\nHello there\n")
     with pytest.raises(InputError, match=r"labels\.txt:2: not a line"):
-        evaluate_from_text(tmp_path / "labels.txt", None, ttsprosody.say)
+        ttsprosody.evaluate(tmp_path / "labels.txt", from_text=True)

@@ -5,44 +5,81 @@ import os
 import sys
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from ttsprosody.cli.options import ids_option, jobs_option, language_option, set_option, synthesis_options
 from ttsprosody.synthesis.config import Use
 from ttsprosody.training.corpus import DEFAULT_RECOGNISER
 
+if TYPE_CHECKING:
+    from ttsprosody.training.paired_difference import Difference
+
 
 @click.command("evaluate")
 @click.argument("corpus")
-@synthesis_options(Use.EVALUATE)
+@synthesis_options(Use.SAY)
 @ids_option
-@click.option("--from-text", is_flag=True, help="Speak each transcript with one model, and score the sound.")
+@click.option("--from-text", is_flag=True, help="Speak each transcript as say would, and score the sound.")
+@click.option(
+    "--audio",
+    multiple=True,
+    metavar="DIR",
+    help="Score a folder of sound files, named like the recordings. May be repeated.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 @jobs_option
 def evaluate_command(corpus: str, as_json: bool, **choices: Any) -> None:
-    """Score a voice's models against the recordings in CORPUS."""
+    """Score a voice, an engine or sound files against the recordings in CORPUS."""
     from ttsprosody.training.evaluation import evaluate
 
-    scores = evaluate(corpus, progress=sys.stderr.isatty(), **choices)
+    # Naming an option asks for speech, even at its default. --subcosts arrives inside `options`.
+    source = click.get_current_context().get_parameter_source
+    given = {k: v for k, v in choices.items() if k == "options" or source(k) is not ParameterSource.DEFAULT}
+    scores = evaluate(corpus, progress=sys.stderr.isatty(), **given)
     rows = {name: asdict(score) for name, score in scores.items()}
-    click.echo(json.dumps(rows, indent=2) if as_json else score_table(rows))
+    differences = getattr(scores, "differences", {})
+    if as_json:
+        for name, measures in differences.items():
+            rows[name]["differences"] = {measure: asdict(value) for measure, value in measures.items()}
+        click.echo(json.dumps(rows, indent=2))
+        return
+    click.echo(score_table(rows, "system" if choices["audio"] else "model"))
+    if differences:
+        click.echo(f"\nDifferences from {next(iter(rows))}, with 95% intervals:")
+    width = max(map(len, rows))
+    for name, measures in differences.items():
+        cells = (f"{measure} {_describe_difference(value)}" for measure, value in measures.items())
+        click.echo("  ".join([f"{name:<{width}}", *cells]))
+
+
+evaluate_command.params = [
+    flag for flag in evaluate_command.params if flag.name != "like"
+]  # it is one text's
+
+
+def _describe_difference(value: "Difference") -> str:
+    """Write a difference with its interval."""
+    interval = "{:+.3f} to {:+.3f}".format(*value.interval) if value.interval else "too few sentences"
+    return f"{value.difference:+.3f} ({interval})"
 
 
 _HEADINGS = {"rmse_hz": "RMSE Hz", "rmse_semitones": "RMSE st"}
 _DECIMALS = {"r": 3, "accent_r": 3, "prominence": 3, "rmse_hz": 1, "sentences": 0}
 
 
-def score_table(scores: Mapping[str, Mapping[str, float]]) -> str:
-    """Lay out scores as a text table, with a row for each model."""
+def score_table(scores: Mapping[str, Mapping[str, float]], kind: str = "model") -> str:
+    """Lay out scores as a text table, with a row for each name. `kind` heads the column of names."""
     headings = {key: f"{_HEADINGS.get(key, key):>7}" for key in next(iter(scores.values()))}
-    lines = ["  ".join([f"{'model':<13}", *headings.values()])]
+    width = max(13, *map(len, scores))
+    lines = ["  ".join([f"{kind:<{width}}", *headings.values()])]
     for name, score in scores.items():
         cells = (
             f"{score[key]:>{len(heading)}.{_DECIMALS.get(key, 2)}f}" for key, heading in headings.items()
         )
-        lines.append("  ".join([f"{name:<13}", *cells]))
+        lines.append("  ".join([f"{name:<{width}}", *cells]))
     return "\n".join(lines)
 
 
