@@ -78,3 +78,33 @@ def test_what_is_written_is_read_back(parts):
     texts = [" ".join(f"x{re.sub('>+', '>', part)}x.".split()) for part in parts]
     content = serialise_webvtt([Cue(2 * i, 2 * i + 1, text) for i, text in enumerate(texts)], "a note")
     assert spoken_text(content, "a") == " ".join(texts)
+
+
+def subtitles(texts, kind="srt"):
+    cues = [f"00:00:{2 * i:02},000 --> 00:00:{2 * i + 1:02},000\n{text}" for i, text in enumerate(texts)]
+    if kind == "vtt":
+        return "\n\n".join(["WEBVTT", *cues]) + "\n"
+    content = "\n\n".join(f"{number}\n{cue}" for number, cue in enumerate(cues, 1))
+    return content.replace("\n", "\r\n") + "\r\n" if kind == "crlf" else content
+
+
+@pytest.mark.parametrize("kind", ["srt", "crlf", "vtt"])
+@pytest.mark.parametrize(
+    ("texts", "spoken"),
+    [
+        (["It was\n-5 degrees.", "The year was\n1984"], "It was -5 degrees. The year was 1984"),
+        (["In\n1984", "42", "–.5 or\n-$3", "7\n8"], "In 1984 42 –.5 or -$3 7 8"),
+        (["-How many?\n-5.", "- 6 then.", "- (sighs) Fine."], "How many? 5. 6 then. Fine."),
+        (["First Speaker: Go.", "First Speaker: Note: now."], "Go. Note: now."),
+        (["Speaker 1: Go."], "Go."),
+        (["Émile : Oui.", "Dr. Roy:\nNon.", "- Émile : Si.\n- Zoé : Bon."], "Oui. Non. Si. Bon."),
+        (["spk_0: Go.", "Jan de Vries: Ja.", "spk_0: Now."], "Go. Ja. Now."),
+        (["张三：你好。", "张三：再见。"], "你好。 再见。"),
+        (["Ann: Go.", "Now.", "Bo: No.", "Never.", "Ann: Do.", "Bo: No."], "Go. Now. No. Never. Do. No."),
+        (["He said: go.", "So.", "He said: now.", "Warning: hot."], None),
+        (["Listen.", "Remember: go.", "At 10:30.", "Remember: now."], None),
+        (["Warning: hot."], None),
+    ],
+)
+def test_recurring_labels_go_and_figures_stay(texts, spoken, kind):
+    assert spoken_text(subtitles(texts, kind), "a") == (spoken or " ".join(texts))
