@@ -10,6 +10,8 @@ from needs import missing
 from running import refusal
 
 from ttsprosody import InputError, build
+from ttsprosody.training.whisper_transcription import Whisper, language_token
+from ttsprosody.training.workers import Workers
 
 TINY = "openai/whisper-tiny"
 
@@ -63,3 +65,11 @@ def test_refusals_name_the_option_and_the_extra(corpus, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
     with pytest.raises(InputError, match=r"ttsprosody\[transcribe\]"):
         build(corpus, tmp_path / "v", transcribe=TINY)
+
+
+def test_languages_that_whisper_spells_otherwise_are_known(whisper):
+    known = Whisper(TINY, "nb", Workers())._languages
+    codes = {"cmn": "zh", "cmn-latn-pinyin": "zh", "yue": "zh", "nb_NO": "no", "hyw": "hy", "jv": "jw"}
+    for tag, code in (codes | {"fil": "tl", "pt-BR": "pt"}).items():
+        assert language_token(tag, known) == f"<|{code}|>" and f"<|{code}|>" in known
+    assert language_token("yue", [*known, "<|yue|>"]) == "<|yue|>"

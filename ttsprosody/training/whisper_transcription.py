@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby, islice
 from pathlib import Path
@@ -27,6 +27,8 @@ from ttsprosody.training.workers import Workers
 
 MAX_TOKENS_PER_SECOND = 9  # in English; a model that goes on for longer is repeating itself
 MAX_TOKENS = 440  # all that Whisper's decoder holds
+# Whisper's code for a language that it lacks under eSpeak's or the standard one. Only its newest know `yue`.
+WHISPER_CODES = {"cmn": "zh", "yue": "zh", "nb": "no", "jv": "jw", "fil": "tl", "hyw": "hy"}
 
 
 class Whisper:
@@ -60,7 +62,7 @@ class Whisper:
                 "and give a name such as openai/whisper-small or a model's folder"
             ) from error
         self._languages = getattr(self._model.generation_config, "lang_to_id", None) or {}
-        self._language = language and f"<|{base_language(language)}|>"
+        self._language = language and language_token(language, self._languages)
         if self._language and self._language not in (self._languages or ["<|en|>"]):
             raise InputError(f"{name} does not know the language {language}; add transcripts of your own")
 
@@ -85,6 +87,12 @@ class Whisper:
         """
         ((commonest, _),) = Counter(self._model.detect_language(features).tolist()).most_common(1)
         return next(token for token, number in self._languages.items() if number == commonest)
+
+
+def language_token(language: str, known: Collection[str]) -> str:
+    """Return Whisper's token for a language tag, given the tokens that the model knows."""
+    code = base_language(language)
+    return f"<|{code}|>" if f"<|{code}|>" in known else f"<|{WHISPER_CODES.get(code, code)}|>"
 
 
 MIN_CHUNK, MAX_CHUNK = 18 * RATE, 29 * RATE  # samples in a chunk; Whisper hears at most 30 s at a time
