@@ -278,3 +278,27 @@ def test_paid_sitting_in_another_language_from_the_link_to_the_completion_addres
     shown = [row[name] for name in ("listener_id", "headphones", "about_native", "about_town")]
     assert shown == ["5f3a", "passed", "Ναι", "Πάτρα"]
     assert [vote.answers["q1"] for vote in report.results.listeners[0].listener.votes] == [-1, 0, 1]
+
+
+def test_b_follows_a_and_the_report_plays_the_stimuli(folder_study, serve, page, tmp_path):
+    made = folder_study("b_follows_a = true\npractice = 0\ntraps = 0", sentences=2)
+    page.resize(1280, 720)
+    page.driver.get(serve(made)[1])
+    page.press(Keys.TAB, Keys.SPACE, Keys.ENTER)
+    page.wait("#volume .player:enabled").click()
+    page.wait("#volume .next:enabled").click()
+    page.wait("#trial .player:enabled").click()
+    page.wait("#trial [data-side=b] .status", "Heard")
+    page.wait("#trial fieldset:enabled")
+
+    play = """const [done] = arguments, audio = document.querySelector("#stimuli audio");
+        Object.assign(audio, { muted: true, onended: () => done(true), onerror: () => done(false) }).play()"""
+    for choices in {}, {"output": tmp_path / "apart"}, {"simulate": 1}:
+        page.driver.get(cmos_report(made, **choices).html.as_uri())
+        page.find("#stimuli h2").click()  # a page may play only after a gesture
+        assert len(page.driver.find_elements("css selector", "audio")) == 4
+        assert page.driver.execute_async_script(play)
+    for width in 1280, 375:
+        page.resize(width, 720)
+        page.driver.execute_script("arguments[0].scrollIntoView()", page.find("#stimuli"))
+        page.check(f"report-{width}")

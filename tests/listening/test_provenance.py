@@ -1,5 +1,6 @@
 import re
 import shutil
+from dataclasses import fields
 from importlib.metadata import version
 
 import numpy as np
@@ -13,6 +14,7 @@ from ttsprosody.listening.design.trial_order import session_minutes
 from ttsprosody.listening.stimuli.build_study import cmos_example
 from ttsprosody.listening.stimuli.provenance import CHECKSUM, resolved_settings
 from ttsprosody.listening.study import load_study
+from ttsprosody.models import MODELS
 from ttsprosody.synthesis.config import Use, options_for
 
 
@@ -21,6 +23,7 @@ from ttsprosody.synthesis.config import Use, options_for
     [
         ({}, "Is it far?"),
         ({"model": "chatr", "seed": 3, "options": {"beam": "5"}}, "Is it far?"),
+        ({"model": "accent-groups"}, "Is it far? It is.\n\nThen we stay."),
         ({"model": "engine", "engine_voice": "en-gb"}, "Is it far?"),
         ({"language": "ru"}, "Это далеко?"),
         ({"language": "vi"}, "Có xa không?"),
@@ -61,9 +64,10 @@ def test_the_example_is_ready_and_its_report_says_what_it_tests(tmp_path):
         ["rhythm", "engine", "voice", "voice", "voice"],
         ["renderer", *[options_for(Use.SAY)["renderer"].default] * 4],
         ["seed", *["none"] * 4],
+        ["sentence_pause", *["0.45"] * 4],
     ):
         assert row in [line.split() for line in text.splitlines()]
-    assert "sentence_pause is 0.45" in " ".join(text.split())
+    assert " ".join(text.split()).count("guide=boosted") == 2
     assert f"espeakng-loader {version('espeakng-loader')}" in (made / "report.html").read_text()
 
     # The lines that it offers work once they are no longer comments.
@@ -73,3 +77,17 @@ def test_the_example_is_ready_and_its_report_says_what_it_tests(tmp_path):
     assert "would be lost" in refusal("cmos", "example", made)
     with pytest.raises(ttsprosody.InputError, match="choose from chatr-subcosts"):
         cmos_example(tmp_path / "other", "none")
+
+
+@pytest.mark.parametrize("model", ["accent-groups", "chatr"])
+def test_a_selectors_guide_and_the_voices_own_weights_are_recorded(model):
+    options = resolved_settings({"model": model, "voice": "slt"})["options"]
+    assert options.keys() >= {field.name for field in fields(MODELS[model].Options)}
+    assert options["guide"] == "boosted" and "nan" not in map(str, options.values())
+    assert resolved_settings({"model": model, "options": {"guide": "none"}})["options"]["guide"] == "none"
+
+
+def test_the_joins_example_differs_in_nothing_else(tmp_path):
+    study = cmos_example(tmp_path, "joins")
+    off, on = study.settings.values()
+    assert (off | {"joins": True}, off["joins"], load_study(tmp_path).design.b_follows_a) == (on, False, True)

@@ -79,7 +79,6 @@ def test_the_cap_holds_and_a_dropouts_trials_go_to_the_next(folder_study, wait_m
     app = create_app(made)
     done, dropout, slow, late = (Visitor(app, name) for name in ("done", "dropout", "slow", "late"))
     done.finish(), dropout.join(), dropout.vote(0), slow.join()
-    assert late.join() == {"stage": "full"} and '"stage": "full"' in late.get().text
     wait_minutes(20)
     slow.vote(0)
     wait_minutes(11)
@@ -94,6 +93,19 @@ def test_the_cap_holds_and_a_dropouts_trials_go_to_the_next(folder_study, wait_m
     )
 
 
+def test_a_sites_replacement_comes_in_at_once_and_nobody_under_way_is_put_out(folder_study):
+    made = folder_study(PAID + "max_listeners = 3\nper_listener = 2", sentences=6)
+    app = create_app(made)
+    done, busy, left, first, second = (Visitor(app, name) for name in ("done", "busy", "left", "1st", "2nd"))
+    done.finish(), busy.join(), left.join(), left.vote(0), busy.vote(0)
+    assert '"stage": "consent"' in first.get().text and first.join()["stage"] == "trial"
+    busy.vote(1)  # the replacement leaves too
+    assert [visitor.finish()["stage"] for visitor in (second, busy)] == ["done", "done"]
+    assert [one.slot for one in stored(made)] == [0, 1, 2, 2, 2]
+    late = Visitor(app, "late")
+    assert late.join() == {"stage": "full"} and '"stage": "full"' in late.get().text
+
+
 def test_one_who_took_a_long_break_goes_on_while_there_is_room(folder_study, wait_minutes):
     app = create_app(folder_study(PAID + "max_listeners = 2\ndropout_minutes = 5"))
     Visitor(app, "away").join()
@@ -101,8 +113,8 @@ def test_one_who_took_a_long_break_goes_on_while_there_is_room(folder_study, wai
     assert [Visitor(app, name).finish()["stage"] for name in ("next", "away")] == ["done", "done"]
 
 
-def test_a_rush_gets_exactly_the_places_that_there_are(folder_study):
-    made = folder_study(PAID + "max_listeners = 7")
+def test_with_no_recruiting_site_a_rush_gets_exactly_the_places_that_there_are(folder_study):
+    made = folder_study("max_listeners = 7")
     apps = create_app(made), create_app(made)
     with ThreadPoolExecutor(20) as pool:
         list(pool.map(lambda n: Visitor(apps[n % 2], str(n // 2)).join(), range(40)))
@@ -142,7 +154,7 @@ def test_answers_about_the_listener_are_checked_counted_and_kept_out_of_an_anony
     assert "native    No: 1" in cmos_report(made, screen=False).text
     assert rows(made / "listeners.csv")[0]["about_town"] == "'=Zürich?"
     report = cmos_report(made, output=made / "public", screen=False, anonymous=True)
-    everything = report.text + "".join(path.read_text("utf-8") for path in report.files)
+    everything = report.text + "".join(path.read_text("utf-8", "replace") for path in report.files)
     assert "No: 1" in everything
     assert not any(secret in everything for secret in ("PERSON", "Zürich", stored(made)[0].code))
 

@@ -110,7 +110,7 @@ def test_a_newer_or_damaged_format_is_refused(folder_study):
     query(made, "PRAGMA user_version = 3")
     with pytest.raises(InputError, match=r"votes.sqlite: its format is 3"):
         create_app(made)
-    for manifest, message in ('{"ttsprosody_study": 3}', "its format is 3"), ("[]", "it is damaged"):
+    for manifest, message in ('{"ttsprosody_study": 4}', "its format is 4"), ("[]", "it is damaged"):
         (made / "study.json").write_text(manifest)
         with pytest.raises(InputError, match=f"study.json: {message}"):
             create_app(made)

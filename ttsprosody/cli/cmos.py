@@ -31,7 +31,7 @@ def cmos_command() -> None:
     default="intonation",
     show_default=True,
     metavar="NAME",
-    help="Or engine-against-learned, vq-against-means, chatr-subcosts or swapped-accent-groups.",
+    help="Or engine-against-learned, joins, vq-against-means, chatr-subcosts or swapped-accent-groups.",
 )
 @_voice_option
 @_corpus_option

@@ -86,7 +86,7 @@ SCALES = {
 }
 
 
-FORMAT = 2  # format 1 lacks the fields that have defaults here, and those defaults are right for it
+FORMAT = 3  # older formats lack some fields that have defaults here, and those defaults are right for them
 MANIFEST = "study.json"
 STIMULI = "stimuli"
 VOTES = "votes.sqlite"
@@ -127,6 +127,12 @@ class Design:
     screenout_url: str | None = None  # for those who fail the headphone check
     max_listeners: int | None = None
     dropout_minutes: int = 30  # without an answer, after which a listener's slot is free
+    b_follows_a: bool = False  # B plays by itself when A first ends
+
+    @property
+    def is_recruited(self) -> bool:
+        """Whether a recruiting site sends the listeners, and so limits how many take part at once."""
+        return bool(self.listener_parameter or self.completion_url or self.completion_code)
 
     @property
     def reference(self) -> str:
@@ -207,7 +213,7 @@ def load_study(folder: PathLike) -> Study:
     text = read_text(path)
     try:
         fields = json.loads(text)
-        if (version := fields.pop("ttsprosody_study")) in (1, FORMAT):
+        if (version := fields.pop("ttsprosody_study")) in range(1, FORMAT + 1):
             return _study_from_json(fields)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path}: it is damaged; restore it, or make the study again") from error

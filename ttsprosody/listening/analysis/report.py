@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
+from urllib.parse import quote
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.files import PathLike, atomic_output, make_folder, write_files
+from ttsprosody.core.files import PathLike, atomic_output, make_folder, read_bytes, write_files
 from ttsprosody.listening.analysis.report_tables import (
     SIMULATED_WARNING,
     describe_overview,
@@ -31,7 +32,7 @@ from ttsprosody.listening.analysis.simulated_listeners import simulate as simula
 from ttsprosody.listening.collection import headphones
 from ttsprosody.listening.collection.listener import Listener
 from ttsprosody.listening.collection.vote_store import VoteStore, read_listeners
-from ttsprosody.listening.study import VOTES, Study, load_study
+from ttsprosody.listening.study import STIMULI, VOTES, Study, load_study
 from ttsprosody.listening.tables import TEMPLATES, Table, csv_text
 
 _VOTE_COLUMNS = (
@@ -177,13 +178,28 @@ def cmos_report(
         listeners = [_anonymise(listener, built) for listener in listeners]
     results = analyse(built, listeners, screen=screen)
     figures = _question_figures(results)
-    files = {"report.html": _render_html(results, figures).encode(), **spreadsheets(results)}
+    sounds = _sound_files(built, Path(study))
+    # A report in another folder gets its own copy of the sounds, so that it can be published alone.
+    is_apart = output is not None and Path(output).resolve() != Path(study).resolve()
+    prefix = "../" if simulate and not is_apart else ""
+    players = {name: prefix + quote(path) for name, path in sounds.items()}
+    files = {"report.html": _render_html(results, figures, players).encode(), **spreadsheets(results)}
+    if is_apart and sounds:
+        make_folder(folder / STIMULI)
+        files |= {path: read_bytes(Path(study, path)) for path in sounds.values()}
     if figures:
         make_folder(folder / "figures")
         files |= {f"figures/{name}": image for name, image in figures.items()}
     write_files({folder / name: content for name, content in files.items()})
     text, written = "\n\n".join(_text_paragraphs(results)), [folder / name for name in files]
     return Report(results, text, folder / "report.html", folder / "votes.csv", written)
+
+
+def _sound_files(study: Study, folder: Path) -> dict[str, str]:
+    """Return the path within a study's folder of each system's clip, by file name, if it is still there."""
+    present = {path.name for path in (folder / STIMULI).glob("*.wav")}
+    names = (versions[system].file for versions in study.stimuli.values() for system in study.design.systems)
+    return {name: f"{STIMULI}/{name}" for name in names if name in present}
 
 
 def _rehearse(study: Study, folder: Path, count: int) -> list[Listener]:
@@ -246,8 +262,8 @@ def _text_paragraphs(results: Results) -> Iterator[str]:
         yield SIMULATED_WARNING
 
 
-def _render_html(results: Results, figures: Mapping[str, bytes]) -> str:
-    """Render the report as one HTML page, with its figures embedded."""
+def _render_html(results: Results, figures: Mapping[str, bytes], players: Mapping[str, str]) -> str:
+    """Render the report as one HTML page, with its figures embedded. `players` has each clip's address."""
 
     def data_url(name: str) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode(figures[f"{name}.svg"]).decode()
@@ -275,5 +291,6 @@ def _render_html(results: Results, figures: Mapping[str, bytes]) -> str:
         systems=system_table(study),
         software=describe_software(study),
         swaps=study.swaps and swap_table(study.swaps),
+        players=players,
         stimuli=describe_stimuli(study),
     )

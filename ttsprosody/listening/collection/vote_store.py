@@ -190,18 +190,15 @@ class VoteStore:
     def enrol(
         self, token: str, *, simulated: bool, about: Mapping[str, str] | None = None
     ) -> Listener | None:
-        """Enrol a listener in the first free slot, or return None if the study is full.
+        """Enrol a listener, or return None if the study is full.
 
         A known token gets its own listener back.
         """
         with self._transaction() as db:
             if known := self._find(db, token):
                 return known
-            held = self._held_slots(db, simulated)
-            if self._at_capacity(held):
+            if (slot := self._next_slot(db, simulated)) is None:
                 return None
-            taken = set(held.values())
-            slot = next(slot for slot in count() if slot not in taken)
             listener = Listener(
                 0, new_code(), simulated, time.time(), plan_trials(self._study, slot), slot=slot
             )
@@ -211,9 +208,9 @@ class VoteStore:
         return listener
 
     def is_full(self) -> bool:
-        """Say whether people hold all the slots that `max_listeners` allows."""
+        """Say whether a new person would be turned away."""
         with self._transaction() as db:
-            return self._at_capacity(self._held_slots(db, simulated=False))
+            return self._next_slot(db, simulated=False) is None
 
     def find(self, token: str) -> Listener | None:
         """Return the listener who has this token, if any."""
@@ -270,6 +267,23 @@ class VoteStore:
             listener.displaced = listener.number not in held and self._at_capacity(held)
         return listener
 
+    def _next_slot(self, db: sqlite3.Connection, simulated: bool) -> int | None:
+        """Return the first free slot for a new listener, or None if there is no room.
+
+        A recruiting site sends someone beyond the limit only in place of one who left, and does not say who.
+        So they share the unfinished slot that has been silent longest, and its holder may still finish.
+        """
+        held = self._held_slots(db, simulated)
+        if not self._at_capacity(held):
+            taken = set(held.values())
+            return next(slot for slot in count() if slot not in taken)
+        query = "SELECT listener, slot FROM listeners WHERE simulated = ? AND excluded IS NULL AND finished"
+        if not self._design.is_recruited or self._at_capacity(dict(db.execute(query, [simulated]))):
+            return None
+        query = """SELECT slot FROM listeners WHERE simulated = ? AND excluded IS NULL AND held_since NOT NULL
+            GROUP BY slot HAVING NOT max(finished) ORDER BY max(held_since)"""
+        return next((slot for (slot,) in db.execute(query, [simulated])), None)
+
     def _held_slots(self, db: sqlite3.Connection, simulated: bool) -> dict[int, int]:
         """Return the slots by their holders: listeners who finished or answered lately, unless excluded."""
         query = """SELECT listener, slot FROM listeners
@@ -277,8 +291,9 @@ class VoteStore:
         return dict(db.execute(query, [simulated, time.time() - 60 * self._design.dropout_minutes]))
 
     def _at_capacity(self, held: Mapping[int, int]) -> bool:
-        """Say whether this many held slots fill the study."""
-        return self._design.max_listeners is not None and len(held) >= self._design.max_listeners
+        """Say whether these slots fill the study. A slot that is shared counts once."""
+        limit = self._design.max_listeners
+        return limit is not None and len(set(held.values())) >= limit
 
 
 def read_listeners(path: Path, study: Study) -> list[Listener]:

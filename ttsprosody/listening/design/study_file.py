@@ -37,6 +37,7 @@ _WEBMUSHRA_NOTICE = "So is the id that you give at the end."
 # The type of each key that goes into `Design` unchanged.
 _VERBATIM_KEYS = {
     "headphone_check": bool,
+    "b_follows_a": bool,
     "instructions": str,
     "listener_parameter": str,
     "completion_url": str,

@@ -51,7 +51,9 @@ class Clip {
     this.audio.onended = () => {
       this.heard = true;
       refresh();
-      if (document.activeElement === button) clips.find((clip) => !clip.heard)?.button.focus();
+      const next = clips.find((clip) => !clip.heard);
+      if (document.activeElement === button) next?.button.focus();
+      if ("bFollowsA" in screen.dataset) next?.follow();
     };
     button.onclick = () => this.toggle();
   }
@@ -64,6 +66,13 @@ class Clip {
     this.audio.src = URL.createObjectURL(await ask(path));
     this.loaded = true;
     refresh();
+    if (this.due && clips.includes(this) && clips[0].audio.paused) this.follow();
+  }
+
+  /** Play with no click, now or once loaded. A browser that forbids that leaves the button to do it. */
+  follow() {
+    this.due = true;
+    if (this.loaded) this.audio.play().catch(() => {});
   }
 
   toggle() {

@@ -13,12 +13,15 @@ from typing import Any
 
 from ttsprosody.core.errors import log
 from ttsprosody.core.files import read_bytes
-from ttsprosody.core.options import pick_options
+from ttsprosody.core.options import Settings, pick_options
+from ttsprosody.linguistics.utterance import Boundary
 from ttsprosody.listening.design.study_file import StudyFile
 from ttsprosody.listening.study import SPOILT
+from ttsprosody.shaping.timing import PARAGRAPH_PAUSE, PAUSES
 from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig, Use, options_for
 from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.phrase_breaks import uses_voice_rhythm
+from ttsprosody.voice.store import Voice
 
 CHECKSUM = "checksum"  # of the voice's files, or of the recordings; the one setting that `say` does not take
 
@@ -59,28 +62,41 @@ def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
     config = SynthesisConfig.of(Use.SAY, source)
     engine, voice, own_tune = narrator = Narrators(config).default
     model = config.model or (ENGINE_MODEL if own_tune else voice.default_model)
-    kinds = [engine.Options] if own_tune else [voice.model(model).Options, engine.Options]
-    options = {
-        name: value for kind in kinds for name, value in asdict(pick_options(kind, config.options)).items()
-    }
+    options = dict(config.options) | asdict(pick_options(engine.Options, config.options))
+    if not own_tune and "like" not in source:
+        options |= _model_options(voice, model, config.options)
+    sentence_pause = PAUSES[Boundary.SENTENCE] if config.sentence_pause is None else config.sentence_pause
+    paragraph_pause = max(PARAGRAPH_PAUSE, sentence_pause)
     settings = {name: getattr(config, name) for name in options_for(Use.SAY)} | {
         "engine_voice": engine.name or config.engine_voice,
         "voice": config.voice or voice.folder.name,
         "model": model,
         "language": config.language or engine.language,
         "rhythm": "voice" if uses_voice_rhythm(narrator, config) else "engine",
-        # NaN leaves a weight to the voice, which the checksum covers.
-        "options": dict(config.options)
-        | {
-            name: value
-            for name, value in options.items()
-            if not (isinstance(value, float) and math.isnan(value))
-        },
+        "sentence_pause": sentence_pause,
+        "paragraph_pause": paragraph_pause if config.paragraph_pause is None else config.paragraph_pause,
+        "options": options,
         CHECKSUM: _checksum(voice.folder),
     }
     if "like" in source:  # the recordings give the contour and the timing
         settings |= {"model": None, "rhythm": None, CHECKSUM: _checksum(Path(source["like"]))}
     return settings
+
+
+def _model_options(voice: Voice, name: str, given: Settings) -> dict[str, Any]:
+    """Return every option of a model as it takes effect, with its guide and the voice's own weights."""
+    model = voice.model(name)
+    options = asdict(pick_options(model.Options, given))
+    weights = getattr(model, "weights", model)
+    for option, value in list(options.items()):
+        if isinstance(value, float) and math.isnan(value):  # it is left to the voice
+            del options[option]
+            if hasattr(weights, option):
+                options[option] = float(getattr(weights, option))
+    if model.guides:
+        default = next((guide for guide in model.guides if guide in voice.info.models), "none")
+        options["guide"] = given.get("guide", default)
+    return options
 
 
 def software_versions(engines: Iterable[str]) -> dict[str, str]:
