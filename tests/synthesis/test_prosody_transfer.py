@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 from corpora import boundary_errors, slt_sound, slt_texts, slt_utt, within_50_ms
+from degrading import noisy, reverberant
 from joining import joined_sound
 from running import refusal
 
@@ -126,7 +127,7 @@ def test_what_holds_no_speech_is_refused(tmp_path):
     soundfile.write(tmp_path / "click.wav", [0, 0.5, -0.5], 16000)
     messages = {
         "silent": "is silent",
-        "noise": "does not say",
+        "noise": "has noise only",
         "click": "does not say",
         "absent": "cannot read",
     }
@@ -143,3 +144,28 @@ def test_it_imports_nothing_of_training():
         "print([m for m in sys.modules if m.startswith(('ttsprosody.training', 'scipy', 'sklearn'))])"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_lengths_that_are_far_apart_are_refused_before_any_analysis(tmp_path, monkeypatch):
+    samples, rate = read_sound(slt_sound(NAME))
+    soundfile.write(tmp_path / "padded.wav", np.pad(samples, 20 * rate), rate)
+    assert predict(text_of(NAME).encode(), like=tmp_path / "padded.wav").utterance.duration < 5
+    soundfile.write(tmp_path / "long.wav", np.resize(samples, 900 * rate), rate)
+    monkeypatch.delattr("ttsprosody.synthesis.prosody_transfer.mel_cepstra")
+    for text in "Just three words.", "One. Two. Three.":
+        with pytest.raises(InputError, match="far too long for the text"):
+            say(text, like=tmp_path / "long.wav")
+    with pytest.raises(InputError, match="far too short for the text"):
+        say(f"{text_of(NAME)} " * 500, like=slt_sound(NAME))
+
+
+@pytest.mark.parametrize(("degrade", "fault"), [(noisy, "noise only"), (reverberant, "reverberation")])
+def test_poor_sound_is_named_and_the_words_are_not_blamed(degrade, fault, tmp_path, caplog):
+    text, (samples, rate) = text_of(NAME).encode(), read_sound(slt_sound(NAME))
+    predict(text, like=slt_sound(NAME))
+    assert not caplog.text
+    soundfile.write(tmp_path / "poor.wav", degrade(samples, rate), rate)
+    predict(text, like=tmp_path / "poor.wav")
+    assert fault in caplog.text
+    with pytest.raises(InputError, match=f"{fault}.*, in which the words cannot be found"):
+        predict(b"Nobody in the village could remember such a winter.", like=tmp_path / "poor.wav")

@@ -1,11 +1,14 @@
 import json
+import re
 import socket
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 from corpora import plain_corpus
+from degrading import noisy
 from needs import missing, shared
 from running import refusal, succeeds, ttsprosody
 
@@ -47,7 +50,11 @@ def test_spanish_from_corpus_to_speech(tmp_path):
     assert facts["sentences"] + len(facts["held_back"]) + len(facts["skipped"]) == 51
     assert len(facts["skipped"]) <= 1
     assert all(f"skipped {name}: {reason}" in progress for name, reason in facts["skipped"].items())
-    assert f"{facts['scores']['line']['r']:.3f}" in result.stdout.decode().splitlines()[-1]
+    assert re.search(rf"\nline +{facts['scores']['line']['r']:.3f}", result.stdout.decode())
+    comparison = facts["comparison"]
+    assert (comparison["voice"], comparison["trial"]) == ("css10", False)
+    assert comparison["new"]["r"] == facts["scores"]["accent-groups"]["r"]
+    assert b"css10 was trained on some of them" in result.stdout
     assert str(corpus.parent) not in json.dumps(manifest)
     assert (folder / "NOTICE").read_text() == (corpus / "LICENSE").read_text()
 
@@ -132,7 +139,44 @@ def test_the_notice_may_be_named(corpus, tmp_path):
         "build", corpus, "-o", tmp_path / "v", "--notice", tmp_path / "terms", "--models", "line", "--jobs", 1
     )
     assert (tmp_path / "v/NOTICE").read_text() == "Ask first."
-    assert b"too few recordings to hold any back" in output
+    assert b"no better than lively" in output.splitlines()[-1]  # a line has no accents
+
+
+def test_a_small_corpus_is_compared_by_a_trial_voice_and_keeps_every_sentence(corpus, tmp_path, monkeypatch):
+    trained, scored = [], []
+    train, compare = build_voice.train_voice, build_voice.compare_with_shipped
+
+    def noting_train(name, examples, *rest):
+        trained.append({example.name for example in examples})
+        return train(name, examples, *rest)
+
+    def noting_compare(voice, start, held_back, origins):
+        scored.extend(example.name for example in held_back)
+        return compare(voice, start, held_back, origins)
+
+    monkeypatch.setattr(build_voice, "train_voice", noting_train)
+    monkeypatch.setattr(build_voice, "compare_with_shipped", noting_compare)
+    facts = build(corpus, tmp_path / "v", models=["line"], jobs=1).info.provenance
+    stored, trial = trained
+    assert facts["sentences"] == len(stored) == 4 and stored - trial == set(scored) and scored
+    alone = build(plain_corpus(tmp_path / "one", 1), tmp_path / "v", models=["line"], jobs=1)
+    assert alone.info.provenance["comparison"] is None
+
+
+def test_noise_is_named_and_the_words_are_not_blamed(tmp_path, caplog):
+    corpus = plain_corpus(tmp_path / "corpus", 10)
+    (corpus / "arctic_a0003.txt").write_text("Nobody in the village could remember such a winter.")
+
+    def reason():
+        return build(corpus, tmp_path / "v", models=["line"], jobs=1).info.provenance["skipped"][
+            "arctic_a0003"
+        ]
+
+    assert "does not match" in reason() and "noise" not in caplog.text
+    for path in corpus.glob("*.flac"):
+        samples, rate = soundfile.read(path)
+        soundfile.write(path, noisy(np.tile(samples, 1 + (path.stem == "arctic_a0003")), rate), rate)
+    assert "it has noise only" in reason() and "the recordings have noise only" in caplog.text
 
 
 def test_jobs_and_a_cluster_build_the_same_voice(corpus, tmp_path, monkeypatch):

@@ -10,8 +10,9 @@ from ttsprosody.alignment.espeak_reference import Reference, join_references
 from ttsprosody.alignment.forced_aligner import Aligner, UnalignedClip
 from ttsprosody.alignment.long_recording import LongRecording, find_sentences
 from ttsprosody.alignment.mismatch_detection import LOUD_LEVEL, MAX_UNTRANSCRIBED
+from ttsprosody.audio.cepstra import HOP
 from ttsprosody.core.contour import within_spans
-from ttsprosody.core.units import Floats
+from ttsprosody.core.units import Floats, Seconds
 
 MAX_WHOLE_FRAMES = 2000  # in a longer recording the sentences are first found one by one
 LONGEST_SENTENCE = 6000  # frames
@@ -24,6 +25,16 @@ class MismatchError(Exception):
     def __init__(self, sentence: int | None) -> None:
         """Note the first `sentence` that is not heard; `None` if the recording holds more than the text."""
         self.sentence = sentence
+
+
+def loud_duration(blocks: Sequence[Floats]) -> Seconds:
+    """Return for how long blocks of samples are loud. It costs far less than their cepstra."""
+    power = np.concatenate(
+        [block[: len(block) // HOP * HOP].reshape(-1, HOP).var(axis=1) for block in blocks]
+    )
+    if not len(power):
+        return 0.0
+    return float((frame_levels(10 * np.log10(power + 1e-12)[:, None]) > LOUD_LEVEL).sum() * FRAME_STEP)
 
 
 def align_single_recording(sentences: Sequence[Reference], cepstra: Floats) -> list[Floats]:

@@ -122,5 +122,33 @@ def build_command(corpus: str, output: str, models: str | None, **choices: Any) 
         click.echo(
             f"Scores on {len(provenance['held_back'])} held back:\n{score_table(provenance['scores'])}"
         )
+    click.echo(_describe_comparison(provenance["comparison"]))
+
+
+FEW_SENTENCES = 10
+
+
+def _describe_comparison(comparison: Mapping[str, Any] | None) -> str:
+    """Say how a new voice did against the shipped one, and how far that can be trusted."""
+    if comparison is None:
+        return "No comparison with the shipped voice: there are too few recordings to hold any back."
+    shipped, count = comparison["voice"], comparison["sentences"]
+    new = "trial voice" if comparison["trial"] else "new voice"
+    lines = [
+        f"Against the shipped voice, on {count} held back:",
+        score_table({new: comparison["new"], shipped: comparison["shipped"]}, "voice"),
+    ]
+    if comparison["trial"]:
+        lines.append("The trial voice was made without those; the stored one learned from every sentence.")
+    lines += [
+        f"{name} was trained on some of them, so this is no fair test." for name in comparison["heard_by"]
+    ]
+    if count < FEW_SENTENCES:
+        lines.append(
+            "With so few, the difference may be chance; `ttsprosody evaluate` scores more recordings."
+        )
+    if comparison["better"]:
+        lines.append(f"The new voice is closer to this speaker than {shipped} is.")
     else:
-        click.echo("No score: there are too few recordings to hold any back.")
+        lines.append(f"The new voice is no better than {shipped}; more or cleaner recordings may help.")
+    return "\n".join(lines)

@@ -6,13 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from ttsprosody.alignment.espeak_reference import Reference
-from ttsprosody.alignment.single_recording import MismatchError, align_single_recording
+from ttsprosody.alignment.recording_quality import CURE, describe_poor_sound
+from ttsprosody.alignment.single_recording import (
+    MAX_TEMPO_RATIO,
+    MismatchError,
+    align_single_recording,
+    loud_duration,
+)
 from ttsprosody.audio.cepstra import RATE, mel_cepstra
 from ttsprosody.audio.pitch import track_pitch
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.sound import read_mono_blocks
 from ttsprosody.core.contour import Contour, span_times, within_spans
-from ttsprosody.core.errors import InputError
+from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.linguistics.utterance import Utterance, Word
@@ -23,27 +29,32 @@ from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.passages import Passage, passage_of
 
 LONGEST_RECORDING: Seconds = 1200  # it is held in memory whole
+LENGTH_SLACK: Seconds = 10  # the aligner judges smaller differences in length, and names the sentence
 QUOTED_WORDS = 6  # in an error message
 
 
 def imitate(work: Iterable[Passage], recording: PathLike, narrators: Narrators) -> list[Passage]:
     """Return the passages, each with the recording's timing and contour in `recorded`."""
-    samples, passages = _read_recording(recording), list(work)
+    blocks, passages = _read_recording(recording), list(work)
     # 1. Have the engine speak each passage, and align its phones to the recording.
-    takes = {
-        i: spoken for i, passage in enumerate(passages) if (spoken := speak_passage(passage, narrators)).runs
-    }
+    takes = _speak_within(passages, narrators, blocks, recording)
     if not takes:
         return passages
+    samples = np.concatenate(blocks)
+    samples = (samples - samples.mean()) / np.ptp(samples)
+    cepstra = mel_cepstra(samples, RATE)
+    poor_sound = describe_poor_sound([cepstra])
     try:
-        spans = align_single_recording(
-            [_reference_reading(spoken) for spoken in takes.values()], mel_cepstra(samples, RATE)
-        )
+        spans = align_single_recording([_reference_reading(spoken) for spoken in takes.values()], cepstra)
     except MismatchError as error:
+        if poor_sound:
+            raise InputError(
+                f"{recording}: it has {poor_sound}, in which the words cannot be found; {CURE}"
+            ) from None
         unheard = None if error.sentence is None else passages[list(takes)[error.sentence]]
-        raise InputError(
-            f"{recording}: {_describe_mismatch(unheard)}; give a recording of this very text"
-        ) from None
+        raise _mismatch_error(recording, unheard) from None
+    if poor_sound:
+        log.warning(f"{recording}: it has {poor_sound}, so its tune may be copied badly; {CURE}")
 
     # 2. Track the recording's pitch.
     pitch = _speech_pitch(samples, np.vstack(spans))
@@ -102,8 +113,8 @@ def _warp_points(word: Word, said: Sequence[Word]) -> Floats:
     return np.array([[*labelled, word.end], [*recorded, said[-1].end]])
 
 
-def _read_recording(recording: PathLike) -> Floats:
-    """Read and normalise the recording, and refuse one that is silent or too long."""
+def _read_recording(recording: PathLike) -> list[Floats]:
+    """Read the recording as blocks of samples, and refuse one that is silent or too long."""
     blocks = []
     for block in read_mono_blocks(recording, RATE):
         blocks.append(block)
@@ -111,10 +122,28 @@ def _read_recording(recording: PathLike) -> Floats:
             raise InputError(
                 f"{recording}: it lasts over {LONGEST_RECORDING / 60:.0f} minutes; say the text in parts"
             )
-    samples = np.concatenate(blocks)
-    if not len(samples) or np.ptp(samples) < 0.002:
+    if not any(len(block) and np.ptp(block) >= 0.002 for block in blocks):
         raise InputError(f"{recording}: it is silent; give a recording of the text")
-    return (samples - samples.mean()) / np.ptp(samples)
+    return blocks
+
+
+def _speak_within(
+    passages: Sequence[Passage], narrators: Narrators, blocks: Sequence[Floats], recording: PathLike
+) -> dict[int, Takes]:
+    """Have the engine speak the passages that have words, by index.
+
+    A text that is far longer or shorter than the recording is refused here, before the costly analysis.
+    """
+    takes, length = {}, 0.0
+    longest = 2 * MAX_TEMPO_RATIO * sum(map(len, blocks)) / RATE + LENGTH_SLACK
+    for i, passage in enumerate(passages):
+        if (spoken := speak_passage(passage, narrators)).runs:
+            takes[i], length = spoken, length + float(np.diff(spoken.utterance.spans).sum())
+        if length > longest:
+            raise InputError(f"{recording}: it is far too short for the text; give a recording of all of it")
+    if takes and loud_duration(blocks) > MAX_TEMPO_RATIO * length + LENGTH_SLACK:
+        raise InputError(f"{recording}: it is far too long for the text; cut it down to these words")
+    return takes
 
 
 def _reference_reading(takes: Takes) -> Reference:
@@ -135,10 +164,11 @@ def _speech_pitch(samples: Floats, spans: Floats) -> Contour:
     return pitch.scaled(within_spans(pitch.times, spans).astype(float))  # pauses may hold hum
 
 
-def _describe_mismatch(unheard: Passage | None) -> str:
+def _mismatch_error(recording: PathLike, unheard: Passage | None) -> InputError:
     """Say how the recording differs from the text. `unheard` is the passage that it lacks, if any."""
-    if unheard is None:
-        return "it holds speech that the text lacks"
-    words = [token.text for token in unheard.tokens]
-    ellipsis = "…" if len(words) > QUOTED_WORDS else ""
-    return f'it does not say "{" ".join(words[:QUOTED_WORDS])}{ellipsis}"'
+    fault = "it holds speech that the text lacks"
+    if unheard is not None:
+        words = [token.text for token in unheard.tokens]
+        ellipsis = "…" if len(words) > QUOTED_WORDS else ""
+        fault = f'it does not say "{" ".join(words[:QUOTED_WORDS])}{ellipsis}"'
+    return InputError(f"{recording}: {fault}; give a recording of this very text")

@@ -115,13 +115,16 @@ def word_peaks(sound: Sound, spans: Floats) -> Floats:
     return np.array([max(word, default=np.nan) for word in heard])
 
 
-def track_semitones(sound: Sound) -> Floats:
-    """Track a sound's pitch in semitones every `STEP`, with NaN where it is unvoiced."""
+def track_semitones(sound: Sound, headroom: float = 1.6) -> Floats:
+    """Track a sound's pitch in semitones every `STEP`, with NaN where it is unvoiced.
+
+    The highest pitch that is looked for is `headroom` times the sound's upper quartile.
+    """
     samples = resample(*sound, RATE)
     f0 = track_by_autocorrelation(samples, FIRST_PASS_RANGE)
     if f0.any():  # a second pass in the speaker's own range makes fewer octave errors
         low, high = np.percentile(f0[f0 > 0], [25, 75])
-        f0 = track_by_autocorrelation(samples, PitchRange(0.7 * low, 1.6 * high))
+        f0 = track_by_autocorrelation(samples, PitchRange(0.7 * low, headroom * high))
     return to_semitones(np.where(f0 > 0, f0, np.nan), 1)
 
 

@@ -15,16 +15,18 @@ from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.training.adaptation import INHERITED_NOTICE, NO_BASE_VOICE, BaseVoice
 from ttsprosody.training.annotations import max_sentences
 from ttsprosody.training.corpus import read_corpus, read_notice
-from ttsprosody.training.data_preparation import choose_language, prepare_examples
+from ttsprosody.training.data_preparation import PreparedCorpus, choose_language, prepare_examples
 from ttsprosody.training.evaluation import score_voice
 from ttsprosody.training.model_training import train_voice
 from ttsprosody.training.provenance import describe_origins, read_origin_audio
+from ttsprosody.training.voice_comparison import compare_with_shipped
 from ttsprosody.training.voice_folder import replacing_voice
 from ttsprosody.training.whisper_transcription import transcribe_missing
-from ttsprosody.training.workers import start_workers
+from ttsprosody.training.workers import Workers, start_workers
 from ttsprosody.voice.store import Voice, load_voice, write_voice
 
 HELD_BACK_SHARE, MAX_HELD_BACK = 0.03, 30
+TRIAL_SHARE = 0.3  # held back from a trial voice, when the corpus is too small to spare any from the real one
 
 
 def build(
@@ -63,7 +65,7 @@ def build(
 
     Returns:
         The stored voice. Its `info.provenance` has the reason for each recording `skipped`, and its `scores`
-            on those `held_back`.
+            on those `held_back`. Its `comparison` says whether it is `better` than the shipped voice.
     """
     model_options = _training_options(models or list(MODELS.own), options or {})
     if with_audio and "chatr" not in model_options:
@@ -99,6 +101,7 @@ def build(
         info, parts = train_voice(Path(output).resolve().name, examples, model_options, base, workers)
         info = replace(info, licence="see NOTICE" if licence else "that of the recordings")
         origins = [prepared.origins[example.name] for example in examples]
+        voice = Voice(info, folder, dict(parts))
         provenance = {
             "corpus": Path(corpus).resolve().name,
             "sentences": len(examples),
@@ -106,7 +109,8 @@ def build(
             "options": {name: str(value) for name, value in (options or {}).items()},
             "skipped": prepared.skipped,
             "held_back": [example.name for example in held_back],
-            "scores": _held_back_scores(Voice(info, folder, dict(parts)), held_back),
+            "scores": _held_back_scores(voice, held_back),
+            "comparison": _comparison(voice, held_back, prepared, model_options, base, workers),
             **describe_origins(origins),
         }
         write_voice(folder, replace(info, provenance=provenance), parts)
@@ -118,9 +122,11 @@ def build(
     return load_voice(Path(output))
 
 
-def hold_back(examples: Sequence[Example], *, keep: int = 1) -> tuple[list[Example], list[Example]]:
+def hold_back(
+    examples: Sequence[Example], *, keep: int = 1, share: float = HELD_BACK_SHARE
+) -> tuple[list[Example], list[Example]]:
     """Split examples into at least `keep` to train on, and a few from all through the corpus to score on."""
-    count = min(round(HELD_BACK_SHARE * len(examples)), MAX_HELD_BACK, len(examples) - keep)
+    count = min(round(share * len(examples)), MAX_HELD_BACK, len(examples) - keep)
     held = {(2 * i + 1) * len(examples) // (2 * count) for i in range(count)}
     return [e for i, e in enumerate(examples) if i not in held], [examples[i] for i in sorted(held)]
 
@@ -163,3 +169,30 @@ def _held_back_scores(voice: Voice, examples: Sequence[Example]) -> dict[str, di
     """Score each model on the held-back examples, rounded for the voice's manifest."""
     scores = score_voice(voice, examples, SynthesisConfig()) if examples else {}
     return {name: {k: round(v, 3) for k, v in asdict(score).items()} for name, score in scores.items()}
+
+
+def _comparison(
+    voice: Voice,
+    held_back: Sequence[Example],
+    prepared: PreparedCorpus,
+    model_options: Mapping[str, Any],
+    base: BaseVoice,
+    workers: Workers,
+) -> dict[str, Any] | None:
+    """Compare the voice with the shipped one, or return `None` if its default model can spare no sentence.
+
+    If the voice learned from every sentence, a trial voice that learns from most of them stands in for it.
+    """
+    if is_trial := not held_back:
+        model = voice.default_model
+        examples, held_back = hold_back(
+            prepared.examples, keep=base.least_sentences(model), share=TRIAL_SHARE
+        )
+        if not held_back:
+            return None
+        workers.say(f"making a trial voice without {len(held_back)} of the sentences, to score on them")
+        options = {model: model_options[model]}
+        info, parts = train_voice(voice.info.name, examples, options, base, replace(workers, progress=False))
+        voice = Voice(info, voice.folder, dict(parts))
+    origins = [prepared.origins[example.name] for example in held_back]
+    return compare_with_shipped(voice, base.start, held_back, origins) | {"trial": is_trial}

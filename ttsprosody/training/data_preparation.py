@@ -11,6 +11,7 @@ from ttsprosody.alignment.espeak_reference import Reference, espeak_for, synthes
 from ttsprosody.alignment.forced_aligner import Aligner, UnalignedClip
 from ttsprosody.alignment.label_transfer import fill_unknown_words, has_unknown_words, transfer_words
 from ttsprosody.alignment.mismatch_detection import find_mismatches
+from ttsprosody.alignment.recording_quality import CURE, describe_poor_sound
 from ttsprosody.audio.pitch import PitchRange
 from ttsprosody.core.contour import within_spans
 from ttsprosody.core.errors import InputError, log
@@ -109,10 +110,13 @@ def prepare_examples(recordings: Sequence[Recording], language: str, workers: Wo
     results = workers.map(partial(_analyse_recording, language, limits, cache), recordings, "measuring")
     remove_partial_files(cache)
     outcomes = dict(zip(recordings, results, strict=True))
+    sounds = {r.name: o.sound.cepstra for r, o in outcomes.items() if not isinstance(o, str)}
+    if poor_sound := describe_poor_sound(sounds.values()):
+        log.warning(f"the recordings have {poor_sound}, so their pitch and timing are unreliable; {CURE}")
     # 2. Segment the long recordings into sentences.
     segmentation = _segment(outcomes, language, workers)
     skipped = {r.name: reason for r, reason in outcomes.items() if isinstance(reason, str)}
-    skipped |= segmentation.skipped
+    unmatched = dict(segmentation.skipped)  # the reasons that blame the words
     pieces = [piece for pair in outcomes.items() for piece in _pieces(*pair, segmentation)]
     usable = {name: analysed for name, analysed, _ in pieces}
     origins = {name: origin for name, _, origin in pieces}
@@ -133,7 +137,12 @@ def prepare_examples(recordings: Sequence[Recording], language: str, workers: Wo
     for example, fault in zip(examples, mismatches, strict=True):
         if fault:
             source = "labels" if usable[example.name].labelled else "transcript"
-            skipped[example.name] = f"it does not match its {source}: {fault}"
+            unmatched[example.name] = f"it does not match its {source}: {fault}"
+    for name, reason in unmatched.items():
+        # A name that is no recording's is a part of one, or of a text that several share.
+        own = sounds.get(name, sounds.get(re.sub(r"[#@][^#@]*$", "", name)))
+        fault = poor_sound or (None if own is None else describe_poor_sound([own]))
+        skipped[name] = f"it has {fault}, in which its words cannot be found" if fault else reason
 
     examples = [example for example in examples if example.name not in skipped]
     if not examples:

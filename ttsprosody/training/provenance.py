@@ -37,16 +37,19 @@ def describe_origins(origins: Sequence[Origin]) -> dict[str, Any]:
     return {"automatic_transcripts": dict(automatic), "trained_on": " ".join(digests)}
 
 
+def was_trained_on(voice: Voice, path: Path) -> bool:
+    """Tell whether a voice remembers learning from this sound file."""
+    with suppress(InputError):  # it is reported when it is measured
+        return _short_digest(path) in str(voice.info.provenance.get("trained_on", ""))
+    return False
+
+
 def warn_if_trained_on(voice: Voice, corpus: PathLike, ids: PathLike | None) -> None:
     """Warn if the voice was trained on any of the recordings that it is about to be scored on."""
-    known = set(str(voice.info.provenance.get("trained_on", "")).split())
-    if not known or not Path(corpus).is_dir():
+    if not voice.info.provenance.get("trained_on") or not Path(corpus).is_dir():
         return
-    sounds, seen = find_sounds(corpus, ids), []
-    for name, path in sounds.items():
-        with suppress(InputError):  # it is reported when it is measured
-            if _short_digest(path) in known:
-                seen.append(name)
+    sounds = find_sounds(corpus, ids)
+    seen = [name for name, path in sounds.items() if was_trained_on(voice, path)]
     if seen:
         log.warning(
             f"{voice.info.name} was trained on {len(seen)} of these {len(sounds)} recordings, such as "
