@@ -1,13 +1,13 @@
 """Tilt analysis then synthesis, against the recordings and against the Edinburgh Speech Tools.
 
-    python benchmarks/tilt.py REFEREE CORPUS IDS [--voice V]
+    python benchmarks/tilt.py CORPUS IDS [--voice V]
 
-Both analysers get the same pitch and the same detected events, and are scored on the frames that the
-referee trusts. Every file is synthesised by ttsprosody, so tilt_synthesis's lag counts against neither.
+Both analysers get the same pitch and the same detected events. They are scored against a second tracker,
+by autocorrelation, where it is within a semitone of the first. Every file is synthesised by ttsprosody,
+so tilt_synthesis's lag counts against neither.
 """
 
 import argparse
-import runpy
 import subprocess
 import tempfile
 from collections import defaultdict
@@ -15,10 +15,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ttsprosody.audio.sound import read_sound
 from ttsprosody.formats import est
 from ttsprosody.models.tilt.analysis_synthesis import fit_events, pitch_at, synthesise
 from ttsprosody.models.tilt.labels import f0_frames
 from ttsprosody.tools.tilt_analysis import read_labels, tilt_analyse, tilt_synthesise
+from ttsprosody.training.audio_evaluation import STEP, track_semitones
+from ttsprosody.training.corpus import find_sounds
 
 PEERS = {
     "tilt_analysis": [],
@@ -51,6 +54,14 @@ def contours(analysis, folder):
     return found
 
 
+def confirmed_pitch(path, analysed):
+    """The times and F0 of the second tracker's frames, without the octave errors of either."""
+    f0 = 2 ** (track_semitones(read_sound(path), headroom=2) / 12)
+    times = STEP * np.arange(len(f0))
+    confirmed = np.abs(np.interp(times, analysed.times, analysed.f0) / f0 - 1) < 2 ** (1 / 12) - 1
+    return times[confirmed], f0[confirmed]
+
+
 def synthesis_errors(events, folder, shift):
     """Inside events: at the times in tilt_synthesis's track, and with its first frame put at zero."""
     track = folder / "theirs.f0"
@@ -68,21 +79,18 @@ def rms(parts):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    for name in ("referee", "corpus", "ids"):
+    for name in ("corpus", "ids"):
         parser.add_argument(name, type=Path)
     parser.add_argument("--voice", default="slt")
     arguments = parser.parse_args()
-    referee = runpy.run_path(str(arguments.referee))
-    paths = [referee["recording"](arguments.corpus, name) for name in arguments.ids.read_text().split()]
-    low, high = referee["quartiles"]([referee["sound"](path) for path in paths])
     pairs, errors = defaultdict(list), defaultdict(list)
-    for path in paths:
-        times, natural = referee["trusted_pitch"](referee["sound"](path), 0.7 * low, 1.9 * high)
+    for path in find_sounds(arguments.corpus, arguments.ids).values():
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
             analysis = tilt_analyse(
                 path, folder / "ours.tilt", voice=arguments.voice, labels=folder / "a.lab"
             )
+            times, natural = confirmed_pitch(path, analysis.pitch)
             for name, contour in contours(analysis, folder).items():
                 pairs[name].append(np.array([natural, contour.at(times)]))
             for shift in SHIFTS:

@@ -58,9 +58,7 @@ def test_one_reader_scores_against_another_as_under_the_referee(tmp_path):
     for path in other.glob("wavs/*"):
         soundfile.write(tmp_path / f"{path.stem}.wav", *soundfile.read(path))
     (ours,) = json.loads(succeeds("evaluate", corpus, "--audio", other, "--json")).values()
-    assert ours == pytest.approx(
-        referee("audio", corpus, corpus / "valid.txt", tmp_path), abs=0.02, rel=0.015
-    )
+    assert ours == pytest.approx(referee("audio", corpus, corpus / "valid.txt", tmp_path), abs=0.02)
 
 
 def spoken_folder(folder, **choices):
