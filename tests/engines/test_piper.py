@@ -56,12 +56,30 @@ def vocoded(monkeypatch):
     return lengths
 
 
-@pytest.mark.parametrize("name", [LJ, JOHN])
-def test_without_noise_the_samples_are_those_of_piper_itself(name):
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("Say [[fˈiːtʃɚ]], [[ θˈɪŋ wˈʌn ]] again.", "Say fˈiːtʃɚ θˈɪŋ wˈʌn again"),
+        ('<speak>A<mark name="[[a]]"/> [[ bˈæt ]][[mˌæn]].</speak>', "A bˈæt mˌæn"),
+        ("Phonemesa [[ ɡˈoʊ ]] to [[Main Page]]", "Phonemesa ɡˈoʊ to Main Page"),
+    ],
+)
+def test_double_brackets_hold_phonemes(text, words):
+    assert [word.text for word in say(text).words] == words.split()
+
+
+@pytest.mark.parametrize(
+    "name, text",
+    [
+        (LJ, "Stop, said the old man in the boat."),
+        (JOHN, "Stop, said the old man in the boat."),
+        (LJ, "Say [[ fˈiːtʃɚ ɹˈɪʔn̩ ]] again."),
+    ],
+)
+def test_without_noise_the_samples_are_those_of_piper_itself(name, text):
     files = pipers.files(name)
     import piper
 
-    text = "Stop, said the old man in the boat."
     [chunk] = piper.PiperVoice.load(*files).synthesize(
         text, piper.SynthesisConfig(noise_scale=0, noise_w_scale=0)
     )

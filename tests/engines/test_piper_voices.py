@@ -3,6 +3,7 @@
 import json
 import shutil
 import socket
+import subprocess
 import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -138,6 +139,40 @@ def duet(tmp_path_factory):
     speakers = {"num_speakers": 2, "speaker_id_map": {"ann": 0, "bea": 1}}
     path.with_suffix(".onnx.json").write_text(json.dumps(json.loads(settings.read_bytes()) | speakers))
     return path
+
+
+def test_a_voice_with_no_noise_in_its_durations_speaks(tmp_path):
+    """As one trained with `use_sdp=False`, it has one random node."""
+    model_path, settings = pipers.files()
+    import onnx
+
+    model = onnx.load(model_path)
+    noise = next(node for node in model.graph.node if node.op_type.startswith("RandomNormal"))
+    noise.CopyFrom(onnx.helper.make_node("Sub", [noise.input[0]] * 2, noise.output))
+    onnx.save(model, tmp_path / "plain.onnx")
+    shutil.copy(settings, tmp_path / "plain.onnx.json")
+    plain = Synthesiser(engine="piper", engine_voice=str(tmp_path / "plain.onnx")).say("Good day.")
+    steady = Synthesiser(engine="piper", engine_voice=LJ, options={"noise_w": 0}).say("Good day.")
+    assert plain.samples == pytest.approx(steady.samples, abs=1e-4)
+
+
+@pytest.mark.parametrize("given, expected", [(None, "1"), ("0", "0")])
+def test_telemetry_is_off_before_onnx_runtime_loads_unless_the_user_chose(monkeypatch, given, expected):
+    pipers.files()
+    monkeypatch.delenv("ORT_DISABLE_TELEMETRY", raising=False)
+    if given:
+        monkeypatch.setenv("ORT_DISABLE_TELEMETRY", given)
+    code = """
+import os, sys
+class Spy:
+    def find_spec(name, *_):
+        if name == "onnxruntime":
+            sys.exit(os.environ.get("ORT_DISABLE_TELEMETRY"))
+sys.meta_path.insert(0, Spy)
+import ttsprosody.engines.piper.network"""
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True).stderr.decode().strip() == expected
+    )
 
 
 def test_a_file_has_speakers_by_name_number_and_variant(duet):

@@ -15,9 +15,7 @@ from needs import need
 from openai.types.audio.speech_create_params import SpeechCreateParams, Voice
 
 import ttsprosody
-from ttsprosody import InputError
 from ttsprosody.audio.sound import resample
-from ttsprosody.service.openai_api import ENCODINGS
 
 TEXT = "Is it raining? Yes."
 FORMATS = get_args(get_type_hints(SpeechCreateParams)["response_format"])
@@ -77,17 +75,26 @@ def test_the_default_is_mp3(client):
     assert soundfile.info(io.BytesIO(create(client, "Hi.").content)).format == "MP3"
 
 
-@pytest.mark.parametrize("name", ["mp3", "opus", "pcm"])
-def test_a_streamed_format_gives_sound_before_it_has_all_the_speech(name):
-    sentences = iter([np.sin(np.arange(48000) / 20) / 2] * 2)
-    assert len(next(ENCODINGS[name].encode(sentences))) > 2000
-    assert len(list(sentences)) == 1
+@pytest.mark.parametrize("name", ["Alex", "f3", "Mr serious"])
+def test_a_variant_s_name_is_a_voice(client, name):
+    assert same(heard(client, "Hi.", voice=name), said("Hi.", engine_voice=f"en-us+{name}"))
 
 
-def test_aac_without_ffmpeg_names_the_cure(monkeypatch):
-    monkeypatch.setenv("PATH", "")
-    with pytest.raises(InputError, match="apt install ffmpeg"):
-        next(ENCODINGS["aac"].encode([]))
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("<p>Rain.<br>Sun.</p>", "Rain. Sun."),
+        ("Salt & pepper.</p>", "Salt & pepper."),
+        ("a 100\nb 200", None),
+    ],
+)
+def test_text_that_only_looks_like_markup_is_spoken(client, text, words):
+    assert len(heard(client, text)) == pytest.approx(len(said(words or text)), rel=0.25)
+
+
+def test_damaged_ssml_that_opens_with_speak_is_refused(client):
+    with pytest.raises(openai.BadRequestError):
+        create(client, '<?xml version="1.0"?>\n<speak>Rain.<p></speak>')
 
 
 def test_events_carry_the_same_sound(client):

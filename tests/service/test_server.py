@@ -133,7 +133,9 @@ def test_no_option_that_is_a_path_can_be_set_by_any_way_in(service, tmp_path):
         asked += [(f"/page?{query}", '{"text": "Hello.", "edits": {}}')]
         for path, body in asked:
             status, line = refused(service, path, body, Content_Type="application/x-www-form-urlencoded")
-            assert status == 400 and re.search("cannot set it|unknown voice|not a plain name", line), line
+            assert status == 400 and re.search("cannot set it|unknown (voice|parameter)|not a plain", line), (
+                line
+            )
 
 
 def test_a_request_fetches_no_piper_voice_and_opens_none_by_its_path(monkeypatch):
@@ -228,13 +230,28 @@ def test_a_sentence_arrives_before_the_next_is_made(service_here, monkeypatch):
 
 
 def test_a_limit_that_is_passed_midway_is_not_taken_for_the_end(service_here, monkeypatch):
-    monkeypatch.setattr(limits, "check_script", list)
-    monkeypatch.setattr(limits, "AUDIO_SECONDS", 1)
+    monkeypatch.setattr(limits, "check_script", lambda script, *pauses: list(script))
+    monkeypatch.setattr(limits, "AUDIO_SECONDS", 1 / limits.OVERRUN)
     with pytest.raises(IncompleteRead):
         send(service_here, "/say", "One. Two. Three.").read()
     assert refused(service_here, "/say?stream=off", "One. Two. Three.")[0] == 413
     monkeypatch.setattr(limits, "WORK_SECONDS", 0)
     assert refused(service_here, "/say", "One.") == (413, "this took over 0 s; send it in parts")
+
+
+def test_a_stream_that_was_underestimated_is_finished(service_here, monkeypatch):
+    text = "Oh, I, a, I, a, oh. Oh, I, a, I, a, oh."
+    speech = ttsprosody.say(text)
+    monkeypatch.setattr(limits, "AUDIO_SECONDS", 0.8 * speech.duration)
+    assert send(service_here, "/say", text).read()[44:] == pcm(speech.samples)
+
+
+@pytest.mark.parametrize(
+    "query, text",
+    [("paragraph_pause=60", "Go.\n\n" * 12), ("language=cmn", "你好世界。" * 500), ("", "🙂 " * 700)],
+)
+def test_long_pauses_ideographs_and_emoji_count_before_a_stream_begins(service, query, text):
+    assert refused(service, f"/say?{query}", text)[0] == 413
 
 
 def test_serve_refuses_a_busy_port_and_a_name_that_is_taken(service, tmp_path):

@@ -1,23 +1,24 @@
-"""Read and write sound files, and resample, mix and limit their samples."""
+"""Read sound files, pack samples as PCM and WAV, and resample, mix and limit them."""
 
 import io
 import struct
-import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
 
+from ttsprosody.audio.sound_formats import PCM, SOUND_FORMATS
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_bytes
+from ttsprosody.core.signals import deferred_signals
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.numerics.smoothing import running_mean
 
 CEILING = 0.98  # the highest peak allowed in output, where full scale is 1
-_FFMPEG_SUFFIXES = (".mp4", ".mkv", ".mka", ".webm", ".aac", ".m4b", ".m4a")
-# Every kind of sound file that is read. Of two files with one name, the later kind is the better source.
-SOUND_SUFFIXES = (*_FFMPEG_SUFFIXES, ".mp3", ".opus", ".ogg", ".au", ".aif", ".aiff", ".flac", ".wav")
+# Every kind of sound file that is read, with the better source later. Bare PCM does not state its rate.
+SOUND_SUFFIXES = tuple(suffix for suffix, format in SOUND_FORMATS.items() if format is not PCM)
+LARGEST_WAV_DATA = 0xFFFFFFFF - 36  # bytes
 BLOCK = 1 << 18  # frames read at a time
 
 
@@ -37,8 +38,13 @@ def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
             """Forbid the seek after each block, which makes the MP3 decoder lose bits and complain."""
             return False
 
-    def blocks(sound: soundfile.SoundFile) -> Iterator[Floats]:
-        while len(block := sound.read(BLOCK, always_2d=True)):
+        def read_block(self) -> Floats:
+            """Read the next block. libsndfile calls back for the bytes, and would take a stop for the end."""
+            with deferred_signals():
+                return self.read(BLOCK, always_2d=True)
+
+    def blocks(sound: ForwardSound) -> Iterator[Floats]:
+        while len(block := sound.read_block()):
             if not np.isfinite(block).all():
                 raise InputError(f"{path}: some samples are not numbers; export the sound again")
             yield block
@@ -51,7 +57,8 @@ def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
             head = stack.enter_context(file).read(8)
             file.seek(0)
             source = stack.enter_context(_ffmpeg_pipe(path)) if _needs_ffmpeg(head) else file
-            sound = stack.enter_context(ForwardSound(source, closefd=False))
+            with deferred_signals():
+                sound = stack.enter_context(ForwardSound(source, closefd=False))
             yield blocks(sound), sound.samplerate
     except PermissionError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
@@ -159,7 +166,7 @@ def wav_header(rate: int, frames: int | None, channels: int = 1) -> bytes:
 
     A stream of unknown length (`frames=None`) claims the largest size, as eSpeak and SoX do.
     """
-    size = 0x7FFFF000 if frames is None else min(2 * channels * frames, 0xFFFFFFFF - 36)
+    size = 0x7FFFF000 if frames is None else min(2 * channels * frames, LARGEST_WAV_DATA)
     layout = struct.pack("<IHHIIHH", 16, 1, channels, rate, 2 * channels * rate, 2 * channels, 16)
     return b"RIFF%bWAVEfmt %bdata%b" % (struct.pack("<I", size + 36), layout, struct.pack("<I", size))
 
@@ -168,30 +175,6 @@ def wav_bytes(samples: Floats, rate: int) -> bytes:
     """Encode samples as a whole 16-bit WAV file."""
     channels = 1 if samples.ndim == 1 else samples.shape[1]
     return wav_header(rate, len(samples), channels) + pcm(samples)
-
-
-def write_sound(path: Path | None, chunks: Iterable[Floats], rate: int, channels: int = 1) -> None:
-    """Write chunks of samples as they arrive, to `path` or else to standard output.
-
-    The format is WAV, unless the suffix names FLAC, Ogg, MP3, AIFF or AU.
-    """
-    if path and path.suffix.lower() in (".flac", ".ogg", ".mp3", ".aiff", ".au"):
-        import soundfile
-
-        with soundfile.SoundFile(path, "w", rate, channels) as sound:
-            for chunk in chunks:
-                sound.write(chunk)
-        return
-    with path.open("wb") if path else nullcontext(sys.stdout.buffer) as stream:
-        stream.write(wav_header(rate, None, channels))
-        frames = 0
-        for chunk in chunks:
-            stream.write(pcm(chunk))
-            stream.flush()
-            frames += len(chunk)
-        if path and stream.seekable():
-            stream.seek(0)
-            stream.write(wav_header(rate, frames, channels))
 
 
 def limit_peaks(samples: Floats, rate: int) -> Floats:

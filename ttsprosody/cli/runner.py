@@ -1,15 +1,19 @@
 """Run a command so that a user's mistake is one line on stderr and exit status 2."""
 
 import atexit
+import errno
 import gc
 import logging
-import signal
+import os
 import sys
 from typing import NoReturn
 
 import click
 
-from ttsprosody.core.errors import InputError, log
+from ttsprosody.core.errors import InputError, WorkerDied, log
+from ttsprosody.core.signals import exit_on_signals
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class FullHelpGroup(click.Group):
@@ -45,14 +49,15 @@ def run(command: click.Command, name: str) -> NoReturn:
     atexit.register(gc.freeze)
     # Freeing one large block raises glibc's mmap threshold, so that arrays reuse memory, not fresh pages.
     bytes(30 << 20)
-    # Turn SIGTERM into an exception, because unwinding removes half-written files.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter(f"{name}: warning: %(message)s"))
     handler.addFilter(_RepeatFilter())
     log.addHandler(handler)
     try:
-        status = command.main(prog_name=name, standalone_mode=False)
+        with exit_on_signals():
+            status = command.main(prog_name=name, standalone_mode=False)
+            if sys.stdout:
+                sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         sys.exit(2)
@@ -61,12 +66,28 @@ def run(command: click.Command, name: str) -> NoReturn:
         _fail(name, f"{error.format_message()} See `{command_path} --help`.")
     except InputError as error:
         _fail(name, str(error))
+    except WorkerDied as error:
+        _fail(name, f"{error}; if memory is short, use fewer --jobs", status=1)
+    except BrokenPipeError:
+        _abandon(1)
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        _fail(name, f"{error.filename or 'the output'}: cannot write it ({error.strerror}); make room for it")
     except click.Abort:
-        sys.exit(130)
+        _abandon(130)
+    except SystemExit as stop:
+        _abandon(stop.code)
     sys.exit(status if isinstance(status, int) else 0)
 
 
-def _fail(name: str, message: str) -> NoReturn:
-    """Print a user's mistake as one line, and exit with status 2."""
+def _fail(name: str, message: str, status: int = 2) -> NoReturn:
+    """Print what went wrong as one line, and exit. Status 2 is a user's mistake."""
     click.echo(f"{name}: {' '.join(message.splitlines())}", err=True)
-    sys.exit(2)
+    _abandon(status)
+
+
+def _abandon(status: int | str | None) -> NoReturn:
+    """Exit without writing the rest of standard output, which may be what is full or blocked."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(status)

@@ -17,7 +17,11 @@ from ttsprosody.synthesis.config import Use
 @click.argument("text", nargs=-1)
 @click.option("-f", "--file", metavar="FILE", help="Read the text, Markdown or SSML from a file.")
 @click.option(
-    "-o", "--output", required=True, metavar="OUT.wav", help="Where to write; - is standard output."
+    "-o",
+    "--output",
+    required=True,
+    metavar="OUT.wav",
+    help="Where to write, in the suffix's format; - is standard output.",
 )
 @synthesis_options(Use.SAY)
 @click.option(
@@ -38,7 +42,7 @@ def say_command(
     **choices: Any,
 ) -> None:
     """Speak TEXT, a file or standard input. SSML and Markdown are recognised by their content."""
-    from ttsprosody.synthesis.speech import save_stream
+    from ttsprosody.synthesis.speech import check_outputs, save_stream
     from ttsprosody.synthesis.synthesiser import Synthesiser
 
     if text and file:
@@ -46,6 +50,7 @@ def say_command(
     if len(text) == 1 and "." in text[0] and os.path.isfile(text[0]):  # noqa: PTH113
         log.warning(f"{text[0]} is spoken as a name; to speak what it holds, use -f")
     require_distinct([file, choices["like"], output, timings, contour, plot])
+    check_outputs(output, timings, contour, plot)
     synthesiser = Synthesiser(engine_contour=bool(plot), **choices)
     if file and file != "-":
         parts = synthesiser.stream(read_bytes(file), source=file, folder=Path(file).parent)

@@ -1,4 +1,4 @@
-"""The one exception for a user's mistake, and the one channel for warnings."""
+"""The exceptions for a user's mistake and for a dead worker, and the one channel for warnings."""
 
 import logging
 from collections.abc import Iterable
@@ -8,6 +8,10 @@ log = logging.getLogger("ttsprosody")
 
 class InputError(ValueError):
     """A mistake that the user can put right. Its message is one line: file, place, cause and cure."""
+
+
+class WorkerDied(RuntimeError):
+    """A worker process ended in the middle of its work: it crashed, ran out of memory or was killed."""
 
 
 def unknown_choice(kind: str, name: str, choices: Iterable[str]) -> InputError:

@@ -4,13 +4,14 @@ import codecs
 import os
 import re
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from ttsprosody.core.errors import InputError
+from ttsprosody.core.signals import deferred_signals, raise_if_stopped
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -21,6 +22,17 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+# Suffixes that name a format of sound, timings, pitch or pictures. Any other says nothing about the content.
+_FORMAT_SUFFIXES = re.compile(
+    r"""\.(?: 3gp|aac|ac3|aif|aifc|aiff|alac|alaw|amr|ape|au|avi|caf|dts|flac|flv|g722|gsm|m4a|m4b|m4r|m4v|mka
+            | mkv|mov|mp2|mp3|mp4|mpeg|mpg|nist|oga|ogg|ogv|opus|pcm|raw|rf64|snd|sph|spx|ulaw|voc|w64|wav
+            | weba|webm|wma|wv
+            | ass|csv|ctm|eaf|est|html|json|jsonl|lab|lf0|lrc|npy|npz|pho|pitchtier|sbv|smil|srt|ssa|sub
+            | textgrid|tsv|ttml|utt|vtt|xlsx|xml|yaml|yml
+            | bmp|eps|gif|jpeg|jpg|pdf|png|ps|svg|tif|tiff|webp )""",
+    re.VERBOSE,
 )
 
 
@@ -91,40 +103,75 @@ def _guess_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def require_format(path: PathLike, suffixes: Collection[str], content: str) -> None:
+    """Refuse an output whose suffix names a format other than those in which its `content` is written."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes and _FORMAT_SUFFIXES.fullmatch(suffix):
+        raise InputError(
+            f"{path}: {content} cannot be written as {suffix}; choose from {', '.join(suffixes)}"
+        )
+
+
 @contextmanager
-def atomic_output(path: PathLike) -> Iterator[Path]:
-    """Write a file atomically: yield a scratch file that becomes `path` only if the block succeeds."""
-    target = Path(path)
-    if target.is_dir():
-        raise InputError(f"{path}: this is a folder; name a file to write")
+def write_errors(name: PathLike) -> Iterator[None]:
+    """Turn a failure to write the output `name` into an `InputError`, unless its reader has merely gone."""
     try:
-        if target.exists() and not target.is_file():  # a pipe or device cannot be replaced
-            yield target
-            return
-        target = target.resolve()
-        scratch = target.with_name(f".{os.urandom(6).hex()}{target.suffix}")
-        if target.exists():
-            target.open("ab").close()  # honour a read-only file
-        try:
-            scratch.touch(exist_ok=False)
-            yield scratch
-            if target.exists():
-                shutil.copymode(target, scratch)
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"{path}: cannot write it ({error.strerror}); choose another output") from error
+        raise InputError(f"{name}: cannot write it ({error.strerror}); choose another output") from error
+
+
+@contextmanager
+def atomic_output(path: PathLike) -> Iterator[Path]:
+    """Write a file atomically: yield a scratch file that becomes `path` only if the block succeeds."""
+    with atomic_outputs([path]) as (scratch,), write_errors(path):
+        yield scratch
+
+
+@contextmanager
+def atomic_outputs(paths: Iterable[PathLike]) -> Iterator[list[Path]]:
+    """Yield a scratch file for each path. If the block succeeds they all become their paths, or else none."""
+    moves: list[tuple[PathLike, Path, Path]] = []
+    try:
+        yield [_scratch_file(path, moves) for path in paths]
+        raise_if_stopped()
+        with deferred_signals():
+            for path, scratch, target in moves:
+                with write_errors(path):
+                    if target.exists():
+                        shutil.copymode(target, scratch)
+                    scratch.replace(target)
+    finally:
+        for _, scratch, _ in moves:
+            with suppress(OSError):
+                scratch.unlink()
+
+
+def _scratch_file(path: PathLike, moves: list[tuple[PathLike, Path, Path]]) -> Path:
+    """Make the file in which `path` is written, and add the path, that file and its target to `moves`."""
+    target = Path(path)
+    with write_errors(path):
+        if target.is_dir():
+            raise InputError(f"{path}: this is a folder; name a file to write")
+        if target.exists() and not target.is_file():  # a pipe or device cannot be replaced
+            return target
+        target = target.resolve()
+        if target.exists():
+            target.open("ab").close()  # honour a read-only file
+        scratch = target.with_name(f".{os.urandom(6).hex()}{Path(path).suffix.lower()}")
+        moves.append((path, scratch, target))
+        scratch.touch(exist_ok=False)
+    return scratch
 
 
 def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
     """Write all of the files or none of them. Text is stored as UTF-8."""
-    with ExitStack() as stack:
-        for path, content in contents.items():
-            data = content.encode() if isinstance(content, str) else content
-            stack.enter_context(atomic_output(path)).write_bytes(data)
+    with atomic_outputs(contents) as scratches:
+        for (path, content), scratch in zip(contents.items(), scratches, strict=True):
+            with write_errors(path):
+                scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

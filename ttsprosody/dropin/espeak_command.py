@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ttsprosody.audio.sound import write_sound
+from ttsprosody.audio.sound_formats import sound_format
+from ttsprosody.audio.sound_output import write_sound
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import atomic_output, require_distinct
 from ttsprosody.core.script import Sentence
@@ -97,6 +98,8 @@ class EspeakCommand:
         """Refuse outputs that clash, and warn if an MBROLA voice is replaced."""
         output = self.output
         require_distinct([self.source.file, None if output.wave in STDOUT else output.wave, output.phonout])
+        if output.writes:
+            sound_format(str(output.wave))
         if output.writes and output.wave in STDOUT and (output.notation or output.pho) and not output.phonout:
             raise InputError("--stdout and phonemes cannot share standard output; add --phonout=FILE")
         if is_mbrola(self.engine_voice) and (output.plays or output.writes):

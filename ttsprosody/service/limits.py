@@ -1,5 +1,6 @@
 """The limits on what one request may ask for. docs/service.md states the same figures."""
 
+import unicodedata
 from collections.abc import Iterable
 
 from ttsprosody.core.errors import InputError
@@ -9,14 +10,15 @@ from ttsprosody.core.units import Seconds
 BODY_BYTES = 1 << 20
 FESTIVAL_BODY_BYTES = 16 << 20  # it holds a wave
 AUDIO_SECONDS: Seconds = 600
+OVERRUN = 3  # times `AUDIO_SECONDS` that speech may last once its estimate has been accepted
 WORK_SECONDS: Seconds = 300
 WORKERS = 8
 CONNECTIONS = 100
 IDLE_SECONDS = 30
 WIDEST_SEARCH = 200  # CHATR's `beam` and `preselect`
 
-# Typical lengths. A digit, a sign or a spelled letter is a whole word.
-_LETTER_SECONDS, _SYMBOL_SECONDS, _PAUSE_SECONDS = 0.06, 0.3, 0.45
+# Typical lengths. A digit, a sign, an ideograph or a spelled letter is a whole word, and an emoji is several.
+_LETTER_SECONDS, _SYMBOL_SECONDS, _EMOJI_SECONDS, _PAUSE_SECONDS = 0.06, 0.3, 1.0, 0.45
 
 
 class TooLarge(InputError):
@@ -29,15 +31,24 @@ def check_length(seconds: Seconds) -> None:
         raise TooLarge(f"this asks for over {AUDIO_SECONDS:g} s of speech; send it in parts")
 
 
-def check_script(script: Iterable[Sentence]) -> list[Sentence]:
+def check_overrun(seconds: Seconds) -> None:
+    """Stop speech that has run far beyond the limit. A stream that was merely underestimated is finished."""
+    check_length(seconds / OVERRUN)
+
+
+def check_script(
+    script: Iterable[Sentence], sentence_pause: Seconds | None = None, paragraph_pause: Seconds | None = None
+) -> list[Sentence]:
     """Return the script as a list, or refuse it by its estimated length before any work is done.
 
     Speaking fast is no less work, so a fast rate does not shorten the estimate.
     """
-    sentences, seconds = [], 0.0
+    sentences, seconds = list[Sentence](), 0.0
     counted: set[Prosody] = set()  # the <prosody duration> elements that are already in the total
     for sentence in script:
-        seconds += _PAUSE_SECONDS
+        pause = (paragraph_pause if sentence.starts_paragraph else None) or sentence_pause
+        slowness = max((1 / token.style.rate for token in sentence.tokens), default=1)
+        seconds += max(_PAUSE_SECONDS, (pause or 0) if sentences else 0) * max(slowness, 1)
         for item in sentence.items:
             if isinstance(item, Token | Break):
                 elements = {element for element in item.style.prosody if element.duration} - counted
@@ -53,6 +64,13 @@ def _estimate_seconds(item: Token | Break) -> Seconds:
     slowness = max(1 / item.style.rate, 1)
     if isinstance(item, Break):
         return _PAUSE_SECONDS * slowness if item.time is None else item.time
-    letters = 0 if item.spell else sum(map(str.isalpha, item.text))
-    symbols = len(item.text) - letters
-    return slowness * (_LETTER_SECONDS * max(letters, len(item.ipa or "")) + _SYMBOL_SECONDS * symbols)
+    written = sum(_character_seconds(character, spelled=item.spell) for character in item.text)
+    return slowness * max(written, _LETTER_SECONDS * len(item.ipa or ""))
+
+
+def _character_seconds(character: str, *, spelled: bool) -> Seconds:
+    """Estimate how long one character of a token takes to say."""
+    if unicodedata.category(character) == "So":
+        return _EMOJI_SECONDS
+    is_letter = character.isalpha() and not spelled and not unicodedata.name(character, "").startswith("CJK")
+    return _LETTER_SECONDS if is_letter else _SYMBOL_SECONDS

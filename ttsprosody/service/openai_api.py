@@ -1,91 +1,30 @@
-"""The routes and audio formats of OpenAI's speech API, for programs that were written for it."""
+"""The routes of OpenAI's speech API, for programs that were written for it."""
 
-import io
 import json
-import shutil
-import subprocess
 from base64 import b64encode
-from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator
+from typing import Any
 
-import numpy as np
-import soundfile
 from flask import Blueprint, Response, jsonify, request
 
-from ttsprosody.audio.sound import pcm, resample, wav_bytes
+from ttsprosody.audio.sound import resample
+from ttsprosody.audio.sound_formats import sound_format
+from ttsprosody.audio.sound_output import encode_sound
 from ttsprosody.core.errors import InputError, log, unknown_choice
+from ttsprosody.core.files import write_errors
 from ttsprosody.core.script import Speaker
-from ttsprosody.core.units import Floats
 from ttsprosody.engines import ENGINES
 from ttsprosody.models import MODELS
 from ttsprosody.service import limits
 from ttsprosody.service.http_transport import one_line, prefetch_first, stream_response
 from ttsprosody.service.request_body import json_fields, parse_json, raw_body
 from ttsprosody.service.request_parameters import SAY_PARAMETERS, is_parameter
-from ttsprosody.service.request_synthesiser import RequestStyle, RequestSynthesiser
+from ttsprosody.service.request_synthesiser import ChatSynthesiser, RequestStyle
 from ttsprosody.service.voice_catalogue import VoiceCatalogue
 from ttsprosody.synthesis.config import ENGINE_MODEL
 
 OUTPUT_RATE = 24000  # `pcm` has no header, and clients assume this
-
-
-class Encoding(NamedTuple):
-    """An audio format: its MIME type, its encoder, and whether it can be streamed."""
-
-    mimetype: str
-    encode: Callable[[Iterable[Floats]], Iterator[bytes]]
-    streams: bool = False  # the others have their length in a header, or are made in one go
-
-
-def _encode_stream(chunks: Iterable[Floats], **settings: Any) -> Iterator[bytes]:
-    """Encode chunks with libsndfile, yielding the new bytes after each one."""
-    file, sent = io.BytesIO(), 0
-    with soundfile.SoundFile(file, "w", OUTPUT_RATE, 1, **settings) as sound:
-        for chunk in chunks:
-            sound.write(chunk)
-            yield (new := file.getvalue()[sent:])
-            sent += len(new)
-    yield file.getvalue()[sent:]
-
-
-def _encode_wav(chunks: Iterable[Floats]) -> Iterator[bytes]:
-    """Encode all the chunks as one WAV file."""
-    yield wav_bytes(np.concatenate(list(chunks)), OUTPUT_RATE)
-
-
-def _encode_flac(chunks: Iterable[Floats]) -> Iterator[bytes]:
-    """Encode all the chunks as one FLAC file."""
-    soundfile.write(file := io.BytesIO(), np.concatenate(list(chunks)), OUTPUT_RATE, format="FLAC")
-    yield file.getvalue()
-
-
-def _encode_aac(chunks: Iterable[Floats]) -> Iterator[bytes]:
-    """Encode all the chunks as AAC with FFmpeg, since libsndfile has no AAC."""
-    if not shutil.which("ffmpeg"):
-        raise InputError("aac needs FFmpeg; run `apt install ffmpeg` where the service is, or ask for mp3")
-    command = f"ffmpeg -v error -f s16le -ar {OUTPUT_RATE} -ac 1 -i pipe:0 -c:a aac -b:a 64k -f adts pipe:1"
-    process = subprocess.run(command.split(), input=b"".join(map(pcm, chunks)), capture_output=True)
-    if process.returncode:
-        raise InputError(
-            f"FFmpeg made no aac ({process.stderr.decode(errors='replace').strip()}); ask for mp3"
-        )
-    yield process.stdout
-
-
-# A stream cannot go back to write its length, so players work it out from a constant bit rate.
-_encode_mp3 = partial(_encode_stream, format="MP3", bitrate_mode="CONSTANT", compression_level=0.5)
-
-ENCODINGS = {
-    "mp3": Encoding("audio/mpeg", _encode_mp3, streams=True),
-    "opus": Encoding("audio/ogg", partial(_encode_stream, format="OGG", subtype="OPUS"), streams=True),
-    "aac": Encoding("audio/aac", _encode_aac),
-    "flac": Encoding("audio/flac", _encode_flac),
-    "wav": Encoding("audio/wav", _encode_wav),
-    "pcm": Encoding("audio/pcm", partial(map, pcm), streams=True),
-}
-
-
+RESPONSE_FORMATS = ("mp3", "opus", "aac", "flac", "wav", "pcm")  # each is also a suffix
 PREFIX = "/v1"
 SLOWEST, FASTEST = 0.25, 4.0
 
@@ -118,11 +57,12 @@ def blueprint(catalogue: VoiceCatalogue) -> Blueprint:
         text = fields.pop("input", None)
         if not isinstance(text, str) or not text.strip():
             raise FieldError("input", "input: give the text or SSML to speak, as a string")
-        encoding = ENCODINGS[_pop_choice(fields, "response_format", ENCODINGS)]
+        encoding = sound_format(f"speech.{_pop_choice(fields, 'response_format', RESPONSE_FORMATS)}")
         as_events = _pop_choice(fields, "stream_format", ("audio", "sse")) == "sse"
         parts = _make_synthesiser(fields, catalogue).speak(text)
         resampled = (resample(part.samples, part.sample_rate, OUTPUT_RATE) for part in parts)
-        chunks = prefetch_first(encoding.encode(resampled))
+        with write_errors("the sound"):
+            chunks = prefetch_first(encode_sound(encoding, resampled, OUTPUT_RATE))
         if as_events:
             return stream_response(_server_sent_events(chunks), "text/event-stream")
         if encoding.streams:
@@ -167,7 +107,7 @@ def _pop_choice(fields: dict[str, Any], name: str, choices: Collection[str]) -> 
     return value
 
 
-def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> RequestSynthesiser:
+def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> ChatSynthesiser:
     """Make the synthesiser that a request's model, voice, speed and other fields ask for."""
     speed, model = (
         _parse_speed(fields.pop("speed", 1)),
@@ -187,7 +127,7 @@ def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> Requ
     settings.pop("stream", None)
     style = RequestStyle(speed, None if "engine_voice" in settings else speaker)
     try:
-        return RequestSynthesiser(settings, style)
+        return ChatSynthesiser(settings, style)
     except InputError as error:
         if voice_parameters.keys() == {"engine_voice"} and f"no voice {name.partition('+')[0]!r}" in str(
             error

@@ -1,8 +1,10 @@
 """Speak for a request within the service's limits, letting it read no file and start no download."""
 
+import re
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ttsprosody.core.errors import InputError
@@ -14,6 +16,8 @@ from ttsprosody.service.request_body import SOURCE
 from ttsprosody.service.request_parameters import check_speaker
 from ttsprosody.synthesis.speech import Speech
 from ttsprosody.synthesis.synthesiser import Synthesiser
+
+_OPENS_WITH_SPEAK = re.compile(r"(?:[\s\ufeff]|<[?!][^<>]*+>)*+<(?:[\w.-]+:)?speak[\s/>]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class RequestSynthesiser(Synthesiser):
     It is given no folder, so SSML can read no audio or lexicon.
     """
 
+    _takes_labels = True
+
     def __init__(self, choices: Mapping[str, Any], style: RequestStyle | None = None) -> None:
         with trusting_only():
             super().__init__(**choices)
@@ -52,24 +58,45 @@ class RequestSynthesiser(Synthesiser):
         """Yield the speech in parts, and raise `TooLarge` once it is too long or has taken too long."""
         deadline, seconds = time.monotonic() + limits.WORK_SECONDS, 0.0
         data = as_bytes(text)
-        if is_label_file(data):
+        if self._takes_labels and is_label_file(data):
             check_labels(data, None)
             text = data
         with trusting_only():
             parts = self.stream(text, source=SOURCE)
         while part := _next_part(parts):
             seconds += part.duration
-            limits.check_length(seconds)
+            limits.check_overrun(seconds)
             if time.monotonic() > deadline:
                 raise limits.TooLarge(f"this took over {limits.WORK_SECONDS:g} s; send it in parts")
             yield part
 
     def perform(self, script: Iterable[Sentence], source: str = SOURCE) -> Iterator[Speech]:
         """Apply the request's style, check the script's length and speakers, and speak it."""
-        checked = limits.check_script(map(self._style.apply, script))
+        pauses = self._config.sentence_pause, self._config.paragraph_pause
+        checked = limits.check_script(map(self._style.apply, script), *pauses)
         for speaker in {token.style.speaker for sentence in checked for token in sentence.tokens}:
             check_speaker(speaker)
         return super().perform(checked, source)
+
+
+class ChatSynthesiser(RequestSynthesiser):
+    """A synthesiser for clients that pass on whatever a person or a language model wrote.
+
+    Nobody is there to mend a refused text, so one that only looked like SSML is still spoken.
+    """
+
+    _takes_labels = False
+
+    def _parse(
+        self, text: str, source: str, folder: Path | None, markup: bool | str | None
+    ) -> Iterator[Sentence]:
+        """Parse a text, as Markdown if it is not SSML after all. That leaves HTML's tags unspoken."""
+        try:
+            return super()._parse(text, source, folder, markup)
+        except InputError:
+            if markup is not None or _OPENS_WITH_SPEAK.match(text):
+                raise
+            return super()._parse(text, source, folder, "markdown")
 
 
 def _next_part(parts: Iterator[Speech]) -> Speech | None:

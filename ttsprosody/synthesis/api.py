@@ -8,7 +8,9 @@ from typing import Any, Unpack
 
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.resynthesis import impose_contour
-from ttsprosody.audio.sound import read_channels, write_sound
+from ttsprosody.audio.sound import read_channels
+from ttsprosody.audio.sound_formats import sound_format
+from ttsprosody.audio.sound_output import write_sound
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, atomic_output, read_bytes, require_distinct
@@ -136,6 +138,7 @@ def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike, **cho
     """
     renderer = RENDERERS[SynthesisConfig.of(Use.IMPOSE, choices).renderer]()
     require_distinct([sound, None if isinstance(contour, Contour) else contour, output])
+    sound_format(output)
     target = contour if isinstance(contour, Contour) else read_contour(contour)
     if not target.voiced.any():
         raise InputError("the contour has no voiced point; give F0 in Hz")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
@@ -13,10 +12,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ttsprosody.audio.sound import write_sound
+from ttsprosody.audio.sound_formats import sound_format
+from ttsprosody.audio.sound_output import write_sound
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.files import PathLike, atomic_output, require_distinct
+from ttsprosody.core.files import PathLike, atomic_outputs, require_distinct, require_format, write_errors
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.formats import csv_contour
 from ttsprosody.linguistics.utterance import Utterance
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ttsprosody.synthesis.plot import PlotData
 
 LONGEST_EXCERPT = 40  # characters of the text in a repr
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 class TimedText(NamedTuple):
@@ -118,7 +119,7 @@ class Speech:
         """Write the sound and whichever other files are named. Either all are written, or none.
 
         Args:
-            path: The sound file: 16-bit WAV, or FLAC, Ogg, MP3, AIFF or AU by its suffix.
+            path: The sound file: 16-bit WAV, or the format that its suffix names, such as .mp3 or .opus.
             timings: A file for the timings: JSON, or captions if the name ends in .srt or .vtt.
             contour: A CSV file for the contour, in seconds and Hz.
             plot: A file for the plot: PNG, unless the name ends in .svg or .pdf.
@@ -136,6 +137,8 @@ class Speech:
         """
         from ttsprosody.synthesis.plot import plot_speech
 
+        if path is not None:
+            require_format(path, _PLOT_SUFFIXES, "a plot")
         return plot_speech(_plot_data(self), path)
 
 
@@ -207,6 +210,19 @@ def _timings_text(speech: Speech, suffix: str) -> str:
     return captions.captions([list(sentence) for _, sentence in sentences], suffix)
 
 
+def check_outputs(
+    path: PathLike, timings: PathLike | None, contour: PathLike | None, plot: PathLike | None
+) -> None:
+    """Refuse outputs that clash, or whose names ask for a format that cannot be written."""
+    if "-" in (timings, contour, plot):
+        raise InputError("only the sound can go to standard output; name a file for the others")
+    require_distinct([path, timings, contour, plot])
+    sound_format(path)
+    require_format(timings or "", (".json", *captions.SUFFIXES), "timings")
+    require_format(contour or "", (".csv",), "this contour")
+    require_format(plot or "", _PLOT_SUFFIXES, "a plot")
+
+
 def save_stream(
     parts: Iterable[Speech],
     rate: int,
@@ -230,20 +246,22 @@ def save_stream(
                 durations.append(part.duration)
             yield part.samples
 
-    if "-" in (timings, contour, plot):
-        raise InputError("only the sound can go to standard output; name a file for the others")
-    require_distinct([path, timings, contour, plot])
-    with ExitStack() as stack:
-        # Opening every output first finds a bad path before any work is done.
-        timings_file, contour_file, plot_file = (
-            stack.enter_context(atomic_output(name)) if name else None for name in (timings, contour, plot)
-        )
-        write_sound(None if path == "-" else stack.enter_context(atomic_output(path)), samples(), rate)
+    check_outputs(path, timings, contour, plot)
+    names = [name for name in (timings, contour, plot) if name]
+    if path != "-":
+        names.append(path)
+    # Opening every output first finds a bad path before any work is done.
+    with atomic_outputs(names) as scratches:
+        files = dict(zip(names, scratches, strict=True))
+        with write_errors(path):
+            write_sound(files.get(path), samples(), rate)
         if silent_parts:
             whole = _merge_timings(silent_parts, durations)
-        if timings and timings_file:
-            timings_file.write_text(_timings_text(whole, Path(timings).suffix), "utf-8")
-        if contour_file:
-            contour_file.write_text(csv_contour.serialise(whole.contour), "utf-8")
-        if plot_file:
-            whole.plot(plot_file)
+        if timings:
+            with write_errors(timings):
+                files[timings].write_text(_timings_text(whole, Path(timings).suffix), "utf-8")
+        if contour:
+            with write_errors(contour):
+                files[contour].write_text(csv_contour.serialise(whole.contour), "utf-8")
+        if plot:
+            whole.plot(files[plot])

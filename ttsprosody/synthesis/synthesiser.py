@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -25,6 +26,7 @@ from ttsprosody.synthesis.passages import Passage, passage_of, split_into_passag
 from ttsprosody.synthesis.phrase_breaks import with_phrase_breaks
 from ttsprosody.synthesis.pipeline import synthesise
 from ttsprosody.synthesis.speech import Speech, concatenate
+from ttsprosody.text.format_detection import decode_document
 from ttsprosody.text.reader import read_script
 
 
@@ -110,9 +112,20 @@ class Synthesiser:
         if not isinstance(folder, str | os.PathLike | None):
             raise wrong_type("folder", folder, "a path")
         base = None if folder is None else Path(folder)
-        return read_script(
-            text, source=source, folder=base, language=self.language, markup=self._config.markup
-        )
+        if isinstance(text, bytes):
+            text = decode_document(text, source, self.language)
+        parse = partial(self._parse, source=source, folder=base, markup=self._config.markup)
+        if self._config.engine == "piper":
+            from ttsprosody.engines.piper.typed_phonemes import read_with_phonemes
+
+            return read_with_phonemes(text, parse)
+        return parse(text)
+
+    def _parse(
+        self, text: str, source: str, folder: Path | None, markup: bool | str | None
+    ) -> Iterator[Sentence]:
+        """Parse a decoded text in the format `markup`, or else in the one that it seems to have."""
+        return read_script(text, source=source, folder=folder, language=self.language, markup=markup)
 
     def perform(self, script: Iterable[Sentence], source: str = "<text>") -> Iterator[Speech]:
         """Speak a script that has already been parsed, a sentence at a time.

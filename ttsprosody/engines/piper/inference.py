@@ -20,6 +20,7 @@ from ttsprosody.core.script import Style, Token
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.engines.base import parse_phone
 from ttsprosody.engines.piper.phonemes import MARKS, STRESS, phonemise_tokens
+from ttsprosody.engines.piper.typed_phonemes import is_typed_phonemes
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance_builder import boundary_of
 
@@ -119,7 +120,8 @@ def _with_comma(token: Token) -> Token:
 def _untagged(token: Token) -> Token:
     """Return the token as it would be with no markup."""
     punctuation = token.punctuation if token.unbroken is None else token.unbroken
-    return replace(token, punctuation=punctuation, ipa=None, style=Style())
+    ipa = token.ipa if is_typed_phonemes(token) else None
+    return replace(token, punctuation=punctuation, ipa=ipa, style=Style())
 
 
 def _input_ids(tokens: Sequence[Token], network: Network, seed: int) -> list[_InputId]:

@@ -11,6 +11,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+
+# ONNX Runtime reads this as it loads. Without it, it stores a device id and reports its use.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+
 import onnx
 import onnxruntime
 from onnx import GraphProto, ModelProto, NodeProto, TensorProto, helper
@@ -29,15 +33,18 @@ def split_model(data: bytes) -> tuple[bytes, bytes]:
 
     Raises ValueError if the graph is not laid out as Piper exports it.
 
-    encoder: Piper's inputs and `noise` -> `lengths`, `means`, `log_deviations`
+    encoder: Piper's inputs and any `noise` -> `lengths`, `means`, `log_deviations`
     decoder: `latent`, `frames` and any `sid` -> `samples`
     """
     model = onnx.load_from_string(data)
     graph = model.graph
     [rounding] = (node for node in graph.node if node.op_type == "Ceil")
     after_durations = _downstream_tensors(graph, rounding.output[0])
-    # VITS draws noise twice: for the duration of each symbol, and for each frame of sound.
-    [length_noise, frame_noise] = (node for node in graph.node if node.op_type.startswith("RandomNormal"))
+    # VITS draws noise for each frame of sound, and before that for each symbol's duration unless it was
+    # trained with `use_sdp=False`.
+    *length_noise, frame_noise = (node for node in graph.node if node.op_type.startswith("RandomNormal"))
+    if len(length_noise) > 1 or frame_noise.output[0] not in after_durations:
+        raise ValueError("the noise is not drawn as VITS draws it")
     # Two products repeat each symbol's mean and deviation for as many frames as it lasts.
     [means, log_deviations] = (
         node.input[1] for node in graph.node if node.op_type == "MatMul" and node.input[0] in after_durations
@@ -48,7 +55,7 @@ def split_model(data: bytes) -> tuple[bytes, bytes]:
     )
     encoded = {"lengths": rounding.input[0], "means": means, "log_deviations": log_deviations}
     return (
-        _subgraph(model, {"noise": length_noise.output[0]}, encoded),
+        _subgraph(model, {"noise": length_noise[0].output[0]} if length_noise else {}, encoded),
         _subgraph(model, {"latent": latent, "frames": rounding.output[0]}, {"samples": graph.output[0].name}),
     )
 

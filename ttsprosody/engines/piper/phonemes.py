@@ -10,6 +10,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Token
 from ttsprosody.engines.espeak.input_text import strip_commands, tokens_to_text
 from ttsprosody.engines.espeak.library import PhonemeNotation, session
+from ttsprosody.engines.piper.typed_phonemes import is_typed_phonemes
 from ttsprosody.linguistics.utterance_builder import boundary_of
 from ttsprosody.numerics.edit_distance import edit_table
 
@@ -31,14 +32,17 @@ def phonemise_tokens(tokens: Sequence[Token], phonemize: Phonemize, espeak_voice
         """Phonemise text with Piper's own eSpeak."""
         return " ".join(map("".join, phonemize(text.encode(errors="replace").decode())))
 
+    # Typed phonemes bypass both, and a short word holds their place in the sentence.
+    for_espeak = [Token("1", t.punctuation) if is_typed_phonemes(t) else t for t in tokens]
     with session(espeak_voice, quick=True) as espeak:
-        texts, typed = tokens_to_text(tokens, espeak)
+        texts, typed = tokens_to_text(for_espeak, espeak)
         given = {
             i: unicodedata.normalize("NFD", " ".join(espeak.trace(text, PhonemeNotation(ipa=True)).split()))
             for i, text in enumerate(texts)
             if text.startswith("[[")
         }
-    plain = [strip_commands(tokens[i].text) if i in given else text for i, text in enumerate(texts)]
+    given |= {i: unicodedata.normalize("NFD", t.text) for i, t in enumerate(tokens) if is_typed_phonemes(t)}
+    plain = [strip_commands(for_espeak[i].text) if i in given else text for i, text in enumerate(texts)]
     marks = [_piper_mark(token.punctuation) for token in tokens]
     sentence = "".join(
         typed[i] if token.around and i not in given else f"{plain[i]}{marks[i]} "
