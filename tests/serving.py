@@ -8,14 +8,21 @@ from http.client import HTTPConnection
 
 
 @contextmanager
-def running_service(*arguments):
-    """Yields its HOST:PORT."""
+def service_process(*arguments):
+    """Yields its process and its HOST:PORT."""
     command = [sys.executable, "-m", "ttsprosody", "serve", "--port", "0", *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as service:
         try:
-            yield service.stdout.readline().split()[2].removeprefix("http://")
+            yield service, service.stdout.readline().split()[2].removeprefix("http://")
         finally:
             service.terminate()
+
+
+@contextmanager
+def running_service(*arguments):
+    """Yields its HOST:PORT."""
+    with service_process(*arguments) as (_, address):
+        yield address
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """The resident module, under a real speech-dispatcher and alone."""
 
 import io
+import os
+import signal
 import subprocess
 import time
 
@@ -13,9 +15,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from measuring import final_rise, semitones, sounding_length
 from needs import need
+from signalling import children
 
 from ttsprosody import InputError, Synthesiser
-from ttsprosody.dropin.speechd import protocol
+from ttsprosody.dropin.speechd import protocol, renderer
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
 from ttsprosody.dropin.speechd.messages import Message, render_message
 from ttsprosody.engines.piper import voices as piper_voices
@@ -40,6 +43,10 @@ def client(connection):
     connection.card.real_time = False
     connection.card.take()
     return connection
+
+
+def rendered(message, configuration):
+    return [cue for cues in render_message(message, configuration) for cue in cues]
 
 
 def said(kind, text, **settings):
@@ -99,7 +106,7 @@ def test_marks_come_in_order_and_the_server_s_own_stay_hidden(client):
 
 def test_a_mark_falls_where_the_sound_is():
     text = '<speak>One<break time="1s"/><mark name="m"/>two</speak>'
-    cues = list(render_message(Message.of("SPEAK", text, {}, 450), Configuration()))
+    cues = list(rendered(Message.of("SPEAK", text, {}, 450), Configuration()))
     before, after = (
         np.frombuffer(b"".join(cue for cue in part if isinstance(cue, bytes)), "<i2")
         for part in (cues[: cues.index("m")], cues[cues.index("m") :])
@@ -185,7 +192,7 @@ def test_a_sound_icon_is_played_from_its_folder_alone(tmp_path):
     soundfile.write(tmp_path / "ding", np.full(RATE, 0.5), RATE, format="WAV")
 
     def played(name):
-        cues = render_message(Message.of("SOUND_ICON", name, {}, 450), Configuration(sound_icons=tmp_path))
+        cues = rendered(Message.of("SOUND_ICON", name, {}, 450), Configuration(sound_icons=tmp_path))
         return np.frombuffer(b"".join(cue for cue in cues if isinstance(cue, bytes)), "<i2")
 
     assert played("ding").tolist() == [16384] * RATE
@@ -215,13 +222,38 @@ def test_a_bad_message_is_still_spoken(client, text):
     st.dictionaries(st.sampled_from(["rate", "volume", "language", "synthesis_voice"]), st.text(max_size=4)),
 )
 def test_any_message_and_settings_give_whole_samples(kind, text, settings):
-    cues = render_message(Message.of(kind, text, settings, 450), Configuration())
+    cues = rendered(Message.of(kind, text, settings, 450), Configuration())
     assert all(len(cue) % 2 == 0 for cue in cues if isinstance(cue, bytes))
+
+
+@pytest.mark.parametrize("speaking", [False, True])
+def test_after_a_native_crash_the_next_message_is_spoken_with_the_same_settings(speaking):
+    with subprocess.Popen(MODULE, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as module:
+
+        def ask(commands, last):
+            module.stdin.write(commands.encode())
+            module.stdin.flush()
+            lines = [module.stdout.readline()]
+            while not lines[-1].startswith(last):
+                lines.append(module.stdout.readline())
+                assert lines[-1], "the module has ended"
+            return b"".join(lines)
+
+        ask("INIT\nSET\nrate=40\n.\n", b"203 OK")
+        before, [worker] = ask("SPEAK\nStill here.\n.\n", b"702 END"), children(module.pid)
+        if speaking:
+            ask(f"SPEAK\n{f'{LONG}. ' * 50}\n.\n", b"705 AUDIO")
+        os.kill(worker, signal.SIGSEGV)
+        if speaking:
+            ask("", b"702 END")
+        else:
+            wait_until(lambda: not is_running(worker) and len(os.listdir(f"/proc/{worker}/task")) == 1)  # noqa: PTH208
+        assert ask("SPEAK\nStill here.\n.\n", b"702 END") == before and b"705 AUDIO" in before
 
 
 def test_a_fault_of_ours_ends_only_its_message(monkeypatch):
     def faulty(message, configuration):
-        yield message.text
+        yield [message.text]
         raise ZeroDivisionError
 
     def commands():
@@ -230,7 +262,7 @@ def test_a_fault_of_ours_ends_only_its_message(monkeypatch):
             wait_until(lambda count=count: replies.getvalue().count(b"702 END") == count)
         yield from [b"STOP\n", b"NONSENSE\n", b"QUIT\n"]
 
-    monkeypatch.setattr(protocol, "render_message", faulty)
+    monkeypatch.setattr(renderer, "render_message", faulty)
     protocol.OutputModule(commands(), replies := io.BytesIO(), None).run()
     assert (
         replies.getvalue()
@@ -240,16 +272,16 @@ def test_a_fault_of_ours_ends_only_its_message(monkeypatch):
 
 
 @pytest.mark.parametrize("name", [b"en_US-nobody-low", b"a.onnx"])
-def test_a_message_fetches_no_voice_and_opens_none_by_its_path(monkeypatch, name):
+def test_a_message_fetches_no_voice_and_opens_none_by_its_path(monkeypatch, tmp_path, name):
     def commands():
         yield from [b"SPEAK\n", b'<speak><voice name="%b">Hello</voice></speak>\n' % name, b".\n"]
         wait_until(lambda: replies.getvalue().endswith(b"702 END\n"))
 
-    opened = []
-    monkeypatch.setattr(piper_voices, "_fetched", opened.append)
-    monkeypatch.setattr(piper_voices, "_at_path", opened.append)
+    opened = tmp_path / "opened"  # a file, because another process renders
+    monkeypatch.setattr(piper_voices, "_fetched", lambda name: opened.touch())
+    monkeypatch.setattr(piper_voices, "_at_path", lambda name: opened.touch())
     protocol.OutputModule(commands(), replies := io.BytesIO(), None).run()
-    assert opened == [] and b"705 AUDIO" in replies.getvalue()
+    assert not opened.exists() and b"705 AUDIO" in replies.getvalue()
 
 
 def test_a_stop_is_answered_once_and_not_before_the_server_is_ready():

@@ -8,8 +8,9 @@ import pytest
 
 from ttsprosody.engines.base import expand_tokens
 from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
+from ttsprosody.engines.espeak.data import data_path
 from ttsprosody.engines.espeak.input_text import tokens_to_text
-from ttsprosody.engines.espeak.library import PHONEME, data_path, session
+from ttsprosody.engines.espeak.library import PHONEME, session
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.synthesis.passages import split_into_passages
 from ttsprosody.text.foreign_units import WORDS

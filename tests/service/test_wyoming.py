@@ -17,7 +17,7 @@ from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, Synthesize
 import ttsprosody
 from ttsprosody.audio.sound import pcm
 from ttsprosody.service import server
-from ttsprosody.service.wyoming_api import SentenceBuffer
+from ttsprosody.service.sentence_buffer import SentenceBuffer
 
 
 @pytest.fixture
@@ -86,6 +86,26 @@ def test_a_stream_speaks_each_sentence_before_the_next_is_sent_and_only_once(tal
     assert not any(pause) and 0.2 < len(pause) / 2 / 22050 < 0.6
 
 
+def test_a_link_that_is_streamed_in_pieces_reads_as_when_it_is_whole(talk):
+    text = "Open [the manual. Its second part](https://example.org/a.b) today."
+    chunks = [SynthesizeChunk(text[start : start + 4]) for start in range(0, len(text), 4)]
+    streamed = talk(SynthesizeStart(), *chunks, SynthesizeStop(), "synthesize-stopped")
+    assert sound(streamed) == sound(talk(Synthesize(text), "audio-stop"))
+    assert sound(streamed) == pcm(ttsprosody.say("Open the manual. Its second part today.").samples)
+
+
+def test_a_bracket_that_opens_no_link_holds_nothing_back_for_long():
+    buffer = SentenceBuffer("en")
+    assert [s for c in "So [he said. Then] left. And " for s in buffer.add(c)] == [
+        "So [he said. ",
+        "Then] left. ",
+    ]
+
+
+def test_text_that_only_looks_like_ssml_is_spoken(talk):
+    assert kinds(talk(Synthesize("<p>Rain.<br>Sun.</p>"), "audio-stop")) == ["audio-start", "audio-stop"]
+
+
 def test_streamed_ssml_is_spoken_whole_and_an_empty_stream_ends(talk):
     chunks = ["<speak>One. <emph", "asis>Two. </emphasis>", "</speak>"]
     events = talk(SynthesizeStart(), *map(SynthesizeChunk, chunks), SynthesizeStop(), "synthesize-stopped")
@@ -97,6 +117,10 @@ def test_streamed_ssml_is_spoken_whole_and_an_empty_stream_ends(talk):
 SENTENCES = [
     "Dr. Lee paid 3.50 for No. 5. ",
     '"Why?" she asked. ',
+    "Read [the guide. Part two](https://example.org/a_(b).c 'Hi. Bye') and ![a map. A big one](m.png) now. ",
+    "It is **very. Very** big, *so. So* big, as `a. B` shows. ",
+    "See [1]. ",
+    "Add 2 * 3. ",
     "J. R. Hall knows!\n\n",
     "Is it so? ",
     "Do this:\n",

@@ -2,10 +2,10 @@
 
 import re
 from importlib.metadata import version
-from pathlib import Path
 
 from ttsprosody.core.errors import unknown_choice
-from ttsprosody.engines.espeak.library import VoiceListing, data_path, session
+from ttsprosody.engines.espeak.data import data_path, variant_file
+from ttsprosody.engines.espeak.library import VoiceListing, session
 from ttsprosody.formats.mbrola_databases import DATABASES
 
 DEFAULT = "en"
@@ -53,8 +53,8 @@ def engine_voice(name: str) -> str:
         base = base.partition(f"{database}-")[2] or _MBROLA_LANGUAGES.get(database[:2], database[:2])
         if database in _MBROLA_FEMALE.split() and not variant:
             return f"{base}+f3"
-    if base in (path.name for path in Path(data_path(), "voices", "!v").iterdir()):
-        return f"{DEFAULT}+{base}"
+    if file := variant_file(base):
+        return f"{DEFAULT}+{file}"
     return (DEFAULT if base in ("", "default") else base) + plus + variant
 
 

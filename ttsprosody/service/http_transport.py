@@ -11,6 +11,7 @@ from waitress.channel import ClientDisconnected
 from waitress.server import create_server
 
 from ttsprosody.core.errors import InputError, log
+from ttsprosody.core.signals import until_stopped
 
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; media-src blob:; img-src data:; base-uri 'none'; frame-ancestors 'none'"
@@ -19,21 +20,28 @@ CONTENT_SECURITY_POLICY = (
 
 @contextmanager
 def open_http_server(
-    app: Flask, host: str, port: int, **limits: int
+    app: Flask, host: str, port: int, *, threads: int = 4, **limits: int
 ) -> Iterator[tuple[str, Callable[[], None]]]:
     """Open a port for `app`, and yield its address and the function that serves until interrupted.
 
-    Port 0 takes a free one. `limits` are Waitress's settings.
+    Port 0 takes a free one. `limits` are Waitress's settings. No thread starts before that function is
+    called, so it may be called in a forked process.
     """
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # waiting for a turn is no fault
     settings: dict[str, Any] = {"host": host, "port": port, "asyncore_use_poll": True, **limits}
     try:
-        server: Any = create_server(app, **settings)
+        server: Any = create_server(app, threads=0, **settings)
     except (OSError, ValueError, OverflowError) as error:
         raise listen_error(host, port, error, "--port") from error
+
+    def run() -> None:
+        server.task_dispatcher.set_thread_count(threads)
+        with until_stopped():
+            server.run()
+
     try:
         bound_port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
-        yield format_url("http", host, bound_port), server.run
+        yield format_url("http", host, bound_port), run
     finally:
         server.close()
 

@@ -13,6 +13,8 @@ from werkzeug.exceptions import HTTPException
 from ttsprosody.audio.sound import pcm, wav_bytes, wav_header
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike
+from ttsprosody.core.processes import keep_running
+from ttsprosody.core.signals import until_stopped
 from ttsprosody.service import limits, openai_api, relay
 from ttsprosody.service.festival_jobs import answer_job
 from ttsprosody.service.http_transport import one_line, open_http_server, prefetch_first, stream_response
@@ -130,6 +132,8 @@ def serve(
 ) -> None:
     """Serve speech over HTTP until interrupted.
 
+    On Linux, in a program with no other thread, a forked process does the work and is replaced if it crashes.
+
     Args:
         host: The address to listen on. `0.0.0.0` lets other machines in.
         port: The TCP port for HTTP. 0 takes a free one.
@@ -150,29 +154,33 @@ def serve(
         max_request_body_size=2 * limits.FESTIVAL_BODY_BYTES,  # below this, the routes give their own error
         outbuf_high_watermark=1 << 27,  # the longest answer, so that a slow reader holds no worker
     )
-    with (
-        http as (address, run),
-        _optional_wyoming(VoiceCatalogue(voices_by_name), host, wyoming) as wyoming_address,
-    ):
+    wyoming_server = _optional_wyoming(VoiceCatalogue(voices_by_name), host, wyoming)
+    with http as (address, run_http), wyoming_server as (wyoming_address, while_serving_wyoming):
+
+        def run() -> None:
+            with while_serving_wyoming():
+                run_http()
+
         _warm_up(voices_by_name.values())
-        if ready:
-            ready(address)
-        if ready and wyoming_address:
-            ready(wyoming_address)
-        run()
+        with until_stopped():
+            if ready:
+                ready(address)
+            if ready and wyoming_address:
+                ready(wyoming_address)
+            keep_running(run)  # the ports stay open here, so a client waits out a restart
 
 
 def _optional_wyoming(
     catalogue: VoiceCatalogue, host: str, port: int | None
-) -> AbstractContextManager[str | None]:
-    """Return a context that serves Wyoming and gives its address, or gives None if there is no port."""
+) -> AbstractContextManager[tuple[str | None, Callable[[], AbstractContextManager[None]]]]:
+    """Return what `open_wyoming_server` does, or a stand-in with no address if there is no port."""
     if port is None:
-        return nullcontext()
+        return nullcontext((None, nullcontext))
     if not find_spec("wyoming"):
         raise InputError("--wyoming needs the wyoming library; run `pip install 'ttsprosody[wyoming]'`")
-    from ttsprosody.service.wyoming_api import serve_wyoming
+    from ttsprosody.service.wyoming_api import open_wyoming_server
 
-    return serve_wyoming(catalogue, host, port)
+    return open_wyoming_server(catalogue, host, port)
 
 
 def _index_by_name(voices: Iterable[store.Voice]) -> dict[str, store.Voice]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines import ENGINES
+from ttsprosody.engines.espeak.data import variant_file
 from ttsprosody.engines.espeak.engine import DEFAULT_VOICE
 from ttsprosody.engines.espeak.library import session
 from ttsprosody.engines.festival.voices import installed_voices
@@ -110,12 +111,12 @@ def _piper_voices() -> list[ListedVoice]:
 def _restore_plus(name: str) -> str:
     """Put back the + before a variant's name, which arrives as a space if a query does not escape it.
 
-    Only eSpeak's long names have spaces of their own.
+    Only eSpeak's long names and one variant have spaces of their own.
 
     >>> [_restore_plus(name) for name in ("en-gb f3", "English (America)", "English (America) Mr serious")]
     ['en-gb+f3', 'English (America)', 'English (America)+Mr serious']
     """
-    if "+" in name or " " not in name:
+    if "+" in name or " " not in name or variant_file(name):
         return name
     long_names = (voice.description.lower() for voice in _espeak_voices())
     cut = max((len(n) for n in long_names if f"{name} ".lower().startswith(f"{n} ")), default=name.index(" "))

@@ -1,12 +1,11 @@
 """Speak for Home Assistant over the Wyoming protocol, a sentence at a time as text streams in."""
 
 import io
-import re
 import socket
 import socketserver
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib.metadata import version
 from typing import Any, BinaryIO, cast
 
@@ -19,80 +18,15 @@ from wyoming.ping import Ping, Pong
 from ttsprosody.audio.sound import pcm
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
 from ttsprosody.linguistics.language_tags import base_language, region
 from ttsprosody.linguistics.utterance import Boundary
 from ttsprosody.service import limits
 from ttsprosody.service.http_transport import format_url, listen_error, one_line
 from ttsprosody.service.request_parameters import SAY_PARAMETERS
-from ttsprosody.service.request_synthesiser import RequestSynthesiser
+from ttsprosody.service.request_synthesiser import ChatSynthesiser, RequestSynthesiser
+from ttsprosody.service.sentence_buffer import SentenceBuffer
 from ttsprosody.service.voice_catalogue import VoiceCatalogue
 from ttsprosody.shaping.timing import LEAD_IN, LEAD_OUT, PAUSES
-from ttsprosody.text.reader import read_script
-
-# Where a sentence might end. The text reader decides, so that "Dr. Lee" and "No. 5" stay whole.
-_POSSIBLE_END = re.compile(r"""[.!?…؟।]["'”’»)\]*_]*\s+|[。！？][」』”）]*(?=\w)|\n\s*""")
-_NEXT_WORD = re.compile(r"\S+(?=\s)")
-_ITEM_MARK = re.compile(r"\d{1,3}[.)]|[-*•]")
-_ANY_NEXT_WORD = ("and", "Lee", "5")  # one of each kind, for when the next word has not arrived
-_LONGEST_SENTENCE = 2000  # characters; cutting there bounds both the wait and the rereading
-_TAG = re.compile(r"<[A-Za-z?!]")
-
-
-class SentenceBuffer:
-    """Collects text that arrives in chunks, and gives out each sentence once it is complete.
-
-    >>> buffer = SentenceBuffer("en")
-    >>> [buffer.add(chunk) for chunk in ("Ask Dr. ", "Lee. He kn", "ows")], buffer.rest
-    ([[], ['Ask Dr. Lee. '], []], 'He knows')
-    """
-
-    def __init__(self, language: str) -> None:
-        self.rest = ""  # the text that has not been given out yet
-        self._language = language
-        self._search_from = 0  # no sentence ends before this place in `rest`
-
-    def add(self, chunk: str) -> list[str]:
-        """Add a chunk, and return the sentences that it completes.
-
-        SSML is held back from its first tag on, until the stream ends.
-        """
-        self.rest += chunk
-        sentences = []
-        while end := _POSSIBLE_END.search(self.rest, self._search_from):
-            head, following = self.rest[: end.end()], _NEXT_WORD.match(self.rest, end.end())
-            if _TAG.search(head):
-                break
-            next_words = (following[0],) if following else _ANY_NEXT_WORD
-            if len(head) > _LONGEST_SENTENCE or self._ends_sentence(head, *next_words):
-                sentences.append(head)
-                self.rest, self._search_from = self.rest[len(head) :], 0
-            elif following:
-                self._search_from = len(head)
-            else:
-                break
-        return sentences
-
-    def _ends_sentence(self, head: str, *next_words: str) -> bool:
-        """Say whether `head` ends a sentence, whichever of `next_words` follows it.
-
-        It does if the text reader counts one more sentence with that word added. A list's number or bullet
-        belongs to the item after it.
-        """
-        if _ITEM_MARK.fullmatch(head.rstrip().rpartition("\n")[2].strip()):
-            return False
-
-        def count_sentences(text: str) -> int:
-            script = read_script(text, language=self._language, markup=False)
-            return sum(
-                1 for _ in rejoin_abbreviations(script, lambda speaker: speaker.language or self._language)
-            )
-
-        alone, new_line = count_sentences(head), head.rstrip(" \t").endswith("\n")
-        return alone > 0 and all(
-            (new_line and _ITEM_MARK.fullmatch(word)) or count_sentences(head + word) > alone
-            for word in next_words
-        )
 
 
 def describe_service(catalogue: VoiceCatalogue) -> info.Info:
@@ -134,18 +68,16 @@ _BETWEEN_SENTENCES: Seconds = PAUSES[Boundary.SENTENCE] - LEAD_OUT - LEAD_IN
 
 
 @contextmanager
-def serve_wyoming(catalogue: VoiceCatalogue, host: str, port: int) -> Iterator[str]:
-    """Serve the Wyoming protocol in the background, and yield the address. Port 0 takes a free one."""
+def open_wyoming_server(
+    catalogue: VoiceCatalogue, host: str, port: int
+) -> Iterator[tuple[str, Callable[[], AbstractContextManager[None]]]]:
+    """Open a port for Wyoming, and yield its address and `WyomingServer.serving`. Port 0 takes a free one."""
     try:
         server = WyomingServer(catalogue, host, port)
     except (OSError, OverflowError) as error:
         raise listen_error(host, port, error, "--wyoming") from error
     with server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            yield format_url("tcp", host, server.server_address[1])
-        finally:
-            server.shutdown()
+        yield format_url("tcp", host, server.server_address[1]), server.serving
 
 
 class WyomingServer(socketserver.ThreadingTCPServer):
@@ -163,6 +95,15 @@ class WyomingServer(socketserver.ThreadingTCPServer):
         self.workers = threading.Semaphore(limits.WORKERS)
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         super().__init__((host, port), WyomingHandler)
+
+    @contextmanager
+    def serving(self) -> Iterator[None]:
+        """Accept connections in the background while the block runs."""
+        threading.Thread(target=self.serve_forever, daemon=True).start()
+        try:
+            yield
+        finally:
+            self.shutdown()
 
 
 class WyomingHandler(socketserver.StreamRequestHandler):
@@ -237,7 +178,7 @@ class WyomingHandler(socketserver.StreamRequestHandler):
             parameters["engine_voice"] += f"+{speaker}"
         if markup := _MARKUPS.get(str(event.data.get("text_format"))):
             parameters["markup"] = markup
-        return RequestSynthesiser(self.server.catalogue.choices(parameters.items(), SAY_PARAMETERS))
+        return ChatSynthesiser(self.server.catalogue.choices(parameters.items(), SAY_PARAMETERS))
 
     def _speak(self, synthesiser: RequestSynthesiser, texts: Iterator[str]) -> None:
         """Speak the texts as one audio stream, with a pause between them."""
@@ -245,7 +186,7 @@ class WyomingHandler(socketserver.StreamRequestHandler):
 
         def send_audio(samples: Floats) -> None:
             nonlocal sent
-            limits.check_length((sent + len(samples)) / rate)
+            limits.check_overrun((sent + len(samples)) / rate)
             for start in range(0, len(samples), _CHUNK_SAMPLES):
                 sound = pcm(samples[start : start + _CHUNK_SAMPLES])
                 self._send(audio.AudioChunk(rate, _SAMPLE_BYTES, 1, sound, 1000 * (sent + start) // rate))

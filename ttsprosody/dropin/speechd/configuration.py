@@ -13,8 +13,8 @@ from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.files import read_text, shipped_folder
 from ttsprosody.core.options import parse_option
 from ttsprosody.dropin.prosody_flags import FASTEST, SPEED
-from ttsprosody.dropin.speechd import voices
 from ttsprosody.dropin.speechd.voices import by_language
+from ttsprosody.engines.espeak.data import variants
 from ttsprosody.synthesis.config import Use, options_for
 
 _CHOICES = options_for(Use.DROP_IN)
@@ -45,7 +45,7 @@ def read_configuration(path: Path | None) -> Configuration:
 def _apply_setting(configuration: Configuration, name: str, values: list[str]) -> Configuration:
     """Return the configuration with one line's setting checked and applied."""
     if name == "variants":
-        known = voices.variants()
+        known = variants()
         wanted = sorted(known) if values == ["all"] else [value.lower() for value in values]
         if unlisted := [value for value in wanted if value not in known]:
             raise InputError(

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from html import escape, unescape
@@ -137,13 +137,13 @@ SERVER_MARK = "__spd_"
 Cue: TypeAlias = bytes | str  # 16-bit samples, or the name of a mark
 
 
-def render_message(message: Message, configuration: Configuration) -> Iterator[Cue]:
-    """Yield a message's blocks of audio and index marks, in the order that the server plays them."""
+def render_message(message: Message, configuration: Configuration) -> Iterator[Sequence[Cue]]:
+    """Yield a message's blocks of audio and index marks in the order of playing, a sentence at a time."""
     icon = configuration.sound_icons / message.text
     if message.kind == "SOUND_ICON" and "/" not in message.text and isfile(icon):  # noqa: PTH113
-        yield from _pcm_blocks(resample(*read_sound(icon), RATE) * min(message.controls.amplitude / 100, 1))
+        yield list(_pcm_blocks(resample(*read_sound(icon), RATE) * min(message.controls.amplitude / 100, 1)))
     elif message.kind in ("CHAR", "KEY") and len(message.text) < 30:
-        yield from _cached_key_echo(message, configuration)
+        yield _cached_key_echo(message, configuration)
     else:
         yield from _synthesise(message, configuration)
 
@@ -151,7 +151,7 @@ def render_message(message: Message, configuration: Configuration) -> Iterator[C
 @lru_cache(maxsize=200)
 def _cached_key_echo(message: Message, configuration: Configuration) -> tuple[Cue, ...]:
     """Synthesise a character or a key and cache the result, since typing repeats a few keys."""
-    return tuple(_synthesise(message, configuration))
+    return tuple(cue for cues in _synthesise(message, configuration) for cue in cues)
 
 
 @lru_cache(maxsize=16)
@@ -160,21 +160,22 @@ def _synthesiser(voice: str, configuration: Configuration) -> Synthesiser:
     return Synthesiser(rhythm="engine", engine_voice=voice, **configuration.choices)
 
 
-def _synthesise(message: Message, configuration: Configuration) -> Iterator[Cue]:
-    """Synthesise a message, and yield its audio split at each mark and word."""
+def _synthesise(message: Message, configuration: Configuration) -> Iterator[list[Cue]]:
+    """Synthesise a message, and yield each sentence's audio split at each mark and word."""
     synthesiser = _synthesiser(message.voice, configuration)
     script = message.controls.apply(_parse_message(message, synthesiser.language))
     resume_at = f"{SERVER_MARK}-1"  # the beginning
     for count, speech in enumerate(synthesiser.perform(script)):
         samples = with_clicks(speech, message.controls.volume)
         done = 0 if count else _lead_in(samples)
+        cues: list[Cue] = []
         for at, name in _mark_positions(speech):
-            yield from _pcm_blocks(samples[done:at])
+            cues += _pcm_blocks(samples[done:at])
             done = max(done, at)
             resume_at = name if name and name.startswith(SERVER_MARK) else resume_at
             # Repeating the server's last mark before each word lets it pause there, not a sentence later.
-            yield resume_at if name is None else name
-        yield from _pcm_blocks(samples[done:])
+            cues.append(resume_at if name is None else name)
+        yield [*cues, *_pcm_blocks(samples[done:])]
 
 
 def _parse_message(message: Message, language: str) -> Iterator[Sentence]:

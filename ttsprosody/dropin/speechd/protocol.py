@@ -12,12 +12,12 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import BinaryIO
 
-from ttsprosody.core.errors import InputError, log
+from ttsprosody.core.errors import InputError, WorkerDied, log
 from ttsprosody.dropin.speechd import voices
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
 from ttsprosody.dropin.speechd.messages import SERVER_MARK, Cue, Message, render_message
+from ttsprosody.dropin.speechd.renderer import MessageRenderer
 from ttsprosody.engines.espeak.library import RATE
-from ttsprosody.engines.trusted_voices import trusting_only
 
 # Speech Dispatcher 0.11 hangs if a message is stopped while it is still tidying up after the stop before.
 SHORTEST_TURN = 0.025  # seconds
@@ -39,6 +39,7 @@ class OutputModule:
         self._lines = (line.decode(errors="replace").removesuffix("\n") for line in commands)
         self._replies, self._file = replies, configuration_file
         self._configuration = Configuration()
+        self._renderer = MessageRenderer(self._configuration)
         self._settings: dict[str, str] = {}
         self._turns: SimpleQueue[_Turn] = SimpleQueue()
         self._current: _Turn | None = None  # the only turn that may send events
@@ -47,6 +48,14 @@ class OutputModule:
     def run(self) -> None:
         """Answer commands until the server says to quit or closes the pipe."""
         threading.Thread(target=self._speaking_loop, daemon=True).start()
+        try:
+            self._answer_commands()
+        finally:
+            self._current = None
+            self._renderer.close()
+
+    def _answer_commands(self) -> None:
+        """Answer each of the server's commands, up to QUIT."""
         for line in self._lines:
             match line.split():
                 case ["INIT"]:
@@ -83,12 +92,16 @@ class OutputModule:
     def _initialise(self) -> None:
         """Answer INIT by reading the configuration and synthesising one unheard message.
 
-        That finds a bad setting now, and spares the first key press the loading time.
+        That finds a bad setting now, and spares the first key press the loading time. It is rendered here,
+        so that every worker starts with all of that loaded, and again to start the first worker.
         """
         try:
             self._configuration = read_configuration(self._file)
-            list(render_message(self._message("SPEAK", "<speak>Ready?</speak>"), self._configuration))
-        except InputError as error:
+            message = self._message("SPEAK", "<speak>Ready?</speak>")
+            list(render_message(message, self._configuration))
+            self._renderer = MessageRenderer(self._configuration)
+            list(self._renderer.render(message))
+        except (InputError, WorkerDied) as error:
             self._send(f"399-{_one_line(str(error))}\n399 ERR CANT INIT MODULE")
         else:
             self._send("299-ttsprosody is ready\n299 OK LOADED SUCCESSFULLY")
@@ -119,15 +132,16 @@ class OutputModule:
         """Speak queued messages for ever. This is the speaking thread."""
         while turn := self._turns.get():
             try:
-                with trusting_only():  # a download would hold up all speech
-                    self._play(turn)
+                self._play(turn)
             except Exception as error:  # whoever depends on speech cannot restart it
-                log.warning(f"a message was cut short: {error}", exc_info=not isinstance(error, InputError))
+                if turn is self._current:
+                    is_our_fault = not isinstance(error, InputError | WorkerDied)
+                    log.warning(f"a message was cut short: {error}", exc_info=is_our_fault)
             self._end(turn, "704 PAUSE" if turn.pausing else "702 END")
 
     def _play(self, turn: _Turn) -> None:
         """Send a message's audio and marks until it ends, is stopped or reaches a mark to pause at."""
-        cues = render_message(turn.message, self._configuration)
+        cues = self._renderer.render(turn.message)
         while turn is self._current and (cue := next(cues, None)) is not None:
             pauses = turn.pausing and isinstance(cue, str) and cue.startswith(SERVER_MARK)
             with self._lock:

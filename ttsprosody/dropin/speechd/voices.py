@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
+from ttsprosody.engines.espeak.data import variant_file
 from ttsprosody.engines.espeak.library import VoiceListing, session
 from ttsprosody.linguistics.language_tags import base_language, normalise_tag
 
@@ -14,10 +15,10 @@ _VARIANTS_BY_TYPE = {
 
 
 @cache
-def _espeak_voices(language: str = "") -> list[VoiceListing]:
-    """List eSpeak's voices, or with the language `variant` its variants."""
+def _espeak_voices() -> list[VoiceListing]:
+    """List eSpeak's voices."""
     with session("en") as espeak:
-        return espeak.voices(language)
+        return espeak.voices()
 
 
 @cache
@@ -38,13 +39,6 @@ def _by_name() -> dict[str, str]:
     return by_language() | files | {file: file for file in files.values()}
 
 
-@cache
-def variants() -> dict[str, str]:
-    """Map each variant's own name and file name, in lower case, to its file name."""
-    files = {variant.name.lower(): Path(variant.file).name for variant in _espeak_voices("variant")}
-    return files | {file.lower(): file for file in files.values()}
-
-
 def choose_voice(name: str, language: str, voice_type: str) -> str:
     """Choose the eSpeak voice for a client's settings, falling back past any that is unknown.
 
@@ -54,7 +48,7 @@ def choose_voice(name: str, language: str, voice_type: str) -> str:
     base, _, variant = name.lower().partition("+")
     code = normalise_tag(language).partition(".")[0]
     voice = _by_name().get(base) or by_language().get(code) or by_language().get(base_language(code), "en")
-    variant = variants().get(variant) or _VARIANTS_BY_TYPE.get(voice_type.lower(), "")
+    variant = variant_file(variant or base) or _VARIANTS_BY_TYPE.get(voice_type.lower(), "")
     return f"{voice}+{variant}" if variant else voice
 
 

@@ -17,14 +17,14 @@ from ttsprosody.audio.pitch import (
 )
 from ttsprosody.audio.renderers.base import Carrier, Renderer
 from ttsprosody.core.contour import Contour, frame_times
-from ttsprosody.core.errors import InputError
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.engines.base import Engine, VocodedTake, VoiceFolder, make_words
 from ttsprosody.engines.carrier import fit_phone_edges, frication_mask, track_engine_pitch
+from ttsprosody.engines.espeak.data import data_path, variant_file
 from ttsprosody.engines.espeak.input_text import tokens_to_text
-from ttsprosody.engines.espeak.library import RATE, EspeakEvent, Session, data_path, session
+from ttsprosody.engines.espeak.library import RATE, EspeakEvent, Session, session
 from ttsprosody.engines.espeak.phone_times import align_words
 from ttsprosody.linguistics.language_tags import base_language, normalise_tag
 from ttsprosody.linguistics.utterance import Utterance
@@ -162,13 +162,15 @@ class Espeak(Engine):
 def voice_name(speaker: Speaker) -> str:
     """Return eSpeak's name for a speaker.
 
-    Gender, age and variant choose among its numbered variants.
+    A variant's name alone means that variant of the speaker's language. Otherwise gender, age and variant
+    choose among its numbered variants.
     """
-    name = speaker.name or normalise_tag(speaker.language or DEFAULT_VOICE)
-    if "\0" in name:
-        raise InputError(f"eSpeak has no voice {name!r}; try a language code such as en-us, es or ru")
-    if not speaker.name and name == base_language(DEFAULT_VOICE):
-        name = DEFAULT_VOICE
+    language = normalise_tag(speaker.language or DEFAULT_VOICE)
+    if language == base_language(DEFAULT_VOICE):
+        language = DEFAULT_VOICE
+    name = speaker.name or language
+    if speaker.name and (variant := variant_file(name.removeprefix("+"))):
+        return f"{language}+{variant}"
     if speaker.gender is None and speaker.age is None and speaker.variant is None:
         return name
     child, old = speaker.age is not None and speaker.age < 13, (speaker.age or 0) >= 60

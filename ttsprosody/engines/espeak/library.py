@@ -7,9 +7,9 @@ the library afresh, which takes under 1 ms and makes the same text give the same
 from __future__ import annotations
 
 import _ctypes
-import atexit
 import ctypes
 import os
+import re
 import shutil
 import tempfile
 import threading
@@ -24,7 +24,9 @@ import espeakng_loader
 import numpy as np
 
 from ttsprosody.core.errors import InputError
+from ttsprosody.core.signals import deferred_signals
 from ttsprosody.core.units import Floats
+from ttsprosody.engines.espeak.data import data_path, temporary_folder, variant_file
 
 RATE = 22050
 WORD, PHONEME = 1, 7  # event types
@@ -39,7 +41,6 @@ _PUNCTUATION, _ALL, _SOME = 5, 1, 2
 _CAPITALS, _LINE_LENGTH = 6, 13
 _LONGEST_PUNCTUATION_LIST = 59
 _REMEMBERED_VOICES = 1000
-_LONGEST_DATA_PATH = 130  # it keeps 160 bytes for the path and a file name
 
 _voice_files: dict[
     str, tuple[Path, str]
@@ -115,27 +116,46 @@ class PhonemeNotation(NamedTuple):
 class Session:
     """The loaded library, for use by one thread inside `session()`."""
 
-    def __init__(self, library: Any) -> None:
+    def __init__(self, library: Any, stops: list[BaseException]) -> None:
         self._library = library
+        self._stops = stops  # what signal handlers have raised during the session
         library.espeak_GetCurrentVoice.restype = ctypes.POINTER(_Voice)
         library.espeak_TextToPhonemes.restype = ctypes.c_char_p
 
     def select(self, voice: str) -> None:
         """Select a voice by name or language, with an optional `+variant`."""
         name, _, variant = voice.partition("+")
-        variants = Path(data_path(), "voices", "!v")
-        if variant and not variant.isdigit() and variant not in (path.name for path in variants.iterdir()):
+        file = variant if variant.isascii() and variant.isdigit() else variant_file(variant)
+        if variant and not file:
             raise InputError(f"eSpeak has no voice variant {variant!r}; try m1 to m7, or f1 to f5")
-        # The library opens a name as a path, into a buffer of 40 bytes.
-        is_safe = name and len(voice.encode()) < 40 and ".." not in name and not name.startswith(("/", "mb"))
-        if is_safe and self._library.espeak_SetVoiceByName(voice.encode()) == 0:
-            return
-        wanted = _Voice(languages=name.lower().encode())
-        if not is_safe or self._library.espeak_SetVoiceByProperties(ctypes.byref(wanted)) != 0:
+        if not self._select_language(name):
             raise InputError(f"eSpeak has no voice {name!r}; try a language code such as en-us, es or ru")
-        if variant:
-            found = self._library.espeak_GetCurrentVoice().contents.identifier
-            self._library.espeak_SetVoiceByName(found + b"+" + variant.encode())
+        if file:
+            self._library.espeak_SetVoiceByName(f"{self._identifier}+{file}".encode())
+
+    def _select_language(self, name: str) -> bool:
+        """Select a voice with no variant, and tell whether the library now has one that can speak.
+
+        It also reports success for a variant or a folder, which has no phonemes and would crash it.
+        """
+        data = name.encode(errors="replace")
+        # The library opens a name as a path, into a buffer of 40 bytes.
+        is_safe = 0 < len(data) < 40 and not re.search(r"^/|^mb|\.\.|\0", name)
+        if not is_safe or variant_file(name) or re.match(r"(?i)(all|variant)\b", name):
+            return False
+        is_folder = any(os.path.isdir(Path(data_path(), top, name.lower())) for top in ("voices", "lang"))  # noqa: PTH112
+        if not is_folder and self._library.espeak_SetVoiceByName(data) == 0 and self._has_language:
+            return True
+        if self._library.espeak_SetVoiceByProperties(ctypes.byref(_Voice(languages=data.lower()))) == 0:
+            return self._has_language
+        # It cannot find a language whose own tag has capitals.
+        files = [voice.file for voice in self.voices() if voice.languages[0][0].lower() == name.lower()]
+        return bool(files) and self._library.espeak_SetVoiceByName(files[0].encode()) == 0
+
+    @property
+    def _has_language(self) -> bool:
+        """Whether the selected voice is one of the language files."""
+        return Path(data_path(), "lang", self._identifier).is_file()
 
     def select_quickly(self, voice: str) -> None:
         """Select a voice by its remembered file, because a lookup by name reads every file.
@@ -205,7 +225,7 @@ class Session:
             self._library.espeak_SetParameter(_PUNCTUATION, _SOME if punctuation else _ALL, 0)
             self._library.espeak_SetPunctuationList(ctypes.c_wchar_p(punctuation[:_LONGEST_PUNCTUATION_LIST]))
         # Left to itself, the library would hand the name in an `audio` element to a shell.
-        discard, skip_audio = _Callback(lambda *_: 0), _UriCallback(lambda *_: 1)
+        discard, skip_audio = _Callback(lambda *_: bool(self._stops)), _UriCallback(lambda *_: 1)
         self._library.espeak_SetSynthCallback(discard)
         self._library.espeak_SetUriCallback(skip_audio)
         with tempfile.TemporaryDirectory(prefix="ttsprosody-") as folder:
@@ -247,10 +267,10 @@ class Session:
             chunks.append(ctypes.string_at(wave, 2 * count) if wave else b"")
             for event in new_events:
                 if not event.type:
-                    return 0
+                    break
                 name = event.name.decode(errors="ignore") if event.type == PHONEME else ""
                 events.append(EspeakEvent(event.type, event.position - 1, event.sample / RATE, name))
-            return 0
+            return bool(self._stops)
 
         callback = _Callback(collect)
         self._library.espeak_SetSynthCallback(callback)
@@ -267,6 +287,8 @@ class Session:
         data = text.encode(errors="replace") + b"\0"
         flags |= _UTF8 | _PHONEME_INPUT
         self._library.espeak_Synth(data, ctypes.c_size_t(len(data)), 0, 1, 0, flags, None, None)
+        if self._stops:
+            raise self._stops[0]
 
 
 def _read_listing(voice: _Voice) -> VoiceListing:
@@ -307,13 +329,13 @@ def session(voice: str, *, quick: bool = False) -> Iterator[Session]:
 
     `quick` selects the voice with `Session.select_quickly`.
     """
-    with _lock:
+    with _lock, deferred_signals() as stops:
         library = ctypes.CDLL(_private_library())
         try:
             options = _PHONEME_EVENTS | _IPA_EVENTS | _DO_NOT_EXIT
             if library.espeak_Initialize(_SYNCHRONOUS, 500, os.fsencode(data_path()), options) != RATE:
                 raise InputError(f"{data_path()}: eSpeak's data is damaged; reinstall espeakng-loader")
-            opened = Session(library)
+            opened = Session(library, stops)
             if quick:
                 opened.select_quickly(voice)
             else:
@@ -336,22 +358,4 @@ def _private_library() -> str:
         ctypes.CDLL(path, mode=os.RTLD_NOLOAD)
     except (OSError, AttributeError):
         return path
-    return shutil.copy(path, str(_temporary_folder()))
-
-
-@cache
-def data_path() -> str:
-    """Return the path of eSpeak's data, through a short link if it would overflow the library's buffer."""
-    path = espeakng_loader.get_data_path()
-    if len(os.fsencode(path)) <= _LONGEST_DATA_PATH:
-        return path
-    link = _temporary_folder() / "espeak-ng-data"
-    link.symlink_to(path, target_is_directory=True)
-    return str(link)
-
-
-def _temporary_folder() -> Path:
-    """Make a temporary folder that is removed at exit."""
-    folder = tempfile.mkdtemp(prefix="ttsprosody-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
+    return shutil.copy(path, str(temporary_folder()))
