@@ -1,3 +1,4 @@
+import sys
 from itertools import pairwise
 
 import numpy as np
@@ -6,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from making import example_of, random_sentences, utterance_of
 
+import ttsprosody
 from ttsprosody.core.errors import InputError
 from ttsprosody.models.base import Request
 from ttsprosody.models.tilt.analysis_synthesis import fit_events, fit_rfc, pitch_at
@@ -165,3 +167,10 @@ def test_a_damaged_detector_is_refused(tmp_path, content):
     (tmp_path / "d.npz").write_bytes(content)
     with pytest.raises(InputError, match="not a detector"):
         DetectorFile.read(tmp_path / "d.npz")
+
+
+def test_without_hmmlearn_a_detector_is_a_first_estimate_and_tilt_train_names_the_cure(monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "hmmlearn", None)
+    assert "a" in kinds(Detector.train([F0] * 20, [automatic_labels(F0)] * 20, "interpolated").detect(F0))
+    with pytest.raises(ttsprosody.InputError, match=r"pip install 'ttsprosody\[tilt\]'"):
+        ttsprosody.tilt_train(tmp_path, tmp_path / "detector")

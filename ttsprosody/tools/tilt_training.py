@@ -16,6 +16,7 @@ from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, atomic_output, require_distinct
 from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.models.tilt.analysis_synthesis import fit_events, synthesise
+from ttsprosody.models.tilt.baum_welch import NEEDS_HMMLEARN, has_hmmlearn
 from ttsprosody.models.tilt.detector import FEATURE_SETS, Detector, DetectorFile, FeatureSet
 from ttsprosody.models.tilt.labels import (
     ACCENT,
@@ -83,6 +84,8 @@ def tilt_train(
     Returns:
         The scores of each feature set on held-back recordings, and the one that was chosen.
     """
+    if not has_hmmlearn():
+        raise InputError(NEEDS_HMMLEARN)
     sounds = find_sounds(corpus, ids)
     files = _label_files(events, sounds) if events is not None else {}
     require_distinct([*sounds.values(), *dict.fromkeys(files.values()), ids, output])

@@ -15,6 +15,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, read_bytes
 from ttsprosody.core.units import Floats, Ints, Semitones, to_semitones
 from ttsprosody.models.base import Stored
+from ttsprosody.models.tilt.baum_welch import train_hmm
 from ttsprosody.models.tilt.labels import (
     ACCENT,
     CONNECTION,
@@ -95,8 +96,6 @@ class Detector(Stored):
     @classmethod
     def train(cls, tracks: Sequence[Floats], labels: Sequence[Labels], feature_set: FeatureSet) -> Self:
         """Train on F0 every 10 ms and its labels. A kind of label that never occurs is never detected."""
-        from ttsprosody.models.tilt.baum_welch import train_hmm
-
         observed = [observations(f0, feature_set) for f0 in tracks]
         overall_variance = np.concatenate(observed).var(axis=0) + 1e-6
         segments: dict[str, list[Floats]] = {kind: [] for kind in KINDS}

@@ -21,6 +21,7 @@ from ttsprosody.linguistics.features import (
 from ttsprosody.linguistics.utterance import Phrase, Syllable, Utterance
 from ttsprosody.models.base import Example, Model, Request, smoothing_compensation
 from ttsprosody.models.tilt.analysis_synthesis import fit_events, pitch_at
+from ttsprosody.models.tilt.baum_welch import NEEDS_HMMLEARN, has_hmmlearn
 from ttsprosody.models.tilt.detector import Detector, DetectorFile
 from ttsprosody.models.tilt.labels import (
     ACCENT,
@@ -225,6 +226,10 @@ def _detector_and_labels(examples: Sequence[Example], path: str) -> tuple[Detect
     Without a detector file the labels are `None`, and are made later from the smoothed contour.
     """
     if not path:
+        if not has_hmmlearn():  # speaking does not use the detector, so the voice is still worth building
+            log.warning(
+                f"this voice's detector for `tilt analyse` is only a first estimate: {NEEDS_HMMLEARN}"
+            )
         stride = math.ceil(len(examples) / DETECTOR_SENTENCES)
         tracks = [f0_frames(e.pitch) for e in examples[::stride]]
         detector = Detector.train(tracks, [automatic_labels(f0) for f0 in tracks], "interpolated")
