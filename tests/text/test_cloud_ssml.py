@@ -82,6 +82,22 @@ def test_x_sampa_is_read_as_ipa(tokens, tmp_path, x_sampa, ipa):
     assert [token.ipa for token in tokens(document, folder=tmp_path)] == [ipa, ipa]
 
 
+@pytest.mark.parametrize(
+    ("word", "role", "sound"),
+    [
+        ("read", "amazon:VBD", "ɹɛd"),
+        ("read", "amazon:VB", "ɹiːd"),
+        ("Read", "claws:VVD", "ɹɛd"),
+        ("bass", "amazon:SENSE_1", "bæs"),
+        ("wind", "amazon:NN", "wɪnd"),
+    ],
+)
+def test_a_role_chooses_the_reading(caplog, word, role, sound):
+    heard = say(f'<speak>I <w role="{role}">{word}</w> books.</speak>').utterance.words[1]
+    assert "".join(phone.symbol for phone in heard.phones) == sound
+    assert not caplog.messages
+
+
 def test_an_expletive_is_a_bleep():
     speech = say('<speak>Oh <say-as interpret-as="expletive">darn</say-as> it.</speak>')
     before, after = speech.words

@@ -7,7 +7,18 @@ from typing import get_args
 
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.script import Break, Clip, Mark, Strength
-from ttsprosody.text.pieces import Lexicon, Piece, Pronunciation, ReadingContext, TextBoundary, TextRun
+from ttsprosody.linguistics.language_tags import base_language
+from ttsprosody.text.english.homographs import reading_for_role
+from ttsprosody.text.english.token_window import is_american
+from ttsprosody.text.pieces import (
+    DraftToken,
+    Lexicon,
+    Piece,
+    Pronunciation,
+    ReadingContext,
+    TextBoundary,
+    TextRun,
+)
 from ttsprosody.text.pls_lexicon import read_lexicon
 from ttsprosody.text.pronunciations import ALPHABETS, apply_pronunciation
 from ttsprosody.text.say_as import BLEEPED_KINDS, PLAIN_TEXT_KINDS, expand_say_as
@@ -27,8 +38,8 @@ ATTRIBUTES = {
     "speak": "version",
     "p": "",
     "s": "",
-    "w": "",
-    "token": "",
+    "w": "role",
+    "token": "role",
     "lang": "",
     "voice": "name gender age variant languages language",
     "prosody": "pitch range contour rate duration volume",
@@ -208,10 +219,25 @@ class _SsmlReader:
             )
             if spoken and name == "sub" and element.text.rstrip().endswith("."):
                 spoken[-1].abbreviated = True
+        elif name in ("w", "token") and "role" in element.attributes:
+            spoken = self.word_in_role(element, context)
+            if not spoken:
+                return False
         else:
             return False
         self.add(*self.marks_in(element), *spoken)
         return True
+
+    def word_in_role(self, element: Element, context: ReadingContext) -> list[DraftToken]:
+        """Return the word of a `w` element as its `role` pronounces it, or warn and return nothing."""
+        role, words = element.attributes["role"], tokenise_text(element.text, context)
+        is_bare = all(isinstance(child, str) or child.name == "mark" for child in element.children)
+        if is_bare and len(words) == 1 and base_language(context.language) == "en":
+            ipa = reading_for_role(words[0].text, role, american=is_american(context.language))
+            if ipa:
+                return apply_pronunciation(words, Pronunciation(ipa, is_ipa=True), context)
+        self.document.warn(element, f"role {quoted(role)} gives this word no reading; use <phoneme>")
+        return []
 
     def marks_in(self, element: Element) -> list[Mark]:
         """Return the marks inside replaced content, because they must still be reported."""

@@ -32,8 +32,8 @@ class TokenWindow(NamedTuple):
 
     @property
     def american(self) -> bool:
-        """Whether the language is American English, which plain "en" is taken to be."""
-        return dialect(self.language) == "en" or region(self.language) == "us"
+        """Whether the language is American English."""
+        return is_american(self.language)
 
     def text_at(self, steps: int) -> str:
         """Return the text `steps` tokens away.
@@ -59,6 +59,11 @@ class TokenWindow(NamedTuple):
     def shifted(self, steps: int) -> "TokenWindow":
         """Return the window on the token `steps` further on."""
         return self._replace(position=self.position + steps)
+
+
+def is_american(language: str) -> bool:
+    """Tell whether a kind of English is American, which plain "en" is taken to be."""
+    return dialect(language) == "en" or region(language) == "us"
 
 
 def word_class(text: str) -> WordClass | None:
