@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from ttsprosody.synthesis.api import predict as predict
     from ttsprosody.synthesis.api import say as say
     from ttsprosody.synthesis.api import stream as stream
+    from ttsprosody.synthesis.explanation import Explanation as Explanation
+    from ttsprosody.synthesis.explanation import explain as explain
     from ttsprosody.synthesis.prediction import Prediction as Prediction
     from ttsprosody.synthesis.speech import Speech as Speech
     from ttsprosody.synthesis.synthesiser import Synthesiser as Synthesiser
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "Contour": "ttsprosody.core.contour",
     "Engine": "ttsprosody.engines.base",
+    "Explanation": "ttsprosody.synthesis.explanation",
     "InputError": "ttsprosody.core.errors",
     "Model": "ttsprosody.models.base",
     "Prediction": "ttsprosody.synthesis.prediction",
@@ -46,6 +49,7 @@ _MODULES = {
     "build": "ttsprosody.training.build_voice",
     "doctor": "ttsprosody.tools.doctor",
     "evaluate": "ttsprosody.training.evaluation",
+    "explain": "ttsprosody.synthesis.explanation",
     "impose": "ttsprosody.synthesis.api",
     "predict": "ttsprosody.synthesis.api",
     "say": "ttsprosody.synthesis.api",

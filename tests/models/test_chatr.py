@@ -78,7 +78,8 @@ def test_unpruned_search_equals_brute_force(subcosts, seed):
     found = search.run()
     assert found.units.tolist() == [pool[i] for pool, i in zip(pools, best, strict=True)]
     assert found.cost == pytest.approx(total(best), rel=1e-4)
-    assert sum(sum(row.values()) for row in search.costs_of(found.units)) == pytest.approx(found.cost, 1e-4)
+    rows = [search.costs_of(i, found.units[i - 1], found.units[[i]]) for i in range(len(found.units))]
+    assert sum(sum(row.values()) for row in rows) == pytest.approx(found.cost, 1e-4)
 
 
 def test_neighbours_in_a_recording_join_for_nothing(model):

@@ -16,6 +16,7 @@ COMMANDS = {
     "say": "ttsprosody.cli.synthesis",
     "predict": "ttsprosody.cli.synthesis",
     "impose": "ttsprosody.cli.synthesis",
+    "explain": "ttsprosody.cli.explain",
     "build": "ttsprosody.cli.training",
     "evaluate": "ttsprosody.cli.training",
     "voices": "ttsprosody.cli.installation",

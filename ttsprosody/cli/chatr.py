@@ -48,7 +48,7 @@ def report(
     """List the units chosen for IN, any file that `predict` reads, with their sources and costs."""
     from ttsprosody.synthesis.api import predict
     from ttsprosody.synthesis.synthesiser import Synthesiser
-    from ttsprosody.tools.chatr_report import SelectionReport
+    from ttsprosody.tools.chatr_report import explain_engine, explain_model, report_json, report_table
     from ttsprosody.voice.store import load_voice
 
     require_distinct([source, plot])
@@ -58,14 +58,12 @@ def report(
         speech = synthesiser.say(read_bytes(source), source=source, folder=Path(source).parent)
         if not speech.utterance.words:
             raise InputError(f"{source}: it has no words, so there are no units to select; give some speech")
-        result = SelectionReport.of_engine(speech.utterance, speech.contour, loaded_voice, options)
+        result = explain_engine(speech.utterance, speech.contour, loaded_voice, options)
     else:
-        result = SelectionReport.of_model(
-            predict(source, voice=loaded_voice).utterance, loaded_voice, options
-        )
+        result = explain_model(predict(source, voice=loaded_voice).utterance, loaded_voice, options)
     if plot:
         result.plot(plot)
-    click.echo(result.as_json() if as_json else result.as_text())
+    click.echo(report_json(result) if as_json else report_table(result))
 
 
 @chatr_command.command()

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -18,7 +18,7 @@ from ttsprosody.linguistics.utterance import Boundary, Phrase, SentenceType, Syl
 from ttsprosody.linguistics.utterance_builder import PHRASE_PAUSE
 from ttsprosody.models.base import Example, Model, Request, session_levels, smoothing_compensation
 from ttsprosody.models.microprosody import microprosody_from_smoothing, with_microprosody
-from ttsprosody.numerics.viterbi import viterbi
+from ttsprosody.numerics.viterbi import BestPath, viterbi
 
 POINTS = 8  # F0 samples per syllable: two in the onset, four in the vowel, two in the coda
 
@@ -41,6 +41,17 @@ _PAPER_SENTENCE_TYPE = {
     SentenceType.UNFINISHED: 3,
 }
 CLASSES = np.array([(place, kind, stress) for place in Place for kind in range(4) for stress in range(3)])
+
+
+def class_name(index: int) -> str:
+    """Name a class by its place in the phrase, its sentence type, and its stress counted from the end.
+
+    >>> class_name(28)
+    'final/question/penult'
+    """
+    place, kind, stress = CLASSES[index]
+    types, stresses = ("statement", "question", "exclamation", "unfinished"), ("last", "penult", "earlier")
+    return f"{Place(place).name.lower()}/{types[kind]}/{stresses[stress]}"
 
 
 @dataclass(frozen=True)
@@ -157,11 +168,14 @@ class AccentGroupsOptions:
     microprosody: bool = True
 
 
-class _Candidates(NamedTuple):
+class Candidates(NamedTuple):
     """The recorded contours that could serve one accent group, with their target costs."""
 
+    group: AccentGroup
+    times: Floats  # of the group's points
+    units: Ints
     shapes: Floats  # (candidates, points), fitted to the target
-    costs: Floats
+    subcosts: dict[str, Floats]  # weighted
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,36 +241,35 @@ class AccentGroups(Model):
         return str(self.recording_names[recording]), float(start), float(start + duration)
 
     def predict(self, utterance: Utterance, request: Request) -> list[Contour]:
-        """Select a recorded contour for each accent group by Viterbi search."""
+        """Select a recorded contour for each accent group, and interpolate its points to frames."""
+        lattice, path = self.search(utterance, request)
+        pieces = []
+        for candidates, choice in zip(lattice, path.choices, strict=True):
+            frames = span_times(candidates.times[0], candidates.times[-1])
+            semitones = np.interp(frames, candidates.times, candidates.shapes[choice])
+            pieces.append(Contour(frames, to_hertz(semitones, request.median)))
+        return (
+            with_microprosody(pieces, utterance, self.segmental) if request.options.microprosody else pieces
+        )
+
+    def search(self, utterance: Utterance, request: Request) -> tuple[list[Candidates], BestPath]:
+        """Find the candidates for each accent group, and the cheapest sequence of them by Viterbi search."""
         unset = [name for name in ("guided", "join") if math.isnan(getattr(request.options, name))]
         voice_weights = {name: float(getattr(self, name)) for name in unset}
         request = replace(request, options=replace(request.options, **voice_weights))
-        # 1. Find the candidates for each accent group.
         groups = accent_groups(utterance)
         times = [group.point_times() for group in groups]
         for i in range(1, len(groups)):
             if times[i][0] - times[i - 1][-1] < PHRASE_PAUSE / 2:  # too short a gap to hide a step
                 times[i][0] = times[i - 1][-1]
-        lattice = [
-            self._candidates(group, point_times, request)
-            for group, point_times in zip(groups, times, strict=True)
-        ]
+        lattice = [self._candidates(*pair, request) for pair in zip(groups, times, strict=True)]
 
-        # 2. Choose the cheapest sequence. An F0 step costs nothing across a pause.
         def join_costs(i: int, before: Ints) -> Floats:
             steps = np.abs(lattice[i - 1].shapes[before, -1, None] - lattice[i].shapes[:, 0])
-            return request.options.join * steps * (times[i][0] == times[i - 1][-1])
+            return request.options.join * steps * (times[i][0] == times[i - 1][-1])  # a pause hides a step
 
-        path, _ = viterbi([candidates.costs for candidates in lattice], join_costs)
-        # 3. Interpolate each chosen unit's points to frames.
-        pieces = []
-        for point_times, candidates, choice in zip(times, lattice, path, strict=True):
-            frames = span_times(point_times[0], point_times[-1])
-            semitones = np.interp(frames, point_times, candidates.shapes[choice])
-            pieces.append(Contour(frames, to_hertz(semitones, request.median)))
-        return (
-            with_microprosody(pieces, utterance, self.segmental) if request.options.microprosody else pieces
-        )
+        costs = [_total(candidates.subcosts) for candidates in lattice]
+        return lattice, BestPath(costs, join_costs, *viterbi(costs, join_costs))
 
     def fit(self, units: Ints, group: AccentGroup) -> Floats:
         """Warp each unit's F0 to the group's points: accented syllables coincide, and the rest stretch."""
@@ -280,25 +293,27 @@ class AccentGroups(Model):
         """The units' context features, by name."""
         return dict(zip(self.context_names.tolist(), self.context.T.astype(float), strict=True))
 
-    def _candidates(self, group: AccentGroup, times: Floats, request: Request) -> _Candidates:
+    def _candidates(self, group: AccentGroup, times: Floats, request: Request) -> Candidates:
         """Preselect units for a group, warp them to it, and compute their target costs."""
         weights: AccentGroupsOptions = request.options
         units, backoff = self._class_members(group.class_index)
         contexts = {name: values[units] for name, values in self._columns.items()}
-        costs = target_cost(contexts, _context(group), weights) + weights.backoff * backoff
-        best = np.argsort(costs, kind="stable")[:PRESELECTED]
-        shapes, costs = self.fit(units[best], group), costs[best]
+        subcosts = _context_subcosts(contexts, _context(group), weights)
+        subcosts["backoff"] = weights.backoff * backoff
+        best = np.argsort(_total(subcosts), kind="stable")[:PRESELECTED]
+        shapes, subcosts = self.fit(units[best], group), {name: c[best] for name, c in subcosts.items()}
         if request.guide is None:
-            costs += weights.untypical * _rms_distance(shapes, shapes[:TYPICAL_COUNT].mean(axis=0))
+            typical = shapes[:TYPICAL_COUNT].mean(axis=0)
+            subcosts["untypical"] = weights.untypical * _rms_distance(shapes, typical)
         else:
-            costs += weights.guided * _rms_distance(
-                shapes, to_semitones(request.guide.at(times), request.median)
-            )
+            guide = to_semitones(request.guide.at(times), request.median)
+            subcosts["guided"] = weights.guided * _rms_distance(shapes, guide)
         if request.rng is not None:
             # The noise must grow with the guide's weight, or most seeds would choose the same units.
             guide_weight = 0 if request.guide is None else weights.guided
-            costs -= NOISE_SCALE * max(guide_weight / LOOSE_GUIDE, 1) * request.rng.gumbel(size=len(costs))
-        return _Candidates(shapes, costs)
+            scale = NOISE_SCALE * max(guide_weight / LOOSE_GUIDE, 1)
+            subcosts["seed"] = -scale * request.rng.gumbel(size=len(best))
+        return Candidates(group, times, units[best], shapes, subcosts)
 
     def _class_members(self, index: int) -> tuple[Ints, Floats]:
         """Return a class's units and their class distances, adding nearby classes if it has too few."""
@@ -310,19 +325,24 @@ class AccentGroups(Model):
         return units, distances[self.classes[units]]
 
 
-def target_cost(candidates: Columns, target: dict[str, float], weights: AccentGroupsOptions) -> Floats:
-    """Return the weighted mismatch between each candidate's context and the target's."""
+def _context_subcosts(candidates: Columns, target: dict[str, float], weights: AccentGroupsOptions) -> Columns:
+    """Return the weighted mismatches between each candidate's context and the target's."""
     differences = {name: np.abs(values - column(target, name)) for name, values in candidates.items()}
     sentence_end_differs = (candidates["boundary"] == Boundary.SENTENCE) != (
         target["boundary"] == Boundary.SENTENCE
     )
-    return (
-        weights.syllables * (differences["before"] + differences["after"])
-        + weights.duration * differences["log_duration"]
-        + weights.phrase * (differences["opens_sentence"] + sentence_end_differs)
-        + weights.boundary * (differences["boundary"] > 0)
-        + weights.position * differences["position"]
-    )
+    return {
+        "syllables": weights.syllables * (differences["before"] + differences["after"]),
+        "duration": weights.duration * differences["log_duration"],
+        "phrase": weights.phrase * (differences["opens_sentence"] + sentence_end_differs),
+        "boundary": weights.boundary * (differences["boundary"] > 0),
+        "position": weights.position * differences["position"],
+    }
+
+
+def _total(subcosts: Columns) -> Floats:
+    """Add up each candidate's subcosts."""
+    return reduce(np.add, subcosts.values())
 
 
 def _context(group: AccentGroup) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Viterbi search for the cheapest path through a lattice."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,3 +40,21 @@ def viterbi(
     for pointers in reversed(backpointers):
         path.append(int(pointers[path[-1]]))
     return path[::-1], float(total.min())
+
+
+class BestPath(NamedTuple):
+    """A lattice of costs as `viterbi` takes them, with the path and the total that it found."""
+
+    target_costs: Sequence[Floats]
+    join_costs: Callable[[int, Ints], Floats]
+    choices: list[int]
+    total: float
+
+    def margins(self, step: int) -> Floats:
+        """Return how much the total would rise if each candidate of `step` replaced the chosen one."""
+        costs = self.target_costs[step]
+        if step > 0:
+            costs = costs + self.join_costs(step, np.array([self.choices[step - 1]]))[0]
+        if step + 1 < len(self.choices):
+            costs = costs + self.join_costs(step + 1, np.arange(len(costs)))[:, self.choices[step + 1]]
+        return costs - costs[self.choices[step]]

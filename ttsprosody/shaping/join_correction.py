@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ttsprosody.core.contour import Contour, frame_times
-from ttsprosody.core.units import Hertz, Seconds
+from ttsprosody.core.units import Hertz, Seconds, Semitones, to_semitones
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,11 @@ class Join:
     time: Seconds
     before: Hertz  # where the earlier piece ended, uncorrected
     after: Hertz  # where the later one began
+
+    @property
+    def step(self) -> Semitones:
+        """The jump in F0, which is positive upwards."""
+        return float(to_semitones(self.after, self.before))
 
 
 def correction_line(start: Seconds, end: Seconds, initial: Hertz, final: Hertz) -> tuple[float, float]:

@@ -1,7 +1,10 @@
 """Ask a voice's model for an F0 contour, then set its joins, sentence endings and level in the paragraph."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
@@ -9,7 +12,7 @@ import numpy as np
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.options import option_names, pick_options
-from ttsprosody.core.units import Floats, Semitones, to_hertz, to_semitones
+from ttsprosody.core.units import Floats, Hertz, Semitones, to_hertz, to_semitones
 from ttsprosody.linguistics.utterance import Discourse, Utterance
 from ttsprosody.models.base import Request
 from ttsprosody.shaping.ending_rules import format_1_rules, voice_rules
@@ -40,9 +43,36 @@ class Intonation:
     joins: list[Join]
 
 
+class ModelCall(NamedTuple):
+    """One call of `predict_intonation`: its arguments, the model's pieces and the finished contour."""
+
+    utterance: Utterance
+    voice: Voice
+    config: SynthesisConfig
+    pieces: list[Contour]
+    finished: Contour
+
+
+_CALLS: ContextVar[list[ModelCall]] = ContextVar("calls")
+
+
+@contextmanager
+def model_calls() -> Iterator[list[ModelCall]]:
+    """Collect this thread's calls of `predict_intonation`, so that the very ones can be explained."""
+    token = _CALLS.set([])
+    try:
+        yield _CALLS.get()
+    finally:
+        _CALLS.reset(token)
+
+
 def predict_intonation(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> Intonation:
     """Predict the finished contour of a timed utterance."""
-    return finish_contour(predict_pieces(utterance, voice, config), utterance, voice, config)
+    pieces = predict_pieces(utterance, voice, config)
+    intonation = finish_contour(pieces, utterance, voice, config)
+    if (calls := _CALLS.get(None)) is not None:
+        calls.append(ModelCall(utterance, voice, config, pieces, intonation.contour))
+    return intonation
 
 
 def predict_pieces(utterance: Utterance, voice: Voice, config: SynthesisConfig) -> list[Contour]:
@@ -53,16 +83,18 @@ def predict_pieces(utterance: Utterance, voice: Voice, config: SynthesisConfig) 
     )
 
 
+def scale_movement(pieces: Sequence[Contour], median: Hertz, factor: float) -> list[Contour]:
+    """Multiply each point's distance from the median, in semitones, by `factor`."""
+    return [Contour(p.times, to_hertz(factor * to_semitones(p.f0, median), median)) for p in pieces]
+
+
 def finish_contour(
     pieces: Sequence[Contour], utterance: Utterance, voice: Voice, config: SynthesisConfig
 ) -> Intonation:
     """Make one contour of the model's pieces, as expressive as was asked and with its sentence endings."""
     median = voice.info.median
     # 1. Scale the movement about the median.
-    pieces = [
-        Contour(piece.times, to_hertz(config.expressiveness * to_semitones(piece.f0, median), median))
-        for piece in pieces
-    ]
+    pieces = scale_movement(pieces, median, config.expressiveness)
     # 2. Correct the joins.
     floor, ceiling = to_hertz([-LARGEST_EXCURSION, LARGEST_EXCURSION], median)
     joined = concatenate_pieces(correct_joins(pieces), utterance.duration)

@@ -22,6 +22,7 @@ from ttsprosody.shaping.join_correction import Join
 
 ROW_LENGTH: Seconds = 8.0
 MOST_ROWS = 12
+OUR_COLOUR, JOIN_COLOUR = "#0b62b0", "#d1491c"
 
 
 class PlotData(NamedTuple):
@@ -50,21 +51,42 @@ class PitchFigure(Figure):
         return self.image()
 
 
+class TimeRows:
+    """A stretch of time that is cut into equal rows, of which a figure shows `MOST_ROWS` at most."""
+
+    def __init__(self, duration: Seconds, row_length: Seconds) -> None:
+        count = min(int(np.ceil(duration / row_length)), MOST_ROWS)
+        width = min(duration / count, row_length)
+        self.spans = [(row * width, (row + 1) * width) for row in range(count)]
+        is_cut = duration > row_length * MOST_ROWS
+        self._label = f"seconds (the first {count * width:.0f} of {duration:.0f})" if is_cut else "seconds"
+
+    def finish(self, figure: PitchFigure, path: PathLike | None) -> PitchFigure:
+        """Give a figure of these rows its time label and its legend, and save it if there is a `path`."""
+        figure.axes[-1].set_xlabel(self._label)
+        handles, labels = figure.axes[0].get_legend_handles_labels()
+        figure.legend(handles, labels, loc="outside upper right", ncols=len(labels), frameon=False)
+        if path is not None:
+            write_file(path, figure.image(Path(path).suffix))
+        return figure
+
+
 def plot_speech(speech: PlotData, path: PathLike | None = None) -> PitchFigure:
     """Draw the words, both contours and the uncorrected joins, and save the figure if there is a `path`."""
-    duration = speech.contour.times.max(initial=0.1)
-    rows = min(int(np.ceil(duration / ROW_LENGTH)), MOST_ROWS)
-    width = min(duration / rows, ROW_LENGTH)
-    figure = PitchFigure(figsize=(14, 0.6 + 2.8 * rows), layout="constrained")
-    panels = figure.subplots(rows, squeeze=False, sharey=True)[:, 0]
-    for row, axes in enumerate(panels):
-        _draw_row(axes, speech, row * width, (row + 1) * width)
-    cut = f" (the first {rows * width:.0f} of {duration:.0f})" if duration > ROW_LENGTH * MOST_ROWS else ""
-    panels[-1].set_xlabel(f"seconds{cut}")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False)
-    if path is not None:
-        write_file(path, figure.image(Path(path).suffix))
-    return figure
+    rows = TimeRows(speech.contour.times.max(initial=0.1), ROW_LENGTH)
+    figure = PitchFigure(figsize=(14, 0.6 + 2.8 * len(rows.spans)), layout="constrained")
+    panels = figure.subplots(len(rows.spans), squeeze=False, sharey=True)[:, 0]
+    for axes, span in zip(panels, rows.spans, strict=True):
+        _draw_row(axes, speech, *span)
+    return rows.finish(figure, path)
+
+
+def draw_label(
+    axes: Axes, text: str, span: tuple[Seconds, Seconds], row: tuple[Seconds, Seconds], size: int = 9
+) -> None:
+    """Write a text at the top of a panel, over the part of `span` that its `row` shows."""
+    middle, x_in_seconds = (max(span[0], row[0]) + min(span[1], row[1])) / 2, axes.get_xaxis_transform()
+    axes.text(middle, 0.97, text, transform=x_in_seconds, ha="center", va="top", size=size, parse_math=False)
 
 
 def audible(contour: Contour, phones: Sequence[Phone]) -> Bools:
@@ -80,21 +102,19 @@ def _draw_row(axes: Axes, speech: PlotData, start: Seconds, end: Seconds) -> Non
     for text, left, right in speech.words:
         if right > start and left < end:
             axes.axvspan(left, right, facecolor="0.955", edgecolor="0.8", linewidth=0.5)
-            middle = (max(left, start) + min(right, end)) / 2
-            x_in_seconds = axes.get_xaxis_transform()
-            axes.text(
-                middle, 0.97, text, transform=x_in_seconds, ha="center", va="top", size=9, parse_math=False
-            )
+            draw_label(axes, text, (left, right), (start, end))
     engine = speech.engine_contour.between(start, end)
     if len(speech.engine_contour):
         axes.plot(engine.times, np.where(engine.voiced, engine.f0, np.nan), color="0.55", label="engine")
     ours = speech.contour.between(start, end)
     spoken = audible(ours, speech.phones)
-    axes.plot(ours.times, np.where(spoken, ours.f0, np.nan), color="#0b62b0", linewidth=2, label="ttsprosody")
+    axes.plot(
+        ours.times, np.where(spoken, ours.f0, np.nan), color=OUR_COLOUR, linewidth=2, label="ttsprosody"
+    )
     if speech.joins:
         times, before, after = np.array([(j.time, j.before, j.after) for j in speech.joins]).T
-        axes.vlines(times, before, after, color="#d1491c", linewidth=2, label="step at a join, uncorrected")
-        axes.plot(times, speech.contour.at(times), "o", color="#d1491c", markersize=4)
+        axes.vlines(times, before, after, color=JOIN_COLOUR, linewidth=2, label="step at a join, uncorrected")
+        axes.plot(times, speech.contour.at(times), "o", color=JOIN_COLOUR, markersize=4)
     axes.set(xlim=(start, end), ylabel="F0 (Hz)", ymargin=0.2)
 
 

@@ -1,6 +1,6 @@
 """Unit selection: build each phone's target and candidates, and find the cheapest sequence of units."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -23,7 +23,7 @@ from ttsprosody.models.chatr.costs import (
 )
 from ttsprosody.models.chatr.segments import MIDDLE, STEPS, Segments, segments_of
 from ttsprosody.models.chatr.unit_table import PAUSE, UnitTable, phones_around
-from ttsprosody.numerics.viterbi import viterbi
+from ttsprosody.numerics.viterbi import BestPath, viterbi
 
 CONTEXT_WEIGHTS = (0.15, 1.0, 1.0, 0.15)  # of the phones two before to two after
 TYPICAL_COUNT = 20  # the units in the most similar contexts, which say what is typical there
@@ -94,6 +94,10 @@ class Targets:
         """Convert semitones about the speaker's median to Hz."""
         return to_hertz(semitones, self.median)
 
+    def contours(self) -> list[Contour]:
+        """Return each segment's target F0 in Hz."""
+        return list(map(Contour, self.segments.point_times, self.hertz(self.pitch)))
+
 
 class TargetBuilder:
     """A builder of `Targets`, which gathers each phone's pool of candidates when it is first wanted."""
@@ -145,7 +149,14 @@ def cheapest(costs: Floats, count: int) -> Ints:
 
 NOISE_SCALE = 0.5  # of the noise that a seed adds to the target costs
 
-Subcosts: TypeAlias = dict[str, Floats]  # unweighted, by the name of their weight
+Subcosts: TypeAlias = dict[str, Floats]  # by the name of their weight
+
+
+class Shortlist(NamedTuple):
+    """The candidates for one segment that preselection kept."""
+
+    units: Ints
+    noise: Floats | None  # what a seed added to their costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,25 +200,31 @@ class Search:
     options: ChatrOptions  # with every weight set
 
     def run(self, rng: np.random.Generator | None = None) -> Selection:
-        """Preselect candidates by target cost, and choose among them by Viterbi search.
+        """Select a unit for each segment. With `rng`, noise in the target costs varies the choice."""
+        return self.selection_from(*self.best_path(rng))
 
-        With `rng`, noise in the target costs varies the choice.
-        """
+    def best_path(self, rng: np.random.Generator | None = None) -> tuple[list[Shortlist], BestPath]:
+        """Preselect candidates by target cost, and choose among them by Viterbi search."""
         lattice, costs = [], []
         for i, candidates in enumerate(self.targets.candidates):
-            cost = self.weigh(self.target_subcosts(i))
+            cost, noise = self.weigh(self.target_subcosts(i)), None
             if rng is not None:
-                cost = cost - NOISE_SCALE * rng.gumbel(size=len(cost))
+                noise = -NOISE_SCALE * rng.gumbel(size=len(cost))
+                cost = cost + noise
             kept = cheapest(cost, self.options.preselect)
-            lattice.append(candidates.pool.units[kept])
+            lattice.append(Shortlist(candidates.pool.units[kept], None if noise is None else noise[kept]))
             costs.append(cost[kept].astype(float))
 
         def join_costs(i: int, before: Ints) -> Floats:
-            return self.weigh(self.join_subcosts(i, lattice[i - 1][before], lattice[i]))
+            return self.weigh(self.join_subcosts(i, lattice[i - 1].units[before], lattice[i].units))
 
-        path, total = viterbi(costs, join_costs, beam=self.options.beam or None)
-        units = np.array([step[choice] for step, choice in zip(lattice, path, strict=True)])
-        return Selection(self.table, self.targets, units, total)
+        found = viterbi(costs, join_costs, beam=self.options.beam or None)
+        return lattice, BestPath(costs, join_costs, *found)
+
+    def selection_from(self, lattice: Sequence[Shortlist], path: BestPath) -> Selection:
+        """Return the units that lie on a path."""
+        units = np.array([step.units[choice] for step, choice in zip(lattice, path.choices, strict=True)])
+        return Selection(self.table, self.targets, units, path.total)
 
     def weigh(self, subcosts: Subcosts) -> Floats:
         """Return the weighted sum of subcosts (equations 1 and 2)."""
@@ -261,17 +278,15 @@ class Search:
             )
         return subcosts
 
-    def costs_of(self, units: Ints) -> list[dict[str, float]]:
-        """Return each unit's weighted subcosts, with those of the join that leads to it."""
-        rows = []
-        for i, candidates in enumerate(self.targets.candidates):
-            place = np.searchsorted(candidates.pool.units, units[i])
-            row = {name: values[place] for name, values in self.target_subcosts(i).items()}
-            if i:
-                joins = self.join_subcosts(i, units[i - 1 : i], units[i : i + 1])
-                row |= {name: values[0, 0] for name, values in joins.items()}
-            rows.append({name: getattr(self.options, name) * float(value) for name, value in row.items()})
-        return rows
+    def costs_of(self, i: int, before: int, units: Ints) -> Subcosts:
+        """Return the weighted subcosts of `units` for segment `i`, with their joins from unit `before`."""
+        places = np.searchsorted(self.targets.candidates[i].pool.units, units)
+        subcosts = {name: values[places] for name, values in self.target_subcosts(i).items()}
+        if i:
+            subcosts |= {
+                name: rows[0] for name, rows in self.join_subcosts(i, np.array([before]), units).items()
+            }
+        return {name: getattr(self.options, name) * values.astype(float) for name, values in subcosts.items()}
 
     @cached_property
     def _applies(self) -> dict[str, Bools]:
