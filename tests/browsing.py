@@ -41,6 +41,11 @@ class ServicePage:
         metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": phone}
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
         self.driver.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": phone})
+        if self.driver.current_url.startswith("http"):
+            self.run("sessionStorage.clear()")
+        self.reload()
+
+    def reload(self):
         self.driver.get(f"http://{self.address}/")
         self.settle()
 
@@ -82,6 +87,14 @@ class ServicePage:
 
     def dot(self, text):
         return self.word(text).find_element("css selector", ".dot")
+
+    def select(self, text):
+        self.choose("#word", str(self.words.index(text)))
+
+    def emphasise(self, text):
+        self.select(text)
+        self.word(text).find_element("css selector", ".text").click()
+        self.settle()
 
     def drag(self, text, pixels_up):
         ActionChains(self.driver).drag_and_drop_by_offset(self.dot(text), 0, -pixels_up).perform()

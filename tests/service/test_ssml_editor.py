@@ -30,7 +30,7 @@ def reading(text):
 @given(data=st.data())
 def test_edits_leave_the_words_and_sentences_as_they_were(text, data):
     document = EditableSsml(text)
-    edit = st.sampled_from([WordEdit("strong"), WordEdit("", -2.5), WordEdit("reduced", 12)])
+    edit = st.sampled_from([WordEdit("strong"), WordEdit("", -2.5), WordEdit("reduced", 12, speed=0.5)])
     edits = data.draw(st.dictionaries(st.integers(0, len(document.words) - 1), edit))
     assert reading(document.with_edits(edits)) == reading(text)
 
@@ -66,4 +66,34 @@ def test_neighbours_share_an_element_but_not_across_a_tag():
 def test_a_word_that_is_spoken_as_several_has_the_time_of_them_all():
     document = EditableSsml('<speak>See <sub alias="the web">WWW</sub> now.</speak>')
     spoken = [TimedText(word, n, n + 1) for n, word in enumerate(["See", "the", "web", "now"])]
-    assert list(document.align(spoken).values()) == [("See", 0, 1), ("WWW", 1, 3), ("now.", 3, 4)]
+    assert list(document.align(spoken, {}).values()) == [("See", 0, 1), ("WWW", 1, 3), ("now.", 3, 4)]
+
+
+@pytest.mark.parametrize("text", TEXTS)
+@settings(max_examples=10)
+@given(data=st.data())
+def test_any_pronunciation_stays_text_and_any_pause_keeps_the_ssml_sound(text, data):
+    document = EditableSsml(text)
+    said = "x" + data.draw(st.text("ab <>&\"'\a", max_size=6))
+    index = data.draw(st.integers(0, len(document.words) - 1))
+    script = list(read_script(document.with_edits({index: WordEdit(pause=0.321, pronunciation=said)})))
+    assert [getattr(item, "time", None) for s in script for item in s.items].count(0.321) == 1
+
+
+def test_a_pause_follows_the_punctuation_and_a_pronunciation_replaces_another():
+    document = EditableSsml('<speak>"No," said <sub alias="Ann">A&amp;E</sub>.</speak>')
+    edits = {0: WordEdit(speed=0.75, pause=0.5), 2: WordEdit(pause=0, pronunciation="/eɪ/")}
+    assert document.with_edits(edits) == (
+        '<speak>"<prosody rate="-25%">No</prosody>,"<break time="500ms"/> said '
+        '<phoneme ph="eɪ">A&amp;E</phoneme>.<break time="0ms"/></speak>'
+    )
+
+
+def test_respelled_neighbours_stay_separate_words_unless_they_are_one_run():
+    document = EditableSsml("Ask Siobhan Nguyen now")
+    spoken = [TimedText(word, n, n + 1) for n, word in enumerate(["Ask", "shiv", "awn", "win", "now"])]
+    edits = {1: WordEdit(pronunciation="shiv awn", run=1), 2: WordEdit(pronunciation="win", run=2)}
+    assert list(document.align(spoken, edits).values())[1:3] == [("Siobhan", 1, 3), ("Nguyen", 3, 4)]
+    edits = dict.fromkeys([1, 2], WordEdit(pronunciation="shiv awn win", run=1))
+    assert '<sub alias="shiv awn win">Siobhan Nguyen</sub>' in document.with_edits(edits)
+    assert document.align(spoken, edits)[range(1, 3)] == ("Siobhan Nguyen", 1, 4)

@@ -1,4 +1,4 @@
-"""Convert text to SSML, and wrap chosen words in emphasis and pitch markup, for the web page."""
+"""Convert text to SSML, and wrap chosen words in the markup of their edits, for the web page."""
 
 import html
 import re
@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from ttsprosody.core.units import Seconds
 from ttsprosody.service.request_body import SOURCE
 from ttsprosody.synthesis.speech import TimedText
 from ttsprosody.text.format_detection import detect_format
@@ -16,9 +17,9 @@ from ttsprosody.text.plain_text import read_plain_text
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # XML allows none
 
 
-def to_ssml(text: str, language: str) -> str:
+def to_ssml(text: str, language: str, file_name: str = SOURCE) -> str:
     """Convert plain text or Markdown to SSML that is read in the same way. SSML is returned as it is."""
-    kind, context = detect_format(text, SOURCE), ReadingContext(language)
+    kind, context = detect_format(text, file_name), ReadingContext(language)
     if kind == "ssml":
         return text
     paragraphs = [[""]]  # each a list of titles, items or runs of prose
@@ -71,24 +72,44 @@ class WrittenWord(NamedTuple):
     """A word of the SSML source, or an element that may hold only text.
 
     `start` and `end` are offsets in the source, and leave out the punctuation round the word.
+    `after` is the offset beyond that punctuation.
     """
 
     text: str
     start: int
     end: int
+    after: int
 
 
 class WordEdit(NamedTuple):
-    """A change to one word's emphasis and pitch."""
+    """A change to how one word is said."""
 
     emphasis: str = ""
     semitones: float = 0.0
+    speed: float = 1.0
+    pause: Seconds | None = None  # after the word and its punctuation
+    pronunciation: str = ""  # a respelling, or IPA between slashes
+    run: int = 0  # neighbours share a pause and a pronunciation only if this is equal too
+
+    @property
+    def ipa(self) -> str | None:
+        """The pronunciation without its slashes, or None if it is not IPA."""
+        match = re.fullmatch("/(.+)/", self.pronunciation)
+        return match and match[1]
 
     def wrap(self, ssml: str) -> str:
-        """Wrap SSML in the elements that make this change."""
+        """Wrap SSML in the elements that make this change, but for its pause."""
+        if self.pronunciation:
+            text = html.escape(_text_of(ssml), quote=False)  # these two elements can hold no other
+            said = html.escape(_CONTROL_CODES.sub(" ", self.ipa or self.pronunciation))
+            ssml = (
+                f'<phoneme ph="{said}">{text}</phoneme>' if self.ipa else f'<sub alias="{said}">{text}</sub>'
+            )
         if self.emphasis:
             ssml = f'<emphasis level="{self.emphasis}">{ssml}</emphasis>'
-        return f'<prosody pitch="{self.semitones:+g}st">{ssml}</prosody>' if self.semitones else ssml
+        pitch = f' pitch="{self.semitones:+g}st"' if self.semitones else ""
+        rate = f' rate="{self.speed - 1:+.0%}"' if self.speed != 1 else ""
+        return f"<prosody{pitch}{rate}>{ssml}</prosody>" if pitch or rate else ssml
 
 
 class EditableSsml:
@@ -98,47 +119,64 @@ class EditableSsml:
     '<speak>Tom &amp; <emphasis level="strong">I</emphasis>, too?</speak>'
     """
 
-    def __init__(self, text: str, language: str = "en") -> None:
-        self.ssml = to_ssml(text, language)
+    def __init__(self, text: str, language: str = "en", file_name: str = SOURCE) -> None:
+        self.ssml = to_ssml(text, language, file_name)
         self.words = _find_words(self.ssml)
 
     def with_edits(self, edits: Mapping[int, WordEdit]) -> str:
-        """Return the SSML with `edits` applied, whose keys index `words`.
-
-        Neighbours with the same edit share one element.
-        """
-        spans: list[tuple[int, int, WordEdit]] = []
-        for index, (_, start, end) in enumerate(self.words):
-            if edit := edits.get(index):
-                if spans and spans[-1][2] == edit and self.ssml[spans[-1][1] : start].isspace():
-                    start = spans.pop()[0]
-                spans.append((start, end, edit))
+        """Return the SSML with `edits` applied, whose keys index `words`."""
         ssml = self.ssml
-        for start, end, edit in reversed(spans):
+        for run, edit in reversed(self._runs(edits)):
+            start, (_, _, end, after) = self.words[run[0]].start, self.words[run[-1]]
+            if edit.pause is not None:
+                ssml = f'{ssml[:after]}<break time="{round(1000 * edit.pause)}ms"/>{ssml[after:]}'
             ssml = ssml[:start] + edit.wrap(ssml[start:end]) + ssml[end:]
         return ssml
 
-    def align(self, spoken: Sequence[TimedText]) -> dict[range, TimedText]:
+    def align(self, spoken: Sequence[TimedText], edits: Mapping[int, WordEdit]) -> dict[range, TimedText]:
         """Match the written words to the spoken ones, and return when each run of `words` is heard.
 
-        A run is one word, unless it was spoken as other words.
+        A run is one word, unless several were spoken as other words or share a pronunciation.
         """
-        written_keys, spoken_keys = (
-            [_match_key(w.text) for w in self.words],
-            [_match_key(w.text) for w in spoken],
-        )
-        timings = {}
-        matcher = SequenceMatcher(None, written_keys, spoken_keys, autojunk=False)
-        for _, a, a_end, b, b_end in matcher.get_opcodes():  # `a` indexes written words, and `b` spoken ones
-            runs = [(range(a, a_end), spoken[b:b_end])]
+        expected = self._expected_words(edits)
+        keys = [_match_key(text) for _, text in expected], [_match_key(word.text) for word in spoken]
+        heard: list[tuple[range, Seconds, Seconds]] = []
+        # `a` indexes the expected words, and `b` the spoken ones.
+        for _, a, a_end, b, b_end in SequenceMatcher(None, *keys, autojunk=False).get_opcodes():
+            pairs = [(expected[a:a_end], spoken[b:b_end])]
             if a_end - a == b_end - b:
-                runs = [(range(a + n, a + n + 1), spoken[b + n : b + n + 1]) for n in range(a_end - a)]
-            for run, said in runs:
-                if run and said:
-                    timings[run] = TimedText(
-                        " ".join(self.words[i].text for i in run), said[0].start, said[-1].end
-                    )
-        return timings
+                pairs = [([expected[a + n]], [spoken[b + n]]) for n in range(a_end - a)]
+            for written, said in pairs:
+                if written and said:
+                    run, start = range(written[0][0].start, written[-1][0].stop), said[0].start
+                    if heard and run.start in heard[-1][0]:  # a further word of one respelling
+                        earlier, start, _ = heard.pop()
+                        run = range(earlier.start, run.stop)
+                    heard.append((run, start, said[-1].end))
+        return {run: TimedText(self._text(run), start, end) for run, start, end in heard}
+
+    def _runs(self, edits: Mapping[int, WordEdit]) -> list[tuple[range, WordEdit]]:
+        """List the edits with their words. Neighbours with the same edit are one run."""
+        runs: list[tuple[range, WordEdit]] = []
+        for index, word in enumerate(self.words):
+            if edit := edits.get(index):
+                touches = self.ssml[self.words[index - 1].end : word.start].isspace()
+                first = runs.pop()[0].start if touches and edits.get(index - 1) == edit else index
+                runs.append((range(first, index + 1), edit))
+        return runs
+
+    def _expected_words(self, edits: Mapping[int, WordEdit]) -> list[tuple[range, str]]:
+        """List the words that should be spoken after the edits, each with its run of `words`."""
+        expected = {index: [(range(index, index + 1), word.text)] for index, word in enumerate(self.words)}
+        for run, edit in self._runs(edits):
+            if edit.pronunciation:
+                said = self._text(run) if edit.ipa else edit.pronunciation
+                expected |= {index: [] for index in run} | {run.start: [(run, text) for text in said.split()]}
+        return [pair for pairs in expected.values() for pair in pairs]
+
+    def _text(self, run: range) -> str:
+        """Return a run of `words` as it is written."""
+        return " ".join(self.words[index].text for index in run)
 
 
 def _find_words(ssml: str) -> list[WrittenWord]:
@@ -150,15 +188,20 @@ def _find_words(ssml: str) -> list[WrittenWord]:
         if part["word"] and (opening := _OPENING_PUNCTUATION.match(ssml, start, end)):
             start = opening.end()
             end = closing.end() if (closing := _BEFORE_CLOSING_PUNCTUATION.match(ssml, start, end)) else end
-        text = html.unescape(re.sub(rf"<!\[CDATA\[|\]\]>|<[\w/]{_ATTRIBUTES}>", "", part[0]))
+        text = _text_of(part[0])
         if start < end:
-            words.append(WrittenWord(pending_opening + text, start, end))
+            words.append(WrittenWord(pending_opening + text, start, end, part.end()))
             pending_opening = ""
         elif part["word"] and _OPENING_PUNCTUATION.fullmatch(text) and ssml[part.start() - 1].isspace():
             pending_opening += text
         elif part["word"] and words:
-            words[-1] = words[-1]._replace(text=words[-1].text + text)
+            words[-1] = words[-1]._replace(text=words[-1].text + text, after=part.end())
     return words
+
+
+def _text_of(ssml: str) -> str:
+    """Return the text of SSML source, without its tags."""
+    return html.unescape(re.sub(rf"<!\[CDATA\[|\]\]>|<[\w/]{_ATTRIBUTES}>", "", ssml))
 
 
 def _match_key(word: str) -> str:

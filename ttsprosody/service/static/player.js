@@ -2,6 +2,7 @@
 
 export class Player {
   tune = "ours";
+  #sounds = {};
   #urls = {};
   #words = [];
 
@@ -15,19 +16,31 @@ export class Player {
     for (const event of ["play", "pause", "emptied"]) audio.addEventListener(event, tick);
   }
 
+  get sound() {
+    return this.#sounds[this.tune];
+  }
+
   get url() {
     return this.#urls[this.tune];
   }
 
-  load({ sounds, words }) {
+  // With `playOn`, a sound that is playing goes on from the same time in the new one.
+  load({ sounds, words }, { playOn }) {
+    const { paused, currentTime } = this.audio;
     this.#words = words;
     for (const [tune, encoded] of Object.entries(sounds)) {
       const text = atob(encoded), bytes = new Uint8Array(text.length);
       for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
       URL.revokeObjectURL(this.#urls[tune]);
-      this.#urls[tune] = URL.createObjectURL(new Blob([bytes], { type: "audio/wav" }));
+      this.#sounds[tune] = new Blob([bytes], { type: "audio/wav" });
+      this.#urls[tune] = URL.createObjectURL(this.#sounds[tune]);
     }
     this.audio.src = this.url;
+    if (playOn && !paused) this.play(currentTime);
+  }
+
+  get playing() {
+    return !this.audio.paused;
   }
 
   // Whether it was playing, and so plays on.

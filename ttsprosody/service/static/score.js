@@ -3,10 +3,29 @@
 const TUNES = ["engine", "ours"];
 const MARGIN = 2.5, NARROWEST = 14; // semitones
 const DRAG_PIXELS = 5;
+const SLACK = 0.004; // seconds by which the edges of a word and a unit may differ and still be the same
+
+export const UNEDITED = { emphasis: "", pitch: 0, speed: 1, pause: null, pronunciation: "" };
 
 const semitones = (hertz) => 12 * Math.log2(Math.max(hertz, 20));
 const signed = (number) => `${number > 0 ? "+" : "−"}${Math.abs(number)}`;
 export const amountOf = (pitch, unit = "semitones") => `${pitch ? signed(pitch) : 0} ${unit}`;
+
+export function describeEdit({ emphasis, pitch, speed, pause, pronunciation }) {
+  return [
+    emphasis && `${emphasis} emphasis`,
+    pitch && amountOf(pitch),
+    speed !== 1 && `${speed} times the speed`,
+    pause !== null && `a pause of ${pause} seconds`,
+    pronunciation && `said as ${pronunciation}`,
+  ].filter(Boolean).join(", ");
+}
+
+function span(className, properties) {
+  const element = Object.assign(document.createElement("span"), { className });
+  for (const [name, value] of Object.entries(properties)) element.style.setProperty(`--${name}`, value);
+  return element;
+}
 
 export class Score {
   words = [];
@@ -17,14 +36,14 @@ export class Score {
   #low = Infinity;
   #high = -Infinity;
 
-  // `host` has editOf(word), change(word, edit), commit(word) and onSelect().
+  // `host` has editOf(word), change(word, edit), commit(word), onSelect() and onPick(unit index).
   constructor(list, axis, template, host) {
     Object.assign(this, { list, axis, template, host });
     new ResizeObserver(() => this.#drawAxis()).observe(list);
   }
 
   // The scale only grows during edits, so that a dragged word stays where it was dropped.
-  show(words, { fresh }) {
+  show({ words, units }, { fresh }) {
     if (fresh) [this.#low, this.#high] = [Infinity, -Infinity];
     for (const pitch of words.flatMap((word) => TUNES.flatMap((tune) => word[tune].f0.map(semitones)))) {
       this.#low = Math.min(this.#low, pitch - MARGIN);
@@ -38,6 +57,7 @@ export class Score {
     while (this.#cells.length > words.length) this.#cells.pop().remove();
     while (this.#cells.length < words.length) this.#cells.push(this.#newCell(this.#cells.length));
     words.forEach((_, index) => this.#drawCurves(index));
+    words.forEach((_, index) => this.#drawUnits(index, units));
     this.#drawAxis();
     this.select(Math.min(this.selected, words.length - 1));
   }
@@ -56,16 +76,21 @@ export class Score {
 
   refresh() {
     this.words.forEach((word, index) => {
-      const cell = this.#cells[index], { emphasis, pitch } = this.host.editOf(word);
+      const cell = this.#cells[index], edit = this.host.editOf(word), { emphasis, pitch } = edit;
       const heights = word[this.#tune].f0, middle = heights[heights.length >> 1];
       cell.tabIndex = index === this.selected ? 0 : -1;
       cell.dataset.emphasis = emphasis;
       cell.setAttribute("aria-pressed", emphasis === "strong" || emphasis === "moderate");
-      cell.setAttribute("aria-label", `${word.text} ${Math.round(middle)} hertz${pitch ? `, ${amountOf(pitch)}` : ""}`);
+      cell.setAttribute("aria-label", [`${word.text} ${Math.round(middle)} hertz`, describeEdit(edit)].filter(Boolean).join(", "));
+      cell.classList.toggle("edited", edit.speed !== 1 || edit.pause !== null || edit.pronunciation !== "");
       cell.querySelector(".shift").textContent = pitch ? amountOf(pitch, "st") : "";
       cell.style.setProperty("--dot", this.#depth(middle));
       cell.style.setProperty("--lift", (pitch - this.#spoken[index].pitch) / (this.#high - this.#low));
     });
+  }
+
+  markUnit(number) {
+    for (const bar of this.list.querySelectorAll(".unit")) bar.classList.toggle("chosen", bar.dataset.unit === String(number));
   }
 
   // `time` is null when nothing plays.
@@ -92,6 +117,27 @@ export class Score {
       const points = heights.map((hertz, n, all) => `${n / (all.length - 1)},${this.#depth(hertz)}`);
       cell.querySelector(`.${tune}`).setAttribute("points", points.join(" "));
     }
+  }
+
+  // A unit that covers several words has a bar in each of them.
+  #drawUnits(index, units) {
+    const cell = this.#cells[index], { start, end, f0 } = this.words[index].ours, bars = [], joins = [];
+    const share = (time) => Math.min(Math.max((time - start) / (end - start), 0), 1);
+    units.forEach((unit, number) => {
+      if (unit.end < start + SLACK || unit.start > end - SLACK) return;
+      const from = share(unit.start), begins = unit.start > start - SLACK;
+      const bar = span("unit", { from, to: share(unit.end) });
+      bar.classList.toggle("cut", begins && !unit.continues);
+      bar.classList.toggle("last", unit.end < end + SLACK && !units[number + 1]?.continues);
+      bar.dataset.unit = number;
+      bar.title = unit.chosen.unit_class;
+      bars.push(bar);
+      if (!begins || !unit.join) return;
+      const depth = this.#depth(f0[Math.round(from * (f0.length - 1))]);
+      joins.push(span("join", { from, depth, step: Math.abs(unit.join.before) / (this.#high - this.#low) }));
+    });
+    cell.querySelector(".units").replaceChildren(...bars);
+    cell.querySelector(".joins").replaceChildren(...joins);
   }
 
   #drawAxis() {
@@ -122,7 +168,7 @@ export class Score {
     cell.addEventListener("pointerdown", (event) => {
       dragged = false;
       // A finger anywhere but on the dot scrolls the page.
-      if (event.button || (event.pointerType === "touch" && !event.target.matches(".dot"))) return;
+      if (event.button || event.target.matches(".unit") || (event.pointerType === "touch" && !event.target.matches(".dot"))) return;
       drag = { y: event.clientY, pitch: edit().pitch };
       cell.setPointerCapture(event.pointerId);
     });
@@ -140,7 +186,8 @@ export class Score {
     }
     cell.addEventListener("click", (event) => {
       if (dragged && event.detail) return; // the end of a drag; a key's click has no detail
-      this.select(index);
+      if (event.target.matches(".unit")) return this.host.onPick(Number(event.target.dataset.unit));
+      if (index !== this.selected) return this.select(index);
       commit({ emphasis: cell.getAttribute("aria-pressed") === "true" ? "" : "strong" });
     });
     cell.addEventListener("keydown", (event) => {
@@ -153,8 +200,8 @@ export class Score {
         End: () => go(last),
         ArrowUp: () => commit({ pitch: edit().pitch + 1 }),
         ArrowDown: () => commit({ pitch: edit().pitch - 1 }),
-        Delete: () => commit({ emphasis: "", pitch: 0 }),
-        Backspace: () => commit({ emphasis: "", pitch: 0 }),
+        Delete: () => commit(UNEDITED),
+        Backspace: () => commit(UNEDITED),
       }[event.key];
       if (!action || event.altKey || event.ctrlKey || event.metaKey) return;
       event.preventDefault();
