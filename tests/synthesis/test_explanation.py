@@ -111,7 +111,9 @@ def test_the_command_gives_a_table_json_and_a_plot(model, tmp_path):
     )
 
 
-def test_mistakes_are_refused():
+def test_mistakes_are_refused(tmp_path):
+    with pytest.raises(InputError, match="cannot be written as"):
+        explain("Go.").plot(tmp_path / "units.jpg")
     assert "cannot read" in refusal("explain", "nowhere.utt")
     for source, choices, message in [
         ("Go.", {"model": "boosted"}, "selects no units"),

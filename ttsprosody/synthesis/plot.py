@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from ttsprosody.audio.sound import wav_bytes
 from ttsprosody.core.contour import Contour, within_spans
-from ttsprosody.core.files import PathLike, write_file
+from ttsprosody.core.files import PathLike, require_format, write_file
 from ttsprosody.core.units import Bools, Floats, Seconds
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone
@@ -67,6 +67,7 @@ class TimeRows:
         handles, labels = figure.axes[0].get_legend_handles_labels()
         figure.legend(handles, labels, loc="outside upper right", ncols=len(labels), frameon=False)
         if path is not None:
+            require_format(path, (".png", ".svg", ".pdf"), "a plot")
             write_file(path, figure.image(Path(path).suffix))
         return figure
 
