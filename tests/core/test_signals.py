@@ -59,6 +59,23 @@ run(command, "test")"""
     assert (result.returncode, result.stderr, list(tmp_path.iterdir())) == (143, b"", [])
 
 
+def test_a_stop_waits_for_a_compiled_module_to_load():
+    code = """
+import click, numpy, signal, sys
+from ttsprosody.cli.runner import run
+def stop_in_first_enum(frame, event, _):
+    if event == "call" and frame.f_code.co_name == "_create_":
+        sys.setprofile(None)
+        signal.raise_signal(signal.SIGTERM)
+@click.command()
+def command():
+    sys.setprofile(stop_in_first_enum)
+    import soxr
+run(command, "test")"""
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60)
+    assert (result.returncode, result.stderr) == (143, b"")
+
+
 @pytest.mark.parametrize("library", ["espeak", "reader", "writer"])
 def test_ctrl_c_in_a_library_s_callback_reaches_a_python_caller(tmp_path, library):
     noise, text = np.random.default_rng(0).normal(0, 0.1, 200_000), "We were away a year ago. " * 5

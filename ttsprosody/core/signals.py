@@ -12,6 +12,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from importlib.machinery import ExtensionFileLoader
+from types import FrameType
 from typing import Any, NamedTuple
 
 STOP_SIGNALS = tuple(s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP"))
@@ -95,7 +97,7 @@ def until_stopped() -> Iterator[None]:
         _stop = None
 
 
-def _handle_stop(number: int, _frame: object) -> None:
+def _handle_stop(number: int, frame: FrameType | None) -> None:
     """Raise the stop, unless it is already on its way out, and see that it is raised again if it is lost."""
     global _stop
     if _stop is None:
@@ -107,8 +109,18 @@ def _handle_stop(number: int, _frame: object) -> None:
     error = sys.exception()
     while error and not isinstance(error, SystemExit):
         error = error.__context__
-    if error is None:
+    if error is None and not _is_loading_extension(frame):
         raise_if_stopped()
+
+
+def _is_loading_extension(frame: FrameType | None) -> bool:
+    """Tell whether a compiled module is starting up. Some abort the process at an exception there."""
+    while frame:
+        is_loading = frame.f_code.co_name in ("create_module", "exec_module")
+        if is_loading and isinstance(frame.f_locals.get("self"), ExtensionFileLoader):
+            return True
+        frame = frame.f_back
+    return False
 
 
 def _repeat_stop(interval: float) -> None:
