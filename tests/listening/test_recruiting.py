@@ -93,13 +93,15 @@ def test_the_cap_holds_and_a_dropouts_trials_go_to_the_next(folder_study, wait_m
     )
 
 
-def test_a_sites_replacement_comes_in_at_once_and_nobody_under_way_is_put_out(folder_study):
+def test_a_sites_replacement_comes_in_at_once_and_nobody_under_way_is_put_out(folder_study, wait_minutes):
     made = folder_study(PAID + "max_listeners = 3\nper_listener = 2", sentences=6)
     app = create_app(made)
     done, busy, left, first, second = (Visitor(app, name) for name in ("done", "busy", "left", "1st", "2nd"))
     done.finish(), busy.join(), left.join(), left.vote(0), busy.vote(0)
     assert '"stage": "consent"' in first.get().text and first.join()["stage"] == "trial"
-    busy.vote(1)  # the replacement leaves too
+    assert second.join() == {"stage": "full"}  # the one spare place is in use
+    wait_minutes(4)
+    busy.vote(1)  # the replacement has left too
     assert [visitor.finish()["stage"] for visitor in (second, busy)] == ["done", "done"]
     assert [one.slot for one in stored(made)] == [0, 1, 2, 2, 2]
     late = Visitor(app, "late")
@@ -113,12 +115,29 @@ def test_one_who_took_a_long_break_goes_on_while_there_is_room(folder_study, wai
     assert [Visitor(app, name).finish()["stage"] for name in ("next", "away")] == ["done", "done"]
 
 
-def test_with_no_recruiting_site_a_rush_gets_exactly_the_places_that_there_are(folder_study):
-    made = folder_study("max_listeners = 7")
+@pytest.mark.parametrize(("keys", "spare"), [("", []), (PAID, [0])])
+def test_a_rush_gets_the_places_that_there_are_and_a_sites_only_the_spare_too(folder_study, keys, spare):
+    made = folder_study(keys + "max_listeners = 7")
     apps = create_app(made), create_app(made)
     with ThreadPoolExecutor(20) as pool:
         list(pool.map(lambda n: Visitor(apps[n % 2], str(n // 2)).join(), range(40)))
-    assert [one.slot for one in stored(made)] == list(range(7))
+    assert [one.slot for one in stored(made)] == [*range(7), *spare]
+
+
+def test_however_they_come_and_pause_no_more_finish_than_the_limit_and_its_spare(folder_study, monkeypatch):
+    made, rng, now = folder_study(PAID + "max_listeners = 3", sentences=2), np.random.default_rng(0), [0.0]
+    monkeypatch.setattr(time, "time", lambda: now[0])
+    study, counts = load_study(made), set()
+    for run in range(6):
+        store = VoteStore(made / f"{run}.sqlite", study)
+        for token in map(str, rng.integers(12, size=60)):
+            now[0] += 60 * rng.choice([0.1, 4, 31], p=[0.7, 0.28, 0.02])
+            if listener := store.enrol(token, simulated=False):
+                store.record(token, len(listener.votes), {"q1": 1})
+        listeners = read_listeners(made / f"{run}.sqlite", study)
+        assert {one.slot for one in listeners} == {0, 1, 2}
+        counts.add(sum(one.finished for one in listeners))
+    assert min(counts) >= 3 and max(counts) == 4
 
 
 def test_an_excluded_pilot_keeps_their_votes_and_frees_their_place(folder_study):

@@ -131,7 +131,7 @@ class Design:
 
     @property
     def is_recruited(self) -> bool:
-        """Whether a recruiting site sends the listeners, and so limits how many take part at once."""
+        """Whether a recruiting site sends the listeners, and so replaces those who leave."""
         return bool(self.listener_parameter or self.completion_url or self.completion_code)
 
     @property

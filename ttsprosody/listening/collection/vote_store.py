@@ -5,10 +5,11 @@ import secrets
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from contextlib import closing, contextmanager
 from hashlib import sha256
 from itertools import count
+from math import ceil
 from pathlib import Path
 
 from ttsprosody.core.errors import InputError
@@ -172,6 +173,9 @@ def update_listener(db: sqlite3.Connection, listener: Listener, held_since: floa
 
 
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ"  # none that looks like a digit
+# A replacement may come before a listener is seen to have left, so a few more are let in than the limit.
+PLACES_PER_SPARE = 10
+ACTIVE_MINUTES = 3  # a listener who has answered within these is taken to be still there
 
 
 class VoteStore:
@@ -263,37 +267,51 @@ class VoteStore:
         """Look a listener up by token, and note whether others have filled the study while they were away."""
         listener = next(iter(select_listeners(db, "token_hash = ?", _hash_token(token))), None)
         if listener and self._design.max_listeners:
-            held = self._held_slots(db, listener.simulated)
-            listener.displaced = listener.number not in held and self._at_capacity(held)
+            held = self._held_slots(db, listener.simulated, self._design.dropout_minutes)
+            is_dropout = listener.number not in held and self._at_capacity(held)
+            listener.displaced = is_dropout or self._is_crowded(db, listener.simulated, listener.number)
         return listener
 
     def _next_slot(self, db: sqlite3.Connection, simulated: bool) -> int | None:
-        """Return the first free slot for a new listener, or None if there is no room.
+        """Return the slot for a new listener, or None if there is no room.
 
-        A recruiting site sends someone beyond the limit only in place of one who left, and does not say who.
-        So they share the unfinished slot that has been silent longest, and its holder may still finish.
+        It is the first free one. A recruiting site's replacement may find none, and the site does not say
+        who left. So they share the unfinished slot that has been silent longest.
         """
-        held = self._held_slots(db, simulated)
-        if not self._at_capacity(held):
-            taken = set(held.values())
-            return next(slot for slot in count() if slot not in taken)
-        query = "SELECT listener, slot FROM listeners WHERE simulated = ? AND excluded IS NULL AND finished"
-        if not self._design.is_recruited or self._at_capacity(dict(db.execute(query, [simulated]))):
+        if self._is_crowded(db, simulated):
             return None
+        held = self._held_slots(db, simulated, self._design.dropout_minutes)
+        taken = set(held.values())
+        free = next(slot for slot in count() if slot not in taken)
+        if not self._at_capacity(held):
+            return free
+        if not self._design.is_recruited or self._at_capacity(self._held_slots(db, simulated, None)):
+            return None
+        if not self._at_capacity(taken):
+            return free
         query = """SELECT slot FROM listeners WHERE simulated = ? AND excluded IS NULL AND held_since NOT NULL
             GROUP BY slot HAVING NOT max(finished) ORDER BY max(held_since)"""
         return next((slot for (slot,) in db.execute(query, [simulated])), None)
 
-    def _held_slots(self, db: sqlite3.Connection, simulated: bool) -> dict[int, int]:
-        """Return the slots by their holders: listeners who finished or answered lately, unless excluded."""
+    def _is_crowded(self, db: sqlite3.Connection, simulated: bool, number: int | None = None) -> bool:
+        """Say whether other listeners, finished or answering now, fill even the spare places."""
+        if (limit := self._design.max_listeners) is None:
+            return False
+        active = self._held_slots(db, simulated, min(ACTIVE_MINUTES, self._design.dropout_minutes))
+        return number not in active and len(active) >= limit + ceil(limit / PLACES_PER_SPARE)
+
+    def _held_slots(self, db: sqlite3.Connection, simulated: bool, minutes: float | None) -> dict[int, int]:
+        """Return the slots by their holders: those who finished, or answered within `minutes` if given.
+
+        An excluded listener holds none.
+        """
         query = """SELECT listener, slot FROM listeners
             WHERE simulated = ? AND excluded IS NULL AND (finished OR held_since > ?)"""
-        return dict(db.execute(query, [simulated, time.time() - 60 * self._design.dropout_minutes]))
+        return dict(db.execute(query, [simulated, minutes and time.time() - 60 * minutes]))
 
-    def _at_capacity(self, held: Mapping[int, int]) -> bool:
-        """Say whether these slots fill the study. A slot that is shared counts once."""
-        limit = self._design.max_listeners
-        return limit is not None and len(set(held.values())) >= limit
+    def _at_capacity(self, places: Sized) -> bool:
+        """Say whether this many places fill the study."""
+        return self._design.max_listeners is not None and len(places) >= self._design.max_listeners
 
 
 def read_listeners(path: Path, study: Study) -> list[Listener]:
