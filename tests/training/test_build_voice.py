@@ -151,12 +151,13 @@ def test_a_small_corpus_is_compared_by_a_trial_voice_and_keeps_every_sentence(co
         return train(name, examples, *rest)
 
     def noting_compare(voice, start, held_back, origins):
+        assert voice.info.models == ["chatr", "line"]  # the default, and the guide that it follows
         scored.extend(example.name for example in held_back)
         return compare(voice, start, held_back, origins)
 
     monkeypatch.setattr(build_voice, "train_voice", noting_train)
     monkeypatch.setattr(build_voice, "compare_with_shipped", noting_compare)
-    facts = build(corpus, tmp_path / "v", models=["line"], jobs=1).info.provenance
+    facts = build(corpus, tmp_path / "v", models=["chatr", "line"], jobs=1).info.provenance
     stored, trial = trained
     assert facts["sentences"] == len(stored) == 4 and stored - trial == set(scored) and scored
     alone = build(plain_corpus(tmp_path / "one", 1), tmp_path / "v", models=["line"], jobs=1)

@@ -184,14 +184,13 @@ def _comparison(
     If the voice learned from every sentence, a trial voice that learns from most of them stands in for it.
     """
     if is_trial := not held_back:
-        model = voice.default_model
-        examples, held_back = hold_back(
-            prepared.examples, keep=base.least_sentences(model), share=TRIAL_SHARE
-        )
+        used = voice.default_model, *MODELS[voice.default_model].guides
+        options = {name: model_options[name] for name in model_options if name in used}
+        keep = max(map(base.least_sentences, options))
+        examples, held_back = hold_back(prepared.examples, keep=keep, share=TRIAL_SHARE)
         if not held_back:
             return None
         workers.say(f"making a trial voice without {len(held_back)} of the sentences, to score on them")
-        options = {model: model_options[model]}
         info, parts = train_voice(voice.info.name, examples, options, base, replace(workers, progress=False))
         voice = Voice(info, voice.folder, dict(parts))
     origins = [prepared.origins[example.name] for example in held_back]
