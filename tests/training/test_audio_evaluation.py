@@ -10,10 +10,16 @@ from needs import shared
 from running import refusal, succeeds
 
 import ttsprosody
+from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import helsinki
-from ttsprosody.training.audio_evaluation import accent_pattern, score_sounds
-from ttsprosody.training.corpus import read_corpus
+from ttsprosody.training.audio_evaluation import (
+    accent_pattern,
+    has_many_speakers,
+    score_sounds,
+    track_semitones,
+)
+from ttsprosody.training.corpus import find_sounds, read_corpus
 from ttsprosody.training.paired_difference import correlation_difference
 
 TEXT = "Nobody in the village remembered the name of the old river."
@@ -103,6 +109,11 @@ def test_the_registers_of_several_speakers_do_not_count(tmp_path, caplog, from_t
     ttsprosody.say(TEXT, voice="slt", engine_voice="en-us+f3").save(corpus / "0.wav")
     assert ttsprosody.evaluate(corpus, from_text=from_text, **choices)["boosted"].r > 0.85
     assert "several speakers" in caplog.text
+
+
+def test_one_lively_actor_is_not_taken_for_several_speakers():
+    paths = find_sounds(shared("corpora/dialogue")).values()
+    assert not has_many_speakers([np.nanmedian(track_semitones(read_sound(path))) for path in paths])
 
 
 def test_the_interval_of_a_difference_holds_the_truth_95_times_in_100():

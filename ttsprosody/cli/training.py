@@ -55,9 +55,8 @@ def evaluate_command(corpus: str, as_json: bool, **choices: Any) -> None:
         click.echo("  ".join([f"{name:<{width}}", *cells]))
 
 
-evaluate_command.params = [
-    flag for flag in evaluate_command.params if flag.name != "like"
-]  # it is one text's
+# --like names the recording of one text, so it cannot apply to a corpus.
+evaluate_command.params = [flag for flag in evaluate_command.params if flag.name != "like"]
 
 
 def _describe_difference(value: "Difference") -> str:

@@ -21,8 +21,8 @@ MARGIN = 5  # frames kept before the first voiced one and after the last
 SMOOTHING: Seconds = 0.06  # the deviation of the Gaussian that smooths away what consonants do to pitch
 FIRST_PASS_RANGE = PitchRange(60, 500)
 NOISE_FLOOR = 3e-4  # of the peak
-# The standard deviation of the recordings' levels. It is 0.5 to 1.5 for one reader, and 6 for mixed readers.
-MANY_SPEAKERS: Semitones = 2.0
+# The standard deviation of the recordings' levels: 0.5 to 1.5 for a reader, 2.1 for an actor, 6 for a crowd.
+MANY_SPEAKERS: Semitones = 2.5
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,8 @@ def evaluate(
         warn_if_trained_on(voice, corpus, ids)
         language = config.language or voice.info.language
         examples = load_examples(corpus, ids=ids, language=language, jobs=jobs, progress=progress)
-        return score_voice(voice, examples, config)
+        levels = [float(to_semitones(example.pitch.median, 1)) for example in examples]
+        return score_voice(voice, examples, config, remove_levels=has_many_speakers(levels))
     if from_text or given:
         _, voice, own_tune = Narrators(config).default
         name = ENGINE_MODEL if own_tune else config.model or voice.default_model
@@ -160,14 +161,16 @@ def pitch_percentiles(examples: Sequence[Example]) -> tuple[Hertz, Hertz, Hertz]
     return low, median, high
 
 
-def score_voice(voice: Voice, examples: Sequence[Example], config: SynthesisConfig) -> dict[str, Score]:
+def score_voice(
+    voice: Voice, examples: Sequence[Example], config: SynthesisConfig, *, remove_levels: bool = False
+) -> dict[str, Score]:
     """Score the model that `config` names, or else each that the voice has.
 
-    If the examples are in another speaker's register, the predictions are moved to it.
+    If the examples are in another speaker's register, the predictions are moved to it. `remove_levels` is
+    for several speakers, as in `score_contours`.
     """
-    many = has_many_speakers([float(to_semitones(example.pitch.median, 1)) for example in examples])
     ratio = pitch_percentiles(examples)[1] / voice.info.median
-    if many or abs(to_semitones(ratio, 1)) <= OTHER_SPEAKER:
+    if remove_levels or abs(to_semitones(ratio, 1)) <= OTHER_SPEAKER:
         ratio = 1.0
     else:
         log.warning(f"this is not {voice.info.name}'s register; predictions are moved to the speaker's")
@@ -176,7 +179,7 @@ def score_voice(voice: Voice, examples: Sequence[Example], config: SynthesisConf
         name: score_contours(
             examples,
             predict_contours(voice, examples, replace(config, model=name), ratio),
-            remove_levels=many,
+            remove_levels=remove_levels,
         )
         for name in names
     }
