@@ -18,8 +18,8 @@ from ttsprosody.models.dictionaries.model import (
 from ttsprosody.models.dictionaries.units import UnitType, find_units
 from ttsprosody.models.line import Line
 from ttsprosody.shaping.join_correction import concatenate_pieces, correct_joins
+from ttsprosody.training.contour_scores import pitch_percentiles, score_contours
 from ttsprosody.training.data_preparation import load_examples
-from ttsprosody.training.evaluation import pitch_percentiles, score_contours
 
 SCARCE = 100  # sentences
 POINTS = (1, 2, 3, 4, 6)

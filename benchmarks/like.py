@@ -15,8 +15,8 @@ import soundfile
 from ttsprosody import InputError, say
 from ttsprosody.audio.sound import read_sound
 from ttsprosody.training.annotations import read_annotation
-from ttsprosody.training.audio_evaluation import score_sounds
 from ttsprosody.training.corpus import read_corpus
+from ttsprosody.training.sound_scores import score_sounds
 
 
 def main():

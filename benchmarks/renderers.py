@@ -14,8 +14,8 @@ import parselmouth
 import ttsprosody
 from ttsprosody.audio.renderers import RENDERERS
 from ttsprosody.audio.sound import read_sound
-from ttsprosody.training.audio_evaluation import score_sounds
 from ttsprosody.training.corpus import read_corpus
+from ttsprosody.training.sound_scores import score_sounds
 
 
 def cents_off(speech):

@@ -10,7 +10,7 @@ import sys
 import numpy as np
 
 from ttsprosody.audio.sound import read_sound
-from ttsprosody.training.audio_evaluation import STEP, track_semitones
+from ttsprosody.training.sound_scores import STEP, track_semitones
 
 ENDING = 0.08  # seconds
 

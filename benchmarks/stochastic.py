@@ -21,8 +21,8 @@ from ttsprosody.models.base import Request
 from ttsprosody.models.stochastic import syntax, word_shapes
 from ttsprosody.models.stochastic.model import Stochastic, StochasticOptions, StochasticTraining
 from ttsprosody.shaping.join_correction import concatenate_pieces, correct_joins
+from ttsprosody.training.contour_scores import pitch_percentiles, score_contours
 from ttsprosody.training.data_preparation import load_examples
-from ttsprosody.training.evaluation import pitch_percentiles, score_contours
 
 GRAMMAR = """(require 'scfg) (set! scfg_grammar (load (path-append datadir "scfg_wsj_wp20.gram") t))"""
 PARSE = """(set! u (utt.load nil "{0}.utt")) (ProbParse u) (utt.save u "{0}.utt")"""

@@ -20,8 +20,8 @@ from ttsprosody.formats import est
 from ttsprosody.models.tilt.analysis_synthesis import fit_events, pitch_at, synthesise
 from ttsprosody.models.tilt.labels import f0_frames
 from ttsprosody.tools.tilt_analysis import read_labels, tilt_analyse, tilt_synthesise
-from ttsprosody.training.audio_evaluation import STEP, track_semitones
 from ttsprosody.training.corpus import find_sounds
+from ttsprosody.training.sound_scores import STEP, track_semitones
 
 PEERS = {
     "tilt_analysis": [],

@@ -24,9 +24,9 @@ from ttsprosody.models.rhythm import Rhythm
 from ttsprosody.models.words.accents import predict_accents
 from ttsprosody.models.words.predictor import WordPredictor
 from ttsprosody.shaping.join_correction import concatenate_pieces
+from ttsprosody.training.contour_scores import pitch_percentiles
 from ttsprosody.training.corpus import read_corpus
 from ttsprosody.training.data_preparation import load_examples
-from ttsprosody.training.evaluation import pitch_percentiles
 from ttsprosody.training.model_training import annotate_examples, describe_voice
 from ttsprosody.training.provenance import Origin, describe_origins
 from ttsprosody.voice.store import load_voice, write_voice

@@ -10,8 +10,8 @@ from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.options import NoOptions
 from ttsprosody.engines.units.recordings import store_recordings
 from ttsprosody.models import MODELS
+from ttsprosody.training.contour_scores import pitch_percentiles
 from ttsprosody.training.data_preparation import load_examples
-from ttsprosody.training.evaluation import pitch_percentiles
 from ttsprosody.voice.store import VoiceInfo, load_voice, write_voice
 
 SENTENCES = 80

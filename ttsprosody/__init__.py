@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from ttsprosody.tools.tilt_analysis import tilt_synthesise as tilt_synthesise
     from ttsprosody.tools.tilt_training import tilt_train as tilt_train
     from ttsprosody.training.build_voice import build as build
-    from ttsprosody.training.evaluation import evaluate as evaluate
+    from ttsprosody.training.evaluate_corpus import evaluate as evaluate
     from ttsprosody.voice.store import voices as voices
 
 # The module that defines each public name.
@@ -48,7 +48,7 @@ _MODULES = {
     "Synthesiser": "ttsprosody.synthesis.synthesiser",
     "build": "ttsprosody.training.build_voice",
     "doctor": "ttsprosody.tools.doctor",
-    "evaluate": "ttsprosody.training.evaluation",
+    "evaluate": "ttsprosody.training.evaluate_corpus",
     "explain": "ttsprosody.synthesis.explanation",
     "impose": "ttsprosody.synthesis.api",
     "predict": "ttsprosody.synthesis.api",

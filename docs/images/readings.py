@@ -13,8 +13,8 @@ from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.contour import within_spans
 from ttsprosody.core.units import to_semitones
 from ttsprosody.linguistics.phones import PhoneClass
-from ttsprosody.training.audio_evaluation import score_sounds
 from ttsprosody.training.corpus import read_corpus
+from ttsprosody.training.sound_scores import score_sounds
 
 
 def readings(corpus, ids=None):

@@ -4,7 +4,7 @@ from needs import need_path
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import registry, utt
-from ttsprosody.formats.utt_graph import walk
+from ttsprosody.formats.utt_parser import walk
 from ttsprosody.linguistics.utterance import SentenceType
 
 FRONT_END = "Initialize Text Token_POS Token POS Phrasify Word"

@@ -25,7 +25,7 @@ from ttsprosody.models.dictionaries.model import (
 from ttsprosody.models.dictionaries.training import VOID, Samples, list_dictionaries, merge_classes
 from ttsprosody.models.dictionaries.units import UnitType, find_units
 from ttsprosody.shaping.join_correction import concatenate_pieces
-from ttsprosody.training.evaluation import score_contours
+from ttsprosody.training.contour_scores import score_contours
 
 control_points = st.lists(st.floats(-12, 12), min_size=1, max_size=MAX_BEZIER_POINTS).map(np.array)
 

@@ -37,7 +37,7 @@ from ttsprosody.models.stochastic.word_shapes import (
     word_curve,
 )
 from ttsprosody.shaping.join_correction import concatenate_pieces
-from ttsprosody.training.evaluation import score_contours
+from ttsprosody.training.contour_scores import score_contours
 
 PARSE = """(voice_kal_diphone) (require 'scfg)
 (set! scfg_grammar (load (path-append datadir "scfg_wsj_wp20.gram") t))

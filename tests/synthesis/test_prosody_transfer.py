@@ -15,7 +15,7 @@ from ttsprosody.audio.pitch import track_pitch
 from ttsprosody.audio.sound import read_sound
 from ttsprosody.formats import utt
 from ttsprosody.listening.stimuli.build_study import cmos_make
-from ttsprosody.training.audio_evaluation import score_sounds
+from ttsprosody.training.sound_scores import score_sounds
 
 NAME, OTHER = "arctic_a0009", "arctic_a0010"
 

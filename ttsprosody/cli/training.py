@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 @jobs_option
 def evaluate_command(corpus: str, as_json: bool, **choices: Any) -> None:
     """Score a voice, an engine or sound files against the recordings in CORPUS."""
-    from ttsprosody.training.evaluation import evaluate
+    from ttsprosody.training.evaluate_corpus import evaluate
 
     # Naming an option asks for speech, even at its default. --subcosts arrives inside `options`.
     source = click.get_current_context().get_parameter_source

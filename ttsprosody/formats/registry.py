@@ -14,7 +14,7 @@ from ttsprosody.formats import csv_contour, est, hts, labels, lf0, mbrola_pho, u
 from ttsprosody.formats.contour_points import checked_contour, to_frames
 from ttsprosody.formats.format_detection import LABEL_FORMATS, detect_format
 from ttsprosody.formats.praat import parse_pitchtier, parse_textgrid, serialise_pitchtier
-from ttsprosody.formats.utt_graph import Graph
+from ttsprosody.formats.utt_parser import Graph
 from ttsprosody.linguistics.utterance import Utterance
 
 OUTPUT_FORMATS = ("utt", "csv", "pitchtier", "est", "pho", "lf0")

@@ -12,7 +12,7 @@ from ttsprosody.core.files import PathLike, decode, read_bytes
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.formats import labels, phonesets
 from ttsprosody.formats.labels import Interval
-from ttsprosody.formats.utt_graph import (
+from ttsprosody.formats.utt_parser import (
     Graph,
     Item,
     Node,

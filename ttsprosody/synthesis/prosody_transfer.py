@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ttsprosody.alignment.espeak_reference import Reference
-from ttsprosody.alignment.recording_quality import CURE, describe_poor_sound
-from ttsprosody.alignment.single_recording import (
+from ttsprosody.alignment.corpus_free_aligner import (
     MAX_TEMPO_RATIO,
     MismatchError,
     align_single_recording,
     loud_duration,
 )
+from ttsprosody.alignment.espeak_reference import Reference
+from ttsprosody.alignment.recording_quality import CURE, describe_poor_sound
 from ttsprosody.audio.cepstra import RATE, mel_cepstra
 from ttsprosody.audio.pitch import track_pitch
 from ttsprosody.audio.renderers import RENDERERS

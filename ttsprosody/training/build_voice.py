@@ -14,9 +14,9 @@ from ttsprosody.models.base import Example, require_sentences
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.training.adaptation import INHERITED_NOTICE, NO_BASE_VOICE, BaseVoice
 from ttsprosody.training.annotations import max_sentences
+from ttsprosody.training.contour_scores import score_voice
 from ttsprosody.training.corpus import read_corpus, read_notice
 from ttsprosody.training.data_preparation import PreparedCorpus, choose_language, prepare_examples
-from ttsprosody.training.evaluation import score_voice
 from ttsprosody.training.model_training import train_voice
 from ttsprosody.training.provenance import describe_origins, read_origin_audio
 from ttsprosody.training.voice_comparison import compare_with_shipped

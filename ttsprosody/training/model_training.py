@@ -20,7 +20,7 @@ from ttsprosody.models.rhythm import Rhythm
 from ttsprosody.models.words.accents import predict_accents
 from ttsprosody.models.words.predictor import WordPredictor
 from ttsprosody.training.adaptation import BaseVoice
-from ttsprosody.training.evaluation import pitch_percentiles
+from ttsprosody.training.contour_scores import pitch_percentiles
 from ttsprosody.training.workers import Workers
 from ttsprosody.voice.store import Voice, VoiceInfo
 

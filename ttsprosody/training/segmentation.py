@@ -12,7 +12,12 @@ import numpy as np
 from ttsprosody.alignment.acoustic_model import FRAME_STEP
 from ttsprosody.alignment.espeak_reference import Reference, sentence_reference, split_sentences
 from ttsprosody.alignment.forced_aligner import UnalignedClip
-from ttsprosody.alignment.long_recording import SENTENCE_MARGIN, FoundSentences, LongRecording, find_sentences
+from ttsprosody.alignment.sentence_finder import (
+    SENTENCE_MARGIN,
+    FoundSentences,
+    LongRecording,
+    find_sentences,
+)
 from ttsprosody.core.script import Sentence
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.utterance import Utterance

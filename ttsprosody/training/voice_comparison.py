@@ -5,7 +5,7 @@ from typing import Any
 
 from ttsprosody.models.base import Example
 from ttsprosody.synthesis.config import SynthesisConfig
-from ttsprosody.training.evaluation import pitch_percentiles, predict_contours, score_contours
+from ttsprosody.training.contour_scores import pitch_percentiles, predict_contours, score_contours
 from ttsprosody.training.provenance import Origin, was_trained_on
 from ttsprosody.voice.store import DEFAULT_VOICE, Voice, load_voice, voice_for
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.formats.utt_graph import Graph, Item, Node, Relation, format_value, parse, serialise, walk
+from ttsprosody.formats.utt_parser import Graph, Item, Node, Relation, format_value, parse, serialise, walk
 
 ODD = """EST_File utterance
 DataType ascii

@@ -16,7 +16,16 @@ from ttsprosody.formats import helsinki
 from ttsprosody.synthesis.speech import Speech
 from ttsprosody.training.annotations import read_annotation
 from ttsprosody.training.audio_analysis import MAX_WHOLE_DURATION
-from ttsprosody.training.audio_evaluation import (
+from ttsprosody.training.corpus import (
+    Recording,
+    find_name,
+    find_recordings,
+    find_sounds,
+    read_corpus,
+    read_ids,
+)
+from ttsprosody.training.paired_difference import Difference, correlation_difference
+from ttsprosody.training.sound_scores import (
     ProminenceScore,
     Sound,
     SpokenScore,
@@ -27,15 +36,6 @@ from ttsprosody.training.audio_evaluation import (
     score_frames,
     word_peaks,
 )
-from ttsprosody.training.corpus import (
-    Recording,
-    find_name,
-    find_recordings,
-    find_sounds,
-    read_corpus,
-    read_ids,
-)
-from ttsprosody.training.paired_difference import Difference, correlation_difference
 
 
 class Comparison(dict[str, SpokenScore | ProminenceScore]):

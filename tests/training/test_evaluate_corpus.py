@@ -13,14 +13,14 @@ import ttsprosody
 from ttsprosody.audio.sound import read_sound
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats import helsinki
-from ttsprosody.training.audio_evaluation import (
+from ttsprosody.training.corpus import find_sounds, read_corpus
+from ttsprosody.training.paired_difference import correlation_difference
+from ttsprosody.training.sound_scores import (
     accent_pattern,
     has_many_speakers,
     score_sounds,
     track_semitones,
 )
-from ttsprosody.training.corpus import find_sounds, read_corpus
-from ttsprosody.training.paired_difference import correlation_difference
 
 TEXT = "Nobody in the village remembered the name of the old river."
 

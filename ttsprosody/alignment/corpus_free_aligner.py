@@ -8,8 +8,8 @@ from ttsprosody.alignment.acoustic_model import FRAME_STEP, frame_levels, speech
 from ttsprosody.alignment.dtw_search import dtw_feature_pair, dtw_features, resembles, unspoken_end
 from ttsprosody.alignment.espeak_reference import Reference, join_references
 from ttsprosody.alignment.forced_aligner import Aligner, UnalignedClip
-from ttsprosody.alignment.long_recording import LongRecording, find_sentences
 from ttsprosody.alignment.mismatch_detection import LOUD_LEVEL, MAX_UNTRANSCRIBED
+from ttsprosody.alignment.sentence_finder import LongRecording, find_sentences
 from ttsprosody.audio.cepstra import HOP
 from ttsprosody.core.contour import within_spans
 from ttsprosody.core.units import Floats, Seconds

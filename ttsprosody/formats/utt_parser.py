@@ -1,4 +1,4 @@
-"""Festival's utterance structure (items in relations) and its .utt syntax, read and written without loss."""
+"""Parse and write Festival's .utt syntax without loss, as a graph of items in relations."""
 
 from __future__ import annotations
 
