@@ -40,6 +40,20 @@ de Ich komme am 3. Dann geht es. → Ich komme am dritten. | Dann geht es.
 de Nehmen Sie die 42. Fahren Sie weiter. → Nehmen Sie die 42. | Fahren Sie weiter.
 de Stell es auf 21. Heizung an. → Stell es auf 21. | Heizung an.
 de Es sind 20. Montag wird es kalt. → Es sind 20. | Montag wird es kalt.
+de Die Antwort ist 42. Versuch es nochmal. → Die Antwort ist 42. | Versuch es nochmal.
+de Zähle bis 10. Frage mich dann. → Zähle bis 10. | Frage mich dann.
+de Die 2. und 3. Etappe. → Die zweite und dritte Etappe.
+de In 3. Generation. → In dritter Generation.
+de Meine 2. Katze. → Meine zweite Katze.
+de Anfang dieses 3. Jahres. → Anfang dieses dritten Jahres.
+de Lampe 2 100 % → Lampe 2 100 Prozent
+de 21.125 °C oder 5.500 °C → 21,125 Grad Celsius oder 5500 Grad Celsius
+nl € 5 duizend
+fr 1° Ouvrir le 2° tiroir
+fr Il fait 25° à Paris. → Il fait 25 degrés à Paris.
+es Vivo en el 3º C.
+pt R$ 5 reais
+ru Стоит 100 руб. Купи. → Стоит 100 рублей. | Купи.
 nl Het is 20.5 graden. → Het is 20,5 graden.
 nl De temperatuur is 20.5. → De temperatuur is 20,5.
 nl Het is -1° bij 45.5%. → Het is min 1 graad bij 45,5 procent.

@@ -54,6 +54,7 @@ def test_a_line_ends_a_sentence_only_on_evidence(said, text, breaks):
         ("my mother-\nin-law and father-in-\nlaw", "my mother-in-law and father-in-law"),
         ("a sea-wall, the sea-\nwall", "a sea-wall, the sea-wall"),
         ("a highway, the high-\nway", "a highway, the highway"),
+        ("middle-\naged, state-\nowned, nine-\ntieth", "middle-aged, state-owned, ninetieth"),
         ("pre-\nand post-war", "pre and post-war"),
     ],
 )
@@ -77,6 +78,9 @@ def test_a_split_word_is_joined_and_a_compound_keeps_its_hyphen(said, text, scri
             "It fell in 1914.² It rose.[citation needed] Then it fell. [3]",
             "It fell in 1914. | It rose. | Then it fell.",
         ),
+        ("It rained for the whole of that day.12", "It rained for the whole of that day."),
+        ("We left. It rained.12", "We left. | It rained."),
+        ("The tide¹ and the wind² fell.", "The tide and the wind fell."),
         ("It rained.12\nWe left.", "It rained. | We left."),
     ],
 )
@@ -93,6 +97,11 @@ def test_footnote_marks_are_silent_and_their_sentences_end(said, text, script):
         "It rained.12 men came.",
         "Press [1] for sales. [2] Help, items[3], a[4]",
         "Set tide[3] = 4",
+        "The radius² is big",
+        "Use option[1] here, and see page.12 Then go",
+        "x[1] and foo[2] differ",
+        "How many?12 People came.",
+        "Call me.911",
     ],
 )
 def test_numbers_that_only_look_like_marks_are_kept(said, text):

@@ -22,6 +22,7 @@ def say_as(kind, text, options=""):
         ("ordinal", "", "112th", "one hundred twelfth"),
         ("number", 'format="ordinal"', "20", "twentieth"),
         ("date", "", "2024-03-05", "March fifth, twenty twenty four"),
+        ("date", 'xml:lang="en-us-nyc"', "3/5/2024", "March fifth, twenty twenty four"),
         ("date", "", "3/5/1905", "March fifth, nineteen oh five"),
         ("date", 'xml:lang="en-GB"', "3/5/2005", "the third of May, two thousand five"),
         ("date", 'format="dmy"', "01.02.99", "February first, ninety nine"),

@@ -83,7 +83,7 @@ class Token:
     spell: bool = False  # a single character, to be said by its name
     style: Style = Style()
     unbroken: str | None = None  # if a break or a clip follows: the punctuation that it has without them
-    said: tuple[Token, ...] = ()  # its expansion into English words: "five dollars" for "$5"
+    said: tuple[Token, ...] = ()  # its spoken words, in any language: "five dollars" for "$5"
     follows_on: bool = False  # a further word of the written token before it
     around: TypedContext | None = None
     mnemonics: str | None = None  # eSpeak's own phoneme names, to be said exactly

@@ -38,6 +38,11 @@ def region(tag: str) -> str | None:
     return subtags[1] if len(subtags) > 1 and len(subtags[1]) == 2 else None
 
 
+def is_american(language: str) -> bool:
+    """Tell whether a kind of English is American, which plain "en" is taken to be."""
+    return dialect(language) == "en" or region(language) == "us"
+
+
 def is_british(tag: str) -> bool:
     """Tell whether a tag names British English or one of its accents."""
     return normalise_tag(tag).startswith("en-gb")

@@ -2,7 +2,7 @@
 
 import re
 
-from ttsprosody.linguistics.language_tags import base_language, dialect
+from ttsprosody.linguistics.language_tags import base_language, is_american
 from ttsprosody.text import numbers
 
 MONTHS = {
@@ -29,7 +29,7 @@ def expand_date(text: str, form: str, language: str) -> str | None:
     """
     base = base_language(language)
     months = MONTHS.get(base, "").split()
-    month_first = dialect(language) in ("en", "en-us")
+    month_first = base == "en" and is_american(language)
     fields = _date_fields(text, form, months, month_first)
     if not fields:
         return None

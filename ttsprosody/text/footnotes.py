@@ -26,9 +26,11 @@ _TAKES_POWER = re.compile(
 )
 _TAKES_INDEX = re.compile(
     r"(?i)arg[sv]|arr|(?:array|list|item|value|row|col|line|field|element|result|file|version)s?"
+    r"|(?:option|choice|page|step|gate|chapter|verse|section)s?|python"
     r"|data|buf|buffer|vec|vector|matrix|str|nums|log|syslog|backup|.*[\d_./\\].*"
 )
-_CODE = re.compile(r"\[0\]|\] ?[=+*/]|[={}]")
+_PROSE = re.compile(r"[.?!,;]\S{0,4}\s|\n|\A.{30}")  # more than one short clause
+_CODE = re.compile(r"\[0\]|\b[a-z]\[[0-9]|\] ?[=+*/]|[={}]")
 
 
 def footnote_spans(text: str) -> Iterator[tuple[int, int]]:
@@ -50,11 +52,16 @@ def _is_likely_mark(mark: re.Match[str], has_notes: bool, has_code: bool) -> boo
     found = _LAST_WORD.search(text, max(mark.start() - 30, 0), mark.start())
     word = found[1] if found else ""
     if mark["raised"]:
-        return not _TAKES_POWER.fullmatch(word) and not (has_code and mark[0] in "²³")
+        may_be_power = mark[0] in "²³" and (has_code or not (has_notes or "¹" in text))
+        return not may_be_power and not _TAKES_POWER.fullmatch(word)
     if mark["index"]:
         return not has_code and (word.isdigit() or not _TAKES_INDEX.fullmatch(word))
     if mark["spaced"]:
         return has_notes or not text[mark.end() : mark.end() + 2].strip()
+    is_answer = text[mark.start() - 1] in "?!"  # "How many?12"
+    is_lone_line = not mark["next"] and not _PROSE.search(text, 0, mark.start())  # "Call me.911"
+    if (is_answer or is_lone_line) and not has_notes:
+        return False
     return _ends_sentence(word) and (mark["next"] or "A").isupper()
 
 

@@ -43,7 +43,7 @@ _AMOUNT = re.compile(
 )
 _MAX_TOKENS = 8  # of one amount, with the word after it
 _MILLIONS = re.compile(
-    r"(?i)mil(?:a|le)?$|mil+[ijhoó]|[mb]i[ol]?\.?$|bil+[ihoó]|mrd|ml[nd]|ty[sś]|мл|милл|тыс"
+    r"(?i)mil(?:a|le)?$|mil+[ijhoó]|[mb]i[ol]?\.?$|bil+[ihoó]|mrd|ml[nd]|ty[sś]|мл|милл|тыс|duizend|tausend|tsd"
 )
 _OTHER_SYMBOL = re.compile(
     r"[kMGmµch]?(?:Wh?|V|Ah?|Hz|B|Pa|g|[lL]|m[²³]?|bar)(?:/\w+)?|dBm?|ppm|lx|кВт\S*|к[мг]"
@@ -185,6 +185,8 @@ def _parse(match: re.Match[str], language: str) -> Amount | None:
             return None
         if match["group"] == ",":
             whole, decimals = whole[:-3], whole[-3:]
+        elif re.fullmatch(r"[0-9]{2}\.[0-9]{2}[1-9]", match["whole"]) and _is_degrees_or_percent(match):
+            whole, decimals = whole[:-3], whole[-3:]  # a sensor's "21.125 °C"
     symbol = (match["currency"] or match["symbol"] or "").replace(" ", "")
     if symbol == "$" and base_language(language) == "es" and region(language) in _PESO_REGIONS:
         unit = "MXN"
@@ -195,6 +197,12 @@ def _parse(match: re.Match[str], language: str) -> Amount | None:
         unit = _CURRENCY_SIGNS.get(plain, plain)
     sign = (match["sign"] or match["inner_sign"] or "").replace("−", "-")
     return Amount(sign, int(whole), decimals, unit)
+
+
+def _is_degrees_or_percent(match: re.Match[str]) -> bool:
+    """Tell whether the unit that `_AMOUNT` matched is one whose values seldom reach ten thousand."""
+    unit = match["symbol"] or match["noun"] or ""
+    return bool(re.match(f"(?i)[°º℃℉%]|{_UNIT_NOUNS['°']}|{_UNIT_NOUNS['%']}", unit))
 
 
 def _say(match: re.Match[str], amount: Amount, language: str) -> tuple[str, str]:
@@ -260,11 +268,15 @@ def _is_certain(
         return bool(match["symbol"] and not (match["decimals"] and match["symbol"] in _CURRENCY_SIGNS))
     if match["currency"] and _MILLIONS.match(following):  # the currency belongs after that word
         return False
+    if match["currency"] and any(re.fullmatch(nouns, following) for nouns in _UNIT_NOUNS.values()):
+        return False  # "R$ 5 reais" names it twice
+    if re.fullmatch("[0-9]+ 100", match["number"]) and _is_degrees_or_percent(match):  # "Lampe 2 100 %"
+        return False
     comes_first = match["symbol"] in ("$", "£", "R$", "US$") or (match["symbol"] == "€" and base == "nl")
     if comes_first and re.match("-?[0-9]", following):  # in "in 2024 € 5" it is the next number's
         return False
-    if match["symbol"] == "°" and base in ("es", "it", "pt"):  # "il 3° piano" has an ordinal
-        return bool(match["sign"] or match["mark"] or not following)
+    if _may_be_ordinal(match[0], tokens[index - 1].text.lower() if index else "", following, base):
+        return False
     if has_unit or match["sign"] in ("-", "−"):
         return True
     if match["group"] == " ":  # perhaps two numbers, or a telephone number
@@ -274,6 +286,17 @@ def _is_certain(
         or bool(match["sign"])
         or _is_decimal_point(match, tokens, index, following, base)
     )
+
+
+def _may_be_ordinal(amount: str, before: str, following: str, language: str) -> bool:
+    """Tell whether a ring may mark an ordinal, as in "il 3° piano" and "el 3º C", and not degrees."""
+    if language not in ("es", "fr", "it", "pt") or not re.fullmatch("[0-9]+(?: ?°|[°º] [CF])", amount):
+        return False
+    if re.fullmatch("el|al|del|il|le|au|du|no|classe", before):
+        return True
+    if not following or not amount.endswith("°"):
+        return False
+    return language != "fr" or classify(following, language, stressed=True) is WordClass.CONTENT
 
 
 def _is_decimal_point(

@@ -26,7 +26,11 @@ _NEEDS_NO_ARTICLE = f"""(?x){_MONTH}|platz|stock|etage|klasse|auflage|(?:bundes)
     |versuch|reihe|ausfahrt"""
 _POSSESSIVE = "(?:[msdk]?ein|ihr|unser|eur)"
 _ALWAYS_BEFORE_NOUN = f"am|im|vom|zum|zur|beim|ins|das|de[mns]|(?:{_POSSESSIVE}|jed|dies)e[mnrs]|jede"
-_ALSO_BEFORE_NUMBER = f"die|der|{_POSSESSIVE}e?|euer|diese|als|und|oder|bis"  # "Nehmen Sie die 42."
+_ALSO_BEFORE_NUMBER = f"die|der|{_POSSESSIVE}e?|euer|diese|in"  # "Nehmen Sie die 42."
+_MOSTLY_BEFORE_NUMBER = "ist|sind|beträgt|auf|gleis|nummer"
+_LINKS_NUMBERS = "als|und|oder|bis"
+# Numbered nouns that also open a command or a report: "Zähle bis 10. Frage mich dann."
+_OPENS_SENTENCE = r"frage|stelle|folge|spiel|versuch|antwort|hilfe|timer|wecker|alarm|\w+ung"
 _DATIVE_PREPOSITION = "ab|aus|bei|mit|nach|seit|von|zu"
 _OTHER_PREPOSITION = "an|auf|hinter|in|neben|über|unter|vor|zwischen|während|wegen"
 
@@ -35,10 +39,15 @@ def is_german_ordinal(before: str, following: str) -> bool:
     """Tell whether a number with a dot is an ordinal, from the word before it and a capitalised one after."""
     if before in ("Der", "Die"):  # these two words alone would be no sentence
         return True
-    before = before.lower()
-    if re.fullmatch(_ALWAYS_BEFORE_NOUN, before) or re.fullmatch(_NEEDS_NO_ARTICLE, following.lower()):
+    before, noun = before.lower(), following.lower()
+    if re.fullmatch(f"{_ALWAYS_BEFORE_NOUN}|[msd]eine|ihre|unsere", before):
         return True
-    return bool(re.fullmatch(_ALSO_BEFORE_NUMBER, before) and _gender(following))
+    if re.fullmatch(_MOSTLY_BEFORE_NUMBER, before):  # "Die Antwort ist 42. Versuch es."
+        return bool(re.fullmatch(f"{_MONTH}|advent|klasse|liga", noun))
+    if re.fullmatch(_LINKS_NUMBERS, before) and re.fullmatch(_OPENS_SENTENCE, noun):
+        return False
+    is_cued = re.fullmatch(f"{_ALSO_BEFORE_NUMBER}|{_LINKS_NUMBERS}", before) and _gender(noun)
+    return bool(is_cued or re.fullmatch(_NEEDS_NO_ARTICLE, noun))
 
 
 def read_german_ordinal(tokens: Sequence[Token], index: int) -> str | None:
@@ -81,6 +90,8 @@ def _ending(preposition: str, article: str, noun: str) -> str | None:
         return "en" if governed or gender == "feminine" else None
     if article == "die" and noun.endswith("en"):  # a plural
         return "en"
+    if article in ("jedes", "dieses") and noun.endswith("s") and gender is None:  # a genitive
+        return "en"
     if re.fullmatch(f"die|das|ins|{_POSSESSIVE}e|(?:jed|dies)es?", article):
         return "e"
     if article in ("jeder", "dieser"):
@@ -90,7 +101,7 @@ def _ending(preposition: str, article: str, noun: str) -> str | None:
     # With no article that shows the case, the adjective shows it.
     if gender is None:
         return None
-    if re.fullmatch(_DATIVE_PREPOSITION, article):
+    if re.fullmatch(f"{_DATIVE_PREPOSITION}|in", article):
         return "er" if gender == "feminine" else "em"
     if gender == "masculine":
         return "en" if article in ("bis", "für") else "er"

@@ -13,15 +13,22 @@ _SPLIT_WORD = re.compile(
 )
 _WORD = re.compile(r"\w+(?:-\w+)*")
 _SUFFIX = re.compile(
-    "(?:able|ably|age|al|ance|ed|en|er|est|eth|ful|hood|ing|ish|ist|less|ly|ment|ness|ship|teen|ton|ham|ty|ward)s?"
+    """(?:able|ably|age|al|ance|ed|en|er|est|eth|ful|hood|ing|ish|ist|less|ly|ment|ness|ship|teen|teenth|ton
+    |ham|ty|tie|tieth|ward)s?""",
+    re.VERBOSE,
 )
 # English words that are seldom a mere syllable, when they stand first or last in a compound.
 _COMPOUND_HEAD = re.compile(
     """well|self|half|ill|non|high|low|long|short|full|old|good|first|second|third|two|three|four|five|six
-    |seven|eight|nine|(?:twen|thir|for|fif|six|seven|eigh|nine)ty|[a-z]{3,}ing""",
+    |seven|eight|nine|one|all|cross|middle|open|user|life
+    |(?:twen|thir|for|fif|six|seven|eigh|nine)ty|[a-z]{3,}ing""",
     re.VERBOSE,
 )
-_COMPOUND_TAIL = re.compile("based|free|known|looking|made|minded|fashioned|haired|eyed|sized|term|law")
+_COMPOUND_TAIL = re.compile(
+    """based|free|known|looking|made|minded|fashioned|haired|eyed|sized|term|law|friendly|owned|driven|related
+    |level|scale|shaped|time""",
+    re.VERBOSE,
+)
 
 
 class Hyphenation:

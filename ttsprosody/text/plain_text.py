@@ -12,6 +12,7 @@ from ttsprosody.text.tokeniser import clean_text
 
 _BLANK_LINE = re.compile(r"(?>\r\n?|\n)[^\S\r\n]*+[\r\n]|[\f\u2029]")
 _BLOCK = re.compile(r".{1,4000}(?:\Z|(?<![-‐\xad¬\s])\s)|.{1,4000}", re.DOTALL)
+_LOOK_AHEAD = 20  # characters; the word after a footnote mark is evidence for it
 _WRAPPED_HYPHEN = re.compile(r"(?<=[^\W\d])-\r?\n[ \t]*(?=\w)")
 
 
@@ -30,7 +31,8 @@ def read_plain_text(text: str, context: ReadingContext) -> Iterator[TextRun | Te
                 if context.as_engine:
                     words = _WRAPPED_HYPHEN.sub("-", block[0])
                 else:
-                    words = without(block[0], unspoken_offsets(block[0], hyphenation))
+                    seen = text[block.start() : min(block.end() + _LOOK_AHEAD, end)]
+                    words = without(block[0], unspoken_offsets(seen, hyphenation))
                 yield TextRun(clean_text(words, verbatim=context.verbatim), context)
             yield TextBoundary.PARAGRAPH if last == end else TextBoundary.SENTENCE
         start = following

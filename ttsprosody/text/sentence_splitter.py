@@ -58,8 +58,8 @@ _ABBREVIATIONS = {
     "nl": {"leading": "dhr mevr mr dr drs ir prof bijv ca o.a", "closing": "enz etc", "numbering": "nr blz"},
     "ru": {
         "leading": "ул проф акад тов напр т.е т.к",
-        "closing": "др пр т.д т.п",
-        "either": "гг вв руб коп тыс млн млрд см",
+        "closing": "др пр т.д т.п руб коп",
+        "either": "гг вв тыс млн млрд см",
         "numbering": "стр рис табл гл кв",
     },
 }

@@ -7,9 +7,8 @@ from typing import get_args
 
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.script import Break, Clip, Mark, Strength
-from ttsprosody.linguistics.language_tags import base_language
+from ttsprosody.linguistics.language_tags import base_language, is_american
 from ttsprosody.text.english.homographs import reading_for_role
-from ttsprosody.text.english.token_window import is_american
 from ttsprosody.text.pieces import (
     DraftToken,
     Lexicon,

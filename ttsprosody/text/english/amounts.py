@@ -97,7 +97,8 @@ _GROUPED_DIGITS = (
 DECIMAL = rf"(?:{_GROUPED_DIGITS}|[0-9]{{1,18}})(?:\.[0-9]+)?|\.[0-9]+"
 _NUMBER = rf"[0-9]{{0,4}}[¼-¾⅐-⅞]|(?:[0-9]{{1,4}}[-+])?[0-9]{{1,3}}[/⁄][0-9]{{1,3}}(?![0-9])|{DECIMAL}"
 _AMOUNT = rf"""(?x)
-    (?P<signs>[~≈<>≤≥±+−-]{{0,2}}) (?P<currency>{CURRENCY})? (?P<minus>[−-])? (?P<low>{_NUMBER})
+    (?P<signs>[~≈<>≤≥±+−-]{{0,2}}) (?P<currency>{CURRENCY})? (?:(?<=Rs)\.)?+
+    (?P<minus>[−-])? (?P<low>{_NUMBER})
     (?: (?P<low_scale>%|°|[kKmM])? [-–] (?:{CURRENCY})? (?P<high>{_NUMBER}) )?
     (?P<suffix>(?!/[0-9])[^0-9,.].*)?"""
 _SIGN_WORDS = {

@@ -1,4 +1,4 @@
-"""Read dates, years and times of day in running text."""
+"""Read dates and times of day in running text."""
 
 import re
 
@@ -32,9 +32,8 @@ def read_date(window: TokenWindow) -> list[str] | None:
         r"|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2})(?:T([0-9:]{5,8})(Z?))?",
         window.text,
     )
-    language = "en-us" if window.american else window.language
     if match:
-        spoken = dates.expand_date(match[1], "dmy" if match[3] == "." else "", language)
+        spoken = dates.expand_date(match[1], "dmy" if match[3] == "." else "", window.language)
         clock = dates.expand_time(match[4], "hms24", window.language) if match[4] else ""
         if spoken is None or clock is None:
             return None
@@ -45,7 +44,9 @@ def read_date(window: TokenWindow) -> list[str] | None:
             spoken += " U T C"
         return [spoken]
     if is_one_of(window.before, "on due") and re.fullmatch("[0-9]{1,2}/[0-9]{1,2}", window.text):
-        spoken = None if is_one_of(window.after, "of") else dates.expand_date(window.text, "", language)
+        spoken = (
+            None if is_one_of(window.after, "of") else dates.expand_date(window.text, "", window.language)
+        )
         return [spoken] if spoken else None
     return None
 
@@ -67,7 +68,7 @@ def read_month_and_day(window: TokenWindow) -> list[str] | None:
     if month_at(window, -1) and not re.fullmatch(DAY, window.text_at(-2)):
         is_count = is_plural_noun(window.after) and window.text.isdigit()  # "In March 20 people left."
         return None if is_count and is_one_of(window.text_at(-2), "in last") else [" to ".join(ordinals)]
-    if month_at(window, 1):
+    if month_at(window, 1) and not is_one_of(window.before, "chapter item track step part page"):
         return [_drop_repeated_the(window, f"the {' to the '.join(ordinals)} of")]
     return None
 
@@ -87,6 +88,8 @@ def month_at(window: TokenWindow, steps: int) -> str | None:
         )
         if not day or not (has_year or is_cued):
             return None
+    if there.text == "Jan" and is_plural_noun(there.text_at(2)) and not is_one_of(there.before, "on the"):
+        return None  # "Give Jan 5 apples."
     return _MONTHS.get(text.lower())
 
 

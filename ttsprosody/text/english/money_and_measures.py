@@ -10,6 +10,7 @@ from ttsprosody.text.english.amounts import (
     CURRENCIES,
     CURRENCY,
     SCALES,
+    UNITS,
     Amount,
     inflect,
     is_fraction,
@@ -19,7 +20,13 @@ from ttsprosody.text.english.amounts import (
     per_unit_words,
     unit_name,
 )
-from ttsprosody.text.english.token_window import TokenWindow, is_one_of, opens_noun_phrase, word_class
+from ttsprosody.text.english.token_window import (
+    TokenWindow,
+    is_one_of,
+    is_plural_noun,
+    opens_noun_phrase,
+    word_class,
+)
 from ttsprosody.text.english.unit_letters import is_false_unit, is_scale, means_minutes
 
 _SCALE_WORDS = "hundred thousand million billion trillion lakh crore"
@@ -49,6 +56,8 @@ def read_spaced_thousands(window: TokenWindow) -> list[str] | None:
         or not re.fullmatch(r"\D?([0-9]{1,2},.*00|[0-9]{3},.*000)", text)
     ):
         return None
+    if groups[-1] != "000" and window.text_at(2) in UNITS and is_plural_noun(window.text_at(3)):
+        return None  # "2 500 ml bottles"
     tokens = [
         *window.tokens[: window.position],
         replace(window.tokens[last], text=text),

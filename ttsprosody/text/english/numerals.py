@@ -119,6 +119,8 @@ def read_code(window: TokenWindow) -> list[str] | None:
     """Read digit by digit a PIN or another code: "Your code is 1234", "the card ending in 2010"."""
     if not re.fullmatch("[0-9]{4,10}", window.text) or is_plural_noun(window.after):
         return None
+    if window.text.endswith("00") and word_class(window.after) is WordClass.CONTENT:  # "1200 square feet"
+        return None
     steps = -1
     while is_one_of(window.written_at(steps), "is was number no. now"):
         steps -= 1

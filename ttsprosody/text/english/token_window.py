@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ttsprosody.core.script import Token
-from ttsprosody.linguistics.language_tags import dialect, region
+from ttsprosody.linguistics.language_tags import is_american
 from ttsprosody.linguistics.word_classes import WordClass, classify
 
 
@@ -59,11 +59,6 @@ class TokenWindow(NamedTuple):
     def shifted(self, steps: int) -> "TokenWindow":
         """Return the window on the token `steps` further on."""
         return self._replace(position=self.position + steps)
-
-
-def is_american(language: str) -> bool:
-    """Tell whether a kind of English is American, which plain "en" is taken to be."""
-    return dialect(language) == "en" or region(language) == "us"
 
 
 def word_class(text: str) -> WordClass | None:

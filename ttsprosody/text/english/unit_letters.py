@@ -21,7 +21,9 @@ _COUNTED = """people users viewers voters jobs homes copies years tonnes tons vi
 _MEASURED_IN_MILLIONS = "population revenue profit budget funding raised worth audience"
 _ELECTRIC = """power watt volt voltage amp current supply battery batteries charger charge bulb lamp led light
     motor heater panel adapter amplifier speaker circuit socket outlet input output rated draw use consume
-    deliver run dc ac usb microwave kettle laser fuse rail pin mains electric solar energy load"""
+    deliver run dc ac usb microwave kettle laser fuse rail pin mains electric solar energy load
+    consumption usage using consuming drawing producing production generating sensor grid inverter plug tv
+    fridge freezer oven washer dryer dishwasher pump fan"""
 # A letter that is often something else is a unit only in a sentence with one of these words.
 _TOPICS = {
     "W": _ELECTRIC,
@@ -31,7 +33,7 @@ _TOPICS = {
     "m": """long wide tall high deep thick away apart ahead behind above below across down up off from length
         width height depth distance altitude elevation radius diameter range north south east west left right
         run ran walk walked swim swam climb climbed fell jump jumped threw dive sprint race dash relay hurdle
-        freestyle final pool track cable rope wall tower drop wave measure level km cm by x""",
+        freestyle final pool track cable rope wall tower drop wave measure level km cm by x turn""",
 }
 
 
@@ -44,10 +46,11 @@ def is_scale(window: TokenWindow, letters: str) -> bool:
     noun = (
         window.text_at(2) if is_one_of(window.after, "active monthly daily new more unique") else window.after
     )
-    if is_one_of(noun, _COUNTED):
-        return True
+    if is_one_of(noun, _COUNTED):  # but "the 100m record" is a race's
+        return not (letters == "m" and opens_noun_phrase(window.before) and is_one_of(noun, "times records"))
     if letters == "k":  # but "a 5k run" and "in 4k"
-        return not opens_noun_phrase(window.before) and window.text not in ("4k", "8k", "401k")
+        is_race = opens_noun_phrase(window.before) or is_one_of(window.before, "run ran running walked")
+        return not is_race and window.text not in ("4k", "8k", "401k")
     return letters in "mM" and window.mentions(_MEASURED_IN_MILLIONS) and not window.mentions(_TOPICS["m"])
 
 
@@ -78,7 +81,8 @@ def is_false_unit(window: TokenWindow, amount: Amount, unit: str) -> bool:
     stands_alone = len(window.tokens) <= (1 if amount.suffix else 2)
     if letter not in _TOPICS or stands_alone or (letter == "m" and not amount.suffix):
         return False
-    return not window.mentions(_TOPICS[letter])
+    is_reading = letter in "WV" and is_one_of(window.before, "is was reads") and not window.mentions(_LABELS)
+    return not (is_reading or window.mentions(_TOPICS[letter]))
 
 
 def _means_seconds(window: TokenWindow, amount: Amount) -> bool:
