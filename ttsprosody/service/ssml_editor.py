@@ -11,8 +11,8 @@ from ttsprosody.service.request_body import SOURCE
 from ttsprosody.synthesis.speech import TimedText
 from ttsprosody.text.format_detection import detect_format
 from ttsprosody.text.markdown import read_markdown
-from ttsprosody.text.pieces import ReadingContext, TextBoundary, TextRun
 from ttsprosody.text.plain_text import read_plain_text
+from ttsprosody.text.reader_types import ReadingContext, TextBoundary, TextRun
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # XML allows none
 

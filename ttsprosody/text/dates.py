@@ -3,7 +3,7 @@
 import re
 
 from ttsprosody.linguistics.language_tags import base_language, is_american
-from ttsprosody.text import numbers
+from ttsprosody.text.english import number_words
 
 MONTHS = {
     "en": "January February March April May June July August September October November December",
@@ -51,11 +51,11 @@ def expand_date(text: str, form: str, language: str) -> str | None:
             written_day = "1er"
         parts = (written_day if day else "", name, fields.get("y", ""))
         return (" de " if base in ("es", "pt") else " ").join(filter(None, parts))
-    day_ordinal = numbers.ordinal(day) if day else ""
+    day_ordinal = number_words.ordinal(day) if day else ""
     start = f"{name} {day_ordinal}" if month_first or not (day and month) else f"the {day_ordinal} of {name}"
     if year is None:
         return start
-    end = numbers.digit_pair(year) if len(fields["y"]) == 2 else numbers.year(year)
+    end = number_words.digit_pair(year) if len(fields["y"]) == 2 else number_words.year(year)
     return f"{start.strip()}{',' if day else ''} {end}"
 
 
@@ -117,14 +117,14 @@ def expand_time(text: str, form: str, language: str) -> str | None:
         am_pm = "A M" if hour % 24 == 0 else "P M"
         hour = hour % 12 or 12
     if minute:
-        after_hour = numbers.digit_pair(minute)
+        after_hour = number_words.digit_pair(minute)
     elif am_pm:
         after_hour = ""
     else:
         after_hour = "hundred" if form == "hms24" or not 1 <= hour <= 12 else "o'clock"
-    spoken = f"{numbers.cardinal(hour)} {after_hour} {am_pm}"
+    spoken = f"{number_words.cardinal(hour)} {after_hour} {am_pm}"
     if not (second or match[4]):
         return spoken
-    fraction = f" point {numbers.digits(match[4])}" if match[4] else ""
+    fraction = f" point {number_words.digits(match[4])}" if match[4] else ""
     unit = "second" if second == 1 and not fraction else "seconds"
-    return f"{spoken} and {numbers.cardinal(second)}{fraction} {unit}"
+    return f"{spoken} and {number_words.cardinal(second)}{fraction} {unit}"

@@ -9,7 +9,7 @@ from functools import cache
 
 from ttsprosody.core.errors import log
 from ttsprosody.linguistics.language_tags import base_language
-from ttsprosody.text.pieces import Piece, ReadingContext, TextRun
+from ttsprosody.text.reader_types import Piece, ReadingContext, TextRun
 from ttsprosody.text.tokeniser import PUNCTUATION
 
 # Scripts that are used mostly by one of eSpeak's languages.

@@ -13,8 +13,8 @@ from ttsprosody.text.format_detection import front_matter
 from ttsprosody.text.hyphenation import Hyphenation
 from ttsprosody.text.line_ends import hard_line_breaks
 from ttsprosody.text.markdown_parser import MAX_NESTING, parse_markdown
-from ttsprosody.text.pieces import ReadingContext, TextBoundary, TextRun
 from ttsprosody.text.plain_text import read_plain_text, unspoken_offsets, without
+from ttsprosody.text.reader_types import ReadingContext, TextBoundary, TextRun
 from ttsprosody.text.tokeniser import clean_text
 
 _EMPHASIS: dict[str, Emphasis] = {"em": "moderate", "strong": "strong"}

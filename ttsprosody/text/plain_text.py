@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from ttsprosody.text.footnotes import footnote_spans
 from ttsprosody.text.hyphenation import Hyphenation
 from ttsprosody.text.line_ends import hard_line_breaks
-from ttsprosody.text.pieces import ReadingContext, TextBoundary, TextRun
+from ttsprosody.text.reader_types import ReadingContext, TextBoundary, TextRun
 from ttsprosody.text.tokeniser import clean_text
 
 _BLANK_LINE = re.compile(r"(?>\r\n?|\n)[^\S\r\n]*+[\r\n]|[\f\u2029]")

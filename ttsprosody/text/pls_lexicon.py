@@ -5,8 +5,8 @@ from pathlib import Path
 from ttsprosody.core.files import read_bytes
 from ttsprosody.text import limits
 from ttsprosody.text.format_detection import decode_document
-from ttsprosody.text.pieces import Lexicon, Pronunciation, ReadingContext
 from ttsprosody.text.pronunciations import ALPHABETS, lexicon_key
+from ttsprosody.text.reader_types import Lexicon, Pronunciation, ReadingContext
 from ttsprosody.text.ssml_document import Document, quoted
 from ttsprosody.text.tokeniser import tokenise_text
 from ttsprosody.text.xml_parser import Element, parse_xml

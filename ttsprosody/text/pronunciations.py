@@ -8,7 +8,7 @@ from itertools import islice
 
 from ttsprosody.core.script import Mark
 from ttsprosody.linguistics.x_sampa import x_sampa_to_ipa
-from ttsprosody.text.pieces import DraftToken, Piece, Pronunciation, ReadingContext
+from ttsprosody.text.reader_types import DraftToken, Piece, Pronunciation, ReadingContext
 from ttsprosody.text.tokeniser import clean_text, tokenise_text
 
 # Each alphabet that `phoneme` may name, and how it becomes IPA.

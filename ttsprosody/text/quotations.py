@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ttsprosody.linguistics.reporting_clauses import LONGEST_SUBJECT, continues_quotation
-from ttsprosody.text.pieces import DraftToken, Piece, TextBoundary
+from ttsprosody.text.reader_types import DraftToken, Piece, TextBoundary
 
 
 def mark_reported(pieces: Iterable[Piece]) -> Iterator[Piece]:

@@ -7,10 +7,10 @@ from ttsprosody.core.script import Sentence
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.text.english import normalise_sentence
 from ttsprosody.text.format_detection import decode_document, detect_format
-from ttsprosody.text.pieces import Piece, ReadingContext, TextRun
 from ttsprosody.text.plain_text import read_plain_text
 from ttsprosody.text.pronunciations import apply_lexicons
 from ttsprosody.text.quotations import mark_reported
+from ttsprosody.text.reader_types import Piece, ReadingContext, TextRun
 from ttsprosody.text.sentence_splitter import split_sentences
 from ttsprosody.text.tokeniser import tokenise
 

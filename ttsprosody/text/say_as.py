@@ -11,15 +11,14 @@ from itertools import accumulate
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Token
 from ttsprosody.linguistics.language_tags import base_language
-from ttsprosody.text import numbers
 from ttsprosody.text.dates import expand_date, expand_time
-from ttsprosody.text.english import amounts
-from ttsprosody.text.english.amounts import number_in_words
+from ttsprosody.text.english import number_words, unit_names
+from ttsprosody.text.english.amount_parser import number_in_words
 from ttsprosody.text.english.money_and_measures import read_money_or_measure
 from ttsprosody.text.english.token_window import TokenWindow
 from ttsprosody.text.foreign_amounts import expand_amount, name_minus
 from ttsprosody.text.foreign_numbers import foreign_fraction, foreign_measure, foreign_money, foreign_ordinal
-from ttsprosody.text.pieces import DraftToken, ReadingContext
+from ttsprosody.text.reader_types import DraftToken, ReadingContext
 from ttsprosody.text.ssml_document import quoted
 from ttsprosody.text.tokeniser import split_long_token
 
@@ -58,7 +57,9 @@ def expand_currency(value: str, form: str, language: str) -> str | None:
         return spoken
     if not match or not sign or (amount := _parse_decimal(match[2])) is None:
         return None
-    synonyms = (code for code, name in amounts.CURRENCIES.items() if name == amounts.CURRENCIES.get(sign))
+    synonyms = (
+        code for code, name in unit_names.CURRENCIES.items() if name == unit_names.CURRENCIES.get(sign)
+    )
     code = next((code for code in (sign, *synonyms) if re.fullmatch("[A-Z]{3}", code)), None)
     return code and foreign_money(amount, code, language)
 
@@ -70,11 +71,11 @@ def expand_unit(value: str, form: str, language: str) -> str | None:
     match = re.fullmatch(rf"({_AMOUNT})\s*(\D.*)", value)
     if not match or (amount := _parse_decimal(match[1])) is None:
         return None
-    if name := amounts.unit_name(match[2], plural=False):
+    if name := unit_names.unit_name(match[2], plural=False):
         return foreign_measure(amount, name, language)
-    names = (names for names in amounts.UNITS.values() if amounts.inflect(names, False) == match[2])
+    names = (names for names in unit_names.UNITS.values() if unit_names.inflect(names, False) == match[2])
     named = next(names, None) if _is_english(language) else None  # Google puts "10 foot" in the plural
-    return f"{match[1]} {amounts.inflect(named, amount != 1) if named else match[2]}"
+    return f"{match[1]} {unit_names.inflect(named, amount != 1) if named else match[2]}"
 
 
 def _expand_english_measure(value: str, language: str) -> str | None:
@@ -122,7 +123,7 @@ def expand_duration(value: str, form: str, language: str) -> str | None:
 def _expand_time_unit(count: int, name: str, language: str) -> str | None:
     """Expand a count of hours, minutes or seconds."""
     if _is_english(language):
-        return f"{numbers.cardinal(count)} {amounts.inflect(name, count != 1)}"
+        return f"{number_words.cardinal(count)} {unit_names.inflect(name, count != 1)}"
     return foreign_measure(Decimal(count), name, language)
 
 
@@ -137,9 +138,9 @@ def expand_address(value: str, form: str, language: str) -> str:
         is_state = re.fullmatch("[A-Z]{2}", bare) and i > 0 and words[i - 1].endswith(",")
         is_saint = bare == "St" and not comma and words[i + 1 :] and (not i or not words[i - 1].isalpha())
         if re.fullmatch("[0-9]{5}(-[0-9]{4})?", bare):
-            bare = numbers.digits(bare.replace("-", ""))
+            bare = number_words.digits(bare.replace("-", ""))
         elif re.fullmatch("[1-9][0-9]{3}", bare):
-            bare = numbers.year(int(bare))
+            bare = number_words.year(int(bare))
         elif is_state:
             bare = " ".join(bare)
         elif is_saint and not re.fullmatch(r"\d+(st|nd|rd|th)", words[i - 1]):
@@ -270,7 +271,7 @@ def _expand_digits(value: str, english: bool) -> str:
     def name(character: str) -> str:
         """Return the word for one character."""
         if character.isdecimal():
-            return numbers.digits(character) if english else character
+            return number_words.digits(character) if english else character
         return "point" if english and character == "." else character.upper()[0]
 
     groups = [group for group in re.split(r"[\s()/–-]+", value.replace(",", "")) if group]
@@ -280,7 +281,7 @@ def _expand_digits(value: str, english: bool) -> str:
 
 def _expand_cardinal(value: str, point: str, separator: str, english: bool) -> str | None:
     """Expand a cardinal. `point` may name the decimal point, and `separator` the thousands separator."""
-    value = str(numbers.from_roman(value) or value)
+    value = str(number_words.from_roman(value) or value)
     point = point if point in (".", ",") else ""
     separator = separator if separator in (".", ",") else ""
     if not (english or point or separator):  # the engine knows this language's own
@@ -294,19 +295,23 @@ def _expand_cardinal(value: str, point: str, separator: str, english: bool) -> s
     if not english:
         return match[1] + whole + (f",{match[3]}" if match[3] else "")
     sign = {"+": "plus", "-": "minus", "": ""}[match[1]]
-    spoken = numbers.cardinal(int(whole)) if len(whole) <= numbers.MAX_DIGITS else numbers.digits(whole)
-    return f"{sign} {spoken}" + (f" point {numbers.digits(match[3])}" if match[3] else "")
+    spoken = (
+        number_words.cardinal(int(whole))
+        if len(whole) <= number_words.MAX_DIGITS
+        else number_words.digits(whole)
+    )
+    return f"{sign} {spoken}" + (f" point {number_words.digits(match[3])}" if match[3] else "")
 
 
 def _expand_ordinal(value: str, gender: str, language: str) -> str | None:
     """Expand an ordinal that is written in digits or as a Roman numeral."""
-    value = str(numbers.from_roman(value) or value)
+    value = str(number_words.from_roman(value) or value)
     match = re.fullmatch(r"(\d{1,3}(?:[,. ]?\d{3}){0,6})(-?[^\W\d]{1,3})?", value)
     if not match:
         return None
     number = int(re.sub(r"\D", "", match[1]))
     if base_language(language) == "en":
-        return numbers.ordinal(number)
+        return number_words.ordinal(number)
     return foreign_ordinal(number, language, (match[2] or "").lstrip("-"), gender)
 
 

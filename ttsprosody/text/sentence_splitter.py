@@ -10,7 +10,7 @@ from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.word_classes import WordClass, classify
 from ttsprosody.text import limits
 from ttsprosody.text.german_ordinals import is_german_ordinal
-from ttsprosody.text.pieces import DraftToken, Piece, TextBoundary
+from ttsprosody.text.reader_types import DraftToken, Piece, TextBoundary
 from ttsprosody.text.tokeniser import DETACHED_OPENING_SIGNS, WORD_INTERNAL_PUNCTUATION
 
 

@@ -9,7 +9,9 @@ from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.script import Break, Clip, Mark, Strength
 from ttsprosody.linguistics.language_tags import base_language, is_american
 from ttsprosody.text.english.homographs import reading_for_role
-from ttsprosody.text.pieces import (
+from ttsprosody.text.pls_lexicon import read_lexicon
+from ttsprosody.text.pronunciations import ALPHABETS, apply_pronunciation
+from ttsprosody.text.reader_types import (
     DraftToken,
     Lexicon,
     Piece,
@@ -18,8 +20,6 @@ from ttsprosody.text.pieces import (
     TextBoundary,
     TextRun,
 )
-from ttsprosody.text.pls_lexicon import read_lexicon
-from ttsprosody.text.pronunciations import ALPHABETS, apply_pronunciation
 from ttsprosody.text.say_as import BLEEPED_KINDS, PLAIN_TEXT_KINDS, expand_say_as
 from ttsprosody.text.ssml_attributes import (
     STYLE_ELEMENTS,

@@ -8,7 +8,7 @@ from functools import cache
 from ttsprosody.core.script import Mark
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.text import limits
-from ttsprosody.text.pieces import Clitic, DraftToken, Gap, Piece, ReadingContext, TextBoundary, TextRun
+from ttsprosody.text.reader_types import Clitic, DraftToken, Gap, Piece, ReadingContext, TextBoundary, TextRun
 
 # Each plain punctuation sign, and the characters that count as it. Quotes and bullets count as none.
 _PUNCTUATION_VARIANTS = {

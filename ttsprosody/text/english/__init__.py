@@ -13,22 +13,21 @@ from functools import cache
 
 from ttsprosody.core.script import Sentence, Token
 from ttsprosody.linguistics.language_tags import base_language
-from ttsprosody.text import numbers
-from ttsprosody.text.english import numerals
+from ttsprosody.text.english import number_words
 from ttsprosody.text.english.all_capitals import read_shouted_word
 from ttsprosody.text.english.homographs import read_homograph
+from ttsprosody.text.english.roman_numerals import read_roman_numeral
 from ttsprosody.text.english.token_window import TokenWindow
 
 Rule = Callable[[TokenWindow], Sequence[str] | None]
 
-_RULES_FOR_WORDS: tuple[Rule, ...] = (numerals.read_roman_numeral, read_homograph, read_shouted_word)
+_RULES_FOR_WORDS: tuple[Rule, ...] = (read_roman_numeral, read_homograph, read_shouted_word)
 
 
 @cache
 def _all_rules() -> tuple[Rule, ...]:
     """Return every rule, in order of precedence. Text with no digit or symbol never imports these."""
-    from ttsprosody.text.english import addresses
-    from ttsprosody.text.english.amounts import read_number_expression, read_operator, read_sum
+    from ttsprosody.text.english import addresses, phone_numbers_and_codes
     from ttsprosody.text.english.dates_and_times import (
         read_date,
         read_era,
@@ -37,6 +36,7 @@ def _all_rules() -> tuple[Rule, ...]:
         read_weekday,
     )
     from ttsprosody.text.english.money_and_measures import read_money_or_measure, read_spaced_thousands
+    from ttsprosody.text.english.ranges_and_sums import read_number_expression, read_operator, read_sum
     from ttsprosody.text.english.years import read_year
 
     return (
@@ -48,11 +48,11 @@ def _all_rules() -> tuple[Rule, ...]:
         read_weekday,
         read_era,
         read_time,
-        numerals.read_telephone_number,
-        numerals.read_number_label,
+        phone_numbers_and_codes.read_telephone_number,
+        phone_numbers_and_codes.read_number_label,
         read_spaced_thousands,
         read_money_or_measure,
-        numerals.read_code,
+        phone_numbers_and_codes.read_code,
         read_year,
         read_number_expression,
         read_sum,
@@ -112,7 +112,7 @@ def _reading_to_tokens(reading: str, window: TokenWindow) -> tuple[Token, ...]:
 @cache
 def _british_and_pattern() -> re.Pattern[str]:
     """Compile the pattern for where British English says "and", as in "one hundred and five"."""
-    small = "|".join(numbers.cardinal(number) for number in (*range(1, 20), *range(20, 100, 10)))
+    small = "|".join(number_words.cardinal(number) for number in (*range(1, 20), *range(20, 100, 10)))
     return re.compile(
         rf"\b(hundred|(?:thousand|illion)(?! (?:\w+ ){{1,2}}(?:hundred|thousand))) (?=(?:{small})\b)"
     )

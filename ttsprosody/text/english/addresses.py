@@ -3,7 +3,7 @@
 import re
 
 from ttsprosody.linguistics.word_classes import WordClass
-from ttsprosody.text import numbers
+from ttsprosody.text.english import number_words
 from ttsprosody.text.english.token_window import TokenWindow, is_plural_noun, word_class
 
 _WEB_ADDRESS = r"""(?ix) <? (?: (?:https?|ftp)://\S+? | www\.\S+? | (?:mailto:)? [\w.+-]+@[\w-]+(?:\.[\w-]+)+
@@ -54,7 +54,7 @@ def read_street(window: TokenWindow) -> list[str] | None:
 def read_state_and_zip_code(window: TokenWindow) -> list[str] | None:
     """Read the end of an American address, "Reno, NV 89501", where the ZIP code fits the state."""
     if _ZIP_CODE.fullmatch(window.text) and _is_state(window.shifted(-1)):
-        return [", ".join(map(numbers.digits, window.text.split("-")))]
+        return [", ".join(map(number_words.digits, window.text.split("-")))]
     return [_STATES[window.text][0]] if window.text in _STATES and _is_state(window) else None
 
 

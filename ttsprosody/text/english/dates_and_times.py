@@ -2,7 +2,8 @@
 
 import re
 
-from ttsprosody.text import dates, numbers
+from ttsprosody.text import dates
+from ttsprosody.text.english import number_words
 from ttsprosody.text.english.token_window import (
     TokenWindow,
     is_one_of,
@@ -64,7 +65,7 @@ def read_month_and_day(window: TokenWindow) -> list[str] | None:
     days = re.fullmatch(f"{DAY}(?:[-–]{DAY})?", window.text) if window.text[0].isdigit() else None
     if not days:
         return None
-    ordinals = [numbers.ordinal(int(day)) for day in days.groups() if day]
+    ordinals = [number_words.ordinal(int(day)) for day in days.groups() if day]
     if month_at(window, -1) and not re.fullmatch(DAY, window.text_at(-2)):
         is_count = is_plural_noun(window.after) and window.text.isdigit()  # "In March 20 people left."
         return None if is_count and is_one_of(window.text_at(-2), "in last") else [" to ".join(ordinals)]
@@ -116,7 +117,9 @@ def read_time(window: TokenWindow) -> list[str] | None:
     """Read a time or a range of times, whose a.m. or p.m. may stand in the next token."""
     # A race time, such as 3:59.4.
     if race := re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])\.([0-9]{1,3})", window.text):
-        return [f"{int(race[1])} {numbers.digit_pair(int(race[2]))} point {numbers.digits(race[3])}"]
+        return [
+            f"{int(race[1])} {number_words.digit_pair(int(race[2]))} point {number_words.digits(race[3])}"
+        ]
     if is_one_of(window.before, "ratio scale odds") or is_one_of(window.text_at(-2), "ratio scale odds"):
         return None
     match = window.text[0].isdigit() and re.fullmatch(f"({_CLOCK})(?:[-–]({_CLOCK}))?", window.text)
@@ -140,5 +143,5 @@ def read_time(window: TokenWindow) -> list[str] | None:
 def _clock_in_words(clock: str) -> str | None:
     """Put one clock time into words, or return None if it is not valid."""
     if clock.isdigit():  # the 9 of 9-5pm
-        return numbers.cardinal(int(clock))
+        return number_words.cardinal(int(clock))
     return dates.expand_time(clock, "", "en")

@@ -5,20 +5,14 @@ from dataclasses import replace
 from itertools import takewhile
 
 from ttsprosody.linguistics.word_classes import WordClass
-from ttsprosody.text import numbers
-from ttsprosody.text.english.amounts import (
-    CURRENCIES,
-    CURRENCY,
+from ttsprosody.text.english import number_words
+from ttsprosody.text.english.amount_parser import (
     SCALES,
-    UNITS,
     Amount,
-    inflect,
     is_fraction,
     number_in_context,
     number_in_words,
     parse_amount,
-    per_unit_words,
-    unit_name,
 )
 from ttsprosody.text.english.token_window import (
     TokenWindow,
@@ -28,6 +22,7 @@ from ttsprosody.text.english.token_window import (
     word_class,
 )
 from ttsprosody.text.english.unit_letters import is_false_unit, is_scale, means_minutes
+from ttsprosody.text.english.unit_names import CURRENCIES, CURRENCY, UNITS, inflect, per_unit_words, unit_name
 
 _SCALE_WORDS = "hundred thousand million billion trillion lakh crore"
 _PRICE = re.compile(r"([0-9,]*)(?:\.([0-9]{1,2}))?")
@@ -127,15 +122,15 @@ def _price_range(prices: list[re.Match[str]], name: str, hundredth: str) -> str:
     cents = [int((price[2] or "").ljust(2, "0")) for price in prices]
     words = [_with_cents(price[1], part, name, hundredth) for price, part in zip(prices, cents, strict=True)]
     if len(prices) > 1 and not any(cents):
-        words[0] = numbers.cardinal(int(prices[0][1].replace(",", "") or 0))
+        words[0] = number_words.cardinal(int(prices[0][1].replace(",", "") or 0))
     return " to ".join(words)
 
 
 def _with_cents(whole: str, cents: int, name: str, hundredth: str) -> str:
     """Word a price in whole units and hundredths, leaving out a part that is zero."""
     count = int(whole.replace(",", "") or 0)
-    units_words = f"{numbers.cardinal(count)} {inflect(name, count != 1)}"
-    cents_words = f"{numbers.cardinal(cents)} {inflect(hundredth, cents != 1)}"
+    units_words = f"{number_words.cardinal(count)} {inflect(name, count != 1)}"
+    cents_words = f"{number_words.cardinal(cents)} {inflect(hundredth, cents != 1)}"
     if count and cents:
         return f"{units_words} and {cents_words}"
     return cents_words if cents else units_words

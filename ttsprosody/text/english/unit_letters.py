@@ -6,7 +6,7 @@ With no evidence it means nothing, and the engine says the letter.
 import re
 
 from ttsprosody.linguistics.word_classes import WordClass
-from ttsprosody.text.english.amounts import Amount, is_fraction
+from ttsprosody.text.english.amount_parser import Amount, is_fraction
 from ttsprosody.text.english.token_window import TokenWindow, is_one_of, opens_noun_phrase, word_class
 
 _LABELS = """figure fig. table room seat gate flat apartment apt apt. suite plan step item section exit

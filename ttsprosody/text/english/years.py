@@ -3,7 +3,7 @@
 import re
 
 from ttsprosody.linguistics.word_classes import WordClass
-from ttsprosody.text import numbers
+from ttsprosody.text.english import number_words
 from ttsprosody.text.english.dates_and_times import DAY, YEAR, month_at
 from ttsprosody.text.english.token_window import (
     TokenWindow,
@@ -34,7 +34,7 @@ def read_year(window: TokenWindow) -> list[str] | None:
     """Read a year, a range of years or a decade."""
     text = window.text
     if decade := re.fullmatch(r"([a-z]+-)?((?:1[0-9]|20)?[0-9]0)'?s", text):
-        spoken = re.sub("y$", "ie", numbers.year(int(decade[2]))) + "s"
+        spoken = re.sub("y$", "ie", number_words.year(int(decade[2]))) + "s"
         return [f"{(decade[1] or '').rstrip('-')} {spoken}"] if int(decade[2]) else None
     match = re.fullmatch(
         rf"((?:mid|pre|post|early|late)-|©)?({YEAR})(?:[-–/]({YEAR}|[0-9]{{2}}))?('s)?", text
@@ -45,11 +45,11 @@ def read_year(window: TokenWindow) -> list[str] | None:
     is_span = bool(last) and _is_span(window, first, last) and not _is_count(window, first)
     if not (match[1] or match[4] or is_span or _is_year(window, first)):
         return None
-    spoken = numbers.year(first)
+    spoken = number_words.year(first)
     if last:
         last = str(first // 100 + 1) + last if last == "00" else last
         conjunction = "and" if is_one_of(window.before, "between") else "to"
-        end = numbers.year(int(last)) if len(last) == 4 else numbers.digit_pair(int(last))
+        end = number_words.year(int(last)) if len(last) == 4 else number_words.digit_pair(int(last))
         spoken += f" {conjunction} {end}"
     opening = "copyright" if match[1] == "©" else (match[1] or "").rstrip("-")
     return [f"{opening} {spoken}{match[4] or ''}"]

@@ -1,12 +1,11 @@
-"""Read numbers that name rather than count: Roman numerals, telephone numbers and "#1"."""
+"""Read Roman numerals, as in "Chapter IV" and "Henry VIII"."""
 
 import re
 import unicodedata
-from itertools import takewhile
 
 from ttsprosody.linguistics.word_classes import WordClass
-from ttsprosody.text import numbers
-from ttsprosody.text.english.token_window import TokenWindow, is_one_of, is_plural_noun, word_class
+from ttsprosody.text.english import number_words
+from ttsprosody.text.english.token_window import TokenWindow, is_one_of, word_class
 
 _NUMBERED_NOUNS = """chapter chapters part parts book volume vol. act scene section article title appendix
     annex table figure fig. plate page phase stage type class level grade tier war bowl episode canto psalm
@@ -18,10 +17,6 @@ _RULERS = """henry edward george william richard charles james john elizabeth ma
     thutmose ptolemy cleopatra darius mehmed suleiman rama abdullah robert david albert boniface julius"""
 _TITLES = "king queen pope emperor empress tsar czar prince princess pharaoh sultan kaiser duke"
 _AFTER_PRONOUN = "am have do don't can't think know mean guess hope want need see feel love like said went"
-_CODES = "code pin passcode password otp zip postcode extension ext. combination"
-_NUMBER_LABELS = {"no": "number", "nos": "numbers", "p": "page", "pp": "pages", "fig": "figure"} | {
-    "figs": "figures", "vol": "volume", "ch": "chapter", "chap": "chapter", "№": "number", "#": "number",
-}  # fmt: skip
 
 
 def read_roman_numeral(window: TokenWindow) -> list[str] | None:
@@ -30,7 +25,7 @@ def read_roman_numeral(window: TokenWindow) -> list[str] | None:
         return None
     match = re.fullmatch(r"([^\W\d]+)(?:[-–]([IVXL]+))?('s|\.)?", window.text)
     letters = unicodedata.normalize("NFKC", match[1]) if match else ""
-    number, last = numbers.from_roman(letters), numbers.from_roman((match and match[2]) or "")
+    number, last = number_words.from_roman(letters), number_words.from_roman((match and match[2]) or "")
     if not match or not number or not (letters.isupper() or letters.islower()) or (match[2] and not last):
         return None
     ending = "'s" if match[3] == "'s" else ""
@@ -38,16 +33,16 @@ def read_roman_numeral(window: TokenWindow) -> list[str] | None:
     if window.text == "I" and is_one_of(window.after, _AFTER_PRONOUN):
         return None
     if is_one_of(window.after, "century dynasty") and letters.isupper() and number < 40:
-        return [numbers.ordinal(number)]
+        return [number_words.ordinal(number)]
     if (
         _follows_ruler(window)
         and number < 40
         and letters.isupper()
         and (certain or _is_unambiguous_numeral(window))
     ):
-        return [f"the {numbers.ordinal(number)}{ending}"]
+        return [f"the {number_words.ordinal(number)}{ending}"]
     if certain or _is_numbering(window, letters):
-        spoken = numbers.year(number) + (f" to {numbers.cardinal(last)}" if last else "")
+        spoken = number_words.year(number) + (f" to {number_words.cardinal(last)}" if last else "")
         return [spoken + ending]
     return None
 
@@ -92,47 +87,3 @@ def _is_numbering(window: TokenWindow, letters: str) -> bool:
     return (
         letters != "IV" or (after_name and not window.after.islower()) or not (window.before or window.after)
     )
-
-
-def read_telephone_number(window: TokenWindow) -> list[str] | None:
-    """Read digit by digit a number such as 555-0123, 1-800-555-0199 or +44 20 7946 0958."""
-    text = window.text
-    if re.fullmatch(r"\+[0-9]{1,3}", text):  # +44 20 7946 0958
-        spaced = list(takewhile(re.compile("[0-9]{1,8}").fullmatch, map(window.text_at, range(1, 7))))
-        if len("".join(spaced)) > 6:
-            return [f"plus {numbers.digits(text[1:])}", *map(numbers.digits, spaced)]
-    if re.fullmatch("[0-9]{3}", text) and window.position + 1 < len(window.tokens):  # (555) 555-0123
-        following = window.tokens[window.position + 1].text
-        if window.tokens[window.position].punctuation == "—" and re.fullmatch("[0-9]{3}-[0-9]{4}", following):
-            return [numbers.digits(text)]
-    if not re.fullmatch(r"\+?[0-9]{1,4}(?:-[0-9]{2,4}){2,4}|[0-9]{3}[-.](?:[0-9]{3}\.)?[0-9]{4}", text):
-        return None
-    if re.fullmatch(r"[0-9]{2}0-[0-9]{2}00|[0-9]{3}\.[0-9]{4}", text) or is_one_of(
-        window.before, "pages pp. ad"
-    ):
-        return None
-    spoken = ", ".join(map(numbers.digits, re.findall("[0-9]+", text)))
-    return [f"plus {spoken}" if text.startswith("+") else spoken]
-
-
-def read_code(window: TokenWindow) -> list[str] | None:
-    """Read digit by digit a PIN or another code: "Your code is 1234", "the card ending in 2010"."""
-    if not re.fullmatch("[0-9]{4,10}", window.text) or is_plural_noun(window.after):
-        return None
-    if window.text.endswith("00") and word_class(window.after) is WordClass.CONTENT:  # "1200 square feet"
-        return None
-    steps = -1
-    while is_one_of(window.written_at(steps), "is was number no. now"):
-        steps -= 1
-    ends_in = is_one_of(window.text_at(-2), "ending ends") and window.mentions("card account number phone")
-    return [numbers.digits(window.text)] if ends_in or is_one_of(window.written_at(steps), _CODES) else None
-
-
-def read_number_label(window: TokenWindow) -> list[str] | None:
-    """Read "#1", or an abbreviation such as "No." or "pp." before a number."""
-    if match := re.fullmatch("[#№]([0-9]{1,6})", window.text):
-        return [f"number {numbers.cardinal(int(match[1]))}"]
-    if window.text == "P.":  # an initial: "Taylor, P. 1995"
-        return None
-    name = _NUMBER_LABELS.get(window.text.lower().removesuffix("."))
-    return [name] if name and not window.text[-1].isalpha() and window.after[:1].isdigit() else None
