@@ -133,4 +133,5 @@ class Sentence:
     @property
     def tokens(self) -> tuple[Token, ...]:
         """The words alone, without breaks, marks and clips."""
-        return tuple(item for item in self.items if isinstance(item, Token))
+        # From a generator, CPython would fill its free list with resized tuples.
+        return tuple([item for item in self.items if isinstance(item, Token)])
