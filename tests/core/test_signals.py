@@ -103,6 +103,21 @@ def test_ctrl_c_in_a_library_s_callback_reaches_a_python_caller(tmp_path, librar
     assert np.array_equal(speak(), expected)
 
 
+def test_ctrl_c_in_a_sound_file_s_finaliser_reaches_a_python_caller(tmp_path, monkeypatch):
+    monkeypatch.setattr(soundfile.SoundFile, "__del__", lambda _: signal.raise_signal(signal.SIGALRM))
+    speech = ttsprosody.Speech(np.zeros(100), 16000)
+    speech.save(tmp_path / "in.wav")
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            read_sound(tmp_path / "in.wav")
+        with pytest.raises(KeyboardInterrupt):
+            speech.save(tmp_path / "out.flac")
+    finally:
+        monkeypatch.undo()
+        signal.signal(signal.SIGALRM, previous)
+
+
 def test_a_worker_passes_on_results_errors_and_its_own_death():
     with closing(Worker(lambda n: os.kill(os.getpid(), signal.SIGKILL) if n < 0 else 6 // n)) as worker:
         assert worker(2) == 3

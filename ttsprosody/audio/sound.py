@@ -5,6 +5,7 @@ import struct
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
             with deferred_signals():
                 return self.read(BLOCK, always_2d=True)
 
-    def blocks(sound: ForwardSound) -> Iterator[Floats]:
+    def blocks() -> Iterator[Floats]:
         while len(block := sound.read_block()):
             if not np.isfinite(block).all():
                 raise InputError(f"{path}: some samples are not numbers; export the sound again")
@@ -58,8 +59,13 @@ def open_sound(path: PathLike) -> Iterator[tuple[Iterator[Floats], int]]:
             file.seek(0)
             source = stack.enter_context(_ffmpeg_pipe(path)) if _needs_ffmpeg(head) else file
             with deferred_signals():
-                sound = stack.enter_context(ForwardSound(source, closefd=False))
-            yield blocks(sound), sound.samplerate
+                sound: Any = ForwardSound(source, closefd=False)
+            try:
+                yield blocks(), sound.samplerate
+            finally:
+                with deferred_signals():
+                    sound.close()
+                    sound = None  # its finaliser would drop a stop
     except PermissionError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from error
     except soundfile.LibsndfileError as error:

@@ -187,6 +187,7 @@ def _libsndfile(
     finally:
         with target.checked():
             sound.close()
+            sound = None  # its finaliser would drop a stop
 
 
 def _run_ffmpeg(
