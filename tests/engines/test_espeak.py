@@ -51,6 +51,12 @@ def test_brackets_and_signs_are_text():
     assert phones(say("say [[hello]] 3 < 5 & go")) == ["seɪ", "həloʊ", "θɹiː", "lɛsðæn", "faɪv", "ænd", "ɡoʊ"]
 
 
+def test_an_r_that_colours_a_vowel_is_espeak_s_own():
+    ssml = '<speak><phoneme ph="dɪskˈɑːɹd">x</phoneme> <phoneme ph="stˈɑːɹi">x</phoneme></speak>'
+    assert phones(say(ssml)) == ["dɪskɑːɹd", "stɑːɹi"]
+    assert phones(say("They discard it and discharge it."))[1::3] == ["dɪskɑːɹd", "dɪstʃɑːɹdʒ"]
+
+
 def test_ipa_and_spelling():
     ssml = '<speak><phoneme ph="bəˈnɑːnoʊ">x</phoneme> <say-as interpret-as="characters">a.b</say-as></speak>'
     assert phones(say(ssml)) == ["bənɑːnoʊ", "eɪ", "dɑːt", "biː"]

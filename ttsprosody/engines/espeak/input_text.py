@@ -70,7 +70,7 @@ _ENGLISH_MNEMONICS = _MNEMONICS | parse_pairs(
     """r r  ɾ t#  ɑ A:  ɑː A:  aː A:  ɒ 0  ɔ O:  ɔː O:  ʌ V  ɐ a#  ɜ 3:  ɜː 3:  ɝ 3:  ɝː 3:  ɜr 3:  ɜːr 3:
     ɜɹ 3:  ɜːɹ 3:  ɚ 3  ə˞ 3  iː i:  u u:  uː u:  o oU  oː O:  e E  eː eI  eɪ eI  aɪ aI  ɔɪ OI  aʊ aU  oʊ oU
     əʊ oU  ei eI  ai aI  au aU  ou oU  ɪə i@  eə e@  ɛə e@  ʊə U@  n\u0329 n-  l\u0329 @L  m\u0329 @m  y u:
-    ʏ U  ø 3:  œ 3:  ɔː˞ O@  ɪ˞ i@3  ɛ˞ e@"""
+    ʏ U  ø 3:  œ 3:  ɑː˞ A@  ɔː˞ O@  ɪ˞ i@3  ɛ˞ e@"""
 )
 _SILENT_IPA = ".|‖‿/[]-ˑ"
 
@@ -82,7 +82,7 @@ def to_mnemonics(ipa: str, language: str) -> list[str]:
     """
     table = _ENGLISH_MNEMONICS if base_language(language) == "en" else _MNEMONICS
     if table is _ENGLISH_MNEMONICS:  # with no vowel after it, an r only colours the vowel before
-        ipa = re.sub("(ɔː|ɪ|ɛ)ɹ(?![ˈˌ]?[aeiouæɑɒɐɔəɚɛɜɪʊʌ])", r"\1˞", ipa)
+        ipa = re.sub("(ɑː|ɔː|ɪ|ɛ)ɹ(?![ˈˌ]?[aeiouæɑɒɐɔəɚɛɜɪʊʌ])", r"\1˞", ipa)
     decomposed = "".join(c if c in table else unicodedata.normalize("NFD", c) for c in ipa.replace(":", "ː"))
     pattern = "|".join(map(re.escape, sorted(table, key=len, reverse=True))) + "|."
     mnemonics = []
