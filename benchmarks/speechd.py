@@ -52,6 +52,26 @@ def stop(client, turn):
     return taken
 
 
+def module_processes(client):
+    """The module and the worker that renders for it."""
+    module = psutil.Process(client.module_pid)
+    return [module, *module.children(recursive=True)]
+
+
+def cpu_seconds(client):
+    """With that of any worker that has ended."""
+    return sum(sum(process.cpu_times()[:4]) for process in module_processes(client))
+
+
+def resources(client):
+    """Memory is the proportional set size, so that the pages that a fork shares count once."""
+    processes = module_processes(client)
+    megabytes = sum(process.memory_full_info().pss for process in processes) / 2**20
+    files = sum(process.num_fds() for process in processes)
+    threads = sum(process.num_threads() for process in processes)
+    return f"{megabytes:.1f} MB, {files} files, {threads} threads, {len(processes)} processes"
+
+
 def latencies(client):
     print(
         f"{'ms: median, and 90th percentile':<34}"
@@ -62,20 +82,19 @@ def latencies(client):
     for module in MODULES:  # the server opens its audio and its tables of symbols on first use
         client.set(output_module=module)
         client.hear(command="CHAR 1")
-    process = psutil.Process(client.module_pid)
     for name, trial in trials.items():
-        start = sum(process.cpu_times()[:2])
+        start = cpu_seconds(client)
         times = {module: [] for module in MODULES}
         for turn in range(26):
             for module in MODULES:
                 client.set(output_module=module)
                 times[module].append(1000 * trial(client, turn))
         shown = "".join("{:>11.1f}{:>5.0f}".format(*np.percentile(times[m], [50, 90])) for m in MODULES)
-        print(f"{name:<34}{shown}{1000 * (sum(process.cpu_times()[:2]) - start) / 26:>10.0f}")
+        print(f"{name:<34}{shown}{1000 * (cpu_seconds(client) - start) / 26:>10.0f}")
 
 
 def memory(client, count):
-    module, choose = psutil.Process(client.module_pid), random.Random(0)
+    choose = random.Random(0)
     for i in range(1, count + 1):
         client.set(rate=choose.randint(-20, 100), voice_type=choose.choice(["male1", "female1", "male2"]))
         if i % 2:
@@ -88,8 +107,7 @@ def memory(client, count):
         client.wait(CANCELLED, ENDED)
         client.card.pieces.clear()
         if i % max(count // 5, 1) == 0:
-            used = f"{module.memory_info().rss / 2**20:.1f} MB, {module.num_fds()} files"
-            print(f"after {i} messages: {used}, {module.num_threads()} threads", flush=True)
+            print(f"after {i} messages: {resources(client)}", flush=True)
 
 
 if __name__ == "__main__":
