@@ -15,7 +15,7 @@ from ttsprosody.core.errors import log
 from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token, TypedContext
 from ttsprosody.core.units import Floats, Hertz, Seconds
-from ttsprosody.engines.carrier import fit_phone_edges, track_engine_pitch
+from ttsprosody.engines.sound_analysis import fit_phone_edges, track_engine_pitch
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.utterance import Boundary, Phone, Utterance, Word
 from ttsprosody.linguistics.utterance_builder import boundary_of, make_utterance, make_word

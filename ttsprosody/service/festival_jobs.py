@@ -16,8 +16,8 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, write_file
 from ttsprosody.core.units import Floats
-from ttsprosody.engines.carrier import make_festival_carrier, with_vowels_voiced
 from ttsprosody.engines.festival.voices import language_code
+from ttsprosody.engines.sound_analysis import make_festival_carrier, with_vowels_voiced
 from ttsprosody.formats.registry import parse_label_file
 from ttsprosody.formats.utt import target_times
 from ttsprosody.service import limits, relay

@@ -21,11 +21,11 @@ from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.engines.base import Engine, VocodedTake, VoiceFolder, make_words
-from ttsprosody.engines.carrier import fit_phone_edges, frication_mask, track_engine_pitch
 from ttsprosody.engines.espeak.data import data_path, variant_file
 from ttsprosody.engines.espeak.input_text import tokens_to_text
 from ttsprosody.engines.espeak.library import RATE, EspeakEvent, Session, session
 from ttsprosody.engines.espeak.phone_times import align_words
+from ttsprosody.engines.sound_analysis import fit_phone_edges, frication_mask, track_engine_pitch
 from ttsprosody.linguistics.language_tags import base_language, normalise_tag
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.linguistics.utterance_builder import make_utterance

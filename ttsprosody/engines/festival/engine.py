@@ -13,11 +13,11 @@ from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.base import Engine, VocodedTake, VoiceFolder, make_words, pause_mark
-from ttsprosody.engines.carrier import fit_phone_edges, make_festival_carrier
 from ttsprosody.engines.festival.process import FestivalError
 from ttsprosody.engines.festival.session import FestivalOutput, FestivalSession, FestivalToken
 from ttsprosody.engines.festival.transliteration import character_name, nearest_phones, transliterate
 from ttsprosody.engines.festival.voices import choose_voice
+from ttsprosody.engines.sound_analysis import fit_phone_edges, make_festival_carrier
 from ttsprosody.formats.labels import with_guessed_stress
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.phones import PhoneClass

@@ -15,9 +15,9 @@ from ttsprosody.audio.sound import resample
 from ttsprosody.core.contour import Contour, within_spans
 from ttsprosody.core.units import Floats, Hertz, Seconds
 from ttsprosody.engines.base import parse_phone
-from ttsprosody.engines.carrier import with_vowels_voiced
 from ttsprosody.engines.piper.inference import PiperReading
 from ttsprosody.engines.piper.phonemes import MARKS, STRESS
+from ttsprosody.engines.sound_analysis import with_vowels_voiced
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone, Utterance
 from ttsprosody.numerics.smoothing import running_mean, runs
