@@ -82,7 +82,7 @@ def test_a_streamed_format_gives_sound_before_it_has_all_the_speech(suffix):
     ],
 )
 def test_a_format_that_cannot_be_written_is_refused(tmp_path, output, name):
-    with pytest.raises(InputError, match=f"{name}: .* cannot be written as"):
+    with pytest.raises(InputError, match=f"{name}: .* cannot be written as .*; choose from [.]"):
         TONE.save(**{"path": tmp_path / "a.wav", output: tmp_path / name})
     assert list(tmp_path.iterdir()) == []
 

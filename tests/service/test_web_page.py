@@ -12,6 +12,7 @@ from selenium.webdriver import Keys
 
 import ttsprosody
 from ttsprosody.audio.sound import wav_bytes
+from ttsprosody.service.server import create_app
 
 TEXT = "Mary may row home."
 
@@ -247,6 +248,13 @@ def test_the_units_are_those_that_explain_gives_and_a_switch_plays_on(page, down
         text, voice="slt", model="chatr", joins=False, subcosts="difference"
     )
     assert page.find("#costs").is_displayed()
+
+
+@pytest.mark.parametrize("pronunciation", ["!!", "/ /"])
+def test_a_pronunciation_cannot_remove_its_word(pronunciation):
+    body = {"text": "Hi there", "edits": {"1": {"pronunciation": pronunciation}}}
+    response = create_app({}, ["localhost"]).test_client().post("/page", json=body)
+    assert response.status_code == 400 and "has no letters" in response.text
 
 
 def test_every_model_is_described(page):

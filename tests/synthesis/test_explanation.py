@@ -92,6 +92,7 @@ def test_a_voice_without_sources_or_questions_is_explained_as_far_as_it_can_be()
     explanation = explain("Is it raining?", voice=LABELS.parents[1] / "voice")
     assert explanation.units[0].chosen.recording is None and "build it again" in str(explanation)
     assert "only/question/penult > " in str(explanation)
+    assert explanation.plot().legends[0].get_texts()[-1].get_text() == "backed off"
 
 
 @pytest.mark.parametrize("model", SELECTORS)
@@ -114,6 +115,8 @@ def test_the_command_gives_a_table_json_and_a_plot(model, tmp_path):
 def test_mistakes_are_refused(tmp_path):
     with pytest.raises(InputError, match="cannot be written as"):
         explain("Go.").plot(tmp_path / "units.jpg")
+    with pytest.raises(InputError, match="standard output"):
+        explain("Go.").plot("-")
     assert "cannot read" in refusal("explain", "nowhere.utt")
     for source, choices, message in [
         ("Go.", {"model": "boosted"}, "selects no units"),

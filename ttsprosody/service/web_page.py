@@ -3,7 +3,7 @@
 import logging
 import threading
 from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
@@ -25,7 +25,7 @@ from ttsprosody.synthesis import captions
 from ttsprosody.synthesis.config import ENGINE_MODEL
 from ttsprosody.synthesis.explanation import SELECTORS, explain_calls, rounded
 from ttsprosody.synthesis.intonation import model_calls
-from ttsprosody.synthesis.speech import Speech, TimedText, _timings_text, concatenate
+from ttsprosody.synthesis.speech import Speech, TimedText, concatenate, timings_text
 
 EMPHASES = ("strong", "moderate", "reduced")
 MAX_PITCH_SHIFT = 12  # semitones that a word can be moved
@@ -61,6 +61,7 @@ def page_blueprint(catalogue: VoiceCatalogue) -> Blueprint:
     def speak() -> Response:
         """Speak the edited text with our contour and with the engine's, and describe both."""
         text, file_name, edits = _read_request(parse_json(raw_body(request, limits.BODY_BYTES)))
+        _check_pronunciations(edits.values())
         settings = catalogue.choices(request.args.items(multi=True), _PARAMETERS)
         return jsonify(_speak(text, file_name, edits, settings))
 
@@ -125,9 +126,18 @@ def _read_edit(
     return WordEdit(emphasis, pitch, speed, pause, pronunciation.strip(), int(run))
 
 
+def _check_pronunciations(edits: Iterable[WordEdit]) -> None:
+    """Refuse a pronunciation that says nothing. Its word would leave the page, and so could not be reset."""
+    for edit in edits:
+        if edit.pronunciation and not any(map(str.isalnum, edit.pronunciation)):
+            raise InputError(
+                f"the pronunciation {edit.pronunciation!r} has no letters; respell the word, or clear it"
+            )
+
+
 def _captions(speech: Speech) -> dict[str, str]:
     """Return the text of each kind of caption file, by its suffix."""
-    return {suffix: _timings_text(speech, suffix) for suffix in captions.SUFFIXES}
+    return {suffix: timings_text(speech, suffix) for suffix in captions.SUFFIXES}
 
 
 def _word_contour(word: TimedText, speech: Speech) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from ttsprosody.audio.sound import wav_bytes
 from ttsprosody.core.contour import Contour, within_spans
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, require_format, write_file
 from ttsprosody.core.units import Bools, Floats, Seconds
 from ttsprosody.linguistics.phones import PhoneClass
@@ -67,9 +68,16 @@ class TimeRows:
         handles, labels = figure.axes[0].get_legend_handles_labels()
         figure.legend(handles, labels, loc="outside upper right", ncols=len(labels), frameon=False)
         if path is not None:
-            require_format(path, (".png", ".svg", ".pdf"), "a plot")
+            require_plot_format(path)
             write_file(path, figure.image(Path(path).suffix))
         return figure
+
+
+def require_plot_format(path: PathLike) -> None:
+    """Refuse a name that asks for a format in which no plot is written, or for standard output."""
+    if path == "-":
+        raise InputError("a plot cannot go to standard output; name a file for it")
+    require_format(path, (".png", ".svg", ".pdf"), "a plot")
 
 
 def plot_speech(speech: PlotData, path: PathLike | None = None) -> PitchFigure:

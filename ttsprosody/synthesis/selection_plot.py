@@ -15,6 +15,7 @@ from ttsprosody.synthesis.plot import JOIN_COLOUR, OUR_COLOUR, PitchFigure, Time
 from ttsprosody.synthesis.selected_units import SelectedUnit
 
 ROW_LENGTH: Seconds = 4.0  # leaves room for each phone's symbol
+COST_COLOUR, BACK_OFF_COLOUR = "#c9dcf2", "#f0c9a0"
 
 
 def plot_selection(
@@ -53,6 +54,8 @@ def plot_selection(
         _draw_units(pitch, costs, visible, (start, end), phones)
         pitch.set(xlim=(start, end), xticks=[], ylabel="F0 (Hz)", ymargin=0.2)
         costs.set(xlim=(start, end), ylabel="cost", ymargin=0.7)
+    if any(unit.chosen.backoff for unit in units):
+        panels[0].fill_between([], [], color=BACK_OFF_COLOUR, label="backed off")  # for the legend
     return rows.finish(figure, path)
 
 
@@ -68,7 +71,7 @@ def _draw_units(
         if not unit.continues:
             for axes in (pitch, costs):
                 axes.axvline(unit.start, color="0.75", linewidth=0.5)
-        colour = "#f0c9a0" if chosen.backoff else "#c9dcf2"
+        colour = BACK_OFF_COLOUR if chosen.backoff else COST_COLOUR
         cost = sum(chosen.costs.values())
         costs.bar(unit.start, cost, unit.end - unit.start, align="edge", color=colour, edgecolor="white")
         label = chosen.unit_class if phones else f"{chosen.unit_class}\n{chosen.recording or ''}"

@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from ttsprosody.synthesis.plot import PlotData
 
 LONGEST_EXCERPT = 40  # characters of the text in a repr
-_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 class TimedText(NamedTuple):
@@ -137,8 +136,6 @@ class Speech:
         """
         from ttsprosody.synthesis.plot import plot_speech
 
-        if path is not None:
-            require_format(path, _PLOT_SUFFIXES, "a plot")
         return plot_speech(_plot_data(self), path)
 
 
@@ -196,7 +193,7 @@ def _written(speech: Speech) -> Sequence[str]:
     return speech.written or [f"{word.text} " for word in speech.words]
 
 
-def _timings_text(speech: Speech, suffix: str) -> str:
+def timings_text(speech: Speech, suffix: str) -> str:
     """Return the text of a timings file: captions if `suffix` names them, and otherwise JSON."""
     if suffix.lower() not in captions.SUFFIXES:
         return json.dumps(speech.timings, indent=1, ensure_ascii=False) + "\n"
@@ -220,7 +217,10 @@ def check_outputs(
     sound_format(path)
     require_format(timings or "", (".json", *captions.SUFFIXES), "timings")
     require_format(contour or "", (".csv",), "this contour")
-    require_format(plot or "", _PLOT_SUFFIXES, "a plot")
+    if plot:
+        from ttsprosody.synthesis.plot import require_plot_format
+
+        require_plot_format(plot)
 
 
 def save_stream(
@@ -259,7 +259,7 @@ def save_stream(
             whole = _merge_timings(silent_parts, durations)
         if timings:
             with write_errors(timings):
-                files[timings].write_text(_timings_text(whole, Path(timings).suffix), "utf-8")
+                files[timings].write_text(timings_text(whole, Path(timings).suffix), "utf-8")
         if contour:
             with write_errors(contour):
                 files[contour].write_text(csv_contour.serialise(whole.contour), "utf-8")
