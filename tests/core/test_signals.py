@@ -1,5 +1,6 @@
 """A signal always stops the work, and a dead worker is never waited for."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -104,18 +105,18 @@ def test_ctrl_c_in_a_library_s_callback_reaches_a_python_caller(tmp_path, librar
 
 
 def test_ctrl_c_in_a_sound_file_s_finaliser_reaches_a_python_caller(tmp_path, monkeypatch):
-    monkeypatch.setattr(soundfile.SoundFile, "__del__", lambda _: signal.raise_signal(signal.SIGALRM))
     speech = ttsprosody.Speech(np.zeros(100), 16000)
     speech.save(tmp_path / "in.wav")
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    gc.collect()  # or an earlier test's file would send the signal
+    monkeypatch.setattr(soundfile.SoundFile, "__del__", lambda _: signal.raise_signal(signal.SIGINT))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     try:
         with pytest.raises(KeyboardInterrupt):
             read_sound(tmp_path / "in.wav")
         with pytest.raises(KeyboardInterrupt):
             speech.save(tmp_path / "out.flac")
     finally:
-        monkeypatch.undo()
-        signal.signal(signal.SIGALRM, previous)
+        signal.signal(signal.SIGINT, previous)
 
 
 def test_a_worker_passes_on_results_errors_and_its_own_death():
