@@ -15,7 +15,7 @@ import numpy as np
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats, Ints
 from ttsprosody.linguistics.phones import Articulation, articulation
-from ttsprosody.linguistics.utterance import Syllable, Utterance, Word
+from ttsprosody.linguistics.utterance import WORD_PITCH_POINTS, Syllable, Utterance, Word
 from ttsprosody.linguistics.word_classes import ACCENTABLE
 
 Columns: TypeAlias = dict[str, Floats]
@@ -125,6 +125,9 @@ def syllable_features(utterance: Utterance) -> Columns:
         columns |= {name: padded[word + 1], f"{name}-1": padded[word], f"{name}+1": padded[word + 2]}
     for name in ("prominence", "focus"):
         columns[f"stressed_{name}"] = columns[name] * (columns["from_stress"] == 0)
+    pitch = np.array([w.pitch or [0.0] * len(WORD_PITCH_POINTS) for w in words])[word]
+    columns |= {f"word_pitch_{point}": pitch[:, i] for i, point in enumerate(WORD_PITCH_POINTS)}
+    columns["has_word_pitch"] = np.array([bool(w.pitch) for w in words], float)[word]
 
     # 6. How the phrase and the sentence end.
     boundary = np.array([p.boundary for p in phrases], float)

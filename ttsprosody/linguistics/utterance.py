@@ -107,6 +107,10 @@ class Syllable(_Span):
         return self.nucleus.stress
 
 
+# The start of a word's first vowel, the start and end of its stressed vowel, and the end of its last.
+WORD_PITCH_POINTS = ("start", "stress_start", "stress_end", "end")
+
+
 @dataclass(frozen=True)
 class Word(_Span):
     """A spoken word: its syllables, its class, and what is known of its prosody."""
@@ -119,11 +123,12 @@ class Word(_Span):
     token: int = 0  # which written token it was read from; "42" is one token and two words
     pos: str = ""  # part of speech, where the source has one
     syntax: tuple[str, ...] = ()  # where the source has a parse: its ancestors, root first, as "NP:4"
-    prominence: float = 0.0  # these three are predicted from the text, in a voice that can; see `WordProsody`
+    prominence: float = 0.0  # these three and `pitch` are predicted from the text; see `WordProsody`
     pause_chance: float = 0.0
     lengthening: float = 0.0
     focus: float = 0.0  # standard deviations by which its context makes it stand out more than that
     ends_quotation: bool = False  # it closes a quoted question or exclamation, and the sentence goes on
+    pitch: tuple[float, ...] = ()  # its height at each of `WORD_PITCH_POINTS`, in standard deviations
 
     @_cached
     def phones(self) -> tuple[Phone, ...]:

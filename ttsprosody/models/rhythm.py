@@ -16,6 +16,8 @@ from ttsprosody.numerics.trees import Forest
 MIN_DURATION: Seconds = 0.025
 MAX_DURATION: Seconds = 0.4  # more than this is a pause that the labels missed
 ATTACHED_LIQUID: Seconds = 0.05
+UNLIKELY_PAUSE = 0.3  # the chance below which a comma is weak
+WEAK_COMMA: Seconds = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +42,15 @@ class Rhythm(Stored):
         return replace(self, forest=self.forest + correction)
 
     def retime(self, utterance: Utterance) -> Utterance:
-        """Give the phones the speaker's durations. Pauses between phrases stay, and other gaps close."""
+        """Give the phones the speaker's durations. Pauses between phrases stay, and other gaps close.
+
+        A comma at which a reader would hardly pause, as in "Yes, sir", keeps only a trace of its pause.
+        """
         rows = feature_matrix(phone_features(utterance), self.inputs)
         lengths = np.maximum(self.forest.predict(rows)[:, 0] ** 2, MIN_DURATION)
         lengths += [_attached_liquid_duration(phone) for phone in utterance.phones]
         starts, ends = utterance.spans.T
-        opens_phrase = [phone is phrase.phones[0] for phrase in utterance.phrases for phone in phrase.phones]
-        pauses = (starts - np.concatenate([[0], ends[:-1]])) * opens_phrase
+        pauses = np.minimum(starts - np.concatenate([[0], ends[:-1]]), _longest_pauses(utterance))
         edges = np.cumsum(np.column_stack([pauses, lengths])).reshape(-1, 2)
         return utterance.retimed(edges, float(edges[-1, 1] + utterance.duration - ends[-1]))
 
@@ -67,6 +71,17 @@ def _training_data(examples: Sequence[Example], inputs: np.ndarray) -> tuple[Flo
         phone.duration - _attached_liquid_duration(phone) for e in examples for phone in e.utterance.phones
     ]
     return rows, np.sqrt(np.clip(lengths, MIN_DURATION / 2, MAX_DURATION))
+
+
+def _longest_pauses(utterance: Utterance) -> Floats:
+    """Return the longest pause that may come before each phone."""
+    longest, before_phrase = [], np.inf
+    for phrase in utterance.phrases:
+        longest += [before_phrase] + [0.0] * (len(phrase.phones) - 1)
+        last = phrase.words[-1]
+        is_weak = last.punctuation == "," and 0 < last.pause_chance < UNLIKELY_PAUSE
+        before_phrase = WEAK_COMMA if is_weak else np.inf
+    return np.array(longest)
 
 
 def _attached_liquid_duration(phone: Phone) -> Seconds:

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from math import inf
 
 from ttsprosody.core.units import Seconds, Semitones
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.utterance import SentenceType
 from ttsprosody.models.question_line import QuestionLine
 from ttsprosody.shaping.sentence_endings import (
@@ -16,28 +17,38 @@ from ttsprosody.shaping.sentence_endings import (
     Exclamation,
     HighPlateau,
     LowNucleus,
+    LowRise,
     ReportingClause,
 )
 
 SHORTEST_QUESTION_VOWEL: Seconds = 0.17  # the last vowel of a yes/no question needs time to rise
 RISING_LINE: Semitones = 1.0  # recorded questions that end below this do not rise, as in Russian
+LOW_RISE = Ending(LowRise(dip=3.0, rise=6.0, glide=0.22, accents_kept=0.7), lowest=5.5)
 
 
-def voice_rules(learned: Collection[SentenceType], line: QuestionLine) -> EndingRules:
+def voice_rules(
+    learned: Collection[SentenceType], line: QuestionLine | None, *, learned_commas: bool = False
+) -> EndingRules:
     """Return the rules for a voice of format 2 or later.
 
-    Its model has drawn the `learned` types itself, and a statement in place of each other type.
+    Its model has drawn the `learned` types itself, and a statement in place of each other type. A voice with
+    no question line asks as English speakers do.
     """
-    along_line = AlongQuestionLine(line, accents_before=0.7, accents_after=0.1, glide=0.15)
-    return EndingRules(
-        question=Ending(
+    question = LOW_RISE
+    if line:
+        along_line = AlongQuestionLine(line, accents_before=0.7, accents_after=0.1, glide=0.15)
+        question = Ending(
             approach=None if SentenceType.QUESTION in learned else along_line,
             lowest=5.5 if line.semitones[-1] > RISING_LINE else -inf,
-        ),
+        )
+    return EndingRules(
+        question=question,
         statement=Ending(highest=-1.5),
         unfinished=Ending(lowest=0.0),
-        comma=Ending(lowest=-3.0),  # lively readers fall at many commas, though less than at a full stop
+        # Lively readers fall at many commas, though less than at a full stop.
+        comma=Ending() if learned_commas else Ending(lowest=-3.0),
         list_item=Ending(lowest=1.0),
+        only_plain_lists=learned_commas,
         first_alternative=Ending(HighPlateau(fall_kept=0.25), lowest=4.0),
         exclamation=None if SentenceType.EXCLAMATION in learned else Exclamation(lift=1.5, peak_gain=3.0),
         reporting_clause=ReportingClause(level=-2.5, movement_kept=0.3),
@@ -59,8 +70,13 @@ def format_1_rules(learned: Collection[SentenceType]) -> EndingRules:
     )
 
 
-# A neural engine's own contour is left alone, except for a yes/no question that does not clearly rise.
-NEURAL_ENGINE_RULES = EndingRules(
-    question=Ending(LowNucleus(depth=0.5, glide=0.12), lowest=5.5, unless_above=4.5, last_phrase_only=True),
-    exempt_types=set(SentenceType) - {SentenceType.QUESTION},
-)
+def neural_engine_rules(language: str) -> EndingRules:
+    """Return the rules for a neural engine's own contour, which is left alone but for yes/no questions.
+
+    Outside English, a question is changed only if it does not clearly rise.
+    """
+    rise = Ending(LowNucleus(depth=0.5, glide=0.12), lowest=5.5, unless_above=4.5, last_phrase_only=True)
+    return EndingRules(
+        question=LOW_RISE if base_language(language) == "en" else rise,
+        exempt_types=set(SentenceType) - {SentenceType.QUESTION},
+    )

@@ -13,6 +13,7 @@ import numpy as np
 
 from ttsprosody.core.contour import FRAME, within_spans
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, median
+from ttsprosody.linguistics.focus import GIVEN
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.question_types import first_alternative
 from ttsprosody.linguistics.reporting_clauses import is_reporting_clause
@@ -29,6 +30,8 @@ LARGEST_FALL: Semitones = 6.0
 PHRASE_MARGIN: Seconds = 0.02  # a phrase's contour reaches this far beyond its phones
 RELEASE: Seconds = 0.12  # after its phrase, a change has faded by this time
 TREND_FRAMES = 161  # a mean over 0.8 s keeps a contour's drift and loses its accents
+LONGEST_LIST_ITEM = 3  # words
+NOUN_PHRASE_CLASSES = {WordClass.CONTENT, WordClass.DETERMINER, WordClass.POSSESSIVE, WordClass.QUANTIFIER}
 
 
 class Approach(Protocol):
@@ -81,14 +84,70 @@ class AlongQuestionLine:
     glide: Seconds  # the time taken to go from one share to the other
 
     def apply(self, semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floats:
-        """Redraw the question itself: in "It is late; shall we go?", what follows the semicolon."""
-        starts = [i for i, phrase in enumerate(phrases[:-1], 1) if phrase.boundary is Boundary.MAJOR]
-        question = phrases[max(starts, default=0) :]
+        """Redraw the question itself, and leave any clause before it."""
+        question = _question_clause(phrases)
         nucleus = question[-1].nuclear_vowel.start
         kept = np.interp(times, [nucleus - self.glide, nucleus], [self.accents_before, self.accents_after])
         accents = semitones - running_mean(semitones, TREND_FRAMES)
         redrawn = self.line.at(times, question) + kept * accents
         return np.where(times >= question[0].start - PHRASE_MARGIN, redrawn, semitones)
+
+
+@dataclass(frozen=True)
+class LowRise:
+    """An English yes/no question (L* H-H%): level, then a dip on the last stressed vowel, then a rise."""
+
+    dip: Semitones  # below the level
+    rise: Semitones  # above the level
+    glide: Seconds  # the time taken to go down, before the stressed vowel
+    accents_kept: float  # the share of the accents' movement that stays, up to a second before the dip
+
+    def apply(self, semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floats:
+        """Redraw the question itself, and leave any clause before it."""
+        question = _question_clause(phrases)
+        inside, voiced = times >= question[0].start - PHRASE_MARGIN, _voicing_of(times, question)
+        if not voiced.any():
+            return semitones
+        vowel = _last_stressed_vowel(question[-1])
+
+        # 1. Keep some of the accents, but not the statement's declination. They fade towards the dip.
+        kept = np.interp(
+            vowel.start - times, [0, self.glide, 1.0], [0, self.accents_kept / 2, self.accents_kept]
+        )
+        accents = kept * (semitones - running_mean(semitones, TREND_FRAMES))
+
+        # 2. Go down into the stressed vowel.
+        bottom = vowel.start + 0.15 * vowel.duration
+        dip = -self.dip * _ease((times - bottom) / self.glide + 1)
+
+        # 3. Rise late in that vowel, or earlier if little voicing is left. Only voiced time counts.
+        elapsed = np.cumsum(voiced) * FRAME
+        at_bottom, late = np.interp([bottom, vowel.start + 0.7 * vowel.duration], times, elapsed)
+        start = max(min(late, elapsed[-1] - SHORTEST_BEND), at_bottom)
+        length = max(elapsed[-1] - FINAL_STRETCH / 4 - start, FRAME)
+        rise = (self.dip + self.rise) * _ease((elapsed - start) / length)
+        return np.where(inside, median(semitones[voiced]) + accents + dip + rise, semitones)
+
+
+def _question_clause(phrases: Sequence[Phrase]) -> Sequence[Phrase]:
+    """Return the phrases that ask: in "It is late; shall we go?", those after the semicolon."""
+    starts = [i for i, phrase in enumerate(phrases[:-1], 1) if phrase.boundary is Boundary.MAJOR]
+    return phrases[max(starts, default=0) :]
+
+
+def _last_stressed_vowel(phrase: Phrase) -> Phone:
+    """Return the stressed vowel of the last word that is accented, or is a content word and not given."""
+    word = next(
+        word
+        for word in reversed(phrase.words)
+        if word.accented or (word.word_class is WordClass.CONTENT and word.focus > GIVEN)
+    )
+    return word.syllables[word.stressed_index].nucleus
+
+
+def _ease(progress: Floats) -> Floats:
+    """Go smoothly from 0 to 1 as `progress` does."""
+    return np.sin(np.clip(progress, 0, 1) * np.pi / 2) ** 2
 
 
 @dataclass(frozen=True)
@@ -125,7 +184,8 @@ class EndingRules:
     unfinished: Ending = Ending()  # a sentence that ends in a comma or an ellipsis
     comma: Ending = Ending()
     list_item: Ending = Ending()
-    commas_in_questions: bool = False  # whether the last two also apply inside a yes/no question
+    only_plain_lists: bool = False  # take only short items for a list, and never clauses
+    commas_in_questions: bool = False  # whether the comma rules also apply inside a yes/no question
     first_alternative: Ending | None = Ending()  # "tea" in "tea or coffee?"; None reads that as yes/no
     exclamation: Exclamation | None = None
     reporting_clause: ReportingClause | None = None
@@ -177,7 +237,8 @@ def _shape_sentence(
     if rules.commas_in_questions or not yes_no:
         commas = [phrase for phrase in phrases[:-1] if "," in phrase.words[-1].punctuation]
         coordinated = any(word.word_class is WordClass.COORDINATOR for word in phrases[-1].words)
-        ending = rules.list_item if len(commas) > 1 and coordinated else rules.comma
+        is_list = len(commas) > 1 and coordinated and (not rules.only_plain_lists or _is_plain_list(phrases))
+        ending = rules.list_item if is_list else rules.comma
         for phrase in commas:
             semitones = _apply_ending(ending, semitones, times, voiced, [phrase])
 
@@ -193,6 +254,15 @@ def _shape_sentence(
     else:
         ending = rules.statement
     return _apply_ending(ending, semitones, times, voiced, phrases)
+
+
+def _is_plain_list(phrases: Sequence[Phrase]) -> bool:
+    """Tell whether a sentence goes on as "We bought apples, ripe pears, and plums" does."""
+    *_, last = items = phrases[1:]
+    short = all(len(item.words) <= LONGEST_LIST_ITEM for item in items[:-1])
+    classes = {word.word_class for item in items[:-1] for word in item.words}
+    closes = any(word.word_class is WordClass.COORDINATOR for word in last.words[: LONGEST_LIST_ITEM + 1])
+    return short and closes and classes <= NOUN_PHRASE_CLASSES
 
 
 def _apply_ending(
@@ -231,9 +301,8 @@ def _bend(
     start = max(start, total - LONGEST_BEND, 0.3 * total)
 
     # 2. Draw a bend of one semitone, which fades after the phrase.
-    progress = np.clip((elapsed - start) / max(total - start, 1e-3), 0, 1)
     fade = np.interp(times, [phrase.end + PHRASE_MARGIN, phrase.end + RELEASE], [1, 0])
-    unit_bend = np.sin(progress * np.pi / 2) ** 2 * fade
+    unit_bend = _ease((elapsed - start) / max(total - start, 1e-3)) * fade
 
     # 3. Find its size. That takes a few rounds, because the bend moves the median too.
     final = phrase_voiced & (elapsed > total - min(FINAL_STRETCH, total / 3))

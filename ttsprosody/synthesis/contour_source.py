@@ -9,7 +9,7 @@ from ttsprosody.core.contour import Contour, span_times
 from ttsprosody.core.units import Floats, to_semitones
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.numerics.smoothing import running_mean
-from ttsprosody.shaping.ending_rules import NEURAL_ENGINE_RULES
+from ttsprosody.shaping.ending_rules import neural_engine_rules
 from ttsprosody.shaping.join_correction import Join
 from ttsprosody.shaping.sentence_endings import shape_endings
 from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig
@@ -78,7 +78,7 @@ def with_question_rises(
     """
     if not takes.has_natural_contour or passage.recorded or config.model == ENGINE_MODEL:
         return contour.semitones
-    return shape_endings(contour.semitones, contour.times, final, NEURAL_ENGINE_RULES)
+    return shape_endings(contour.semitones, contour.times, final, neural_engine_rules(final.language))
 
 
 def _model_contour(

@@ -112,7 +112,10 @@ def finish_contour(
 def _with_endings(contour: Contour, utterance: Utterance, voice: Voice) -> Floats:
     """Return the contour's F0 with the sentence endings that the voice's rules give."""
     if voice.info.follows_context:
-        rules, reference = voice_rules(voice.learned_types, voice.question_line), voice.info.median
+        rules = voice_rules(
+            voice.learned_types, voice.question_line, learned_commas=voice.info.learned_commas
+        )
+        reference = voice.info.median
     else:  # these rules work from any reference, and 1 Hz gives the very samples that were released
         rules, reference = format_1_rules(voice.learned_types), 1.0
     return to_hertz(

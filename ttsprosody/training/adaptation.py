@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from ttsprosody.core.files import PathLike, read_text
+from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.models import MODELS
 from ttsprosody.models.base import Example
 from ttsprosody.models.question_line import QuestionLine
 from ttsprosody.models.words.predictor import WordPredictor
-from ttsprosody.voice.store import DEFAULT_VOICE, Voice, VoiceInfo, load_voice, voice_for
+from ttsprosody.voice.store import Voice, VoiceInfo, load_voice, voice_for
 
 LITTLE_SPEECH = 20  # minutes; with less, the shipped voice of the language is adapted
 NO_BASE_VOICE = "none"  # as `start_from`, it trains from scratch
 INHERITED_NOTICE = "NOTICE-INHERITED"
+QUESTION_LENDER = "flemishguy"  # its recordings are in the public domain, so any voice may borrow from it
 
 
 @dataclass(frozen=True)
@@ -53,15 +55,12 @@ class BaseVoice:
         return self.start.info.lexicon if self.start and self.start.speaks(self.language) else None
 
     @property
-    def questions(self) -> QuestionLine:
-        """The question contour for a speaker who asked too few questions.
-
-        The default voice's recordings are in the public domain, so any voice may borrow its contour.
-        """
-        lender = (
-            self.source if self.source and self.source.info.follows_context else load_voice(DEFAULT_VOICE)
-        )
-        return lender.question_line
+    def questions(self) -> QuestionLine | None:
+        """The question contour for a speaker who asked too few questions. English has a rule instead."""
+        if base_language(self.language) == "en":
+            return None
+        inherited = self.source and self.source.question_line
+        return inherited or load_voice(QUESTION_LENDER).question_line
 
     @property
     def notice(self) -> str:
@@ -88,4 +87,5 @@ class BaseVoice:
             adapted_from=start.name,
             lexicon=self.edition or info.lexicon,
             follows_context=start.follows_context,
+            learned_commas=start.learned_commas,
         )

@@ -108,7 +108,8 @@ def train_voice(
     examples = annotate_examples(examples, base.words, base.edition)
     pitch = _, median, _ = pitch_percentiles(examples)
     parts = _train_parts(examples, median, model_options, workers, base.start)
-    parts["questions"] = QuestionLine.learn(examples, median) or base.questions
+    if questions := QuestionLine.learn(examples, median) or base.questions:
+        parts["questions"] = questions
     if base.words:
         parts["words"] = base.words
     return base.applied_to(describe_voice(name, base.language, examples, pitch, parts)), parts
@@ -166,4 +167,5 @@ def describe_voice(
         sentence_types=dict(sorted(types.items())),
         predicts_words="words" in parts,
         follows_context=True,
+        has_question_line="questions" in parts,
     )

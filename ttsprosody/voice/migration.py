@@ -2,6 +2,8 @@
 
 Format 1 stored no names for its models' inputs, and no microprosody for its selectors. The lists here record
 the columns that it had, in their order. They must never change, and so take nothing from today's features.
+
+Format 2 had a word predictor with no recurrent layers, and a question line in every voice.
 """
 
 from collections.abc import Mapping
@@ -9,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-FORMAT = 2
+FORMAT = 3
 
 _SYLLABLE_FEATURES = """
     stress accent word_class word_accented word_syllables word_syllables_before word_syllables_after
@@ -64,7 +66,6 @@ _FORMAT_1_ARRAYS: dict[str, dict[str, Any]] = {
     "rhythm": {"inputs": _PHONE_FEATURES.split()},
     "tilt": {"inputs": (_SYLLABLE_FEATURES + _SYLLABLE_TIMING_FEATURES).split()},
     "boosted": {
-        "blend_lengths": [0],
         "tree_inputs": _PHONE_FEATURES.split() + _FRAME_FEATURES,
         "phone_inputs": [
             *(name for feature in _PHONE_FEATURES.split() for name in _network_inputs(feature)),
@@ -97,10 +98,13 @@ _FORMAT_1_ARRAYS: dict[str, dict[str, Any]] = {
         ],
     },
 }
+_FORMAT_2_ARRAYS: dict[str, dict[str, Any]] = {"words": {"recurrent": [], "focus_per_prominence": 0.5}}
 
 
 def migrate_manifest(manifest: dict[str, Any], version: int) -> dict[str, Any]:
     """Add the keys that a manifest of an earlier format lacks."""
+    if version == 2:
+        return manifest | {"has_question_line": manifest.get("follows_context", False)}
     return manifest | {"lexicon": 1} if version == 1 else manifest
 
 
@@ -109,6 +113,7 @@ def migrate_arrays(part: str, arrays: Mapping[str, np.ndarray], version: int) ->
 
     Arrays that the part already has are kept: `chatr tune` writes them into a voice of any format.
     """
-    if version > 1 or part not in _FORMAT_1_ARRAYS:
+    missing = {1: _FORMAT_1_ARRAYS, 2: _FORMAT_2_ARRAYS}.get(version, {}).get(part)
+    if missing is None:
         return arrays
-    return {key: np.array(value) for key, value in _FORMAT_1_ARRAYS[part].items()} | dict(arrays)
+    return {key: np.array(value) for key, value in missing.items()} | dict(arrays)

@@ -50,8 +50,10 @@ class VoiceInfo:
         provenance: A record of how it was built.
         lexicon: The edition of the word lists that it was trained with.
         predicts_words: Whether it has a word predictor, in `words.npz`.
-        follows_context: Whether it learned what `Word.focus` means, and has a `questions.npz`.
+        follows_context: Whether it learned what `Word.focus` means.
         adapted_from: The voice that its training started from, if any.
+        has_question_line: Whether it has the course of recorded questions, in `questions.npz`.
+        learned_commas: Whether its models heard enough commas to end them without a rule.
     """
 
     name: str
@@ -67,6 +69,8 @@ class VoiceInfo:
     predicts_words: bool = False
     follows_context: bool = False
     adapted_from: str = ""
+    has_question_line: bool = False
+    learned_commas: bool = False
 
 
 def write_manifest(folder: Path, info: VoiceInfo) -> None:
@@ -192,9 +196,9 @@ class Voice:
         return self.part("rhythm", Rhythm)
 
     @property
-    def question_line(self) -> QuestionLine:
-        """The voice's model of the F0 contour of questions."""
-        return self.part("questions", QuestionLine)
+    def question_line(self) -> QuestionLine | None:
+        """The F0 contour of recorded questions, or None if the voice asks with the English rule."""
+        return self.part("questions", QuestionLine) if self.info.has_question_line else None
 
     def file(self, name: str) -> Path:
         """Return the path of one of the voice's files."""

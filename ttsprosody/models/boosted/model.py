@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.units import Floats, Hertz, Ints, Seconds, Semitones, to_hertz, to_semitones
+from ttsprosody.core.units import Floats, Hertz, Seconds, Semitones, to_hertz, to_semitones
 from ttsprosody.linguistics.features import column_names, feature_matrix
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.linguistics.word_classes import lookup_form
@@ -20,9 +20,9 @@ from ttsprosody.models.boosted import network
 from ttsprosody.models.boosted.inputs import UtteranceFeatures
 from ttsprosody.models.boosted.network import (
     ADAPTING,
-    DISTILLING,
     FRAME_STEP,
     LEARNING,
+    Schedule,
     TrainingExample,
     train_network,
 )
@@ -37,8 +37,10 @@ MIN_WORD_COUNT = 5  # for a word to be learned by itself
 SPREAD = 0.95  # the share of the speaker's pitch spread to aim for; the rest is chance
 MAX_WIDENING = 1.7
 VARIATION: Semitones = 0.7  # the standard deviation of an accent's height in a seeded reading
-TREE_RECORDINGS = 1500  # recordings, which are enough for the trees
-_UNWIDENED, _ONE_BLEND = np.array([0.0, 1.0]), np.array([0])
+SAMPLE_SIZE = 1500  # recordings, which are enough for the trees and the scales
+_UNWIDENED = np.array([0.0, 1.0])
+
+Item = TypeVar("Item")
 
 
 class _Recording(NamedTuple):
@@ -63,7 +65,7 @@ class Boosted(Model):
     Training = BoostedTraining
     least_sentences, least_to_adapt = 10, 1
 
-    forest: Forest | None  # a distilled model has none
+    forest: Forest | None  # a model `of_speakers` has none
     networks: list[network.Weights]
     tree_inputs: np.ndarray  # the names of the forest's features
     phone_inputs: np.ndarray  # those of the networks, for each phone
@@ -72,42 +74,40 @@ class Boosted(Model):
     phone_scale: Floats  # mean and deviation of each of the networks' inputs
     moment_scale: Floats
     widening: Floats  # the centre, and the gain about it that undoes the flattening of an average
-    blend_lengths: Ints  # the networks have an output for sentences of each of these numbers of syllables
 
     @classmethod
     def train(cls, examples: Sequence[Example], median: Hertz, options: BoostedTraining) -> Self:
         """Train the trees and networks on one speaker."""
-        return cls.of_speakers([examples], [1.0], median, options)
+        recordings = _recordings(examples, median)
+        sample = _subsample(recordings, 1.0)
+        model = cls._untrained(sample)
+        training_set = [model._training_example(recording) for recording in recordings]
+        networks = [train_network(training_set, seed, LEARNING) for seed in range(options.networks)]
+        forest = _fit_forest(*_tree_rows(sample, model.tree_inputs))
+        return replace(model, forest=forest, networks=list(map(_round_for_storage, networks)))._widened(
+            sample
+        )
 
     @classmethod
-    def of_speakers(
-        cls,
-        speakers: Sequence[Sequence[Example]],
-        shares: Sequence[float],
-        median: Hertz,
-        options: BoostedTraining,
-        blends: Mapping[int, Sequence[float]] | None = None,
-    ) -> Self:
-        """Train on several speakers in one register, blended in `shares`, which add up to 1.
+    def of_speakers(cls, speakers: Sequence[Sequence[Example]], median: Hertz, schedule: Schedule) -> Self:
+        """Train one network on many hours of speech in one register, with an output for each speaker.
 
-        `blends` gives the networks other shares, by the number of syllables in the sentence.
+        With so much speech an ensemble does no better, and trees would add only time.
         """
-        blends = blends or {0: shares}
-        # 1. Name and scale the inputs, and grow the trees, on a sample that has each speaker's share.
-        recordings = [_recordings(examples, median) for examples in speakers]
-        sample = [r for own, share in zip(recordings, shares, strict=True) for r in _subsample(own, share)]
-        model = cls._with_trees(sample)
-        # 2. Train the networks on everything, and blend the speakers' outputs.
+        sample = [e for examples in speakers for e in _subsample(examples, 1 / len(speakers))]
+        model = cls._untrained(_recordings(sample, median))
         training_set = [
-            model._training_example(r, speaker) for speaker, own in enumerate(recordings) for r in own
+            model._training_example(recording, speaker)
+            for speaker, examples in enumerate(speakers)
+            for recording in _recordings(examples, median)
         ]
-        networks = [train_network(training_set, seed, LEARNING) for seed in range(options.networks)]
-        mixing = np.array(list(blends.values())).T
-        blended = [
-            _round_for_storage(weights | {"output": weights["output"] @ mixing}) for weights in networks
-        ]
-        # 3. An average of many readings is flatter than any of them, so widen it again.
-        return replace(model, networks=blended, blend_lengths=np.array(list(blends)))._widened(sample)
+        return replace(model, networks=[_round_for_storage(train_network(training_set, 0, schedule))])
+
+    def blended(self, shares: Sequence[float]) -> Self:
+        """Mix the outputs of a model `of_speakers` in `shares`, which add up to 1."""
+        mixing = np.array(shares)[:, None]
+        networks = [_round_for_storage(w | {"output": w["output"] @ mixing}) for w in self.networks]
+        return replace(self, networks=networks)
 
     def adapted(self, examples: Sequence[Example], median: Hertz, options: BoostedTraining) -> Self:
         """Adapt to another speaker: fine-tune the networks, and add a few trees for the residuals."""
@@ -123,25 +123,11 @@ class Boosted(Model):
             forest = self.forest + Forest.boost(rows, residuals, trees=40, depth=4, rate=0.05)
         else:
             forest = _fit_forest(rows, targets)
-        return replace(self, forest=forest, networks=networks, blend_lengths=_ONE_BLEND)._widened(recordings)
-
-    def distilled(self, utterances: Iterable[Utterance]) -> Self:
-        """Distil the trees and networks into one network that predicts as they do together.
-
-        It needs thousands of `utterances`, but no recordings of them.
-        """
-        unwidened, training_set = replace(self, widening=_UNWIDENED), []
-        for utterance in utterances:
-            inputs, times = UtteranceFeatures(utterance), _prediction_times(utterance)
-            training_set.append(
-                self._training_example(_Recording(inputs, times, unwidened._predict_semitones(inputs, times)))
-            )
-        student = _round_for_storage(train_network(training_set, 0, DISTILLING, self.networks[0]))
-        return replace(self, forest=None, networks=[student], blend_lengths=_ONE_BLEND)
+        return replace(self, forest=forest, networks=networks)._widened(recordings)
 
     @classmethod
-    def _with_trees(cls, recordings: Sequence[_Recording]) -> Self:
-        """Make a model with its feature names, input scales and trees, but no networks yet."""
+    def _untrained(cls, recordings: Sequence[_Recording]) -> Self:
+        """Make a model with its feature names and input scales, but no trees or networks yet."""
         first, times, _ = recordings[0]
         tree_inputs, phone_inputs = (
             column_names(first.tree_columns(times)),
@@ -157,7 +143,7 @@ class Boosted(Model):
             feature_matrix(r.inputs.moment_columns(r.times[::FRAME_STEP]), moment_inputs) for r in recordings
         ]
         return cls(
-            _fit_forest(*_tree_rows(recordings, tree_inputs)),
+            None,
             [],
             tree_inputs,
             phone_inputs,
@@ -166,7 +152,6 @@ class Boosted(Model):
             _mean_and_deviation(np.vstack(phones), least=0.5),
             _mean_and_deviation(np.vstack(moments), least=0.01),
             _UNWIDENED,
-            _ONE_BLEND,
         )
 
     def _training_example(self, recording: _Recording, speaker: int = 0) -> TrainingExample:
@@ -176,7 +161,7 @@ class Boosted(Model):
         )
 
     def _widened(self, recordings: Sequence[_Recording]) -> Self:
-        """Set the gain that restores the speaker's F0 spread.
+        """Set the gain that restores the speaker's F0 spread, since an average of many readings is flatter.
 
         It is measured with no word in focus, which is how the model will speak.
         """
@@ -225,11 +210,10 @@ class Boosted(Model):
         return np.interp(times, points, self.forest.predict(rows)[:, 0])
 
     def _network_semitones(self, inputs: UtteranceFeatures, times: Floats) -> Floats:
-        """Predict semitones with the networks' mean, using the blend for this sentence's length."""
+        """Predict semitones with the networks' mean."""
         batch = self._batch(inputs, times, np.float64)
         outputs = sum(network.forward(weights, batch)[0] for weights in self.networks) / len(self.networks)
-        length, lengths = len(inputs.utterance.syllables), self.blend_lengths
-        return outputs @ np.array([np.interp(length, lengths, one) for one in np.eye(len(lengths))])
+        return np.mean(outputs, axis=1)
 
     def _batch(self, inputs: UtteranceFeatures, times: Floats, precision: type[np.floating]) -> network.Batch:
         """Return the networks' standardised inputs at `times`."""
@@ -258,8 +242,8 @@ class Boosted(Model):
             key.partition(".")[2]: arrays[key].astype(float) for key in arrays if key.startswith("networks.")
         }
         networks = [dict(zip(layers, weights, strict=True)) for weights in zip(*layers.values(), strict=True)]
-        distilled = networks and not any(key.startswith("forest.") for key in arrays)
-        forest = None if distilled else Forest.from_arrays(arrays, "forest")
+        networks_alone = networks and not any(key.startswith("forest.") for key in arrays)
+        forest = None if networks_alone else Forest.from_arrays(arrays, "forest")
         return cls(forest, networks, *(arrays[name] for name in _ARRAY_FIELDS))
 
 
@@ -271,7 +255,6 @@ _ARRAY_FIELDS = (
     "phone_scale",
     "moment_scale",
     "widening",
-    "blend_lengths",
 )
 
 
@@ -294,9 +277,9 @@ def _recordings(examples: Sequence[Example], median: Hertz) -> list[_Recording]:
     ]
 
 
-def _subsample(recordings: Sequence[_Recording], share: float) -> list[_Recording]:
-    """Take evenly spaced recordings, up to this speaker's share of `TREE_RECORDINGS`."""
-    count = min(round(share * TREE_RECORDINGS), len(recordings))
+def _subsample(recordings: Sequence[Item], share: float) -> list[Item]:
+    """Take evenly spaced recordings, up to this speaker's share of `SAMPLE_SIZE`."""
+    count = min(round(share * SAMPLE_SIZE), len(recordings))
     return [recordings[i * len(recordings) // count] for i in range(count)]
 
 

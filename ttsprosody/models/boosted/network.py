@@ -31,13 +31,13 @@ class Batch(NamedTuple):
 
 
 def forward(
-    weights: Weights, batch: Batch, rng: np.random.Generator | None = None
+    weights: Weights, batch: Batch, rng: np.random.Generator | None = None, dropout: float = 1.0
 ) -> tuple[Floats, Callable[[Floats], Weights]]:
     """Run the network, and return each moment's outputs with a function for back-propagation.
 
     That function takes the loss's gradient at the outputs, and returns the gradients of the weights.
 
-    With `rng`, units drop out as in training.
+    With `rng`, units drop out as in training, at `dropout` times the usual rates.
     """
     inputs: dict[str, Floats] = {}
 
@@ -47,10 +47,11 @@ def forward(
         outputs += weights[name][-1]
         return outputs
 
-    def dropout_mask(rows: Floats, dropout: float) -> Floats | np.float32:
-        if rng is None:
+    def dropout_mask(rows: Floats, usual_rate: float) -> Floats | np.float32:
+        rate = dropout * usual_rate
+        if rng is None or not rate:
             return np.float32(1)
-        return (rng.random(rows.shape, np.float32) >= dropout) * np.float32(1 / (1 - dropout))
+        return (rng.random(rows.shape, np.float32) >= rate) * np.float32(1 / (1 - rate))
 
     # 1. Give each phone its context, with residual dilated convolutions.
     state = first = np.maximum(dense("input", batch.phones * dropout_mask(batch.phones, INPUT_DROPOUT)), 0)
@@ -128,14 +129,13 @@ class Schedule(NamedTuple):
     rate: float
     most_steps: int = 5000
     weight_decay: float = 0.3
-    dropout: bool = True
+    dropout: float = 1.0  # a share of `INPUT_DROPOUT` and `DROPOUT`
     level_discount: float = 0.6  # the share of a recording's mean error that is ignored, as mostly noise
+    outlier: float = 1.0  # semitones of error beyond which the Huber loss is linear
 
 
 LEARNING = Schedule(epochs=30, rate=4e-3)
 ADAPTING = Schedule(epochs=20, rate=2e-3)
-# Another model's predictions have no noise to overfit, so distilling needs little regularisation.
-DISTILLING = Schedule(24, 2e-3, most_steps=30000, weight_decay=0.02, dropout=False, level_discount=0)
 
 
 class TrainingExample(NamedTuple):
@@ -205,11 +205,11 @@ def _gradients(
     targets = [example.target[frames] for example in examples]
     sizes = [len(target) for target in targets]
     batch = _stack([example.batch for example in examples], frames)
-    output, backward = forward(weights, batch, rng if schedule.dropout else None)
+    output, backward = forward(weights, batch, rng, schedule.dropout)
     speaker_outputs = np.arange(len(output)), np.repeat([example.speaker for example in examples], sizes)
     output_gradient = np.zeros_like(output)
     output_gradient[speaker_outputs] = _loss_gradient(
-        output[speaker_outputs] - np.concatenate(targets), sizes, schedule.level_discount
+        output[speaker_outputs] - np.concatenate(targets), sizes, schedule
     )
     return backward(output_gradient)
 
@@ -226,12 +226,13 @@ def _stack(recordings: Sequence[Batch], frames: slice) -> Batch:
     )
 
 
-def _loss_gradient(errors: Floats, sizes: list[int], level_discount: float) -> Floats:
+def _loss_gradient(errors: Floats, sizes: list[int], schedule: Schedule) -> Floats:
     """Return the Huber loss's gradient, ignoring a share of each recording's mean error."""
     recording = group_indices(sizes)
 
     def discounted(values: Floats) -> Floats:
         levels = np.bincount(recording, values, len(sizes)) / np.maximum(sizes, 1)
-        return values - level_discount * levels[recording]
+        return values - schedule.level_discount * levels[recording]
 
-    return (discounted(np.clip(discounted(errors), -1, 1)) / len(errors)).astype(np.float32)
+    clipped = np.clip(discounted(errors), -schedule.outlier, schedule.outlier)
+    return (discounted(clipped) / len(errors)).astype(np.float32)

@@ -11,12 +11,12 @@ from ttsprosody.models.words.predictor import WordPredictor, WrittenWord
 # The chance of being prominent that earns an accent. An accent on a function word is the worse mistake.
 CONTENT_THRESHOLD, FUNCTION_THRESHOLD = 0.4, 0.6
 # Readers do not agree on which words to make prominent, so a contour learned from them raises each too
-# little. Focus in proportion to the predicted prominence makes up for that.
-FOCUS_PER_PROMINENCE, USUAL_PROMINENCE = 0.5, 0.7
+# little. Focus in proportion to the predicted prominence, from this one, makes up for that.
+USUAL_PROMINENCE = 0.7
 
 
 def predict_accents(utterance: Utterance, predictor: WordPredictor) -> Utterance:
-    """Give each word its predicted accent, prominence, chance of a pause and lengthening.
+    """Give each word its predicted accent, prominence, chance of a pause, lengthening and pitch.
 
     Labels that have phones but no spellings keep the accents of their word classes.
     """
@@ -38,9 +38,10 @@ def _predict_sentence(words: Sequence[Word], predictor: WordPredictor) -> list[W
             prominence=prominence,
             pause_chance=pause,
             lengthening=lengthening,
-            focus=FOCUS_PER_PROMINENCE * (prominence - USUAL_PROMINENCE),
+            pitch=tuple(pitch),
+            focus=float(predictor.focus_per_prominence) * (prominence - USUAL_PROMINENCE),
         )
-        for word, accent, prominence, pause, lengthening in zip(
+        for word, accent, prominence, pause, lengthening, pitch in zip(
             words, *(x.tolist() for x in predicted), strict=True
         )
     ]

@@ -6,9 +6,9 @@ import numpy as np
 
 from ttsprosody.models.words.predictor import WordPredictor, WrittenWord
 
-PAUSE_THRESHOLD = 0.5  # a pause with this chance is taken however short the phrases
+PAUSE_THRESHOLD = 0.65  # the chance that earns a pause; a wrong pause is worse than none
 # Lengths are in letters, of which a syllable has about three.
-MIN_PHRASE_LETTERS, EASY_PHRASE_LETTERS = 12, 60
+MIN_PHRASE_LETTERS, EASY_PHRASE_LETTERS = 12, 100
 EXCESS_SCALE = 20  # a longer phrase costs (excess letters / this) squared, in log odds
 
 

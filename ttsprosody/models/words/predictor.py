@@ -1,4 +1,4 @@
-"""The word predictor: word vectors and dilated convolutions. `recipes/word_predictor.py` trains it."""
+"""The word predictor: word vectors, convolutions and LSTMs. `recipes/word_predictor.py` trains it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -78,11 +78,12 @@ class WordProsody(NamedTuple):
     prominence: Floats  # how much: about 0 for "the", and 2 for a strong accent
     pause: Floats  # the chance of a pause after it
     lengthening: Floats  # of its phones, in standard deviations
+    pitch: Floats  # a row for each word: see `Word.pitch`. Predictors of format 2 give empty rows
 
 
 @dataclass(frozen=True, eq=False)
 class WordPredictor(Stored):
-    """A network that predicts each word's prominence, pause and lengthening from the text."""
+    """A network that predicts each word's prominence, pause, lengthening and pitch from the text."""
 
     vocabulary: np.ndarray  # sorted bytes
     vectors: Ints  # a row for each of those, and then for each hashed ending
@@ -91,7 +92,9 @@ class WordPredictor(Stored):
     dilations: Ints
     first: Floats  # each matrix's last row is its bias
     context: Floats  # (layers, 3 × width + 1, width)
+    recurrent: Floats  # bidirectional LSTMs: (layers, 2 directions, 1.5 × width + 1, 2 × width)
     last: Floats
+    focus_per_prominence: Floats  # see `accents.py`
 
     def predict(self, words: Sequence[WrittenWord]) -> WordProsody:
         """Predict the prosody of one sentence, which must have at least one word."""
@@ -103,8 +106,8 @@ class WordPredictor(Stored):
         return lru_cache(maxsize=4)(self._predict)
 
     def _predict(self, words: Sequence[WrittenWord]) -> WordProsody:
-        """Run the network: embeddings, an input layer, residual convolutions and an output layer."""
-        first, context, last = self._weights
+        """Run the network: embeddings, an input layer, residual convolutions and LSTMs, and the outputs."""
+        first, context, recurrent, last = self._weights
         rows = np.array([word_rows(words, self.vocabulary), len(self.vocabulary) + ending_rows(words)])
         features = np.hstack(
             [self.vectors[rows].sum(axis=0) * self.step, feature_matrix(word_columns(words), self.inputs)]
@@ -115,13 +118,36 @@ class WordPredictor(Stored):
             padded[dilation:-dilation] = state
             window = np.hstack([padded[: -2 * dilation], state, padded[2 * dilation :]])
             state = state + np.maximum(window @ layer[:-1] + layer[-1], 0)
-        accent, prominence, pause, lengthening = (state @ last[:-1] + last[-1]).T
-        return WordProsody(_sigmoid(accent), np.maximum(prominence, 0), _sigmoid(pause), lengthening)
+        for layer in recurrent:
+            state = state + bidirectional_lstm(state, layer)
+        outputs = state @ last[:-1] + last[-1]
+        accent, prominence, pause, lengthening = outputs[:, :4].T
+        return WordProsody(
+            _sigmoid(accent), np.maximum(prominence, 0), _sigmoid(pause), lengthening, outputs[:, 4:]
+        )
 
     @cached_property
     def _weights(self) -> list[Floats]:
-        """The three weight arrays in double precision."""
-        return [weights.astype(float) for weights in (self.first, self.context, self.last)]
+        """The weight arrays in double precision."""
+        return [weights.astype(float) for weights in (self.first, self.context, self.recurrent, self.last)]
+
+
+def bidirectional_lstm(rows: Floats, weights: Floats) -> Floats:
+    """Run an LSTM over `rows` in each direction, and return the two outputs side by side.
+
+    `weights[direction]` has rows for the input, the previous output and the bias. Its columns are the input
+    gate, the forget gate, the candidate and the output gate.
+    """
+    width, size = rows.shape[1], weights.shape[2] // 4
+    driven = np.array([rows, rows[::-1]]) @ weights[:, :width] + weights[:, -1:]
+    feedback, cell, output = weights[:, width:-1], np.zeros((2, 1, size)), np.zeros((2, 1, size))
+    outputs = np.empty((2, len(rows), size))
+    for step in range(len(rows)):
+        gates = driven[:, step : step + 1] + output @ feedback
+        opened, candidate = _sigmoid(gates), np.tanh(gates[..., 2 * size : 3 * size])
+        cell = opened[..., size : 2 * size] * cell + opened[..., :size] * candidate
+        outputs[:, step : step + 1] = output = opened[..., 3 * size :] * np.tanh(cell)
+    return np.hstack([outputs[0], outputs[1, ::-1]])
 
 
 def _sigmoid(log_odds: Floats) -> Floats:
