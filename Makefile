@@ -17,8 +17,7 @@ lint: .venv/.development
 	$(BIN)/mypy
 
 # CORPORA is the folder that holds the corpora; see voices/README.md.
-voices: .venv/.installed
-	$(BIN)/python -m pip install --quiet --editable ".[train]"
+voices: .venv/.training
 	PATH="$(abspath $(BIN)):$$PATH" sh recipes/rebuild.sh "$(CORPORA)" $(VOICES)
 
 pictures: .venv/.development
@@ -34,6 +33,10 @@ $(BIN)/python:
 .venv/.installed: pyproject.toml setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+.venv/.training: pyproject.toml setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[train]"
+	touch $@ .venv/.installed
 
 .venv/.development: pyproject.toml setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"

@@ -1,6 +1,7 @@
 """Prepare the teacher's voices and recorded speakers for one `boosted` model, and widen their blend."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from teacher_corpus import retimed

@@ -1,9 +1,11 @@
 #!/bin/sh
 # Rebuild shipped voices: rebuild.sh CORPORA [VOICE...]. voices/README.md says what CORPORA holds.
+# A stopped run goes on where it was. Delete out/recipes to start afresh.
 set -eu
 corpora=${1:?give the folder that holds the corpora}
 shift
 [ $# -gt 0 ] || set -- lively flemishguy kerstin css10 june carlo
+data=$corpora/..
 recipes=$(dirname "$0")
 voices=$recipes/../voices
 work=$recipes/../out/recipes
@@ -23,12 +25,9 @@ telephone() { # VOICE LANGUAGE
 for name; do
     case $name in
     lively)
-        for reader in piper_lj piper_cori piper_john; do
-            python "$recipes/synthetic_speech.py" "$corpora" "$work" $reader
-        done
-        python "$recipes/word_predictor.py" "$corpora" "$work/words.npz"
-        python "$recipes/default_voice.py" "$corpora" "$work" "$voices/lively"
-        python "$recipes/distil.py" "$corpora" "$work" "$voices/lively"
+        python "$recipes/kokoro_teacher.py" "$data" "$work" en-us
+        python "$recipes/word_predictor.py" "$data" "$work"
+        python "$recipes/default_voice.py" "$data" "$work" "$voices/lively"
         ;;
     flemishguy) build "$name" nl "$corpora/$name" "$corpora/$name/train.txt" --start-from none ;;
     kerstin) build "$name" de "$corpora/$name" "$corpora/$name/train.txt" --start-from none --set networks=2 ;;

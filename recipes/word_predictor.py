@@ -36,7 +36,7 @@ from ttsprosody.models.words.predictor import WordPredictor
 
 PRETRAINED = "sentence-transformers/all-MiniLM-L6-v2"
 VECTOR, WIDTH, DILATIONS, LSTMS = 64, 128, (1,), 2
-EPOCHS, BATCH_WORDS, RATE, DROPOUT = 12, 900, 5e-3, 0.25
+EPOCHS, BATCH_WORDS, RATE, DROPOUT = 9, 900, 5e-3, 0.25
 COMMA_PARTS = 3  # each epoch sees one part of the sentences without commas
 OWN_VECTOR = 25  # uses of a word, for it to learn a vector of its own on top of MiniLM's
 FORGOTTEN = 0.1  # the share of rarer words that training hides, so that unknown ones are read well too
