@@ -12,6 +12,7 @@ from labelled_text import LABELS, SCORED_CHAPTERS, read_helsinki, read_timings
 
 import ttsprosody
 from ttsprosody.linguistics.word_classes import ACCENTABLE, classify
+from ttsprosody.models.rhythm import UNLIKELY_PAUSE
 from ttsprosody.models.words.phrase_breaks import find_phrase_breaks
 
 
@@ -25,7 +26,7 @@ def accents(corpora, predictor):
     for word, accent in zip((w for s in train for w in s.words), labels(train, "accent"), strict=True):
         seen[word.text.lower()] += [accent] * int(np.isfinite(accent))
     words, truth = [word.text for s in valid for word in s.words], labels(valid, "accent")
-    chance, prominence, *_ = np.hstack([predictor.predict(sentence.words) for sentence in valid])
+    chance, prominence = np.hstack([predictor.predict(sentence.words)[:2] for sentence in valid])
     known = np.isfinite(truth)
     for name, guess in {
         "every content word": [classify(word, "en", stressed=True) in ACCENTABLE for word in words],
@@ -44,8 +45,15 @@ def pauses(corpora, predictor):
     breaths = np.concatenate(
         [np.isin(range(len(c.words)), find_phrase_breaks(c.words, predictor)) for c in clips]
     )
+    commas = np.array([word.punctuation == "," for clip in clips for word in clip.words])
+    weak = commas & (np.concatenate([predictor.predict(clip.words).pause for clip in clips]) < UNLIKELY_PAUSE)
     known, paused = np.isfinite(truth), truth == 1
-    for name, guess in (("punctuation alone", marked & known), ("with breaths", (marked | breaths) & known)):
+    for name, places in {
+        "punctuation alone": marked,
+        "with added pauses": marked | breaths,
+        "and without weak commas, as spoken": marked & ~weak | breaths,
+    }.items():
+        guess = places & known
         hits = (guess & paused).sum()
         precision, recall, f1 = (
             hits / guess.sum(),
@@ -53,7 +61,10 @@ def pauses(corpora, predictor):
             2 * hits / (guess.sum() + paused.sum()),
         )
         print(f"pauses, {name}: precision {precision:.3f}, recall {recall:.3f}, F1 {f1:.3f}")
-    print(f"{len(clips)} clips, {paused.sum()} pauses, and {paused[breaths].mean():.0%} of the breaths right")
+    added = paused[breaths & known]
+    print(
+        f"{len(clips)} clips, {paused.sum()} pauses; the reader paused at {added.mean():.3f} of {len(added)} added"
+    )
 
 
 if __name__ == "__main__":

@@ -70,10 +70,15 @@ def fall(model):
     return 12 * np.log2(f0[: len(f0) // 3].mean() / f0[-len(f0) // 3 :].mean())
 
 
-def test_several_speakers_are_blended_in_their_shares(examples, model):
-    speakers = [examples, [lowered(example) for example in examples]]
-    blended = Boosted.of_speakers(speakers, [0.5, 0.5], 200, BoostedTraining(networks=1))
-    assert fall(blended) - fall(model) == pytest.approx(2, abs=0.8)
+@pytest.fixture(scope="module")
+def two_speakers(examples):
+    return Boosted.of_speakers([examples, [lowered(example) for example in examples]], 200, network.LEARNING)
+
+
+def test_several_speakers_are_blended_in_their_shares(two_speakers):
+    first, mixed, second = (fall(two_speakers.blended([1 - share, share])) for share in (0, 0.25, 1))
+    assert second - first == pytest.approx(4, abs=1)
+    assert mixed == pytest.approx(0.75 * first + 0.25 * second, abs=0.1)
 
 
 def test_adapting_moves_the_tune_towards_the_new_speaker(examples, model):
@@ -81,26 +86,13 @@ def test_adapting_moves_the_tune_towards_the_new_speaker(examples, model):
     assert fall(Boosted.from_arrays(adapted.arrays())) - fall(model) > 2
 
 
-@pytest.fixture(scope="module")
-def student(model):
-    return Boosted.from_arrays(model.distilled(map(utterance_of, random_sentences(150, seed=2))).arrays())
-
-
-def test_one_distilled_network_answers_as_the_whole_model_did(model, student):
-    def tunes(of):
-        unseen = map(utterance_of, random_sentences(8, seed=1))
-        return 12 * np.log2(np.concatenate([of.predict(u, Request(200))[0].f0 for u in unseen]))
-
-    assert (student.forest, len(student.networks)) == (None, 1)
-    untaught = replace(model, forest=None)
-    assert np.std(tunes(student) - tunes(model)) < 0.7 * np.std(tunes(untaught) - tunes(model))
-
-
 @pytest.mark.parametrize("networks", [0, 2])
-def test_a_distilled_model_adapts_too(examples, student, networks):
-    adapted = student.adapted([lowered(example) for example in examples], 200, BoostedTraining(networks))
+def test_a_blend_has_no_trees_and_adapts_too(examples, two_speakers, networks):
+    blend = Boosted.from_arrays(two_speakers.blended([1, 0]).arrays())
+    assert (blend.forest, len(blend.networks)) == (None, 1)
+    adapted = blend.adapted([lowered(example) for example in examples], 200, BoostedTraining(networks))
     assert len(adapted.networks) == networks
-    assert fall(Boosted.from_arrays(adapted.arrays())) - fall(student) > 2
+    assert fall(Boosted.from_arrays(adapted.arrays())) - fall(blend) > 2
 
 
 def test_storing_changes_nothing(model):

@@ -7,11 +7,12 @@ from hypothesis import strategies as st
 from making import utterance_of
 from measuring import longest_silence
 from needs import shared
+from scipy.special import expit
 
 import ttsprosody
 from ttsprosody.formats import helsinki
 from ttsprosody.models.words import phrase_breaks
-from ttsprosody.models.words.predictor import WrittenWord
+from ttsprosody.models.words.predictor import WrittenWord, bidirectional_lstm
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.passages import split_into_passages
@@ -45,6 +46,44 @@ def test_a_long_sentence_breathes_between_its_clauses():
     assert {"bridge"} < set(pauses(speech)) <= {"winter", "bridge", "engineers", "it", "cracks"}
     assert longest_silence(speech) > 0.1
     assert all(word.punctuation in ("", ".") for word in speech.utterance.words)
+
+
+@pytest.mark.parametrize(
+    "opening, rest",
+    [
+        (
+            "After the children had eaten all of their supper and washed their hands",
+            "the old nurse opened the big red book",
+        ),
+        (
+            "When the last of the guests had finally gone home to bed",
+            "the tired cook locked the kitchen door",
+        ),
+        ("If you cannot find the key under the mat by the door", "you will have to ask the neighbours"),
+    ],
+)
+def test_the_only_pause_is_at_the_end_of_an_opening_clause(opening, rest):
+    assert pauses(ttsprosody.say(f"{opening} {rest}.")) == opening.split()[-1:]
+
+
+def test_a_comma_that_readers_hardly_mark_is_shorter_than_one_between_clauses():
+    speech = ttsprosody.say("It happened on November ten, nineteen sixty, but nobody was told about it.")
+    assert pauses(speech) == ["sixty"]
+
+
+def test_the_lstm_follows_its_equations_in_both_directions():
+    rng = np.random.default_rng(0)
+    rows, weights = rng.normal(size=(5, 4)), rng.normal(size=(2, 7, 8))
+
+    def one_way(rows, weights):
+        output = cell = np.zeros(2)
+        for row in rows:
+            admit, keep, candidate, show = np.split(np.concatenate([row, output, [1]]) @ weights, 4)
+            cell = expit(keep) * cell + expit(admit) * np.tanh(candidate)
+            yield (output := expit(show) * np.tanh(cell))
+
+    expected = np.hstack([list(one_way(rows, weights[0])), list(one_way(rows[::-1], weights[1]))[::-1]])
+    assert bidirectional_lstm(rows, weights) == pytest.approx(expected)
 
 
 def test_a_short_sentence_the_engines_rhythm_and_slt_take_no_breath():
@@ -84,8 +123,8 @@ def test_a_break_of_no_strength_forbids_a_breath():
 )
 def test_any_words_get_finite_values_and_breaths_that_leave_no_short_phrase(pairs):
     words = [WrittenWord(*pair) for pair in pairs]
-    found = np.array(PREDICTOR.predict(words))
-    assert found.shape == (4, len(words)) and np.isfinite(found).all()
+    found = np.column_stack(PREDICTOR.predict(words))
+    assert found.shape == (len(words), 8) and np.isfinite(found).all()
     breaths = phrase_breaks.find_phrase_breaks(words, PREDICTOR)
     stops = sorted({*breaths, -1, len(words) - 1, *(i for i, word in enumerate(words) if word.punctuation)})
     for a, b in pairwise(stops):

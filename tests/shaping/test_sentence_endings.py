@@ -8,7 +8,7 @@ from ttsprosody import say
 from ttsprosody.core.contour import frame_times
 from ttsprosody.linguistics.utterance import SentenceType
 from ttsprosody.models.question_line import POSITIONS, QuestionLine
-from ttsprosody.shaping.ending_rules import NEURAL_ENGINE_RULES, format_1_rules, voice_rules
+from ttsprosody.shaping.ending_rules import format_1_rules, neural_engine_rules, voice_rules
 from ttsprosody.shaping.sentence_endings import shape_endings, with_learned_types
 
 MODELS = ttsprosody.voices()[0].info.models
@@ -77,11 +77,11 @@ def test_a_question_is_bent_up_only_if_the_recorded_questions_rise(line_end, ris
         ("Well, we are alone!", 0, False),
     ],
 )
-def test_a_neural_engine_gets_only_the_question_rise_that_it_lacks(text, own_rise, changed):
+def test_outside_english_a_neural_engine_gets_only_the_question_rise_that_it_lacks(text, own_rise, changed):
     utterance = utterance_of(text)
     times = frame_times(0, utterance.duration)
     own = np.interp(times - utterance.words[-1].end, [-0.3, -0.1], [0, own_rise])
-    moved = times[shape_endings(own, times, utterance, NEURAL_ENGINE_RULES) != own]
+    moved = times[shape_endings(own, times, utterance, neural_engine_rules("de")) != own]
     assert bool(len(moved)) is changed
     assert (moved > utterance.phrases[-1].start).all()
 

@@ -1,0 +1,52 @@
+"""An English yes/no question stays level, dips on its last stressed vowel, and only then rises."""
+
+import numpy as np
+import pipers
+import pytest
+from measuring import semitones, word
+from needs import need
+
+import ttsprosody
+
+# Each question, and the word that holds its last stressed vowel.
+QUESTIONS = [
+    ("Are you coming to the meeting?", "meeting"),
+    ("Will you be on the early train?", "train"),
+    ("Did anyone in the room know him?", "know"),
+    ("Do you really believe that all of the people in the village were away on holiday?", "holiday"),
+]
+
+
+def through(engine, text):
+    if engine == "piper":
+        return pipers.say(text)
+    if engine == "festival":
+        need("festival")
+    return ttsprosody.say(text, engine=engine)
+
+
+@pytest.mark.parametrize("engine", ["espeak", "festival", "piper"])
+@pytest.mark.parametrize("text, last_stressed", QUESTIONS)
+def test_the_sound_is_level_then_dips_then_rises(engine, text, last_stressed):
+    speech = through(engine, text)
+    spoken = next(w for w in speech.utterance.words if w.text == last_stressed)
+    vowel = spoken.syllables[spoken.stressed_index].nucleus
+    body = semitones(speech, end=word(speech, last_stressed).start - 0.1)
+    level, (early, late) = np.median(body), np.array_split(body, 2)
+    assert np.median(late) == pytest.approx(np.median(early), abs=1.5)
+    assert semitones(speech, vowel.start, vowel.end).min() - level == pytest.approx(-3, abs=1)
+    assert np.median(semitones(speech)[-8:]) - level == pytest.approx(6, abs=1.5)
+
+
+def test_a_contrast_takes_the_dip_from_a_word_that_was_just_said():
+    speech = ttsprosody.say("I have a red car. Do you have a blue car?")
+    blue, car = speech.words[-2:]
+    assert semitones(speech, blue.start, blue.end).min() < semitones(speech, car.start, car.end).min() - 1
+
+
+def test_other_languages_keep_the_course_of_their_recorded_questions():
+    assert [
+        voice.info.name
+        for voice in ttsprosody.voices()
+        if voice.info.follows_context and not voice.question_line
+    ] == ["lively"]
