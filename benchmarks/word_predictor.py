@@ -12,7 +12,7 @@ from labelled_text import LABELS, SCORED_CHAPTERS, read_helsinki, read_timings
 
 import ttsprosody
 from ttsprosody.linguistics.word_classes import ACCENTABLE, classify
-from ttsprosody.models.rhythm import UNLIKELY_PAUSE
+from ttsprosody.models.rhythm import is_weak_comma
 from ttsprosody.models.words.phrase_breaks import find_phrase_breaks
 
 
@@ -45,8 +45,13 @@ def pauses(corpora, predictor):
     breaths = np.concatenate(
         [np.isin(range(len(c.words)), find_phrase_breaks(c.words, predictor)) for c in clips]
     )
-    commas = np.array([word.punctuation == "," for clip in clips for word in clip.words])
-    weak = commas & (np.concatenate([predictor.predict(clip.words).pause for clip in clips]) < UNLIKELY_PAUSE)
+    weak = np.array(
+        [
+            is_weak_comma(word.punctuation, chance, len(clip.words))
+            for clip in clips
+            for word, chance in zip(clip.words, predictor.predict(clip.words).pause, strict=True)
+        ]
+    )
     known, paused = np.isfinite(truth), truth == 1
     for name, places in {
         "punctuation alone": marked,

@@ -18,6 +18,7 @@ MAX_DURATION: Seconds = 0.4  # more than this is a pause that the labels missed
 ATTACHED_LIQUID: Seconds = 0.05
 UNLIKELY_PAUSE = 0.3  # the chance below which a comma is weak
 WEAK_COMMA: Seconds = 0.04
+LONG_SENTENCE = 12  # words
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Rhythm(Stored):
     def retime(self, utterance: Utterance) -> Utterance:
         """Give the phones the speaker's durations. Pauses between phrases stay, and other gaps close.
 
-        A comma at which a reader would hardly pause, as in "Yes, sir", keeps only a trace of its pause.
+        A comma at which a reader would hardly pause, as in "May 5, 1990", keeps only a trace of its pause.
         """
         rows = feature_matrix(phone_features(utterance), self.inputs)
         lengths = np.maximum(self.forest.predict(rows)[:, 0] ** 2, MIN_DURATION)
@@ -76,12 +77,23 @@ def _training_data(examples: Sequence[Example], inputs: np.ndarray) -> tuple[Flo
 def _longest_pauses(utterance: Utterance) -> Floats:
     """Return the longest pause that may come before each phone."""
     longest, before_phrase = [], np.inf
-    for phrase in utterance.phrases:
-        longest += [before_phrase] + [0.0] * (len(phrase.phones) - 1)
-        last = phrase.words[-1]
-        is_weak = last.punctuation == "," and 0 < last.pause_chance < UNLIKELY_PAUSE
-        before_phrase = WEAK_COMMA if is_weak else np.inf
+    for phrases in utterance.sentences():
+        sentence_words = sum(len(phrase.words) for phrase in phrases)
+        for phrase in phrases:
+            longest += [before_phrase] + [0.0] * (len(phrase.phones) - 1)
+            last = phrase.words[-1]
+            is_weak = is_weak_comma(last.punctuation, last.pause_chance, sentence_words)
+            before_phrase = WEAK_COMMA if is_weak else np.inf
     return np.array(longest)
+
+
+def is_weak_comma(punctuation: str, pause_chance: float, sentence_words: int) -> bool:
+    """Tell whether a reader would hardly pause at a comma.
+
+    The chances were learned from long sentences, so a short one keeps all its pauses. So does a voice that
+    predicts no chances.
+    """
+    return punctuation == "," and 0 < pause_chance < UNLIKELY_PAUSE and sentence_words >= LONG_SENTENCE
 
 
 def _attached_liquid_duration(phone: Phone) -> Seconds:

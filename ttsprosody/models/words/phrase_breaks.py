@@ -4,12 +4,33 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from ttsprosody.core.units import Floats
+from ttsprosody.linguistics.word_classes import WordClass, classify, lookup_form
 from ttsprosody.models.words.predictor import WordPredictor, WrittenWord
 
 PAUSE_THRESHOLD = 0.65  # the chance that earns a pause; a wrong pause is worse than none
 # Lengths are in letters, of which a syllable has about three.
 MIN_PHRASE_LETTERS, EASY_PHRASE_LETTERS = 12, 100
 EXCESS_SCALE = 20  # a longer phrase costs (excess letters / this) squared, in log odds
+# Words that open a clause which the main clause follows, and the classes that may open the main clause.
+CLAUSE_OPENERS = {
+    "after",
+    "although",
+    "as",
+    "because",
+    "before",
+    "if",
+    "once",
+    "since",
+    "though",
+    "unless",
+    "until",
+    "when",
+    "whenever",
+    "while",
+}
+SUBJECT_STARTS = {WordClass.SUBJECT, WordClass.DETERMINER, WordClass.POSSESSIVE}
+LIKELY_CLAUSE_END = 0.3  # the least chance of a pause at which such a place is taken for the clause's end
 
 
 def find_phrase_breaks(
@@ -29,6 +50,10 @@ def find_phrase_breaks(
     if not clauses:
         return []
     chances = np.clip(predictor.predict(words).pause, 1e-4, 1 - 1e-4)
+    if (end := opening_clause_end(words, chances)) is not None:
+        # A pause inside the clause and none after it would mislead.
+        chances[:end] /= 2
+        chances[end] = max(chances[end], 0.9)
     costs = np.log((1 - chances) / chances) - np.log((1 - PAUSE_THRESHOLD) / PAUSE_THRESHOLD)
     costs[list(forbidden)] = np.inf
     return [
@@ -36,6 +61,21 @@ def find_phrase_breaks(
         for start, stop in clauses
         for i in _cheapest_breaks(letters[start : stop + 1], costs[start:stop])
     ]
+
+
+def opening_clause_end(words: Sequence[WrittenWord], chances: Floats) -> int | None:
+    """Find the last word of an opening clause that has no comma, as in "When he came the rest had left".
+
+    It is the likeliest place for a pause that a subject could follow.
+    """
+    stop = next((i for i, word in enumerate(words) if word.punctuation), len(words) - 1)
+    comma_or_question = set(words[stop].punctuation) & set(",—?")
+    if lookup_form(words[0].text) not in CLAUSE_OPENERS or comma_or_question:
+        return None
+    places = [
+        i for i in range(2, stop - 1) if classify(words[i + 1].text, "en", stressed=True) in SUBJECT_STARTS
+    ]
+    return max((i for i in places if chances[i] >= LIKELY_CLAUSE_END), key=lambda i: chances[i], default=None)
 
 
 def _cheapest_breaks(letters: np.ndarray, costs: np.ndarray) -> list[int]:
