@@ -57,6 +57,7 @@ def test_no_other_name_in_the_data_folder_selects_what_cannot_speak(capfd):
     [
         ('<speak><voice name="Mike">Hallo.</voice></speak>', {}, "en-us+Mike"),
         ('<speak xml:lang="de"><voice name="Mike" gender="male">Hallo.</voice></speak>', {}, "de+Mike"),
+        ('<speak><voice name="Mike">Hallo.</voice></speak>', {"language": "de"}, "de+Mike"),
         ("Hallo.", {"engine_voice": "f3", "language": "de"}, "de+f3"),
     ],
 )

@@ -9,6 +9,7 @@ from ttsprosody.core.options import pick_options
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines import ENGINES
 from ttsprosody.engines.base import Engine
+from ttsprosody.engines.espeak.data import variant_file
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.voice_choice import choose_voice, keeps_engine_contour
@@ -30,8 +31,8 @@ class Narrators:
         self._config, self._engine_class = config, ENGINES[config.engine]
         self._voice = None if config.voice is None else load_voice(config.voice)
         self._speaker = Speaker(config.engine_voice, config.language)
-        if self._voice and not config.engine_voice and not config.language:
-            self._speaker = Speaker(language=self._voice.info.language)
+        if self._voice and not config.language and not _implies_language(config.engine_voice):
+            self._speaker = Speaker(config.engine_voice, self._voice.info.language)
         self.default = self._open(self._speaker, self._engine_class)
         self._opened: dict[tuple[Speaker, Speaker | None], Narrator] = {(Speaker(), None): self.default}
 
@@ -55,8 +56,10 @@ class Narrators:
         The caller's engine voice stays unless the document names another, or needs another language.
         """
         default_language = self.default.engine.language
-        if requested.name:
+        if _implies_language(requested.name):
             return requested
+        if requested.name:
+            return replace(requested, language=requested.language or default_language)
         if requested.language and base_language(requested.language) != base_language(default_language):
             return requested
         language = self._speaker.language
@@ -80,6 +83,11 @@ class Narrators:
         engine = _open_engine(engine_class, speaker, self._voice or load_voice(DEFAULT_VOICE), options)
         own_tune = keeps_engine_contour(engine.language, self._config, natural=engine.natural_tune)
         return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
+
+
+def _implies_language(name: str | None) -> bool:
+    """Tell whether an engine voice's name settles the language, which a variant of eSpeak's does not."""
+    return bool(name and not variant_file(name.removeprefix("+")))
 
 
 @lru_cache(maxsize=32)
