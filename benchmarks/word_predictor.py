@@ -67,9 +67,8 @@ def pauses(corpora, predictor):
         )
         print(f"pauses, {name}: precision {precision:.3f}, recall {recall:.3f}, F1 {f1:.3f}")
     added = paused[breaths & known]
-    print(
-        f"{len(clips)} clips, {paused.sum()} pauses; the reader paused at {added.mean():.3f} of {len(added)} added"
-    )
+    print(f"{len(clips)} clips and {paused.sum()} pauses")
+    print(f"the reader paused at {added.mean():.3f} of the {len(added)} places added")
 
 
 if __name__ == "__main__":

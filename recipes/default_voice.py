@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from blending import as_spoken, spread_out, widened
+from kokoro_teacher import VOICES
 from register import in_register
 from steps import MEDIAN, step, stored_teacher
 
@@ -23,29 +24,19 @@ from ttsprosody.models.boosted.network import Schedule
 from ttsprosody.models.rhythm import Rhythm
 from ttsprosody.models.words.accents import predict_accents
 from ttsprosody.models.words.predictor import WordPredictor
+from ttsprosody.training.contour_scores import pitch_percentiles
 from ttsprosody.training.corpus import read_corpus
 from ttsprosody.training.data_preparation import load_examples
-from ttsprosody.training.contour_scores import pitch_percentiles
 from ttsprosody.training.model_training import annotate_examples, describe_voice
 from ttsprosody.training.provenance import Origin, describe_origins
 from ttsprosody.voice.store import write_voice
 
-# Each speaker's share of the contour, chosen on sentences held back from train.txt and on one unseen speaker.
-RECORDED = {"kathleen": 0.19, "arctic_bdl": 0.14, "arctic_slt": 0.02}
-TEACHER = {
-    "af_bella": 0.04,
-    "af_heart": 0.06,
-    "af_kore": 0.05,
-    "af_sarah": 0.08,
-    "am_fenrir": 0.08,
-    "am_michael": 0.12,
-    "am_puck": 0.04,
-    "bf_emma": 0.08,
-    "bm_george": 0.10,
-}
+# Each speaker's share of the contour.
+RECORDED = {"kathleen": 0.16, "arctic_bdl": 0.1, "arctic_slt": 0.02}
+TEACHER = dict.fromkeys(VOICES["en-us"].split(), 0.08)
 SHARES = RECORDED | TEACHER
 SCHEDULE = Schedule(epochs=10, rate=3e-3, most_steps=18000, weight_decay=0.1, dropout=0.15, outlier=4.0)
-SPOKEN_SPREAD = 2.9  # semitones
+SPOKEN_SPREAD = 2.8  # semitones
 INVENTORY = {"kathleen": 1000, "arctic_bdl": 600}  # recordings for the selectors, the rhythm and the rest
 CLEAR_CONSONANTS = 1.2  # times their recorded length; eSpeak's are easier to tell apart with more time
 
@@ -120,11 +111,12 @@ def main(data: Path, work: Path, output: Path) -> None:
     parts: dict[str, Stored] = {"words": words, "rhythm": rhythm}
 
     # 2. `boosted` learns from everyone, and is widened on the teacher's varied sentences.
-    blend = step(work, "boosted", partial(train_speakers, speakers, rhythm, words))
+    network = step(work, "boosted", partial(train_speakers, speakers, rhythm, words))
+    blend = network.blended(list(SHARES.values()))
     sample = [
         rhythm.retime(predict_accents(e.utterance, words)) for e in spread_out(speakers["af_sarah"], 400)
     ]
-    parts["boosted"] = widened(blend.blended(list(SHARES.values())), sample, MEDIAN, SPOKEN_SPREAD)
+    parts["boosted"] = widened(blend, sample, MEDIAN, SPOKEN_SPREAD)
 
     for name in MODELS.own:
         if name not in parts:

@@ -35,6 +35,8 @@ for name; do
         # Every fourth clip is left out, for scoring.
         cut -d'|' -f1 "$corpora/css10_es/metadata.csv" | awk 'NR % 4' >"$work/css10.txt"
         build css10 es "$corpora/css10_es" "$work/css10.txt" --start-from lively
+        python "$recipes/kokoro_teacher.py" "$data" "$work" es
+        python "$recipes/taught_voice.py" "$corpora/css10_es" "$work/css10.txt" "$work" "$voices/css10"
         ;;
     june) telephone june fr ;;
     carlo) telephone carlo it ;;
