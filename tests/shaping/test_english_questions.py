@@ -3,7 +3,7 @@
 import numpy as np
 import pipers
 import pytest
-from measuring import semitones, word
+from measuring import final_rise, semitones, word
 from needs import need
 
 import ttsprosody
@@ -42,6 +42,16 @@ def test_a_contrast_takes_the_dip_from_a_word_that_was_just_said():
     speech = ttsprosody.say("I have a red car. Do you have a blue car?")
     blue, car = speech.words[-2:]
     assert semitones(speech, blue.start, blue.end).min() < semitones(speech, car.start, car.end).min() - 1
+
+
+@pytest.mark.parametrize("tag", ["isn't it", "is it not", "right", "eh"])
+def test_a_tag_rises_alone_after_a_statement_that_falls(tag):
+    speech = ttsprosody.say(f"The morning train is running late again, {tag}?")
+    early, late = (
+        semitones(speech, w.start, w.end) for w in (word(speech, "morning"), word(speech, "again"))
+    )
+    assert np.median(early) - np.median(late) > 3
+    assert final_rise(speech) > 4
 
 
 def test_other_languages_keep_the_course_of_their_recorded_questions():

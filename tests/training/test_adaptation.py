@@ -33,7 +33,7 @@ def test_adapting_beats_both_the_starting_voice_and_starting_from_nothing(built,
 def test_little_speech_adapts_the_shipped_voice_and_carries_its_notice(built):
     voice = built["default"]
     assert voice.info.adapted_from == "lively" and voice.knows_rhythm("en") and voice.word_predictor("en")
-    assert "synthetic" in (voice.folder / "NOTICE-INHERITED").read_text()
+    assert "Kokoro" in (voice.folder / "NOTICE-INHERITED").read_text()
     assert ttsprosody.say("Is it raining?", voice=voice).duration > 0.5
 
 

@@ -99,8 +99,18 @@ _NO_CHOICE_PATTERNS = {
     "fr": ("plus OR moins",),
     "it": ("più OR meno",),
 }
-_QUESTION_TAGS = ("okay", "ok", "right")
+_QUESTION_TAGS = ("eh", "huh", "okay", "ok", "right")
+_TAG_SUBJECTS = ("i", "you", "he", "she", "it", "we", "they", "there")
 _AUXILIARIES = (WordClass.AUXILIARY, WordClass.MODAL)
+
+
+def is_question_tag(phrase: Phrase) -> bool:
+    """Tell whether an English phrase only turns a statement into a question, as "isn't it" and "right" do."""
+    first, *rest = phrase.words
+    if not rest:
+        return lookup_form(first.text) in _QUESTION_TAGS
+    has_verb = first.word_class in _AUXILIARIES or lookup_form(first.text).endswith("n't")
+    return has_verb and lookup_form(rest[0].text) in _TAG_SUBJECTS and all(w.text == "not" for w in rest[1:])
 
 
 def first_alternative(phrases: Sequence[Phrase], language: str) -> Phrase | None:

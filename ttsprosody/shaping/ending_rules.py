@@ -44,7 +44,7 @@ def voice_rules(
     return EndingRules(
         question=question,
         statement=Ending(highest=-1.5),
-        unfinished=Ending(lowest=0.0),
+        unfinished=Ending(lowest=-3.0 if learned_commas else 0.0),
         # Lively readers fall at many commas, though less than at a full stop.
         comma=Ending() if learned_commas else Ending(lowest=-3.0),
         list_item=Ending(lowest=1.0),

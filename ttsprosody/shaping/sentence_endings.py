@@ -15,7 +15,7 @@ from ttsprosody.core.contour import FRAME, within_spans
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, median
 from ttsprosody.linguistics.focus import GIVEN
 from ttsprosody.linguistics.phones import PhoneClass
-from ttsprosody.linguistics.question_types import first_alternative
+from ttsprosody.linguistics.question_types import first_alternative, is_question_tag
 from ttsprosody.linguistics.reporting_clauses import is_reporting_clause
 from ttsprosody.linguistics.utterance import Boundary, Phone, Phrase, SentenceType, Utterance
 from ttsprosody.linguistics.word_classes import WordClass
@@ -103,8 +103,8 @@ class LowRise:
     accents_kept: float  # the share of the accents' movement that stays, up to a second before the dip
 
     def apply(self, semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floats:
-        """Redraw the question itself, and leave any clause before it."""
-        question = _question_clause(phrases)
+        """Redraw the question itself, and leave any clause before it, as in "It is late, isn't it?"."""
+        question = phrases[-1:] if is_question_tag(phrases[-1]) else _question_clause(phrases)
         inside, voiced = times >= question[0].start - PHRASE_MARGIN, _voicing_of(times, question)
         if not voiced.any():
             return semitones
@@ -126,7 +126,8 @@ class LowRise:
         start = max(min(late, elapsed[-1] - SHORTEST_BEND), at_bottom)
         length = max(elapsed[-1] - FINAL_STRETCH / 4 - start, FRAME)
         rise = (self.dip + self.rise) * _ease((elapsed - start) / length)
-        return np.where(inside, median(semitones[voiced]) + accents + dip + rise, semitones)
+        level = median(semitones[_voicing_of(times, phrases)])
+        return np.where(inside, level + accents + dip + rise, semitones)
 
 
 def _question_clause(phrases: Sequence[Phrase]) -> Sequence[Phrase]:
