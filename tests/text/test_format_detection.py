@@ -76,3 +76,8 @@ PARTS += ["\n|---|\n", "\n[", "]: ", "\n    ", "&", " < ", "\n---\n", *[" Word "
 def test_guessing_never_refuses_or_loses_a_word(said, parts):
     text = "".join(parts)
     assert len(re.findall("Word", said(text))) == text.count("Word")
+
+
+@pytest.mark.parametrize("text", ["a|b|c", "Go\n-\non", "Go\n|\non", "|-5| is 5", "- | so"])
+def test_bars_and_dashes_that_are_no_table_rule_are_plain_text(text):
+    assert detect_format(text, "a.txt") == "plain"

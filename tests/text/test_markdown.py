@@ -161,3 +161,8 @@ print([name for name in ('markdown_it', 'babel', 'num2words', 'unicode_rbnf') if
 def test_lettered_items_do_not_run_on(said, first, second):
     sentences = said(f"{first} Wash all of the cups and plates\n{second} Dry all of the cups and plates")
     assert f"plates | {second[:-1]}" in sentences
+
+
+@pytest.mark.parametrize("rule", ["|-|-|", "-|-", "| - | - |", "|:-|-:|", "| :-: | -- |\r", "  |--|--"])
+def test_a_table_is_known_by_a_rule_of_any_length(said, rule):
+    assert said(f"| Day | Miles |\n{rule}\n| One | Ten |") == "Day, Miles | One, Ten"

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ttsprosody import say
 from ttsprosody.text import limits
 from ttsprosody.text.reader import read_script
 
@@ -140,3 +141,15 @@ def test_any_text_gives_clean_tokens(tokens, text):
 def test_no_letter_or_digit_is_lost(tokens, text):
     spoken = "".join(token.text for token in tokens(text))
     assert list(filter(str.isalnum, spoken)) == list(filter(str.isalnum, text))
+
+
+def test_a_bar_parts_words(said):
+    assert said("red|green||blue |a|b|c|") == "red green blue a b c"
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+@pytest.mark.parametrize("sign", ["|", " |-| ", "|-|-|", " ^-^ ", " *-* "])
+def test_bars_and_decorated_dashes_lose_no_word(caplog, language, sign):
+    words = say(f"a b{sign}c d", language=language).utterance.words
+    assert [word.text for word in words if word.text.isalpha()] == ["a", "b", "c", "d"]
+    assert "cannot read" not in caplog.text

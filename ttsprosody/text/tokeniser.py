@@ -10,7 +10,7 @@ from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.text import limits
 from ttsprosody.text.reader_types import Clitic, DraftToken, Gap, Piece, ReadingContext, TextBoundary, TextRun
 
-# Each plain punctuation sign, and the characters that count as it. Quotes and bullets count as none.
+# Each plain punctuation sign, and the characters that count as it. Quotes, bullets and bars count as none.
 _PUNCTUATION_VARIANTS = {
     ".": ".。．｡।॥۔։።፨෴།༎။។᙮᠃︒﹒",
     ",": ",，、､،՝፣၊᠂︐︑﹐﹑",
@@ -20,7 +20,7 @@ _PUNCTUATION_VARIANTS = {
     "!": "!！‼︕﹗",
     "…": "…⋯︙",
     "—": "-‒–—―⸺()[]{}（）［］｛｝【】〔〕",
-    "": "\"'‘“”„‟‚‛«»‹›「」『』《》〈〉＂`¿¡•◦▪‣●■・",
+    "": "\"'‘“”„‟‚‛«»‹›「」『』《》〈〉＂`¿¡•◦▪‣●■・|",
 }
 PUNCTUATION = {sign: plain for plain, signs in _PUNCTUATION_VARIANTS.items() for sign in signs}
 CLOSING_SIGNS = "\"'‘”“»«›」』)]}）"
@@ -63,7 +63,7 @@ _VERBATIM_WORD = rf"""
       (?<!\S) '[nkst] (?![\w'])                                    # Afrikaans and Dutch
     | (?: (?<!\S) (?:-(?=\d)|\.) )? {_LETTER}++ (?: (?:['‘`.,;:?!-] | (?<=\d)–(?=\d)) {_LETTER}++ )*+"""
 _CLITIC = re.compile(r"\s*('(?:s|d|ll|re|ve))(?![\w'])")
-_DECORATION = "*_~^|\\\u200c\u200d"
+_DECORATION = "*_~^\\\u200c\u200d"
 _SPOKEN_SYMBOLS = "&%@#/§‰"
 
 
@@ -106,9 +106,11 @@ def _strip_decoration(match: re.Match[str], context: ReadingContext) -> str:
         return text
     if (len(text) > 2 and len(set(text)) == 1 and not text.isalnum()) or _is_box_drawing(text):
         return ""
+    bare = text.strip(_DECORATION)
+    if bare == "-" and text != bare:
+        return ""  # the dash of "*-*" is no word, and eSpeak would give it the next word's phones
     if context.verbatim:
         return text.strip("*_") or text
-    bare = text.strip(_DECORATION)
     around = match.string[max(match.start() - 1, 0) : match.end() + 1]
     if re.search(r"\d\*\(|\)\*[\d(]", around):  # a product with a bracket
         return text
