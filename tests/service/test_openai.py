@@ -84,7 +84,7 @@ def test_a_variant_s_name_is_a_voice(client, name):
     "text, words",
     [
         ("<p>Rain.<br>Sun.</p>", "Rain. Sun."),
-        ("Salt & pepper.</p>", "Salt & pepper."),
+        ("<p>Salt & pepper.<br></p>", "Salt & pepper."),
         ("a 100\nb 200", None),
     ],
 )

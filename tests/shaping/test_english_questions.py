@@ -35,13 +35,15 @@ def test_the_sound_is_level_then_dips_then_rises(engine, text, last_stressed):
     level, (early, late) = np.median(body), np.array_split(body, 2)
     assert np.median(late) == pytest.approx(np.median(early), abs=1.5)
     assert semitones(speech, vowel.start, vowel.end).min() - level == pytest.approx(-3, abs=1)
-    assert np.median(semitones(speech)[-8:]) - level == pytest.approx(6, abs=1.5)
+    assert np.percentile(semitones(speech, vowel.start), 95) - level == pytest.approx(6, abs=1.5)
 
 
 def test_a_contrast_takes_the_dip_from_a_word_that_was_just_said():
     speech = ttsprosody.say("I have a red car. Do you have a blue car?")
     blue, car = speech.words[-2:]
-    assert semitones(speech, blue.start, blue.end).min() < semitones(speech, car.start, car.end).min() - 1
+    level = np.median(semitones(speech, word(speech, "Do").start, blue.start))
+    assert semitones(speech, blue.start, blue.end).min() < level - 2
+    assert np.median(semitones(speech, car.start, car.end)) > level
 
 
 @pytest.mark.parametrize("tag", ["isn't it", "is it not", "right", "eh"])

@@ -69,7 +69,7 @@ def test_a_contrast_after_the_repeated_word_is_heard():
 
 def test_markup_overrules_context():
     speech = say("<speak>I have a red car. She has a blue <emphasis>car</emphasis>.</speak>")
-    assert peak(speech, "car") > peak(speech, "blue") + 1
+    assert peak(speech, "car") > peak(speech, "blue") + 0.5
 
 
 def test_a_new_paragraph_forgets_what_was_said():

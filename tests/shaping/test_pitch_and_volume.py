@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from making import utterance_of
-from measuring import intervals, level, semitones, word
+from measuring import intervals, level, praat_pitch, semitones, word
 
 import ttsprosody
 from ttsprosody import say
@@ -49,7 +49,12 @@ def test_nested_pitch_adds_and_default_resets():
 def test_range_scales_the_movement(value, ratio):
     plain, changed = spoken(), spoken(f'range="{value}"')
     span = word(plain, "The").start + 0.02, word(plain, "knew").end - 0.02
-    spreads = [np.subtract(*np.percentile(semitones(speech, *span), [90, 10])) for speech in (changed, plain)]
+    (times, f0), (plain_times, plain_f0) = (praat_pitch(s.samples, s.sample_rate) for s in (changed, plain))
+    # Only where Praat has both, for it loses the low end of a doubled range.
+    near = np.abs(times[:, None] - plain_times).min(axis=1) < 0.003
+    both = near & (times >= span[0]) & (times <= span[1])
+    pitches = np.log([f0[both], np.interp(times[both], plain_times, plain_f0)])
+    spreads = np.subtract(*np.percentile(pitches, [90, 10], axis=1))
     assert spreads[0] / spreads[1] == pytest.approx(ratio, abs=0.2)
 
 

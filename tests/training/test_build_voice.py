@@ -87,7 +87,7 @@ def test_a_small_corpus_gets_the_models_that_it_allows(corpus, tmp_path, caplog)
     (voice.folder / "takes").mkdir()
     build(corpus, voice.folder, models=["line"], jobs=1)
     left = {path.name for path in voice.folder.iterdir()}
-    inherited = {"words.npz", "questions.npz", "NOTICE-INHERITED"}
+    inherited = {"words.npz", "NOTICE-INHERITED"}
     assert left == inherited | {"voice.json", "line.npz", "rhythm.npz", "NOTICE", "mine.npz", "takes"}
 
 

@@ -61,7 +61,7 @@ def fresh(tmp_path_factory):
     return train(tmp_path_factory.mktemp("fresh"))
 
 
-@pytest.fixture(params=[1, 2], ids="format {}".format)
+@pytest.fixture(params=[1, 3], ids="format {}".format)
 def folder(request, tmp_path):
     voice = load_voice("slt") if request.param == 1 else request.getfixturevalue("fresh")
     assert voice.format == request.param

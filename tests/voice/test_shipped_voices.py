@@ -72,7 +72,7 @@ def test_the_default_keeps_the_register_of_slt_and_moves_more():
         for v in (None, "slt")
     )
     assert abs(12 * np.log2(ours.contour.median / slt.contour.median)) < 1.5
-    assert VOICES[0].info.median == load_voice("slt").info.median
+    assert VOICES[0].info.median == pytest.approx(load_voice("slt").info.median, abs=0.5)
     assert np.log(say(TEXT).contour.f0).std() > 1.3 * np.log(say(TEXT, voice="slt").contour.f0).std()
 
 

@@ -4,6 +4,7 @@ Python turns a signal into an exception wherever the main thread happens to be. 
 finaliser, that exception is printed and dropped, and the work goes on with a piece missing.
 """
 
+import atexit
 import os
 import signal
 import sys
@@ -103,6 +104,7 @@ def _handle_stop(number: int, frame: FrameType | None) -> None:
     if _stop is None:
         _stop = _Stop(number, time.monotonic())
         sys.unraisablehook = lambda _: None
+        atexit.register(_silence_errors)
         _repeat_stop(REPEAT_SECONDS)
     if time.monotonic() > _stop.time + TIDYING_SECONDS:
         os._exit(128 + _stop.number)
@@ -121,6 +123,11 @@ def _is_loading_extension(frame: FrameType | None) -> bool:
             return True
         frame = frame.f_back
     return False
+
+
+def _silence_errors() -> None:
+    """Close standard error, where a native library would report the objects that the stop left unfinished."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
 
 
 def _repeat_stop(interval: float) -> None:

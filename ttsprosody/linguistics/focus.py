@@ -13,6 +13,7 @@ from ttsprosody.linguistics.word_classes import ACCENTABLE, WordClass, classify,
 # `Word.focus`, in standard deviations, of a contrasted word, a given one, and one in a reporting clause.
 CONTRASTED, GIVEN, REPORTING = 2.2, -0.9, -0.9
 BESIDE_CONTRAST = -0.5  # the other words of its phrase, which keep their accents
+PITCH_PER_FOCUS = 0.6  # how far `Word.pitch` moves on the stressed vowel
 RECENT_WORDS = 24  # a word said longer ago is as good as new
 _PRO_FORMS = {"en": ("one", "ones")}  # they stand for a noun that is already known
 _INFLECTIONS = {"en": ("'s", "s")}
@@ -106,10 +107,14 @@ def _stem(text: str, language: str) -> str:
 
 
 def _with_focus(word: Word, focus: float) -> Word:
-    """Return the word with this focus, and with the accent that follows from it."""
+    """Return the word with this focus, and with the accent and the predicted pitch that follow from it."""
     if not focus:
         return word
-    return replace(word, focus=focus, accented=focus > 0 or (word.accented and focus > GIVEN))
+    pitch = word.pitch
+    if pitch:  # it was predicted without the context
+        start, stress_start, stress_end, end = pitch
+        pitch = (start, stress_start + PITCH_PER_FOCUS * focus, stress_end + PITCH_PER_FOCUS * focus, end)
+    return replace(word, focus=focus, pitch=pitch, accented=focus > 0 or (word.accented and focus > GIVEN))
 
 
 def _with_emphasis(word: Word) -> Word:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ttsprosody.core.script import Break, Sentence, Token
-from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.linguistics.utterance import Boundary, Phrase, Utterance
+from ttsprosody.linguistics.word_classes import WordClass
 from ttsprosody.models.words.phrase_breaks import find_phrase_breaks
 from ttsprosody.models.words.predictor import WrittenWord
 from ttsprosody.synthesis.config import SynthesisConfig
@@ -29,6 +30,18 @@ def with_phrase_breaks(passage: Passage, narrators: Narrators, config: Synthesis
     if passage.labels or passage.recorded:
         return passage
     return replace(passage, sentences=tuple(_add_commas(s, narrators, config) for s in passage.sentences))
+
+
+def without_engine_breaks(utterance: Utterance) -> Utterance:
+    """Undo the phrase breaks that eSpeak makes before words such as "and"."""
+    phrases: list[Phrase] = []
+    for phrase in utterance.phrases:
+        before = phrases[-1] if phrases else None
+        unmarked = before and before.boundary is Boundary.MINOR and not before.words[-1].punctuation
+        if unmarked and phrase.words[0].word_class is not WordClass.CONTENT:
+            phrase = replace(phrase, words=phrases.pop().words + phrase.words)
+        phrases.append(phrase)
+    return replace(utterance, phrases=tuple(phrases))
 
 
 def without_added_commas(utterance: Utterance, written: Passage, phrased: Passage) -> Utterance:

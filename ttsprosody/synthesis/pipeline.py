@@ -24,7 +24,12 @@ from ttsprosody.synthesis.contour_source import choose_contour, has_mixed_source
 from ttsprosody.synthesis.engine_takes import Takes, speak_passage
 from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.passages import Passage
-from ttsprosody.synthesis.phrase_breaks import uses_voice_rhythm, with_phrase_breaks, without_added_commas
+from ttsprosody.synthesis.phrase_breaks import (
+    uses_voice_rhythm,
+    with_phrase_breaks,
+    without_added_commas,
+    without_engine_breaks,
+)
 from ttsprosody.synthesis.speech import Speech, TimedMark, TimedText
 
 LONGEST_PASSAGE: Seconds = 3600  # each is held in memory whole
@@ -77,13 +82,15 @@ def _neutral_utterance(
     """Give the engine's words the voice's accents and rhythm, before markup changes their timing."""
     voice = takes.narrator.voice
     emphasised = {i for i, token in enumerate(passage.tokens) if token.style.emphasis}
-    utterance = without_added_commas(takes.utterance, passage, phrased)
+    keeps_timing = not config.rhythm and (passage.labels or has_mixed_sources(takes))
+    retimes = not keeps_timing and uses_voice_rhythm(takes.narrator, config)
+    utterance = takes.utterance
+    if retimes and not passage.labels and voice.word_predictor(utterance.language):
+        utterance = without_engine_breaks(utterance)
+    utterance = without_added_commas(utterance, passage, phrased)
     utterance = _mark_quotation_ends(utterance, passage)
     utterance = voice.interpret(replace(utterance, discourse=passage.discourse), emphasised)
-    keeps_timing = not config.rhythm and (passage.labels or has_mixed_sources(takes))
-    if keeps_timing or not utterance.words or not uses_voice_rhythm(takes.narrator, config):
-        return utterance
-    return voice.rhythm.retime(utterance)
+    return voice.rhythm.retime(utterance) if retimes and utterance.words else utterance
 
 
 def _mark_quotation_ends(utterance: Utterance, passage: Passage) -> Utterance:
