@@ -96,7 +96,7 @@ def test_nothing_is_fetched_unless_the_user_names_it(hub, tmp_path):
 
 def test_a_missing_extra_names_itself(monkeypatch):
     monkeypatch.setitem(sys.modules, "piper", None)
-    assert "pip install 'ttsprosody[piper]'" in refusal("en_US-any-medium")
+    assert "pip install '.[piper]'" in refusal("en_US-any-medium")
 
 
 def test_missing_and_damaged_files_are_named(tmp_path, capfd):

@@ -62,7 +62,7 @@ def test_the_example_is_ready_and_its_report_says_what_it_tests(tmp_path):
         ["voice", *[voice.folder.name] * 4],
         ["model", "engine", voice.default_model, "accent-groups", "chatr"],
         ["rhythm", "engine", "voice", "voice", "voice"],
-        ["renderer", *[options_for(Use.SAY)["renderer"].default] * 4],
+        ["renderer", *["world"] * 4],
         ["seed", *["none"] * 4],
         ["sentence_pause", *["0.45"] * 4],
     ):

@@ -172,5 +172,5 @@ def test_a_damaged_detector_is_refused(tmp_path, content):
 def test_without_hmmlearn_a_detector_is_a_first_estimate_and_tilt_train_names_the_cure(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "hmmlearn", None)
     assert "a" in kinds(Detector.train([F0] * 20, [automatic_labels(F0)] * 20, "interpolated").detect(F0))
-    with pytest.raises(ttsprosody.InputError, match=r"pip install 'ttsprosody\[tilt\]'"):
+    with pytest.raises(ttsprosody.InputError, match=r"pip install '.\[tilt\]'"):
         ttsprosody.tilt_train(tmp_path, tmp_path / "detector")

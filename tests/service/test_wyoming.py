@@ -183,5 +183,5 @@ def test_what_is_not_the_protocol_ends_only_that_connection(addresses, talk):
 def test_a_busy_port_and_a_missing_library_name_their_cures(addresses, monkeypatch):
     assert "change --wyoming" in refusal("serve", "--port", 0, "--wyoming", addresses["tcp"].split(":")[1])
     monkeypatch.setattr(server, "find_spec", lambda name: None)
-    with pytest.raises(ttsprosody.InputError, match=r"ttsprosody\[wyoming\]"):
+    with pytest.raises(ttsprosody.InputError, match=r".\[wyoming\]"):
         ttsprosody.serve(port=0, wyoming=0)

@@ -46,7 +46,9 @@ def test_a_request_and_a_study_file_give_the_same_config(tmp_path):
         'sentences = ["Hi."]\n[[systems]]\nname = "b"\n[[systems]]\nname = "a"\n'
         'seed = 3\njoins = "off"\nexpressiveness = 1.5\nrenderer = "world"\nbeam = 9\n'
     )
-    expected = SynthesisConfig(seed=3, joins=False, expressiveness=1.5, options={"beam": "9"})
+    expected = SynthesisConfig(
+        seed=3, joins=False, expressiveness=1.5, renderer="world", options={"beam": "9"}
+    )
     assert SynthesisConfig(**parse_parameters(query.items(), SAY_PARAMETERS)) == expected
     assert SynthesisConfig(**read_study_file(tmp_path / "s.toml").sources["a"]) == expected
 

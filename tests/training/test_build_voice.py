@@ -205,6 +205,6 @@ def test_a_scheduler_that_does_not_answer_or_a_missing_extra(corpus, tmp_path, m
         with pytest.raises(InputError, match=r"no Dask scheduler answers|needs Dask"):
             build(corpus, tmp_path / "v", **choices)
         monkeypatch.setitem(sys.modules, "distributed", None)
-        with pytest.raises(InputError, match=r"ttsprosody\[dask\]"):
+        with pytest.raises(InputError, match=r".\[dask\]"):
             build(corpus, tmp_path / "v", **choices)
     assert not list(tmp_path.iterdir())

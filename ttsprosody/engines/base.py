@@ -126,6 +126,7 @@ class Engine(ABC):
         Options: The dataclass of the engine's own options, which users give with `--set`.
         learned_rhythm: Whether its phone durations were learned from recordings, not set by rules.
         natural_tune: Whether its own F0 contour is kept unless a model or a voice is named.
+        renders_pitch: Whether it speaks a given F0 contour itself, and so needs no renderer.
         name: The engine voice that it chose, which a study records.
         sample_rate: The rate of its samples, in Hz. `__init__` must set it.
         language: The tag of the language that it speaks, such as `en-us`. `__init__` must set it.
@@ -135,6 +136,7 @@ class Engine(ABC):
     Options: ClassVar[type[Any]] = NoOptions
     learned_rhythm: ClassVar[bool] = True
     natural_tune: ClassVar[bool] = False
+    renders_pitch: ClassVar[bool] = False
 
     name: str = ""
     sample_rate: int

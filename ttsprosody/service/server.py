@@ -177,7 +177,7 @@ def _optional_wyoming(
     if port is None:
         return nullcontext((None, nullcontext))
     if not find_spec("wyoming"):
-        raise InputError("--wyoming needs the wyoming library; run `pip install 'ttsprosody[wyoming]'`")
+        raise InputError("--wyoming needs a library; run `pip install '.[wyoming]'` in the checkout")
     from ttsprosody.service.wyoming_api import open_wyoming_server
 
     return open_wyoming_server(catalogue, host, port)

@@ -1,31 +1,17 @@
 """List the voices and engine voices that a request may choose, and resolve its names for them."""
 
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from ttsprosody.core.errors import InputError, unknown_choice
+from ttsprosody.core.errors import unknown_choice
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines import ENGINES
+from ttsprosody.engines.catalogue import LISTED_ENGINES, ListedVoice, voices_at_hand
 from ttsprosody.engines.espeak.data import variant_file
-from ttsprosody.engines.espeak.engine import DEFAULT_VOICE
-from ttsprosody.engines.espeak.library import session
-from ttsprosody.engines.festival.voices import installed_voices
-from ttsprosody.engines.piper.voices import downloaded
 from ttsprosody.engines.units.recordings import INDEX
-from ttsprosody.linguistics.language_tags import normalise_tag
 from ttsprosody.service import relay
 from ttsprosody.service.request_parameters import check_options, check_speaker, parse_parameters
 from ttsprosody.voice.store import Voice
-
-
-class ListedVoice(NamedTuple):
-    """A voice or an engine voice, as clients are shown it."""
-
-    name: str
-    language: str
-    description: str
 
 
 class VoiceCatalogue:
@@ -78,34 +64,11 @@ class VoiceCatalogue:
 
     def engine_voices(self) -> dict[str, list[ListedVoice]]:
         """List the voices of each engine that can speak here. One that keeps no list gets an empty one."""
-        listed = {"espeak": _espeak_voices(), "festival": _festival_voices(), "piper": _piper_voices()}
+        listed = {engine: voices_at_hand(engine) for engine in LISTED_ENGINES}
         unusable = {name for name, voices in listed.items() if not voices}
         if not any((voice.folder / f"{INDEX}.npz").exists() for voice in self.voices.values()):
             unusable.add("units")
         return {name: listed.get(name, []) for name in ENGINES.working() if name not in unusable}
-
-
-@cache
-def _espeak_voices() -> list[ListedVoice]:
-    """List eSpeak's voices."""
-    with session(DEFAULT_VOICE) as espeak:
-        listed = espeak.voices()
-    return [
-        ListedVoice(voice.file.rpartition("/")[2].lower(), voice.languages[0][0], voice.name.strip())
-        for voice in listed
-    ]
-
-
-def _festival_voices() -> list[ListedVoice]:
-    """List Festival's voices, or none if it is not installed."""
-    with suppress(InputError):
-        return [ListedVoice(voice.name, voice.language, voice.name) for voice in installed_voices()]
-    return []
-
-
-def _piper_voices() -> list[ListedVoice]:
-    """List the Piper voices that have been downloaded."""
-    return [ListedVoice(name, normalise_tag(name.partition("-")[0]), name) for name in downloaded()]
 
 
 def _restore_plus(name: str) -> str:
@@ -118,6 +81,6 @@ def _restore_plus(name: str) -> str:
     """
     if "+" in name or " " not in name or variant_file(name):
         return name
-    long_names = (voice.description.lower() for voice in _espeak_voices())
+    long_names = (voice.description.lower() for voice in voices_at_hand("espeak"))
     cut = max((len(n) for n in long_names if f"{name} ".lower().startswith(f"{n} ")), default=name.index(" "))
     return f"{name[:cut]}+{name[cut + 1 :]}".rstrip("+")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from ttsprosody.audio.renderers import RENDERERS
+from ttsprosody.audio.renderers import DEFAULT_RENDERER, RENDERERS
 from ttsprosody.audio.resynthesis import impose_contour
 from ttsprosody.audio.sound import read_channels
 from ttsprosody.audio.sound_formats import sound_format
@@ -136,7 +136,7 @@ def impose(sound: PathLike, contour: PathLike | Contour, output: PathLike, **cho
         output: The sound file to write.
         **choices: The options of `ttsprosody impose`.
     """
-    renderer = RENDERERS[SynthesisConfig.of(Use.IMPOSE, choices).renderer]()
+    renderer = RENDERERS[SynthesisConfig.of(Use.IMPOSE, choices).renderer or DEFAULT_RENDERER]()
     require_distinct([sound, None if isinstance(contour, Contour) else contour, output])
     sound_format(output)
     target = contour if isinstance(contour, Contour) else read_contour(contour)

@@ -14,18 +14,20 @@ from dataclasses import dataclass, field, fields, replace
 from enum import Flag, auto
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 
-from ttsprosody.audio.renderers import RENDERERS
+from ttsprosody.audio.renderers import DEFAULT_RENDERER, RENDERERS
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0
 from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.files import PathLike
 from ttsprosody.core.options import Settings, as_switch, is_number, parse_option, wrong_type
 from ttsprosody.core.units import Hertz, Seconds
 from ttsprosody.engines import ENGINES
+from ttsprosody.engines.catalogue import engine_for
 from ttsprosody.models import MODELS
 from ttsprosody.voice.store import Voice
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+DEFAULT_ENGINE = "espeak"
 ENGINE_MODEL = "engine"  # in place of a model: the engine's own tune
 SUBCOSTS_HELP = "CHATR's F0 subcosts: slope, threshold, difference, all, partial or none."
 
@@ -131,7 +133,11 @@ class SynthesisConfig:
     """One checked value for each option of synthesis."""
 
     engine: str = _option(
-        "espeak", "NAME", "What supplies the words and the timbre.", Use.SAY, choices=lambda: ENGINES
+        DEFAULT_ENGINE,
+        "NAME",
+        "What supplies the words and the timbre; an engine voice's name is enough to choose it.",
+        Use.SAY,
+        choices=lambda: ENGINES,
     )
     engine_voice: str | None = _option(
         None, "NAME", "The engine's name for a timbre, such as en-gb+f3.", Use.SAY, unset="the language's"
@@ -224,12 +230,13 @@ class SynthesisConfig:
         word="input",
         unset="the voice's, or for text eSpeak's",
     )
-    renderer: str = _option(
-        "world",
+    renderer: str | None = _option(
+        None,
         "NAME",
         "What gives the engine's sound its new pitch and timing.",
         Use.SAY | Use.IMPOSE | Use.DROP_IN,
         choices=lambda: RENDERERS,
+        unset=f"{DEFAULT_RENDERER}, unless the engine needs none",
         drop_in="psola",
     )
     options: Settings = _option(
@@ -239,10 +246,12 @@ class SynthesisConfig:
     def __post_init__(self) -> None:
         """Check each option, then those that exclude one another."""
         object.__setattr__(self, "options", self.options or {})
-        if isinstance(self.engine_voice, os.PathLike):  # a Piper voice may be a file
+        if isinstance(self.engine_voice, os.PathLike):  # a neural voice may be a file
             object.__setattr__(self, "engine_voice", os.fspath(self.engine_voice))
         for name, option in OPTIONS.items():
             object.__setattr__(self, name, option.check(getattr(self, name)))
+        if self.engine == DEFAULT_ENGINE and self.engine_voice:
+            object.__setattr__(self, "engine", engine_for(self.engine_voice) or DEFAULT_ENGINE)
         if self.like is not None and (self.model or self.rhythm):
             raise InputError("like: the recording gives the tune and timing; name no model or rhythm with it")
 
@@ -285,7 +294,7 @@ class SayOptions(_SharedOptions, total=False):
     engine: str
     engine_voice: str | None
     rhythm: RhythmSource | None
-    renderer: str
+    renderer: str | None
 
 
 class PredictOptions(_SharedOptions, total=False):

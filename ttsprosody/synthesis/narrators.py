@@ -9,6 +9,7 @@ from ttsprosody.core.options import pick_options
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines import ENGINES
 from ttsprosody.engines.base import Engine
+from ttsprosody.engines.catalogue import engine_for
 from ttsprosody.engines.espeak.data import variant_file
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.synthesis.config import SynthesisConfig
@@ -70,10 +71,9 @@ class Narrators:
         return replace(requested, name=self._speaker.name, language=language)
 
     def _engine_class_for(self, requested: Speaker) -> type[Engine]:
-        """Choose the engine for a speaker: Piper if it names a Piper voice, and otherwise the caller's."""
-        from ttsprosody.engines.piper.voices import is_piper_voice
-
-        return ENGINES["piper"] if requested.name and is_piper_voice(requested.name) else self._engine_class
+        """Choose the engine for a speaker: the one that its name belongs to, and otherwise the caller's."""
+        engine = requested.name and engine_for(requested.name)
+        return ENGINES[engine] if engine else self._engine_class
 
     def _open(self, speaker: Speaker, engine_class: type[Engine]) -> Narrator:
         """Open the engine for a speaker, and choose the voice for its language."""

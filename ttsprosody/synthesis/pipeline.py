@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ttsprosody.audio.renderers import RENDERERS
+from ttsprosody.audio.renderers import DEFAULT_RENDERER, RENDERERS
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0
 from ttsprosody.audio.sound import limit_peaks, mix_in, read_sound, resample
 from ttsprosody.core.contour import Contour
@@ -61,7 +61,7 @@ def synthesise(
     # 5. Renderer.
     samples: Floats = np.zeros(round(final.duration * rate))
     if sound:
-        samples = takes.render(final, contour, RENDERERS[config.renderer](), rate)
+        samples = takes.render(final, contour, RENDERERS[config.renderer or DEFAULT_RENDERER](), rate)
         samples = _finish_sound(samples, rate, timeline, passage.tokens, clips)
 
     words, marks = _timed_tokens(final.words, passage.tokens), list(map(TimedMark._make, timeline.marks))

@@ -91,7 +91,7 @@ def doctor(*, service: str | None = None) -> list[Finding]:
         _check("Speech Dispatcher", lambda: shutil.which("spd-say"), "sudo apt install speech-dispatcher"),
         _check("audio player", _probe_player, "sudo apt install alsa-utils"),
         _check("ffmpeg", lambda: shutil.which("ffmpeg"), "sudo apt install ffmpeg"),
-        _check("dask extra", _probe_dask, "pip install 'ttsprosody[dask]'"),
+        _check("dask extra", _probe_dask, "pip install '.[dask]'"),
         _check("service", lambda: _probe_service(host, port), start),
     ]
 

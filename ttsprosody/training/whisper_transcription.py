@@ -41,7 +41,7 @@ class Whisper:
             import transformers
         except ImportError as error:
             raise InputError(
-                "--transcribe needs Whisper; run pip install 'ttsprosody[transcribe]'"
+                "--transcribe needs Whisper; run `pip install '.[transcribe]'` in the checkout"
             ) from error
         transformers.logging.set_verbosity_error()
         torch.set_num_threads(workers.jobs)

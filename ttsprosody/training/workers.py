@@ -72,7 +72,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("--scheduler needs Dask; run pip install 'ttsprosody[dask]'") from error
+        raise InputError("--scheduler needs Dask; run `pip install '.[dask]'` in the checkout") from error
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:
         if not address.strip():  # Dask would start a cluster of its own

@@ -3,6 +3,7 @@
 from ttsprosody.audio.renderers.base import Renderer
 from ttsprosody.core.registry import Registry
 
+DEFAULT_RENDERER = "world"
 RENDERERS: Registry[Renderer] = Registry(
     "renderer",
     Renderer,

@@ -64,7 +64,7 @@ class Piper(Engine):
         self, speaker: Speaker, voice: VoiceFolder | None = None, options: PiperOptions | None = None
     ) -> None:
         if not all(map(find_spec, EXTRA)):
-            raise InputError("the piper engine needs its extra; run pip install 'ttsprosody[piper]'")
+            raise InputError("Piper needs its extra; run `pip install '.[piper]'` in the checkout")
         from ttsprosody.engines.piper.network import load_network
 
         options = options or PiperOptions()

@@ -11,6 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from ttsprosody.audio.renderers import DEFAULT_RENDERER
 from ttsprosody.core.errors import log
 from ttsprosody.core.files import read_bytes
 from ttsprosody.core.options import Settings, pick_options
@@ -71,6 +72,7 @@ def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
         "engine_voice": engine.name or config.engine_voice,
         "voice": config.voice or voice.folder.name,
         "model": model,
+        "renderer": config.renderer or (None if engine.renders_pitch else DEFAULT_RENDERER),
         "language": config.language or engine.language,
         "rhythm": "voice" if uses_voice_rhythm(narrator, config) else "engine",
         "sentence_pause": sentence_pause,

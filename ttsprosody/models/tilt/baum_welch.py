@@ -11,7 +11,7 @@ ITERATIONS = 5
 MIN_FRAMES = 12  # per state; with fewer, re-estimation has more unknowns than data
 VARIANCE_FLOOR = 0.02  # of the variance of all frames; unvoiced frames are all alike
 NEEDS_HMMLEARN = (
-    "training the Tilt detector needs hmmlearn; run `pip install 'ttsprosody[tilt]'`, "
+    "training the Tilt detector needs hmmlearn; run `pip install '.[tilt]'` in the checkout, "
     "which on Python 3.14 takes a C++ compiler"
 )
 
