@@ -6,23 +6,24 @@ checks and help from the fields of `SynthesisConfig`. Editors cannot read those,
 """
 
 import inspect
-import math
 import os
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, fields, replace
-from enum import Flag, auto
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 
 from ttsprosody.audio.renderers import DEFAULT_RENDERER, RENDERERS
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0
-from ttsprosody.core.errors import InputError, unknown_choice
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike
-from ttsprosody.core.options import Settings, as_switch, is_number, parse_option, wrong_type
+from ttsprosody.core.options import Settings
 from ttsprosody.core.units import Hertz, Seconds
 from ttsprosody.engines import ENGINES
 from ttsprosody.engines.catalogue import engine_for
 from ttsprosody.models import MODELS
+from ttsprosody.synthesis.option import Option as Option
+from ttsprosody.synthesis.option import Use as Use
+from ttsprosody.synthesis.option import declare
+from ttsprosody.text.controls import check_lexicon, check_prosody, check_skip
 from ttsprosody.voice.store import Voice
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -33,89 +34,6 @@ SUBCOSTS_HELP = "CHATR's F0 subcosts: slope, threshold, difference, all, partial
 
 Markup: TypeAlias = Literal["plain", "markdown", "ssml"]
 RhythmSource: TypeAlias = Literal["voice", "engine"]
-
-
-class Use(Flag):
-    """Where an option is offered. The service and study files offer what `say` and `predict` do."""
-
-    SAY = auto()
-    PREDICT = auto()
-    IMPOSE = auto()
-    EVALUATE = auto()
-    DROP_IN = auto()  # as --prosody-NAME
-
-
-@dataclass(frozen=True)
-class Option:
-    """How one field of `SynthesisConfig` is shown, read from text and checked."""
-
-    metavar: str
-    help: str
-    uses: Use
-    kind: type = str  # or int, float, bool or dict
-    unset: str = ""  # what a default of None means
-    choices: Callable[[], Iterable[str]] | None = None
-    limits: tuple[float, float] = (0, math.inf)
-    word: str | None = None  # a word that may stand in place of a number
-    drop_in: Any = None  # the default in the eSpeak drop-ins, if it differs
-    also: tuple[type, ...] = ()  # types that Python may pass in place of a string, such as paths
-    name: str = ""
-    default: Any = None
-
-    @property
-    def description(self) -> str:
-        """The flag's help, with its choices and its default."""
-        listed = f" One of {', '.join(self.choices())}." if self.choices else ""
-        default = self.unset if self.default is None else self.default
-        if self.kind is bool:
-            default = "on" if default else "off"
-        return f"{self.help}{listed}" + (f"  [default: {default}]" if default else "")
-
-    def parse(self, text: str) -> Any:
-        """Convert the text of a flag or a request's parameter to the option's type."""
-        if self.word is None:
-            return parse_option(self.name, text, self.kind)
-        with suppress(ValueError):
-            return self.kind(text)
-        return text
-
-    def check(self, value: Any) -> Any:
-        """Return `value` as the config stores it, or raise `InputError` if its type or range is wrong."""
-        if value is None and self.default is None:
-            return None
-        if self.kind is bool:
-            return as_switch(self.name, value)
-        if self.kind in (int, float):
-            return self._check_number(value)
-        if self.kind is dict:
-            if not isinstance(value, Mapping):
-                raise wrong_type(self.name, value, "a dict of names and values")
-            return value
-        if not isinstance(value, (str, *self.also)):
-            raise wrong_type(self.name, value, "a string or a path" if self.also else "a string")
-        if self.choices and isinstance(value, str) and value not in self.choices():
-            raise unknown_choice(self.name, value, self.choices())
-        return value
-
-    def _check_number(self, value: Any) -> Any:
-        """Return a number within the limits, or the word that may replace it."""
-        if isinstance(value, str) and value == self.word:
-            return value
-        least, most = self.limits
-        if is_number(value, whole=self.kind is int) and least <= value <= most:
-            return int(value) if self.kind is int else value
-        cure = f"{least:g} to {most:g}" if most < math.inf else "a whole number, zero or more"
-        if self.word:
-            cure += f", or the word {self.word}"
-        if not is_number(value):
-            raise wrong_type(self.name, value, cure)
-        raise InputError(f"{self.name} {value}: give {cure}")
-
-
-def _option(default: Any, metavar: str, help: str, uses: Use, **details: Any) -> Any:
-    """Declare a field of `SynthesisConfig`, with its `Option` as metadata."""
-    metadata = {"option": Option(metavar, help, uses, default=default, **details)}
-    return field(default_factory=lambda: default, metadata=metadata)
 
 
 def _model_names() -> Iterable[str]:
@@ -132,17 +50,17 @@ _USES_A_MODEL = _SAY_AND_PREDICT | Use.EVALUATE
 class SynthesisConfig:
     """One checked value for each option of synthesis."""
 
-    engine: str = _option(
+    engine: str = declare(
         DEFAULT_ENGINE,
         "NAME",
         "What supplies the words and the timbre; an engine voice's name is enough to choose it.",
         Use.SAY,
         choices=lambda: ENGINES,
     )
-    engine_voice: str | None = _option(
+    engine_voice: str | None = declare(
         None, "NAME", "The engine's name for a timbre, such as en-gb+f3.", Use.SAY, unset="the language's"
     )
-    voice: PathLike | Voice | None = _option(
+    voice: PathLike | Voice | None = declare(
         None,
         "NAME|DIR",
         "Whose intonation: a name from `ttsprosody voices`, or a folder made by `build`.",
@@ -150,7 +68,7 @@ class SynthesisConfig:
         unset="the language's",
         also=(os.PathLike, Voice),
     )
-    model: str | None = _option(
+    model: str | None = declare(
         None,
         "NAME",
         "How the contour is chosen; `engine` keeps the engine's own tune.",
@@ -158,17 +76,17 @@ class SynthesisConfig:
         choices=_model_names,
         unset="boosted, or the best that the voice has",
     )
-    seed: int | None = _option(
+    seed: int | None = declare(
         None, "N", "Asks for a varied reading. The same seed gives the same one.", _USES_A_MODEL, kind=int
     )
-    language: str | None = _option(
+    language: str | None = declare(
         None,
         "CODE",
         "The language of input that does not say, such as ru.",
         _SAY_AND_PREDICT,
         unset="the voice's, or en",
     )
-    markup: Markup | None = _option(
+    markup: Markup | None = declare(
         None,
         "NAME",
         "How the text is marked up.",
@@ -176,7 +94,54 @@ class SynthesisConfig:
         choices=lambda: get_args(Markup),
         unset="what its content or its file name shows",
     )
-    sentence_pause: Seconds | None = _option(
+    rate: str | float | None = declare(
+        None,
+        "RATE",
+        "The speaking rate, as in SSML: 1.2, 120%, +20%, slow or fast.",
+        _SAY_AND_PREDICT,
+        checker=check_prosody,
+    )
+    pitch: str | None = declare(
+        None,
+        "PITCH",
+        "The pitch, as in SSML: +2st, -10%, 120Hz, low or high.",
+        _SAY_AND_PREDICT,
+        checker=check_prosody,
+    )
+    volume: str | float | None = declare(
+        None,
+        "VOLUME",
+        "The volume, as in SSML: -6dB, +20%, soft or loud.",
+        Use.SAY,
+        checker=check_prosody,
+    )
+    lexicon: PathLike | Mapping[str, str] | None = declare(
+        None,
+        "FILE",
+        "Your own pronunciations: PLS, or lines of a word, a tab, and a respelling or /IPA/.",
+        _SAY_AND_PREDICT,
+        checker=check_lexicon,
+    )
+    skip: str | Collection[str] | None = declare(
+        None,
+        "A,B",
+        "What to leave out of a chat reply: any of emoji, code and reasoning.",
+        _SAY_AND_PREDICT,
+        checker=check_skip,
+    )
+    dialogue_voice: str | None = declare(
+        None, "NAME", "A second engine voice, which speaks whatever is in quotation marks.", Use.SAY
+    )
+    sample_rate: int | None = declare(
+        None,
+        "HZ",
+        "The sample rate of the sound, such as 8000 for telephony.",
+        Use.SAY,
+        kind=int,
+        limits=(8000, 96000),
+        unset="the engine's",
+    )
+    sentence_pause: Seconds | None = declare(
         None,
         "SECONDS",
         "The seconds of silence between sentences.",
@@ -185,7 +150,7 @@ class SynthesisConfig:
         limits=(0, 60),
         unset="0.45",
     )
-    paragraph_pause: Seconds | None = _option(
+    paragraph_pause: Seconds | None = declare(
         None,
         "SECONDS",
         "The seconds of silence between paragraphs, and after a heading.",
@@ -194,7 +159,7 @@ class SynthesisConfig:
         limits=(0, 60),
         unset="0.8, or the sentence pause if that is longer",
     )
-    rhythm: RhythmSource | None = _option(
+    rhythm: RhythmSource | None = declare(
         None,
         "NAME",
         "Whose phone lengths are spoken.",
@@ -202,14 +167,14 @@ class SynthesisConfig:
         choices=lambda: get_args(RhythmSource),
         unset="voice, unless the engine learned its own from recordings",
     )
-    like: PathLike | None = _option(
+    like: PathLike | None = declare(
         None,
         "RECORDING",
         "A recording of the same words, whose tune and timing take the place of the voice's.",
         _SAY_AND_PREDICT,
         also=(os.PathLike,),
     )
-    expressiveness: float = _option(
+    expressiveness: float = declare(
         1.0,
         "X",
         "Scales the pitch movement, from 0 to 4; 1 is the speaker's own.",
@@ -217,10 +182,10 @@ class SynthesisConfig:
         kind=float,
         limits=(0, 4),
     )
-    joins: bool = _option(
+    joins: bool = declare(
         True, "on|off", "Whether joins between selected units are corrected.", _USES_A_MODEL, kind=bool
     )
-    register: Hertz | Literal["input"] | None = _option(
+    register: Hertz | Literal["input"] | None = declare(
         None,
         "HZ|input",
         "The median pitch to aim at, in Hz; `input` is that of the input's own targets.",
@@ -230,7 +195,7 @@ class SynthesisConfig:
         word="input",
         unset="the voice's, or for text eSpeak's",
     )
-    renderer: str | None = _option(
+    renderer: str | None = declare(
         None,
         "NAME",
         "What gives the engine's sound its new pitch and timing.",
@@ -239,15 +204,16 @@ class SynthesisConfig:
         unset=f"{DEFAULT_RENDERER}, unless the engine needs none",
         drop_in="psola",
     )
-    options: Settings = _option(
+    options: Settings = declare(
         None, "NAME=VALUE", "The model's and the engine's own options.", _USES_A_MODEL, kind=dict
     )
 
     def __post_init__(self) -> None:
         """Check each option, then those that exclude one another."""
         object.__setattr__(self, "options", self.options or {})
-        if isinstance(self.engine_voice, os.PathLike):  # a neural voice may be a file
-            object.__setattr__(self, "engine_voice", os.fspath(self.engine_voice))
+        for name in ("engine_voice", "dialogue_voice"):
+            if isinstance(file := getattr(self, name), os.PathLike):  # a neural voice may be a file
+                object.__setattr__(self, name, os.fspath(file))
         for name, option in OPTIONS.items():
             object.__setattr__(self, name, option.check(getattr(self, name)))
         if self.engine == DEFAULT_ENGINE and self.engine_voice:
@@ -283,6 +249,10 @@ class _SharedOptions(EvaluateOptions, total=False):
 
     language: str | None
     markup: Markup | None
+    rate: str | float | None
+    pitch: str | None
+    lexicon: PathLike | Mapping[str, str] | None
+    skip: str | Collection[str] | None
     sentence_pause: Seconds | None
     paragraph_pause: Seconds | None
     like: PathLike | None
@@ -293,6 +263,9 @@ class SayOptions(_SharedOptions, total=False):
 
     engine: str
     engine_voice: str | None
+    volume: str | float | None
+    dialogue_voice: str | None
+    sample_rate: int | None
     rhythm: RhythmSource | None
     renderer: str | None
 

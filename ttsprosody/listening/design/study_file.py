@@ -187,7 +187,11 @@ _STUDY = {
     **DESIGN_KEYS,
 }
 _SWAP = {"corpus": str, "ids": str, "language": str, "count": int}
-_SAY = {name: (int, float) if o.kind is float else o.kind for name, o in options_for(Use.SAY).items()}
+_SAY: dict[str, Any] = {
+    name: (int, float) if o.kind is float else o.kind for name, o in options_for(Use.SAY).items()
+}
+_SAY |= {"rate": (str, int, float), "volume": (str, int, float), "lexicon": (str, dict), "skip": (str, list)}
+_VOICE_FILE = re.compile(r"(?i)\.(onnx|bin)(\+|$)")
 
 
 @dataclass(frozen=True)
@@ -282,8 +286,13 @@ def _read_say_settings(table: Mapping[str, Any], study_folder: Path) -> dict[str
     table |= {
         key: table[key] == "on" for key in _SAY if _SAY[key] is bool and table.get(key) in ("on", "off")
     }
-    settings = check_table({key: value for key, value in table.items() if key in _SAY}, _SAY)
-    options = settings.get("options", {}) | {key: value for key, value in table.items() if key not in _SAY}
+    flags = set(_SAY)
+    if re.fullmatch(
+        r"[\d.e-]+", str(table.get("pitch"))
+    ):  # with no unit, it is the weight of CHATR's pitch cost
+        flags.remove("pitch")
+    settings = check_table({key: value for key, value in table.items() if key in flags}, _SAY)
+    options = settings.get("options", {}) | {key: value for key, value in table.items() if key not in flags}
     settings["options"] = {
         key: ",".join(map(str, value)) if isinstance(value, list) else str(value)
         for key, value in options.items()
@@ -292,10 +301,10 @@ def _read_say_settings(table: Mapping[str, Any], study_folder: Path) -> dict[str
         folder = resolve_path(study_folder, settings["voice"])
         if re.search(r"[/\\]", settings["voice"]) or (folder / "voice.json").is_file():
             settings["voice"] = str(folder.absolute())
-    if re.search(r"(?i)\.onnx(\+|$)", settings.get("engine_voice", "")):
-        settings["engine_voice"] = str(resolve_path(study_folder, settings["engine_voice"]).absolute())
-    if "like" in settings:
-        settings["like"] = str(resolve_path(study_folder, settings["like"]).absolute())
+    paths = [key for key in ("like", "lexicon") if isinstance(settings.get(key), str)]
+    paths += [key for key in ("engine_voice", "dialogue_voice") if _VOICE_FILE.search(settings.get(key, ""))]
+    for key in paths:
+        settings[key] = str(resolve_path(study_folder, settings[key]).absolute())
     return settings
 
 
