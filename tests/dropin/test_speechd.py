@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from dispatchers import environment, serving, short_folder
+from dispatchers import configure, environment, serving, short_folder
 from espeaks import OURS, endless_player, is_running, ours, recorder, sound, wait_until
 from measuring import final_rise
 from needs import need
@@ -42,11 +42,10 @@ def dispatcher():
     with short_folder() as home, pytest.MonkeyPatch.context() as patch:
         awkward = home / """Jo's "$RATE" ${HOME} é\\env"""
         awkward.symlink_to(OURS)
-        patch.setattr("ttsprosody.dropin.speechd.configuration._command", lambda: [str(awkward)])
-        (home / "modules").mkdir()
-        (home / "modules/ttsprosody-generic.conf").write_text(module_config(), "utf-8")
+        patch.setattr("ttsprosody.dropin.speechd.configuration.command_line", lambda *_: [str(awkward)])
+        (configure(home, SETTINGS) / "ttsprosody-generic.conf").write_text(module_config(), "utf-8")
         patch.undo()
-        with serving(home, SETTINGS):
+        with serving(home):
             yield Dispatcher(home)
 
 

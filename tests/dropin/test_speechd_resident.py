@@ -17,10 +17,11 @@ from measuring import final_rise, semitones, sounding_length
 from needs import need
 from signalling import children
 
-from ttsprosody import InputError, Synthesiser
+from ttsprosody import Engine, InputError, Synthesiser
 from ttsprosody.dropin.speechd import protocol, renderer
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
-from ttsprosody.dropin.speechd.messages import Message, render_message
+from ttsprosody.dropin.speechd.cues import render_message
+from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.engines.piper import voices as piper_voices
 
 LONG = "We were away a year ago, and nobody in the whole of the town knew where we were"
@@ -136,6 +137,7 @@ def test_a_pause_comes_within_the_sentence_which_is_then_said_again(client, text
     whole = client.hear(text).samples
     client.card.real_time = True
     client.speak(text)
+    client.wait(BEGUN)
     wait_until(lambda: client.card.pieces)
     client.ask("PAUSE SELF")
     assert client.wait(PAUSED, ENDED)[-1] == PAUSED
@@ -305,7 +307,8 @@ def test_the_configuration_is_obeyed_and_a_bad_one_is_named(tmp_path):
     assert replies('\nVoice "no body"').startswith("399-") and "no body" in replies('Voice "no body"')
     (tmp_path / "b.conf").write_text("Expressiveness 1.5\nMaxRate 900\n")
     configuration = read_configuration(tmp_path / "b.conf")
-    assert (configuration.choices["expressiveness"], configuration.choices["renderer"]) == (1.5, "psola")
+    choices = configuration.choices_for(Engine)
+    assert (choices["expressiveness"], choices["renderer"]) == (1.5, "psola")
     assert Message.of("SPEAK", "", {"rate": "100"}, configuration.max_rate).controls.speed == 900
 
 

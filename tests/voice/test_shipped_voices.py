@@ -98,7 +98,7 @@ def test_a_pickle_or_a_truncated_part_is_refused(copy):
 
 
 def test_the_list_of_voices_keeps_its_columns_apart():
-    rows = [line.split()[:2] for line in succeeds("voices").decode().splitlines()[1:]]
+    rows = [line.split()[:2] for line in succeeds("voices").decode().split("\n\n")[0].splitlines()[1:]]
     assert rows == [[voice.info.name, voice.info.language] for voice in VOICES]
 
 

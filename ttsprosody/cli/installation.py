@@ -5,7 +5,11 @@ import click
 
 @click.command("voices")
 def voices_command() -> None:
-    """List the shipped voices and their models."""
+    """List the shipped voices and their models, then each engine's voices."""
+    import textwrap
+
+    from ttsprosody.engines.catalogue import LISTED_ENGINES, NEURAL_ENGINES, voices_at_hand
+    from ttsprosody.tools.doctor import fetch_command
     from ttsprosody.voice.store import voices
 
     click.echo(f"{'voice':<12}{'language':<10}{'median':<9}models (the default first)")
@@ -14,6 +18,13 @@ def voices_command() -> None:
         click.echo(
             f"{voice.info.name:<12}{voice.info.language:<10}{voice.info.median:<4.0f}Hz   {', '.join(models)}"
         )
+    click.echo(f"\n{'engine':<12}engine voices at hand, for --engine-voice")
+    for engine in LISTED_ENGINES:
+        if names := " ".join(sorted(voice.name for voice in voices_at_hand(engine))):
+            lines = textwrap.wrap(names, 88, break_on_hyphens=False, break_long_words=False)
+            click.echo(f"{engine:<12}" + f"\n{'':<12}".join(lines))
+        elif engine in NEURAL_ENGINES:
+            click.echo(f"{engine:<12}none; to fetch one, run: {fetch_command(engine)}")
 
 
 @click.command("doctor")

@@ -13,11 +13,25 @@ from ttsprosody.cli.runner import run
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @click.argument("configuration", required=False, type=click.Path(path_type=Path))
-def command(configuration: Path | None) -> None:
-    """A resident output module for Speech Dispatcher, which starts it and talks to it.
+@click.option("--install", is_flag=True, help="Add the module to your own Speech Dispatcher.")
+@click.option("--default", is_flag=True, help="With --install, also make it the default module.")
+@click.option("--uninstall", is_flag=True, help="Undo --install.")
+def command(configuration: Path | None, install: bool, default: bool, uninstall: bool) -> None:
+    """A resident output module for Speech Dispatcher, which starts it and talks to it."""
+    if install + uninstall + bool(configuration) > 1:
+        raise click.UsageError("Give only one of --install, --uninstall and CONFIGURATION.")
+    if default and not install:
+        raise click.UsageError("--default needs --install.")
+    if install or uninstall:
+        from ttsprosody.dropin.speechd import installer
 
-    To install it, link it into ~/.local/libexec/speech-dispatcher-modules/.
-    """
+        click.echo("\n".join(installer.install(default=default) if install else installer.uninstall()))
+    else:
+        _serve(configuration)
+
+
+def _serve(configuration: Path | None) -> None:
+    """Be the module: answer the server on standard input and output."""
     from ttsprosody.dropin.speechd.protocol import OutputModule
 
     # Whatever a library prints must go to the log, not into the protocol.

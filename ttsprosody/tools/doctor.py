@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 import shutil
+import subprocess
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -43,6 +45,12 @@ _PACKAGES = {
     "el_diphone": "festvox-ellpc11k",
 }
 _LEXICON_FILES = {"cmu": "cmu/cmudict-0.4.out", "poslex": "wsj.wp39.poslexR"}
+# For each neural engine: the libraries of its extra, and a voice to begin with.
+_NEURAL_LIBRARIES = {
+    "piper": ("piper", "onnx", "onnxruntime", "huggingface_hub"),
+    "kokoro": ("onnx", "onnxruntime", "huggingface_hub"),
+}
+_FIRST_VOICES = {"piper": "en_US-ljspeech-medium", "kokoro": "af_heart"}
 
 
 @dataclass(frozen=True)
@@ -86,11 +94,12 @@ def doctor(*, service: str | None = None) -> list[Finding]:
     return [
         _check("eSpeak NG", _probe_espeak, f"{reinstall} espeakng-loader", required=True),
         _check("WORLD", _probe_world, f"{reinstall} pyworld-prebuilt", required=True),
-        _check("voices", _probe_voices, f"{reinstall} ttsprosody", required=True),
+        _check("voices", _probe_voices, f"{reinstall} .", required=True),
         *_check_festival(),
-        _check("Speech Dispatcher", lambda: shutil.which("spd-say"), "sudo apt install speech-dispatcher"),
+        *map(_check_neural_engine, _NEURAL_LIBRARIES),
+        _check_speech_dispatcher(),
         _check("audio player", _probe_player, "sudo apt install alsa-utils"),
-        _check("ffmpeg", lambda: shutil.which("ffmpeg"), "sudo apt install ffmpeg"),
+        _check("ffmpeg", lambda: _probe_program("ffmpeg", "-version"), "sudo apt install ffmpeg"),
         _check("dask extra", _probe_dask, "pip install '.[dask]'"),
         _check("service", lambda: _probe_service(host, port), start),
     ]
@@ -112,6 +121,12 @@ def report(findings: list[Finding]) -> str:
 def festival_module() -> Path:
     """Return the path of the Scheme module that Festival loads."""
     return shipped_folder("integration") / "festival" / "ttsprosody.scm"
+
+
+def fetch_command(engine: str) -> str:
+    """Return the shell command that gives a neural engine its first voice, and its extra if need be."""
+    fetch = f"ttsprosody say --engine-voice {_FIRST_VOICES[engine]} -o hello.wav Hello"
+    return f"pip install '.[{engine}]' && {fetch}" if _missing_libraries(engine) else fetch
 
 
 def _check(name: str, probe: Callable[[], str | None], fix: str, *, required: bool = False) -> Finding:
@@ -147,6 +162,59 @@ def _probe_voices() -> str:
         for model in voice.info.models:
             voice.model(model)
     return ", ".join(f"{voice.info.name} ({voice.info.language})" for voice in voices())
+
+
+def _missing_libraries(engine: str) -> list[str]:
+    """List the libraries of a neural engine's extra that are not installed."""
+    return [name for name in _NEURAL_LIBRARIES[engine] if not find_spec(name)]
+
+
+def _check_neural_engine(engine: str) -> Finding:
+    """Check that a neural engine has its libraries and a fetched voice."""
+
+    def probe() -> str:
+        """List the voices."""
+        from ttsprosody.engines.catalogue import voices_at_hand
+
+        if missing := _missing_libraries(engine):
+            raise InputError(f"its extra lacks {', '.join(missing)}")
+        if not (voices := voices_at_hand(engine)):
+            raise InputError("no voice has been fetched")
+        return ", ".join(voice.name for voice in voices)
+
+    return _check(engine.title(), probe, fetch_command(engine))
+
+
+def _check_speech_dispatcher() -> Finding:
+    """Check that Speech Dispatcher is there, that it would load our module, and that the module starts."""
+    name, install = "Speech Dispatcher", "sd_ttsprosody --install"
+    server = _check(
+        name,
+        lambda: _probe_program("speech-dispatcher", "--version"),
+        f"sudo apt install speech-dispatcher && {install}",
+    )
+    if not server.ok:
+        return server
+    if [int(number) for number in re.findall(r"\d+", server.detail)] < [0, 11]:
+        generic = "ttsprosody doctor --speechd-config"
+        return Finding(name, False, f"{server.detail} can use only the generic module", generic)
+
+    def probe() -> str:
+        """Start the module."""
+        from ttsprosody.dropin.speechd.installer import check_module
+
+        return f"{server.detail}, with the module {check_module()}"
+
+    return _check(name, probe, install)
+
+
+def _probe_program(name: str, flag: str) -> str | None:
+    """Run a program with the flag that prints its version, and return that, or None if it is not there."""
+    if not shutil.which(name):
+        return None
+    output = subprocess.run([name, flag], capture_output=True, text=True, timeout=30, check=True).stdout
+    number = re.search(r"\S*\d\S*", output)
+    return f"version {number[0]}" if number else name
 
 
 def _check_festival() -> Iterator[Finding]:

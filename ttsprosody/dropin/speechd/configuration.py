@@ -14,6 +14,8 @@ from ttsprosody.core.files import read_text, shipped_folder
 from ttsprosody.core.options import parse_option
 from ttsprosody.dropin.prosody_flags import FASTEST, SPEED
 from ttsprosody.dropin.speechd.voices import by_language
+from ttsprosody.engines.base import Engine
+from ttsprosody.engines.catalogue import NEURAL_ENGINES, engine_for
 from ttsprosody.engines.espeak.data import variants
 from ttsprosody.synthesis.config import Use, options_for
 
@@ -24,10 +26,18 @@ _CHOICES = options_for(Use.DROP_IN)
 class Configuration:
     """The settings of the resident module, from `modules/ttsprosody.conf`."""
 
-    choices: Mapping[str, Any] = field(default_factory=lambda: {n: o.default for n, o in _CHOICES.items()})
+    choices: Mapping[str, Any] = field(default_factory=dict)  # the options of synthesis that the file sets
     max_rate: int = 450  # words a minute at a client's rate of 100
     variants: tuple[str, ...] = ()  # to list with each voice
     sound_icons: Path = Path("/usr/share/sounds/sound-icons")
+    neural_voices: tuple[str, ...] = ()  # each speaks its language for clients that name no voice
+
+    def choices_for(self, engine: type[Engine]) -> dict[str, Any]:
+        """Return the options of synthesis for an engine: the file's, and otherwise the drop-ins' defaults."""
+        defaults = {name: option.default for name, option in _CHOICES.items()}
+        if engine.renders_pitch:
+            defaults["renderer"] = None
+        return {**defaults, **self.choices}
 
 
 def read_configuration(path: Path | None) -> Configuration:
@@ -52,8 +62,15 @@ def _apply_setting(configuration: Configuration, name: str, values: list[str]) -
                 f"eSpeak has no variant {unlisted[0]!r}; see `ttsprosody-espeak --voices=variant`"
             )
         return replace(configuration, variants=tuple(dict.fromkeys(known[value] for value in wanted)))
+    if name == "neuralvoices":
+        # One that is not there is passed over when a message comes, so that speech goes on without it.
+        if unknown := [value for value in values if engine_for(value) not in NEURAL_ENGINES]:
+            raise InputError(f"{unknown[0]!r} is no neural voice's name; see `ttsprosody voices`")
+        return replace(configuration, neural_voices=tuple(values))
     if name not in (*_CHOICES, "maxrate", "soundicons"):
-        raise unknown_choice("setting", name, [*_CHOICES, "maxrate", "soundicons", "variants"])
+        raise unknown_choice(
+            "setting", name, [*_CHOICES, "maxrate", "neuralvoices", "soundicons", "variants"]
+        )
     if len(values) != 1:
         raise InputError(f"give {name} one value, in quotes if it has spaces")
     if name == "soundicons":
@@ -84,15 +101,16 @@ def module_config() -> str:
         for code, voice in by_language().items()
         if code != "en"
     )
-    return "\n".join([text.replace(f"| {COMMAND} ", f"| {_quoted(_command())} "), *blocks])
+    command = _quoted(command_line(COMMAND, "ttsprosody.cli.espeak"))
+    return "\n".join([text.replace(f"| {COMMAND} ", f"| {command} "), *blocks])
 
 
-def _command() -> list[str]:
-    """Return the command line that runs `ttsprosody-espeak` in this installation."""
+def command_line(name: str, module: str) -> list[str]:
+    """Return the command line that runs one of this installation's scripts, which is `module`'s `main`."""
     for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
-        if (script := Path(sysconfig.get_path("scripts", scheme), COMMAND)).is_file():
+        if (script := Path(sysconfig.get_path("scripts", scheme), name)).is_file():
             return [str(script)]
-    return [sys.executable, "-c", "from ttsprosody.cli.espeak import main; main()"]
+    return [sys.executable, "-c", f"from {module} import main; main()"]
 
 
 def _quoted(command: list[str]) -> str:

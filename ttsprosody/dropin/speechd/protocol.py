@@ -1,12 +1,13 @@
 """Speech Dispatcher's output-module protocol, with the audio handed to the server.
 
-One thread answers commands while another speaks, since the sound goes on until a stop is answered.
+One thread answers commands while another speaks, since the sound goes on until a stop is answered. Neural
+voices have a speaking thread and a worker of their own, so that a key never waits for a stopped sentence.
 """
 
 import threading
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 from queue import SimpleQueue
@@ -15,7 +16,8 @@ from typing import BinaryIO
 from ttsprosody.core.errors import InputError, WorkerDied, log
 from ttsprosody.dropin.speechd import voices
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
-from ttsprosody.dropin.speechd.messages import SERVER_MARK, Cue, Message, render_message
+from ttsprosody.dropin.speechd.cues import SERVER_MARK, Cue, render_message
+from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.dropin.speechd.renderer import MessageRenderer
 from ttsprosody.engines.espeak.library import RATE
 
@@ -25,11 +27,21 @@ SHORTEST_TURN = 0.025  # seconds
 
 @dataclass(eq=False)
 class _Turn:
-    """One message on its way through the speaking thread."""
+    """One message on its way through a speaking thread."""
 
     message: Message
     pausing: bool = False
-    begun: float = field(default_factory=time.monotonic)
+    has_begun: bool = False  # some of it has been sent
+    unheard: bool = False  # it is rendered only to load its voice
+    start: float = field(default_factory=time.monotonic)
+
+
+@dataclass
+class _Lane:
+    """The queue and the renderer of one speaking thread."""
+
+    renderer: MessageRenderer
+    turns: SimpleQueue[_Turn] = field(default_factory=SimpleQueue)
 
 
 class OutputModule:
@@ -39,20 +51,21 @@ class OutputModule:
         self._lines = (line.decode(errors="replace").removesuffix("\n") for line in commands)
         self._replies, self._file = replies, configuration_file
         self._configuration = Configuration()
-        self._renderer = MessageRenderer(self._configuration)
+        self._espeak, self._neural = (_Lane(MessageRenderer(self._configuration)) for _ in range(2))
         self._settings: dict[str, str] = {}
-        self._turns: SimpleQueue[_Turn] = SimpleQueue()
         self._current: _Turn | None = None  # the only turn that may send events
         self._lock = threading.RLock()  # over `_current` and the replies
 
     def run(self) -> None:
         """Answer commands until the server says to quit or closes the pipe."""
-        threading.Thread(target=self._speaking_loop, daemon=True).start()
+        for lane in (self._espeak, self._neural):
+            threading.Thread(target=self._speaking_loop, args=(lane,), daemon=True).start()
         try:
             self._answer_commands()
         finally:
             self._current = None
-            self._renderer.close()
+            self._espeak.renderer.close()
+            self._neural.renderer.close()
 
     def _answer_commands(self) -> None:
         """Answer each of the server's commands, up to QUIT."""
@@ -93,18 +106,22 @@ class OutputModule:
         """Answer INIT by reading the configuration and synthesising one unheard message.
 
         That finds a bad setting now, and spares the first key press the loading time. It is rendered here,
-        so that every worker starts with all of that loaded, and again to start the first worker.
+        so that every worker starts with all of that loaded, and again to start the first worker. The
+        configuration's neural voices take seconds to load, so that goes on after the answer.
         """
         try:
             self._configuration = read_configuration(self._file)
-            message = self._message("SPEAK", "<speak>Ready?</speak>")
+            message = Message.of("SPEAK", "<speak>Ready?</speak>", {}, self._configuration.max_rate)
             list(render_message(message, self._configuration))
-            self._renderer = MessageRenderer(self._configuration)
-            list(self._renderer.render(message))
+            for lane in (self._espeak, self._neural):
+                lane.renderer = MessageRenderer(self._configuration)
+            list(self._espeak.renderer.render(message))
         except (InputError, WorkerDied) as error:
             self._send(f"399-{_one_line(str(error))}\n399 ERR CANT INIT MODULE")
         else:
             self._send("299-ttsprosody is ready\n299 OK LOADED SUCCESSFULLY")
+            for voice in self._configuration.neural_voices:
+                self._neural.turns.put(_Turn(replace(message, neural_voice=voice), unheard=True))
 
     def _read_block(self) -> Iterator[str]:
         """Read lines up to a lone dot, removing the dot that escapes a line's own."""
@@ -115,45 +132,51 @@ class OutputModule:
         self._send(f"207 OK RECEIVING {kind}SETTINGS")
         return dict(line.partition("=")[::2] for line in self._read_block())
 
-    def _message(self, kind: str, text: str) -> Message:
-        """Build a message with the settings that are in force."""
-        return Message.of(kind, text, self._settings, self._configuration.max_rate)
-
     def _begin(self, kind: str) -> None:
-        """Read a message's text, and queue it for the speaking thread."""
+        """Read a message's text, and queue it for its speaking thread."""
         self._send("202 OK RECEIVING MESSAGE")
-        turn = _Turn(self._message(kind, "\n".join(self._read_block())))
+        text, configuration = "\n".join(self._read_block()), self._configuration
+        turn = _Turn(
+            Message.of(kind, text, self._settings, configuration.max_rate, configuration.neural_voices)
+        )
         with self._lock:
             self._current = turn
             self._send("200 OK SPEAKING\n701 BEGIN")
-        self._turns.put(turn)
+        (self._neural if turn.message.neural_voice else self._espeak).turns.put(turn)
 
-    def _speaking_loop(self) -> None:
-        """Speak queued messages for ever. This is the speaking thread."""
-        while turn := self._turns.get():
+    def _speaking_loop(self, lane: _Lane) -> None:
+        """Speak a lane's messages for ever. This is a speaking thread."""
+        while turn := lane.turns.get():
             try:
-                self._play(turn)
+                self._play(turn, lane.renderer.render(turn.message))
             except Exception as error:  # whoever depends on speech cannot restart it
+                is_our_fault = not isinstance(error, InputError | WorkerDied)
+                if turn is self._current and turn.message.neural_voice and not turn.has_begun:
+                    log.warning(f"{error}; eSpeak says the message", exc_info=is_our_fault)
+                    turn.message = replace(turn.message, neural_voice=None)
+                    self._espeak.turns.put(turn)
+                    continue
                 if turn is self._current:
-                    is_our_fault = not isinstance(error, InputError | WorkerDied)
                     log.warning(f"a message was cut short: {error}", exc_info=is_our_fault)
             self._end(turn, "704 PAUSE" if turn.pausing else "702 END")
 
-    def _play(self, turn: _Turn) -> None:
+    def _play(self, turn: _Turn, cues: Iterator[Cue]) -> None:
         """Send a message's audio and marks until it ends, is stopped or reaches a mark to pause at."""
-        cues = self._renderer.render(turn.message)
+        if turn.unheard:
+            list(cues)
         while turn is self._current and (cue := next(cues, None)) is not None:
             pauses = turn.pausing and isinstance(cue, str) and cue.startswith(SERVER_MARK)
             with self._lock:
                 if turn is self._current:
+                    turn.has_begun = True
                     self._send(_encode_event(cue))
             if pauses:
                 return
 
     def _end(self, turn: _Turn | None, event: str) -> None:
-        """Send the event that ends a turn, unless the other thread has ended it already."""
+        """Send the event that ends a turn, unless another thread has ended it already."""
         if turn and turn is self._current:
-            time.sleep(max(turn.begun + SHORTEST_TURN - time.monotonic(), 0))
+            time.sleep(max(turn.start + SHORTEST_TURN - time.monotonic(), 0))
         with self._lock:
             if turn and turn is self._current:
                 self._current = None

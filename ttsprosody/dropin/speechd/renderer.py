@@ -1,11 +1,16 @@
 """Render the module's messages in a worker process, so that a native crash costs only one message."""
 
+import threading
 from collections.abc import Iterator, Sequence
 
 from ttsprosody.core.processes import Worker, can_fork
 from ttsprosody.dropin.speechd.configuration import Configuration
-from ttsprosody.dropin.speechd.messages import Cue, Message, render_message
+from ttsprosody.dropin.speechd.cues import Cue, render_message
+from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.engines.trusted_voices import trusting_only
+
+# A worker that inherited the far end of another's connection would hide that one's death.
+_starting = threading.Lock()
 
 
 class MessageRenderer:
@@ -21,7 +26,8 @@ class MessageRenderer:
         if self._worker and self._worker.has_ended:
             self.close()
         if can_fork() and not self._worker:
-            self._worker = Worker(self._next_sentence)
+            with _starting:
+                self._worker = Worker(self._next_sentence)
         next_sentence = self._worker or self._next_sentence
         cues = next_sentence(message)
         while cues is not None:
