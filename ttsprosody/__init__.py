@@ -4,9 +4,13 @@ The names below are the public interface. Each is imported on first use, so that
 pay for the libraries that training needs.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import sys
 
+from ttsprosody.core.libraries import MissingLibraryFinder as _MissingLibraryFinder
+
+sys.meta_path.append(_MissingLibraryFinder())
+
+TYPE_CHECKING = False  # as in `typing`, whose import would slow `ttsprosody-espeak`
 if TYPE_CHECKING:
     from ttsprosody.core.contour import Contour as Contour
     from ttsprosody.core.errors import InputError as InputError
@@ -71,10 +75,12 @@ _MODULES = {
 if not TYPE_CHECKING:
     __all__ = list(_MODULES)
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         """Import a public name on first use."""
         if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from importlib import import_module
+
         return getattr(import_module(_MODULES[name]), name)
 
     def __dir__() -> list[str]:

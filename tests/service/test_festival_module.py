@@ -16,7 +16,7 @@ import soundfile
 from measuring import praat_pitch, share_in_tune
 from needs import ROOT, need, need_path
 from running import succeeds
-from serving import closed_port, running_service
+from serving import KEY, closed_port, running_service
 
 from ttsprosody import predict
 from ttsprosody.core.files import shipped_folder
@@ -253,3 +253,12 @@ def test_the_engine_ignores_a_module_that_festivalrc_enables(tmp_path, module, s
     plain = succeeds(*arguments)
     (tmp_path / ".festivalrc").write_text(f"(load {string(module)}) (ttsprosody.enable)")
     assert succeeds(*arguments) == plain
+
+
+def test_the_module_sends_the_key_and_ignores_the_defaults(run, environment, deployed, tmp_path):
+    assert run(f"{NO_COMMAND} (ttsprosody.enable) {save('plain')}") == ""
+    environment["TTSPROSODY_SERVICE"] = deployed.http
+    assert "keeps its own" in run(f"{NO_COMMAND} (ttsprosody.enable) {save('refused')}")
+    environment["TTSPROSODY_API_KEY"] = KEY
+    assert run(f"{NO_COMMAND} (ttsprosody.enable) {save('keyed')}") == ""
+    assert speech_of(tmp_path, "keyed") == speech_of(tmp_path, "plain") != speech_of(tmp_path, "refused")

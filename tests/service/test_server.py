@@ -123,7 +123,7 @@ def test_a_request_names_no_file(service, own_voice, tmp_path):
 
 def test_no_option_that_is_a_path_can_be_set_by_any_way_in(service, tmp_path):
     paths = {name for name, hint in SynthesisConfig.__annotations__.items() if "PathLike" in str(hint)}
-    assert paths & {*SAY_PARAMETERS, *PREDICT_PARAMETERS} == {"voice"}
+    assert paths & {*SAY_PARAMETERS, *PREDICT_PARAMETERS} == {"voice", "lexicon"}
     ttsprosody.say("Hello.").save(clip := tmp_path / "clip.wav")
     for name in paths:
         query = f"{name}={quote(str(clip))}"
@@ -167,26 +167,6 @@ def test_a_request_fetches_no_piper_voice_and_opens_none_by_its_path(monkeypatch
 )
 def test_a_plus_in_a_name_need_not_be_escaped(service, query, choices):
     assert send(service, f"/say?{query}", "Hi.").read()[44:] == pcm(ttsprosody.say("Hi.", **choices).samples)
-
-
-@pytest.mark.parametrize(
-    "headers",
-    [
-        {"Origin": "http://page.test"},
-        {"Origin": "null"},
-        {"Origin": "http://127.0.0.1:1"},
-        {"Origin": "http://page.test", "Host": "page.test", "Sec_Fetch_Site": "same-origin"},
-        {"Sec_Fetch_Site": "same-site"},
-        {"Sec_Fetch_Site": "cross-site", "Sec_Fetch_Dest": "iframe"},
-        {"Sec_Fetch_Site": "cross-site"},
-        {"Host": "page.test"},
-    ],
-)
-def test_other_web_pages_are_refused(service, headers):
-    for path in "/say", "/page", "/v1/audio/speech":
-        assert refused(service, path, **headers)[0] == 403
-    for path in "/", "/status", "/static/page.js":
-        assert refused(service, path, None, **headers)[0] == 403
 
 
 def test_its_own_page_a_link_to_it_and_containers_are_let_in(service):

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 import soundfile
 from browsing import ServicePage, chromium
+from espeaks import wait_until
 from measuring import praat_pitch
 from pipers import LJ, files
 from selenium.webdriver import Keys
+from serving import KEY
 
 import ttsprosody
 from ttsprosody.audio.sound import wav_bytes
@@ -294,3 +296,27 @@ def test_a_page_of_another_origin_cannot_speak(page):
     assert page.run(post, f"http://localhost:{port}/say") == 200
     page.run(f"{post}.catch(() => 0)", f"http://{page.address}/say")
     assert any("/say" in e["message"] and "403" in e["message"] for e in page.driver.get_log("browser"))
+
+
+def test_the_page_asks_for_the_key_once_and_speaks_with_the_defaults(driver, deployed, tmp_path):
+    page = ServicePage(driver, deployed.http)
+    page.open()
+    page.find("#key").send_keys("wrong", Keys.ENTER)
+    page.wait("document.querySelector('[role=alert]')?.textContent.includes('not this service')")
+    assert page.run("getComputedStyle(document.querySelector('.card')).borderRadius") == "14px"
+    page.find("#key").send_keys(KEY, Keys.ENTER)
+    page.wait("document.querySelectorAll('#words .word').length")
+    page.reload()
+    page.speak("Use SQL now.")
+    assert page.words[::2] == ["Use", "now."] and page.run("document.cookie") == ""
+    driver.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)}
+    )
+    for kind in "wav", "mp3":
+        page.find(f"#{kind}").click()
+        wait_until((tmp_path / f"speech.{kind}").exists)
+    assert (tmp_path / "speech.wav").read_bytes() == wav("Use SQL now.", **deployed.defaults)
+    driver.delete_all_cookies()  # as when the service has restarted
+    page.find("#speak").click()
+    page.wait("document.getElementById('key')")
+    assert [entry for entry in driver.get_log("browser") if entry["source"] != "network"] == []

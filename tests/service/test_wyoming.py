@@ -16,8 +16,10 @@ from wyoming.tts import Synthesize, SynthesizeChunk, SynthesizeStart, Synthesize
 
 import ttsprosody
 from ttsprosody.audio.sound import pcm
-from ttsprosody.service import server
+from ttsprosody.engines.catalogue import ListedVoice
+from ttsprosody.engines.espeak.library import session
 from ttsprosody.service.sentence_buffer import SentenceBuffer
+from ttsprosody.service.wyoming_voices import tag_voices
 
 
 @pytest.fixture
@@ -53,9 +55,44 @@ def test_it_describes_voices_that_speak(talk):
     assert program.installed and program.supports_synthesize_streaming
     languages = {voice.name: voice.languages for voice in program.voices}
     assert len(languages) == len(program.voices) > 100
-    assert (languages["mine"], languages["espeak:de"], languages["espeak:cmn"]) == (["en-US"], ["de"], ["zh"])
+    assert (languages["mine"], languages["espeak:yue"]) == (["en-US", "en"], ["yue"])
+    assert "zh" in languages["espeak:cmn"]
+    assert not {"espeak:fo", "espeak:kaa", "espeak:xex"} & set(languages)
+    for name in [name for name in languages if name.startswith("espeak:")]:
+        with session(name.removeprefix("espeak:")) as espeak:
+            assert espeak.phonemes("a 1", ipa=True), name
     for name in [name for name in languages if name.startswith("espeak:")][::20]:
         assert talk(Synthesize("a", SynthesizeVoice(name)), "audio-stop")[-1].type == "audio-stop", name
+
+
+def offered_by_home_assistant(voices, language, country):
+    """The names that a new assistant is offered, with its own choice first."""
+    tags = {tag for voice in voices for tag in voice.languages}
+    tag = next(t for t in (f"{language}-{country}", f"{language}-{language.upper()}", language) if t in tags)
+    return [v.name for v in sorted(voices, key=lambda voice: voice.description) if tag in v.languages]
+
+
+def test_home_assistant_starts_with_a_good_voice_in_every_country(talk):
+    voices = Info.from_event(*talk(Describe(), "info")).tts[0].voices
+    for language, country, first in [
+        *(("en", country, "lively") for country in ("US", "CA", "AU", "IN", None)),
+        ("en", "GB", "espeak:en"),
+        ("fr", "FR", "june"),
+        ("fr", "CA", "june"),
+        ("fr", "CH", "espeak:fr-ch"),
+        ("es", "MX", "css10"),
+        ("de", "AT", "kerstin"),
+        ("pt", "PT", "espeak:pt"),
+        ("pt", "BR", "espeak:pt-br"),
+    ]:
+        assert offered_by_home_assistant(voices, language, country)[0] == first, (language, country)
+    assert {"espeak:en-us", "espeak:en", "mine"} < set(offered_by_home_assistant(voices, "en", "AU"))
+
+
+def test_a_regional_voice_hides_none_of_the_others():
+    listed = [ListedVoice("piper:de_DE-a-low", "de-de", "A"), ListedVoice("kerstin", "de", "Kerstin")]
+    offered = offered_by_home_assistant(tag_voices(listed, ["kerstin"]), "de", "DE")
+    assert offered == ["kerstin", "piper:de_DE-a-low"]
 
 
 def test_a_whole_text_gives_the_samples_of_say(talk, own_voice):
@@ -180,8 +217,5 @@ def test_what_is_not_the_protocol_ends_only_that_connection(addresses, talk):
     assert talk(Ping("a"), "pong")[0].data["text"] == "a"
 
 
-def test_a_busy_port_and_a_missing_library_name_their_cures(addresses, monkeypatch):
+def test_a_busy_port_names_its_cure(addresses):
     assert "change --wyoming" in refusal("serve", "--port", 0, "--wyoming", addresses["tcp"].split(":")[1])
-    monkeypatch.setattr(server, "find_spec", lambda name: None)
-    with pytest.raises(ttsprosody.InputError, match=r".\[wyoming\]"):
-        ttsprosody.serve(port=0, wyoming=0)

@@ -1,9 +1,14 @@
 """The `ttsprosody` command: arguments in, messages out."""
 
 import os
+import sys
 from importlib import import_module
 
-import click
+try:
+    import click
+except ModuleNotFoundError as error:  # as after `pip install --no-deps` alone; `run` reports any other
+    print(f"ttsprosody: {error}", file=sys.stderr)
+    sys.exit(2)
 
 from ttsprosody.cli.runner import FullHelpGroup, run
 

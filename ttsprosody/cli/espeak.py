@@ -95,7 +95,8 @@ def _integer_option(flag: str, name: str, default: int, help: str) -> Callable[[
 @click.option("--version", is_flag=True, help="Show the versions of eSpeak NG and ttsprosody.")
 @synthesis_options(Use.DROP_IN, "prosody-")
 @_unsupported_options
-def command(**flags: Any) -> None:
+@click.pass_obj
+def command(relayed: tuple[bytes, bool] | None, /, **flags: Any) -> None:
     """espeak-ng with a real speaker's intonation. Speaks WORDS, a file, or each line of standard input."""
     from ttsprosody.dropin import voices
     from ttsprosody.dropin.espeak_command import EspeakCommand, Output, notation_from_flags
@@ -111,21 +112,25 @@ def command(**flags: Any) -> None:
     elif flags["voices"] is not None:
         click.echo(voices.voice_table(flags["voices"]).encode())
     else:
+        unspoken, header_sent = relayed or (b"", False)
         EspeakCommand(
             flags["engine_voice"],
             TextInput(
-                **pick("words file whole encoding markup capitals line_length"), punctuation=flags["punct"]
+                **pick("words file whole encoding markup capitals line_length"),
+                punctuation=flags["punct"],
+                already_read=unspoken,
             ),
             ProsodyFlags(**pick("speed pitch amplitude gap no_final_pause pitch_range breaks")),
             Output(
                 flags["wave"] or ("stdout" if flags["stdout"] else None),
                 notation=notation_from_flags(**pick("mnemonics rules ipa sep tie")),
+                header_sent=header_sent,
                 **pick("device quiet pho phonout"),
             ),
             {name: flags[f"prosody_{name}"] for name in options_for(Use.DROP_IN)},
         ).run()
 
 
-def main() -> None:
-    """Run the `ttsprosody-espeak` command."""
-    run(command, "ttsprosody-espeak")
+def main(unspoken: bytes = b"", header_sent: bool = False) -> None:
+    """Run the command in this process, going on from where any relay to the service stopped."""
+    run(command, "ttsprosody-espeak", obj=(unspoken, header_sent))

@@ -42,8 +42,11 @@ class _RepeatFilter(logging.Filter):
         return new
 
 
-def run(command: click.Command, name: str) -> NoReturn:
-    """Run `command` as the program `name`, with warnings and errors on stderr, and exit."""
+def run(command: click.Command, name: str, obj: object = None) -> NoReturn:
+    """Run `command` as the program `name`, with warnings and errors on stderr, and exit.
+
+    `obj` is for a command that takes one with `click.pass_obj`.
+    """
     # Put off garbage collection: imports make no garbage, and looking for it costs a tenth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -55,7 +58,7 @@ def run(command: click.Command, name: str) -> NoReturn:
     log.addHandler(handler)
     try:
         with exit_on_signals():
-            status = command.main(prog_name=name, standalone_mode=False)
+            status = command.main(prog_name=name, standalone_mode=False, obj=obj)
             if sys.stdout:
                 sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:

@@ -10,6 +10,10 @@ class InputError(ValueError):
     """A mistake that the user can put right. Its message is one line: file, place, cause and cure."""
 
 
+class MissingLibrary(ModuleNotFoundError, InputError):
+    """A library that is needed and not installed. Its message has the command that installs it."""
+
+
 class WorkerDied(RuntimeError):
     """A worker process ended in the middle of its work: it crashed, ran out of memory or was killed."""
 

@@ -4,15 +4,17 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ttsprosody.audio.sound import pcm
 from ttsprosody.audio.sound_formats import sound_format
 from ttsprosody.audio.sound_output import write_sound
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.files import atomic_output, require_distinct
+from ttsprosody.core.files import atomic_output, require_distinct, write_errors
 from ttsprosody.core.script import Sentence
 from ttsprosody.core.units import Floats
 from ttsprosody.dropin.playback import play, require_player
@@ -20,6 +22,9 @@ from ttsprosody.dropin.prosody_flags import ProsodyFlags
 from ttsprosody.dropin.text_input import TextInput
 from ttsprosody.dropin.voices import engine_voice, is_mbrola, mbrola_database
 from ttsprosody.engines.espeak.library import RATE, PhonemeNotation, session
+
+if TYPE_CHECKING:
+    from ttsprosody.synthesis.synthesiser import Synthesiser
 
 STDOUT = ("stdout", "-")
 _TIE_BAR, _JOINER, _NON_JOINER = "\u0361", "\u200d", "\u200c"
@@ -53,6 +58,7 @@ class Output:
     notation: PhonemeNotation | None = None
     pho: bool = False  # print MBROLA's input
     phonout: str | None = None  # the file for phonemes, in place of standard output
+    header_sent: bool = False  # the service began the WAV on standard output, and then went away
 
     @property
     def plays(self) -> bool:
@@ -81,8 +87,13 @@ class EspeakCommand:
         self._check()
         player = require_player(output.device) if output.plays else None
         with _printer(output.phonout) as emit:
-            sounds = self._sound_of_texts(emit)
-            if output.writes:
+            sounds = self._sound_of_texts(emit, self._make_synthesiser)
+            if output.header_sent:
+                for chunk in chain.from_iterable(sounds):
+                    with write_errors("standard output"):
+                        sys.stdout.buffer.write(pcm(chunk))
+                        sys.stdout.buffer.flush()
+            elif output.writes:
                 with nullcontext() if output.wave in STDOUT else atomic_output(str(output.wave)) as path:
                     # A bad voice or input is found before the header goes out.
                     first = next(sounds, ())
@@ -93,6 +104,12 @@ class EspeakCommand:
                 else:
                     for _ in chunks:  # synthesis prints the .pho lines
                         pass
+
+    def samples(self, make_synthesiser: "Callable[..., Synthesiser]") -> Floats:
+        """Return the sound of the whole input, as a synthesiser of the caller's speaks it in this process."""
+        self._check()
+        sounds = self._sound_of_texts(lambda _: None, make_synthesiser)
+        return np.concatenate([np.zeros(0), *chain.from_iterable(sounds)])
 
     def _check(self) -> None:
         """Refuse outputs that clash, and warn if an MBROLA voice is replaced."""
@@ -106,12 +123,22 @@ class EspeakCommand:
             substitute = engine_voice(self.engine_voice)
             log.warning(f"MBROLA is not used, so {substitute} speaks in place of {self.engine_voice}")
 
-    def _sound_of_texts(self, emit: Callable[[str], None]) -> Iterator[Iterator[Floats]]:
+    def _make_synthesiser(self, **choices: Any) -> "Synthesiser":
+        """Make a synthesiser that uses every core, unless its sound is played as it comes."""
+        from ttsprosody.synthesis.parallel import available_cores
+        from ttsprosody.synthesis.synthesiser import Synthesiser
+
+        return Synthesiser(jobs=1 if self.output.plays else available_cores(), **choices)
+
+    def _sound_of_texts(
+        self, emit: Callable[[str], None], make_synthesiser: "Callable[..., Synthesiser]"
+    ) -> Iterator[Iterator[Floats]]:
         """Yield the sound of each text, a sentence at a time, and emit its phonemes on the way."""
         source, output, voice = self.source, self.output, engine_voice(self.engine_voice)
-        with session(voice) as espeak:
-            language = espeak.language
-        speak = self._make_speak(voice, emit) if output.pho or not output.quiet else None
+        language, speak = _language_of(voice), None
+        if output.pho or not output.quiet:
+            synthesiser = make_synthesiser(rhythm="engine", engine_voice=voice, **self.choices)
+            speak = self._make_speak(synthesiser, emit)
         for text in source.texts(language):
             if output.notation:
                 with session(voice) as espeak:
@@ -124,18 +151,13 @@ class EspeakCommand:
                 yield speak(source.script(text, voice, language, self.controls))
 
     def _make_speak(
-        self, voice: str, emit: Callable[[str], None]
+        self, synthesiser: "Synthesiser", emit: Callable[[str], None]
     ) -> Callable[[Iterator[Sentence]], Iterator[Floats]]:
         """Build the function that turns one text's script into chunks of sound."""
         # Phonemes alone do not pay for these imports.
         from ttsprosody.dropin.capitals import with_clicks
         from ttsprosody.dropin.prosody_flags import LinePauses
         from ttsprosody.formats import mbrola_pho
-        from ttsprosody.synthesis.parallel import available_cores
-        from ttsprosody.synthesis.synthesiser import Synthesiser
-
-        jobs = 1 if self.output.plays else available_cores()
-        synthesiser = Synthesiser(rhythm="engine", engine_voice=voice, jobs=jobs, **self.choices)
 
         line_pauses, database = LinePauses(self.controls.final_pause), mbrola_database(self.engine_voice)
 
@@ -153,6 +175,13 @@ class EspeakCommand:
             yield np.zeros(round(line_pauses.pause * RATE))
 
         return speak
+
+
+@lru_cache(maxsize=64)
+def _language_of(voice: str) -> str:
+    """Return the language of one of eSpeak's voices, and refuse any other name."""
+    with session(voice) as espeak:
+        return espeak.language
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Read text as espeak-ng does: its sources, its encodings and its markup."""
 
+import io
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -40,6 +41,7 @@ class TextInput:
     punctuation: str | None = None  # the signs to read out; if empty, all of them
     capitals: int = 0  # as -k
     line_length: int = 0  # a shorter line ends its clause
+    already_read: bytes = b""  # the start of standard input, which the service did not speak
 
     @property
     def name(self) -> str:
@@ -55,8 +57,10 @@ class TextInput:
         if sys.stdin is None:
             raise InputError("standard input is closed; give the words, or a file with -f")
         if self.file or self.whole or self.encoding == SIXTEEN_BIT:
-            return [self._decode(sys.stdin.buffer.read(), language)]
-        lines = (self._decode(line, language) for line in sys.stdin.buffer)
+            return [self._decode(self.already_read + sys.stdin.buffer.read(), language)]
+        lines = (
+            self._decode(line, language) for line in chain(io.BytesIO(self.already_read), sys.stdin.buffer)
+        )
         if not self.markup:
             return lines
         from ttsprosody.dropin.ssml_repair import split_documents

@@ -1,12 +1,13 @@
 """Run a Flask app under Waitress, and stream its responses. Listening tests use the same server."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import Any, TypeVar
 
-from flask import Flask, Response
+from flask import Flask, Response, has_request_context, request
 from waitress.channel import ClientDisconnected
 from waitress.server import create_server
 
@@ -78,6 +79,37 @@ def stream_response(chunks: Iterator[bytes], mimetype: str) -> Response:
             raise ClientDisconnected from error  # waitress leaves out the last chunk, which tells the client
 
     return Response(guarded(), mimetype=mimetype)
+
+
+def client_check() -> Callable[[], None]:
+    """Return a function that raises `ClientDisconnected` once the current request's client has left.
+
+    It may be called after the route has returned, as a stream is. Outside a request it never raises.
+    """
+    has_left = request.environ.get("waitress.client_disconnected") if has_request_context() else None
+
+    def check() -> None:
+        if has_left and has_left():
+            raise ClientDisconnected
+
+    return check
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Collect the warnings that this request's thread logs, while other requests are being served."""
+    thread, messages = threading.get_ident(), []
+
+    def collect(record: logging.LogRecord) -> bool:
+        if record.thread == thread:
+            messages.append(record.getMessage())
+        return True
+
+    log.addFilter(collect)
+    try:
+        yield messages
+    finally:
+        log.removeFilter(collect)
 
 
 def one_line(message: object) -> str:

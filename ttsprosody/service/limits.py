@@ -65,7 +65,7 @@ def _estimate_seconds(item: Token | Break) -> Seconds:
     if isinstance(item, Break):
         return _PAUSE_SECONDS * slowness if item.time is None else item.time
     written = sum(_character_seconds(character, spelled=item.spell) for character in item.text)
-    return slowness * max(written, _LETTER_SECONDS * len(item.ipa or ""))
+    return slowness * max(written, _LETTER_SECONDS * len(item.ipa or "")) + item.style.word_gap
 
 
 def _character_seconds(character: str, *, spelled: bool) -> Seconds:

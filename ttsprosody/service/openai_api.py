@@ -8,7 +8,7 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request
 
 from ttsprosody.audio.sound import resample
-from ttsprosody.audio.sound_formats import sound_format
+from ttsprosody.audio.sound_formats import PCM, sound_format
 from ttsprosody.audio.sound_output import encode_sound
 from ttsprosody.core.errors import InputError, log, unknown_choice
 from ttsprosody.core.files import write_errors
@@ -21,7 +21,7 @@ from ttsprosody.service.request_body import json_fields, parse_json, raw_body
 from ttsprosody.service.request_parameters import SAY_PARAMETERS, is_parameter
 from ttsprosody.service.request_synthesiser import ChatSynthesiser, RequestStyle
 from ttsprosody.service.voice_catalogue import VoiceCatalogue
-from ttsprosody.synthesis.config import ENGINE_MODEL
+from ttsprosody.synthesis.config import DEFAULT_ENGINE, ENGINE_MODEL
 
 OUTPUT_RATE = 24000  # `pcm` has no header, and clients assume this
 RESPONSE_FORMATS = ("mp3", "opus", "aac", "flac", "wav", "pcm")  # each is also a suffix
@@ -59,10 +59,10 @@ def blueprint(catalogue: VoiceCatalogue) -> Blueprint:
             raise FieldError("input", "input: give the text or SSML to speak, as a string")
         encoding = sound_format(f"speech.{_pop_choice(fields, 'response_format', RESPONSE_FORMATS)}")
         as_events = _pop_choice(fields, "stream_format", ("audio", "sse")) == "sse"
-        parts = _make_synthesiser(fields, catalogue).speak(text)
-        resampled = (resample(part.samples, part.sample_rate, OUTPUT_RATE) for part in parts)
+        synthesiser, rate = _make_synthesiser(fields, catalogue, has_header=encoding is not PCM)
+        resampled = (resample(part.samples, part.sample_rate, rate) for part in synthesiser.speak(text))
         with write_errors("the sound"):
-            chunks = prefetch_first(encode_sound(encoding, resampled, OUTPUT_RATE))
+            chunks = prefetch_first(encode_sound(encoding, resampled, rate))
         if as_events:
             return stream_response(_server_sent_events(chunks), "text/event-stream")
         if encoding.streams:
@@ -75,6 +75,11 @@ def blueprint(catalogue: VoiceCatalogue) -> Blueprint:
             {"id": name, "object": "model", "created": 0, "owned_by": "ttsprosody"} for name in _model_names()
         ]
         return jsonify(object="list", data=listed)
+
+    @api.get("/audio/models")
+    def audio_models() -> Response:
+        """List the models as Open WebUI asks for them."""
+        return jsonify(models=[{"id": name, "name": name} for name in _model_names()])
 
     @api.get("/audio/voices")
     def voices() -> Response:
@@ -107,8 +112,10 @@ def _pop_choice(fields: dict[str, Any], name: str, choices: Collection[str]) -> 
     return value
 
 
-def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> ChatSynthesiser:
-    """Make the synthesiser that a request's model, voice, speed and other fields ask for."""
+def _make_synthesiser(
+    fields: dict[str, Any], catalogue: VoiceCatalogue, *, has_header: bool
+) -> tuple[ChatSynthesiser, int]:
+    """Make the synthesiser that a request's fields ask for, and choose the sample rate of the answer."""
     speed, model = (
         _parse_speed(fields.pop("speed", 1)),
         _model_parameters(str(fields.pop("model", _OPENAI_MODELS[0]))),
@@ -118,16 +125,22 @@ def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> Chat
     speaker = None if name in catalogue.voices else SPEAKERS.get(name.lower())
     voice_parameters = {} if speaker else catalogue.parameters_for(name)
     # Clients add fields for other servers, and must still get their speech.
-    if ignored := [field for field in fields if not is_parameter(field)]:
+    if ignored := [field for field in fields if not _is_ours(field, fields[field])]:
         log.warning(one_line(f"{PREFIX}/audio/speech: {', '.join(ignored)} has no effect here"))
     extra = json_fields({field: value for field, value in fields.items() if field not in ignored})
-    settings = catalogue.choices(
+    asked = catalogue.choices(
         [*model.items(), *voice_parameters.items(), *request.args.items(multi=True), *extra], SAY_PARAMETERS
     )
-    settings.pop("stream", None)
-    style = RequestStyle(speed, None if "engine_voice" in settings else speaker)
+    asked.pop("stream", None)
+    settings = catalogue.defaults.complete(asked)
+    if not has_header:
+        settings["sample_rate"] = asked.get("sample_rate")  # only the client can know of another rate
+    # eSpeak's voices have female and male variants. A voice of another engine that was named stays.
+    keeps_voice = "engine_voice" in (asked if settings["engine"] == DEFAULT_ENGINE else settings)
+    style = RequestStyle(speed, None if keeps_voice else speaker)
     try:
-        return ChatSynthesiser(settings, style)
+        synthesiser = ChatSynthesiser(settings, style, catalogue.defaults.trusted)
+        return synthesiser, settings.get("sample_rate") or OUTPUT_RATE
     except InputError as error:
         if voice_parameters.keys() == {"engine_voice"} and f"no voice {name.partition('+')[0]!r}" in str(
             error
@@ -135,6 +148,11 @@ def _make_synthesiser(fields: dict[str, Any], catalogue: VoiceCatalogue) -> Chat
             names = [*SPEAKERS, *catalogue.voices, "an engine voice such as en-gb+f3"]
             raise FieldError("voice", unknown_choice("voice", name, names)) from error
         raise
+
+
+def _is_ours(field: str, value: Any) -> bool:
+    """Say whether a field is one of our parameters. Other servers take a factor as `pitch` and `volume`."""
+    return is_parameter(field) and (field not in ("pitch", "volume") or isinstance(value, str))
 
 
 def _parse_speed(value: Any) -> float:

@@ -12,6 +12,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import decode
 from ttsprosody.service import limits
 from ttsprosody.service.request_parameters import is_parameter
+from ttsprosody.synthesis.config import OPTIONS
 from ttsprosody.text.format_detection import detect_format
 
 SOURCE = "<request>"
@@ -93,6 +94,10 @@ def json_fields(fields: Mapping[str, Any]) -> list[tuple[str, str]]:
         if name in ("set", "options") and isinstance(value, dict | list):
             settings = [f"{key}={value[key]}" for key in value] if isinstance(value, dict) else value
             pairs += [("set", str(setting)) for setting in settings]
+        elif name == "lexicon" and isinstance(value, dict):
+            pairs += [(name, f"{word}\t{said}") for word, said in OPTIONS[name].check(value).items()]
+        elif name == "skip" and isinstance(value, list):
+            pairs.append((name, ",".join(map(str, value))))
         elif isinstance(value, dict | list):
             raise InputError(f"{name}: give a string or a number")
         elif value is not None:

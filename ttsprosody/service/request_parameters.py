@@ -15,7 +15,8 @@ from ttsprosody.synthesis.config import OPTIONS, Use, options_for
 
 # Free text could name a file, so a new option of that kind is refused until it is known to be harmless.
 _FREE_TEXT = {name for name, option in OPTIONS.items() if option.kind is str and not option.choices}
-_REFUSED = _FREE_TEXT - {"voice", "engine_voice", "language"}
+_SIGNED = ("rate", "pitch", "volume")
+_REFUSED = _FREE_TEXT - {"voice", "engine_voice", "dialogue_voice", "language", "lexicon", "skip", *_SIGNED}
 
 
 def _allowed_parameters(use: Use) -> tuple[str, ...]:
@@ -46,11 +47,23 @@ def parse_parameters(pairs: Iterable[tuple[str, str]], allowed: Collection[str])
             options[option] = setting
         elif name == "subcosts":
             options[name] = value
+        elif name == "lexicon":
+            settings.setdefault(name, {}).update([_parse_entry(value)])
+        elif name in _SIGNED:
+            settings[name] = re.sub(r"^ (?=[\d.])", "+", value)  # a + that is not escaped arrives as a space
         elif name in OPTIONS:
             settings[name] = OPTIONS[name].parse(value)
         else:
             settings[name] = parse_option(name, value, bool) if name == "stream" else value
     return settings | {"options": options}
+
+
+def _parse_entry(entry: str) -> tuple[str, str]:
+    """Split an entry of a request's lexicon into its word and its respelling or /IPA/."""
+    word, separator, pronunciation = entry.partition("\t" if "\t" in entry else "=")
+    if not separator:
+        raise InputError("lexicon: a request cannot set it to a file; give entries as WORD=RESPELLING")
+    return word, pronunciation
 
 
 def is_parameter(written: str) -> bool:
@@ -63,10 +76,10 @@ def _file_parameter_error(name: str) -> InputError:
     return InputError(f"{name}: it could name a file, so a request cannot set it; use the command")
 
 
-def check_speaker(speaker: Speaker) -> None:
+def check_speaker(speaker: Speaker, trusted: Collection[str] = ()) -> None:
     """Refuse a voice or a language that is not a plain name, because engines find their voices as files."""
     for name in (speaker.name, speaker.language):
-        if name and not _PLAIN_NAME.fullmatch(name):
+        if name and name not in trusted and not _PLAIN_NAME.fullmatch(name):
             raise InputError(f"{name[:60]!r} is not a plain name; give a voice or language such as en-gb+f3")
 
 

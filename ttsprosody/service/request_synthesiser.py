@@ -12,8 +12,10 @@ from ttsprosody.core.script import Item, Mark, Sentence, Speaker
 from ttsprosody.engines.trusted_voices import trusting_only
 from ttsprosody.formats.registry import is_label_file, parse_label_file
 from ttsprosody.service import limits
+from ttsprosody.service.http_transport import client_check
 from ttsprosody.service.request_body import SOURCE
 from ttsprosody.service.request_parameters import check_speaker
+from ttsprosody.synthesis.passages import Passage
 from ttsprosody.synthesis.speech import Speech
 from ttsprosody.synthesis.synthesiser import Synthesiser
 
@@ -44,39 +46,53 @@ class RequestStyle:
 class RequestSynthesiser(Synthesiser):
     """A synthesiser for untrusted requests, which checks the whole script before it speaks any.
 
-    It is given no folder, so SSML can read no audio or lexicon.
+    It is given no folder, so SSML can read no audio or lexicon. Only the `trusted` engine voices, which
+    are the operator's, may be files.
     """
 
     _takes_labels = True
 
-    def __init__(self, choices: Mapping[str, Any], style: RequestStyle | None = None) -> None:
-        with trusting_only():
+    def __init__(
+        self, choices: Mapping[str, Any], style: RequestStyle | None = None, trusted: tuple[str, ...] = ()
+    ) -> None:
+        self._style, self._trusted = style or RequestStyle(), trusted
+        self._check_client = client_check()
+        with trusting_only(*trusted):
             super().__init__(**choices)
-        self._style = style or RequestStyle()
 
     def speak(self, text: str | bytes) -> Iterator[Speech]:
-        """Yield the speech in parts, and raise `TooLarge` once it is too long or has taken too long."""
-        deadline, seconds = time.monotonic() + limits.WORK_SECONDS, 0.0
+        """Yield the speech of a request's text or labels, in parts."""
         data = as_bytes(text)
         if self._takes_labels and is_label_file(data):
             check_labels(data, None)
             text = data
-        with trusting_only():
+        with trusting_only(*self._trusted):
             parts = self.stream(text, source=SOURCE)
-        while part := _next_part(parts):
-            seconds += part.duration
-            limits.check_overrun(seconds)
-            if time.monotonic() > deadline:
-                raise limits.TooLarge(f"this took over {limits.WORK_SECONDS:g} s; send it in parts")
-            yield part
+        yield from parts
 
     def perform(self, script: Iterable[Sentence], source: str = SOURCE) -> Iterator[Speech]:
         """Apply the request's style, check the script's length and speakers, and speak it."""
         pauses = self._config.sentence_pause, self._config.paragraph_pause
         checked = limits.check_script(map(self._style.apply, script), *pauses)
         for speaker in {token.style.speaker for sentence in checked for token in sentence.tokens}:
-            check_speaker(speaker)
+            check_speaker(speaker, self._trusted)
         return super().perform(checked, source)
+
+    def _synthesise_all(self, to_speak: Iterable[Passage], source: str) -> Iterator[Speech]:
+        """Yield the parts until the client leaves, or raise `TooLarge` once they are too long or too slow."""
+        deadline, seconds = time.monotonic() + limits.WORK_SECONDS, 0.0
+        parts = super()._synthesise_all(to_speak, source)
+        while True:
+            self._check_client()
+            with trusting_only(*self._trusted):  # SSML's voices are opened as they are met
+                part = next(parts, None)
+            if part is None:
+                return
+            seconds += part.duration
+            limits.check_overrun(seconds)
+            if time.monotonic() > deadline:
+                raise limits.TooLarge(f"this took over {limits.WORK_SECONDS:g} s; send it in parts")
+            yield part
 
 
 class ChatSynthesiser(RequestSynthesiser):
@@ -97,12 +113,6 @@ class ChatSynthesiser(RequestSynthesiser):
             if markup is not None or _OPENS_WITH_SPEAK.match(text):
                 raise
             return super()._parse(text, source, folder, "markdown")
-
-
-def _next_part(parts: Iterator[Speech]) -> Speech | None:
-    """Synthesise the next part with the same restricted trust, or return None at the end."""
-    with trusting_only():  # SSML's voices are opened as they are met
-        return next(parts, None)
 
 
 def as_bytes(content: str | bytes) -> bytes:

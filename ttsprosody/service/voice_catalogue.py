@@ -10,15 +10,19 @@ from ttsprosody.engines.catalogue import LISTED_ENGINES, ListedVoice, voices_at_
 from ttsprosody.engines.espeak.data import variant_file
 from ttsprosody.engines.units.recordings import INDEX
 from ttsprosody.service import relay
+from ttsprosody.service.request_defaults import ENGINE_VOICES, RequestDefaults
 from ttsprosody.service.request_parameters import check_options, check_speaker, parse_parameters
 from ttsprosody.voice.store import Voice
+
+DEFAULT_NAME = "default"  # whatever the service was started with
+_NO_DICTIONARY = ("fo", "kaa", "xex")  # eSpeak's data lists these voices, but they cannot speak
 
 
 class VoiceCatalogue:
     """The voices that the service has loaded, and the engine voices that are installed."""
 
-    def __init__(self, voices: Mapping[str, Voice]) -> None:
-        self.voices = voices
+    def __init__(self, voices: Mapping[str, Voice], defaults: Mapping[str, Any] | None = None) -> None:
+        self.voices, self.defaults = voices, RequestDefaults(defaults or {})
         by_folder_key = {relay.folder_key(str(voice.folder)): voice for voice in voices.values()}
         self._by_name_or_key = by_folder_key | dict(voices)
 
@@ -27,9 +31,10 @@ class VoiceCatalogue:
         settings = parse_parameters(pairs, allowed)
         if settings.get("engine") != "festival":  # Festival's names may have real spaces
             settings |= {
-                key: _restore_plus(settings[key]) for key in ("engine_voice", "language") if key in settings
+                key: _restore_plus(settings[key]) for key in (*ENGINE_VOICES, "language") if key in settings
             }
-        check_speaker(Speaker(settings.get("engine_voice"), settings.get("language")))
+        for key in ENGINE_VOICES:
+            check_speaker(Speaker(settings.get(key), settings.get("language")))
         check_options(settings["options"])
         if (name := settings.get("voice")) is not None:
             known = self._by_name_or_key
@@ -45,6 +50,8 @@ class VoiceCatalogue:
         """
         if name in self.voices:
             return {"voice": name}
+        if name == DEFAULT_NAME:
+            return {}
         engine, colon, engine_voice = name.partition(":")
         if not colon:
             return {"engine_voice": name}
@@ -52,10 +59,14 @@ class VoiceCatalogue:
 
     def names(self) -> list[ListedVoice]:
         """List the voices and engine voices, each by the name that `parameters_for` takes."""
+        chosen = self.defaults.choices.keys() & {"engine", "engine_voice", "voice"}
+        timbre = "The service's voice" if chosen - {"voice"} else "eSpeak NG"
         own = [
-            ListedVoice(name, voice.info.language, f"eSpeak NG with {name}'s intonation")
+            ListedVoice(name, voice.info.language, f"{timbre} with {name}'s intonation")
             for name, voice in self.voices.items()
         ]
+        if chosen and DEFAULT_NAME not in self.voices:
+            own.insert(0, ListedVoice(DEFAULT_NAME, self.defaults.language, "The service's own voice"))
         return own + [
             ListedVoice(f"{engine}:{voice.name}", voice.language, f"{voice.description} ({engine})")
             for engine, voices in self.engine_voices().items()
@@ -65,6 +76,7 @@ class VoiceCatalogue:
     def engine_voices(self) -> dict[str, list[ListedVoice]]:
         """List the voices of each engine that can speak here. One that keeps no list gets an empty one."""
         listed = {engine: voices_at_hand(engine) for engine in LISTED_ENGINES}
+        listed["espeak"] = [voice for voice in listed["espeak"] if voice.name not in _NO_DICTIONARY]
         unusable = {name for name, voices in listed.items() if not voices}
         if not any((voice.folder / f"{INDEX}.npz").exists() for voice in self.voices.values()):
             unusable.add("units")

@@ -1,10 +1,7 @@
 """The web page at /, where users hear speech and edit its words, and the one route that it calls."""
 
-import logging
-import threading
 from base64 import b64encode
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -13,10 +10,10 @@ from flask import Blueprint, Response, jsonify, render_template, request
 
 from ttsprosody.audio.sound import wav_bytes
 from ttsprosody.core.contour import FRAME
-from ttsprosody.core.errors import InputError, log
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Seconds
 from ttsprosody.service import limits
-from ttsprosody.service.http_transport import CONTENT_SECURITY_POLICY
+from ttsprosody.service.http_transport import CONTENT_SECURITY_POLICY, collect_warnings
 from ttsprosody.service.request_body import parse_json, raw_body
 from ttsprosody.service.request_synthesiser import RequestSynthesiser
 from ttsprosody.service.ssml_editor import EditableSsml, WordEdit
@@ -46,7 +43,8 @@ def page_blueprint(catalogue: VoiceCatalogue) -> Blueprint:
             name: {"language": voice.info.language, "models": voice.info.models}
             for name, voice in catalogue.voices.items()
         }
-        offered = {"engines": list(catalogue.engine_voices().items()), "voices": list(voices.items())}
+        engines = sorted(catalogue.engine_voices().items(), key=lambda e: e[0] != catalogue.defaults.engine)
+        offered = {"engines": engines, "voices": list(voices.items())}
         html = render_template(
             "page.html",
             offered=offered,
@@ -62,18 +60,21 @@ def page_blueprint(catalogue: VoiceCatalogue) -> Blueprint:
         """Speak the edited text with our contour and with the engine's, and describe both."""
         text, file_name, edits = _read_request(parse_json(raw_body(request, limits.BODY_BYTES)))
         _check_pronunciations(edits.values())
-        settings = catalogue.choices(request.args.items(multi=True), _PARAMETERS)
-        return jsonify(_speak(text, file_name, edits, settings))
+        settings = catalogue.defaults.complete(catalogue.choices(request.args.items(multi=True), _PARAMETERS))
+        settings |= {"markup": None, "skip": None}  # the page shows every word, and writes its edits as SSML
+        return jsonify(_speak(text, file_name, edits, settings, catalogue.defaults.trusted))
 
     return page
 
 
-def _speak(text: str, file_name: str, edits: dict[int, WordEdit], settings: dict[str, Any]) -> dict[str, Any]:
+def _speak(
+    text: str, file_name: str, edits: dict[int, WordEdit], settings: dict[str, Any], trusted: tuple[str, ...]
+) -> dict[str, Any]:
     """Return all that the page shows of a text: both sounds, their F0 and captions, and any units."""
-    with _collect_warnings() as warnings, model_calls() as calls:
+    with collect_warnings() as warnings, model_calls() as calls:
         synthesisers = (
-            RequestSynthesiser(settings),
-            RequestSynthesiser(settings | {"model": ENGINE_MODEL, "options": {}}),
+            RequestSynthesiser(settings, trusted=trusted),
+            RequestSynthesiser(settings | {"model": ENGINE_MODEL, "options": {}}, trusted=trusted),
         )
         document = EditableSsml(text, synthesisers[0].language, file_name)
         ssml = document.with_edits(edits)
@@ -150,20 +151,3 @@ def _word_contour(word: TimedText, speech: Speech) -> dict[str, Any]:
 def _base64_wav(speech: Speech) -> str:
     """Encode speech as a WAV file in Base64."""
     return b64encode(wav_bytes(speech.samples, speech.sample_rate)).decode()
-
-
-@contextmanager
-def _collect_warnings() -> Iterator[list[str]]:
-    """Collect the warnings that this request's thread logs, while other requests are being served."""
-    thread, messages = threading.get_ident(), []
-
-    def collect(record: logging.LogRecord) -> bool:
-        if record.thread == thread:
-            messages.append(record.getMessage())
-        return True
-
-    log.addFilter(collect)
-    try:
-        yield messages
-    finally:
-        log.removeFilter(collect)

@@ -18,14 +18,14 @@ from wyoming.ping import Ping, Pong
 from ttsprosody.audio.sound import pcm
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.linguistics.language_tags import base_language, region
 from ttsprosody.linguistics.utterance import Boundary
 from ttsprosody.service import limits
 from ttsprosody.service.http_transport import format_url, listen_error, one_line
 from ttsprosody.service.request_parameters import SAY_PARAMETERS
 from ttsprosody.service.request_synthesiser import ChatSynthesiser, RequestSynthesiser
 from ttsprosody.service.sentence_buffer import SentenceBuffer
-from ttsprosody.service.voice_catalogue import VoiceCatalogue
+from ttsprosody.service.voice_catalogue import DEFAULT_NAME, VoiceCatalogue
+from ttsprosody.service.wyoming_voices import tag_voices
 from ttsprosody.shaping.timing import LEAD_IN, LEAD_OUT, PAUSES
 
 
@@ -37,8 +37,8 @@ def describe_service(catalogue: VoiceCatalogue) -> info.Info:
         "version": version("ttsprosody"),
     }
     voices = [
-        info.TtsVoice(name=name, description=description, languages=[_to_locale(language)], **common)
-        for name, language, description in catalogue.names()
+        info.TtsVoice(name=name, description=description, languages=languages, **common)
+        for name, description, languages in tag_voices(catalogue.names(), [DEFAULT_NAME, *catalogue.voices])
     ]
     program = info.TtsProgram(
         name="ttsprosody",
@@ -48,17 +48,6 @@ def describe_service(catalogue: VoiceCatalogue) -> info.Info:
         **common,
     )
     return info.Info(tts=[program])
-
-
-def _to_locale(code: str) -> str:
-    """Convert an engine's language code to the form that Home Assistant uses.
-
-    >>> [_to_locale(code) for code in ("en-us", "en-gb-x-rp", "cmn-latn-pinyin", "de")]
-    ['en-US', 'en-GB', 'zh', 'de']
-    """
-    language, country = base_language(code), region(code)
-    language = {"cmn": "zh"}.get(language, language)
-    return f"{language}-{country.upper()}" if country else language
 
 
 _SAMPLE_BYTES = 2
@@ -178,7 +167,9 @@ class WyomingHandler(socketserver.StreamRequestHandler):
             parameters["engine_voice"] += f"+{speaker}"
         if markup := _MARKUPS.get(str(event.data.get("text_format"))):
             parameters["markup"] = markup
-        return ChatSynthesiser(self.server.catalogue.choices(parameters.items(), SAY_PARAMETERS))
+        catalogue = self.server.catalogue
+        settings = catalogue.defaults.complete(catalogue.choices(parameters.items(), SAY_PARAMETERS))
+        return ChatSynthesiser(settings, trusted=catalogue.defaults.trusted)
 
     def _speak(self, synthesiser: RequestSynthesiser, texts: Iterator[str]) -> None:
         """Speak the texts as one audio stream, with a pause between them."""

@@ -141,6 +141,7 @@ async function request(asked, askedEdits, { fresh = false, playOn = false, then 
   setBusy(true);
   try {
     const response = await postJson(`page?${asked.query}`, { text: asked.text, file: asked.file, edits: askedEdits }, signal);
+    if (response.status === 401) return location.reload(); // a service that has restarted asks for its key again
     if (!response.ok) return fail(await response.text());
     [result, shown, edits] = [await response.json(), asked, askedEdits];
     rememberResult();
@@ -210,6 +211,8 @@ async function downloadMp3() {
     query.set("model", "engine");
     query.delete("subcosts");
   }
+  query.set("skip", ""); // as on the page, whatever the service's defaults are
+  if (result.source === result.ssml) query.set("markup", "ssml");
   $("mp3").disabled = true;
   try {
     const response = await postJson(`v1/audio/speech?${query}`, { input: result.source });
