@@ -69,8 +69,8 @@ def test_rolling_captions_say_each_line_once_and_pauses_stand_for_full_stops():
 
 
 def test_a_broken_time_is_not_read_out():
-    with pytest.raises(InputError, match=r"a\.srt: some of its times"):
-        spoken_text(SRT.replace("00:00:04,000", "00:04"), "a.srt")
+    with pytest.raises(InputError, match=r"a\.srt:7: this time cannot be read"):
+        spoken_text(SRT.replace("00:00:04,000", "00:4x"), "a.srt")
 
 
 @given(st.lists(st.text("ab<>&;é 1", min_size=1, max_size=12), max_size=4))

@@ -162,7 +162,7 @@ Synthesiser(engine="piper", rhythm="engine").say("Hi.").plot()
 ttsprosody.say("Hi.", sede=1)  # call-arg
 ttsprosody.say("Hi.", seed="1")  # arg-type
 stream("Hi.", register=100)  # call-arg
-stream("Hi.", markup="html")  # arg-type
+stream("Hi.", markup="latex")  # arg-type
 ttsprosody.predict("a.utt", engine="piper")  # call-arg
 ttsprosody.predict("a.utt", register="high")  # arg-type
 Synthesiser(joins=None)  # arg-type

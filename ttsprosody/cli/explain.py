@@ -13,7 +13,7 @@ from ttsprosody.core.files import require_distinct
 from ttsprosody.synthesis.config import Use
 
 # Taken for a file even if there is none, so that a mistyped name is not explained as a word.
-_FILE_NAME = re.compile(r"\S+\.(utt|lab|textgrid|pho|txt|md|ssml|xml)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"\S+\.(utt|lab|textgrid|pho|txt|md|ssml|xml|x?html?|epub|srt|vtt)", re.IGNORECASE)
 
 
 @click.command("explain")

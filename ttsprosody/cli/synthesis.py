@@ -2,26 +2,34 @@
 
 import os
 import sys
-from pathlib import Path
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import click
 
 from ttsprosody.cli.options import jobs_option, synthesis_options
 from ttsprosody.core.errors import log
-from ttsprosody.core.files import read_bytes, require_distinct
+from ttsprosody.core.files import require_distinct
+from ttsprosody.core.units import Floats
 from ttsprosody.synthesis.config import Use
 
 
 @click.command("say")
 @click.argument("text", nargs=-1)
-@click.option("-f", "--file", metavar="FILE", help="Read the text, Markdown or SSML from a file.")
+@click.option(
+    "-f",
+    "--file",
+    "files",
+    multiple=True,
+    metavar="FILE",
+    help="Read text, Markdown, SSML, HTML, an EPUB or subtitles from a file. May be repeated.",
+)
 @click.option(
     "-o",
     "--output",
-    required=True,
     metavar="OUT.wav",
-    help="Where to write, in the suffix's format; - is standard output.",
+    help="Where to write, in the suffix's format; - is standard output.  [default: on a terminal, play it]",
 )
 @synthesis_options(Use.SAY)
 @click.option(
@@ -34,31 +42,47 @@ from ttsprosody.synthesis.config import Use
 @jobs_option
 def say_command(
     text: tuple[str, ...],
-    file: str | None,
-    output: str,
+    files: tuple[str, ...],
+    output: str | None,
     timings: str | None,
     contour: str | None,
     plot: str | None,
     **choices: Any,
 ) -> None:
-    """Speak TEXT, a file or standard input. SSML and Markdown are recognised by their content."""
+    """Speak TEXT, a file or standard input. Its format is recognised by its content."""
     from ttsprosody.synthesis.speech import check_outputs, save_stream
     from ttsprosody.synthesis.synthesiser import Synthesiser
 
-    if text and file:
+    if text and files:
         raise click.UsageError("Give TEXT or --file, not both.")
     if len(text) == 1 and "." in text[0] and os.path.isfile(text[0]):  # noqa: PTH113
         log.warning(f"{text[0]} is spoken as a name; to speak what it holds, use -f")
-    require_distinct([file, choices["like"], output, timings, contour, plot])
+    if "-" in files and len(files) > 1:
+        raise click.UsageError("Standard input cannot be one of several files.")
+    play = None if output else _player()
+    output = output or "-"
+    for name in (*files, choices["like"], choices["lexicon"]):
+        require_distinct([name, output, timings, contour, plot])
     check_outputs(output, timings, contour, plot)
     synthesiser = Synthesiser(engine_contour=bool(plot), **choices)
-    if file and file != "-":
-        parts = synthesiser.stream(read_bytes(file), source=file, folder=Path(file).parent)
+    if files and files != ("-",):
+        parts = synthesiser.stream_files(files)
     elif text and text != ("-",):
         parts = synthesiser.stream(os.fsencode(" ".join(text)).decode(errors="replace"))
     else:
         parts = synthesiser.stream(sys.stdin.buffer.read(), source="<stdin>")
-    save_stream(parts, synthesiser.sample_rate, output, timings=timings, contour=contour, plot=plot)
+    save_stream(
+        parts, synthesiser.sample_rate, output, timings=timings, contour=contour, plot=plot, play=play
+    )
+
+
+def _player() -> Callable[[Iterable[Floats], int], None]:
+    """Return the function that plays sound for a person at a terminal. A script must name its output."""
+    if not sys.stdout.isatty():
+        raise click.UsageError("Missing option '-o' / '--output'; only on a terminal is the sound played.")
+    from ttsprosody.dropin.playback import play, require_player
+
+    return partial(play, require_player())
 
 
 @click.command("predict")
@@ -72,11 +96,12 @@ def say_command(
 @synthesis_options(Use.PREDICT)
 @jobs_option
 def predict_command(inputs: tuple[str, ...], output: str, to: str | None, jobs: int, **choices: Any) -> None:
-    """Choose a contour for .utt files, HTS labels, TextGrids, .pho files, text or SSML."""
+    """Choose a contour for .utt files, HTS labels, TextGrids, .pho files or documents."""
     from ttsprosody.synthesis.api import predict
     from ttsprosody.synthesis.prediction import Prediction, predict_files
 
     to = to and to.lower()
+    require_distinct([choices["lexicon"], output])
 
     def predict_one(name: str) -> Prediction:
         return predict(sys.stdin.buffer.read() if name == "-" else name, **choices)

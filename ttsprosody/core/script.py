@@ -10,6 +10,7 @@ from ttsprosody.core.units import Decibels, Hertz, Seconds
 
 Emphasis: TypeAlias = Literal["strong", "moderate", "none", "reduced"]
 Strength: TypeAlias = Literal["none", "x-weak", "weak", "medium", "strong", "x-strong"]
+Offsets: TypeAlias = tuple[int, int]  # a word is `text[start:end]` of its document
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,16 @@ class Speaker:
 
 
 @dataclass(frozen=True)
+class Cue:
+    """A subtitle's time. Its words start at `start`, and are sped up if they would not be over by `end`."""
+
+    source: str  # the file, from whose start the times count
+    name: str  # for messages
+    start: Seconds
+    end: Seconds
+
+
+@dataclass(frozen=True)
 class Style:
     """All the markup that is in force at one place in the document."""
 
@@ -61,6 +72,7 @@ class Style:
     emphasis: Emphasis | None = None
     speaker: Speaker = Speaker()
     word_gap: Seconds = 0.0  # added after each word but a sentence's last; unlike a break, it ends no phrase
+    cue: Cue | None = None
 
 
 @dataclass(frozen=True)
@@ -89,6 +101,9 @@ class Token:
     mnemonics: str | None = None  # eSpeak's own phoneme names, to be said exactly
     # For captions: the signs that were typed before it, and the signs and any space after it.
     signs: tuple[str, str] = field(default=("", " "), compare=False)
+    # For timings and captions: the text that it is said in place of, or "" if it is a further word for that.
+    written: str | None = field(default=None, compare=False)
+    offsets: Offsets | None = field(default=None, compare=False)  # if they are known exactly
 
 
 @dataclass(frozen=True)
@@ -119,6 +134,24 @@ Item: TypeAlias = Token | Break | Mark | Clip
 
 
 @dataclass(frozen=True)
+class Book:
+    """A document that has chapters. Its title and its author are "" if it does not give them."""
+
+    source: str
+    title: str = ""
+    author: str = ""
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A part of a book, from its table of contents or from its headings. It may have no title."""
+
+    book: Book
+    index: int  # tells it from other chapters with the same title; it rises through the book, with gaps
+    title: str = ""
+
+
+@dataclass(frozen=True)
 class Sentence:
     """One sentence of a script: its tokens, breaks, marks and clips, in order.
 
@@ -129,6 +162,8 @@ class Sentence:
     items: tuple[Item, ...]
     starts_paragraph: bool = False
     continues: bool = False  # cut for length: the same sentence goes on in the next one
+    # A chapter begins at each sentence whose chapter differs from that of the sentence before.
+    chapter: Chapter | None = field(default=None, compare=False)
 
     @property
     def tokens(self) -> tuple[Token, ...]:

@@ -18,11 +18,11 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats
 
 PLAYER_VARIABLE = "TTSPROSODY_PLAYER"
-_ADVICE = f"set {PLAYER_VARIABLE} to a command that plays WAV from standard input, or write a file with -w"
+_ADVICE = f"set {PLAYER_VARIABLE} to a command that plays WAV from standard input, or write to a file"
 # Each reads WAV from standard input, but for afplay, which needs a file.
 _PLAYERS = {
     "paplay": "",
-    "pw-play": "--rate 22050 --channels 1 --format s16 -",  # older versions do not read the header
+    "pw-play": "--rate=22050 --channels 1 --format s16 -",  # older versions do not read the header
     "aplay": "-q",
     "play": "-q -V1 -t wav -",
     "ffplay": "-nodisp -autoexit -loglevel error -i -",
@@ -78,6 +78,7 @@ def require_player(device: str | None = None) -> list[str]:
 def play(player: Sequence[str], chunks: Iterable[Floats], rate: int) -> None:
     """Play each chunk as it comes, and return when all has been heard."""
     if Path(player[0]).name != "afplay":
+        player = [f"--rate={rate}" if word == "--rate=22050" else word for word in player]
         _run(player, chain([wav_header(rate, None)], map(pcm, chunks)))
         return
     with tempfile.TemporaryDirectory(prefix="ttsprosody-") as folder:

@@ -1,15 +1,15 @@
-"""Lay speech out in time: rate, duration, emphasis, breaks, clips and marks."""
+"""Lay speech out in time: rate, duration, emphasis, breaks, clips, marks and subtitles' cues."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import groupby, takewhile, zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from ttsprosody.core.errors import log
-from ttsprosody.core.script import Break, Clip, Item, Mark, Prosody, Style, Token
+from ttsprosody.core.script import Break, Clip, Cue, Item, Mark, Prosody, Style, Token
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.utterance import Boundary, Phone, SentenceType, Utterance, Word
 from ttsprosody.shaping.ending_rules import SHORTEST_QUESTION_VOWEL
@@ -23,6 +23,9 @@ EMPHASIS_STRETCH = {"strong": 1.3, "moderate": 1.15, "reduced": 0.88}
 SHORTEST_EMPHASISED_VOWEL = {"strong": 0.14, "moderate": 0.1}  # a pitch accent needs time
 FINAL_FALL_ROOM = 1.8  # multiplies those lengths where the same vowel must also carry the final fall
 SHORTEST_SQUEEZE = 0.05  # `duration` shrinks speech to no less than this share of its natural length
+FASTEST_CUE = 2.0  # times the default rate
+CUE_TOLERANCE: Seconds = 0.05  # words may run over by so much without a warning
+SLOWEST_CUE = 0.8  # of the rate in force, where a phrase runs on into the next cue
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class _Slot:
     content: Phone | Mark | Clip | None = None  # None is silence
     prosody: tuple[Prosody, ...] = ()
     elastic: bool = True  # whether `duration` may stretch it
+    style: Style | None = None  # a phone's
 
 
 def lay_out(
@@ -54,6 +58,7 @@ def lay_out(
     """
     slots = _make_slots(items, utterance, first_pause, clip_lengths)
     _fit_durations(slots)
+    slots = _fit_cues(slots)
     edges = np.concatenate([[0], np.cumsum([slot.length for slot in slots])]).tolist()
     spans, marks, clips = [], [], []
     element_spans: dict[Prosody, tuple[Seconds, Seconds]] = {}
@@ -130,7 +135,11 @@ def _word_slots(word: Word, style: Style, ended_type: SentenceType | None) -> li
             if ended_type is SentenceType.QUESTION:
                 shortest = max(shortest, SHORTEST_QUESTION_VOWEL)
         # A gap inside a word joins the phone after it.
-        slots.append(_Slot(max((phone.end - clock) * stretch, shortest) / style.rate, phone, style.prosody))
+        slots.append(
+            _Slot(
+                max((phone.end - clock) * stretch, shortest) / style.rate, phone, style.prosody, style=style
+            )
+        )
         clock = phone.end
     return slots
 
@@ -154,3 +163,35 @@ def _fit_durations(slots: Sequence[_Slot]) -> None:
             if slot.elastic and elastic:
                 slot.length *= room / elastic
             slot.elastic = False
+
+
+def cue_origin(cue: Cue) -> Seconds:
+    """Return the time at which a passage begins, if this is its first cue."""
+    return max(cue.start - LEAD_IN, 0)
+
+
+def _fit_cues(slots: list[_Slot]) -> list[_Slot]:
+    """Return the slots with each subtitle's words at its cue's time, and sped up if they need to be."""
+    phones = [(index, slot.style) for index, slot in enumerate(slots) if slot.style and slot.style.cue]
+    groups = [(cue, list(group)) for cue, group in groupby(phones, lambda phone: phone[1].cue) if cue]
+    if not groups:
+        return slots
+    fitted, clock = [], cue_origin(groups[0][0])
+    for (cue, group), following in zip_longest(groups, groups[1:]):
+        (first, style), (last, _) = group[0], group[-1]
+        speech, start = slots[first : last + 1], max(clock, cue.start)
+        natural = sum(slot.length for slot in speech)
+        length = min(natural, max(cue.end - start, natural * min(style.rate / FASTEST_CUE, 1)))
+        if (excess := start + length - cue.end) > CUE_TOLERANCE:
+            log.warning(
+                f"{cue.source}: {cue.name} is too short even at {FASTEST_CUE:g} times the speed; "
+                f"they run {excess:.2f} s over"
+            )
+        if following and not any(slot.length for slot in slots[last + 1 : following[1][0][0]]):
+            # The engine made no pause here, so a hole would cut its sound. Slow down to close it.
+            length = max(length, min(following[0].start - start, natural / SLOWEST_CUE))
+        for slot in speech:
+            slot.length *= length / natural
+        fitted += [_Slot(start - clock), *speech]
+        clock = start + length
+    return fitted

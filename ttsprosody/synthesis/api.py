@@ -51,7 +51,7 @@ def say(
     (22050, ['Is', 'it', 'raining'])
 
     Args:
-        text: Plain text, Markdown or SSML, or the bytes of such a file or of a label file.
+        text: Plain text, Markdown, SSML, HTML or subtitles; or the bytes of those, an EPUB or labels.
         folder: The folder under which SSML may read audio and lexicons. By default it may read none.
         engine_contour: Also measure the engine's own pitch, for plots.
         jobs: Processes to share a long text among. More than one forks, so keep to one in threaded programs.
@@ -75,7 +75,7 @@ def stream(
     """Speak text or SSML a sentence at a time.
 
     Args:
-        text: Plain text, Markdown or SSML, or the bytes of such a file or of a label file.
+        text: Plain text, Markdown, SSML, HTML or subtitles; or the bytes of those, an EPUB or labels.
         folder: The folder under which SSML may read audio and lexicons. By default it may read none.
         engine_contour: Also measure the engine's own pitch, for plots.
         jobs: Processes to share a long text among. More than one forks, so keep to one in threaded programs.
@@ -92,7 +92,7 @@ def predict(source: PathLike | bytes, **choices: Unpack[PredictOptions]) -> Pred
     """Predict an F0 contour for a label file or a text, and render no sound.
 
     Args:
-        source: The path or the bytes of a `.utt`, HTS labels, a TextGrid, a `.pho`, text or SSML.
+        source: The path or the bytes of a `.utt`, HTS labels, a TextGrid, a `.pho` or any document.
         **choices: The options of `ttsprosody predict`, such as `voice`, `model` and `register`.
 
     Returns:
@@ -114,6 +114,11 @@ def predict(source: PathLike | bytes, **choices: Unpack[PredictOptions]) -> Pred
 
 def predict_labels(labels: LabelFile, config: SynthesisConfig, name: str = "<input>") -> Prediction:
     """Predict a contour for a label file that has been parsed. `name` names it in messages."""
+    for option in ("rate", "pitch"):
+        if getattr(config, option) is not None:
+            raise InputError(
+                f"{name}: {option} is for text; labels keep their timing, and register sets their pitch"
+            )
     utterance, contour, median = _choose_contour(_require_words(labels.utterance, name), labels.timed, config)
     return _move_to_register(Prediction(utterance, contour, labels), median, config, name)
 

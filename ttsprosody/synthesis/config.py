@@ -23,7 +23,14 @@ from ttsprosody.models import MODELS
 from ttsprosody.synthesis.option import Option as Option
 from ttsprosody.synthesis.option import Use as Use
 from ttsprosody.synthesis.option import declare
-from ttsprosody.text.controls import check_lexicon, check_prosody, check_skip
+from ttsprosody.text.controls import (
+    SCENE_PAUSE,
+    Controls,
+    check_lexicon,
+    check_prosody,
+    check_skip,
+    prosody_style,
+)
 from ttsprosody.voice.store import Voice
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -32,7 +39,7 @@ DEFAULT_ENGINE = "espeak"
 ENGINE_MODEL = "engine"  # in place of a model: the engine's own tune
 SUBCOSTS_HELP = "CHATR's F0 subcosts: slope, threshold, difference, all, partial or none."
 
-Markup: TypeAlias = Literal["plain", "markdown", "ssml"]
+Markup: TypeAlias = Literal["plain", "markdown", "ssml", "html", "subtitles"]
 RhythmSource: TypeAlias = Literal["voice", "engine"]
 
 
@@ -230,6 +237,21 @@ class SynthesisConfig:
         if (subcosts := _SUBCOSTS.check(choices.get(_SUBCOSTS.name))) is None:
             return config
         return replace(config, options={_SUBCOSTS.name: subcosts, **config.options})
+
+    def controls(self, language: str) -> Controls:
+        """Return the options that act on a document as it is read. `language` is that of the lexicon."""
+        lexicons = []
+        if self.lexicon is not None:
+            from ttsprosody.text.word_list import load_lexicon  # other speech does not pay for lxml
+
+            lexicons.append(load_lexicon(self.lexicon, language))
+        return Controls(
+            prosody_style(self.rate, self.pitch, self.volume),
+            tuple(lexicons),
+            str(self.skip or "").split(","),
+            self.dialogue_voice,
+            max(SCENE_PAUSE, 2 * (self.paragraph_pause or self.sentence_pause or 0)),
+        )
 
 
 class EvaluateOptions(TypedDict, total=False):

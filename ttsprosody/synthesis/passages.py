@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import pairwise
 
-from ttsprosody.core.script import Break, Item, Mark, Prosody, Sentence, Token
+from ttsprosody.core.script import Break, Cue, Item, Mark, Prosody, Sentence, Style, Token
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.utterance import Boundary, Discourse, Utterance
 from ttsprosody.linguistics.utterance_builder import boundary_of
@@ -17,7 +17,7 @@ CONTEXT_SENTENCES = 3  # sentences of its paragraph that a model can look back o
 
 @dataclass(frozen=True)
 class Passage:
-    """The unit of synthesis: one sentence, or several under one SSML `duration` or `contour`."""
+    """The unit of synthesis: one sentence, or several that share a cue, a `duration` or a `contour`."""
 
     sentences: tuple[Sentence, ...]
     pauses: tuple[Seconds, ...]  # before each sentence
@@ -82,17 +82,18 @@ def split_into_passages(
         yield passage(closes_paragraph=True)
 
 
-def passage_of(utterance: Utterance) -> Passage:
+def passage_of(utterance: Utterance, style: Style | None = None) -> Passage:
     """Make a passage of an utterance that was read from a label file, with one token a word."""
-    tokens = tuple(Token(word.text, word.punctuation) for word in utterance.words)
+    tokens = tuple(Token(word.text, word.punctuation, style=style or Style()) for word in utterance.words)
     labels = utterance.with_words(replace(word, token=i) for i, word in enumerate(utterance.words))
     return Passage((Sentence(tokens),), (LEAD_IN,), labels)
 
 
-def _indivisible_elements(sentence: Sentence) -> set[Prosody]:
-    """Return the sentence's `prosody` elements that must be laid out whole, even across sentences."""
-    styles = (item.style for item in sentence.items if not isinstance(item, Mark))
-    return {p for style in styles for p in style.prosody if p.contour or p.duration is not None}
+def _indivisible_elements(sentence: Sentence) -> set[Prosody | Cue]:
+    """Return the `prosody` elements and cues that must be laid out whole, even across sentences."""
+    styles = [item.style for item in sentence.items if not isinstance(item, Mark)]
+    elements = {p for style in styles for p in style.prosody if p.contour or p.duration is not None}
+    return {*elements, *(style.cue for style in styles if style.cue)}
 
 
 def _pause_before(

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +13,10 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Clip, Token
 from ttsprosody.core.units import Floats, Seconds, to_semitones
-from ttsprosody.linguistics.utterance import Utterance, Word
+from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.shaping.emphasis import emphasise
 from ttsprosody.shaping.pitch_and_volume import Register, apply_pitch_controls, apply_volume
 from ttsprosody.shaping.timing import Timeline, lay_out
-from ttsprosody.synthesis.captions import as_written
 from ttsprosody.synthesis.config import SynthesisConfig
 from ttsprosody.synthesis.contour_source import choose_contour, has_mixed_sources, with_question_rises
 from ttsprosody.synthesis.engine_takes import Takes, speak_passage
@@ -31,6 +29,7 @@ from ttsprosody.synthesis.phrase_breaks import (
     without_engine_breaks,
 )
 from ttsprosody.synthesis.speech import Speech, TimedMark, TimedText
+from ttsprosody.synthesis.written_words import written_words
 
 LONGEST_PASSAGE: Seconds = 3600  # each is held in memory whole
 
@@ -39,7 +38,7 @@ def synthesise(
     passage: Passage, narrators: Narrators, config: SynthesisConfig, *, sound: bool = True
 ) -> Speech:
     """Speak one passage. Without `sound`, the samples are silence of the right length."""
-    rate = narrators.default.engine.sample_rate
+    rate = config.sample_rate or narrators.default.engine.sample_rate
     clips = _read_clips(passage, rate)
 
     # 1. Engine: the words, their phones and their sound, in the phrases that the voice would make.
@@ -64,9 +63,20 @@ def synthesise(
         samples = takes.render(final, contour, RENDERERS[config.renderer or DEFAULT_RENDERER](), rate)
         samples = _finish_sound(samples, rate, timeline, passage.tokens, clips)
 
-    words, marks = _timed_tokens(final.words, passage.tokens), list(map(TimedMark._make, timeline.marks))
-    written = [as_written(passage.tokens[index]) for index, _ in groupby(word.token for word in final.words)]
-    return Speech(samples, rate, contour, words, final, marks, relative.joins_in(contour), written=written)
+    tokens = passage.tokens
+    words = written_words(final.words, tokens)
+    return Speech(
+        samples,
+        rate,
+        contour,
+        [TimedText(word.text, word.start, word.end) for word in words],
+        final,
+        list(map(TimedMark._make, timeline.marks)),
+        relative.joins_in(contour),
+        written=[word.caption for word in words],
+        offsets=[word.offsets for word in words],
+        cues=list(dict.fromkeys(cue for word in final.words if (cue := tokens[word.token].style.cue))),
+    )
 
 
 def _read_clips(passage: Passage, rate: int) -> dict[Path, Floats]:
@@ -141,9 +151,3 @@ def _finish_sound(
     for clip, start in timeline.clips:
         mix_in(samples, clips[clip.path] * 10 ** (clip.style.volume / 20), round(start * rate))
     return limit_peaks(samples, rate)
-
-
-def _timed_tokens(words: Sequence[Word], tokens: Sequence[Token]) -> list[TimedText]:
-    """Return the start and end of each written token, which may have been read as several words."""
-    by_token = ((index, list(group)) for index, group in groupby(words, lambda word: word.token))
-    return [TimedText(tokens[index].text, group[0].start, group[-1].end) for index, group in by_token]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from bisect import bisect
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
@@ -17,6 +17,7 @@ from ttsprosody.audio.sound_output import write_sound
 from ttsprosody.core.contour import Contour, frame_times
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import PathLike, atomic_outputs, require_distinct, require_format, write_errors
+from ttsprosody.core.script import Cue, Offsets
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.formats import csv_contour
 from ttsprosody.linguistics.utterance import Utterance
@@ -65,6 +66,8 @@ class Speech:
         joins: The time of each join between selected units, and the F0 on both sides before correction.
         engine_contour: The engine's own F0 in Hz. It is empty unless it was asked for.
         written: Each of `words` as it was typed, with its punctuation and any space after it.
+        offsets: The start and end of each of `words` in the text, in characters, or None if not known.
+        cues: The subtitles' cues that are spoken in it.
     """
 
     samples: Floats
@@ -76,6 +79,8 @@ class Speech:
     joins: Sequence[Join] = ()
     engine_contour: Contour = field(default_factory=_empty_contour)
     written: Sequence[str] = ()
+    offsets: Sequence[Offsets | None] = ()
+    cues: Sequence[Cue] = ()
 
     def __repr__(self) -> str:
         return (
@@ -105,7 +110,13 @@ class Speech:
         def record(row: TimedText | TimedMark) -> dict[str, Any]:
             return {k: v if isinstance(v, str) else round(v, 4) for k, v in row._asdict().items()}
 
-        return {name: [record(row) for row in getattr(self, name)] for name in ("words", "phones", "marks")}
+        timings = {
+            name: [record(row) for row in getattr(self, name)] for name in ("words", "phones", "marks")
+        }
+        for word, offsets in zip(timings["words"], self.offsets, strict=False):
+            if offsets:
+                word["offsets"] = list(offsets)
+        return timings
 
     def save(
         self,
@@ -185,6 +196,8 @@ def _merge_timings(parts: Sequence[Speech], durations: Sequence[Seconds]) -> Spe
         [replace(join, time=join.time + offset) for part, offset in placed for join in part.joins],
         joined("engine_contour"),
         [text for part in parts for text in _written(part)],
+        [offsets for part in parts for offsets in part.offsets or [None] * len(part.words)],
+        [cue for part in parts for cue in part.cues],
     )
 
 
@@ -231,10 +244,11 @@ def save_stream(
     timings: PathLike | None = None,
     contour: PathLike | None = None,
     plot: PathLike | None = None,
+    play: Callable[[Iterable[Floats], int], None] | None = None,
 ) -> None:
     """Write a stream of speech as `Speech.save` does, holding one part's samples at a time.
 
-    The path `-` is standard output.
+    The path `-` is standard output. With it, `play` takes the samples and their rate instead.
     """
     silent_parts: list[Speech] = []
     durations: list[Seconds] = []
@@ -253,8 +267,11 @@ def save_stream(
     # Opening every output first finds a bad path before any work is done.
     with atomic_outputs(names) as scratches:
         files = dict(zip(names, scratches, strict=True))
-        with write_errors(path):
-            write_sound(files.get(path), samples(), rate)
+        if play:
+            play(samples(), rate)
+        else:
+            with write_errors(path):
+                write_sound(files.get(path), samples(), rate)
         if silent_parts:
             whole = _merge_timings(silent_parts, durations)
         if timings:

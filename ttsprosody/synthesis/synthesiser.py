@@ -1,23 +1,26 @@
 """The `Synthesiser`, which speaks text or SSML with one set of options."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Unpack
 
 import numpy as np
 
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.files import PathLike
+from ttsprosody.core.files import PathLike, read_bytes
 from ttsprosody.core.options import as_switch, is_number, wrong_type
-from ttsprosody.core.script import Break, Mark, Sentence
+from ttsprosody.core.script import Book, Break, Chapter, Mark, Sentence, Token
 from ttsprosody.core.units import Hertz
+from ttsprosody.engines.catalogue import engine_for
 from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
 from ttsprosody.formats.format_detection import detect_format
 from ttsprosody.shaping.timing import LEAD_OUT
 from ttsprosody.synthesis.config import SayOptions, SynthesisConfig, Use, takes_options
+from ttsprosody.synthesis.cue_clock import on_cue
 from ttsprosody.synthesis.engine_takes import speak_passage
 from ttsprosody.synthesis.intonation import check_model
 from ttsprosody.synthesis.narrators import Narrators
@@ -26,7 +29,7 @@ from ttsprosody.synthesis.passages import Passage, passage_of, split_into_passag
 from ttsprosody.synthesis.phrase_breaks import with_phrase_breaks
 from ttsprosody.synthesis.pipeline import synthesise
 from ttsprosody.synthesis.speech import Speech, concatenate
-from ttsprosody.text.format_detection import decode_document
+from ttsprosody.text.format_detection import decode_document, is_epub
 from ttsprosody.text.reader import read_script
 
 
@@ -54,11 +57,14 @@ class Synthesiser:
         self._narrators = Narrators(config)
         engine, voice, own_tune = self._narrators.default
         check_model(voice, replace(config, model=None) if own_tune else config, engine.Options)
+        self._controls = config.controls(self.language)
+        if name := config.dialogue_voice:  # unlike a voice in SSML, a wrong one is an error
+            Narrators(replace(config, engine=engine_for(name) or config.engine, engine_voice=name))
 
     @property
     def sample_rate(self) -> int:
         """The sample rate of the speech, in Hz."""
-        return self._narrators.default.engine.sample_rate
+        return self._config.sample_rate or self._narrators.default.engine.sample_rate
 
     @property
     def register(self) -> Hertz:
@@ -74,7 +80,7 @@ class Synthesiser:
         """Speak a whole text.
 
         Args:
-            text: Plain text, Markdown or SSML, or the bytes of such a file or of a label file.
+            text: Plain text, Markdown, SSML, HTML or subtitles; or the bytes of those, an EPUB or labels.
             source: The name of the text in messages.
             folder: The folder under which SSML may read audio and lexicons. By default it may read none.
         """
@@ -86,14 +92,14 @@ class Synthesiser:
         """Speak a text a sentence at a time, each timed from zero. Bad input is refused at once.
 
         Args:
-            text: Plain text, Markdown or SSML, or the bytes of such a file or of a label file.
+            text: Plain text, Markdown, SSML, HTML or subtitles; or the bytes of those, an EPUB or labels.
             source: The name of the text in messages.
             folder: The folder under which SSML may read audio and lexicons. By default it may read none.
         """
         if isinstance(text, bytes) and detect_format(text):
             from ttsprosody.formats.registry import parse_label_file
 
-            passage = passage_of(parse_label_file(text, source).utterance)
+            passage = passage_of(parse_label_file(text, source).utterance, self._controls.style)
             return self._synthesise_all(self._with_imitation([passage]), source)
         return self.perform(self.read(text, source=source, folder=folder), source)
 
@@ -103,7 +109,7 @@ class Synthesiser:
         """Parse a text into the sentences that `stream` would speak.
 
         Args:
-            text: Plain text, Markdown or SSML, or the bytes of such a file.
+            text: Plain text, Markdown, SSML, HTML or subtitles; or the bytes of those or of an EPUB.
             source: The name of the text in messages.
             folder: The folder under which SSML may read audio and lexicons. By default it may read none.
         """
@@ -112,20 +118,40 @@ class Synthesiser:
         if not isinstance(folder, str | os.PathLike | None):
             raise wrong_type("folder", folder, "a path")
         base = None if folder is None else Path(folder)
+        if isinstance(text, bytes) and is_epub(text, source):
+            return read_script(text, source=source, language=self.language, controls=self._controls)
         if isinstance(text, bytes):
             text = decode_document(text, source, self.language)
         parse = partial(self._parse, source=source, folder=base, markup=self._config.markup)
-        if self._config.engine == "piper":
+        if self._config.engine == "piper" and "[[" in text:
             from ttsprosody.engines.piper.typed_phonemes import read_with_phonemes
 
-            return read_with_phonemes(text, parse)
+            return map(_without_offsets, read_with_phonemes(text, parse))  # it parses a changed text
         return parse(text)
+
+    def stream_files(self, paths: Sequence[PathLike]) -> Iterator[Speech]:
+        """Speak several documents as one, a sentence at a time. Any bad one is refused at once.
+
+        Args:
+            paths: The files, in order. One that has no chapters of its own is a chapter.
+        """
+        scripts = []
+        for path in paths:
+            data, source, folder = read_bytes(path), str(path), Path(path).parent
+            if len(paths) == 1:
+                return self.stream(data, source=source, folder=folder)
+            if detect_format(data):
+                raise InputError(f"{source}: a label file cannot be joined to others; speak it alone")
+            scripts.append(_as_chapter(self.read(data, source=source, folder=folder), source))
+        return self.perform(chain.from_iterable(scripts), ", ".join(map(str, paths)))
 
     def _parse(
         self, text: str, source: str, folder: Path | None, markup: bool | str | None
     ) -> Iterator[Sentence]:
         """Parse a decoded text in the format `markup`, or else in the one that it seems to have."""
-        return read_script(text, source=source, folder=folder, language=self.language, markup=markup)
+        return read_script(
+            text, source=source, folder=folder, language=self.language, markup=markup, controls=self._controls
+        )
 
     def perform(self, script: Iterable[Sentence], source: str = "<text>") -> Iterator[Speech]:
         """Speak a script that has already been parsed, a sentence at a time.
@@ -171,12 +197,26 @@ class Synthesiser:
                 yield passage
 
         has_sound = False
-        for speech in ordered_map(self._synthesise, with_narrators_open(), self._jobs):
+        for speech in on_cue(
+            ordered_map(self._synthesise, with_narrators_open(), self._jobs), self.sample_rate
+        ):
             has_sound = has_sound or len(speech.samples) > 0
             yield speech
         if not has_sound:
             log.warning(f"{source}: there are no words to say; the result is a moment of silence")
         yield Speech(np.zeros(round(lead_out * self.sample_rate)), self.sample_rate)
+
+
+def _as_chapter(script: Iterable[Sentence], source: str) -> Iterator[Sentence]:
+    """Put the sentences that are in no chapter into one that is named after their file."""
+    chapter = Chapter(Book(source), 0, Path(source).stem)
+    return (sentence if sentence.chapter else replace(sentence, chapter=chapter) for sentence in script)
+
+
+def _without_offsets(sentence: Sentence) -> Sentence:
+    """Return a sentence whose words have no place in the text."""
+    items = (replace(item, offsets=None) if isinstance(item, Token) else item for item in sentence.items)
+    return replace(sentence, items=tuple(items))
 
 
 class SilentSynthesiser(Synthesiser):

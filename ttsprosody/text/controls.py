@@ -1,13 +1,42 @@
 """The everyday controls, such as `--rate` and `--lexicon`, each as the SSML that it stands for."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 from ttsprosody.core.errors import InputError, unknown_choice
 from ttsprosody.core.files import PathLike
 from ttsprosody.core.options import is_number, wrong_type
+from ttsprosody.core.script import Prosody, Style
+from ttsprosody.core.units import Seconds
+from ttsprosody.text.reader_types import Lexicon
 
 SKIPPABLE = ("emoji", "code", "reasoning")
+SCENE_PAUSE: Seconds = 1.6
+
+
+@dataclass(frozen=True)
+class Controls:
+    """What the caller asks of every document, as if it were inside `prosody` and `lookup` elements."""
+
+    style: Style = field(default_factory=Style)
+    lexicons: tuple[Lexicon, ...] = ()
+    skip: Collection[str] = ()
+    dialogue_voice: str | None = None
+    scene_pause: Seconds = SCENE_PAUSE
+
+
+def prosody_style(rate: str | float | None, pitch: str | None, volume: str | float | None) -> Style:
+    """Return the style inside a `prosody` element with these attributes."""
+    if rate is None and pitch is None and volume is None:
+        return Style()  # most speech does not pay for lxml
+    from ttsprosody.text.ssml_attributes import parse_pitch, parse_rate, parse_volume
+
+    return Style(
+        prosody=() if pitch is None else (Prosody(parse_pitch(pitch)),),
+        rate=1.0 if rate is None else parse_rate(str(rate), 1.0),
+        volume=0.0 if volume is None else parse_volume(str(volume), 0.0),
+    )
 
 
 def check_prosody(name: str, value: object) -> str:

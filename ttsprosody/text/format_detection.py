@@ -1,6 +1,8 @@
-"""Detect a document's character encoding, and whether it is plain text, Markdown or SSML."""
+"""Detect a document's character encoding, and its format."""
 
+import codecs
 import re
+import shlex
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import decode, is_legacy_encoding
@@ -82,6 +84,33 @@ _FRONT_MATTER = re.compile(
 _USUAL_FIELD = re.compile(
     r"(?im)^(?:title|authors?|date|tags|layout|draft|slug|description|categories|permalink|aliases) ?[:=]"
 )
+_HTML_OPENING = re.compile(
+    r"""(?: [\s\ufeff]++ | <\?[^<>]*+> | <!--(?:[^-]++|-(?!->))*+--> )*+
+        < (?: (?P<page>!doctype\s++html|html|head|body) | div|h[1-6]|ul|ol|table|section|article|main
+            | header|nav|style|script|meta|title ) (?:>|\s)""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_HTML_IN_PROSE = re.compile(
+    r"""< (b|i|u|em|strong|span|a|code|small|font|sup|div|li|h[1-6]) (?:\s[^<>]{0,500}+)? >
+          (?![ ](?:and|or)[ ]</) [^<]{1,2000}+ </\1>
+      | (?<![ ])<br[ ]?/?> | <br[ ]?/?>(?![ ][a-z])
+      | &(?:amp|nbsp|quot|lt|gt|[lr][sd]quo|[mn]dash|hellip|\#\d{2,5});""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_HTML_CHARSET = re.compile(rb"""(?i)<meta\s[^<>]{0,200}?charset\s*=\s*["']?([\w.:-]{1,40})""")
+_SUBTITLES_OPENING = re.compile(
+    r"[\s\ufeff]*+(?:WEBVTT\b|(?:[^\n]{1,80}\n\s*+)?\d[\d:]{2,9}(?:[.,] ?\d{1,6})? *+--> *+\d[\d:]{2,9})"
+)
+_TO_MARKDOWN = "convert it with `pandoc {0} -o out.md`"
+# What each file that we do not read starts with, what it is, and how to convert it.
+_OTHER_FORMATS = (
+    (rb"\s{0,99}%PDF-\d", "a PDF", "convert it with `pdftotext {0} out.txt`"),
+    (rb"PK\3\4.*word/document\d?\.xml", "a Word file (DOCX)", _TO_MARKDOWN),
+    (rb"PK\3\4.{26,99}application/vnd\.oasis\.opendocument", "an OpenDocument file", _TO_MARKDOWN),
+    (rb"\{\\rtf\d", "an RTF file", _TO_MARKDOWN),
+    (rb"\xd0\xcf\x11\xe0", "an old or locked Word file", "convert it with `soffice --convert-to html {0}`"),
+    (rb".{60}BOOKMOBI", "a Kindle book", "convert it with `ebook-convert {0} out.epub`"),
+)
 _MARKDOWN_SUFFIXES = (".md", ".markdown", ".mdown", ".mkd")
 # What prose would hardly have by chance: a heading, a fence, a list, a table's rule, a link or bold words.
 _MARKDOWN = re.compile(
@@ -104,15 +133,22 @@ def front_matter(text: str) -> str:
 
 
 def detect_format(text: str, source: str, *, markdown: bool = True) -> str:
-    """Return `ssml`, `markdown` or `plain`, judging by the content and by the suffix of `source`.
+    """Return `ssml`, `html`, `subtitles`, `markdown` or `plain`, by the content and the suffix of `source`.
 
-    HTML's tags count as Markdown, which keeps the words between them.
+    HTML's tags in prose count as Markdown, which keeps the words between them. Without `markdown`, the
+    answer is `ssml` or `plain`.
     """
-    if _XML_OPENING.match(text):
+    name, html = source.lower(), _HTML_OPENING.match(text)
+    if markdown and html and html["page"]:
+        return "html"
+    if _XML_OPENING.match(text) and not (markdown and html):
         return "ssml"
-    name = source.lower()
+    if markdown and (_SUBTITLES_OPENING.match(text) or (name.endswith((".srt", ".vtt")) and "-->" in text)):
+        return "subtitles"
     if markdown and name.endswith(_MARKDOWN_SUFFIXES):
         return "markdown"
+    if markdown and (name.endswith((".html", ".htm", ".xhtml")) or (html and not _MARKDOWN.search(text))):
+        return "html"
     unquoted = _QUOTED_TAGS.sub(" ", text) if "<" in text else ""
     tags = _tags_in_use(unquoted)
     shared = set(filter(_SSML_OR_HTML.fullmatch, tags))
@@ -123,7 +159,8 @@ def detect_format(text: str, source: str, *, markdown: bool = True) -> str:
     is_markdown = markdown and bool(_MARKDOWN.search(text) or _USUAL_FIELD.search(front_matter(text)))
     if tags and tags <= {"p", "s"} and not is_markdown and _is_well_formed(text):
         return "ssml"
-    return "markdown" if is_markdown or (markdown and shared) else "plain"
+    has_html = shared or (("<" in text or "&" in text) and _HTML_IN_PROSE.search(unquoted or text))
+    return "markdown" if is_markdown or (markdown and has_html) else "plain"
 
 
 def _tags_in_use(text: str) -> set[str]:
@@ -155,10 +192,43 @@ def _is_well_formed(text: str) -> bool:
     return True
 
 
-def decode_document(data: bytes, source: str, language: str = "en") -> str:
-    """Decode a document as its XML declaration says, or else as Unicode or in a code page of `language`."""
+def is_epub(data: bytes, source: str) -> bool:
+    """Tell whether a file is meant as an EPUB. Raises `InputError` for a format that must be converted."""
+    is_named = source.lower().endswith(".epub")
+    if not (data.startswith(b"PK\3\4") and b"application/epub+zip" in data[:200]):
+        _refuse_other_formats(data, source)
+    return is_named or data.startswith(b"PK\3\4")
+
+
+def _refuse_other_formats(data: bytes, source: str) -> None:
+    """Raise `InputError` for a word processor's file or a PDF, with a command that converts it."""
+    for signature, kind, cure in _OTHER_FORMATS:
+        if re.match(signature, data, re.DOTALL):
+            name = "FILE" if source.startswith("<") else shlex.quote(source)
+            raise InputError(f"{source}: this is {kind}, which is not read; {cure.format(name)}")
+
+
+def _html_encoding(data: bytes) -> str | None:
+    """Return the legacy encoding that a page declares, if its bytes bear that out. Pages often lie."""
+    match = _XML_ENCODING.match(data) or _HTML_CHARSET.search(data[:4096])
+    declared = match[1].decode().lower() if match else "utf-8"
+    try:
+        is_legacy = not codecs.lookup(declared).name.startswith(("utf", "ascii"))
+    except LookupError:
+        return None
+    return declared if is_legacy and is_legacy_encoding(data) else None
+
+
+def decode_document(data: bytes, source: str, language: str = "en", *, lenient: bool = False) -> str:
+    """Decode a document as it declares, or else as Unicode or in a code page of `language`.
+
+    A web page, or any document with `lenient`, is believed only if its bytes are not Unicode.
+    """
+    _refuse_other_formats(data, source)
     match = _XML_ENCODING.match(data)
     declared = match[1].decode().lower() if match else None
+    if lenient or _HTML_OPENING.match(data[:4096].decode("latin-1")):
+        declared = _html_encoding(data)
     if declared and declared.startswith(("utf-16", "utf16", "utf-32", "ucs", "unicode")):
         declared = None  # the declaration is wrong, because it could be read as ASCII
     elif declared in ("iso-8859-1", "latin1", "latin-1") and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):

@@ -4,12 +4,11 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cache
 
 from ttsprosody.core.errors import log
 from ttsprosody.linguistics.language_tags import base_language
-from ttsprosody.text.reader_types import Piece, ReadingContext, TextRun
+from ttsprosody.text.reader_types import Piece, TextRun
 from ttsprosody.text.tokeniser import PUNCTUATION
 
 # Scripts that are used mostly by one of eSpeak's languages.
@@ -146,25 +145,8 @@ def switch_languages(pieces: Iterable[TextRun | Piece], text: str, source: str) 
         if not isinstance(piece, TextRun) or piece.text.isascii() or piece.context.style.speaker.name:
             yield piece
             continue
-        marks = piece.marks
         for start, end, script in _script_spans(piece.text, piece.context.language):
-            span_marks = [
-                (offset - start, mark) for offset, mark in marks if offset < end or end == len(piece.text)
-            ]
-            marks = marks[len(span_marks) :]
-            yield TextRun(
-                piece.text[start:end],
-                _with_language(script and language_of(script), piece.context),
-                span_marks,
-            )
-
-
-def _with_language(language: str | None, context: ReadingContext) -> ReadingContext:
-    """Return the context with another language, or unchanged if none is given."""
-    if not language:
-        return context
-    speaker = replace(context.style.speaker, language=language)
-    return replace(context, language=language, style=replace(context.style, speaker=speaker))
+            yield piece.part(start, end, piece.context.with_language(script and language_of(script)))
 
 
 @cache

@@ -12,7 +12,7 @@ _DEFINITION = re.compile(r"\[([^\[\]^][^\[\]]*)\]:\s*(\S*)")
 _ADDRESS = re.compile(r"(?i)<?(?:[a-z]+://|mailto:|www\.|\.{0,2}/[a-z]|#$|>$)")
 _RELATIVE_ADDRESS = re.compile(r"(?i)[<#]|.*[./][a-z]")
 _REFERENCE = re.compile(r"\[([^\[\]]+)\](?!:)")
-_CELL_BORDER = re.compile(r"(?<!\\)\|")
+_CELL = re.compile(r"(?!\s)(?:[^|]|(?<=\\)\|)++")
 _OPERATOR_STARS = re.compile(
     r"""(?: (?<=[\d)]) | (?<=\b[^\W\d]) ) \*\*? (?=[\d($€£]|[-.]\d|[^\W\d]\b)
       | (?<=\w) \* (?=\d) | (?<=\d) \* (?=[a-z]{3}) | (?<=\w{4}) \* (?=\w{4})""",
@@ -50,9 +50,15 @@ def _table(state: StateBlock, first: int, end: int, silent: bool) -> bool:
     state.push("table_open", "table", 1)
     for row in (first, *range(first + 2, last)):
         state.push("tr_open", "tr", 1)
-        for cell in filter(None, map(str.strip, _CELL_BORDER.split(_line(state, row)))):
+        line = _line(state, row)
+        for cell in _CELL.finditer(line):
             state.push("td_open", "td", 1)
-            state.push("inline", "", 0).content = cell
+            node = state.push("inline", "", 0)
+            node.content, node.map, node.meta = (
+                cell[0].rstrip(),
+                [row, row + 1],
+                {"from_end": len(line) - cell.start()},
+            )
             state.push("td_close", "td", -1)
         state.push("tr_close", "tr", -1)
     state.push("table_close", "table", -1)

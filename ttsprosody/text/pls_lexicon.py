@@ -1,25 +1,34 @@
 """Read a W3C Pronunciation Lexicon Specification (PLS) file."""
 
+import os
 from pathlib import Path
 
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes
 from ttsprosody.text import limits
 from ttsprosody.text.format_detection import decode_document
-from ttsprosody.text.pronunciations import ALPHABETS, lexicon_key
+from ttsprosody.text.pronunciations import ALPHABETS, entry_key
 from ttsprosody.text.reader_types import Lexicon, Pronunciation, ReadingContext
 from ttsprosody.text.ssml_document import Document, quoted
 from ttsprosody.text.tokeniser import tokenise_text
 from ttsprosody.text.xml_parser import Element, parse_xml
 
-_MAX_GRAPHEME_WORDS = 20
-
 
 def read_lexicon(path: Path, warnings: dict[str, str], language: str) -> Lexicon:
     """Read a PLS file, adding any warnings to `warnings`. `language` is used to tokenise its graphemes."""
-    document = Document(str(path), warnings=warnings)
-    if path.stat().st_size > 4 * limits.DOCUMENT_CHARACTERS:
-        raise document.error(Element("", {}, 1), "this lexicon is past the size limit; split it")
-    tree = parse_xml(decode_document(read_bytes(path), str(path)), str(path))
+    return parse_pls(lexicon_text(path, language), Document(str(path), warnings=warnings), language)
+
+
+def lexicon_text(path: Path, language: str) -> str:
+    """Return the text of a lexicon file, unless it is too large."""
+    if os.path.isfile(path) and path.stat().st_size > 4 * limits.DOCUMENT_CHARACTERS:  # noqa: PTH113
+        raise InputError(f"{path}:1: this lexicon is past the size limit; split it")
+    return decode_document(read_bytes(path), str(path), language)
+
+
+def parse_pls(text: str, document: Document, language: str) -> Lexicon:
+    """Parse the text of a PLS file."""
+    tree = parse_xml(text, document.source)
     root = next(tree.find("lexicon"), None)
     if root is None:
         raise document.error(tree, "this is not a PLS lexicon; its root must be <lexicon>")
@@ -37,10 +46,12 @@ def read_lexicon(path: Path, warnings: dict[str, str], language: str) -> Lexicon
         )
         for grapheme in lexeme.find("grapheme"):
             words = tokenise_text(_checked_text(document, grapheme), ReadingContext(language))
-            if not 0 < len(words) <= _MAX_GRAPHEME_WORDS:
-                document.warn(grapheme, f"a <grapheme> needs 1 to {_MAX_GRAPHEME_WORDS} words, or is ignored")
+            if not 0 < len(words) <= limits.GRAPHEME_WORDS:
+                document.warn(
+                    grapheme, f"a <grapheme> needs 1 to {limits.GRAPHEME_WORDS} words, or is ignored"
+                )
                 continue
-            key = lexicon_key(words) + ("." if words[-1].punctuation == "." else "")
+            key = entry_key(words)
             if key not in lexicon.entries or (_is_preferred(chosen) and key not in preferred):
                 lexicon.entries[key] = pronunciation
             if _is_preferred(chosen):

@@ -9,18 +9,23 @@ from itertools import islice
 from ttsprosody.core.script import Mark
 from ttsprosody.linguistics.x_sampa import x_sampa_to_ipa
 from ttsprosody.text.reader_types import DraftToken, Piece, Pronunciation, ReadingContext
-from ttsprosody.text.tokeniser import clean_text, tokenise_text
+from ttsprosody.text.tokeniser import add_clitic, clean_text, tokenise_text
 
 # Each alphabet that `phoneme` may name, and how it becomes IPA.
 ALPHABETS: dict[str, Callable[[str], str]] = {"ipa": str, "x-sampa": x_sampa_to_ipa, "xsampa": x_sampa_to_ipa}
 
 
 def apply_pronunciation(
-    written: Sequence[DraftToken], pronunciation: Pronunciation, context: ReadingContext
+    written: Sequence[DraftToken],
+    pronunciation: Pronunciation,
+    context: ReadingContext,
+    *,
+    keep_spelling: bool = True,
 ) -> list[DraftToken]:
     """Return the tokens to speak in place of `written`.
 
-    They keep its final punctuation and remember its text, so that sentences end in the same places.
+    They keep its final punctuation and remember its text, so that sentences end in the same places. With
+    `keep_spelling`, timings and captions show `written` too.
     """
     spoken = (
         _attach_ipa(written, pronunciation.text, context)
@@ -34,7 +39,21 @@ def apply_pronunciation(
         spoken[0].original_text = written[0].text
         last.original_text, last.enclosed = written[-1].text, written[-1].enclosed
         last.punctuation = written[-1].punctuation or last.punctuation
+        if not pronunciation.is_ipa or len(spoken) != len(written):
+            _stand_for(spoken, written, keep_spelling)
     return spoken
+
+
+def _stand_for(spoken: Sequence[DraftToken], written: Sequence[DraftToken], keep_spelling: bool) -> None:
+    """Give the spoken words the place of the written ones, and if asked their spelling and signs."""
+    first, last = written[0], written[-1]
+    for word in spoken:
+        word.offsets = (first.offsets[0], last.offsets[1]) if first.offsets and last.offsets else None
+        word.shown = "" if keep_spelling else None
+    if keep_spelling:
+        spoken[0].shown = "".join(w.before + w.text + (w.after or " ") for w in written[:-1]) + last.text
+        spoken[0].shown = spoken[0].shown.removeprefix(first.before)
+        spoken[0].opening_signs, spoken[-1].after = first.opening_signs, last.after
 
 
 def _attach_ipa(written: Sequence[DraftToken], ipa: str, context: ReadingContext) -> list[DraftToken]:
@@ -53,6 +72,11 @@ def _attach_ipa(written: Sequence[DraftToken], ipa: str, context: ReadingContext
 def lexicon_key(words: Sequence[DraftToken]) -> str:
     """Return the lexicon key of a run of words, with the punctuation inside it but not that after it."""
     return " ".join([*(word.text + word.punctuation for word in words[:-1]), words[-1].text])
+
+
+def entry_key(words: Sequence[DraftToken]) -> str:
+    """Return the key under which a lexicon stores an entry. An abbreviation keeps its dot."""
+    return lexicon_key(words) + ("." if words[-1].punctuation == "." else "")
 
 
 def apply_lexicons(pieces: Iterable[Piece]) -> Iterator[Piece]:
@@ -102,17 +126,33 @@ def _look_up(run: list[DraftToken]) -> tuple[int, list[DraftToken]] | None:
     for lexicon in context.lexicons:
         for count in range(min(len(run), lexicon.max_words), 0, -1):
             written = run[:count]
-            key = lexicon_key(written)
-            keys = [f"{key}.", key] if written[-1].punctuation.startswith(".") else [key]
-            for form in (*keys, *(key[0].lower() + key[1:] for key in keys)):
+            for form, clitic in _forms(written):
                 if pronunciation := lexicon.entries.get(form):
                     spoken = apply_pronunciation(written, pronunciation, context)
+                    if not pronunciation.is_ipa:
+                        spoken = [_with_phonemes(word) for word in spoken]
                     if spoken and form.endswith("."):
                         spoken[-1].abbreviated = True
-                    return count, spoken if pronunciation.is_ipa else [
-                        _with_phonemes(word) for word in spoken
-                    ]
+                    if spoken and clitic:
+                        shown = spoken[-1].shown  # it has the clitic already
+                        spoken[-1].text = spoken[-1].text.removesuffix(clitic)
+                        add_clitic(spoken[-1], clitic)
+                        spoken[-1].shown = shown
+                    return count, spoken
     return None
+
+
+def _forms(written: Sequence[DraftToken]) -> Iterator[tuple[str, str]]:
+    """Yield the keys that may match some words, the closest first, each with any "'s" that it lacks."""
+    key = lexicon_key(written)
+    stems = [(f"{key}.", "")] if written[-1].punctuation.startswith(".") else []
+    stems.append((key, ""))
+    if key.endswith("'s") and len(key) > 2 and not written[0].context.verbatim:
+        stems.append((key[:-2], "'s"))
+    yield from stems
+    yield from ((stem[0].lower() + stem[1:], clitic) for stem, clitic in stems)
+    if key.isupper() and len(key) > 3:  # a heading or a shout; anything shorter may be an acronym
+        yield from ((key.title(), ""), (key.lower(), ""))
 
 
 def _with_phonemes(word: DraftToken) -> DraftToken:

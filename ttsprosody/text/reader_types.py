@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import TypeAlias
 
-from ttsprosody.core.script import Break, Clip, Mark, Style
+from ttsprosody.core.script import Break, Chapter, Clip, Emphasis, Mark, Offsets, Style
 from ttsprosody.linguistics.language_tags import base_language
 
 
 class TextBoundary(IntEnum):
-    """A sentence or paragraph boundary that the author marked. The stronger has the greater value."""
+    """A sentence, paragraph or scene boundary that the author marked. The stronger has the greater value."""
 
     SENTENCE = 1
     PARAGRAPH = 2
+    SCENE = 3
 
 
 class Gap(str):
@@ -51,11 +53,23 @@ class ReadingContext:
     lexicons: tuple[Lexicon, ...] = ()  # the first has precedence
     in_sentence: bool = False  # inside an `s` element
     as_engine: bool = False  # the caller wants the engine's reading, with no improvement of ours
+    skips_code: bool = False  # blocks of code are not spoken
 
     @cached_property
     def verbatim(self) -> bool:
         """Whether the engine gets the text as it was typed. Our own rules know only English well enough."""
         return self.as_engine or base_language(self.language) != "en"
+
+    def with_language(self, language: str | None) -> ReadingContext:
+        """Return the context inside `xml:lang`, or unchanged if no language is given."""
+        if not language:
+            return self
+        speaker = replace(self.style.speaker, language=language)
+        return replace(self, language=language, style=replace(self.style, speaker=speaker))
+
+    def with_emphasis(self, level: Emphasis | None) -> ReadingContext:
+        """Return the context inside `emphasis`."""
+        return replace(self, style=replace(self.style, emphasis=level))
 
 
 @dataclass(slots=True)
@@ -65,6 +79,19 @@ class TextRun:
     text: str
     context: ReadingContext
     marks: list[tuple[int, Mark]] = field(default_factory=list)
+    offsets: Sequence[int] = ()  # of each character in the document, or -1; empty if none is known
+
+    def part(self, start: int, end: int, context: ReadingContext | None = None) -> TextRun:
+        """Return the run of `text[start:end]` with its marks. Those at the very end go with the last text."""
+        stop = end + 1 if start < end == len(self.text) else end
+        marks = [(offset - start, mark) for offset, mark in self.marks if start <= offset < stop]
+        return TextRun(self.text[start:end], context or self.context, marks, self.offsets[start:end])
+
+    def locate(self, start: int, end: int) -> Offsets | None:
+        """Return where `text[start:end]` is in the document, if that is known."""
+        if not self.offsets or start >= end or min(self.offsets[start], self.offsets[end - 1]) < 0:
+            return None
+        return self.offsets[start], self.offsets[end - 1] + 1
 
 
 @dataclass(slots=True)
@@ -83,6 +110,8 @@ class DraftToken:
     before: str = ""  # the quotes and brackets that touch its start, as typed
     opening_signs: str = ""  # the same, also if a tag or a space comes between
     after: str | None = None  # the signs and spaces up to the next word's, if they can be passed on as typed
+    shown: str | None = None  # becomes `Token.written`
+    offsets: Offsets | None = None
 
     @property
     def written(self) -> str:
@@ -90,4 +119,4 @@ class DraftToken:
         return self.text if self.original_text is None else self.original_text
 
 
-Piece: TypeAlias = DraftToken | Break | Mark | Clip | TextBoundary
+Piece: TypeAlias = DraftToken | Break | Mark | Clip | TextBoundary | Chapter

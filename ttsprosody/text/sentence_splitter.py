@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from functools import cache
 
-from ttsprosody.core.script import Break, Item, Sentence, Token, TypedContext
+from ttsprosody.core.script import Break, Chapter, Item, Sentence, Token, TypedContext
+from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.linguistics.word_classes import WordClass, classify
 from ttsprosody.text import limits
@@ -185,51 +186,51 @@ _SPLIT_SCORES = {
 }
 
 
-def split_sentences(pieces: Iterable[Piece], language: str) -> Iterator[Sentence]:
-    """Group words, breaks, marks and clips into sentences, splitting any that is too long."""
+def split_sentences(pieces: Iterable[Piece], language: str, scene_pause: Seconds) -> Iterator[Sentence]:
+    """Group words, breaks, marks and clips into sentences, splitting any that is too long.
+
+    A scene boundary between two words becomes a break of `scene_pause`.
+    """
     items: list[Item] = []
     pending: list[Item] = []  # breaks, marks and clips since the last token
     token_count = character_count = boundary = 0
     starts_paragraph = True
+    chapter = next_chapter = None
     for piece in _finish_tokens(pieces):
         if isinstance(piece, TextBoundary):
             boundary = max(boundary, piece)
+        elif isinstance(piece, Chapter):
+            next_chapter, boundary = piece, max(boundary, TextBoundary.PARAGRAPH)
         elif not isinstance(piece, Token):
             pending.append(piece)
         else:
             if boundary and token_count:
-                yield Sentence(tuple(items), starts_paragraph)
-                items, token_count, character_count, starts_paragraph = (
-                    [],
-                    0,
-                    0,
-                    boundary == TextBoundary.PARAGRAPH,
-                )
+                yield Sentence(tuple(items), starts_paragraph, chapter=chapter)
+                items, token_count, character_count = [], 0, 0
+                starts_paragraph = boundary >= TextBoundary.PARAGRAPH
+                if boundary == TextBoundary.SCENE:
+                    items.append(Break(scene_pause / piece.style.rate, style=piece.style))
             items += [*pending, piece]
-            pending, boundary, token_count, character_count = (
-                [],
-                0,
-                token_count + 1,
-                character_count + len(piece.text),
-            )
+            pending, boundary, chapter = [], 0, next_chapter
+            token_count, character_count = token_count + 1, character_count + len(piece.text)
             if token_count > 1 and (
                 token_count > limits.SENTENCE_TOKENS or character_count > limits.SENTENCE_CHARACTERS
             ):
                 cut = _best_split(items, language)
-                head = Sentence(tuple(items[:cut]), starts_paragraph, continues=True)
+                head = Sentence(tuple(items[:cut]), starts_paragraph, continues=True, chapter=chapter)
                 yield head
                 items, starts_paragraph = items[cut:], False
                 token_count -= len(head.tokens)
                 character_count -= sum(len(token.text) for token in head.tokens)
     if items or pending:
-        yield Sentence((*items, *pending), starts_paragraph)
+        yield Sentence((*items, *pending), starts_paragraph, chapter=chapter)
 
 
-def _finish_tokens(pieces: Iterable[Piece]) -> Iterator[Item | TextBoundary]:
+def _finish_tokens(pieces: Iterable[Piece]) -> Iterator[Item | TextBoundary | Chapter]:
     """Finish each word once the next is known, and add a boundary after each that ends a sentence."""
     before: DraftToken | None = None
     word: DraftToken | None = None
-    pending: list[Item | TextBoundary] = []
+    pending: list[Item | TextBoundary | Chapter] = []
     inner_punctuation = ""
     for piece in pieces:
         if not isinstance(piece, DraftToken):
@@ -278,7 +279,17 @@ def _finish_token(
         punctuation = inner_punctuation
     around = _surroundings(word, text, punctuation, last=after is None)
     signs = _caption_signs(word, text)
-    token = Token(text, punctuation, word.ipa, word.spell, word.context.style, around=around, signs=signs)
+    token = Token(
+        text,
+        punctuation,
+        word.ipa,
+        word.spell,
+        word.context.style,
+        around=around,
+        signs=signs,
+        written=word.shown,
+        offsets=word.offsets,
+    )
     if after is None or punctuation == ".":
         return token, True
     if punctuation == "…":
@@ -314,8 +325,10 @@ def _best_split(items: list[Item], language: str) -> int:
     tokens = [(i, item) for i, item in enumerate(items) if isinstance(item, Token)]
 
     def score(n: int) -> tuple[int, int]:
-        """Rank a split after token `n`: punctuation, then a break, then word class. Later wins a tie."""
+        """Rank a split after token `n`: a cue's end, punctuation, a break, word class. Later wins a tie."""
         (here, token), (there, following) = tokens[n], tokens[n + 1]
+        if token.style.cue != following.style.cue:
+            return (7 if token.punctuation else 6), n
         if token.punctuation:
             return (4 if token.punctuation in ",—" else 5), n
         if any(isinstance(item, Break) and item.strength != "none" for item in items[here:there]):

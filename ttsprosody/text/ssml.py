@@ -1,11 +1,12 @@
 """Read an SSML document into runs of text, breaks, marks and clips."""
 
 import re
+from array import array
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
-from ttsprosody.core.errors import InputError, log
+from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Break, Clip, Mark, Strength
 from ttsprosody.linguistics.language_tags import base_language, is_american
 from ttsprosody.text.english.homographs import reading_for_role
@@ -29,7 +30,8 @@ from ttsprosody.text.ssml_attributes import (
     parse_volume,
 )
 from ttsprosody.text.ssml_document import Document, quoted
-from ttsprosody.text.tokeniser import clean_text, tokenise_text
+from ttsprosody.text.tokeniser import clean_run, clean_text, tokenise_text
+from ttsprosody.text.xml_offsets import locate_text, offsets_of
 from ttsprosody.text.xml_parser import Element, parse_xml
 
 # The supported elements and their attributes. Any of them may have xml:lang and xml:id too.
@@ -62,11 +64,12 @@ _BLEEP = Path(__file__).with_name("bleep.flac")  # 1 kHz for 0.35 s
 def read_ssml(text: str, source: str, folder: Path | None, context: ReadingContext) -> list[TextRun | Piece]:
     """Read and check a whole SSML document, log its warnings, and return its pieces in order."""
     root = parse_xml(text, source)
+    locate_text(root, text)
     reader = _SsmlReader(Document(source, folder, azure=bool(_AZURE.search(text))))
-    reader.read_children(root, replace(context, lexicons=reader.load_lexicons(root, context.language)))
+    lexicons = (*context.lexicons, *reader.load_lexicons(root, context.language))
+    reader.read_children(root, replace(context, lexicons=lexicons))
     reader.flush_text()
-    for message, place in reader.document.warnings.items():
-        log.warning("%s: %s", place, message)
+    reader.document.log_warnings()
     return reader.pieces
 
 
@@ -84,7 +87,7 @@ class _SsmlReader:
         """Read the text and the elements inside an element."""
         for child in element.children:
             if isinstance(child, str):
-                self.pending_text.append(TextRun(clean_text(child, verbatim=context.verbatim), context))
+                self.pending_text.append(clean_run(child, context, offsets_of(child)))
             else:
                 self.read_element(child, context)
 
@@ -136,7 +139,9 @@ class _SsmlReader:
             length += len(part.text)
         # The parts differ only inside `w`, where a style on part of the word goes to all of it.
         styled = max(self.pending_text, key=_style_priority).context
-        self.pieces.append(TextRun("".join(part.text for part in self.pending_text), styled, marks))
+        text = "".join(part.text for part in self.pending_text)
+        offsets = array("i", (offset for part in self.pending_text for offset in part.offsets))
+        self.pieces.append(TextRun(text, styled, marks, offsets if len(offsets) == len(text) else ()))
         self.pending_text = []
 
     def check_support(self, element: Element, name: str) -> None:
@@ -166,7 +171,7 @@ class _SsmlReader:
             lexicons = (self.lexicons[ref], *lexicons)
         language = style.speaker.language or context.language
         in_sentence = context.in_sentence or name == "s"
-        return ReadingContext(language, style, lexicons, in_sentence, context.as_engine)
+        return replace(context, language=language, style=style, lexicons=lexicons, in_sentence=in_sentence)
 
     @staticmethod
     def language_of(element: Element, name: str) -> str:
@@ -201,6 +206,11 @@ class _SsmlReader:
             except InputError as reason:
                 self.document.warn(element, f"<say-as> {reason}; it is read as ordinary text")
                 return False
+            whole = TextRun(element.text, context, offsets=offsets_of(element))
+            for word in spoken:
+                word.offsets = whole.locate(
+                    len(whole.text) - len(whole.text.lstrip()), len(whole.text.rstrip())
+                )
         elif name in ("sub", "phoneme"):
             attribute = "alias" if name == "sub" else "ph"
             self.document.require_attribute(element, attribute)
@@ -213,9 +223,8 @@ class _SsmlReader:
             text = self.document.read_attribute(element, attribute, parse_pronunciation) or ""
             if name == "phoneme":
                 text = ALPHABETS[alphabet](text)
-            spoken = apply_pronunciation(
-                tokenise_text(element.text, context), Pronunciation(text, name == "phoneme"), context
-            )
+            written, is_ipa = tokenise_text(element.text, context, offsets_of(element)), name == "phoneme"
+            spoken = apply_pronunciation(written, Pronunciation(text, is_ipa), context, keep_spelling=is_ipa)
             if spoken and name == "sub" and element.text.rstrip().endswith("."):
                 spoken[-1].abbreviated = True
         elif name in ("w", "token") and "role" in element.attributes:
@@ -229,7 +238,7 @@ class _SsmlReader:
 
     def word_in_role(self, element: Element, context: ReadingContext) -> list[DraftToken]:
         """Return the word of a `w` element as its `role` pronounces it, or warn and return nothing."""
-        role, words = element.attributes["role"], tokenise_text(element.text, context)
+        role, words = element.attributes["role"], tokenise_text(element.text, context, offsets_of(element))
         is_bare = all(isinstance(child, str) or child.name == "mark" for child in element.children)
         if is_bare and len(words) == 1 and base_language(context.language) == "en":
             ipa = reading_for_role(words[0].text, role, american=is_american(context.language))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 from urllib.parse import unquote, urlsplit
 
-from ttsprosody.core.errors import InputError
+from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.units import Seconds
 from ttsprosody.text import limits
 from ttsprosody.text.xml_parser import Element
@@ -52,6 +52,11 @@ class Document:
     def warn(self, element: Element, message: str) -> None:
         """Record a warning, once for each distinct message."""
         self.warnings.setdefault(message, f"{self.source}:{element.line}")
+
+    def log_warnings(self) -> None:
+        """Log the warnings that have been recorded."""
+        for message, place in self.warnings.items():
+            log.warning("%s: %s", place, message)
 
     def read_attribute(self, element: Element, attribute: str, parse: Callable[[str], Value]) -> Value | None:
         """Parse an attribute's value, or return None if it is absent or empty."""

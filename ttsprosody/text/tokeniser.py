@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 
 from ttsprosody.core.script import Mark
@@ -30,6 +30,7 @@ WORD_INTERNAL_PUNCTUATION = {"՞": "?", "՜": "!"}
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}[mK]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
 _INVISIBLE = re.compile(
+    "(?P<flag>🏴[\U000e0061-\U000e007a]{5}\U000e007f)|"  # Scotland's, for one, is spelled in invisible tags
     "[\xad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u206f\ud800-\uf8ff\ufe00-\ufe0f\ufeff"
     "\ufff9-\uffff\U000e0000-\U000e01ef]"
 )
@@ -43,8 +44,20 @@ DETACHED_OPENING_SIGNS = re.compile(
 
 def clean_text(text: str, *, verbatim: bool = False) -> str:
     """Remove control and invisible characters, and normalise apostrophes and hyphens."""
-    visible = _INVISIBLE.sub("", _CONTROL.sub(" ", _TERMINAL_COLOUR.sub("", text)))
+    visible = _INVISIBLE.sub(r"\g<flag>", _CONTROL.sub(" ", _TERMINAL_COLOUR.sub("", text)))
     return visible.translate(_LOOKALIKES if verbatim else _LOOKALIKES_IN_ENGLISH)
+
+
+def clean_run(
+    text: str, context: ReadingContext, offsets: Sequence[int] = (), omit: Collection[int] = ()
+) -> TextRun:
+    """Make a run of cleaned text, less the characters at the indices `omit`. `offsets` are kept in step."""
+    unseen = (match for pattern in (_TERMINAL_COLOUR, _INVISIBLE) for match in pattern.finditer(text))
+    if gone := {*omit, *(i for match in unseen if not match.lastgroup for i in range(*match.span()))}:
+        text = "".join(character for i, character in enumerate(text) if i not in gone)
+        offsets = [offset for i, offset in enumerate(offsets) if i not in gone]
+    cleaned = clean_text(text, verbatim=context.verbatim)
+    return TextRun(cleaned, context, offsets=offsets if len(cleaned) == len(offsets) else ())
 
 
 _LETTER = rf"[^\s{re.escape(''.join(PUNCTUATION))}]"
@@ -91,12 +104,22 @@ def scan_run(run: TextRun, after_word: bool) -> Iterator[DraftToken | Mark | Cli
         while marks and marks[-1][0] < match.end():
             yield marks.pop()[1]
         if match["word"]:
-            yield from (
-                DraftToken(part, context) for part in split_long_token(_strip_decoration(match, context))
-            )
+            yield from _words_of(match, run)
         else:
             yield Gap(match[0]) if match["gap"] else match[0]
     yield from (mark for _, mark in reversed(marks))
+
+
+def _words_of(match: re.Match[str], run: TextRun) -> Iterator[DraftToken]:
+    """Yield the token of a matched word, or several if it is very long, or none if it is decoration."""
+    text = _strip_decoration(match, run.context)
+    start = run.text.find(text, match.start(), match.end())
+    for part in split_long_token(text):
+        if start < 0:  # its accents were composed, so only the whole word can be placed
+            offsets = run.locate(*match.span())
+        else:
+            offsets, start = run.locate(start, start + len(part)), start + len(part)
+        yield DraftToken(part, run.context, offsets=offsets)
 
 
 def _strip_decoration(match: re.Match[str], context: ReadingContext) -> str:
@@ -137,9 +160,9 @@ _SPACES = re.compile(r"[^\S\xa0\u202f]+")
 _MAX_GAP_CHARACTERS = 24  # kept of what stands between two words
 
 
-def tokenise_text(text: str, context: ReadingContext) -> list[DraftToken]:
+def tokenise_text(text: str, context: ReadingContext, offsets: Sequence[int] = ()) -> list[DraftToken]:
     """Clean a short string and return its words, each with its punctuation."""
-    pieces = tokenise([TextRun(clean_text(text, verbatim=context.verbatim), context)])
+    pieces = tokenise([clean_run(text, context, offsets)])
     return [piece for piece in pieces if isinstance(piece, DraftToken)]
 
 
@@ -165,7 +188,7 @@ def tokenise(pieces: Iterable[TextRun | Piece]) -> Iterator[Piece]:
             word, pending, boundary, gap_text = piece, [], 0, ""
         elif isinstance(piece, Clitic):
             if word and not boundary:
-                _add_clitic(word, piece)
+                add_clitic(word, piece)
         elif isinstance(piece, str):
             gap_text = _SPACES.sub(" ", gap_text + piece)[-_MAX_GAP_CHARACTERS:]
             if isinstance(piece, Gap) or not word:
@@ -225,9 +248,10 @@ def _attach_punctuation(word: DraftToken, sign: str) -> None:
         word.punctuation += plain
 
 
-def _add_clitic(word: DraftToken, clitic: str) -> None:
+def add_clitic(word: DraftToken, clitic: str) -> None:
     """Join a clitic to its word's text and IPA, as for `<emphasis>Ann</emphasis>'s`."""
     word.text += clitic
+    word.shown = word.shown and word.shown + clitic
     word.spell = False
     if word.ipa:
         last = word.ipa[-1]

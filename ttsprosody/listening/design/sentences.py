@@ -11,6 +11,7 @@ from unicodedata import normalize
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import read_bytes
 from ttsprosody.core.script import Sentence
+from ttsprosody.text.controls import Controls
 from ttsprosody.text.format_detection import decode_document
 from ttsprosody.text.reader import read_script
 
@@ -32,6 +33,7 @@ class Prompt:
     text: str
     named: bool = False  # by the user, and not by its place
     script: tuple[Sentence, ...] = ()  # if it was cut from an SSML document
+    origin: tuple[Path, str] | None = None  # that document, and the language in which it was read
 
 
 def prompts_from_list(texts: Sequence[object]) -> list[Prompt]:
@@ -42,7 +44,7 @@ def prompts_from_list(texts: Sequence[object]) -> list[Prompt]:
     return _make_prompts((f"sentence {number}", "", str(text)) for number, text in enumerate(texts, 1))
 
 
-def read_prompts(path: Path, language: str = "en") -> list[Prompt]:
+def read_prompts(path: Path, language: str = "en", controls: Controls | None = None) -> list[Prompt]:
     """Read a prompt from each line of a text file, row of a table, or sentence of an SSML document."""
     text, suffix = decode_document(read_bytes(path), str(path)), path.suffix.lower()
     if suffix in (".csv", ".tsv"):
@@ -50,7 +52,7 @@ def read_prompts(path: Path, language: str = "en") -> list[Prompt]:
             (f"{path}:{number}", name, cell) for number, name, cell in _read_table(text, path)
         )
     elif suffix in (".ssml", ".xml") or (text.lstrip().startswith("<") and text.count("<speak") == 1):
-        prompts = list(_read_ssml(text, path, language))
+        prompts = list(_read_ssml(text, path, language, controls))
     else:
         prompts = _make_prompts(
             (f"{path}:{number}", name, line) for number, name, line in _read_plain_text(text)
@@ -89,16 +91,18 @@ def _read_plain_text(text: str) -> Iterator[tuple[int, str, str]]:
             yield number, "", line
 
 
-def _read_ssml(text: str, path: Path, language: str) -> Iterator[Prompt]:
+def _read_ssml(text: str, path: Path, language: str, controls: Controls | None) -> Iterator[Prompt]:
     """Yield a prompt for each sentence of an SSML document, with its markup kept as a script."""
     parts: list[Sentence] = []
     count = 0
-    for sentence in read_script(text, source=str(path), folder=path.parent, language=language, markup=True):
+    for sentence in read_script(
+        text, source=str(path), folder=path.parent, language=language, markup=True, controls=controls
+    ):
         parts.append(sentence)
         if sentence.tokens and not sentence.continues:
             count += 1
             words = " ".join(token.text + token.punctuation for part in parts for token in part.tokens)
-            yield Prompt(str(count), _clean(words), script=tuple(parts))
+            yield Prompt(str(count), _clean(words), script=tuple(parts), origin=(path, language))
             parts = []
 
 

@@ -24,7 +24,7 @@ from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.phrase_breaks import uses_voice_rhythm
 from ttsprosody.voice.store import Voice
 
-CHECKSUM = "checksum"  # of the voice's files, or of the recordings; the one setting that `say` does not take
+CHECKSUM = "checksum"  # of the voice and lexicon, or the recordings; the one setting that `say` does not take
 
 
 def study_settings(study_file: StudyFile) -> dict[str, dict[str, Any]]:
@@ -80,6 +80,8 @@ def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
         "options": options,
         CHECKSUM: _checksum(voice.folder),
     }
+    if isinstance(config.lexicon, str):  # the file may change, or be left behind
+        settings[CHECKSUM] = f"{settings[CHECKSUM]}+{sha256(read_bytes(config.lexicon)).hexdigest()[:12]}"
     if "like" in source:  # the recordings give the contour and the timing
         settings |= {"model": None, "rhythm": None, CHECKSUM: _checksum(Path(source["like"]))}
     return settings

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 from unicodedata import normalize
@@ -11,13 +12,16 @@ from tqdm import tqdm
 from ttsprosody.audio.sound import SOUND_SUFFIXES, read_sound
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Floats
-from ttsprosody.listening.design.sentences import Prompt
+from ttsprosody.listening.design.sentences import Prompt, read_prompts
 from ttsprosody.listening.design.study_file import StudyFile
 from ttsprosody.listening.design.toml_checks import errors_at
 from ttsprosody.listening.study import SPOILT
+from ttsprosody.synthesis.config import SynthesisConfig, Use
 from ttsprosody.synthesis.speech import concatenate
 from ttsprosody.synthesis.synthesiser import Synthesiser
 from ttsprosody.training.corpus import find_name
+
+_CONTROLS = ("rate", "pitch", "volume", "lexicon", "skip", "dialogue_voice")
 
 
 class Sound(NamedTuple):
@@ -68,12 +72,30 @@ def _synthesis_reader(settings: dict[str, Any], study_folder: Path) -> Callable[
     """Return a function that synthesises a prompt with these settings."""
     synthesiser = Synthesiser(**settings)
 
+    has_controls = any(settings.get(name) is not None for name in _CONTROLS)
+
+    @cache
+    def scripts(path: Path, language: str) -> dict[str, Prompt]:
+        """Read an SSML document again, with this system's rate, lexicon and other controls."""
+        controls = SynthesisConfig.of(Use.SAY, settings).controls(language)
+        prompts = read_prompts(path, language, controls)
+        if len(prompts) != len(read_prompts(path, language)):
+            raise InputError(
+                f"its lexicon or skip changes how many sentences {path} has; list them one a line"
+            )
+        return {prompt.name: prompt for prompt in prompts}
+
     def speak(prompt: Prompt) -> Sound:
         if not (prompt.script or any(character.isalnum() for character in prompt.text)):
             raise InputError("it has no words; remove it")
         source = f"sentence {prompt.name}"
         if prompt.script:
-            speech = concatenate(list(synthesiser.perform(prompt.script, source)))
+            script = (
+                scripts(*prompt.origin)[prompt.name].script
+                if has_controls and prompt.origin
+                else prompt.script
+            )
+            speech = concatenate(list(synthesiser.perform(script, source)))
         else:
             speech = synthesiser.say(prompt.text, source=source, folder=study_folder)
         return Sound(speech.samples, speech.sample_rate)
