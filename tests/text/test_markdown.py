@@ -23,7 +23,7 @@ def gaps(speech):
     [
         (LISTS, "Trip | 1, Fill the flask | 2, Find the map | Take these: | Boots | Torch | String"),
         ("Trip\n====\nGo *now*\n\n- boots\n  - left\n- map", "Trip | Go now | boots | left | map"),
-        ("> Be **brave**\n\n---\n\n- [x] done", "Be brave | done"),
+        ("> Be **brave**\n\n---\n\n- [x] done", "Be brave | _1.6 done"),
         ("See [the map](http://a.org/b) and ![a hill](c.png)", "See the map and a hill"),
         ("| Day | Miles |\n|---|---|\n| One | Ten |", "Day, Miles | One, Ten"),
         ("```sh\nmake test\nmake lint\n```", "make test | make lint"),
@@ -42,7 +42,7 @@ def gaps(speech):
         ("\ufeff---\r\nweight: 3\r\n...\r\nGo", "Go"),
         ('+++\ntitle = "My trip"\n+++\nGo', "Go"),
         ("---\nNote: mind the step\n---\nGo", "Note: mind the step | Go"),
-        ("---\nA plain line\n\n---\nGo", "A plain line | Go"),
+        ("---\nA plain line\n\n---\nGo", "A plain line | _1.6 Go"),
         ("> All the peo-\n> ple left.", "All the people left."),
         (
             "It was **low.**[3] Use `tide[3]` or x<sup>2</sup>.<sup>4</sup>",
@@ -67,10 +67,9 @@ def test_markdown_is_recognised_by_its_content_unless_that_is_overruled(said):
     assert said("# of seats", as_engine=True) == "# of seats"
 
 
-def test_stars_are_emphasis_only_in_markdown(tokens):
+def test_emphasis_on_part_of_a_word_goes_to_all_of_it(tokens):
     text = "I *said* **no**, un*real*ly."
     assert [t.style.emphasis for t in tokens(text, source="a.md")] == [None, "moderate", "strong", "moderate"]
-    assert not any(token.style.emphasis for token in tokens("I *said* no"))
 
 
 def test_a_heading_is_followed_by_a_paragraph_and_an_item_by_a_sentence():

@@ -105,8 +105,8 @@ _TO_MARKDOWN = "convert it with `pandoc {0} -o out.md`"
 # What each file that we do not read starts with, what it is, and how to convert it.
 _OTHER_FORMATS = (
     (rb"\s{0,99}%PDF-\d", "a PDF", "convert it with `pdftotext {0} out.txt`"),
-    (rb"PK\3\4.*word/document\d?\.xml", "a Word file (DOCX)", _TO_MARKDOWN),
-    (rb"PK\3\4.{26,99}application/vnd\.oasis\.opendocument", "an OpenDocument file", _TO_MARKDOWN),
+    (rb"PK\x03\x04.*word/document\d?\.xml", "a Word file (DOCX)", _TO_MARKDOWN),
+    (rb"PK\x03\x04.{26,99}application/vnd\.oasis\.opendocument", "an OpenDocument file", _TO_MARKDOWN),
     (rb"\{\\rtf\d", "an RTF file", _TO_MARKDOWN),
     (rb"\xd0\xcf\x11\xe0", "an old or locked Word file", "convert it with `soffice --convert-to html {0}`"),
     (rb".{60}BOOKMOBI", "a Kindle book", "convert it with `ebook-convert {0} out.epub`"),

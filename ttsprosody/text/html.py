@@ -68,11 +68,13 @@ def lexicon_links(root: Element) -> list[Element]:
 
 
 def outline(blocks: Sequence[Block]) -> list[Heading | None]:
-    """Return each block's heading, or None if it is not one."""
-    return [
-        Heading(block.level, clean_text(block.text, verbatim=True)) if block.level else None
-        for block in blocks
-    ]
+    """Return each block's heading, or None if it is not one, or is only a quotation in large type."""
+    headings: list[Heading | None] = []
+    for before, block in zip([None, *blocks], blocks, strict=False):
+        is_quoted = block.level and before and before.text.endswith((":", ",")) and block.text[0] in '"“'
+        title = clean_text(block.text, verbatim=True) if block.level and not is_quoted else ""
+        headings.append(Heading(block.level, title) if title else None)
+    return headings
 
 
 def read_blocks(

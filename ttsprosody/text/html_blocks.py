@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ttsprosody.core.script import Emphasis
-from ttsprosody.text.html_roles import attribute, is_list_of_links, is_navigation, is_silent, is_verse
+from ttsprosody.text.html_roles import attribute, is_list_of_links, is_navigation, is_silent, is_verse, roles
 from ttsprosody.text.plain_text import is_prose
 from ttsprosody.text.pronunciations import ALPHABETS
 from ttsprosody.text.reader_types import Pronunciation, ReadingContext, TextBoundary
@@ -104,12 +104,12 @@ class _Walker:
         """Read one element and its content."""
         name = element.name
         self.anchors += _anchors(element)
+        boundary = TextBoundary.SCENE if name == "hr" else _boundary(name, state)
         if self.is_unspoken(element, state):
+            # A page break may be a `div` in the middle of a sentence.
+            self.end_block(None if "pagebreak" in roles(element) else boundary)
             self.anchors += (anchor for link in element.find("a") for anchor in _anchors(link))
             return
-        boundary = _boundary(name, state)
-        if name == "hr":
-            boundary = TextBoundary.SCENE
         self.end_block(boundary)
         state = _state_inside(element, state, is_block=bool(boundary))
         if name == "br":
@@ -132,8 +132,9 @@ class _Walker:
         """Tell whether an element is passed over. A table of contents takes its heading with it."""
         is_list = element.name in _LISTS and not state.in_list
         if is_navigation(element) or (is_list and is_list_of_links(element)):
-            if self.blocks and self.blocks[-1].level and _CONTENTS.fullmatch(self.blocks[-1].text):
-                self.blocks.pop()
+            last = self.blocks[-1] if self.blocks else None
+            if last and last.level and len(last.parts) < 10 and _CONTENTS.fullmatch(last.text):
+                self.end_block(self.blocks.pop().boundary)
             return True
         if element.name == "pre" and state.context.skips_code:
             return any(element.find("code")) or not is_prose(element.text)
@@ -195,7 +196,8 @@ def _state_inside(element: Element, state: _State, *, is_block: bool) -> _State:
         context = context.with_emphasis(_EMPHASIS[name])
     level = int(name[1]) if re.fullmatch("h[1-6]", name) else state.level
     if name == "hgroup":  # a subtitle is part of the heading
-        level = next((n for n in range(1, 7) if any(element.find(f"h{n}"))), level)
+        names = [child.name for child in element.children if isinstance(child, Element)]
+        level = next((n for n in range(1, 7) if f"h{n}" in names), level)
     elif state.level and name == "p" and not state.in_group:  # the heading was never closed
         level = 0
     return replace(

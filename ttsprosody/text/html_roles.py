@@ -58,14 +58,23 @@ def is_silent(element: Element) -> bool:
     if is_hidden and element.name not in ("html", "body"):  # some pages hide until their scripts have run
         return True
     if any(map(_MARK.fullmatch, roles(element))):
-        return len(element.text.strip()) <= _LONGEST_MARK
-    return _is_note_mark(element)
+        return _is_small(element)
+    return element.name in ("a", "sup") and _is_small(element) and _is_note_mark(element)
+
+
+def _is_small(element: Element) -> bool:
+    """Tell whether an element holds no more than a mark does, without reading all of a large one."""
+    nodes, size = [element], 0
+    for node in nodes:  # it grows
+        if len(nodes) + len(node.children) > _LONGEST_MARK:
+            return False
+        nodes += (child for child in node.children if isinstance(child, Element))
+        size += sum(len(child.strip()) for child in node.children if isinstance(child, str))
+    return size <= _LONGEST_MARK
 
 
 def _is_note_mark(element: Element) -> bool:
     """Tell whether an element is a link to a note that says so only by its form: raised, or in brackets."""
-    if element.name not in ("a", "sup"):
-        return False
     inner = [child for child in element.children if isinstance(child, Element)]
     links = [
         link for link in (element, *inner) if link.name == "a" and "#" in link.attributes.get("href", "")
@@ -91,7 +100,9 @@ def is_navigation(element: Element) -> bool:
 def is_list_of_links(element: Element) -> bool:
     """Tell whether a block is an unmarked table of contents: little but links into the same work."""
     links = _inner_links(element)
-    if len(links) < 3:
+    if len(links) < 3 or any(element.find("table")):  # tables in a table lay out a page
+        return False
+    if any(any(link.find("a")) for link in links):  # their tags were never closed
         return False
     rows = [row for row in element.find("tr") if row.text.strip()]
     if rows and all(_opens_with_link(row) and len(row.text.split()) < 30 for row in rows):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ttsprosody.linguistics.word_classes import WordClass, classify
 
 _LINE = re.compile(r"[^\r\n]+")
+_EMOJI = re.compile("[\u2600-\u27bf\u2b50\U0001f300-\U0001faff]\ufe0f?")
 _MARKER = r"[•◦▪‣●■*+-]\s|(?:\d{1,2}|[IVX]{1,4})[.)]\s+[^\sa-z]|\(?[a-h]\)\s|\[[^\[\]\n]{1,40}\]:"
 _ITEM_MARKER, _MARKED_LINE = re.compile(_MARKER), re.compile(rf"(?<![^\r\n])[ \t]*+(?:{_MARKER})")
 _RUNS_ON = re.compile(r"[\w,][ \t]*+\r?\n[ \t]*+[a-zß-öø-ÿа-я]")
@@ -118,6 +119,9 @@ def _is_hard_break(
     `width` is the length of its longer neighbour, and `runs_on` says that it began in mid-sentence.
     """
     first = next_line.split()[0]
+    # In chat, an emoji is a bullet at the start of a line, and a full stop at the end of one.
+    if _EMOJI.match(first) or (_EMOJI.search(line[-2:]) and first[0].isupper()):
+        return True
     share = (len(line) + len(first)) / width
     at_margin = share >= _SHORT_LINE_SHARE and (
         layout.wrapped or (layout.punctuated and len(line) in _MARGINS)

@@ -81,9 +81,7 @@ def _read_blocks(
         place = slice(line_starts[first], line_starts[last])
         if index in chapters:
             yield chapters[index]
-        if node.type == "hr" or (
-            node.type == "inline" and node.level == 1 and SCENE_BREAK.fullmatch(node.content)
-        ):
+        if _is_scene_break(node):
             yield TextBoundary.SCENE
         elif node.type == "inline":
             start, end = place.start, place.stop
@@ -105,7 +103,8 @@ def _read_blocks(
             # After the opening fence, one word names a language, but several are text.
             opening = f"{node.info}\n" if re.fullmatch(r"[^={}]+ [^={}]+", node.info.strip()) else ""
             code = opening + node.content
-            offsets = locate(code, text[place], place.start)
+            start = line_starts[first + 1] if node.type == "fence" and not opening else place.start
+            offsets = locate(code, text[start : place.stop], start)
             for line in re.finditer(r".+", code):
                 yield from (clean_run(line[0], context, offsets[slice(*line.span())]), TextBoundary.SENTENCE)
         elif node.type == "html_block" and not (
@@ -116,6 +115,12 @@ def _read_blocks(
             )
         if node.nesting <= 0 and node.type not in ("inline", "td_close"):
             yield TextBoundary.SENTENCE if node.level else TextBoundary.PARAGRAPH
+
+
+def _is_scene_break(node: Node) -> bool:
+    """Tell whether a block is a rule, a line of ornaments, or the lone "#" of a manuscript."""
+    is_line = node.type == "inline" and node.level == 1
+    return node.type == "hr" or (is_line and bool(SCENE_BREAK.fullmatch(node.content or "#")))
 
 
 def _read_inline(

@@ -11,7 +11,7 @@ from ttsprosody.text.reader_types import ReadingContext, TextBoundary, TextRun
 from ttsprosody.text.runs import Span, split_run
 from ttsprosody.text.tokeniser import clean_run, clean_text
 
-_BLANK_LINE = re.compile(r"(?>\r\n?|\n)[^\S\r\n]*+[\r\n]|[\f\u2029]")
+_BLANK_LINE = re.compile(r"(?>\r\n?|\n)[^\S\r\n]*+[\r\n]++|[\f\u2029]")
 _BLOCK = re.compile(r".{1,4000}(?:\Z|(?<![-‐\xad¬\s])\s)|.{1,4000}", re.DOTALL)
 _LOOK_AHEAD = 20  # characters; the word after a footnote mark is evidence for it
 _WRAPPED_HYPHEN = re.compile(r"(?<=[^\W\d])-\r?\n[ \t]*(?=\w)")
@@ -70,11 +70,13 @@ def _lines(text: str, start: int, end: int, language: str) -> Iterator[tuple[int
 
 def _with_italics(run: TextRun) -> Iterator[TextRun]:
     """Split a run so that words between underscores or stars have emphasis."""
-    spans = (
-        Span(*found.span(), run.context.with_emphasis("moderate" if len(found["sign"]) == 1 else "strong"))
-        for found in _ITALICS.finditer(run.text)
-    )
-    return split_run(run, spans)
+    spans, signs = [], set[int]()
+    for found in _ITALICS.finditer(run.text):
+        width, start = len(found["sign"]), found.start() - len(signs)
+        context = run.context.with_emphasis("moderate" if width == 1 else "strong")
+        spans.append(Span(start, start + len(found[0]) - 2 * width, context))
+        signs.update(range(*found.span("sign")), range(found.end() - width, found.end()))
+    return split_run(clean_run(run.text, run.context, run.offsets, signs) if signs else run, spans)
 
 
 def is_prose(block: str) -> bool:

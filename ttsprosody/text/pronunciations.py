@@ -126,7 +126,7 @@ def _look_up(run: list[DraftToken]) -> tuple[int, list[DraftToken]] | None:
     for lexicon in context.lexicons:
         for count in range(min(len(run), lexicon.max_words), 0, -1):
             written = run[:count]
-            for form, clitic in _forms(written):
+            for form, clitic in _forms(written, lexicon.matches_capitals):
                 if pronunciation := lexicon.entries.get(form):
                     spoken = apply_pronunciation(written, pronunciation, context)
                     if not pronunciation.is_ipa:
@@ -142,7 +142,7 @@ def _look_up(run: list[DraftToken]) -> tuple[int, list[DraftToken]] | None:
     return None
 
 
-def _forms(written: Sequence[DraftToken]) -> Iterator[tuple[str, str]]:
+def _forms(written: Sequence[DraftToken], capitals: bool) -> Iterator[tuple[str, str]]:
     """Yield the keys that may match some words, the closest first, each with any "'s" that it lacks."""
     key = lexicon_key(written)
     stems = [(f"{key}.", "")] if written[-1].punctuation.startswith(".") else []
@@ -151,7 +151,9 @@ def _forms(written: Sequence[DraftToken]) -> Iterator[tuple[str, str]]:
         stems.append((key[:-2], "'s"))
     yield from stems
     yield from ((stem[0].lower() + stem[1:], clitic) for stem, clitic in stems)
-    if key.isupper() and len(key) > 3:  # a heading or a shout; anything shorter may be an acronym
+    if (
+        capitals and key.isupper() and len(key) > 3
+    ):  # a heading or a shout; anything shorter may be an acronym
         yield from ((key.title(), ""), (key.lower(), ""))
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
+from operator import itemgetter
 from typing import TypeAlias
 
 from ttsprosody.core.script import Break, Chapter, Clip, Emphasis, Mark, Offsets, Style
@@ -42,6 +44,7 @@ class Lexicon:
 
     entries: dict[str, Pronunciation] = field(default_factory=dict)
     max_words: int = 0  # in its longest entry
+    matches_capitals: bool = False  # an entry also matches its word in capitals, which PLS does not allow
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,8 @@ class TextRun:
     def part(self, start: int, end: int, context: ReadingContext | None = None) -> TextRun:
         """Return the run of `text[start:end]` with its marks. Those at the very end go with the last text."""
         stop = end + 1 if start < end == len(self.text) else end
-        marks = [(offset - start, mark) for offset, mark in self.marks if start <= offset < stop]
+        first, last = (bisect_left(self.marks, offset, key=itemgetter(0)) for offset in (start, stop))
+        marks = [(offset - start, mark) for offset, mark in self.marks[first:last]]
         return TextRun(self.text[start:end], context or self.context, marks, self.offsets[start:end])
 
     def locate(self, start: int, end: int) -> Offsets | None:

@@ -55,7 +55,7 @@ def parse_subtitles(content: str, source: str) -> list[Subtitle]:
 
 def _read(content: str, source: str) -> Iterator[Subtitle]:
     """Yield the cues in the order of the file."""
-    lines = re.split(r"\r*+\n|\r", content.replace("\ufeff", "").replace("\x1a", ""))
+    lines = re.split(r"\r{0,2}\n|\r", content.replace("\ufeff", "").replace("\x1a", ""))
     timings = {}
     for index, line in enumerate(lines):
         if timing := _TIMING.match(" ".join(line.split())):

@@ -38,7 +38,7 @@ _LOOKALIKES = str.maketrans("’´‐‑", "''--")
 _LOOKALIKES_IN_ENGLISH = _LOOKALIKES | str.maketrans("‘ʼ", "''")  # elsewhere these may be letters
 # Signs that belong to the next word although the spacing does not show it: `« oui`, or the bracket of `f(x`.
 DETACHED_OPENING_SIGNS = re.compile(
-    r"""(?:(?<= )(["'“‘(\[¿¡]+) |((?<= )« |(?<=[.?!…] )[—–] |[(\[{「『（]+))$"""
+    r"""(?:(?<= )(["'“‘„‚(\[¿¡]+) |((?<= )« |(?<=[.?!…] )[—–] |[(\[{「『（]+))$"""
 )
 
 
@@ -181,6 +181,8 @@ def tokenise(pieces: Iterable[TextRun | Piece]) -> Iterator[Piece]:
             closing, piece.before = _split_gap(gap_text if word and not boundary else f" {gap_text.lstrip()}")
             detached = DETACHED_OPENING_SIGNS.search(closing if word and not boundary else f".{closing}")
             piece.opening_signs = piece.before or (detached[1] or detached[2] if detached else "")
+            if (boundary or not word) and closing.strip() in ("»", "›"):  # here they can only be German's
+                piece.opening_signs = closing.strip()
             if word:
                 word.after = word.after if boundary else closing
                 yield word

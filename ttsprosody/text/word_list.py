@@ -58,7 +58,7 @@ def _cells(line: str) -> list[str]:
 
 def _make_lexicon(entries: Iterable[tuple[str, str, str]], language: str) -> Lexicon:
     """Make a lexicon of (place, word, pronunciation) entries. Of two for one word, the later counts."""
-    lexicon, context = Lexicon(), ReadingContext(language)
+    lexicon, context = Lexicon(matches_capitals=True), ReadingContext(language)
     for place, word, said in entries:
         said = said.strip()
         if max(len(word), len(said)) > limits.PRONUNCIATION_CHARACTERS:
