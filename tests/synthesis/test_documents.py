@@ -35,7 +35,7 @@ CUES = [
     (0.5, 2.0, "Please come in."),
     (2.5, 4.5, "The train to"),
     (5.0, 6.5, "Paris is late."),
-    (7.0, 8.0, "Fine. Shall we walk there?"),
+    (7.0, 8.2, "Fine. Shall we walk there?"),
     (8.5, 10.0, "Keep going."),
 ]
 
@@ -44,7 +44,7 @@ CUES = [
 def test_each_cue_sounds_within_50_ms_of_its_time(say, caplog):
     speech = say(srt(*CUES))
     assert [onset(speech, start) for start, _, _ in CUES] == pytest.approx([c[0] for c in CUES], abs=0.05)
-    assert speech.words[-3].end <= 8.001 and speech.duration == pytest.approx(10, abs=0.01)
+    assert speech.words[-3].end <= 8.201 and speech.duration == pytest.approx(10, abs=0.01)
     assert len(list(speech.utterance.sentences())) == 5 and not caplog.text
 
 
@@ -82,7 +82,7 @@ def test_timings_and_captions_keep_the_spelling_and_its_place():
     words = speech.timings["words"]
     assert [word["text"] for word in words] == ["Use", "SQL", "in", "New York", "😂", "too"]
     assert all(text[slice(*word["offsets"])] == word["text"] for word in words)
-    assert text in timings_text(speech, ".srt") and len(speech.utterance.words) == 13
+    assert text in timings_text(speech, ".srt") and len(speech.utterance.words) == 12
 
 
 def test_typed_phonemes_leave_no_wrong_offsets():

@@ -15,7 +15,8 @@ PACKAGE = """<package xmlns:dc="http://purl.org/dc/elements/1.1/"><metadata><dc:
 <dc:creator>Ann</dc:creator><dc:creator opf:role="ill">Bo</dc:creator>
 <dc:language>en-GB</dc:language></metadata><manifest>
 <item id="b" href="b.xhtml"/><item id="a" href="caf%C3%A9%201.xhtml"/>
-<item id="c" href="cover.xhtml"/><item id="n" href="toc.ncx" media-type="application/x-dtbncx+xml"/></manifest>
+<item id="c" href="cover.xhtml"/><item id="n" href="toc.ncx"
+media-type="application/x-dtbncx+xml"/></manifest>
 <spine><itemref idref="c" linear="no"/><itemref idref="a"/><itemref idref="b"/></spine></package>"""
 NCX = """<ncx><navMap><navPoint><navLabel><text>One</text></navLabel>
 <content src="caf%C3%A9%201.xhtml"/></navPoint>
