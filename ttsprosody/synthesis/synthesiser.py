@@ -162,7 +162,7 @@ class Synthesiser:
         """
         script = rejoin_abbreviations(script, lambda speaker: self._narrators[speaker].engine.language)
         to_speak = split_into_passages(script, self._config.sentence_pause, self._config.paragraph_pause)
-        return self._synthesise_all(self._with_imitation(to_speak), source)
+        return on_cue(self._synthesise_all(self._with_imitation(to_speak), source), self.sample_rate)
 
     def _with_imitation(self, to_speak: Iterable[Passage]) -> Iterable[Passage]:
         """Give the passages the pitch and timing of the `like` recording, if there is one."""
@@ -197,9 +197,7 @@ class Synthesiser:
                 yield passage
 
         has_sound = False
-        for speech in on_cue(
-            ordered_map(self._synthesise, with_narrators_open(), self._jobs), self.sample_rate
-        ):
+        for speech in ordered_map(self._synthesise, with_narrators_open(), self._jobs):
             has_sound = has_sound or len(speech.samples) > 0
             yield speech
         if not has_sound:
