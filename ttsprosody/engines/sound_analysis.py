@@ -16,22 +16,23 @@ SHORTEST_PHONE: Seconds = 0.015
 
 def fit_phone_edges(utterance: Utterance, samples: Floats, rate: int) -> Utterance:
     """Move phone boundaries to where the sound starts and ends, so that pauses can be timed exactly."""
-    amplitudes = np.abs(samples)
-    audible = np.flatnonzero(amplitudes > AUDIBLE_LEVEL * amplitudes.max(initial=0))
-    if not len(audible) or not utterance.phones:
+    level = AUDIBLE_LEVEL * max(samples.max(initial=0), -samples.min(initial=0))
+    if not level or not utterance.phones:
         return utterance
-    # 1. Find the first and last audible sample of each phone.
+    # 1. Find the first and last audible sample of each phone. A search of bytes stops at its first find.
+    audible = ((samples > level) | (samples < -level)).tobytes()
     starts, ends = utterance.spans.T.copy()
-    first, after = np.searchsorted(audible, np.ceil(utterance.spans.T * rate - 1e-6).astype(int))
-    first_sound = audible[np.minimum(first, len(audible) - 1)] / rate
-    last_sound = audible[np.maximum(after - 1, 0)] / rate
+    firsts, afters = np.maximum(np.ceil(utterance.spans.T * rate - 1e-6), 0).astype(int).tolist()
+    earliest, latest = audible.find(1), audible.rfind(1)
+    first_sound = np.array([audible.find(1, min(first, latest)) for first in firsts]) / rate
+    last_sound = np.array([audible.rfind(1, 0, max(after, earliest + 1)) for after in afters]) / rate
     sound_start = np.maximum(np.minimum(first_sound, ends - SHORTEST_PHONE), starts)
     sound_end = np.minimum(np.maximum(last_sound, sound_start + SHORTEST_PHONE), ends)
 
     # 2. Give silence at the edge of a phrase to the pause beside it.
     phrase_initial = np.zeros(len(starts), bool)
     phrase_initial[np.cumsum([0] + [len(phrase.phones) for phrase in utterance.phrases[:-1]])] = True
-    phrase_final = np.roll(phrase_initial, -1)
+    phrase_final = np.append(phrase_initial[1:], True)
     starts[phrase_initial], ends[phrase_final] = sound_start[phrase_initial], sound_end[phrase_final]
 
     # 3. Give silence before a stop to the stop, as its closure.

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from random import Random
 from typing import NamedTuple, TypeAlias
 
@@ -86,12 +87,19 @@ def copy_unvoiced(carrier: Carrier, frames: OutputFrames) -> Floats:
     rows = sliding_window_view(np.concatenate([np.zeros(hop), carrier.samples, np.zeros(2 * hop)]), 2 * hop)
     grains = rows[np.clip(centres[unvoiced], 0, len(rows) - 1)]
     # Grains in step add as amplitudes; others add as powers.
-    angles, exponents = np.arange(hop) * np.pi / (2 * hop), np.array([[1], [2]])
-    fade_kind = np.concatenate([[0], in_step, [0]])  # the row of `exponents` for each cross-fade
+    fade_in, fade_out = _fades(hop)
+    fade_kind = np.concatenate([[0], in_step, [0]])  # the row of those for each cross-fade
     output = np.zeros((len(centres) + 1, hop))
-    output[unvoiced] = grains[:, :hop] * (np.sin(angles) ** exponents)[fade_kind[unvoiced]]
-    output[unvoiced + 1] += grains[:, hop:] * (np.cos(angles) ** exponents)[fade_kind[unvoiced + 1]]
+    output[unvoiced] = grains[:, :hop] * fade_in[fade_kind[unvoiced]]
+    output[unvoiced + 1] += grains[:, hop:] * fade_out[fade_kind[unvoiced + 1]]
     return output[1:-1].ravel()
+
+
+@cache
+def _fades(length: int) -> tuple[Floats, Floats]:
+    """Return the fades in and out. Each has a row that keeps the power, and one that keeps the amplitude."""
+    angles, exponents = np.arange(length) * np.pi / (2 * length), np.array([[1], [2]])
+    return np.sin(angles) ** exponents, np.cos(angles) ** exponents
 
 
 def _jitter(count: int, width: int) -> Ints:

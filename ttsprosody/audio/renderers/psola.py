@@ -23,7 +23,6 @@ from ttsprosody.core.units import Floats, Seconds
 
 ENERGY_RATE = 1500  # Hz; enough to follow the energy inside a period
 SOFT_VOICE = 0.3  # its fundamental has more than this share of the power
-BATCH = 64  # grains at a time, which stay in the processor's cache
 
 
 class Psola(Renderer):
@@ -50,7 +49,7 @@ def pitch_marks(carrier: Carrier) -> Floats:
     """
     block = carrier.rate // ENERGY_RATE
     blocks = carrier.samples[: len(carrier.samples) // block * block].reshape(-1, block)
-    sound, energy = (np.append(x, 0) / block for x in (blocks @ np.ones(block), np.vecdot(blocks, blocks)))
+    sound, energy = (np.append(rows @ np.ones(block), 0) / block for rows in (blocks, blocks * blocks))
     block_centres = np.arange(len(energy)) * block + (block - 1) / 2
     # 1. Count cycles by the known pitch.
     cycles: Floats = np.cumsum(carrier.pitch.at(block_centres / carrier.rate)) * block / carrier.rate
@@ -122,11 +121,12 @@ def _overlap_add(
     )
 
     output = np.zeros(length + 2 * half, np.float32)
-    for first in range(0, len(starts), BATCH):
-        batch = slice(first, first + BATCH)
-        grains = (taps[batch] @ rows[whole[batch]])[:, 0] * windows[window_index[batch]]
-        for start, grain in zip(starts[batch].tolist(), grains, strict=True):
-            output[start : start + 2 * half] += grain
+    slots = sliding_window_view(output, 2 * half, writeable=True)
+    # Grains that are this many apart never overlap, so each such set is added in one step.
+    apart = int((np.searchsorted(starts, starts + 2 * half) - np.arange(len(starts))).max(initial=0))
+    for first in range(apart):
+        batch = slice(first, None, apart)
+        slots[starts[batch]] += (taps[batch] @ rows[whole[batch]])[:, 0] * windows[window_index[batch]]
     return output[half:-half]
 
 

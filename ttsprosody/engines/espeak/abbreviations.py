@@ -9,11 +9,12 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Sentence, Speaker, Token
 from ttsprosody.core.units import Seconds
 from ttsprosody.engines.espeak.input_text import strip_commands
-from ttsprosody.engines.espeak.library import PHONEME, session
+from ttsprosody.engines.espeak.library import PHONEME, shared_session
 from ttsprosody.text import limits
 
 _LONGEST_ABBREVIATION = 8  # characters
 _SENTENCE_PAUSE: Seconds = 0.2  # eSpeak pauses for 0.3 s after a sentence, and 0.01 s after an abbreviation
+_PROBE_F0 = 500  # Hz; eSpeak's time goes on harmonics, and a high voice has few
 
 
 def rejoin_abbreviations(
@@ -54,8 +55,8 @@ def _continues(first: Sentence, second: Sentence, language_of: Callable[[Speaker
 def _has_sentence_pause(language: str, text: str) -> bool:
     """Return whether eSpeak makes a sentence-final pause anywhere inside `text`."""
     try:
-        with session(language, quick=True) as espeak:
-            events = [event for event in espeak.synthesise(text)[1] if event.type == PHONEME]
+        with shared_session(language) as espeak:
+            events = [e for e in espeak.synthesise(text, monotone=_PROBE_F0)[1] if e.type == PHONEME]
     except InputError:  # another engine's language
         return True
     sounds = [(a.time, b.time) for a, b in pairwise(events) if a.name and not a.name.startswith("(")]

@@ -45,6 +45,7 @@ _REMEMBERED_VOICES = 1000
 _voice_files: dict[
     str, tuple[Path, str]
 ] = {}  # by voice: its file and its variant, once they have been found
+_left_loaded: dict[str, Any] = {}  # by voice: the library that a shared session has left; one at most
 _lock = threading.Lock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
@@ -330,21 +331,50 @@ def session(voice: str, *, quick: bool = False) -> Iterator[Session]:
     `quick` selects the voice with `Session.select_quickly`.
     """
     with _lock, deferred_signals() as stops:
-        library = ctypes.CDLL(_private_library())
+        library = _load(voice, quick)
         try:
-            options = _PHONEME_EVENTS | _IPA_EVENTS | _DO_NOT_EXIT
-            if library.espeak_Initialize(_SYNCHRONOUS, 500, os.fsencode(data_path()), options) != RATE:
-                raise InputError(f"{data_path()}: eSpeak's data is damaged; reinstall espeakng-loader")
-            opened = Session(library, stops)
-            if quick:
-                opened.select_quickly(voice)
-            else:
-                opened.select(voice)
-            yield opened
+            yield Session(library, stops)
         finally:
-            library.espeak_Terminate()
-            unload = getattr(_ctypes, "dlclose", None) or getattr(_ctypes, "FreeLibrary")  # noqa: B009
-            unload(library._handle)
+            _unload(library)
+
+
+@contextmanager
+def shared_session(voice: str) -> Iterator[Session]:
+    """Like `session`, but leave the library loaded, in case the next session is a shared one of this voice.
+
+    That is several times quicker for a run of short texts. Use it only for events, since the samples then
+    depend on what was said before.
+    """
+    with _lock, deferred_signals() as stops:
+        if voice not in _left_loaded:
+            _left_loaded[voice] = _load(voice, quick=True)
+        yield Session(_left_loaded[voice], stops)
+
+
+def _load(voice: str, quick: bool) -> Any:
+    """Load the library afresh, with `voice` selected."""
+    if _left_loaded:
+        _unload(_left_loaded.popitem()[1])
+    library = ctypes.CDLL(_private_library())
+    try:
+        options = _PHONEME_EVENTS | _IPA_EVENTS | _DO_NOT_EXIT
+        if library.espeak_Initialize(_SYNCHRONOUS, 500, os.fsencode(data_path()), options) != RATE:
+            raise InputError(f"{data_path()}: eSpeak's data is damaged; reinstall espeakng-loader")
+        if quick:
+            Session(library, []).select_quickly(voice)
+        else:
+            Session(library, []).select(voice)
+    except BaseException:
+        _unload(library)
+        raise
+    return library
+
+
+def _unload(library: Any) -> None:
+    """Unload the library, and with it all of its state."""
+    library.espeak_Terminate()
+    unload = getattr(_ctypes, "dlclose", None) or getattr(_ctypes, "FreeLibrary")  # noqa: B009
+    unload(library._handle)
 
 
 @cache

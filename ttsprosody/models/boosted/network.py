@@ -47,28 +47,28 @@ def forward(
         outputs += weights[name][-1]
         return outputs
 
-    def dropout_mask(rows: Floats, usual_rate: float) -> Floats | np.float32:
+    def dropped(rows: Floats, usual_rate: float) -> tuple[Floats, Floats | np.float32]:
+        """Return the rows with units dropped out, and the mask that did it."""
         rate = dropout * usual_rate
         if rng is None or not rate:
-            return np.float32(1)
-        return (rng.random(rows.shape, np.float32) >= rate) * np.float32(1 / (1 - rate))
+            return rows, np.float32(1)
+        mask = (rng.random(rows.shape, np.float32) >= rate) * np.float32(1 / (1 - rate))
+        return rows * mask, mask
 
     # 1. Give each phone its context, with residual dilated convolutions.
-    state = first = np.maximum(dense("input", batch.phones * dropout_mask(batch.phones, INPUT_DROPOUT)), 0)
+    state = first = _relu(dense("input", dropped(batch.phones, INPUT_DROPOUT)[0]))
     layers = []
     for dilation in DILATIONS:
-        mask = dropout_mask(state, DROPOUT)
-        masked = state * mask
-        window = np.hstack(
-            [_shift(masked, -dilation, batch.sentence), masked, _shift(masked, dilation, batch.sentence)]
-        )
-        added = np.maximum(dense(f"context{dilation}", window), 0)
+        masked, mask = dropped(state, DROPOUT)
+        before, after = (_shift(masked, step, batch.sentence) for step in (-dilation, dilation))
+        added = _relu(dense(f"context{dilation}", np.concatenate([before, masked, after], axis=1)))
         layers.append((dilation, mask, added))
         state = state + added
     # 2. Combine each moment's features with its phone's state.
-    last_mask = dropout_mask(state, DROPOUT)
-    joint = np.maximum(dense("phone", state * last_mask)[batch.phone] + dense("moment", batch.moments), 0)
-    hidden = np.maximum(dense("hidden", joint), 0)
+    masked, last_mask = dropped(state, DROPOUT)
+    joint = dense("moment", batch.moments)
+    joint += dense("phone", masked)[batch.phone]
+    hidden = _relu(dense("hidden", _relu(joint)))
 
     def backward(gradient: Floats) -> Weights:
         gradients = {}
@@ -94,14 +94,21 @@ def forward(
     return dense("output", hidden), backward
 
 
+def _relu(rows: Floats) -> Floats:
+    """Set negative values to zero, in place."""
+    return np.maximum(rows, 0, out=rows)
+
+
 def _shift(rows: Floats, step: int, sentence: Ints) -> Floats:
     """Replace each row by the one `step` places later, or by zeros if that is outside its sentence."""
-    shifted = np.zeros_like(rows)
+    shifted = np.zeros(rows.shape, rows.dtype)
     if step > 0:
         here, there = slice(None, -step), slice(step, None)
     else:
         here, there = slice(-step, None), slice(None, step)
-    shifted[here] = rows[there] * (sentence[here] == sentence[there])[:, None]
+    shifted[here] = rows[there]
+    if sentence[0] != sentence[-1]:
+        shifted[here][sentence[here] != sentence[there]] = 0
     return shifted
 
 

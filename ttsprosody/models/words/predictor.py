@@ -141,12 +141,14 @@ def bidirectional_lstm(rows: Floats, weights: Floats) -> Floats:
     width, size = rows.shape[1], weights.shape[2] // 4
     driven = np.array([rows, rows[::-1]]) @ weights[:, :width] + weights[:, -1:]
     feedback, cell, output = weights[:, width:-1], np.zeros((2, 1, size)), np.zeros((2, 1, size))
-    outputs = np.empty((2, len(rows), size))
+    # A sigmoid is a tanh at half the scale, so one call serves the gates and the candidate.
+    scale, gates = np.array([0.5, 0.5, 1, 0.5]).repeat(size), np.empty((2, 1, 4 * size))
+    entry, forget, candidate, release = (gates[..., i * size : (i + 1) * size] for i in range(4))
+    offset, outputs = 1 - scale, np.empty((2, len(rows), size))
     for step in range(len(rows)):
-        gates = driven[:, step : step + 1] + output @ feedback
-        opened, candidate = _sigmoid(gates), np.tanh(gates[..., 2 * size : 3 * size])
-        cell = opened[..., size : 2 * size] * cell + opened[..., :size] * candidate
-        outputs[:, step : step + 1] = output = opened[..., 3 * size :] * np.tanh(cell)
+        gates[:] = np.tanh((driven[:, step : step + 1] + output @ feedback) * scale) * scale + offset
+        cell = forget * cell + entry * candidate
+        outputs[:, step : step + 1] = output = release * np.tanh(cell)
     return np.hstack([outputs[0], outputs[1, ::-1]])
 
 
