@@ -136,6 +136,18 @@ def test_several_processes_share_the_items_and_keep_their_order():
     assert [n for n, _ in results] == list(range(30)) and len({pid for _, pid in results}) == 4
 
 
+def test_a_slow_item_holds_back_the_reading_and_an_error_keeps_its_place():
+    def slow_then_wrong(n):
+        time.sleep(0.2 * (n == 1))
+        return 6 // (3 - n)
+
+    items = iter(range(100))
+    results = ordered_map(slow_then_wrong, items, 2)
+    assert [next(results) for _ in range(3)] == [2, 3, 6] and next(items) < 10
+    with pytest.raises(ZeroDivisionError):
+        next(results)
+
+
 def test_a_pool_s_worker_speaks_in_one_process():
     text = "One. Two. Three. Four. Five."
     with multiprocessing.get_context("spawn").Pool(1) as pool:

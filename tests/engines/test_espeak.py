@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from measuring import semitones, share_in_tune
 
 from ttsprosody import InputError, Synthesiser, say
+from ttsprosody.engines.espeak.library import session, shared_session
 
 
 def phones(speech):
@@ -103,3 +104,17 @@ def test_a_tag_that_asks_for_the_same_speaker_changes_nothing():
 def test_a_foreign_first_word_leaves_the_sentence_its_own_voice():
     text = '<speak><lang xml:lang="ru">Да</lang> is what the man was saying.</speak>'
     assert np.array_equal(say(text).samples, say(text, voice="lively").samples)
+
+
+def test_a_shared_session_leaves_nothing_behind_for_the_next():
+    def fresh():
+        with session("en-us") as espeak:
+            return espeak.synthesise("The town.")[0]
+
+    before = fresh()
+    for voice in ("de", "de", "en-us"):
+        with shared_session(voice) as espeak:
+            assert espeak.language == voice and espeak.synthesise("Ja.", monotone=500)[0].any()
+    with pytest.raises(InputError), shared_session("nobody"):
+        pass
+    assert np.array_equal(fresh(), before)

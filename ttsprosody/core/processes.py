@@ -1,16 +1,18 @@
 """Run a function in a forked process, so that a crash in a native library ends only that process."""
 
+import gc
 import os
+import pickle
 import select
 import signal
+import socket
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+import weakref
+from collections.abc import Callable, Collection
 from contextlib import closing, suppress
-from multiprocessing import Pipe, current_process
-from multiprocessing.connection import Connection
 from typing import Any, Generic, NoReturn, TypeVar
 
 from ttsprosody.core.errors import WorkerDied, log
@@ -24,7 +26,19 @@ SHORTEST_LIFE = 0.2  # seconds between restarts, so that a lasting fault does no
 
 def can_fork() -> bool:
     """Tell whether workers may be started. That is safe only on Linux, and a pool's worker may have none."""
-    return sys.platform == "linux" and not current_process().daemon
+    pools = sys.modules.get("multiprocessing")  # slow to import, and there is no pool without it
+    return sys.platform == "linux" and not (pools and pools.current_process().daemon)
+
+
+def _send(connection: socket.socket, value: object) -> None:
+    """Send one value to the other process."""
+    connection.sendall(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
+
+
+def _receive(connection: socket.socket) -> Any:
+    """Receive one value. The two processes take turns, so nothing follows it that a buffer could swallow."""
+    with connection.makefile("rb") as stream:
+        return pickle.load(stream)
 
 
 class Worker(Generic[T, R]):
@@ -35,7 +49,10 @@ class Worker(Generic[T, R]):
     """
 
     def __init__(self, function: Callable[[T], R]) -> None:
-        self._connection, far_end = Pipe()
+        self._connection, far_end = socket.socketpair()
+        for end in (self._connection, far_end):
+            end.setblocking(True)  # whatever default timeout the program has set
+        weakref.finalize(self, self._connection.close)  # not in `close`, as a thread may still wait on it
         self._lock = threading.Lock()
         self._status: int | None = None
         with far_end, deferred_signals():  # Python's own fork hooks would drop a stop
@@ -50,10 +67,19 @@ class Worker(Generic[T, R]):
 
     def __call__(self, item: T) -> R:
         """Return the function's result for `item`, or raise what it raised, or raise `WorkerDied`."""
+        self.start(item)
+        return self.result()
+
+    def start(self, item: T) -> None:
+        """Hand the worker an item. Ask for its `result` before handing it another."""
+        with suppress(OSError):  # it has died, which `result` reports
+            _send(self._connection, item)
+
+    def result(self) -> R:
+        """Wait for the result of the item that was started, and return or raise as a call does."""
         try:
-            self._connection.send(item)
-            result, error = self._connection.recv()
-        except (EOFError, OSError):
+            result, error = _receive(self._connection)
+        except (EOFError, OSError, pickle.UnpicklingError):
             self.close()
             status = self._status or 0
             cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
@@ -65,7 +91,11 @@ class Worker(Generic[T, R]):
     @property
     def has_ended(self) -> bool:
         """Whether the process has ended. Ask only between calls, when a live one has nothing to send."""
-        return self._status is not None or self._connection.poll()
+        return self._status is not None or bool(ready_workers([self], timeout=0))
+
+    def fileno(self) -> int:
+        """Return the descriptor that becomes readable when the worker has a result or has died."""
+        return self._connection.fileno()
 
     def close(self) -> None:
         """End the process at once. A call that is waiting in another thread raises `WorkerDied`."""
@@ -77,7 +107,16 @@ class Worker(Generic[T, R]):
                     self._status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
 
 
-def _work(function: Callable[[Any], Any], connection: Connection) -> NoReturn:
+def ready_workers(workers: Collection[Worker[T, R]], timeout: int | None = None) -> list[Worker[T, R]]:
+    """Wait up to `timeout` ms for any of the workers to have a result or to die, and return those."""
+    poller = select.poll()
+    for worker in workers:
+        poller.register(worker, select.POLLIN)
+    ready = dict(poller.poll(timeout))
+    return [worker for worker in workers if worker.fileno() in ready]
+
+
+def _work(function: Callable[[Any], Any], connection: socket.socket) -> NoReturn:
     """Be the worker: answer each item with a pair of its result and its error, and never return."""
     try:
         for number in STOP_SIGNALS:
@@ -85,21 +124,22 @@ def _work(function: Callable[[Any], Any], connection: Connection) -> NoReturn:
                 signal.signal(number, signal.SIG_DFL)
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
         signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+        gc.freeze()  # a collection would write to every inherited object, and so copy its page
         threading.Thread(target=_exit_with_parent, args=(connection,), daemon=True).start()
         while True:
-            item = connection.recv()
+            item = _receive(connection)
             answer: tuple[Any, Exception | None]
             try:
                 answer = function(item), None
             except Exception as error:
                 error.add_note(f"In a worker process:\n{''.join(traceback.format_tb(error.__traceback__))}")
                 answer = None, error
-            connection.send(answer)
+            _send(connection, answer)
     finally:
         os._exit(1)  # the parent's files and exit handlers are not ours to finish
 
 
-def _exit_with_parent(connection: Connection) -> None:
+def _exit_with_parent(connection: socket.socket) -> None:
     """End this worker when the parent's end of the connection closes, so that none is left behind."""
     poller = select.poll()
     poller.register(connection, select.POLLHUP)

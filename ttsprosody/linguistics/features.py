@@ -13,7 +13,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.units import Floats, Ints
+from ttsprosody.core.units import Bools, Floats, Ints
 from ttsprosody.linguistics.phones import Articulation, articulation
 from ttsprosody.linguistics.utterance import WORD_PITCH_POINTS, Syllable, Utterance, Word
 from ttsprosody.linguistics.word_classes import ACCENTABLE
@@ -55,12 +55,20 @@ def neighbours(columns: Mapping[str, Floats], offsets: Sequence[int], group: Int
 
     Each holds the value so many rows on, or `NONE` where that leaves the row's group.
     """
-    rows = np.arange(len(group)) + np.array(offsets)[:, None]
-    inside = (group.take(rows, mode="clip") == group) & (rows >= 0) & (rows < len(group))
-    found = np.where(inside, np.array(list(columns.values()), float).take(rows, axis=1, mode="clip"), NONE)
+    rows, exists = _offset_rows(len(group), tuple(offsets))
+    inside = exists & (group[rows] == group)
+    found = np.where(inside, np.array(list(columns.values()), float).take(rows, axis=1), NONE)
     return dict(
         zip(_offset_names(tuple(columns), tuple(offsets)), found.reshape(-1, len(group)), strict=True)
     )
+
+
+@lru_cache(maxsize=512)
+def _offset_rows(count: int, offsets: tuple[int, ...]) -> tuple[Ints, Bools]:
+    """Return for each offset the index of the row so far on, or of the nearest, and whether there is one."""
+    wanted = np.arange(count) + np.array(offsets)[:, None]
+    rows = wanted.clip(0, count - 1)
+    return rows, rows == wanted
 
 
 @cache

@@ -1,13 +1,10 @@
 """Run a function on many items in parallel processes. WORLD holds the GIL, so threads would not help."""
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from itertools import chain, islice
 from typing import TypeVar
-
-from ttsprosody.core.signals import deferred_signals
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -30,7 +27,7 @@ def ordered_map(function: Callable[[T], R], items: Iterable[T], jobs: int) -> It
     yield from map(function, islice(remaining, 1))
     ahead = list(islice(remaining, LEAST_ITEMS_TO_FORK)) if jobs > 1 else []
     if len(ahead) == LEAST_ITEMS_TO_FORK:
-        from ttsprosody.core.processes import can_fork  # a short text does not pay for multiprocessing
+        from ttsprosody.core.processes import can_fork  # a short text does not pay for this import
 
         if can_fork():
             yield from _map_in_workers(function, chain(ahead, remaining), jobs)
@@ -39,31 +36,32 @@ def ordered_map(function: Callable[[T], R], items: Iterable[T], jobs: int) -> It
 
 
 def _map_in_workers(function: Callable[[T], R], items: Iterable[T], jobs: int) -> Iterator[R]:
-    """Share the items among `jobs` workers, each of which a thread waits for, and end them on the way out."""
-    from concurrent.futures import Future, ThreadPoolExecutor
-    from queue import SimpleQueue
+    """Share the items among `jobs` workers, and end them on the way out."""
+    from ttsprosody.core.processes import Worker, ready_workers
 
-    from ttsprosody.core.processes import Worker
-
-    idle: SimpleQueue[Worker[T, R]] = SimpleQueue()
-
-    def call(item: T) -> R:
-        worker = idle.get()
-        try:
-            return worker(item)
-        finally:
-            idle.put(worker)
-
+    remaining = enumerate(items)
+    busy: dict[Worker[T, R], int] = {}  # with the number of each one's item
+    finished: dict[int, R | Exception] = {}
     with ExitStack() as stack:
-        threads = ThreadPoolExecutor(jobs)
-        stack.callback(threads.shutdown, wait=False, cancel_futures=True)
-        for _ in range(jobs):
-            idle.put(stack.enter_context(closing(Worker(function))))
-        pending: deque[Future[R]] = deque()
-        for item in items:
-            with deferred_signals():  # a stop in the middle would leave one of the pool's locks held
-                pending.append(threads.submit(call, item))
-            if len(pending) > 2 * jobs:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+        idle = [stack.enter_context(closing(Worker(function))) for _ in range(jobs)]
+        upcoming, due = next(remaining, None), 0
+        while upcoming or busy or finished:
+            # The next item is always read already, so that a worker need not wait for it.
+            while upcoming and idle and upcoming[0] <= due + 2 * jobs:
+                worker = idle.pop()
+                busy[worker] = upcoming[0]
+                worker.start(upcoming[1])
+                upcoming = next(remaining, None)
+            if due in finished:
+                if isinstance(result := finished.pop(due), Exception):
+                    raise result
+                yield result
+                due += 1
+                continue
+            for worker in ready_workers(busy):
+                number = busy.pop(worker)
+                try:
+                    finished[number] = worker.result()
+                except Exception as error:  # the results before it are yielded first
+                    finished[number] = error
+                idle.append(worker)

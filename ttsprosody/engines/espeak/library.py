@@ -124,7 +124,7 @@ class Session:
         library.espeak_TextToPhonemes.restype = ctypes.c_char_p
 
     def select(self, voice: str) -> None:
-        """Select a voice by name or language, with an optional `+variant`."""
+        """Select a voice by name or language, with an optional `+variant`, and remember its file."""
         name, _, variant = voice.partition("+")
         file = variant if variant.isascii() and variant.isdigit() else variant_file(variant)
         if variant and not file:
@@ -133,6 +133,9 @@ class Session:
             raise InputError(f"eSpeak has no voice {name!r}; try a language code such as en-us, es or ru")
         if file:
             self._library.espeak_SetVoiceByName(f"{self._identifier}+{file}".encode())
+        name, _, variant = self._identifier.partition("+")
+        if (path := Path(data_path(), "lang", name)).is_file() and len(_voice_files) < _REMEMBERED_VOICES:
+            _voice_files[voice] = path, variant
 
     def _select_language(self, name: str) -> bool:
         """Select a voice with no variant, and tell whether the library now has one that can speak.
@@ -166,14 +169,11 @@ class Session:
         if voice in _voice_files:
             path, variant = _voice_files[voice]
             # The library puts a path in lower case, which only a descriptor's name is sure to survive.
-            with path.open("rb") as file:
+            with path.open("rb", buffering=0) as file:
                 name = f"/dev/fd/{file.fileno()}" + (f"+{variant}" if variant else "")
                 if self._library.espeak_ng_SetVoiceByFile(name.encode()) == 0:
                     return
         self.select(voice)
-        name, _, variant = self._identifier.partition("+")
-        if (path := Path(data_path(), "lang", name)).is_file() and len(_voice_files) < _REMEMBERED_VOICES:
-            _voice_files[voice] = path, variant
 
     @property
     def _identifier(self) -> str:
@@ -267,10 +267,10 @@ class Session:
             """Keep one buffer of samples and its events. A return of 0 tells eSpeak to go on."""
             chunks.append(ctypes.string_at(wave, 2 * count) if wave else b"")
             for event in new_events:
-                if not event.type:
+                if not (kind := event.type):
                     break
-                name = event.name.decode(errors="ignore") if event.type == PHONEME else ""
-                events.append(EspeakEvent(event.type, event.position - 1, event.sample / RATE, name))
+                name = event.name.decode(errors="ignore") if kind == PHONEME else ""
+                events.append(EspeakEvent(kind, event.position - 1, event.sample / RATE, name))
             return bool(self._stops)
 
         callback = _Callback(collect)
