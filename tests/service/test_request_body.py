@@ -83,7 +83,7 @@ def test_parameters_come_with_the_text_and_overrule_the_query(curl):
 
 
 def test_markdown_and_pauses_take_effect(curl, tmp_path):
-    (tmp_path / "a.md").write_text(text := "Do *not* go. Stay.\n\nPlease.")
+    (tmp_path / "a.md").write_text(text := "Do [not](ever) go. Stay.\n\nPlease.")
     query = "/say?sentence_pause=1&paragraph-pause=0.1"
     plain, markdown = (
         pcm(ttsprosody.say(text, markup=markup, sentence_pause=1, paragraph_pause=0.1).samples)

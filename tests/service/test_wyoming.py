@@ -82,6 +82,7 @@ def test_home_assistant_starts_with_a_good_voice_in_every_country(talk):
         ("fr", "CH", "espeak:fr-ch"),
         ("es", "MX", "css10"),
         ("de", "AT", "kerstin"),
+        ("vi", "VN", "espeak:vi"),
         ("pt", "PT", "espeak:pt"),
         ("pt", "BR", "espeak:pt-br"),
     ]:

@@ -43,7 +43,7 @@ def check_script(
 
     Speaking fast is no less work, so a fast rate does not shorten the estimate.
     """
-    sentences, seconds = list[Sentence](), 0.0
+    sentences, seconds, last_cue_end = list[Sentence](), 0.0, 0.0
     counted: set[Prosody] = set()  # the <prosody duration> elements that are already in the total
     for sentence in script:
         pause = (paragraph_pause if sentence.starts_paragraph else None) or sentence_pause
@@ -54,7 +54,10 @@ def check_script(
                 elements = {element for element in item.style.prosody if element.duration} - counted
                 counted |= elements
                 seconds += _estimate_seconds(item) + sum(element.duration or 0 for element in elements)
-        check_length(seconds)
+                if item.style.cue:  # the speech waits for a subtitle's time, and lasts until its end
+                    seconds = max(seconds, item.style.cue.start)
+                    last_cue_end = max(last_cue_end, item.style.cue.end)
+        check_length(max(seconds, last_cue_end))
         sentences.append(sentence)
     return sentences
 

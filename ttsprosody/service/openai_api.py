@@ -139,7 +139,7 @@ def _make_synthesiser(
     keeps_voice = "engine_voice" in (asked if settings["engine"] == DEFAULT_ENGINE else settings)
     style = RequestStyle(speed, None if keeps_voice else speaker)
     try:
-        synthesiser = ChatSynthesiser(settings, style, catalogue.defaults.trusted)
+        synthesiser = ChatSynthesiser(settings, style, catalogue.defaults)
         return synthesiser, settings.get("sample_rate") or OUTPUT_RATE
     except InputError as error:
         if voice_parameters.keys() == {"engine_voice"} and f"no voice {name.partition('+')[0]!r}" in str(

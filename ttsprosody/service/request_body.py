@@ -31,15 +31,13 @@ class Body(NamedTuple):
 
 
 def read_body(request: Request) -> Body:
-    """Read a request's text and parameters, adding `markup=markdown` if its type or file name says so."""
+    """Read a request's text and parameters, adding `markup` if its type or its file's name shows that."""
     content, parameters = _unwrap(request)
-    # As for `say`, a file's name can show that it is Markdown.
-    names = [file.filename or "" for file in request.files.values()]
-    markdown = request.mimetype == "text/markdown" or any(
-        detect_format("", name) == "markdown" for name in names
-    )
-    if markdown and "markup" not in request.args:
-        parameters = [("markup", "markdown"), *parameters]
+    by_name = (detect_format("", file.filename or "") for file in request.files.values())
+    by_type = "markdown" if request.mimetype == "text/markdown" else None  # some clients call any text HTML
+    markup = next((kind for kind in by_name if kind != "plain"), by_type)
+    if markup and "markup" not in request.args:
+        parameters = [("markup", markup), *parameters]
     return Body(content, parameters)
 
 

@@ -26,8 +26,10 @@ class RequestDefaults:
             )
         values = {name: getattr(config, name) for name in OPTIONS}
         self.choices = {name: value for name, value in values.items() if value != OPTIONS[name].default}
+        self.choices.pop("lexicon", None)  # it is read once, and a request's entries add to it
         self.engine = config.engine
         self.language = Synthesiser(**self.choices).language
+        self.lexicons = config.controls(self.language).lexicons
         # These may be files, which only the operator can name.
         self.trusted = tuple(self.choices[name] for name in ENGINE_VOICES if name in self.choices)
 

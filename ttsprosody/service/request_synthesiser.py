@@ -9,12 +9,17 @@ from typing import Any
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Item, Mark, Sentence, Speaker
+from ttsprosody.core.units import Seconds
 from ttsprosody.engines.trusted_voices import trusting_only
 from ttsprosody.formats.registry import is_label_file, parse_label_file
+from ttsprosody.linguistics.utterance import Boundary
 from ttsprosody.service import limits
 from ttsprosody.service.http_transport import client_check
 from ttsprosody.service.request_body import SOURCE
+from ttsprosody.service.request_defaults import RequestDefaults
 from ttsprosody.service.request_parameters import check_speaker
+from ttsprosody.service.sentence_buffer import SentenceBuffer
+from ttsprosody.shaping.timing import LEAD_IN, LEAD_OUT, PAUSES
 from ttsprosody.synthesis.passages import Passage
 from ttsprosody.synthesis.speech import Speech
 from ttsprosody.synthesis.synthesiser import Synthesiser
@@ -46,25 +51,30 @@ class RequestStyle:
 class RequestSynthesiser(Synthesiser):
     """A synthesiser for untrusted requests, which checks the whole script before it speaks any.
 
-    It is given no folder, so SSML can read no audio or lexicon. Only the `trusted` engine voices, which
-    are the operator's, may be files.
+    It is given no folder, so SSML can read no audio or lexicon. The operator's `defaults` add their
+    lexicon, and only their engine voices may be files.
     """
 
     _takes_labels = True
 
     def __init__(
-        self, choices: Mapping[str, Any], style: RequestStyle | None = None, trusted: tuple[str, ...] = ()
+        self,
+        choices: Mapping[str, Any],
+        style: RequestStyle | None = None,
+        defaults: RequestDefaults | None = None,
     ) -> None:
-        self._style, self._trusted = style or RequestStyle(), trusted
+        self._style, self._trusted = style or RequestStyle(), defaults.trusted if defaults else ()
         self._check_client = client_check()
-        with trusting_only(*trusted):
+        with trusting_only(*self._trusted):
             super().__init__(**choices)
+        if defaults:
+            self._controls = replace(self._controls, lexicons=self._controls.lexicons + defaults.lexicons)
 
     def speak(self, text: str | bytes) -> Iterator[Speech]:
         """Yield the speech of a request's text or labels, in parts."""
         data = as_bytes(text)
         if self._takes_labels and is_label_file(data):
-            check_labels(data, None)
+            check_labels(data, None, self._controls.style.rate)
             text = data
         with trusting_only(*self._trusted):
             parts = self.stream(text, source=SOURCE)
@@ -103,6 +113,18 @@ class ChatSynthesiser(RequestSynthesiser):
 
     _takes_labels = False
 
+    @property
+    def pause_between_texts(self) -> Seconds:
+        """The silence to put between texts that are spoken one by one, to make up a sentence pause."""
+        pause = self._config.sentence_pause
+        pause = PAUSES[Boundary.SENTENCE] if pause is None else pause
+        return max(pause - LEAD_OUT - LEAD_IN, 0) / self._controls.style.rate
+
+    def sentence_buffer(self) -> SentenceBuffer:
+        """Make the buffer that cuts streamed text into texts for this synthesiser."""
+        controls = self._controls
+        return SentenceBuffer(self.language, controls.skip, whole_quotations=bool(controls.dialogue_voice))
+
     def _parse(
         self, text: str, source: str, folder: Path | None, markup: bool | str | None
     ) -> Iterator[Sentence]:
@@ -120,8 +142,8 @@ def as_bytes(content: str | bytes) -> bytes:
     return content.encode() if isinstance(content, str) else content
 
 
-def check_labels(labels: bytes, language: str | None) -> None:
-    """Refuse content that is not phone labels, or whose utterance is too long."""
+def check_labels(labels: bytes, language: str | None, rate: float = 1) -> None:
+    """Refuse content that is not phone labels, or whose utterance is too long at this rate."""
     if not is_label_file(labels):
         raise InputError(f"{SOURCE}: it has no phone labels; send a .utt, HTS labels, a TextGrid or a .pho")
-    limits.check_length(parse_label_file(labels, SOURCE, language=language).utterance.duration)
+    limits.check_length(parse_label_file(labels, SOURCE, language=language).utterance.duration / min(rate, 1))

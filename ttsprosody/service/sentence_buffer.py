@@ -1,6 +1,7 @@
 """Cut text that streams in at the ends of its sentences, so that each can be spoken at once."""
 
 import re
+from collections.abc import Collection
 
 from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
 from ttsprosody.text.reader import read_script
@@ -23,27 +24,41 @@ _SPAN = re.compile(
     """,
     re.DOTALL | re.VERBOSE,
 )
+# How a block opens, for each kind that can be skipped. Elsewhere than at a line's start, it may be prose.
+_BLOCK_OPENINGS = {
+    "reasoning": r"<(?P<tag>think|thinking|thought|reasoning)>",
+    "code": r"(?P<fence>`{3,}+|~{3,}+)[^`\n]*\n",
+}
+_LONGEST_CLOSING = 200  # characters, with a fence's indent
 
 
 class SentenceBuffer:
     """Collects text that arrives in chunks, and gives out each sentence once it is complete.
+
+    Blocks of the kinds in `skip` are dropped as they arrive, however long they are. With `whole_quotations`,
+    no cut falls inside quotation marks, so that a dialogue voice keeps its words.
 
     >>> buffer = SentenceBuffer("en")
     >>> [buffer.add(chunk) for chunk in ("Ask Dr. ", "Lee. He kn", "ows")], buffer.rest
     ([[], ['Ask Dr. Lee. '], []], 'He knows')
     """
 
-    def __init__(self, language: str) -> None:
+    def __init__(self, language: str, skip: Collection[str] = (), *, whole_quotations: bool = False) -> None:
         self.rest = ""  # the text that has not been given out yet
         self._language = language
         self._search_from = 0  # no sentence ends before this place in `rest`
+        self._whole_quotations = whole_quotations
+        openings = "|".join(pattern for kind, pattern in _BLOCK_OPENINGS.items() if kind in skip)
+        self._opening = re.compile(rf"(?im)^[ \t\ufeff]*+(?:{openings or '(?!)'})")
+        self._closing: re.Pattern[str] | None = None  # of the block that is being dropped
+        self._dropped = ""  # the last of that block, which may hold the start of its closing
 
     def add(self, chunk: str) -> list[str]:
         """Add a chunk, and return the sentences that it completes.
 
         SSML is held back from its first tag on, until the stream ends.
         """
-        self.rest += chunk
+        self._append(chunk)
         sentences = []
         while end := _POSSIBLE_END.search(self.rest, self._search_from):
             head, following = self.rest[: end.end()], _NEXT_WORD.match(self.rest, end.end())
@@ -52,6 +67,11 @@ class SentenceBuffer:
             if len(head) <= _LONGEST_SENTENCE and (span_end := self._end_of_span_at(len(head))):
                 if span_end == len(self.rest):
                     break  # it may yet prove to be no markup
+                self._search_from = len(head)
+                continue
+            if self._whole_quotations and len(head) <= _LONGEST_SENTENCE and _is_in_quotation(head):
+                if len(head) == len(self.rest):
+                    break  # a blank line may yet end it
                 self._search_from = len(head)
                 continue
             next_words = (following[0],) if following else _ANY_NEXT_WORD
@@ -63,6 +83,25 @@ class SentenceBuffer:
             else:
                 break
         return sentences
+
+    def _append(self, text: str) -> None:
+        """Add text to `rest`, with a blank line in place of each skipped block."""
+        while True:
+            if self._closing:
+                text = self._dropped + text
+                if not (closing := self._closing.search(text)):
+                    self._dropped = text[-_LONGEST_CLOSING:]
+                    return
+                text, self._closing = text[closing.end() :], None
+            line_start = self.rest.rfind("\n") + 1
+            self.rest += text
+            if not (opening := self._opening.search(self.rest, line_start)):
+                return
+            tag, fence = (opening.groupdict().get(name) for name in ("tag", "fence"))
+            self._closing = re.compile(f"(?i)</{tag}>" if tag else rf"\n[ \t]*{fence}[`~]*[ \t\r]*\n")
+            text, self._dropped = self.rest[opening.end() :], "\n"
+            self.rest = self.rest[: opening.start()] + "\n\n"
+            self._search_from = min(self._search_from, opening.start())
 
     def _end_of_span_at(self, cut: int) -> int | None:
         """Return the end of the link, emphasis or code that a cut at this place would fall in, if any."""
@@ -91,3 +130,12 @@ class SentenceBuffer:
             (new_line and _ITEM_MARK.fullmatch(word)) or count_sentences(head + word) > alone
             for word in next_words
         )
+
+
+def _is_in_quotation(text: str) -> bool:
+    """Say whether a text ends inside quotation marks that opened in its last paragraph.
+
+    >>> [_is_in_quotation(text) for text in ('"Go. ', '"Go." ', "„Geh.“ Er ging. »Gut. ", '"Go.\\n\\n')]
+    [True, False, True, False]
+    """
+    return len(re.findall('["“”„«»]', re.split(r"\n\s*\n", text)[-1])) % 2 == 1

@@ -55,7 +55,7 @@ def create_app(
         """Make the synthesiser that a request asks for, and say whether its sound may be streamed."""
         settings = catalogue.defaults.complete(request_settings(SAY_PARAMETERS, parameters))
         streaming = settings.pop("stream", True)
-        return RequestSynthesiser(settings, trusted=catalogue.defaults.trusted), streaming
+        return RequestSynthesiser(settings, defaults=catalogue.defaults), streaming
 
     @app.get(access.HEALTH)
     def health() -> Response:

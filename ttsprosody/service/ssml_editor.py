@@ -9,26 +9,25 @@ from typing import NamedTuple
 from ttsprosody.core.units import Seconds
 from ttsprosody.service.request_body import SOURCE
 from ttsprosody.synthesis.speech import TimedText
+from ttsprosody.text.chat import without_reasoning
 from ttsprosody.text.format_detection import detect_format
-from ttsprosody.text.markdown import read_markdown
-from ttsprosody.text.plain_text import read_plain_text
+from ttsprosody.text.reader import parse_document
 from ttsprosody.text.reader_types import ReadingContext, TextBoundary, TextRun
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # XML allows none
 
 
 def to_ssml(text: str, language: str, file_name: str = SOURCE) -> str:
-    """Convert plain text or Markdown to SSML that is read in the same way. SSML is returned as it is."""
+    """Convert a document to SSML that has the same words. SSML is returned as it is."""
+    text = without_reasoning(text, keep_words=True)
     kind, context = detect_format(text, file_name), ReadingContext(language)
     if kind == "ssml":
         return text
     paragraphs = [[""]]  # each a list of titles, items or runs of prose
-    for piece in (
-        read_markdown(text, SOURCE, context) if kind == "markdown" else read_plain_text(text, context)
-    ):
+    for piece in parse_document(text, kind, SOURCE, None, context):
         if isinstance(piece, TextRun):
             paragraphs[-1][-1] += _text_to_ssml(piece)
-        elif piece is TextBoundary.PARAGRAPH:
+        elif piece in (TextBoundary.PARAGRAPH, TextBoundary.SCENE):
             paragraphs.append([""])
         else:
             paragraphs[-1].append("")

@@ -60,7 +60,7 @@ class VoiceCatalogue:
     def names(self) -> list[ListedVoice]:
         """List the voices and engine voices, each by the name that `parameters_for` takes."""
         chosen = self.defaults.choices.keys() & {"engine", "engine_voice", "voice"}
-        timbre = "The service's voice" if chosen - {"voice"} else "eSpeak NG"
+        timbre = "The default engine" if chosen - {"voice"} else "eSpeak NG"
         own = [
             ListedVoice(name, voice.info.language, f"{timbre} with {name}'s intonation")
             for name, voice in self.voices.items()

@@ -15,6 +15,7 @@ from ttsprosody.core.units import Seconds
 from ttsprosody.service import limits
 from ttsprosody.service.http_transport import CONTENT_SECURITY_POLICY, collect_warnings
 from ttsprosody.service.request_body import parse_json, raw_body
+from ttsprosody.service.request_defaults import RequestDefaults
 from ttsprosody.service.request_synthesiser import RequestSynthesiser
 from ttsprosody.service.ssml_editor import EditableSsml, WordEdit
 from ttsprosody.service.voice_catalogue import VoiceCatalogue
@@ -62,19 +63,19 @@ def page_blueprint(catalogue: VoiceCatalogue) -> Blueprint:
         _check_pronunciations(edits.values())
         settings = catalogue.defaults.complete(catalogue.choices(request.args.items(multi=True), _PARAMETERS))
         settings |= {"markup": None, "skip": None}  # the page shows every word, and writes its edits as SSML
-        return jsonify(_speak(text, file_name, edits, settings, catalogue.defaults.trusted))
+        return jsonify(_speak(text, file_name, edits, settings, catalogue.defaults))
 
     return page
 
 
 def _speak(
-    text: str, file_name: str, edits: dict[int, WordEdit], settings: dict[str, Any], trusted: tuple[str, ...]
+    text: str, file_name: str, edits: dict[int, WordEdit], settings: dict[str, Any], defaults: RequestDefaults
 ) -> dict[str, Any]:
     """Return all that the page shows of a text: both sounds, their F0 and captions, and any units."""
     with collect_warnings() as warnings, model_calls() as calls:
         synthesisers = (
-            RequestSynthesiser(settings, trusted=trusted),
-            RequestSynthesiser(settings | {"model": ENGINE_MODEL, "options": {}}, trusted=trusted),
+            RequestSynthesiser(settings, defaults=defaults),
+            RequestSynthesiser(settings | {"model": ENGINE_MODEL, "options": {}}, defaults=defaults),
         )
         document = EditableSsml(text, synthesisers[0].language, file_name)
         ssml = document.with_edits(edits)

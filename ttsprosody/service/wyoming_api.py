@@ -17,16 +17,14 @@ from wyoming.ping import Ping, Pong
 
 from ttsprosody.audio.sound import pcm
 from ttsprosody.core.errors import InputError, log
-from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.linguistics.utterance import Boundary
+from ttsprosody.core.units import Floats
 from ttsprosody.service import limits
 from ttsprosody.service.http_transport import format_url, listen_error, one_line
 from ttsprosody.service.request_parameters import SAY_PARAMETERS
-from ttsprosody.service.request_synthesiser import ChatSynthesiser, RequestSynthesiser
+from ttsprosody.service.request_synthesiser import ChatSynthesiser
 from ttsprosody.service.sentence_buffer import SentenceBuffer
 from ttsprosody.service.voice_catalogue import DEFAULT_NAME, VoiceCatalogue
 from ttsprosody.service.wyoming_voices import tag_voices
-from ttsprosody.shaping.timing import LEAD_IN, LEAD_OUT, PAUSES
 
 
 def describe_service(catalogue: VoiceCatalogue) -> info.Info:
@@ -53,7 +51,6 @@ def describe_service(catalogue: VoiceCatalogue) -> info.Info:
 _SAMPLE_BYTES = 2
 _CHUNK_SAMPLES = 1024  # in one audio event
 _MARKUPS = {"text": "plain", "ssml": "ssml"}
-_BETWEEN_SENTENCES: Seconds = PAUSES[Boundary.SENTENCE] - LEAD_OUT - LEAD_IN
 
 
 @contextmanager
@@ -136,7 +133,7 @@ class WyomingHandler(socketserver.StreamRequestHandler):
             self._speak(self._make_synthesiser(event), iter([_event_text(event)]))
         elif tts.SynthesizeStart.is_type(event.type):
             synthesiser = self._make_synthesiser(event)
-            self._speak(synthesiser, self._streamed_sentences(SentenceBuffer(synthesiser.language)))
+            self._speak(synthesiser, self._streamed_sentences(synthesiser.sentence_buffer()))
             self._send(tts.SynthesizeStopped())
 
     def _streamed_sentences(self, buffer: SentenceBuffer) -> Iterator[str]:
@@ -154,7 +151,7 @@ class WyomingHandler(socketserver.StreamRequestHandler):
         if event and buffer.rest.strip():
             yield buffer.rest
 
-    def _make_synthesiser(self, event: Event) -> RequestSynthesiser:
+    def _make_synthesiser(self, event: Event) -> ChatSynthesiser:
         """Make the synthesiser for the voice and the text format that an event asks for."""
         voice = event.data.get("voice") or {}
         if not isinstance(voice, Mapping):
@@ -169,9 +166,9 @@ class WyomingHandler(socketserver.StreamRequestHandler):
             parameters["markup"] = markup
         catalogue = self.server.catalogue
         settings = catalogue.defaults.complete(catalogue.choices(parameters.items(), SAY_PARAMETERS))
-        return ChatSynthesiser(settings, trusted=catalogue.defaults.trusted)
+        return ChatSynthesiser(settings, defaults=catalogue.defaults)
 
-    def _speak(self, synthesiser: RequestSynthesiser, texts: Iterator[str]) -> None:
+    def _speak(self, synthesiser: ChatSynthesiser, texts: Iterator[str]) -> None:
         """Speak the texts as one audio stream, with a pause between them."""
         rate, sent = synthesiser.sample_rate, 0
 
@@ -186,12 +183,12 @@ class WyomingHandler(socketserver.StreamRequestHandler):
         self._send(audio.AudioStart(rate, _SAMPLE_BYTES, 1, timestamp=0))
         for text in texts:
             if sent:
-                send_audio(np.zeros(round(_BETWEEN_SENTENCES * rate)))
+                send_audio(np.zeros(round(synthesiser.pause_between_texts * rate)))
             for samples in self._synthesise_parts(synthesiser, text):
                 send_audio(samples)
         self._send(audio.AudioStop(1000 * sent // rate))
 
-    def _synthesise_parts(self, synthesiser: RequestSynthesiser, text: str) -> Iterator[Floats]:
+    def _synthesise_parts(self, synthesiser: ChatSynthesiser, text: str) -> Iterator[Floats]:
         """Yield each part's samples. A worker is held only during synthesis, so a slow reader holds none."""
         parts = synthesiser.speak(text)
         while True:

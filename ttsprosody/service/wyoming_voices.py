@@ -11,6 +11,8 @@ from typing import NamedTuple
 from ttsprosody.engines.catalogue import ListedVoice
 from ttsprosody.linguistics.language_tags import base_language, region
 
+_HOMES = {"vi": "VN", "zh": "CN"}  # where the country's code is not the language's
+
 
 class TaggedVoice(NamedTuple):
     """A voice as Wyoming describes it."""
@@ -55,7 +57,7 @@ def _tags(code: str, in_use: Collection[str]) -> list[str]:
     """
     own = _locale(code)
     bare = own.partition("-")[0]
-    home = "zh-CN" if bare == "zh" else f"{bare}-{bare.upper()}"
+    home = f"{bare}-{_HOMES.get(bare, bare.upper())}"
     tags = [own] if own != bare else []
     if home in in_use and home != own:
         tags.append(home)
