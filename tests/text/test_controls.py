@@ -77,7 +77,7 @@ WORDS = "Nguyen\twin\nNew York\t/nu jɔɹk/\n"
     "content",
     [
         WORDS.encode(),
-        WORDS.replace("\n", "\t\r\n").encode("utf-16"),
+        WORDS.replace("\n", "\ta note\r\n").encode("utf-16"),
         f"# names\nWord\tRespelling\n\n{WORDS}".encode("utf-8-sig"),
         *(WORDS.replace("\t", separator).encode() for separator in ("    ", " ", " = ", ",", ";")),
         """<lexicon><lexeme><grapheme>Nguyen</grapheme><alias>win</alias></lexeme>
@@ -91,7 +91,7 @@ def test_every_form_of_lexicon_gives_the_same_reading(said, tmp_path, content):
     assert said("Nguyen's New York.", controls=controls) == "win's New/nu/ York/jɔɹk/."
 
 
-@pytest.mark.parametrize("line", ["alone", "New York new york", "a\t/b", "a\tb\tc", "...\tdots"])
+@pytest.mark.parametrize("line", ["alone", "New York new york", "a\t/b", "/b/\ta", "...\tdots"])
 def test_a_bad_entry_is_named(tmp_path, line):
     (path := tmp_path / "words.txt").write_text(f"a\tb\n{line}\n")
     with pytest.raises(InputError, match=r"words\.txt:2: "):

@@ -49,10 +49,10 @@ def _cells(line: str) -> list[str]:
     line = re.sub(r"\s#\s.*", "", line[: 3 * limits.PRONUNCIATION_CHARACTERS])
     ways = [re.split(separator, line) for separator in _SEPARATORS]
     ways += [next(csv.reader([line], delimiter=sign, skipinitialspace=True)) for sign in ";,"]
-    for cells in [ways[0]] if "\t" in line else [*ways, line.split()]:
+    for cells in ways[:1] if "\t" in line else [*ways, line.split()]:
         filled = [re.sub(r'^"(.*)"$', r"\1", cell.strip()) for cell in cells if cell.strip()]
-        if len(filled) == 2:
-            return filled
+        if len(filled) == 2 or (len(filled) > 2 and "\t" in line):  # further columns are notes
+            return filled[:2]
     return []
 
 
@@ -66,6 +66,8 @@ def _make_lexicon(entries: Iterable[tuple[str, str, str]], language: str) -> Lex
         words = tokenise_text(word, context)
         if not 0 < len(words) <= limits.GRAPHEME_WORDS:
             raise InputError(f"{place}: {quoted(word)} must have 1 to {limits.GRAPHEME_WORDS} words")
+        if re.fullmatch("/.+/", word):
+            raise InputError(f"{place}: put the word first, and its /IPA/ after it")
         is_ipa = said.startswith("/")
         if not said.strip("/ ") or is_ipa != said.endswith("/"):
             raise InputError(f"{place}: give {quoted(word)} a respelling, or IPA between two slashes")
