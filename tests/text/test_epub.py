@@ -3,6 +3,7 @@ import random
 import re
 import zipfile
 from itertools import groupby
+from pathlib import Path
 
 import pytest
 from lxml import etree
@@ -102,8 +103,8 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
         (epub()[:-100], "damaged"),
         (epub({"O/b.xhtml": None}), "damaged: it lacks 'o/b.xhtml'"),
         (epub(encryption("http://www.w3.org/2001/04/xmlenc#aes128-cbc", "O/b.xhtml")), "encrypted"),
-        (epub({"O/b.xhtml": "word " * 1_000_000}), "expands far more"),
-        (epub({"O/b.xhtml": "<i></i>" * 100_000}), "expands far more"),
+        (epub({"O/b.xhtml": "word " * 1_000_000}), "expands past"),
+        (epub({"O/b.xhtml": "<i></i>" * 100_000}), "expands past"),
         (epub({"O/b.xhtml": f'<!DOCTYPE a [<!ENTITY e0 "ha">{LAUGHS}]><p>&e9;</p>'}), "entities expand"),
         (epub({"O/book.opf": None}), "no EPUB"),
     ],
@@ -111,7 +112,16 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
 )
 def test_a_bad_book_is_refused_before_its_first_sentence(data, reason):
     with pytest.raises(InputError, match=f"^a.epub.*{reason}"):
-        read_script(data, source="a.epub")
+        read_script(data, source="a.epub", folder=Path())
+
+
+def test_a_book_that_may_come_from_a_request_must_be_small():
+    data = epub(
+        {"picture": random.Random(0).randbytes(100_000), "O/b.xhtml": "<p>word" * 10 + " " * 4_000_000}
+    )
+    assert next(read_script(data, folder=Path())).tokens
+    with pytest.raises(InputError, match="use -f"):
+        read_script(data)
 
 
 def test_nothing_outside_the_book_is_read(tmp_path):

@@ -119,7 +119,9 @@ class Synthesiser:
             raise wrong_type("folder", folder, "a path")
         base = None if folder is None else Path(folder)
         if isinstance(text, bytes) and is_epub(text, source):
-            return read_script(text, source=source, language=self.language, controls=self._controls)
+            return read_script(
+                text, source=source, folder=base, language=self.language, controls=self._controls
+            )
         if isinstance(text, bytes):
             text = decode_document(text, source, self.language)
         parse = partial(self._parse, source=source, folder=base, markup=self._config.markup)

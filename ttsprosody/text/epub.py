@@ -30,9 +30,11 @@ class _Entry(NamedTuple):
     depth: int
 
 
-def read_epub(data: bytes, source: str, context: ReadingContext) -> Iterator[TextRun | Piece]:
+def read_epub(
+    data: bytes, source: str, context: ReadingContext, *, is_file: bool
+) -> Iterator[TextRun | Piece]:
     """Check a whole book, log its warnings, and return its pieces. One of its files is held at a time."""
-    reader = _EpubReader(Archive(data, source), context)
+    reader = _EpubReader(Archive(data, source, is_file=is_file), context)
     for name in reader.spine:
         reader.blocks(name)
     Document(source, warnings=reader.warnings).log_warnings()

@@ -24,24 +24,25 @@ _ZIP_ERRORS = (
     ValueError,
     OverflowError,
 )
-_SMALL_BOOK = 2_000_000  # bytes of text that any book may expand to
-_SMALL_BOOK_TAGS = 40_000
-_BYTES_A_TAG = 2  # of the archive, at least; real books have ten or more
+_SMALL_BOOK = 3_000_000  # bytes of text that any book may expand to; a novel has a third of that
+_SMALL_BOOK_MARKUP = 80_000  # tags and entities
 
 
 class Archive:
     """The files of one EPUB. They are read from memory, so no name in it can lead outside it."""
 
-    def __init__(self, data: bytes, source: str) -> None:
-        self.source = source
+    def __init__(self, data: bytes, source: str, *, is_file: bool) -> None:
+        """Open an archive. Unless it `is_file`, it may come from a request, and must be a small book."""
+        self.source, self._is_file = source, is_file
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except _ZIP_ERRORS:
             raise self.damaged("it is not a whole zip archive") from None
         self._entries = {_key(name): info for info in self._zip.infolist() for name in _spellings(info)}
         self._counted: set[str] = set()
-        self._bytes_left = min(max(limits.BOOK_EXPANSION * len(data), _SMALL_BOOK), limits.BOOK_BYTES)
-        self._tags_left = _SMALL_BOOK_TAGS + len(data) // _BYTES_A_TAG
+        size = len(data) if is_file else 0
+        self._bytes_left = min(max(limits.BOOK_EXPANSION * size, _SMALL_BOOK), limits.BOOK_BYTES)
+        self._markup_left = _SMALL_BOOK_MARKUP + 2 * size
         self._encrypted: set[str] = set()
         # A book that was unpacked and zipped again may have gained a folder.
         container = min(self.ending_in("meta-inf/container.xml"), key=len, default="")
@@ -88,20 +89,19 @@ class Archive:
                 data = file.read(info.file_size + 1)  # its size may be a lie
         except _ZIP_ERRORS:
             raise self.damaged(f"{info.filename!r:.100} cannot be unpacked") from None
-        self._spend(0, data.count(b"<") if is_new else 0)
+        self._spend(0, data.count(b"<") + data.count(b"&") if is_new else 0)
         return decode_document(data, self.place(name), language, lenient=True)
 
     def read_xml(self, name: str) -> Element:
         """Parse one file as XML."""
         return parse_xml(self.read_text(name), self.place(name))
 
-    def _spend(self, size: int, tags: int) -> None:
+    def _spend(self, size: int, markup: int) -> None:
         """Count a file against what a book of this size may hold."""
-        self._bytes_left, self._tags_left = self._bytes_left - size, self._tags_left - tags
-        if min(self._bytes_left, self._tags_left) < 0:
-            raise InputError(
-                f"{self.source}: it expands far more than a book does; export it again, or split it"
-            )
+        self._bytes_left, self._markup_left = self._bytes_left - size, self._markup_left - markup
+        if min(self._bytes_left, self._markup_left) < 0:
+            cure = "export it again, or split it" if self._is_file else "use -f, or in Python give a folder"
+            raise InputError(f"{self.source}: its text expands past the limit for a book; {cure}")
 
     def _find_encrypted(self) -> set[str]:
         """Return the names of the files that are listed as encrypted."""

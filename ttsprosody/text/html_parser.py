@@ -43,11 +43,12 @@ class _TreeBuilder:
 
     def __init__(self, source: str) -> None:
         self.source, self.root = source, Element("", {}, 1)
-        self.open = [self.root]
+        self.open, self.texts = [self.root], list[str]()
         self.flattened = 0  # elements that lxml still has open, but that were closed here to make room
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
         """Open an element."""
+        self.close()
         if len(self.open) > limits.NESTING:
             self.open.pop()
             self.flattened += 1
@@ -59,14 +60,18 @@ class _TreeBuilder:
 
     def end(self, tag: str) -> None:
         """Close the innermost element."""
+        self.close()
         if self.flattened and len(self.open) <= limits.NESTING:
             self.flattened -= 1
         elif len(self.open) > 1:
             self.open.pop()
 
     def data(self, text: str) -> None:
-        """Add text to the innermost element."""
-        self.open[-1].children.append(text)
+        """Take some text. Each entity comes on its own."""
+        self.texts.append(text)
 
     def close(self) -> None:
-        """End the document."""
+        """Give the innermost element the text since the last tag. lxml calls this at the end."""
+        if self.texts:
+            self.open[-1].children.append("".join(self.texts))
+            self.texts.clear()

@@ -51,7 +51,7 @@ def read_script(
     if isinstance(content, bytes) and is_epub(content, source):
         from ttsprosody.text.epub import read_epub
 
-        pieces = read_epub(content, source, context)
+        pieces = read_epub(content, source, context, is_file=folder is not None)
     else:
         text = decode_document(content, source, language) if isinstance(content, bytes) else content
         if isinstance(markup, bool):

@@ -72,7 +72,9 @@ class ReadingContext:
 
     def with_emphasis(self, level: Emphasis | None) -> ReadingContext:
         """Return the context inside `emphasis`."""
-        return replace(self, style=replace(self.style, emphasis=level))
+        return (
+            self if level == self.style.emphasis else replace(self, style=replace(self.style, emphasis=level))
+        )
 
 
 @dataclass(slots=True)
