@@ -3,7 +3,9 @@
 import io
 import os
 import signal
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,7 @@ from pipers import LJ, files
 from signalling import children
 
 from ttsprosody import Engine, InputError
-from ttsprosody.dropin.speechd import cues, protocol, voices
+from ttsprosody.dropin.speechd import cues, protocol, renderer, voices
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
 from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.engines.catalogue import ListedVoice
@@ -93,6 +95,29 @@ def test_neither_a_stop_nor_a_key_waits_for_a_sentence_that_is_being_made(client
         assert client.wait(CANCELLED, ENDED)[-1] == CANCELLED
         assert np.abs(client.hear(command="CHAR q").samples).max() > 0.1
     assert len(client.hear("Next.").samples) < RATE
+
+
+def test_a_stopped_sentence_is_given_up_unless_its_voice_is_still_loading(monkeypatch, tmp_path):
+    def slow(message, configuration):
+        (tmp_path / "begun").touch()
+        wait_until((tmp_path / message.text).exists)
+        yield [message.text]
+
+    def stopped(text):
+        (tmp_path / "begun").unlink(missing_ok=True)
+        rendered = threads.submit(list, speaker.render(replace(message(text=text), neural_voice="Amy")))
+        wait_until((tmp_path / "begun").exists)
+        speaker.abandon()
+        return rendered
+
+    monkeypatch.setattr(renderer, "render_message", slow)
+    with closing(renderer.MessageRenderer(Configuration())) as speaker, ThreadPoolExecutor(1) as threads:
+        loading = stopped("first")
+        (tmp_path / "first").touch()
+        assert loading.result() == ["first"]
+        assert stopped("endless").result() == []
+        speaker.abandon()  # too late, which must not cost the next message
+        assert list(speaker.render(message(text="first"))) == ["first"]
 
 
 def test_a_stop_ends_the_sound(client):

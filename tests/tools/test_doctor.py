@@ -34,6 +34,15 @@ def test_what_is_installed_is_found(festival):
     assert "slt" in findings["service"].detail
 
 
+def test_a_service_with_a_key_is_asked_with_it(monkeypatch):
+    with running_service(TTSPROSODY_API_KEY="secret") as address:
+        host, port = address.split(":")
+        monkeypatch.delenv("TTSPROSODY_API_KEY", raising=False)
+        assert "needs a key" in checks._probe_service(host, int(port))
+        monkeypatch.setenv("TTSPROSODY_API_KEY", "secret")
+        assert "slt" in checks._probe_service(host, int(port))
+
+
 def test_what_is_missing_has_its_command(tmp_path, monkeypatch, nowhere):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("TTSPROSODY_SERVICE", nowhere)

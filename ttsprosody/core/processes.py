@@ -97,6 +97,12 @@ class Worker(Generic[T, R]):
         """Return the descriptor that becomes readable when the worker has a result or has died."""
         return self._connection.fileno()
 
+    def send_signal(self, number: int) -> None:
+        """Send the process a signal, unless it has been ended."""
+        with self._lock, suppress(ProcessLookupError):
+            if self._status is None:
+                os.kill(self._pid, number)
+
     def close(self) -> None:
         """End the process at once. A call that is waiting in another thread raises `WorkerDied`."""
         with self._lock:

@@ -8,6 +8,7 @@ import subprocess
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -16,7 +17,7 @@ from typing import TYPE_CHECKING
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.files import shipped_folder
-from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT, split_address
+from ttsprosody.service.relay import DEFAULT_HOST, DEFAULT_PORT, KEY_VARIABLE, split_address
 
 if TYPE_CHECKING:
     from ttsprosody.engines.festival.voices import FestivalVoice
@@ -287,8 +288,12 @@ def _probe_service(host: str, port: int) -> str:
     """Ask the service for its status, and describe it. Raises InputError if it does not answer."""
     connection = HTTPConnection(host, port, timeout=3)
     try:
-        connection.request("GET", "/status")
-        status = json.loads(connection.getresponse().read(1 << 20))
+        key = os.environ.get(KEY_VARIABLE, "").strip()
+        connection.request("GET", "/status", headers={"Authorization": f"Bearer {key}"} if key else {})
+        response = connection.getresponse()
+        if response.status == HTTPStatus.UNAUTHORIZED:
+            return f"{host}:{port}, which needs a key that {KEY_VARIABLE} does not hold here"
+        status = json.loads(response.read(1 << 20))
         return f"{host}:{port}, version {status['version']}, with {', '.join(status['voices'])}"
     except ConnectionRefusedError as error:
         raise InputError(f"not running on {host}:{port}") from error

@@ -25,7 +25,7 @@ _SYSTEM_MODULES = (
     "/usr/local/lib*/speech-dispatcher-modules",
 )
 # These say where the neural voices are. A desktop session may start the server without them.
-_KEPT_VARIABLES = ("HF_HOME", "HF_HUB_CACHE", "XDG_CACHE_HOME")
+_KEPT_VARIABLES = ("HF_HOME", "HF_HUB_CACHE", "XDG_CACHE_HOME", "TTSPROSODY_KOKORO")
 _DEEPEST_INCLUDE = 8
 
 _SIGNATURE = f"# Written by `{PROGRAM} --install`"

@@ -76,7 +76,7 @@ class OutputModule:
                 case ["SPEAK" | "CHAR" | "KEY" | "SOUND_ICON" as kind]:
                     self._begin(kind)
                 case ["STOP"]:
-                    self._end(self._current, "703 STOP")
+                    self._stop()
                 case ["PAUSE"]:
                     if turn := self._current:
                         turn.pausing = True
@@ -172,6 +172,13 @@ class OutputModule:
                     self._send(_encode_event(cue))
             if pauses:
                 return
+
+    def _stop(self) -> None:
+        """End the current turn, and spare the next one the wait for a sentence that nobody will hear."""
+        turn = self._current
+        self._end(turn, "703 STOP")
+        if turn and turn.message.neural_voice:
+            self._neural.renderer.abandon()
 
     def _end(self, turn: _Turn | None, event: str) -> None:
         """Send the event that ends a turn, unless another thread has ended it already."""
