@@ -73,6 +73,11 @@ def test_every_form_gives_the_clean_result(content):
     assert timed(content) == [[(1, "The café was"), (3, "open late")], [(6, "Why")]]
 
 
+def test_prose_about_times_is_not_subtitles(said):
+    assert said("10:30 --> 11:00 is free").endswith("11:00 is free")
+    assert said(f"Mend this file\n{SRT[2:]}").startswith("Mend this file")
+
+
 def test_a_line_that_is_really_said_twice_is_kept():
     twice = "1\n00:00:01,000 --> 00:00:02,000\nNo.\n\n2\n00:00:02,000 --> 00:00:03,000\nNo.\n"
     assert timed(twice) == [[(1, "No")], [(2, "No")]]

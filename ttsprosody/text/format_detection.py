@@ -99,7 +99,7 @@ _HTML_IN_PROSE = re.compile(
 )
 _HTML_CHARSET = re.compile(rb"""(?i)<meta\s[^<>]{0,200}?charset\s*=\s*["']?([\w.:-]{1,40})""")
 _SUBTITLES_OPENING = re.compile(
-    r"[\s\ufeff]*+(?:WEBVTT\b|(?:[^\n]{1,80}\n\s*+)?\d[\d:]{2,9}(?:[.,] ?\d{1,6})? *+--> *+\d[\d:]{2,9})"
+    r"[\s\ufeff]*+(?:WEBVTT\b|(?:[\w-]{1,80} *\r*\n\s*+)?\d[\d:]{2,9}[.,] ?\d{1,6} *+--> *+\d)"
 )
 _TO_MARKDOWN = "convert it with `pandoc {0} -o out.md`"
 # What each file that we do not read starts with, what it is, and how to convert it.

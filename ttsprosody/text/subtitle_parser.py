@@ -16,7 +16,7 @@ _ROLLING_LINES = 3  # at most, that a cue repeats
 
 _TIME = r"(?:(\d{1,4}):)?(\d{1,3}):(\d\d?)(?:[.,:] ?(\d{1,6}))?"
 _TIMING = re.compile(rf"{_TIME} *+(?:-{{1,3}} ?|[–—])> *+{_TIME}(?!\S)")
-_LIKE_A_TIMING = re.compile(r"-?\d++:\S*+\s*+-->")
+_LIKE_A_TIMING = re.compile(r"-?\d++:\d++[:.,]\S*+\s*+-->")
 # HTML's tags, WebVTT's karaoke times and ruby, and SubStation's overrides and drawings.
 _MARKUP = re.compile(
     r"""<rt>[^<]*+ | </?[a-zA-Z][^<>]{0,300}+> | <[\d:]{1,12}\.\d{1,3}>
@@ -44,7 +44,7 @@ class Subtitle(NamedTuple):
 
 def has_cues(content: str) -> bool:
     """Tell whether any line of a text gives a cue's times."""
-    return any(_TIMING.match(line.strip()) for line in content.splitlines())
+    return any(map(_timing, content.splitlines()))
 
 
 def parse_subtitles(content: str, source: str) -> list[Subtitle]:
@@ -58,7 +58,7 @@ def _read(content: str, source: str) -> Iterator[Subtitle]:
     lines = re.split(r"\r{0,2}\n|\r", content.replace("\ufeff", "").replace("\x1a", ""))
     timings = {}
     for index, line in enumerate(lines):
-        if timing := _TIMING.match(" ".join(line.split())):
+        if timing := _timing(line):
             timings[index] = timing.groups()
         elif _LIKE_A_TIMING.match(line.strip()):
             raise InputError(
@@ -77,6 +77,12 @@ def _read(content: str, source: str) -> Iterator[Subtitle]:
         start, end = _seconds(*timings[index][:4]), _seconds(*timings[index][4:])
         yield _spoken(Subtitle(start, end, "\n".join(body), place if number is None else number))
         number = next_number
+
+
+def _timing(line: str) -> re.Match[str] | None:
+    """Match a cue's times. "10:30 --> 11:00" has neither hours nor fractions, and is text."""
+    match = _TIMING.match(" ".join(line.split())) if ">" in line else None
+    return match if match and (match[1] or match[4]) else None
 
 
 def _cue_number(lines: Sequence[str]) -> int | None:

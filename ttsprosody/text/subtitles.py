@@ -62,7 +62,10 @@ def _pieces(subtitles: Sequence[Subtitle], source: str, context: ReadingContext)
     unpunctuated = lacks_full_stops(" ".join(subtitle.text for subtitle in subtitles))
     silence = subtitles[0].start if subtitles else 0.0
     for subtitle, following in zip_longest(subtitles, subtitles[1:]):
-        start, end = subtitle.start, max(subtitle.end, subtitle.start)
+        start, end = subtitle.start, subtitle.end
+        length = _CHARACTER_SECONDS * len(subtitle.text) / context.style.rate
+        if end <= start:  # a slip, which says nothing of how much time there is
+            end = start + 2 * length
         if following:
             end = min(end, following.start - (0 if subtitle.text[-1].isalnum() else _BREATH))
         minutes, seconds = divmod(start, 60)
@@ -73,9 +76,7 @@ def _pieces(subtitles: Sequence[Subtitle], source: str, context: ReadingContext)
             yield Break(silence, style=inside.style)
         yield from _with_emphasis(clean_run(f"{subtitle.text} ", inside), subtitle.stressed)
         if following:
-            silence = following.start - min(
-                end, start + _CHARACTER_SECONDS * len(subtitle.text) / inside.style.rate
-            )
+            silence = following.start - min(end, start + length)
             if following.start - subtitle.end >= _PARAGRAPH_GAP:
                 yield TextBoundary.PARAGRAPH
             elif _lacks_its_stop(subtitle, following, unpunctuated, context.language):
