@@ -1,6 +1,6 @@
 """The resident module beside Speech Dispatcher's own eSpeak module, under one real server.
 
-    python benchmarks/speechd.py [--messages 1000] [--neural NAME] [--clarity CORPUS]
+    python benchmarks/speechd.py [--turns 26] [--messages 1000] [--neural NAME] [--clarity CORPUS]
 
 Times run from the client's command to the sound card, which is ALSA writing to a pipe. Then the messages are
 each spoken and stopped. `--neural` adds a fetched neural voice, and `--clarity` gives only Whisper's word
@@ -23,7 +23,6 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from dispatchers import BEGUN, CANCELLED, ENDED, RATE, resident
 
 ESPEAK, OURS = "espeak-ng", "ttsprosody"
-TURNS = 26
 SENTENCE = "The old ferry crossed the river before anyone in the town was awake. "
 
 
@@ -99,7 +98,7 @@ def resources(client):
     return f"{megabytes:.1f} MB, {files} files, {threads} threads, {len(processes)} processes"
 
 
-def latencies(client, neural):
+def latencies(client, neural, turns):
     """The systems take turns. A chosen voice cannot be unset, so each names its own."""
     systems = {ESPEAK: (ESPEAK, "English (America)"), OURS: (OURS, "English (America)")}
     if neural:
@@ -122,14 +121,14 @@ def latencies(client, neural):
     }
     for title, trial in trials.items():
         times, cpu = {name: [] for name in systems}, dict.fromkeys(systems, 0.0)
-        for turn in range(TURNS):
+        for turn in range(turns):
             for name, (module, voice) in systems.items():
                 # Another volume for each, or one would find the other's letters in the module's cache.
                 client.set(output_module=module, synthesis_voice=voice, volume=-(name == neural))
                 start = cpu_seconds(client)
                 times[name].append(1000 * trial(client, turn))
                 wait_for_rest(client)
-                cpu[name] += 1000 * (cpu_seconds(client) - start) / TURNS
+                cpu[name] += 1000 * (cpu_seconds(client) - start) / turns
         cells = (
             "{:>12.1f}{:>6.0f}{:>6.0f}".format(*np.percentile(times[n], [50, 90]), cpu[n]) for n in systems
         )
@@ -188,6 +187,7 @@ def memory(client, count):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--turns", type=int, default=26, choices=range(1, 27), metavar="1..26")
     parser.add_argument("--messages", type=int, default=1000)
     parser.add_argument("--neural", metavar="NAME")
     parser.add_argument("--clarity", metavar="CORPUS", type=Path)
@@ -198,7 +198,7 @@ def main():
             return
         if ESPEAK not in client.ask("LIST OUTPUT_MODULES"):
             sys.exit("install speech-dispatcher-espeak-ng")
-        latencies(client, arguments.neural)
+        latencies(client, arguments.neural, arguments.turns)
         print(f"after those: {resources(client)}")
     with resident() as client:
         memory(client, arguments.messages)

@@ -3,6 +3,7 @@
 import io
 import os
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from dispatchers import BEGUN, CANCELLED, ENDED, RATE, resident
+from dispatchers import BEGUN, CANCELLED, ENDED, PAUSED, RATE, resident
 from espeaks import wait_until
 from measuring import semitones, sounding_length
 from pipers import LJ, files
@@ -95,6 +96,21 @@ def test_neither_a_stop_nor_a_key_waits_for_a_sentence_that_is_being_made(client
         assert client.wait(CANCELLED, ENDED)[-1] == CANCELLED
         assert np.abs(client.hear(command="CHAR q").samples).max() > 0.1
     assert len(client.hear("Next.").samples) < RATE
+
+
+def test_a_word_that_is_paused_before_it_sounds_is_resumed(client):
+    client.card.real_time = True
+    with frozen(neural_worker(client)):
+        client.speak("Paused")
+        client.wait(BEGUN)
+        client.ask("PAUSE SELF")
+        time.sleep(0.3)  # the server tells nobody that it has passed this on
+    if client.wait(PAUSED, ENDED)[-1] == PAUSED:
+        client.card.take()
+        assert np.abs(client.hear(command="RESUME SELF").samples).max() > 0.1
+    else:
+        client.ask("RESUME SELF")
+    assert np.abs(client.hear("Next.").samples).max() > 0.1
 
 
 def test_a_stopped_sentence_is_given_up_unless_its_voice_is_still_loading(monkeypatch, tmp_path):

@@ -28,6 +28,7 @@ SHORTEST_CLAUSE = 3  # words
 BLOCK_SIZE = 2048  # samples; the server plays nothing of a block until it has read it all
 # The prefix of the server's own marks. It puts one after each sentence, and pauses and resumes only at those.
 SERVER_MARK = "__spd_"
+BEGINNING = f"{SERVER_MARK}-1"  # the mark at which it resumes a message from its start
 
 Cue: TypeAlias = bytes | str  # 16-bit samples, or the name of a mark
 
@@ -62,7 +63,7 @@ def _synthesise(message: Message, configuration: Configuration) -> Iterator[list
     script = _parse_message(message, synthesiser.language)
     if message.neural_voice:
         script = _with_first_clause_apart(script)
-    resume_at = f"{SERVER_MARK}-1"  # the beginning
+    resume_at = BEGINNING
     for count, speech in enumerate(synthesiser.perform(message.controls.apply(script))):
         if speech.sample_rate != RATE:
             speech = replace(

@@ -16,13 +16,14 @@ from typing import BinaryIO
 from ttsprosody.core.errors import InputError, WorkerDied, log
 from ttsprosody.dropin.speechd import voices
 from ttsprosody.dropin.speechd.configuration import Configuration, read_configuration
-from ttsprosody.dropin.speechd.cues import SERVER_MARK, Cue, render_message
+from ttsprosody.dropin.speechd.cues import BEGINNING, SERVER_MARK, Cue, render_message
 from ttsprosody.dropin.speechd.messages import Message
 from ttsprosody.dropin.speechd.renderer import MessageRenderer
 from ttsprosody.engines.espeak.library import RATE
 
 # Speech Dispatcher 0.11 hangs if a message is stopped while it is still tidying up after the stop before.
 SHORTEST_TURN = 0.025  # seconds
+_RUN_UP = bytes(2 * (RATE // 4))  # silence before a pause, too long for a sound card to take at once
 
 
 @dataclass(eq=False)
@@ -31,6 +32,7 @@ class _Turn:
 
     message: Message
     pausing: bool = False
+    resume_at: str = BEGINNING
     has_begun: bool = False  # some of it has been sent
     unheard: bool = False  # it is rendered only to load its voice
     start: float = field(default_factory=time.monotonic)
@@ -158,20 +160,31 @@ class OutputModule:
                     continue
                 if turn is self._current:
                     log.warning(f"a message was cut short: {error}", exc_info=is_our_fault)
-            self._end(turn, "704 PAUSE" if turn.pausing else "702 END")
+            if turn.pausing:
+                # The server pauses only on playing its way to one of its marks, and hangs if there is none.
+                self._send_cue(turn, _RUN_UP)
+                self._send_cue(turn, turn.resume_at)
+                self._end(turn, "704 PAUSE")
+            else:
+                self._end(turn, "702 END")
 
     def _play(self, turn: _Turn, cues: Iterator[Cue]) -> None:
         """Send a message's audio and marks until it ends, is stopped or reaches a mark to pause at."""
         if turn.unheard:
             list(cues)
         while turn is self._current and (cue := next(cues, None)) is not None:
-            pauses = turn.pausing and isinstance(cue, str) and cue.startswith(SERVER_MARK)
-            with self._lock:
-                if turn is self._current:
-                    turn.has_begun = True
-                    self._send(_encode_event(cue))
-            if pauses:
-                return
+            if isinstance(cue, str) and cue.startswith(SERVER_MARK):
+                turn.resume_at = cue
+                if turn.pausing:
+                    return
+            self._send_cue(turn, cue)
+
+    def _send_cue(self, turn: _Turn, cue: Cue) -> None:
+        """Send a block of audio or a mark, unless its turn is over."""
+        with self._lock:
+            if turn is self._current:
+                turn.has_begun = True
+                self._send(_encode_event(cue))
 
     def _stop(self) -> None:
         """End the current turn, and spare the next one the wait for a sentence that nobody will hear."""
