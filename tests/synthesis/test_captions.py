@@ -1,3 +1,4 @@
+import io
 import re
 
 import pytest
@@ -5,9 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ttsprosody import say
-from ttsprosody.synthesis.captions import LINE, LONGEST_CUE, CaptionWord, captions
+from ttsprosody.synthesis.captions import LINE, LONGEST_CUE, CaptionWord, CaptionWriter
 
 CUE = re.compile(r"(\d+)\n(\S+) --> (\S+)\n((?:.+\n)+)\n")
+
+
+def captions(sentences, suffix):
+    CaptionWriter(file := io.StringIO(), suffix).add(sentences)
+    return file.getvalue()
 
 
 def cues(text):

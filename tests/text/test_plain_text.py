@@ -153,3 +153,17 @@ def test_bars_and_decorated_dashes_lose_no_word(caplog, language, sign):
     words = say(f"a b{sign}c d", language=language).utterance.words
     assert [word.text for word in words if word.text.isalpha()] == ["a", "b", "c", "d"]
     assert "cannot read" not in caplog.text
+
+
+def chapter_titles(text):
+    chapters = dict.fromkeys(sentence.chapter for sentence in read_script(text))
+    return [chapter and chapter.title for chapter in chapters]
+
+
+def test_chapter_headings_begin_chapters_but_contents_and_prose_do_not():
+    prose = "It went on and on. " * 12
+    contents = ["Title: Dogs", "CHAPTER I. Lost", "CHAPTER II. Found", prose]
+    body = ["CHAPTER I.\nLost", prose, "Chapter 2 shows why.", "Chapter 2.1 Dogs", prose, "CHAPTER II", prose]
+    assert chapter_titles("\n\n".join(contents + body)) == ["", "CHAPTER I. Lost", "CHAPTER II"]
+    assert chapter_titles(f"Chapter One\n\n{prose}\n\n" * 2) == ["Chapter One", "Chapter One"]
+    assert chapter_titles(f"{prose}\n\nChapter 1\n\n{prose}\n\n{prose}\n\n{prose}") == [None]

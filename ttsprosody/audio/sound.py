@@ -16,6 +16,7 @@ from ttsprosody.core.signals import deferred_signals
 from ttsprosody.core.units import Floats, Seconds
 from ttsprosody.numerics.smoothing import running_mean
 
+FULL_SCALE = 32767  # of 16-bit samples
 CEILING = 0.98  # the highest peak allowed in output, where full scale is 1
 # Every kind of sound file that is read, with the better source later. Bare PCM does not state its rate.
 SOUND_SUFFIXES = tuple(suffix for suffix, format in SOUND_FORMATS.items() if format is not PCM)
@@ -163,8 +164,13 @@ def resample(samples: Floats, rate: int, new_rate: int) -> Floats:
 
 def pcm(samples: Floats) -> bytes:
     """Encode samples as 16-bit little-endian PCM, clipping them to ±1."""
-    scaled = np.clip(samples, -1, 1) * 32767
+    scaled = np.clip(samples, -1, 1) * FULL_SCALE
     return np.rint(scaled, out=scaled).astype("<i2").tobytes()
+
+
+def quantise(samples: Floats) -> Floats:
+    """Round samples to the values that `pcm` holds exactly."""
+    return np.frombuffer(pcm(samples), "<i2") / FULL_SCALE
 
 
 def wav_header(rate: int, frames: int | None, channels: int = 1) -> bytes:

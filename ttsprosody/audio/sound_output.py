@@ -3,9 +3,10 @@
 import io
 import struct
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -19,11 +20,19 @@ from ttsprosody.core.units import Floats
 ENCODER_BLOCK = 1 << 14  # frames; the Vorbis encoder copies what it is given onto the stack
 COPY_BLOCK = 1 << 24  # bytes
 FFMPEG_BIT_RATE = 64_000  # for each channel
+_NO_TAGS: Mapping[str, str] = MappingProxyType({})
 
 
-def write_sound(path: Path | None, chunks: Iterable[Floats], rate: int, channels: int = 1) -> None:
+def write_sound(
+    path: Path | None,
+    chunks: Iterable[Floats],
+    rate: int,
+    channels: int = 1,
+    tags: Mapping[str, str] = _NO_TAGS,
+) -> None:
     """Write chunks of samples to `path` in the format that its suffix names, or as WAV to standard output.
 
+    A regular file gets the `tags` (title, album, artist and track), unless it is WAV or bare samples.
     A file that cannot be written raises `OSError`, for `write_errors` to report under the user's name for it.
     """
     if path is None:
@@ -33,7 +42,7 @@ def write_sound(path: Path | None, chunks: Iterable[Floats], rate: int, channels
         with path.open("wb") as file:
             _stream(file, sound_format(path), chunks, rate, channels)
     else:
-        _write_file(path, sound_format(path), chunks, rate, channels)
+        _write_file(path, sound_format(path), chunks, rate, channels, tags)
 
 
 def encode_sound(
@@ -44,11 +53,11 @@ def encode_sound(
         import tempfile
 
         with tempfile.TemporaryDirectory(prefix="ttsprosody-") as folder:
-            _write_file(path := Path(folder, "sound"), format, chunks, rate, channels)
+            _write_file(path := Path(folder, "sound"), format, chunks, rate, channels, _NO_TAGS)
             yield path.read_bytes()
         return
     file, sent = io.BytesIO(), 0
-    for _ in _encode(file, format, chunks, rate, channels, **format.stream_settings):
+    for _ in _encode(file, format, chunks, rate, channels, _NO_TAGS, **format.stream_settings):
         if format.streams:
             yield (new := bytes(file.getbuffer()[sent:]))
             sent += len(new)
@@ -65,26 +74,43 @@ def _stream(file: BinaryIO, format: SoundFormat, chunks: Iterable[Floats], rate:
         file.flush()
 
 
-def _write_file(path: Path, format: SoundFormat, chunks: Iterable[Floats], rate: int, channels: int) -> None:
+def _write_file(
+    path: Path,
+    format: SoundFormat,
+    chunks: Iterable[Floats],
+    rate: int,
+    channels: int,
+    tags: Mapping[str, str],
+) -> None:
     """Write sound to a regular file."""
     if format.ffmpeg:
-        _run_ffmpeg(path, *format.ffmpeg, chunks, rate, channels)
+        muxer, codec = format.ffmpeg
+        source = f"-f s16le -ar {rate} -ac {channels} -i pipe:0"
+        encoding = f"-c:a {codec} -b:a {FFMPEG_BIT_RATE * channels} -fflags +bitexact -f {muxer}"
+        metadata = [word for key, text in tags.items() for word in ("-metadata", f"{key}={text}")]
+        run_ffmpeg([*source.split(), *encoding.split(), *metadata, f"file:{path}"], map(pcm, chunks))
         return
     with path.open("w+b") as file:
-        for _ in _encode(file, format, chunks, rate, channels):
+        for _ in _encode(file, format, chunks, rate, channels, tags):
             if format.largest and file.tell() > format.largest:
                 raise OSError(0, f"this format holds only {format.largest / 2**30:.0f} GiB")
 
 
 def _encode(
-    file: BinaryIO, format: SoundFormat, chunks: Iterable[Floats], rate: int, channels: int, **settings: Any
+    file: BinaryIO,
+    format: SoundFormat,
+    chunks: Iterable[Floats],
+    rate: int,
+    channels: int,
+    tags: Mapping[str, str],
+    **settings: Any,
 ) -> Iterator[None]:
     """Write sound to a file that can seek, yielding after each chunk."""
     if format.libsndfile:
         if format.rates and rate not in format.rates:
             new_rate = next((allowed for allowed in format.rates if allowed > rate), format.rates[-1])
             chunks, rate = _resampled(chunks, rate, new_rate, channels), new_rate
-        with _libsndfile(file, *format.libsndfile, rate, channels, settings) as write:
+        with _libsndfile(file, *format.libsndfile, rate, channels, tags, settings) as write:
             yield from map(write, chunks)
         return
     if format is WAV:
@@ -166,7 +192,13 @@ class _CallbackFile:
 
 @contextmanager
 def _libsndfile(
-    file: BinaryIO, container: str, subtype: str, rate: int, channels: int, settings: dict[str, Any]
+    file: BinaryIO,
+    container: str,
+    subtype: str,
+    rate: int,
+    channels: int,
+    tags: Mapping[str, str],
+    settings: dict[str, Any],
 ) -> Iterator[Callable[[Floats], None]]:
     """Open libsndfile's encoder on a file, and yield the function that writes one chunk."""
     import soundfile  # text to WAV does not pay for it
@@ -183,6 +215,9 @@ def _libsndfile(
     except soundfile.LibsndfileError as error:
         raise OSError(0, f"this format cannot hold {channels} channels at {rate} Hz") from error
     try:
+        for key, text in tags.items():
+            with target.checked(), suppress(soundfile.LibsndfileError):  # not every format has them
+                setattr(sound, "tracknumber" if key == "track" else key, text)
         yield write
     finally:
         with target.checked():
@@ -190,22 +225,18 @@ def _libsndfile(
             sound = None  # its finaliser would drop a stop
 
 
-def _run_ffmpeg(
-    path: Path, muxer: str, codec: str, chunks: Iterable[Floats], rate: int, channels: int
-) -> None:
-    """Pipe the samples to ffmpeg, which writes the file."""
+def run_ffmpeg(arguments: Sequence[str], data: Iterable[bytes]) -> None:
+    """Run ffmpeg with `data` as its standard input, and raise `OSError` if it fails."""
     import subprocess
     import tempfile
 
-    source = f"-f s16le -ar {rate} -ac {channels} -i pipe:0"
-    encoding = f"-c:a {codec} -b:a {FFMPEG_BIT_RATE * channels} -fflags +bitexact -f {muxer}"
-    command = [*f"ffmpeg -v error -xerror -y {source} {encoding}".split(), f"file:{path}"]
+    command = ["ffmpeg", "-v", "error", "-xerror", "-y", *arguments]
     with tempfile.TemporaryFile() as messages:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=messages)
         assert process.stdin
         try:
             with suppress(BrokenPipeError):  # its message says why
-                process.stdin.writelines(map(pcm, chunks))
+                process.stdin.writelines(data)
                 process.stdin.close()
             process.wait()
         finally:

@@ -28,9 +28,11 @@ from ttsprosody.synthesis.config import Use
 @click.option(
     "-o",
     "--output",
-    metavar="OUT.wav",
-    help="Where to write, in the suffix's format; - is standard output.  [default: on a terminal, play it]",
+    metavar="OUT.wav|DIR/",
+    help="Where to write, in the suffix's format; - is standard output, and a folder gets a file for each "
+    "chapter.  [default: on a terminal, play it]",
 )
+@click.option("--to", metavar="FORMAT", help="The format of a folder's files, such as mp3.  [default: wav]")
 @synthesis_options(Use.SAY)
 @click.option(
     "--timings",
@@ -39,18 +41,23 @@ from ttsprosody.synthesis.config import Use
 )
 @click.option("--contour", metavar="OUT.csv", help="Write the pitch contour.")
 @click.option("--plot", metavar="OUT.png", help="Draw the words, the engine's pitch and ours.")
+@click.option(
+    "--cache", metavar="DIR", help="Keep each sentence's sound here, and render only what is not there yet."
+)
 @jobs_option
 def say_command(
     text: tuple[str, ...],
     files: tuple[str, ...],
     output: str | None,
+    to: str | None,
     timings: str | None,
     contour: str | None,
     plot: str | None,
     **choices: Any,
 ) -> None:
     """Speak TEXT, a file or standard input. Its format is recognised by its content."""
-    from ttsprosody.synthesis.speech import check_outputs, save_stream
+    from ttsprosody.synthesis.output_checks import check_outputs
+    from ttsprosody.synthesis.speech import save_stream
     from ttsprosody.synthesis.synthesiser import Synthesiser
 
     if text and files:
@@ -63,8 +70,9 @@ def say_command(
     output = output or "-"
     for name in (*files, choices["like"], choices["lexicon"]):
         require_distinct([name, output, timings, contour, plot])
-    check_outputs(output, timings, contour, plot)
-    synthesiser = Synthesiser(engine_contour=bool(plot), **choices)
+    check_outputs(output, timings, contour, plot, to)
+    progress = not play and bool(sys.stderr) and sys.stderr.isatty()
+    synthesiser = Synthesiser(engine_contour=bool(plot), progress=progress, **choices)
     if files and files != ("-",):
         parts = synthesiser.stream_files(files)
     elif text and text != ("-",):
@@ -72,7 +80,7 @@ def say_command(
     else:
         parts = synthesiser.stream(sys.stdin.buffer.read(), source="<stdin>")
     save_stream(
-        parts, synthesiser.sample_rate, output, timings=timings, contour=contour, plot=plot, play=play
+        parts, synthesiser.sample_rate, output, timings=timings, contour=contour, plot=plot, to=to, play=play
     )
 
 

@@ -188,6 +188,18 @@ def make_folder(path: PathLike) -> Path:
     return Path(path)
 
 
+@contextmanager
+def output_folder(path: PathLike | None) -> Iterator[None]:
+    """Make a folder for outputs if one is named, and remove it again if it is new and stays empty."""
+    made = make_folder(path) if path is not None and not Path(path).is_dir() else None
+    try:
+        yield
+    finally:
+        if made:
+            with suppress(OSError):
+                made.rmdir()
+
+
 def require_distinct(paths: Iterable[PathLike | None]) -> None:
     """Refuse to let one file be two outputs, or an output and an input."""
     seen = set()

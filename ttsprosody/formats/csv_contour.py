@@ -9,6 +9,7 @@ from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.formats.contour_points import checked_contour
 
+HEADER = "time,f0\n"
 _UNVOICED = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?", "--undefined--", "undefined")
 _TIME = re.compile(r"(time|t$|t[\W_]|sec|ms$|zeit|temps|tiempo|время)")
 _F0 = re.compile(r"(f0|f_0|pitch|freq|hz|hertz)")
@@ -19,8 +20,13 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?")
 
 def serialise(contour: Contour) -> str:
     """Write a contour as `time,f0` rows, in seconds and Hz."""
+    return HEADER + rows(contour)
+
+
+def rows(contour: Contour) -> str:
+    """Write a contour's rows with no header."""
     points = zip(contour.times.tolist(), contour.f0.tolist(), strict=True)
-    return "time,f0\n" + "".join(f"{round(time, 6)},{round(f0, 3)}\n" for time, f0 in points)
+    return "".join(f"{round(time, 6)},{round(f0, 3)}\n" for time, f0 in points)
 
 
 def parse(text: str, source: str) -> Contour:

@@ -42,6 +42,8 @@ def say(
     folder: PathLike | None = None,
     engine_contour: bool = False,
     jobs: int = 1,
+    cache: PathLike | None = None,
+    progress: bool = False,
     **choices: Unpack[SayOptions],
 ) -> Speech:
     """Speak text or SSML.
@@ -55,12 +57,17 @@ def say(
         folder: The folder under which SSML may read audio and lexicons. By default it may read none.
         engine_contour: Also measure the engine's own pitch, for plots.
         jobs: Processes to share a long text among. More than one forks, so keep to one in threaded programs.
+        cache: A folder that keeps each sentence's sound, so that it is rendered only once.
+        progress: Show a bar with the time left on stderr, once the work proves long.
         **choices: The options of `ttsprosody say`, such as `voice`, `model` and `seed`.
 
     Returns:
         The samples, with their contour and timings.
     """
-    return Synthesiser(engine_contour=engine_contour, jobs=jobs, **choices).say(text, folder=folder)
+    synthesiser = Synthesiser(
+        engine_contour=engine_contour, jobs=jobs, cache=cache, progress=progress, **choices
+    )
+    return synthesiser.say(text, folder=folder)
 
 
 @takes_options(Use.SAY)
@@ -70,6 +77,8 @@ def stream(
     folder: PathLike | None = None,
     engine_contour: bool = False,
     jobs: int = 1,
+    cache: PathLike | None = None,
+    progress: bool = False,
     **choices: Unpack[SayOptions],
 ) -> Iterator[Speech]:
     """Speak text or SSML a sentence at a time.
@@ -79,12 +88,17 @@ def stream(
         folder: The folder under which SSML may read audio and lexicons. By default it may read none.
         engine_contour: Also measure the engine's own pitch, for plots.
         jobs: Processes to share a long text among. More than one forks, so keep to one in threaded programs.
+        cache: A folder that keeps each sentence's sound, so that it is rendered only once.
+        progress: Show a bar with the time left on stderr, once the work proves long.
         **choices: The options of `ttsprosody say`, such as `voice`, `model` and `seed`.
 
     Returns:
         Each sentence as soon as it is ready, timed from zero, and then the closing silence.
     """
-    return Synthesiser(engine_contour=engine_contour, jobs=jobs, **choices).stream(text, folder=folder)
+    synthesiser = Synthesiser(
+        engine_contour=engine_contour, jobs=jobs, cache=cache, progress=progress, **choices
+    )
+    return synthesiser.stream(text, folder=folder)
 
 
 @takes_options(Use.PREDICT)

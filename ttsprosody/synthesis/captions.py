@@ -2,8 +2,8 @@
 
 import html
 import re
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, NamedTuple
 
 from ttsprosody.core.script import Token
 from ttsprosody.core.units import Seconds
@@ -39,17 +39,23 @@ def as_written(token: Token) -> str:
     return f"{before}{text}{punctuation} "
 
 
-def captions(sentences: Sequence[Sequence[CaptionWord]], suffix: str) -> str:
-    """Return the text of a caption file of the kind that `suffix` names. No cue spans two sentences."""
-    is_vtt = suffix.lower() == ".vtt"
-    blocks = ["WEBVTT\n"] if is_vtt else []
-    for number, cue in enumerate((cue for words in sentences for cue in _split_cues(words)), 1):
-        times = " --> ".join(_timestamp(time, "." if is_vtt else ",") for time in (cue[0].start, cue[-1].end))
-        text = "\n".join(_wrap_lines(cue))
-        # SRT has no escapes; an invisible joiner keeps a player from taking the words for a tag.
-        text = html.escape(text, quote=False) if is_vtt else re.sub(r"<(?=[\w/])", "<\u2060", text)
-        blocks.append(f"{number}\n{times}\n{text}\n")
-    return "".join(f"{block}\n" for block in blocks)
+class CaptionWriter:
+    """Writes a caption file of the kind that a suffix names, as its sentences arrive."""
+
+    def __init__(self, file: IO[str], suffix: str) -> None:
+        self._file, self._is_vtt, self._count = file, suffix.lower() == ".vtt", 0
+        if self._is_vtt:
+            file.write("WEBVTT\n\n")
+
+    def add(self, sentences: Iterable[Sequence[CaptionWord]]) -> None:
+        """Write the cues of some sentences. No cue spans two of them."""
+        for cue in (cue for words in sentences for cue in _split_cues(words)):
+            self._count += 1
+            start, end = (_timestamp(t, "." if self._is_vtt else ",") for t in (cue[0].start, cue[-1].end))
+            text = "\n".join(_wrap_lines(cue))
+            # SRT has no escapes; an invisible joiner keeps a player from taking the words for a tag.
+            text = html.escape(text, quote=False) if self._is_vtt else re.sub(r"<(?=[\w/])", "<\u2060", text)
+            self._file.write(f"{self._count}\n{start} --> {end}\n{text}\n\n")
 
 
 def _split_cues(words: Sequence[CaptionWord]) -> Iterator[Sequence[CaptionWord]]:

@@ -1,13 +1,13 @@
 """Put silence between passages of subtitles, so that each starts at its time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ttsprosody.core.script import Cue
 from ttsprosody.core.units import Seconds
 from ttsprosody.shaping.timing import cue_origin
-from ttsprosody.synthesis.speech import Speech
+from ttsprosody.synthesis.speech import Speech, TimedChapter
 
 _LONGEST_PART: Seconds = 30  # of silence that is held at once
 
@@ -27,7 +27,7 @@ def on_cue(parts: Iterable[Speech], rate: int) -> Iterator[Speech]:
         if first:
             clock = clock if last else 0
             wait = max(round(cue_origin(first) * rate) - clock, 0)
-            yield from _silence(wait, rate)
+            yield from _silence(wait, rate, [chapter._replace(start=0.0) for chapter in part.chapters])
             clock, last = clock + wait, part.cues[-1]
         clock += len(part.samples)
         yield part
@@ -35,8 +35,8 @@ def on_cue(parts: Iterable[Speech], rate: int) -> Iterator[Speech]:
         yield from _silence(round(last.end * rate) - clock, rate)
 
 
-def _silence(length: int, rate: int) -> Iterator[Speech]:
+def _silence(length: int, rate: int, chapters: Sequence[TimedChapter] = ()) -> Iterator[Speech]:
     """Yield so many samples of silence, in parts."""
     step = round(_LONGEST_PART * rate)
     for start in range(0, length, step):
-        yield Speech(np.zeros(min(step, length - start)), rate)
+        yield Speech(np.zeros(min(step, length - start)), rate, chapters=chapters)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ttsprosody.audio.renderers import DEFAULT_RENDERER, RENDERERS
 from ttsprosody.audio.renderers.base import HIGHEST_F0, LOWEST_F0
-from ttsprosody.audio.sound import limit_peaks, mix_in, read_sound, resample
+from ttsprosody.audio.sound import limit_peaks, mix_in, quantise, read_sound, resample
 from ttsprosody.core.contour import Contour
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Clip, Token
@@ -28,7 +28,7 @@ from ttsprosody.synthesis.phrase_breaks import (
     without_added_commas,
     without_engine_breaks,
 )
-from ttsprosody.synthesis.speech import Speech, TimedMark, TimedText
+from ttsprosody.synthesis.speech import Speech, TimedChapter, TimedMark, TimedText
 from ttsprosody.synthesis.written_words import written_words
 
 LONGEST_PASSAGE: Seconds = 3600  # each is held in memory whole
@@ -37,7 +37,10 @@ LONGEST_PASSAGE: Seconds = 3600  # each is held in memory whole
 def synthesise(
     passage: Passage, narrators: Narrators, config: SynthesisConfig, *, sound: bool = True
 ) -> Speech:
-    """Speak one passage. Without `sound`, the samples are silence of the right length."""
+    """Speak one passage. Without `sound`, the samples are silence of the right length.
+
+    The result depends on how the passage is spoken, and not on how or where it is written: see `with_text`.
+    """
     rate = config.sample_rate or narrators.default.engine.sample_rate
     clips = _read_clips(passage, rate)
 
@@ -63,19 +66,23 @@ def synthesise(
         samples = takes.render(final, contour, RENDERERS[config.renderer or DEFAULT_RENDERER](), rate)
         samples = _finish_sound(samples, rate, timeline, passage.tokens, clips)
 
-    tokens = passage.tokens
-    words = written_words(final.words, tokens)
-    return Speech(
-        samples,
-        rate,
-        contour,
-        [TimedText(word.text, word.start, word.end) for word in words],
-        final,
-        list(map(TimedMark._make, timeline.marks)),
-        relative.joins_in(contour),
+    marks = list(map(TimedMark._make, timeline.marks))
+    return Speech(samples, rate, contour, utterance=final, marks=marks, joins=relative.joins_in(contour))
+
+
+def with_text(speech: Speech, passage: Passage) -> Speech:
+    """Give a passage's speech its written words, and their places, cues and chapter in the document."""
+    tokens, spoken = passage.tokens, speech.utterance.words
+    words, chapter = written_words(spoken, tokens), passage.sentences[0].chapter
+    # Two chapters share the pause between them, so that neither's file begins or ends abruptly.
+    silence = int(np.argmax(speech.samples != 0)) if chapter and len(speech.samples) else 0
+    return replace(
+        speech,
+        words=[TimedText(word.text, word.start, word.end) for word in words],
         written=[word.caption for word in words],
         offsets=[word.offsets for word in words],
-        cues=list(dict.fromkeys(cue for word in final.words if (cue := tokens[word.token].style.cue))),
+        cues=list(dict.fromkeys(cue for word in spoken if (cue := tokens[word.token].style.cue))),
+        chapters=[TimedChapter(chapter, silence // 2 / speech.sample_rate)] if chapter else [],
     )
 
 
@@ -146,8 +153,11 @@ def _shape_pitch(
 def _finish_sound(
     samples: Floats, rate: int, timeline: Timeline, tokens: Sequence[Token], clips: Mapping[Path, Floats]
 ) -> Floats:
-    """Apply the volumes, mix in the clips, and limit the peaks so that nothing clips."""
+    """Apply the volumes, mix in the clips, and limit the peaks so that nothing clips.
+
+    The samples are rounded to 16 bits, as in any file, so that the cache can hold them exactly.
+    """
     samples = apply_volume(samples, rate, timeline.utterance, tokens)
     for clip, start in timeline.clips:
         mix_in(samples, clips[clip.path] * 10 ** (clip.style.volume / 20), round(start * rate))
-    return limit_peaks(samples, rate)
+    return quantise(limit_peaks(samples, rate))

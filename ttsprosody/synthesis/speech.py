@@ -2,27 +2,32 @@
 
 from __future__ import annotations
 
-import json
+import io
 from bisect import bisect
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ttsprosody.audio.sound_formats import sound_format
-from ttsprosody.audio.sound_output import write_sound
+from ttsprosody.audio.audiobook import Chunk, write_book, write_chapter_files
 from ttsprosody.core.contour import Contour, frame_times
-from ttsprosody.core.errors import InputError
-from ttsprosody.core.files import PathLike, atomic_outputs, require_distinct, require_format, write_errors
-from ttsprosody.core.script import Cue, Offsets
+from ttsprosody.core.files import (
+    PathLike,
+    atomic_outputs,
+    output_folder,
+    write_errors,
+)
+from ttsprosody.core.script import Chapter, Cue, Offsets
 from ttsprosody.core.units import Floats, Seconds
-from ttsprosody.formats import csv_contour
 from ttsprosody.linguistics.utterance import Utterance
 from ttsprosody.shaping.join_correction import Join
 from ttsprosody.synthesis import captions
+from ttsprosody.synthesis.output_checks import check_outputs, folder_suffix
+from ttsprosody.synthesis.timing_files import ContourWriter, json_lists
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,6 +35,7 @@ if TYPE_CHECKING:
     from ttsprosody.synthesis.plot import PlotData
 
 LONGEST_EXCERPT = 40  # characters of the text in a repr
+_TIMINGS = ("words", "phones", "marks")
 
 
 class TimedText(NamedTuple):
@@ -45,6 +51,13 @@ class TimedMark(NamedTuple):
 
     name: str
     time: Seconds
+
+
+class TimedChapter(NamedTuple):
+    """A chapter, with the time in seconds at which it starts."""
+
+    chapter: Chapter
+    start: Seconds
 
 
 def _empty_contour() -> Contour:
@@ -68,6 +81,7 @@ class Speech:
         written: Each of `words` as it was typed, with its punctuation and any space after it.
         offsets: The start and end of each of `words` in the text, in characters, or None if not known.
         cues: The subtitles' cues that are spoken in it.
+        chapters: Each chapter that is spoken in it, with its start in seconds.
     """
 
     samples: Floats
@@ -81,6 +95,7 @@ class Speech:
     written: Sequence[str] = ()
     offsets: Sequence[Offsets | None] = ()
     cues: Sequence[Cue] = ()
+    chapters: Sequence[TimedChapter] = ()
 
     def __repr__(self) -> str:
         return (
@@ -110,9 +125,7 @@ class Speech:
         def record(row: TimedText | TimedMark) -> dict[str, Any]:
             return {k: v if isinstance(v, str) else round(v, 4) for k, v in row._asdict().items()}
 
-        timings = {
-            name: [record(row) for row in getattr(self, name)] for name in ("words", "phones", "marks")
-        }
+        timings = {name: [record(row) for row in getattr(self, name)] for name in _TIMINGS}
         for word, offsets in zip(timings["words"], self.offsets, strict=False):
             if offsets:
                 word["offsets"] = list(offsets)
@@ -125,16 +138,19 @@ class Speech:
         timings: PathLike | None = None,
         contour: PathLike | None = None,
         plot: PathLike | None = None,
+        to: str | None = None,
     ) -> None:
         """Write the sound and whichever other files are named. Either all are written, or none.
 
         Args:
-            path: The sound file: 16-bit WAV, or the format that its suffix names, such as .mp3 or .opus.
+            path: The sound file: 16-bit WAV, or the format that its suffix names, such as .mp3 or .m4b.
+                A folder, or a name that ends in a slash, gets a file for each chapter.
             timings: A file for the timings: JSON, or captions if the name ends in .srt or .vtt.
             contour: A CSV file for the contour, in seconds and Hz.
             plot: A file for the plot: PNG, unless the name ends in .svg or .pdf.
+            to: The format of a folder's files, such as `mp3`. By default they are WAV.
         """
-        save_stream([self], self.sample_rate, path, timings=timings, contour=contour, plot=plot)
+        save_stream([self], self.sample_rate, path, timings=timings, contour=contour, plot=plot, to=to)
 
     def plot(self, path: PathLike | None = None) -> Figure:
         """Plot the F0 contour under the words, for the first 96 seconds.
@@ -167,37 +183,49 @@ def _plot_data(speech: Speech) -> PlotData:
 
 def concatenate(parts: Sequence[Speech]) -> Speech:
     """Join speech end to end, shifting all timings. There must be at least one part."""
-    samples = np.concatenate([part.samples for part in parts])
-    return replace(_merge_timings(parts, [part.duration for part in parts]), samples=samples)
+    starts = np.cumsum([0, *(part.duration for part in parts)]).tolist()
+    whole = _merge_timings(list(map(_shifted, parts, starts)), starts[-1])
+    return replace(whole, samples=np.concatenate([part.samples for part in parts]))
 
 
-def _merge_timings(parts: Sequence[Speech], durations: Sequence[Seconds]) -> Speech:
-    """Join everything but the samples end to end, given each part's duration."""
-    starts = np.cumsum([0, *durations]).tolist()
-    placed = list(zip(parts, starts, strict=False))
+def _shifted(speech: Speech, offset: Seconds) -> Speech:
+    """Return the timings of speech that starts `offset` seconds later, with no samples."""
+    return replace(
+        speech,
+        samples=np.zeros(0),
+        contour=speech.contour.shifted(offset),
+        words=[TimedText(word.text, word.start + offset, word.end + offset) for word in speech.words],
+        utterance=speech.utterance.shifted(offset),
+        marks=[TimedMark(mark.name, mark.time + offset) for mark in speech.marks],
+        joins=[replace(join, time=join.time + offset) for join in speech.joins],
+        engine_contour=speech.engine_contour.shifted(offset),
+        chapters=[TimedChapter(chapter, start + offset) for chapter, start in speech.chapters],
+    )
+
+
+def _merge_timings(parts: Sequence[Speech], duration: Seconds) -> Speech:
+    """Join everything but the samples of parts that have been shifted to their places."""
 
     def joined(name: str) -> Contour:
-        pieces = [getattr(part, name).shifted(offset) for part, offset in placed]
+        pieces = [getattr(part, name) for part in parts]
         return Contour(np.concatenate([p.times for p in pieces]), np.concatenate([p.f0 for p in pieces]))
 
-    times = frame_times(0, starts[-1])
-    phrases = tuple(phrase for part, offset in placed for phrase in part.utterance.shifted(offset).phrases)
+    times = frame_times(0, duration)
+    phrases = tuple(phrase for part in parts for phrase in part.utterance.phrases)
+    runs = groupby((timed for part in parts for timed in part.chapters), lambda timed: timed.chapter)
     return Speech(
         np.zeros(0),
         parts[0].sample_rate,
         Contour(times, joined("contour").at(times)),
-        [
-            TimedText(word.text, word.start + offset, word.end + offset)
-            for part, offset in placed
-            for word in part.words
-        ],
-        Utterance(phrases, starts[-1], parts[0].utterance.language),
-        [TimedMark(mark.name, mark.time + offset) for part, offset in placed for mark in part.marks],
-        [replace(join, time=join.time + offset) for part, offset in placed for join in part.joins],
+        [word for part in parts for word in part.words],
+        Utterance(phrases, duration, parts[0].utterance.language),
+        [mark for part in parts for mark in part.marks],
+        [join for part in parts for join in part.joins],
         joined("engine_contour"),
         [text for part in parts for text in _written(part)],
         [offsets for part in parts for offsets in part.offsets or [None] * len(part.words)],
         [cue for part in parts for cue in part.cues],
+        [TimedChapter(chapter, next(run).start if i else 0.0) for i, (chapter, run) in enumerate(runs)],
     )
 
 
@@ -208,32 +236,31 @@ def _written(speech: Speech) -> Sequence[str]:
 
 def timings_text(speech: Speech, suffix: str) -> str:
     """Return the text of a timings file: captions if `suffix` names them, and otherwise JSON."""
-    if suffix.lower() not in captions.SUFFIXES:
-        return json.dumps(speech.timings, indent=1, ensure_ascii=False) + "\n"
+    file = io.StringIO()
+    with _timings_writer(file, suffix) as add:
+        add(speech)
+    return file.getvalue()
+
+
+@contextmanager
+def _timings_writer(file: IO[str], suffix: str) -> Iterator[Callable[[Speech], None]]:
+    """Yield the function that adds the next part's timings to a file."""
+    if suffix.lower() in captions.SUFFIXES:
+        writer = captions.CaptionWriter(file, suffix)
+        yield lambda part: writer.add(_caption_sentences(part))
+    else:
+        with json_lists(file, _TIMINGS) as add:
+            yield lambda part: add(part.timings)
+
+
+def _caption_sentences(speech: Speech) -> list[list[captions.CaptionWord]]:
+    """Group the written words into sentences. A word belongs to the one that its middle lies in."""
     starts = [phrases[0].start for phrases in speech.utterance.sentences()]
     words = (
         captions.CaptionWord(text, word.start, word.end)
         for word, text in zip(speech.words, _written(speech), strict=True)
     )
-    # A word belongs to the sentence that its middle lies in.
-    sentences = groupby(words, lambda word: bisect(starts, (word.start + word.end) / 2))
-    return captions.captions([list(sentence) for _, sentence in sentences], suffix)
-
-
-def check_outputs(
-    path: PathLike, timings: PathLike | None, contour: PathLike | None, plot: PathLike | None
-) -> None:
-    """Refuse outputs that clash, or whose names ask for a format that cannot be written."""
-    if "-" in (timings, contour, plot):
-        raise InputError("only the sound can go to standard output; name a file for the others")
-    require_distinct([path, timings, contour, plot])
-    sound_format(path)
-    require_format(timings or "", (".json", *captions.SUFFIXES), "timings")
-    require_format(contour or "", (".csv",), "this contour")
-    if plot:
-        from ttsprosody.synthesis.plot import require_plot_format
-
-        require_plot_format(plot)
+    return [list(group) for _, group in groupby(words, lambda w: bisect(starts, (w.start + w.end) / 2))]
 
 
 def save_stream(
@@ -244,41 +271,92 @@ def save_stream(
     timings: PathLike | None = None,
     contour: PathLike | None = None,
     plot: PathLike | None = None,
+    to: str | None = None,
     play: Callable[[Iterable[Floats], int], None] | None = None,
 ) -> None:
-    """Write a stream of speech as `Speech.save` does, holding one part's samples at a time.
+    """Write a stream of speech as `Speech.save` does, holding one part at a time.
 
     The path `-` is standard output. With it, `play` takes the samples and their rate instead.
     """
-    silent_parts: list[Speech] = []
-    durations: list[Seconds] = []
-
-    def samples() -> Iterator[Floats]:
-        for part in parts:
-            if timings or contour or plot:
-                silent_parts.append(replace(part, samples=np.zeros(0)))
-                durations.append(part.duration)
-            yield part.samples
-
-    check_outputs(path, timings, contour, plot)
-    names = [name for name in (timings, contour, plot) if name]
-    if path != "-":
-        names.append(path)
+    check_outputs(path, timings, contour, plot, to)
+    suffix = folder_suffix(path, to)
+    names = [name for name in (timings, contour, plot, None if suffix or path == "-" else path) if name]
     # Opening every output first finds a bad path before any work is done.
-    with atomic_outputs(names) as scratches:
+    with output_folder(path if suffix else None), atomic_outputs(names) as scratches:
         files = dict(zip(names, scratches, strict=True))
+        if timings:
+            parts = _writing_timings(parts, timings, files[timings])
+        if contour:
+            parts = _writing_contour(parts, contour, files[contour])
+        if plot:
+            parts = _plotting(parts, files[plot])
         if play:
-            play(samples(), rate)
+            play((part.samples for part in parts), rate)
+        elif suffix:
+            write_chapter_files(path, suffix, _chunks(parts), rate)
         else:
             with write_errors(path):
-                write_sound(files.get(path), samples(), rate)
-        if silent_parts:
-            whole = _merge_timings(silent_parts, durations)
-        if timings:
-            with write_errors(timings):
-                files[timings].write_text(timings_text(whole, Path(timings).suffix), "utf-8")
-        if contour:
-            with write_errors(contour):
-                files[contour].write_text(csv_contour.serialise(whole.contour), "utf-8")
-        if plot:
-            whole.plot(files[plot])
+                write_book(files.get(path), _chunks(parts), rate)
+
+
+def _chunks(parts: Iterable[Speech]) -> Iterator[Chunk]:
+    """Cut the samples where each chapter starts. Any before the first chapter belong to it."""
+    current = None
+    for part in parts:
+        done = 0
+        for chapter, start in part.chapters:
+            if current and chapter != current:
+                cut = round(start * part.sample_rate)
+                yield Chunk(current, part.samples[done:cut])
+                done = cut
+            current = chapter
+        yield Chunk(current, part.samples[done:])
+
+
+def _timed(parts: Iterable[Speech]) -> Iterator[tuple[Speech, Seconds]]:
+    """Yield each part with the time at which it starts."""
+    start = 0.0
+    for part in parts:
+        yield part, start
+        start += part.duration
+
+
+def _writing_timings(parts: Iterable[Speech], name: PathLike, scratch: Path) -> Iterator[Speech]:
+    """Pass speech on, and write its timings."""
+    with (
+        write_errors(name),
+        scratch.open("w", encoding="utf-8") as file,
+        _timings_writer(file, Path(name).suffix) as add,
+    ):
+        for part, start in _timed(parts):
+            add(_shifted(part, start))
+            yield part
+
+
+def _writing_contour(parts: Iterable[Speech], name: PathLike, scratch: Path) -> Iterator[Speech]:
+    """Pass speech on, and write its contour."""
+    with write_errors(name), scratch.open("w", encoding="utf-8") as file:
+        writer, end = ContourWriter(file), 0.0
+        for part, start in _timed(parts):
+            writer.add(part.contour.shifted(start))
+            end = start + part.duration
+            yield part
+        writer.write_until(end)
+
+
+def _plotting(parts: Iterable[Speech], scratch: Path) -> Iterator[Speech]:
+    """Pass speech on, and then plot as much of it as a figure shows."""
+    from ttsprosody.synthesis.plot import MOST_ROWS, ROW_LENGTH
+
+    shown, end = [], 0.0
+    for part, start in _timed(parts):
+        if start <= MOST_ROWS * ROW_LENGTH:
+            shown.append(_shifted(part, start))
+        end = start + part.duration
+        yield part
+    whole = _merge_timings(shown, min(end, MOST_ROWS * ROW_LENGTH))
+    if end > MOST_ROWS * ROW_LENGTH:  # the figure states the full length
+        whole = replace(
+            whole, contour=Contour(np.append(whole.contour.times, end), np.append(whole.contour.f0, 0))
+        )
+    whole.plot(scratch)

@@ -1,7 +1,7 @@
 """The `Synthesiser`, which speaks text or SSML with one set of options."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -27,7 +27,8 @@ from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.parallel import ordered_map
 from ttsprosody.synthesis.passages import Passage, passage_of, split_into_passages
 from ttsprosody.synthesis.phrase_breaks import with_phrase_breaks
-from ttsprosody.synthesis.pipeline import synthesise
+from ttsprosody.synthesis.pipeline import synthesise, with_text
+from ttsprosody.synthesis.progress import with_progress
 from ttsprosody.synthesis.speech import Speech, concatenate
 from ttsprosody.text.format_detection import decode_document, is_epub
 from ttsprosody.text.reader import read_script
@@ -39,19 +40,31 @@ class Synthesiser:
     _renders_sound = True
 
     @takes_options(Use.SAY)
-    def __init__(self, *, engine_contour: bool = False, jobs: int = 1, **choices: Unpack[SayOptions]) -> None:
+    def __init__(
+        self,
+        *,
+        engine_contour: bool = False,
+        jobs: int = 1,
+        cache: PathLike | None = None,
+        progress: bool = False,
+        **choices: Unpack[SayOptions],
+    ) -> None:
         """Check the options, and open the engine and the voice.
 
         Args:
             engine_contour: Also measure the engine's own pitch, for plots.
             jobs: Processes to share a long text among. More than one forks, so threaded programs keep to one.
+            cache: A folder that keeps each sentence's sound, so that it is rendered only once.
+            progress: Show a bar with the time left on stderr, once the work proves long.
             **choices: The options of `ttsprosody say`, such as `voice`, `model` and `seed`.
         """
         if not is_number(jobs, whole=True):
             raise wrong_type("jobs", jobs, "a whole number")
         if jobs < 1:
             raise InputError(f"jobs {jobs}: give 1 or more")
-        self._jobs = int(jobs)
+        if not isinstance(cache, str | os.PathLike | None):
+            raise wrong_type("cache", cache, "a path")
+        self._jobs, self._progress = int(jobs), as_switch("progress", progress)
         self._engine_contour = as_switch("engine_contour", engine_contour or False)
         self._config = config = SynthesisConfig.of(Use.SAY, choices)
         self._narrators = Narrators(config)
@@ -60,6 +73,11 @@ class Synthesiser:
         self._controls = config.controls(self.language)
         if name := config.dialogue_voice:  # unlike a voice in SSML, a wrong one is an error
             Narrators(replace(config, engine=engine_for(name) or config.engine, engine_voice=name))
+        self._cache = None
+        if cache is not None:
+            from ttsprosody.synthesis.cache import SpeechCache
+
+            self._cache = SpeechCache(cache)
 
     @property
     def sample_rate(self) -> int:
@@ -101,7 +119,7 @@ class Synthesiser:
 
             passage = passage_of(parse_label_file(text, source).utterance, self._controls.style)
             return self._synthesise_all(self._with_imitation([passage]), source)
-        return self.perform(self.read(text, source=source, folder=folder), source)
+        return self._stream_script(lambda: self.read(text, source=source, folder=folder), source)
 
     def read(
         self, text: str | bytes, *, source: str = "<text>", folder: PathLike | None = None
@@ -137,15 +155,23 @@ class Synthesiser:
         Args:
             paths: The files, in order. One that has no chapters of its own is a chapter.
         """
-        scripts = []
-        for path in paths:
-            data, source, folder = read_bytes(path), str(path), Path(path).parent
-            if len(paths) == 1:
+        documents = [(read_bytes(path), str(path), Path(path).parent) for path in paths]
+        for data, source, folder in documents:
+            if len(documents) == 1:
                 return self.stream(data, source=source, folder=folder)
             if detect_format(data):
                 raise InputError(f"{source}: a label file cannot be joined to others; speak it alone")
-            scripts.append(_as_chapter(self.read(data, source=source, folder=folder), source))
-        return self.perform(chain.from_iterable(scripts), ", ".join(map(str, paths)))
+
+        def read() -> Iterator[Sentence]:
+            scripts = [_as_chapter(self.read(d, source=name, folder=f), name) for d, name, f in documents]
+            return chain.from_iterable(scripts)
+
+        return self._stream_script(read, ", ".join(map(str, paths)))
+
+    def _stream_script(self, read: Callable[[], Iterable[Sentence]], source: str) -> Iterator[Speech]:
+        """Speak the script that `read` returns, and show the progress if that was asked for."""
+        parts = self.perform(read(), source)
+        return with_progress(parts, read) if self._progress else parts
 
     def _parse(
         self, text: str, source: str, folder: Path | None, markup: bool | str | None
@@ -175,10 +201,19 @@ class Synthesiser:
         return imitate(to_speak, self._config.like, self._narrators)
 
     def _synthesise(self, passage: Passage) -> Speech:
-        """Speak one passage, and measure the engine's own pitch if that was asked for."""
-        speech = synthesise(passage, self._narrators, self._config, sound=self._renders_sound)
-        if not self._engine_contour:
-            return speech
+        """Speak one passage, or take its speech from the cache."""
+        render = partial(synthesise, passage, self._narrators, self._config, sound=self._renders_sound)
+        if self._cache:
+            from ttsprosody.synthesis.cache_key import cache_key
+
+            speech = self._cache.get(cache_key(passage, self._narrators, self._config), render)
+        else:
+            speech = render()
+        speech = with_text(speech, passage)
+        return self._with_engine_contour(speech, passage) if self._engine_contour else speech
+
+    def _with_engine_contour(self, speech: Speech, passage: Passage) -> Speech:
+        """Add the engine's own pitch to a passage's speech."""
         # Give the engine the same phrase breaks, because a pause changes the phones around it.
         passage = with_phrase_breaks(passage, self._narrators, self._config)
         engine_output = speak_passage(passage, self._narrators, own_tune=True, seed=self._config.seed)

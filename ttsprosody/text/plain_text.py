@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
+from ttsprosody.core.script import Chapter
+from ttsprosody.text.chapters import plain_text_chapters
 from ttsprosody.text.footnotes import footnote_spans
 from ttsprosody.text.hyphenation import Hyphenation
 from ttsprosody.text.line_ends import hard_line_breaks
@@ -27,14 +29,15 @@ _ROW_OF_STARS = re.compile(r"(?m)^[ \t]*+(?:\*[ \t]*+){3,200}+\r?$")
 
 
 def read_plain_text(
-    text: str, context: ReadingContext, *, is_document: bool = True
-) -> Iterator[TextRun | TextBoundary]:
+    text: str, context: ReadingContext, *, source: str = "", is_document: bool = True
+) -> Iterator[TextRun | TextBoundary | Chapter]:
     """Yield the runs of plain text, with a boundary after each paragraph, title and list item.
 
     The runs are short, so that a book is never copied whole. They have offsets if the text `is_document`,
-    and not an extract from one.
+    and not an extract from one. A text that names its `source` may have chapters.
     """
     start, hyphenation = 0, Hyphenation(text, context.language)
+    chapters = sorted(plain_text_chapters(text, source).items(), reverse=True) if source else []
     while start < len(text):
         blank = _BLANK_LINE.search(text, start)
         end, following = blank.span() if blank else (len(text), len(text))
@@ -44,6 +47,8 @@ def read_plain_text(
             yield TextBoundary.PARAGRAPH
             start = following
             continue
+        while chapters and chapters[-1][0] < end:
+            yield chapters.pop()[1]
         for first, last in _lines(text, start, end, context.language):
             if SCENE_BREAK.fullmatch(text, first, last):
                 yield TextBoundary.SCENE

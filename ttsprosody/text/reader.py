@@ -110,4 +110,4 @@ def parse_document(
         from ttsprosody.text.subtitles import read_subtitles
 
         return read_subtitles(text, source, context)
-    return read_plain_text(without_fences(text) if context.skips_code else text, context)
+    return read_plain_text(without_fences(text) if context.skips_code else text, context, source=source)
