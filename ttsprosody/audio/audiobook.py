@@ -125,4 +125,4 @@ def _file_name(title: str, suffix: str) -> str:
 def _one_line(text: str, longest: int) -> str:
     """Return text with no control characters, in at most `longest` bytes of UTF-8."""
     line = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
-    return line.encode(errors="ignore")[:longest].decode(errors="ignore")
+    return line.encode(errors="ignore")[:longest].decode(errors="ignore").rstrip()
