@@ -104,10 +104,10 @@ def test_a_tag_does_not_restart_the_tune():
 def test_a_clip_is_played_in_its_place(tmp_path):
     soundfile.write(tmp_path / "tone.wav", 0.5 * np.sin(np.arange(8000) * np.pi / 4), 8000)
     speech = say('<speak>Hear <audio src="tone.wav">a tone</audio> this.</speak>', folder=tmp_path)
-    hear, this = speech.words
-    clip = speech.samples[round(hear.end * 22050) : round(this.start * 22050)]
-    assert len(clip) == pytest.approx(22050, abs=2)
-    assert np.abs(np.fft.rfft(clip, 22050)).argmax() == 1000
+    (hear, this), rate = speech.words, speech.sample_rate
+    clip = speech.samples[round(hear.end * rate) : round(this.start * rate)]
+    assert len(clip) == pytest.approx(rate, abs=2)
+    assert np.abs(np.fft.rfft(clip, rate)).argmax() == 1000
 
 
 def test_timings_cover_the_sound_and_nothing_else():

@@ -9,6 +9,7 @@ ENGINES: Registry[Engine] = Registry(
     {
         "espeak": "ttsprosody.engines.espeak.engine:Espeak",
         "festival": "ttsprosody.engines.festival.engine:Festival",
+        "kokoro": "ttsprosody.engines.kokoro.engine:Kokoro",
         "piper": "ttsprosody.engines.piper.engine:Piper",
         "units": "ttsprosody.engines.units.engine:Units",
     },

@@ -178,6 +178,13 @@ class Engine(ABC):
         """
         return self
 
+    def through_renderer(self) -> "Engine":
+        """Return an engine whose sound gets its pitch and timing from the renderer that the user named.
+
+        An engine that `renders_pitch` returns a copy; any other returns itself.
+        """
+        return self
+
     def adopt(self, utterance: Utterance) -> Take | None:
         """Say the exact phones of an utterance that came from a file.
 

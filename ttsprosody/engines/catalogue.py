@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ttsprosody.core.errors import InputError
 from ttsprosody.linguistics.language_tags import normalise_tag
 
-NEURAL_ENGINES = ("piper",)
+NEURAL_ENGINES = ("kokoro", "piper")
 
 
 class ListedVoice(NamedTuple):
@@ -23,14 +23,17 @@ class ListedVoice(NamedTuple):
 def engine_for(name: str) -> str | None:
     """Return the engine that an engine voice's name belongs to, or None if the name does not show it.
 
-    >>> engine_for("en_US-ljspeech-medium"), engine_for("en-gb+f3")
-    ('piper', None)
+    >>> engine_for("en_US-ljspeech-medium"), engine_for("af_heart"), engine_for("en-gb+f3")
+    ('piper', 'kokoro', None)
     """
+    from ttsprosody.engines.kokoro.voices import is_kokoro_voice
     from ttsprosody.engines.piper.voices import is_piper_voice
 
     if is_piper_voice(name):
         return "piper"
-    # Asking Festival is slow, and only its names have an underscore.
+    if is_kokoro_voice(name):
+        return "kokoro"
+    # Asking Festival is slow, and eSpeak's names have no underscore.
     if "_" in name and any(voice.name == name for voice in _festival_voices()):
         return "festival"
     return None
@@ -64,6 +67,15 @@ def _festival_voices() -> list[ListedVoice]:
     return []
 
 
+def _kokoro_voices() -> list[ListedVoice]:
+    """List the Kokoro voices that have been downloaded, or that are in the user's folder."""
+    from ttsprosody.engines.kokoro import voices
+
+    return [
+        ListedVoice(name, voices.language_of(name), name, voices.gender_of(name)) for name in voices.at_hand()
+    ]
+
+
 def _piper_voices() -> list[ListedVoice]:
     """List the Piper voices that have been downloaded."""
     from ttsprosody.engines.piper.voices import downloaded
@@ -74,5 +86,6 @@ def _piper_voices() -> list[ListedVoice]:
 LISTED_ENGINES: dict[str, Callable[[], list[ListedVoice]]] = {
     "espeak": _espeak_voices,
     "festival": _festival_voices,
+    "kokoro": _kokoro_voices,
     "piper": _piper_voices,
 }

@@ -80,7 +80,13 @@ class Narrators:
         options = pick_options(engine_class.Options, self._config.options)
         # The voice depends on the engine's language, so the engine is opened first, with a provisional
         # voice. Only the `units` engine reads it.
-        engine = _open_engine(engine_class, speaker, self._voice or load_voice(DEFAULT_VOICE), options)
+        engine = _open_engine(
+            engine_class,
+            speaker,
+            self._voice or load_voice(DEFAULT_VOICE),
+            options,
+            bool(self._config.renderer),
+        )
         own_tune = keeps_engine_contour(engine.language, self._config, natural=engine.natural_tune)
         return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
 
@@ -91,6 +97,9 @@ def _implies_language(name: str | None) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _open_engine(engine_class: type[Engine], speaker: Speaker, voice: Voice, options: Any) -> Engine:
+def _open_engine(
+    engine_class: type[Engine], speaker: Speaker, voice: Voice, options: Any, names_renderer: bool
+) -> Engine:
     """Create an engine, or reuse a recent one with the same settings."""
-    return engine_class(speaker, voice, options)
+    engine = engine_class(speaker, voice, options)
+    return engine.through_renderer() if names_renderer else engine

@@ -5,7 +5,7 @@ before.
 """
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,8 +13,9 @@ import numpy as np
 from ttsprosody.audio.pitch import PitchRange, periodicity, track_pitch
 from ttsprosody.audio.sound import resample
 from ttsprosody.core.contour import Contour, within_spans
-from ttsprosody.core.units import Floats, Hertz, Seconds
+from ttsprosody.core.units import Floats, Hertz
 from ttsprosody.engines.base import parse_phone
+from ttsprosody.engines.neural.word_edges import SpokenWord, fit_word_edges
 from ttsprosody.engines.piper.inference import PiperReading
 from ttsprosody.engines.piper.phonemes import MARKS, STRESS
 from ttsprosody.engines.sound_analysis import with_vowels_voiced
@@ -27,24 +28,9 @@ AUDIBLE = 0.02
 AUDIBLE_STEP = 0.006  # from one sample to the next, which finds a weak burst or an /f/
 FADED_LEVEL = 0.25  # of a vowel's peak
 LOWPASS_WIDTH = 16  # samples; a moving sum this wide filters out frication
-SHORTEST_PHONE: Seconds = 0.01
-# At the voice's own pace:
-LONGEST_DECAY: Seconds = 0.15  # after a word's last symbol; what comes later is breath or the room
-LONGEST_ONSET: Seconds = 0.03
-SHORTEST_PAUSE: Seconds = 0.04
-LONGEST_CLOSURE: Seconds = 0.15  # a longer silence is a pause even with no punctuation
 
 _ONE_PHONE = re.compile("[aeɔɛ]ɪ|[aoəʌ]ʊ|[ɪieʊ]ə|ɔ[ʏø]|œy|t[ʃɕ]|d[ʒʑ]")
 _MODIFIERS = "ːˑʲʰʷˤ˞"
-
-
-@dataclass
-class _Word:
-    """The phones of one word, with its token and whether punctuation follows it."""
-
-    token: int
-    phones: list[Phone] = field(default_factory=list)
-    punctuated: bool = False
 
 
 def align_phones(reading: PiperReading, tokens: int, samples: Floats, rate: float) -> list[list[list[Phone]]]:
@@ -57,17 +43,13 @@ def align_phones(reading: PiperReading, tokens: int, samples: Floats, rate: floa
     words = _group_words(reading)
     for word in words:
         _trim_sonorants(word.phones, samples, rate)
-    if words:
-        words[0].phones[0] = _fit_start(words[0].phones[0], audible_times)
-        for before, after in pairwise(words):
-            before.phones[-1], after.phones[0] = _fit_word_boundary(before, after, audible_times)
-        words[-1].phones[-1] = _fit_end(words[-1].phones[-1], audible_times)
+    fit_word_edges(words, audible_times)
     return [[word.phones for word in words if word.token == token] for token in range(tokens)]
 
 
-def _group_words(reading: PiperReading) -> list[_Word]:
+def _group_words(reading: PiperReading) -> list[SpokenWord]:
     """Group the reading's symbols into words of phones, timed by the model's durations."""
-    words: list[_Word] = []
+    words: list[SpokenWord] = []
     stress, start, starts_word = "", 0.0, True
     for entry, end in zip(reading.ids, reading.edges[1:].tolist(), strict=True):
         symbol = entry.symbol
@@ -82,7 +64,7 @@ def _group_words(reading: PiperReading) -> list[_Word]:
                 words[-1].punctuated = True
         else:
             if starts_word or words[-1].token != entry.token:
-                words.append(_Word(entry.token))
+                words.append(SpokenWord(entry.token))
             _append_phone(words[-1].phones, parse_phone(stress + symbol, start, end))
             stress, starts_word = "", False
         start = end
@@ -112,39 +94,6 @@ def _trim_sonorants(phones: list[Phone], samples: Floats, rate: float) -> None:
                     np.flatnonzero(envelope >= FADED_LEVEL * envelope.max())[-1] / rate, phone.duration / 2
                 )
                 phones[i : i + 2] = replace(phones[i], end=float(end)), replace(following, start=float(end))
-
-
-def _fit_word_boundary(before: _Word, after: _Word, audible_times: Floats) -> tuple[Phone, Phone]:
-    """Return the phones on either side of a word boundary, with any pause left between them."""
-    last, first = before.phones[-1], after.phones[0]
-    heard = np.concatenate([[last.start], _between(audible_times, last.start, first.end), [first.end]])
-    widest = int(np.diff(heard).argmax())
-    silent = heard[widest + 1] - heard[widest] >= (SHORTEST_PAUSE if before.punctuated else LONGEST_CLOSURE)
-    if silent:
-        middle = (heard[widest] + heard[widest + 1]) / 2
-        return _fit_end(last, audible_times, middle), _fit_start(first, audible_times, middle)
-    if first.start - last.end > LONGEST_DECAY + LONGEST_ONSET + SHORTEST_PAUSE:  # in a noisy room
-        return _fit_end(last, audible_times), _fit_start(first, audible_times)
-    boundary = (last.end + first.start) / 2  # the space between words has a length of its own
-    return replace(last, end=boundary), replace(first, start=boundary)
-
-
-def _fit_end(phone: Phone, audible_times: Floats, latest: Seconds = np.inf) -> Phone:
-    """Move a phone's end to its last audible sample, no later than `latest`."""
-    heard = _between(audible_times, phone.start, min(phone.end + LONGEST_DECAY, latest))
-    end = float(max(heard.max(initial=0), phone.start + SHORTEST_PHONE))
-    return replace(phone, end=end)
-
-
-def _fit_start(phone: Phone, audible_times: Floats, earliest: Seconds = 0) -> Phone:
-    """Move a phone's start to its first audible sample, no earlier than `earliest`."""
-    heard = _between(audible_times, max(phone.start - LONGEST_ONSET, earliest), phone.end)
-    return replace(phone, start=float(min(heard.min(initial=np.inf), phone.end - SHORTEST_PHONE)))
-
-
-def _between(times: Floats, start: Seconds, end: Seconds) -> Floats:
-    """Return the sorted `times` that lie from `start` up to `end`."""
-    return times[np.searchsorted(times, start) : np.searchsorted(times, end)]
 
 
 TRACKING_RATE = 8000  # enough for pitch, in a third of the time

@@ -4,7 +4,6 @@ import copy
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +16,7 @@ from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.core.units import Floats
 from ttsprosody.engines.base import Engine, VoiceFolder, make_words
+from ttsprosody.engines.neural.hub import require_extra
 from ttsprosody.engines.piper import voices
 from ttsprosody.engines.piper.analysis import TRACKING_RATE, align_phones, track_piper_pitch
 from ttsprosody.engines.piper.inference import (
@@ -63,8 +63,7 @@ class Piper(Engine):
     def __init__(
         self, speaker: Speaker, voice: VoiceFolder | None = None, options: PiperOptions | None = None
     ) -> None:
-        if not all(map(find_spec, EXTRA)):
-            raise InputError("Piper needs its extra; run `pip install '.[piper]'` in the checkout")
+        require_extra("Piper", EXTRA)
         from ttsprosody.engines.piper.network import load_network
 
         options = options or PiperOptions()

@@ -1,11 +1,11 @@
 """Find a Piper voice's files: at a path, in the Hugging Face cache, or by fetching them once."""
 
-import logging
 import re
 from pathlib import Path
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Speaker
+from ttsprosody.engines.neural import hub
 from ttsprosody.engines.trusted_voices import is_trusted
 from ttsprosody.linguistics.language_tags import base_language, normalise_tag
 
@@ -19,7 +19,7 @@ _NAME = re.compile(
 
 def downloaded() -> list[str]:
     """List the names of the voices that are in the cache, and so work offline."""
-    found = {path.stem for snapshot in _snapshots() for path in snapshot.glob("*/*/*/*/*.onnx")}
+    found = {path.stem for snapshot in hub.snapshots(REPOSITORY) for path in snapshot.glob("*/*/*/*/*.onnx")}
     return sorted(name for name in found if _NAME.fullmatch(name) and _cached(name))
 
 
@@ -58,15 +58,8 @@ def find(name: str) -> tuple[Path, Path, str | None]:
         raise _unknown_voice_error(voice)
     if not (files := _cached(voice)) and not is_trusted(name):
         raise InputError(f"a request cannot download the Piper voice {voice}; {_download_advice()}")
-    return *(files or _fetched(voice)), speaker
-
-
-def damaged_error(path: Path) -> InputError:
-    """Make the error for a file that is not a usable Piper voice.
-
-    It names the resolved path: a cached file is a link, and is fetched again only if its target is gone.
-    """
-    return InputError(f"{path.resolve()}: it is damaged, or no Piper voice; delete it and download it again")
+    model, settings = files or _fetched(voice)
+    return model, settings, speaker
 
 
 def _split_speaker(name: str) -> tuple[str, str | None]:
@@ -91,48 +84,18 @@ def _remote_paths(name: str) -> tuple[str, str]:
     return model, f"{model}.json"
 
 
-def _snapshots() -> list[Path]:
-    """List every cached revision of the repository.
-
-    The Hugging Face client looks only in the newest, which may lack a voice that was fetched earlier.
-    """
-    try:
-        from huggingface_hub.constants import HF_HUB_CACHE
-    except ImportError:
-        return []
-    return sorted(Path(HF_HUB_CACHE, "models--" + REPOSITORY.replace("/", "--")).glob("snapshots/*"))
-
-
-def _cached(name: str) -> tuple[Path, Path] | None:
+def _cached(name: str) -> list[Path] | None:
     """Return the cached model and settings of a voice, or None."""
-    model, settings = _remote_paths(name)
-    pairs = ((snapshot / model, snapshot / settings) for snapshot in _snapshots())
-    return next((pair for pair in pairs if all(path.is_file() for path in pair)), None)
+    return hub.find_files(hub.snapshots(REPOSITORY), _remote_paths(name))
 
 
-def _fetched(name: str) -> tuple[Path, Path]:
+def _fetched(name: str) -> list[Path]:
     """Download a voice's model and settings into the cache, and return their paths."""
-    from huggingface_hub import errors, get_hf_file_metadata, hf_hub_download, hf_hub_url
-
-    model, settings = _remote_paths(name)
-    client_log = logging.getLogger("huggingface_hub")
-    level = client_log.level
-    client_log.setLevel(logging.ERROR)  # it reports each retry
+    cure = "give the path of its .onnx file"
     try:
-        # With no network this fails at once, where a download would try again for half a minute.
-        get_hf_file_metadata(hf_hub_url(REPOSITORY, settings))
-        settings_path = hf_hub_download(REPOSITORY, settings)
-        return Path(hf_hub_download(REPOSITORY, model)), Path(settings_path)
-    except Exception as error:  # the client passes on the errors of whichever HTTP library it uses
-        if isinstance(error, errors.EntryNotFoundError) and not isinstance(error, FileNotFoundError):
-            raise _unknown_voice_error(name) from error
-        reason = getattr(error, "strerror", None) or "huggingface.co does not answer, or refuses"
-        raise InputError(
-            f"cannot download the Piper voice {name} ({reason}); "
-            "check the name and the network, or give the path of its .onnx file"
-        ) from error
-    finally:
-        client_log.setLevel(level)
+        return hub.fetch(REPOSITORY, _remote_paths(name), f"the Piper voice {name}", cure)
+    except hub.NotOnHub as error:
+        raise _unknown_voice_error(name) from error
 
 
 def _unknown_voice_error(name: str) -> InputError:
@@ -145,5 +108,4 @@ def _unknown_voice_error(name: str) -> InputError:
 
 def _download_advice() -> str:
     """Word the advice for a client that named a voice it may not use."""
-    cure = "fetch one first with `ttsprosody say --engine piper --engine-voice NAME`"
-    return f"choose from {', '.join(names)}, or {cure}" if (names := downloaded()) else cure
+    return hub.download_advice("piper", downloaded())

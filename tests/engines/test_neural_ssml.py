@@ -1,7 +1,8 @@
-"""The very tests of SSML that eSpeak passes, spoken by Piper."""
+"""The very tests of SSML that eSpeak passes, spoken by Piper and by Kokoro."""
 
 from functools import partial
 
+import kokoros
 import numpy as np
 import pipers
 import pytest
@@ -12,14 +13,18 @@ from shaping import test_timing as timing
 import ttsprosody
 
 
-@pytest.fixture(autouse=True, params=[pipers.LJ, pipers.JOHN])
+@pytest.fixture(autouse=True, params=[pipers.LJ, pipers.JOHN, kokoros.FEMALE, kokoros.MALE])
 def voice(request):
     return request.param
 
 
+def is_piper(voice):
+    return voice in (pipers.LJ, pipers.JOHN)
+
+
 @pytest.fixture(autouse=True)
 def say(voice, monkeypatch):
-    say = partial(pipers.say, name=voice)
+    say = partial(pipers.say if is_piper(voice) else kokoros.say, name=voice)
     for module in (controls, sentence_types, timing):
         monkeypatch.setattr(module, "say", say)
     return say
@@ -43,17 +48,24 @@ test_clip = timing.test_a_clip_is_played_in_its_place
 
 
 @pytest.mark.parametrize("pitch, shift", [("+4st", 4), ("-3st", -3), ("+50%", 7.02)])
-def test_pitch_moves_its_span_and_nothing_else(pitch, shift):
-    """As eSpeak's, but outside the span it compares samples: Praat tracks creak by the whole file's peak."""
+def test_pitch_moves_its_span_and_nothing_else(voice, pitch, shift):
+    """As eSpeak's, but for the last word's creak, which Praat tracks by the whole file's peak.
+
+    Outside its span Piper keeps its very samples. Kokoro decodes the whole sentence again.
+    """
     plain, moved = controls.spoken(), controls.spoken(f'pitch="{pitch}"')
     assert moved.timings == plain.timings
-    assert controls.shifts(moved, plain)[5:11] == pytest.approx([shift] * 6, abs=0.5)
-    changed = np.flatnonzero(moved.samples != plain.samples) / plain.sample_rate
-    assert plain.words[5].start - 0.05 < changed[0] < changed[-1] < plain.words[10].end + 0.05
+    shifts = controls.shifts(moved, plain)
+    assert shifts[5:11] == pytest.approx([shift] * 6, abs=0.5)
+    if is_piper(voice):
+        changed = np.flatnonzero(moved.samples != plain.samples) / plain.sample_rate
+        assert plain.words[5].start - 0.05 < changed[0] < changed[-1] < plain.words[10].end + 0.05
+    else:
+        assert shifts[:5] + shifts[11:-1] == pytest.approx([0] * 9, abs=0.5)
 
 
 def test_stronger_breaks_are_longer_and_none_removes_a_comma(say):
-    """As eSpeak's, but in a sentence where Piper does pause at the comma."""
+    """As eSpeak's, but in a sentence where a neural voice may pause at the comma."""
 
     def gap(middle):
         first, second, *_ = say(f"<speak>Stop{middle} Peter said to me.</speak>").words
@@ -65,9 +77,8 @@ def test_stronger_breaks_are_longer_and_none_removes_a_comma(say):
 
 
 def test_pitch_in_hertz(voice, monkeypatch):
-    pipers.files(voice)
-    piper = partial(ttsprosody.Synthesiser, engine="piper", engine_voice=voice)
-    monkeypatch.setattr(ttsprosody, "Synthesiser", piper)
+    file = (pipers if is_piper(voice) else kokoros).files(voice)[0]
+    monkeypatch.setattr(ttsprosody, "Synthesiser", partial(ttsprosody.Synthesiser, engine_voice=file))
     controls.test_pitch_in_hertz_sets_or_moves_the_baseline()
 
 

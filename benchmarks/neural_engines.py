@@ -1,19 +1,22 @@
-"""The Piper engine beside plain Piper.
+"""The Piper and Kokoro engines beside the plain synthesisers: piper-tts and kokoro-onnx.
 
-    python benchmarks/piper_engine.py CORPUS boundaries|quality|words|time|command [--engine-voice NAME]
+    python benchmarks/neural_engines.py CORPUS MEASURE... [--engine-voice NAME]
 
 boundaries: word times against a forced alignment by wav2vec 2.0: ours, piper-tts's and the corpus's own.
-quality: the Distill-MOS estimate, with a tag in every sentence.
+pitch: the frames within a semitone of the contour that each selector asked for, by Praat.
+quality: the Distill-MOS estimate: with text alone, with a tag in every sentence, and with each selector.
 words: Whisper's word errors, with the same tags.
-time: wall time to stream the sentences, without and with those tags.
+time: wall time for one sentence at a time, without and with those tags.
 command: the same for the whole commands, with the sentences in one file.
 
 Distill-MOS ships its weights: pip install --no-deps distillmos xls-r-sqa
+Kokoro's peer is the package kokoro-onnx, which is given the same model file.
 """
 
 import argparse
 import re
 import sys
+import tempfile
 import time
 from collections import defaultdict
 from functools import cache
@@ -24,16 +27,19 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 import onnxruntime
-import piper
-from speed import run
+import parselmouth
+from speed import SAY, run
 from word_errors import RATE, word_errors
 
 import ttsprosody
 from ttsprosody.audio.sound import read_sound, resample
-from ttsprosody.engines.piper import voices
+from ttsprosody.engines.catalogue import engine_for
+from ttsprosody.engines.kokoro import voices as kokoro_voices
+from ttsprosody.engines.piper import voices as piper_voices
 from ttsprosody.formats import utt
 from ttsprosody.training.corpus import read_corpus
 
+SELECTORS = ("accent-groups", "chatr")
 ALIGNER = "facebook/wav2vec2-base-960h"
 ALIGNER_FRAME = 0.02
 # Each with the number of words that it holds; none stands for the whole sentence.
@@ -62,8 +68,55 @@ def tagged(texts):
     return [marked_up(text, *TAGS[i % len(TAGS)]) for i, text in enumerate(texts)]
 
 
-def plain_samples(voice, text):
-    return np.concatenate([chunk.audio_float_array for chunk in voice.synthesize(text)])
+class PlainPiper:
+    def __init__(self, name):
+        import piper
+
+        model, settings, _ = piper_voices.find(name)
+        onnxruntime.set_seed(0)  # or it would read differently in each run
+        self.voice = piper.PiperVoice.load(model, settings, include_alignments=True)
+        self.command = [sys.executable, "-m", "piper", "-m", model, "-i", "in.txt", "-f", "out.wav"]
+
+    def sound(self, text):
+        chunks = list(self.voice.synthesize(text))
+        return np.concatenate([chunk.audio_float_array for chunk in chunks]), chunks[0].sample_rate
+
+
+class PlainKokoro:
+    SCRIPT = """
+import sys, kokoro_onnx, soundfile
+speech = kokoro_onnx.Kokoro(*sys.argv[1:3]).create(open("in.txt").read(), "voice", lang=sys.argv[3])
+soundfile.write("out.wav", *speech)"""
+
+    def __init__(self, name):
+        import kokoro_onnx
+
+        files, self.language = kokoro_voices.find(name), kokoro_voices.language_of(name)
+        self.folder = tempfile.TemporaryDirectory()
+        np.savez(styles := f"{self.folder.name}/voices.npz", voice=kokoro_voices.read_styles(files.styles))
+        self.voice = kokoro_onnx.Kokoro(str(files.model), styles)
+        self.command = [sys.executable, "-c", self.SCRIPT, files.model, styles, self.language]
+
+    def sound(self, text):
+        return self.voice.create(text, "voice", lang=self.language)
+
+
+class Systems:
+    """One engine voice, plain and through ttsprosody. Each sound is made once, for all the measures."""
+
+    def __init__(self, name, renderer):
+        self.name, self.renderer = name, renderer
+        self.plain = {"piper": PlainPiper, "kokoro": PlainKokoro}[engine_for(name)](name)
+        self.plain_sound, self.say = cache(self.plain.sound), cache(self._say)
+
+    def _say(self, text, model=None):
+        return ttsprosody.say(text, engine_voice=self.name, renderer=self.renderer, model=model)
+
+    def sounds(self, system, texts):
+        if system == "plain":
+            return list(map(self.plain_sound, texts))
+        texts, model = tagged(texts) if system == "tagged" else texts, [system] if system in SELECTORS else []
+        return [(speech.samples, speech.sample_rate) for speech in (self.say(t, *model) for t in texts)]
 
 
 @cache
@@ -129,12 +182,14 @@ def own_word_spans(chunk):
     return spans
 
 
-def timed_speech(recording, ours, plain):
+def timed_speech(recording, systems):
     """For each source of times: its name, words, their spans, the samples and their rate."""
-    speech = ours.say(recording.text)
+    speech = systems.say(recording.text)
     words = [word.text for word in speech.words]
     yield "ttsprosody", words, [word[1:] for word in speech.words], speech.samples, speech.sample_rate
-    chunk, *more = plain.synthesize(recording.text, include_alignments=True)
+    if not isinstance(systems.plain, PlainPiper):
+        return
+    chunk, *more = systems.plain.voice.synthesize(recording.text, include_alignments=True)
     if not more and len(spans := own_word_spans(chunk)) == len(words):  # it runs "in the" together
         yield "piper-tts", words, spans, np.pad(chunk.audio_float_array, (0, 1000)), chunk.sample_rate
     # A person's speech with its own labels shows how far the aligner can be trusted.
@@ -147,10 +202,10 @@ def timed_speech(recording, ours, plain):
         )
 
 
-def boundaries(recordings, ours, plain):
+def boundaries(recordings, systems):
     errors = defaultdict(list)
     for recording in (r for r in recordings if not re.search(r"\d", r.text)):
-        for name, words, spans, *sound in timed_speech(recording, ours, plain):
+        for name, words, spans, *sound in timed_speech(recording, systems):
             errors[name].append(boundary_errors(spans, aligned(words, letter_scores(*sound))))
     print(f"{'within 50 ms':<14}{'all':>16}{'between words':>16}{'beside pauses':>16}")
     for name, found in errors.items():
@@ -177,83 +232,82 @@ def estimate(samples, rate):
         return _estimator()(torch.tensor(resample(samples, rate, RATE), dtype=torch.float32)[None]).item()
 
 
-def compared(texts, ours, plain):
-    yield "plain Piper", [(plain_samples(plain, text), ours.sample_rate) for text in texts]
-    yield "ttsprosody, tagged", [(ours.say(text).samples, ours.sample_rate) for text in tagged(texts)]
+def pitch(texts, systems):
+    for model in SELECTORS:
+        errors = []
+        for speech in (systems.say(text, model) for text in texts):
+            sound = parselmouth.Sound(speech.samples, speech.sample_rate)
+            track = sound.to_pitch_ac(0.005, 60, pitch_ceiling=600)
+            f0 = track.selected_array["frequency"]
+            errors += list(np.abs(12 * np.log2(f0[f0 > 0] / speech.contour.at(track.xs()[f0 > 0]))))
+        near, far = np.mean(np.array(errors) <= 1), np.mean(np.array(errors) > 6)
+        print(
+            f"{model:<15}{near:.1%} within a semitone, and {far:.1%} over six away, of {len(errors)} frames"
+        )
 
 
-def quality(texts, ours, plain):
-    for name, sounds in compared(texts, ours, plain):
-        scores = [estimate(*sound) for sound in sounds]
-        print(f"{name:<20}estimate {np.mean(scores):.2f} ± {1.96 * np.std(scores) / len(scores) ** 0.5:.2f}")
+def quality(texts, systems):
+    scores = {}
+    for system in ("plain", "text", "tagged", *SELECTORS):
+        scores[system] = np.array([estimate(*sound) for sound in systems.sounds(system, texts)])
+        gains = scores[system] - scores["plain"]
+        interval = 1.96 * gains.std() / len(gains) ** 0.5
+        print(f"{system:<15}estimate {scores[system].mean():.3f}, {gains.mean():+.3f} ± {interval:.3f} (95%)")
 
 
-def clarity(texts, ours, plain):
+def clarity(texts, systems):
     counts = []
-    for name, sounds in compared(texts, ours, plain):
-        errors, words = word_errors(texts, sounds, pack=4)
+    for system in ("plain", "tagged"):
+        errors, words = word_errors(texts, systems.sounds(system, texts), pack=4)
         counts.append(errors)
-        print(f"{name:<20}word errors {errors.sum() / words.sum():.1%} ({errors.sum()} in {words.sum()})")
+        print(f"{system:<15}word errors {errors.sum() / words.sum():.1%} ({errors.sum()} in {words.sum()})")
     more = 100 * (counts[1] - counts[0]) / words.sum()
-    print(f"{'difference':<20}{more.sum():+.1f} ± {1.96 * more.std() * len(more) ** 0.5:.1f} points (95%)")
+    print(f"{'difference':<15}{more.sum():+.1f} ± {1.96 * more.std() * len(more) ** 0.5:.1f} points (95%)")
 
 
-def times(texts, ours, plain):
-    """The best of three turns. Plain Piper's threads spin on after it ends, so a pause follows each turn."""
-    systems = {
-        "plain Piper": (plain.synthesize, texts),
-        "text": (ours.stream, texts),
-        "tagged": (ours.stream, tagged(texts)),
-    }
+def times(texts, systems):
+    """The best of three turns. The peer's threads spin on after it ends, so a pause follows each turn."""
+    ours = ttsprosody.Synthesiser(engine_voice=systems.name, renderer=systems.renderer).say
+    runs = {"plain": (systems.plain.sound, texts), "text": (ours, texts), "tagged": (ours, tagged(texts))}
     turns = defaultdict(list)
-    for name, (stream, inputs) in [*systems.items()] * 3:
-        turns[name].append([timeit(lambda: list(stream(text)), number=1) for text in inputs])  # noqa: B023
+    for name, (say, inputs) in [*runs.items()] * 3:
+        turns[name].append([timeit(lambda: say(text), number=1) for text in inputs])  # noqa: B023
         time.sleep(1)
     report({name: np.min(seconds, axis=0).sum() for name, seconds in turns.items()})
 
 
-def commands(texts, name):
-    say = ["ttsprosody", "say", "--engine", "piper", "--engine-voice", name, "-f", "in.txt", "-o", "out.wav"]
+def commands(texts, systems):
+    say = [*SAY, "--engine-voice", systems.name]
     runs = {
-        "plain Piper": (
-            ["piper", "-m", voices.find(name)[0], "-i", "in.txt", "-f", "out.wav"],
-            "\n".join(texts),
-        ),
+        "plain": (systems.plain.command, "\n".join(texts)),
         "text": (say, "\n".join(texts)),
         "tagged": (say, f"<speak>{''.join(tagged(texts)).replace('speak>', 's>')}</speak>"),
     }
-    turns = [
-        [run([sys.executable, "-m", *words], text).wall for words, text in runs.values()] for _ in range(2)
-    ]
+    turns = [[run(*system).wall for system in runs.values()] for _ in range(2)]
     report(dict(zip(runs, np.min(turns, axis=0), strict=True)))
 
 
 def report(spent):
     for name, seconds in spent.items():
-        print(f"{name:<12}{seconds:6.1f} s  {seconds / spent['plain Piper']:.2f} times")
+        print(f"{name:<15}{seconds:6.1f} s  {seconds / spent['plain']:.2f} times")
 
 
 def main():
-    measures = {"boundaries": boundaries, "quality": quality, "words": clarity, "time": times}
-    measures["command"] = lambda texts, *_: commands(texts, arguments.engine_voice)
+    measures = {"boundaries": boundaries, "pitch": pitch, "quality": quality, "words": clarity}
+    measures |= {"time": times, "command": commands}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("measures", nargs="+", choices=measures)
-    parser.add_argument("--engine-voice", default=voices.EXAMPLE)
-    parser.add_argument("--renderer", default="world")
-    parser.add_argument("--sentences", type=int, default=48)
+    parser.add_argument("--engine-voice", default=piper_voices.EXAMPLE)
+    parser.add_argument("--renderer")
+    parser.add_argument("--sentences", type=int, default=96)
     parser.add_argument("--skip", type=int, default=0, help="leave out so many at the corpus's end")
     arguments = parser.parse_args()
-    ours = ttsprosody.Synthesiser(
-        engine="piper", engine_voice=arguments.engine_voice, renderer=arguments.renderer
-    )
-    onnxruntime.set_seed(0)  # or plain Piper would read differently in each run
-    plain = piper.PiperVoice.load(*voices.find(arguments.engine_voice)[:2], include_alignments=True)
-    corpus = read_corpus(arguments.corpus)
-    recordings = corpus[-arguments.sentences - arguments.skip :][: arguments.sentences]
+    systems = Systems(arguments.engine_voice, arguments.renderer)
+    recordings = read_corpus(arguments.corpus)[-arguments.sentences - arguments.skip :][: arguments.sentences]
     for measure in arguments.measures:
         given = recordings if measure == "boundaries" else [recording.text for recording in recordings]
-        measures[measure](given, ours, plain)
+        measures[measure](given, systems)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""What the neural engines share: fetching, ONNX sessions, word edges and retiming."""
