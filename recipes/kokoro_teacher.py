@@ -6,9 +6,8 @@ usage: kokoro_teacher.py DATA WORK LANGUAGE
 import json
 import lzma
 import os
-import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
@@ -25,12 +24,13 @@ from tqdm import trange
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines.base import expand_tokens
 from ttsprosody.engines.espeak.engine import Espeak
-from ttsprosody.linguistics.utterance import Phone, Word
+from ttsprosody.engines.kokoro.network import F0, LENGTHS, read_symbol_ids
+from ttsprosody.engines.kokoro.symbols import spell_words
+from ttsprosody.engines.kokoro.voices import REPOSITORY, read_styles
+from ttsprosody.linguistics.utterance import Word
 from ttsprosody.text.reader import read_script
 
-REPOSITORY = "onnx-community/Kokoro-82M-v1.0-ONNX"
-# Each symbol's length in frames of 25 ms, and F0 in Hz every 12.5 ms. The decoder comes after these.
-OUTPUTS = ["/encoder/Clip_output_0", "/encoder/F0_proj/Conv_output_0"]
+OUTPUTS = [LENGTHS, F0]
 VOICES = {
     "en-us": "af_bella af_heart af_kore af_sarah am_fenrir am_michael am_puck bf_emma bm_george",
     "es": "ef_dora em_alex",
@@ -40,12 +40,6 @@ VOICES = {
 PARAGRAPHS_A_FILE = 100
 MOST_SYMBOLS = 400  # of the 510 that it takes; it hurries through longer inputs
 WORDS_AT_ONCE = 30  # short sentences are read with their neighbours, since Kokoro is weak on a few words
-
-# Kokoro's spellings of eSpeak's phones: in every language, and then in English alone.
-SPELLINGS = {"aɪ": "I", "aʊ": "W", "eɪ": "A", "oʊ": "O", "ɔɪ": "Y", "dʒ": "ʤ", "tʃ": "ʧ"}
-OTHER_SPELLINGS = SPELLINGS | {"dz": "ʣ", "ts": "ʦ"}
-ENGLISH_SPELLINGS = SPELLINGS | {"əl": "ᵊl", "n̩": "ᵊn", "ɚ": "əɹ", "ɜː": "ɜɹ", "ɾ": "T", "ʔ": "t", "r": "ɹ"}
-ENGLISH_SPELLINGS |= {"x": "k", "ɐ": "ə", "ᵻ": "ə", "o": "ɔ", "ː": ""}
 
 
 def prosody_model(work: Path) -> Path:
@@ -71,15 +65,14 @@ class Teacher:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
         self.session, self.voices = onnxruntime.InferenceSession(model, options), voices
-        tokenizer = json.loads(Path(hf_hub_download(REPOSITORY, "tokenizer.json")).read_text("utf-8"))
-        self.ids = tokenizer["model"]["vocab"]
-        self.espeak, self.english = Espeak(Speaker(language=language)), language.startswith("en")
+        self.ids = read_symbol_ids(Path(hf_hub_download(REPOSITORY, "tokenizer.json")))
+        self.espeak = Espeak(Speaker(language=language))
 
     def read(self, paragraph: str, voice: str) -> Iterator[dict]:
         """Yield a record of each run of sentences: its words, their timed phones, and its F0."""
-        styles = np.fromfile(self.voices / f"{voice}.bin", np.float32).reshape(-1, 1, 256)
+        styles = read_styles(self.voices / f"{voice}.bin")
         for words in self.runs_of_sentences(paragraph):
-            symbols, spans = self.spell(words)
+            symbols, spans = spell_words(words, self.espeak.language, self.ids)
             if len(symbols) > MOST_SYMBOLS:
                 continue
             inputs = {
@@ -111,30 +104,6 @@ class Teacher:
             run += words
         if run:
             yield run
-
-    def spell(self, words: Sequence[Word]) -> tuple[str, list[tuple[int, int]]]:
-        """Write words in Kokoro's symbols, and give each phone's span among them."""
-        symbols, spans = "", []
-        for word in words:
-            for phone in word.phones:
-                spelled = self.spell_phone(phone, word)
-                if spelled == "ɹ" and symbols.endswith("ɹ"):  # eSpeak's linking r, which "ɚ" already has
-                    spelled = ""
-                spans.append((len(symbols), len(symbols) + len(spelled)))
-                symbols += spelled
-            symbols += "".join(mark for mark in word.punctuation if mark in self.ids) + " "
-        return symbols.rstrip(), spans
-
-    def spell_phone(self, phone: Phone, word: Word) -> str:
-        """Write one phone, with its stress mark, as Kokoro's own lexicon would."""
-        if self.english and phone.symbol == "ɐ" and len(word.phones) == 1:  # the article "a"
-            return "ɐ"
-        spellings = ENGLISH_SPELLINGS if self.english else OTHER_SPELLINGS
-        spelled = re.sub("|".join(spellings), lambda found: spellings[found[0]], phone.symbol)
-        stress = ("", "ˈ", "ˌ")[phone.stress]
-        if spelled == "I" and phone is word.phones[0]:  # the pronoun, which eSpeak leaves unstressed
-            stress = stress or "ˌ"
-        return stress + ("".join(symbol for symbol in spelled if symbol in self.ids) or "ə")
 
 
 def main(data: Path, work: Path, language: str) -> None:

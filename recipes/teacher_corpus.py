@@ -10,14 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from ttsprosody.core.contour import Contour, frame_times
+from ttsprosody.engines.kokoro.reading import FRAME, f0_times, voiced_frames
 from ttsprosody.linguistics.utterance import Phone, SentenceType, Utterance
 from ttsprosody.linguistics.utterance_builder import make_utterance, make_word
 from ttsprosody.models.base import Example
 
-LENGTH_FRAME, F0_FRAME = 0.025, 0.0125  # seconds
 LONGEST_ONSET = 0.1  # seconds; what a phone's slot holds beyond this is the silence before it
 LONGEST_SPACE = 0.15  # seconds of a gap between words that belong to the words; the rest is a pause
-UNVOICED = 0.5  # of the reading's median F0; Kokoro marks an unvoiced frame by going far below its range
 MARGIN = 0.05  # seconds of silence around a sentence
 
 
@@ -62,7 +61,7 @@ def _utterance(reading: dict, language: str) -> Utterance:
     for text, punctuation, token, symbols in reading["words"]:
         phones = [Phone(symbol, *next(times), stress) for symbol, stress in symbols]
         words.append(make_word(text, phones, language, punctuation=punctuation, token=token))
-    return make_utterance(words, sum(reading["lengths"]) * LENGTH_FRAME, language)
+    return make_utterance(words, sum(reading["lengths"]) * FRAME, language)
 
 
 def _phone_spans(symbols: np.ndarray, lengths: np.ndarray) -> np.ndarray:
@@ -71,7 +70,7 @@ def _phone_spans(symbols: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     Kokoro sounds each symbol during the slot of the token before it. Its first token is padding, so slot `i`
     holds symbol `i`.
     """
-    edges = np.concatenate([[0], np.cumsum(lengths)]) * LENGTH_FRAME
+    edges = np.concatenate([[0], np.cumsum(lengths)]) * FRAME
     starts, ends = edges[symbols].T
     starts = np.maximum(starts, edges[np.minimum(symbols[:, 0] + 1, symbols[:, 1])] - LONGEST_ONSET)
     spaces = np.minimum(starts[1:] - ends[:-1], LONGEST_SPACE)
@@ -83,9 +82,7 @@ def _phone_spans(symbols: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 def _pitch(reading: dict) -> Contour:
     """Read the F0, without the unvoiced frames or the slopes that lead down to them."""
     f0 = np.array(reading["f0"])
-    voiced = f0 > UNVOICED * np.median(f0[f0 > min(60, f0.max() / 2)])
-    voiced &= np.roll(voiced, 1) & np.roll(voiced, -1)
-    return Contour((np.arange(len(f0)) + 0.5) * F0_FRAME, f0 * voiced)
+    return Contour(f0_times(len(f0)), f0 * voiced_frames(f0))
 
 
 def _sampled(pitch: Contour, source: np.ndarray, times: np.ndarray) -> Contour:

@@ -5,12 +5,11 @@ import shutil
 import socket
 import subprocess
 import sys
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pipers
 import pytest
+from hubs import stand_in_hub
 from pipers import LJ
 
 from ttsprosody import InputError, Synthesiser
@@ -27,41 +26,13 @@ def refusal(name=None, **choices):
 
 @pytest.fixture
 def hub(tmp_path, monkeypatch):
-    """An empty cache, and a hub on this machine that has one voice. It lists what it is asked for."""
+    """A hub that has one voice."""
     pipers.files()
-    from huggingface_hub import constants
-
-    class Hub(BaseHTTPRequestHandler):
-        def do_HEAD(self):
-            server.asked.append(self.path)
-            known = "/de/de_DE/eva_k/x_low/de_DE-eva_k-x_low.onnx" in self.path
-            self.send_response(200 if known else 404)
-            headers = {"X-Repo-Commit": "a" * 40, "ETag": f'"{len(self.path)}"', "Content-Length": 4}
-            for name, value in (headers | ({} if known else {"X-Error-Code": "EntryNotFound"})).items():
-                self.send_header(name, value)
-            self.end_headers()
-
-        def do_GET(self):
-            self.do_HEAD()
-            self.wfile.write(self.path[-4:].encode())
-
-        def log_message(self, *_):
-            pass
-
-    def point_at(port):
-        address = f"http://127.0.0.1:{port}"
-        monkeypatch.setattr(constants, "ENDPOINT", address)
-        monkeypatch.setattr(
-            constants, "HUGGINGFACE_CO_URL_TEMPLATE", address + "/{repo_id}/resolve/{revision}/{filename}"
-        )
-
-    with HTTPServer(("127.0.0.1", 0), Hub) as server:
-        server.asked, server.point_at = [], point_at
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        point_at(server.server_port)
-        monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path))
+    folder = "/de/de_DE/eva_k/x_low/de_DE-eva_k-x_low"
+    with stand_in_hub(
+        {f"{folder}.onnx": b"onnx", f"{folder}.onnx.json": b"json"}, tmp_path, monkeypatch
+    ) as server:
         yield server
-        server.shutdown()
 
 
 def test_a_name_is_fetched_once(hub):

@@ -9,7 +9,7 @@ from ttsprosody.core.options import pick_options
 from ttsprosody.core.script import Speaker
 from ttsprosody.engines import ENGINES
 from ttsprosody.engines.base import Engine
-from ttsprosody.engines.catalogue import engine_for
+from ttsprosody.engines.catalogue import NEURAL_ENGINES, engine_for, voices_at_hand
 from ttsprosody.engines.espeak.data import variant_file
 from ttsprosody.linguistics.language_tags import base_language
 from ttsprosody.synthesis.config import SynthesisConfig
@@ -73,6 +73,9 @@ class Narrators:
     def _engine_class_for(self, requested: Speaker) -> type[Engine]:
         """Choose the engine for a speaker: the one that its name belongs to, and otherwise the caller's."""
         engine = requested.name and engine_for(requested.name)
+        if requested.name and not engine and self._config.engine in NEURAL_ENGINES:
+            name = requested.name.partition("+")[0].lower()
+            engine = "espeak" if any(name in (v.name, v.language) for v in voices_at_hand("espeak")) else None
         return ENGINES[engine] if engine else self._engine_class
 
     def _open(self, speaker: Speaker, engine_class: type[Engine]) -> Narrator:

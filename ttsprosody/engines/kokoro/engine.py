@@ -68,7 +68,7 @@ class Kokoro(Engine):
         if speed > 1 and words and not self._vocode:
             readings = self._read(marked, min(speed, FASTEST_PLAN))
             fast = self._joined(readings, words)
-            stretch = np.ptp(utterance.spans) / np.ptp(fast.spans)
+            stretch = float(np.ptp(utterance.spans) / np.ptp(fast.spans))
             utterance = fast.retimed(fast.spans * stretch, fast.duration * stretch)
         return KokoroTake(utterance, readings, self._network, self.register, self._vocode)
 

@@ -8,11 +8,12 @@ import numpy as np
 from ttsprosody.core.contour import Contour, within_spans
 from ttsprosody.core.units import Floats, Seconds, Semitones, to_semitones
 from ttsprosody.engines.kokoro.reading import DECODER_LEAD, FRAME, KokoroReading, f0_times
+from ttsprosody.engines.neural.retiming import TOLERANCE
 from ttsprosody.linguistics.phones import PhoneClass
-from ttsprosody.linguistics.utterance import Phone
+from ttsprosody.linguistics.utterance import Phone, Utterance
 
-FAINT_ONSET: Seconds = 0.012
-FAINT_DECAY: Seconds = 0.05
+FAINT_EDGE: Seconds = 0.015
+FAINT_VOICE: Seconds = 0.065  # voicing dies away more slowly than noise
 NOTICEABLE_SHIFT: Semitones = 0.15
 FULL_EFFORT_SHIFT: Semitones = 7.5  # a sound that is raised so far becomes as strong as the strong vowels
 FADING_ENERGIES = (1.0, 3.0)  # a word is dying away below the second, and has ended at the first
@@ -34,8 +35,7 @@ def decoder_frames(
     The silence at both ends stays. The decoder normalises over all frames, and without it loses quiet sounds.
     """
     # 1. Find each frame's place in the reading.
-    spans = np.array([(phone.start, phone.end) for phone in phones])
-    here, there = _matching_times(spans, reading.utterance.spans, reading.edges[-1])
+    here, there = _matching_times(phones, reading.utterance, reading.edges[-1])
     count = round((here[-1] - here[0]) / FRAME)
     edges, times = here[0] + np.arange(count + 1) * FRAME, here[0] + f0_times(2 * count)
     # 2. Read the content, F0 and energy there.
@@ -51,7 +51,7 @@ def decoder_frames(
     heard = times - DECODER_LEAD
     source, wanted = np.interp(heard, here, there), contour.at(heard)
     ratios = wanted / own.at(source)
-    sonorant = within_spans(heard, spans[[phone.kind >= PhoneClass.NASAL for phone in phones]])
+    sonorant = within_spans(heard, [(p.start, p.end) for p in phones if p.kind >= PhoneClass.NASAL])
     shifts = to_semitones(ratios, 1) * sonorant
     voiced = (np.interp(source, own.times, own.voiced) > 0.5) | (np.abs(shifts) > NOTICEABLE_SHIFT)
     # 4. Strengthen weak sounds that are raised. A rise on a last vowel would be lost in creak and breath.
@@ -61,18 +61,26 @@ def decoder_frames(
     return here[0], Frames(content, np.where(voiced, wanted, f0 * ratios), energy)
 
 
-def _matching_times(spans: Floats, own_spans: Floats, own_duration: Seconds) -> tuple[Floats, Floats]:
-    """Pair times in the phones' new `spans` with times in their own, to interpolate between.
+def _matching_times(phones: Sequence[Phone], own: Utterance, own_end: Seconds) -> tuple[Floats, Floats]:
+    """Pair times among the new `phones` with times in the reading, to interpolate between.
 
-    A slowed sound sets in late and dies away early, so beside a pause its faintest part is left in the pause.
+    A slowed sound sets in late and dies away early, which would lengthen a pause beside it.
     """
-    own_lengths = np.diff(own_spans).ravel()
-    slowing = np.clip(np.diff(spans).ravel() / own_lengths - 1, 0, 1)
-    pauses = np.r_[True, own_spans[1:, 0] > own_spans[:-1, 1], True]
-    onset = slowing * pauses[:-1] * np.minimum(FAINT_ONSET, own_lengths / 3)
-    decay = slowing * pauses[1:] * np.minimum(FAINT_DECAY, own_lengths / 3)
-    here, there = spans.ravel(), (own_spans + np.c_[onset, -decay]).ravel()
-    return np.r_[here[0] - there[0], here, here[-1] + own_duration - there[-1]], np.r_[0, there, own_duration]
+    spans, own_lengths = np.array([(p.start, p.end) for p in phones]), np.diff(own.spans).ravel()
+    pauses = np.r_[True, own.spans[1:, 0] > own.spans[:-1, 1] + TOLERANCE, True]
+    first, last = pauses[:-1], pauses[1:]
+    obstruent = np.array([phone.kind < PhoneClass.NASAL for phone in phones])
+    surplus = np.maximum(np.diff(spans).ravel() - own_lengths, 0)
+    # 1. So its faintest part is left in the pause.
+    slowing = np.minimum(surplus / own_lengths, 1)
+    onset = slowing * first * np.minimum(FAINT_EDGE, own_lengths / 3)
+    decay = slowing * last * np.minimum(np.where(obstruent, FAINT_EDGE, FAINT_VOICE), own_lengths / 3)
+    # 2. An obstruent there keeps its own length, and gives the rest to its neighbour.
+    surplus = (surplus + onset + decay) * (obstruent & (first != last))
+    moves = np.r_[0, (surplus * last)[1:] - (surplus * first)[:-1], 0]
+    spans += np.c_[moves[:-1], moves[1:]]
+    here, there = spans.ravel(), (own.spans + np.c_[onset, -decay]).ravel()
+    return np.r_[here[0] - there[0], here, here[-1] + own_end - there[-1]], np.r_[0, there, own_end]
 
 
 def _content_between(reading: KokoroReading, edges: Floats) -> Floats:

@@ -60,8 +60,8 @@ def f0_times(count: int) -> Floats:
 
 def voiced_frames(f0: Floats) -> Bools:
     """Tell which frames of the model's F0 are voiced, leaving out the slopes down to the unvoiced ones."""
-    heard = f0[f0 >= min(LOWEST_VOICE, f0.max() / 2)]
-    voiced = f0 > (UNVOICED * abs(np.median(heard)) if len(heard) else np.inf)
+    heard = f0[f0 > min(LOWEST_VOICE, f0.max() / 2)]
+    voiced = f0 > (UNVOICED * np.median(heard) if len(heard) else np.inf)
     return voiced & np.roll(voiced, 1) & np.roll(voiced, -1)
 
 

@@ -13,7 +13,7 @@ SPELLINGS = {
     "en-us": {"ɜː": "ɜɹ"} | _ENGLISH | {"ː": ""},
     "en-gb": {"əʊ": "Q", "eə": "ɛː", "iə": "ɪə"} | _ENGLISH,
 }
-OTHER_SPELLINGS = _COMMON | {"dz": "ʣ", "ts": "ʦ"}
+OTHER_SPELLINGS = _COMMON | {"dz": "ʣ", "ts": "ʦ", "r.": "ɽ", "ɐ̃ʊ": "ɐ̃ʊ̃"}
 STRESS_MARKS = ("", "ˈ", "ˌ")  # by `Phone.stress`
 
 
@@ -43,8 +43,8 @@ def _spell_phone(phone: Phone, word: Word, language: str, known: Container[str])
     spellings = SPELLINGS.get(language, OTHER_SPELLINGS)
     if language in SPELLINGS and phone.symbol == "ɐ" and len(word.phones) == 1:  # the article "a"
         return "ɐ"
-    spelled = re.sub("|".join(spellings), lambda found: spellings[found[0]], phone.symbol)
+    spelled = re.sub("|".join(map(re.escape, spellings)), lambda found: spellings[found[0]], phone.symbol)
     stress = STRESS_MARKS[phone.stress]
     if spelled == "I" and phone is word.phones[0]:  # the pronoun, which eSpeak leaves unstressed
         stress = stress or "ˌ"
-    return stress + ("".join(symbol for symbol in spelled if symbol in known) or "ə")
+    return stress + ("".join(symbol for symbol in spelled if symbol in known and symbol != ".") or "ə")
