@@ -12,10 +12,12 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ttsprosody.audio.sound import pcm, wav_bytes, wav_header
 from ttsprosody.core.errors import InputError
-from ttsprosody.core.units import Floats
+
+if TYPE_CHECKING:
+    from ttsprosody.core.units import Floats
 
 PLAYER_VARIABLE = "TTSPROSODY_PLAYER"
 _ADVICE = f"set {PLAYER_VARIABLE} to a command that plays WAV from standard input, or write to a file"
@@ -75,20 +77,27 @@ def require_player(device: str | None = None) -> list[str]:
     return [player[0], f"{_DEVICE_FLAGS[name]}={device}", *player[1:]]
 
 
-def play(player: Sequence[str], chunks: Iterable[Floats], rate: int) -> None:
+def play(player: Sequence[str], chunks: "Iterable[Floats]", rate: int) -> None:
     """Play each chunk as it comes, and return when all has been heard."""
-    if Path(player[0]).name != "afplay":
+    from ttsprosody.audio.sound import pcm, wav_bytes, wav_header  # the relay plays without NumPy
+
+    if reads_stream(player):
         player = [f"--rate={rate}" if word == "--rate=22050" else word for word in player]
-        _run(player, chain([wav_header(rate, None)], map(pcm, chunks)))
+        feed(player, chain([wav_header(rate, None)], map(pcm, chunks)))
         return
     with tempfile.TemporaryDirectory(prefix="ttsprosody-") as folder:
         path = Path(folder, "speech.wav")
         for chunk in chunks:
             path.write_bytes(wav_bytes(chunk, rate))
-            _run([*player, str(path)], [])
+            feed([*player, str(path)], [])
 
 
-def _run(command: Sequence[str], blocks: Iterable[bytes]) -> None:
+def reads_stream(player: Sequence[str]) -> bool:
+    """Say whether a player takes WAV on its standard input, and needs no file."""
+    return Path(player[0]).name != "afplay"
+
+
+def feed(command: Sequence[str], blocks: Iterable[bytes]) -> None:
     """Run a player, feed `blocks` to its standard input, and wait for it to finish."""
     with tempfile.TemporaryFile() as stderr_file:
         try:

@@ -169,10 +169,9 @@ def _save(path: str, wavs: list[bytes]) -> None:
 
 def _play(wav: bytes, device: str) -> None:
     """Play a WAV to its end."""
-    import numpy as np
+    from ttsprosody.dropin.playback import feed, reads_stream, require_player
 
-    from ttsprosody.dropin.playback import play, require_player
-
-    samples = np.frombuffer(wav[HEADER_BYTES:], "<i2") / 32767
-    if len(samples):
-        play(require_player(device), [samples], int.from_bytes(wav[24:28], "little"))
+    if not reads_stream(player := require_player(device)):
+        raise _Declined
+    if samples := wav[HEADER_BYTES:]:
+        feed(player, [_header(wav, _STREAM_BYTES), samples])

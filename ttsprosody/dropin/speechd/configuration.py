@@ -101,7 +101,7 @@ def module_config() -> str:
         for code, voice in by_language().items()
         if code != "en"
     )
-    command = _quoted(command_line(COMMAND, "ttsprosody.cli.espeak"))
+    command = _quoted(command_line(COMMAND, "ttsprosody.espeak"))
     return "\n".join([text.replace(f"| {COMMAND} ", f"| {command} "), *blocks])
 
 
