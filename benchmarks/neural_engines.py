@@ -5,6 +5,7 @@
 boundaries: word times against a forced alignment by wav2vec 2.0: ours, piper-tts's and the corpus's own.
 pitch: the frames within a semitone of the contour that each selector asked for, by Praat.
 quality: the Distill-MOS estimate: with text alone, with a tag in every sentence, and with each selector.
+    "padded" is the plain sound between the silences that ours has, since those alone move the estimate.
 words: Whisper's word errors, with the same tags.
 time: wall time for one sentence at a time, without and with those tags.
 command: the same for the whole commands, with the sentences in one file.
@@ -37,6 +38,7 @@ from ttsprosody.engines.catalogue import engine_for
 from ttsprosody.engines.kokoro import voices as kokoro_voices
 from ttsprosody.engines.piper import voices as piper_voices
 from ttsprosody.formats import utt
+from ttsprosody.shaping.timing import LEAD_IN, LEAD_OUT
 from ttsprosody.training.corpus import read_corpus
 
 SELECTORS = ("accent-groups", "chatr")
@@ -115,6 +117,9 @@ class Systems:
     def sounds(self, system, texts):
         if system == "plain":
             return list(map(self.plain_sound, texts))
+        if system == "padded":
+            sounds = self.sounds("plain", texts)
+            return [(np.pad(s, (round(LEAD_IN * rate), round(LEAD_OUT * rate))), rate) for s, rate in sounds]
         texts, model = tagged(texts) if system == "tagged" else texts, [system] if system in SELECTORS else []
         return [(speech.samples, speech.sample_rate) for speech in (self.say(t, *model) for t in texts)]
 
@@ -248,7 +253,7 @@ def pitch(texts, systems):
 
 def quality(texts, systems):
     scores = {}
-    for system in ("plain", "text", "tagged", *SELECTORS):
+    for system in ("plain", "padded", "text", "tagged", *SELECTORS):
         scores[system] = np.array([estimate(*sound) for sound in systems.sounds(system, texts)])
         gains = scores[system] - scores["plain"]
         interval = 1.96 * gains.std() / len(gains) ** 0.5

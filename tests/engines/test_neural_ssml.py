@@ -54,7 +54,7 @@ def test_pitch_moves_its_span_and_nothing_else(voice, pitch, shift):
     Outside its span Piper keeps its very samples. Kokoro decodes the whole sentence again.
     """
     plain, moved = controls.spoken(), controls.spoken(f'pitch="{pitch}"')
-    assert moved.timings == plain.timings
+    assert (moved.words, moved.phones) == (plain.words, plain.phones)
     shifts = controls.shifts(moved, plain)
     assert shifts[5:11] == pytest.approx([shift] * 6, abs=0.5)
     if is_piper(voice):

@@ -27,7 +27,7 @@ def shifts(speech, plain):
 @pytest.mark.parametrize("pitch, shift", [("+4st", 4), ("-3st", -3), ("+50%", 7.02)])
 def test_pitch_moves_its_span_and_nothing_else(pitch, shift):
     plain, moved = spoken(), spoken(f'pitch="{pitch}"')
-    assert moved.timings == plain.timings
+    assert (moved.words, moved.phones) == (plain.words, plain.phones)
     assert shifts(moved, plain) == pytest.approx([0] * 5 + [shift] * 6 + [0] * 5, abs=0.5)
 
 

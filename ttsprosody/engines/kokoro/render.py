@@ -11,10 +11,10 @@ import numpy as np
 
 from ttsprosody.audio.renderers.base import Carrier, Renderer
 from ttsprosody.audio.sound import mix_in
-from ttsprosody.core.contour import Contour
-from ttsprosody.core.units import Floats, Hertz, Seconds
+from ttsprosody.core.contour import FRAME, Contour
+from ttsprosody.core.units import Floats, Hertz, Seconds, Semitones, to_hertz
 from ttsprosody.engines.base import VocodedTake
-from ttsprosody.engines.kokoro.frames import decoder_frames
+from ttsprosody.engines.kokoro.frames import decoder_frames, within_sonorants
 from ttsprosody.engines.kokoro.reading import KokoroReading
 from ttsprosody.engines.neural.retiming import Retiming
 from ttsprosody.engines.sound_analysis import track_engine_pitch
@@ -29,6 +29,10 @@ GAIN = 0.8  # leaves room for emphasis and `volume`
 # Words beside a pause begin and end near silence, so these need only prevent a click.
 FADE_IN: Seconds = 0.012
 FADE_OUT: Seconds = 0.005
+# A pitch is too low if it is this far below both the register and the model's own F0.
+DEEPEST: Semitones = -7
+DEEPEST_SHIFT: Semitones = -5.5
+LONGEST_CREAK: Seconds = 0.08
 SLOWEST_RATE, FASTEST_RATE = 0.3, 1.55  # the decoder slurs faster speech far more than the renderer does
 
 
@@ -43,22 +47,28 @@ class KokoroTake:
     vocode: bool  # decode it as it was planned, and leave the changes to the renderer
 
     def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
-        """Decode the take with the lengths of `timed` and the F0 of `contour`, and then set its pauses."""
+        """Decode the take with the lengths of `timed` and the F0 of `contour`, and then set its pauses.
+
+        The renderer is used only if it was named, or for a rate or a pitch that is beyond the decoder.
+        """
         if self.vocode:
             return self._vocoded(self.utterance, self._decode(self.utterance, None), timed, contour, renderer)
         paced, all_fit = self._paced(timed)
-        samples = self._decode(paced, Contour(timed.map_times(contour.times, paced), contour.f0))
-        if not all_fit:
+        too_low = self._is_too_low(timed, contour)
+        paced_contour = Contour(timed.map_times(contour.times, paced), contour.f0)
+        samples = self._decode(paced, None if too_low else paced_contour)
+        if too_low or not all_fit:
             return self._vocoded(paced, samples, timed, contour, renderer)
-        retiming, times = (
-            Retiming(paced, 1, timed),
-            np.arange(round(timed.duration * SAMPLE_RATE)) / SAMPLE_RATE,
-        )
-        # The first rounding keeps a whole phrase on one shift, however floats fall.
-        shifts = np.round(np.round((retiming.source(times) - times) * SAMPLE_RATE, 2) + 0.001).astype(int)
-        return samples.take(np.arange(len(times)) + shifts, mode="clip") * retiming.gate(
-            times, FADE_IN, FADE_OUT
-        )
+        return _with_pauses(samples, Retiming(paced, 1, timed))
+
+    def _is_too_low(self, timed: Utterance, contour: Contour) -> bool:
+        """Tell whether the contour takes the voice well below its range, where the decoder only creaks."""
+        if timed.target is None:
+            return False
+        own = timed.target.at(contour.times)
+        floor = np.minimum(to_hertz(DEEPEST, self.register), own * to_hertz(DEEPEST_SHIFT, 1))
+        too_low = within_sonorants(contour.times, timed.phones) & (contour.f0 < floor)
+        return bool(too_low.sum() * FRAME > LONGEST_CREAK)
 
     def _paced(self, timed: Utterance) -> tuple[Utterance, bool]:
         """Give the take's phones the wanted lengths, as far as the decoder can, and keep its own pauses.
@@ -92,3 +102,13 @@ class KokoroTake:
         pitch = track_engine_pitch(spoken, samples, SAMPLE_RATE, self.register)
         take = VocodedTake(replace(spoken, target=pitch), Carrier(samples, SAMPLE_RATE, pitch))
         return take.render(timed, contour, renderer)
+
+
+def _with_pauses(samples: Floats, retiming: Retiming) -> Floats:
+    """Move each phrase of the sound to its wanted time, with silence in the pauses whose length is new."""
+    indices = np.arange(round(retiming.timed.duration * SAMPLE_RATE))
+    times = indices / SAMPLE_RATE
+    shifts = (retiming.source(times) - times) * SAMPLE_RATE
+    # Off the half-way point, so that a float's last bit cannot give one phrase two shifts.
+    moved = samples.take(indices + np.floor(shifts + 0.4999).astype(int), mode="clip")
+    return moved * retiming.gate(times, FADE_IN, FADE_OUT)
