@@ -179,3 +179,15 @@ def test_georgia_uses_its_own_pronunciations(tokens, said):
     given = re.findall(rb'ssml:ph="([^"]+)"', zipfile.ZipFile(io.BytesIO(data)).read("EPUB/georgia.xhtml"))
     spoken = "".join(token.ipa or "" for token in tokens(data))
     assert all(ipa.decode().replace(" ", "") in spoken for ipa in given)
+
+
+@pytest.mark.parametrize("first", ['<p>Café</p><a id="two"/>', '<p>Café</p><img id="two" src="2.png"/>'])
+def test_a_chapter_that_begins_after_a_files_last_word_has_the_next_file(first):
+    changes = {"O/toc.ncx": NCX.replace("b.xhtml", "caf%C3%A9%201.xhtml"), "O/café 1.xhtml": first}
+    assert chapters(epub(changes)) == {"One": "Café", "Two": "More Rain"}
+
+
+def test_what_an_editor_puts_in_a_new_book_is_no_author_and_no_contents():
+    start = NCX[: NCX.rindex("<navPoint>")].replace("One", "Start") + "</navMap></ncx>"
+    book = epub({"O/toc.ncx": start, "O/book.opf": PACKAGE.replace("Ann", "Unknown")})
+    assert list(chapters(book)) == ["I"] and next(read_script(book)).chapter.book.author == ""

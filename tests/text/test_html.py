@@ -39,8 +39,13 @@ def page(body):
         ("<ruby>Tom<rt>no</rt></ruby> <del>was</del> is<img alt=x><!-- no --> &eacute; &c", "Tom is é &c"),
         ("<font>x " * 400 + "<script>no</script>end", None),
         ("One</body></html><p>Two", "One | Two"),
+        ("<p>Contents<p><a href=#a>One</a> 1<p><a href=#b>Two</a><p><a href=#c>Six</a><p>Text", "Text"),
+        ("<p><a href=#t>Part</a><p><a href=#t>One</a><p><a href=#t>Rain</a>", "Part | One | Rain"),
+        ("<p class=MsoToc1>No<p><span style='mso-list:Ignore'>o&nbsp;</span>Pears", "Pears"),
+        ("Go<a class=msocomanchor>[A1]</a><div style='mso-element:comment'>Fix it</div>", "Go"),
+        ("<a href=//a.org>Go<span class=sr-only>(opens a tab)</span></a>", "Go"),
     ],
-    ids=range(15),
+    ids=range(20),
 )
 def test_a_page_is_read_as_a_person_would(said, tokens, body, expected):
     if expected:
@@ -133,3 +138,18 @@ def test_oz_has_every_word_of_its_chapters_once_and_in_order():
         r"[^\W_]+", text[text.rindex("THE WONDERFUL WIZARD OF OZ", 0, text.index("Dorothy lived")) :]
     )
     assert re.findall(r"[^\W_]+", " ".join(t.text for _, words in found[2:] for t in words)) == expected
+
+
+def test_a_page_gives_its_authors_and_language_and_bold_that_is_undone_is_plain():
+    head = '<html lang="ger"><meta name="author" content="Ann"><meta name="author" content="Bo">'
+    [sentence] = read_script(f"{head}<h1>Hund</h1>")
+    assert (sentence.chapter.book.author, sentence.tokens[0].style.speaker.language) == ("Ann, Bo", "de")
+    [sentence] = read_script(page('<b style="font-weight:normal;">Go <b>on</b></b>'))
+    assert [token.style.emphasis for token in sentence.tokens] == [None, "strong"]
+
+
+def test_a_page_that_is_no_file_may_have_only_so_many_tags(tmp_path, monkeypatch):
+    monkeypatch.setattr("ttsprosody.text.limits.UNFILED_TAGS", 20)
+    with pytest.raises(InputError, match="over 20 tags; use -f"):
+        read_script(page("<p>Go" * 20))
+    assert len(list(read_script(page("<p>Go" * 20), folder=tmp_path))) == 20

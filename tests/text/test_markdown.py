@@ -165,3 +165,7 @@ def test_lettered_items_do_not_run_on(said, first, second):
 @pytest.mark.parametrize("rule", ["|-|-|", "-|-", "| - | - |", "|:-|-:|", "| :-: | -- |\r", "  |--|--"])
 def test_a_table_is_known_by_a_rule_of_any_length(said, rule):
     assert said(f"| Day | Miles |\n{rule}\n| One | Ten |") == "Day, Miles | One, Ten"
+
+
+def test_a_headings_attributes_are_silent(said):
+    assert said("# Start {#one .big}\n\n## End {-}\n") == "Start | End"

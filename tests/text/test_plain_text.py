@@ -167,3 +167,16 @@ def test_chapter_headings_begin_chapters_but_contents_and_prose_do_not():
     assert chapter_titles("\n\n".join(contents + body)) == ["", "CHAPTER I. Lost", "CHAPTER II"]
     assert chapter_titles(f"Chapter One\n\n{prose}\n\n" * 2) == ["Chapter One", "Chapter One"]
     assert chapter_titles(f"{prose}\n\nChapter 1\n\n{prose}\n\n{prose}\n\n{prose}") == [None]
+
+
+@pytest.mark.parametrize(
+    "text, count",
+    [
+        ("They went to Oz. Dorothy cried.", 2),
+        ("I met Al. Tom left.", 2),
+        ("Buy 16 Oz. Cola today.", 1),
+        ("See Lee et al. Table 3 there.", 1),
+    ],
+)
+def test_a_name_that_is_spelled_like_an_abbreviation_ends_its_sentence(text, count):
+    assert len(list(read_script(text))) == count

@@ -98,3 +98,35 @@ def test_italics_are_emphasis_unless_they_are_a_whole_line(tokens):
 def test_bad_times_are_refused_at_once(content, reason):
     with pytest.raises(InputError, match=reason):
         read_script(content, source="a.srt")
+
+
+def cued(content):
+    tokens = (token for sentence in read_script(content) for token in sentence.tokens)
+    return [(t.text + t.punctuation, t.style.cue.start) for t in tokens]
+
+
+def test_highlighted_words_are_said_once_but_a_true_repeat_twice():
+    texts = [
+        "<u>Go</u> on.",
+        "Go on.",
+        "Go <u>on.</u>",
+        "<u>No.</u>",
+        "<u>No.</u>",
+        "[SPEAKER_01]: Yes",
+        "Yes",
+    ]
+    content = "".join(f"00:00:0{i},000 --> 00:00:0{i + 1},000\n{text}\n\n" for i, text in enumerate(texts))
+    assert cued(content) == [("Go", 0), ("on.", 0), ("No.", 3), ("No.", 4), ("Yes", 5), ("Yes", 6)]
+
+
+def test_youtubes_own_format_is_read_and_substation_is_refused():
+    assert cued("0:00:00.500,0:00:02.000\nGo.\n\n0:00:02.000,0:00:03.000\nNo.\n") == [
+        ("Go.", 0.5),
+        ("No.", 2),
+    ]
+    with pytest.raises(InputError, match=r"ffmpeg -i a\.ass out\.srt"):
+        read_script(b"[Script Info]\r\nScriptType: v4.00+", source="a.ass")
+
+
+def test_times_that_count_from_an_hour_get_a_warning(caplog):
+    assert cued("1\n01:00:01,000 --> 01:00:03,000\nGo.\n") == [("Go.", 3601)] and "an hour's" in caplog.text

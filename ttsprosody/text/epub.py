@@ -1,9 +1,11 @@
 """Read an EPUB 2 or 3: its files in reading order, with its chapters, language and lexicons."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from ttsprosody.core.errors import InputError
@@ -20,6 +22,10 @@ from ttsprosody.text.ssml_document import Document, quoted
 from ttsprosody.text.xml_parser import Element
 
 _CHAPTER_DEPTH = 2  # in the contents; a deeper entry is a section, unless it is the first in its file
+_PLACEHOLDER = re.compile(
+    r"Unknown|UNTITLED|\[(?:Title here|Main title here|No data)]"
+)  # Calibre's and others'
+_ANCHOR = re.compile(r"""\b(?:id|name)\s*+=\s*+["']([^"'<>]++)""")
 
 
 class _Entry(NamedTuple):
@@ -33,12 +39,16 @@ class _Entry(NamedTuple):
 def read_epub(
     data: bytes, source: str, context: ReadingContext, *, is_file: bool
 ) -> Iterator[TextRun | Piece]:
-    """Check a whole book, log its warnings, and return its pieces. One of its files is held at a time."""
+    """Check a whole book, log its warnings, and return its pieces.
+
+    A book that `is_file` may be large, so one of its files is held at a time, and each is parsed twice.
+    """
     reader = _EpubReader(Archive(data, source, is_file=is_file), context)
+    blocks_of = reader.blocks if is_file else cache(reader.blocks)
     for name in reader.spine:
-        reader.blocks(name)
+        blocks_of(name)
     Document(source, warnings=reader.warnings).log_warnings()
-    return reader.pieces()
+    return reader.pieces(blocks_of)
 
 
 class _EpubReader:
@@ -52,8 +62,8 @@ class _EpubReader:
         items = {item.attributes.get("id"): item for item in package.find("item")}
         self.spine = self.read_spine(package, items)
         self.contents = self.read_contents(list(items.values()))
-        authors = ", ".join(_one_line(creator) for creator in _authors(package))
-        self.book = Book(archive.source, next(map(_one_line, package.find("title")), ""), authors)
+        title, authors = _names(package.find("title"))[:1], _names(_authors(package))
+        self.book = Book(archive.source, "".join(title), ", ".join(authors))
         self.context = context.with_language(language_tag(next(map(_one_line, package.find("language")), "")))
 
     def find_package(self) -> str:
@@ -104,7 +114,8 @@ class _EpubReader:
                         titles[file][anchor] = entry.title
             if titles:
                 break
-        return dict(titles)
+        # A new book's only entry is "Start", until its author has the contents made.
+        return dict(titles) if sum(map(len, titles.values())) > 1 or len(self.spine) == 1 else {}
 
     def blocks(self, name: str) -> list[Block]:
         """Parse one file into its blocks, with the lexicons that it links to."""
@@ -125,27 +136,41 @@ class _EpubReader:
             lexicons[self.lexicons[file]] = None
         return gather_blocks(root, document, replace(self.context, lexicons=tuple(lexicons)))
 
-    def pieces(self) -> Iterator[TextRun | Piece]:
+    def pieces(self, blocks_of: Callable[[str], list[Block]]) -> Iterator[TextRun | Piece]:
         """Yield the pieces of each file in turn, with a longer pause before each chapter."""
-        count = 0
+        count, carried = 0, ""
         yield Chapter(self.book, count)
         for name in self.spine:
-            blocks, chapters = self.blocks(name), {}
-            for index, title in sorted(self.chapter_titles(name, blocks).items()):
+            blocks, chapters = blocks_of(name), {}
+            # A chapter may open with a picture that is a file of its own, or at the very end of a file.
+            titles = ({0: carried} if carried else {}) | self.chapter_titles(name, blocks)
+            carried = titles.pop(len(blocks), "")
+            for index, title in sorted(titles.items()):
                 count += 1
                 chapters[index], blocks[index].boundary = Chapter(self.book, count, title), TextBoundary.SCENE
             yield from read_blocks(blocks, chapters, self.book.source)
 
     def chapter_titles(self, name: str, blocks: Sequence[Block]) -> dict[int, str]:
-        """Return the title of each chapter that begins in a file, by the index of its first block."""
+        """Return the title of each chapter that begins in a file, by the index of its first block.
+
+        One that begins after the file's last word has the index after the last block's.
+        """
         if not self.contents:
             return {i: c.title for i, c in find_chapters(outline(blocks), self.book).items() if c.title}
-        places = {anchor: index for index, block in enumerate(blocks) for anchor in block.anchors}
+        places = dict.fromkeys(
+            _ANCHOR.findall(self.archive.read_text(name, self.context.language)), len(blocks)
+        )
+        places |= {anchor: index for index, block in enumerate(blocks) for anchor in block.anchors}
         titles: dict[int, str] = {}
         for anchor, title in self.contents.get(name, {}).items():
-            if blocks and (anchor in places or not titles):  # a broken link still leads to the file
+            if anchor in places or not titles:  # a broken link still leads to the file
                 titles[places.get(anchor, 0)] = title
         return titles
+
+
+def _names(elements: Iterable[Element]) -> list[str]:
+    """Return the titles or authors that are really given."""
+    return [name for name in map(_one_line, elements) if name and not _PLACEHOLDER.fullmatch(name)]
 
 
 def _one_line(element: Element) -> str:

@@ -25,7 +25,6 @@ _ZIP_ERRORS = (
     OverflowError,
 )
 _SMALL_BOOK = 3_000_000  # bytes of text that any book may expand to; a novel has a third of that
-_SMALL_BOOK_MARKUP = 80_000  # tags and entities
 
 
 class Archive:
@@ -42,7 +41,7 @@ class Archive:
         self._counted: set[str] = set()
         size = len(data) if is_file else 0
         self._bytes_left = min(max(limits.BOOK_EXPANSION * size, _SMALL_BOOK), limits.BOOK_BYTES)
-        self._markup_left = _SMALL_BOOK_MARKUP + 2 * size
+        self._markup_left = limits.UNFILED_TAGS + 2 * size
         self._encrypted: set[str] = set()
         # A book that was unpacked and zipped again may have gained a folder.
         container = min(self.ending_in("meta-inf/container.xml"), key=len, default="")

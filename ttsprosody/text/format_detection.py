@@ -99,7 +99,8 @@ _HTML_IN_PROSE = re.compile(
 )
 _HTML_CHARSET = re.compile(rb"""(?i)<meta\s[^<>]{0,200}?charset\s*=\s*["']?([\w.:-]{1,40})""")
 _SUBTITLES_OPENING = re.compile(
-    r"[\s\ufeff]*+(?:WEBVTT\b|(?:[\w-]{1,80} *\r*\n\s*+)?\d[\d:]{2,9}[.,] ?\d{1,6} *+--> *+\d)"
+    r"[\s\ufeff]*+(?:WEBVTT\b|(?:[\w-]{1,80} *\r*\n\s*+)?\d[\d:]{2,9}[.,] ?\d{1,6} *+--> *+\d"
+    r"|\d\d?:\d\d:\d\d\.\d{3},\d\d?:\d\d:\d\d\.\d{3}\s)"
 )
 _TO_MARKDOWN = "convert it with `pandoc {0} -o out.md`"
 # What each file that we do not read starts with, what it is, and how to convert it.
@@ -109,6 +110,7 @@ _OTHER_FORMATS = (
     (rb"PK\x03\x04.{26,99}application/vnd\.oasis\.opendocument", "an OpenDocument file", _TO_MARKDOWN),
     (rb"\{\\rtf\d", "an RTF file", _TO_MARKDOWN),
     (rb"\xd0\xcf\x11\xe0", "an old or locked Word file", "convert it with `soffice --convert-to html {0}`"),
+    (rb"(?:\xef\xbb\xbf)?\[Script Info]\s", "a SubStation file", "convert it with `ffmpeg -i {0} out.srt`"),
     (rb".{60}BOOKMOBI", "a Kindle book", "convert it with `ebook-convert {0} out.epub`"),
 )
 _MARKDOWN_SUFFIXES = (".md", ".markdown", ".mdown", ".mkd")

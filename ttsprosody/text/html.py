@@ -1,6 +1,7 @@
 """Read a web page, or one file of an EPUB, as the pieces that the same text in SSML would give."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from ttsprosody.core.errors import InputError
 from ttsprosody.core.script import Book, Chapter
+from ttsprosody.text import limits
 from ttsprosody.text.chapters import Heading, find_chapters
 from ttsprosody.text.english.number_words import from_roman
 from ttsprosody.text.footnotes import footnote_spans
@@ -40,6 +42,10 @@ def read_html(
     text: str, source: str, folder: Path | None, context: ReadingContext
 ) -> Iterator[TextRun | Piece]:
     """Check a whole page, log its warnings, and return its pieces in order."""
+    if folder is None and text.count("<") + text.count("&") > limits.UNFILED_TAGS:
+        raise InputError(
+            f"{source}: it has over {limits.UNFILED_TAGS:,} tags; use -f, or in Python give a folder"
+        )
     root, document = parse_html(text, source), Document(source, folder)
     lexicons = {}
     for link in lexicon_links(root):
@@ -52,11 +58,11 @@ def read_html(
                 lexicons[path] = read_lexicon(path, document.warnings, context.language)
     blocks = gather_blocks(root, document, replace(context, lexicons=(*context.lexicons, *lexicons.values())))
     document.log_warnings()
-    metadata = {
-        m.attributes.get("name", "").lower(): m.attributes.get("content", "") for m in root.find("meta")
-    }
-    title = metadata.get("dc.title") or next((element.text for element in root.find("title")), "")
-    author = metadata.get("author") or metadata.get("dc.creator", "")
+    metadata = defaultdict(list)
+    for meta in root.find("meta"):
+        metadata[meta.attributes.get("name", "").lower()].append(meta.attributes.get("content", ""))
+    title = next(filter(None, (*metadata["dc.title"], *(element.text for element in root.find("title")))), "")
+    author = ", ".join(filter(None, metadata["author"] or metadata["dc.creator"]))
     book = Book(source, " ".join(title.split()), " ".join(author.split()))
     return read_blocks(blocks, find_chapters(outline(blocks), book), source)
 

@@ -5,8 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ttsprosody.core.script import Emphasis
-from ttsprosody.text.html_roles import attribute, is_list_of_links, is_navigation, is_silent, is_verse, roles
+from ttsprosody.text.html_roles import (
+    attribute,
+    contents_lines,
+    is_list_of_links,
+    is_navigation,
+    is_silent,
+    is_verse,
+    roles,
+)
+from ttsprosody.text.html_tags import SUPERSCRIPTS, TAG_EMPHASIS
 from ttsprosody.text.plain_text import is_prose
 from ttsprosody.text.pronunciations import ALPHABETS
 from ttsprosody.text.reader_types import Pronunciation, ReadingContext, TextBoundary
@@ -21,10 +29,10 @@ _BLOCKS = re.compile(
     re.VERBOSE,
 )
 _LISTS = ("ul", "ol", "dl", "table", "pre", "p")  # any of them may be a table of contents
-_EMPHASIS: dict[str, Emphasis] = {"em": "moderate", "i": "moderate", "strong": "strong", "b": "strong"}
 _LANGUAGE_TAG = re.compile(r"(?!und|zxx|mul)[A-Za-z]{2,3}(?:-[A-Za-z0-9]{1,8}){0,4}")
+# Google Docs puts a whole text inside <b style="font-weight:normal">.
+_UNDONE = re.compile(r"(?<![\w-])font-weight\s*:\s*normal")
 _CONTENTS = re.compile(r"(?i)(?:table of )?contents\.?")
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Part(NamedTuple):
@@ -76,7 +84,13 @@ def gather_blocks(root: Element, document: Document, context: ReadingContext) ->
 def language_tag(text: str) -> str | None:
     """Return a language tag as a page gives it, or None if it names no language."""
     tag = text.strip().replace("_", "-")
-    return tag if _LANGUAGE_TAG.fullmatch(tag) else None
+    if not _LANGUAGE_TAG.fullmatch(tag):
+        return None
+    if len(tag) == 3 and tag.lower() != "cmn":  # catalogues and Calibre write "eng" and "ger"
+        from babel.core import get_global
+
+        return str(get_global("language_aliases").get(tag.lower(), tag)).replace("_", "-")
+    return tag
 
 
 class _Walker:
@@ -91,9 +105,12 @@ class _Walker:
 
     def read_children(self, element: Element, state: _State) -> None:
         """Read the text and the elements inside an element."""
-        labels = _item_labels(element)
-        for child in element.children:
-            if isinstance(child, str):
+        labels, contents = _item_labels(element), contents_lines(element)
+        for index, child in enumerate(element.children):
+            if index in contents:
+                self.drop_contents_heading()
+                self.end_block(TextBoundary.PARAGRAPH)
+            elif isinstance(child, str):
                 self.add(child if state.layout == "pre" else re.sub(r"[\r\n]", " ", child), state)
             else:
                 self.label = next(labels, "") if child.name == "li" else self.label
@@ -119,7 +136,7 @@ class _Walker:
         if pronunciation := self.pronunciation(element, state):
             self.add(" ".join(element.text.split()), state, pronunciation)
         elif name == "sup" and (power := element.text.strip()).isdecimal():
-            self.add(power.translate(_SUPERSCRIPTS), state)
+            self.add(power.translate(SUPERSCRIPTS), state)
         elif name == "q":
             self.add("“", state)
             self.read_children(element, state)
@@ -132,13 +149,17 @@ class _Walker:
         """Tell whether an element is passed over. A table of contents takes its heading with it."""
         is_list = element.name in _LISTS and not state.in_list
         if is_navigation(element) or (is_list and is_list_of_links(element)):
-            last = self.blocks[-1] if self.blocks else None
-            if last and last.level and len(last.parts) < 10 and _CONTENTS.fullmatch(last.text):
-                self.end_block(self.blocks.pop().boundary)
+            self.drop_contents_heading()
             return True
         if element.name == "pre" and state.context.skips_code:
             return any(element.find("code")) or not is_prose(element.text)
         return is_silent(element)
+
+    def drop_contents_heading(self) -> None:
+        """Take back the last block if it is the heading of the table of contents that follows."""
+        last = self.blocks[-1] if self.blocks else None
+        if last and len(last.parts) < 10 and _CONTENTS.fullmatch(last.text):
+            self.end_block(self.blocks.pop().boundary)
 
     def pronunciation(self, element: Element, state: _State) -> Pronunciation | None:
         """Return the pronunciation that EPUB's `ssml:ph` gives an element, if it can be used."""
@@ -192,8 +213,9 @@ def _state_inside(element: Element, state: _State, *, is_block: bool) -> _State:
     context = state.context.with_language(language)
     # Italics also set off foreign words and the names of ships and books, which have no stress.
     is_name = name in ("i", "b") and (language or attribute(element, "type"))
-    if name in _EMPHASIS and not is_name and not state.level:
-        context = context.with_emphasis(_EMPHASIS[name])
+    is_undone = name == "b" and _UNDONE.search(given.get("style", ""))
+    if name in TAG_EMPHASIS and not is_name and not is_undone and not state.level:
+        context = context.with_emphasis(TAG_EMPHASIS[name])
     level = int(name[1]) if re.fullmatch("h[1-6]", name) else state.level
     if name == "hgroup":  # a subtitle is part of the heading
         names = [child.name for child in element.children if isinstance(child, Element)]

@@ -1,6 +1,7 @@
 """Tell what an HTML element is for: which are no part of the text, and which are verse or scene breaks."""
 
 import re
+from itertools import groupby
 
 from ttsprosody.text.xml_parser import Element
 
@@ -12,15 +13,20 @@ _SILENT_ELEMENTS = re.compile(
 # From EPUB's `type`, ARIA's `role`, and the classes of Gutenberg, Wikipedia, Word and common generators.
 _NAVIGATION = re.compile(
     "toc|loi|lot|landmarks|page-?list|navigation|nav|navbar|navbox|breadcrumbs?|skip-link|mw-jump-link"
+    "|msotoc(?:[1-9]|heading)"
 )
 _MARK = re.compile(
     """(?:x-ebookmaker-)?page-?(?:break|num|number|no)|linenum|noteref|backlink|fnanchor|footnote-(?:ref|back(?:ref)?)
-    |mso(?:foot|end)notereference|sdfootnoteanc|mw-(?:ref|editsection|cite-backlink)|headerlink""",
+    |mso(?:foot|end)notereference|sdfootnoteanc|mw-(?:ref|editsection|cite-backlink)|headerlink
+    |msocomanchor|msocommentreference|sr-only|visually-?hidden|screen-reader-text""",
     re.VERBOSE,
 )
 _LONGEST_MARK = 30  # characters; some books put their text inside a page break
 _NOTE_LABEL = re.compile(r"[\[({]?(?:\d{1,4}|[a-z]|[*†‡§¶#↩↑^\ufe0e]{1,3}|note \d{1,3})[\])}]?")
-_HIDDEN = re.compile(r"(?i)display\s*:\s*none|visibility\s*:\s*hidden")
+_HIDDEN = re.compile(r"(?i)display\s*:\s*none|visibility\s*:\s*hidden|mso-element\s*:\s*comment")
+_WORD_LABEL = re.compile(r"(?i)mso-list\s*:\s*ignore")
+_FEWEST_LINKS = 3  # in a table of contents that is not marked as one
+_LONGEST_ENTRY = 120  # characters
 _LINKED_SHARE = 0.7  # of a list's letters; if so many are links into the same work, it is navigation
 _VERSE = re.compile("poem|poetry|verse|stanza|song|hymn")
 
@@ -57,20 +63,22 @@ def is_silent(element: Element) -> bool:
     )
     if is_hidden and element.name not in ("html", "body"):  # some pages hide until their scripts have run
         return True
+    if _WORD_LABEL.search(given.get("style", "")):  # Word's bullets are letters in a font of symbols
+        return _is_small(element) and len(element.text.strip()) == 1 and not element.text.strip().isdigit()
     if any(map(_MARK.fullmatch, roles(element))):
         return _is_small(element)
     return element.name in ("a", "sup") and _is_small(element) and _is_note_mark(element)
 
 
-def _is_small(element: Element) -> bool:
+def _is_small(element: Element, longest: int = _LONGEST_MARK) -> bool:
     """Tell whether an element holds no more than a mark does, without reading all of a large one."""
     nodes, size = [element], 0
     for node in nodes:  # it grows
-        if len(nodes) + len(node.children) > _LONGEST_MARK:
+        if len(nodes) + len(node.children) > longest:
             return False
         nodes += (child for child in node.children if isinstance(child, Element))
         size += sum(len(child.strip()) for child in node.children if isinstance(child, str))
-    return size <= _LONGEST_MARK
+    return size <= longest
 
 
 def _is_note_mark(element: Element) -> bool:
@@ -100,7 +108,7 @@ def is_navigation(element: Element) -> bool:
 def is_list_of_links(element: Element) -> bool:
     """Tell whether a block is an unmarked table of contents: little but links into the same work."""
     links = _inner_links(element)
-    if len(links) < 3 or any(element.find("table")):  # tables in a table lay out a page
+    if len(links) < _FEWEST_LINKS or any(element.find("table")):  # tables in a table lay out a page
         return False
     if any(any(link.find("a")) for link in links):  # their tags were never closed
         return False
@@ -108,6 +116,24 @@ def is_list_of_links(element: Element) -> bool:
     if rows and all(_opens_with_link(row) and len(row.text.split()) < 30 for row in rows):
         return any("#" in link.attributes["href"] for link in links) or _is_mostly(links, element)
     return _is_mostly(links, element)
+
+
+def contents_lines(element: Element) -> set[int]:
+    """Return the indices of the children that are a table of contents with a paragraph for each link."""
+    children = [(i, child) for i, child in enumerate(element.children) if isinstance(child, Element)]
+    runs = (list(run) for is_link, run in groupby(children, lambda c: _is_link_line(c[1])) if is_link)
+    # The lines of a heading may all link back to the contents.
+    lists = (
+        run for run in runs if len({_inner_links(p)[0].attributes["href"] for _, p in run}) >= _FEWEST_LINKS
+    )
+    return {index for run in lists for index, _ in run}
+
+
+def _is_link_line(element: Element) -> bool:
+    """Tell whether an element is a short paragraph with no letter outside its links into the same work."""
+    if element.name != "p" or not _is_small(element, _LONGEST_ENTRY) or not (links := _inner_links(element)):
+        return False
+    return any(link.text.strip() for link in links) and _is_mostly(links, element, 1.0)
 
 
 def _inner_links(element: Element) -> list[Element]:
@@ -123,7 +149,7 @@ def _opens_with_link(row: Element) -> bool:
     return any(row.text.strip().startswith(link.text.strip() or "\0") for link in _inner_links(row)[:1])
 
 
-def _is_mostly(links: list[Element], element: Element) -> bool:
+def _is_mostly(links: list[Element], element: Element, share: float = _LINKED_SHARE) -> bool:
     """Tell whether the links hold most of the element's letters."""
     linked = sum(map(str.isalpha, "".join(link.text for link in links)))
-    return linked >= _LINKED_SHARE * sum(map(str.isalpha, element.text))
+    return linked >= share * sum(map(str.isalpha, element.text))

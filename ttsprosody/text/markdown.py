@@ -11,6 +11,7 @@ from ttsprosody.core.errors import log
 from ttsprosody.core.script import Book, Chapter, Emphasis
 from ttsprosody.text.chapters import Heading, find_chapters
 from ttsprosody.text.format_detection import front_matter
+from ttsprosody.text.html_tags import SUPERSCRIPTS, TAG_EMPHASIS
 from ttsprosody.text.hyphenation import Hyphenation
 from ttsprosody.text.line_ends import hard_line_breaks
 from ttsprosody.text.markdown_offsets import locate
@@ -19,7 +20,6 @@ from ttsprosody.text.plain_text import SCENE_BREAK, is_prose, read_plain_text, u
 from ttsprosody.text.reader_types import ReadingContext, TextBoundary, TextRun
 from ttsprosody.text.tokeniser import clean_run
 
-_EMPHASIS: dict[str, Emphasis] = {"em": "moderate", "i": "moderate", "strong": "strong", "b": "strong"}
 # Any other word in angle brackets, such as <name>, is text.
 _HTML = re.compile(
     r"""<!--(?:(?!<!--).)*?--> | <(script|style)\b[^<]*+</\1>
@@ -29,7 +29,6 @@ _HTML = re.compile(
         (?:\s[^<>=]*+=[^<>]*+|\s*/?)>""",
     re.DOTALL | re.IGNORECASE | re.VERBOSE,
 )
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _EMPHASIS_TAG = re.compile(r"(?i)<(/?)(em|i|strong|b)>")
 _BOOK_FIELD = re.compile(r"(?im)^(title|author)s? ?[:=](?:\s*\n\s*- )?(.*)")
 _WORD = re.compile(r"\s*[^\s—]+|\s*—")
@@ -136,16 +135,16 @@ def _read_inline(
     line_breaks, code = set[int](), set[int]()  # offsets
     raised = False  # straight after <sup>
     for node in nodes:
-        if node.tag in _EMPHASIS:
-            open_levels = [*open_levels, _EMPHASIS[node.tag]] if node.nesting > 0 else open_levels[:-1]
+        if node.tag in TAG_EMPHASIS:
+            open_levels = [*open_levels, TAG_EMPHASIS[node.tag]] if node.nesting > 0 else open_levels[:-1]
         elif node.type == "html_inline" and (tag := _EMPHASIS_TAG.fullmatch(node.content)):
-            open_levels = open_levels[:-1] if tag[1] else [*open_levels, _EMPHASIS[tag[2].lower()]]
+            open_levels = open_levels[:-1] if tag[1] else [*open_levels, TAG_EMPHASIS[tag[2].lower()]]
         open_levels = open_levels[-MAX_NESTING:] or [None]
         if node.type == "hardbreak" or re.match(r"(?i)<br\b", node.content):
             line_breaks.add(len(text))
         words = _node_text(node)
         if raised and words.isdecimal():
-            words = words.translate(_SUPERSCRIPTS)
+            words = words.translate(SUPERSCRIPTS)
         raised = node.type == "html_inline" and node.content.lower() == "<sup>"
         if node.type == "code_inline":
             code.update(range(len(text), len(text) + len(words)))

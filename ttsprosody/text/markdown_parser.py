@@ -1,6 +1,7 @@
 """Parse Markdown with markdown-it-py, changing the rules by which it would lose words or waste time."""
 
 import re
+from itertools import pairwise
 
 from markdown_it import MarkdownIt, rules_block
 from markdown_it.rules_block import StateBlock
@@ -12,6 +13,7 @@ _DEFINITION = re.compile(r"\[([^\[\]^][^\[\]]*)\]:\s*(\S*)")
 _ADDRESS = re.compile(r"(?i)<?(?:[a-z]+://|mailto:|www\.|\.{0,2}/[a-z]|#$|>$)")
 _RELATIVE_ADDRESS = re.compile(r"(?i)[<#]|.*[./][a-z]")
 _REFERENCE = re.compile(r"\[([^\[\]]+)\](?!:)")
+_ATTRIBUTES = re.compile(r" ?\{(?::? ?[#.][a-zA-Z][^{}]{0,200}+|-)\}$")  # Pandoc's, as in "# Title {#name}"
 _CELL = re.compile(r"(?!\s)(?:[^|]|(?<=\\)\|)++")
 _OPERATOR_STARS = re.compile(
     r"""(?: (?<=[\d)]) | (?<=\b[^\W\d]) ) \*\*? (?=[\d($€£]|[-.]\d|[^\W\d]\b)
@@ -26,7 +28,11 @@ def parse_markdown(text: str) -> list[Node]:
     parser.block.ruler.at("table", _table, {"alt": ["paragraph", "reference"]})
     parser.block.ruler.at("reference", _link_definition)
     parser.inline.ruler.before("emphasis", "operator", _operator)
-    return parser.parse(text, {"labels": {label.casefold() for label in _REFERENCE.findall(text)}})
+    nodes = parser.parse(text, {"labels": {label.casefold() for label in _REFERENCE.findall(text)}})
+    for opening, inline in pairwise(nodes):
+        if opening.type == "heading_open" and inline.children and inline.children[-1].type == "text":
+            inline.children[-1].content = _ATTRIBUTES.sub("", inline.children[-1].content)
+    return nodes
 
 
 def _line(state: StateBlock, number: int) -> str:

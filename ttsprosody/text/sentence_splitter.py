@@ -27,6 +27,7 @@ class Dot(Enum):
 #   leading    never ends a sentence
 #   closing    ends a sentence before any capital
 #   either     ends a sentence before a word that usually starts one
+#   lower      is like `either`, but with a capital it is a name, unless it follows a number
 #   title      is an abbreviation only when capitalised and before a name
 #   numbering  is an ordinary word unless it stands beside a number
 _ABBREVIATIONS = {
@@ -34,9 +35,10 @@ _ABBREVIATIONS = {
         "leading": """mr mrs ms mx dr prof messrs mme mlle capt lt sgt cpl maj cmdr adm gov pres supt fr mt
             e.g i.e eg ie cf viz vs approx incl esp""",
         "closing": "etc",
-        "either": """st jr sr esq inc ltd corp co bros dept univ assn govt ave blvd rd ft al ibid misc lb lbs
-            oz hr hrs mins sq yd tbsp tsp ph.d jan feb apr aug sep sept oct nov dec tue tues thu thur thurs
+        "either": """st jr sr esq inc ltd corp co bros dept univ assn govt ave blvd rd ft ibid misc lb lbs
+            hr hrs mins sq yd tbsp tsp ph.d jan feb apr aug sep sept oct nov dec tue tues thu thur thurs
             fri eds calif""",
+        "lower": "oz al",
         "title": "gen col rev sen rep hon",
         "numbering": """no nos fig figs vol vols pp ch chap sec sect art eq ex ref tab para pt op ext tel ca
             est ver apt ste rm min max mar jun jul mon wed sat sun""",
@@ -107,6 +109,10 @@ def _classify_by_lists(before: DraftToken | None, word: DraftToken, after: Draft
     kind = _abbreviation_kinds(language).get(text.lower())
     if kind == "leading" and text.isupper() and not following.isupper():  # "She has MS. It is mild."
         kind = None
+    if kind == "lower" and text.istitle():  # "She went to Oz."
+        kind = (
+            kind if before and (before.text[-1].isdigit() or before.written.lower() in ("fl", "et")) else None
+        )
     if word.abbreviated and kind not in ("leading", "closing"):
         kind = "either"
     if kind is None and language in _ABBREVIATIONS and _DOTTED_ABBREVIATION.fullmatch(text):

@@ -1,10 +1,10 @@
-"""Parse SubRip (SRT) and WebVTT into cues that hold only what is spoken."""
+"""Parse SubRip (SRT), WebVTT and YouTube's SBV into cues that hold only what is spoken."""
 
 import html
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import pairwise, takewhile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise, takewhile
 from typing import NamedTuple
 
 from ttsprosody.core.errors import InputError
@@ -12,10 +12,12 @@ from ttsprosody.core.units import Seconds
 
 LABELLED_SHARE = 0.8  # of cues; if so many open with a label, every label is a speaker's
 _ROLLING_SHARE = 0.1  # of cues; if so many add a line to the one before, the captions roll
+_TOUCHING: Seconds = 0.02  # between cues that follow at once
 _ROLLING_LINES = 3  # at most, that a cue repeats
 
 _TIME = r"(?:(\d{1,4}):)?(\d{1,3}):(\d\d?)(?:[.,:] ?(\d{1,6}))?"
 _TIMING = re.compile(rf"{_TIME} *+(?:-{{1,3}} ?|[–—])> *+{_TIME}(?!\S)")
+_SBV_TIMING = re.compile(r"(\d{1,2}):(\d\d):(\d\d)\.(\d{3}),(\d{1,2}):(\d\d):(\d\d)\.(\d{3})\s*")
 _LIKE_A_TIMING = re.compile(r"-?\d++:\d++[:.,]\S*+\s*+-->")
 # HTML's tags, WebVTT's karaoke times and ruby, and SubStation's overrides and drawings.
 _MARKUP = re.compile(
@@ -23,6 +25,7 @@ _MARKUP = re.compile(
       | \{[^{}]{0,300}\\p[1-9][^{}]{0,300}+\}[^{]*+ | \{(?:\\|[a-zA-Z]:)[^{}]{0,300}+\}""",
     re.VERBOSE,
 )
+_HIGHLIGHT = re.compile(r"</?(?:u|font)\b[^<>]{0,100}+>")
 _STRESSED = re.compile(r"(?i)(?:<[ib]>|\{\\[ib]1\})([^<{\n]{1,100}+)(?:</[ib]>|\{\\[ib]0?\})")
 # Sounds and asides in brackets, song, and what shows that another person speaks.
 _UNSPOKEN = re.compile(r"\[[^][]*+]|^\([^)]*\)|\([A-Z ]{6,}+\)|[♪♫].*[♪♫]|[♪♫]|>>+")
@@ -49,7 +52,7 @@ def has_cues(content: str) -> bool:
 
 def parse_subtitles(content: str, source: str) -> list[Subtitle]:
     """Return the cues in order of time, without markup, speakers' names, sounds or repeated lines."""
-    cues = sorted(_read(content, source), key=lambda cue: cue.start)
+    cues = sorted(map(_spoken, _without_highlights(_read(content, source))), key=lambda cue: cue.start)
     return list(_without_repeats(list(_without_labels(cues))))
 
 
@@ -75,13 +78,30 @@ def _read(content: str, source: str) -> Iterator[Subtitle]:
         if is_webvtt:  # after a blank line come notes, and the next cue's name
             body = list(takewhile(bool, body))
         start, end = _seconds(*timings[index][:4]), _seconds(*timings[index][4:])
-        yield _spoken(Subtitle(start, end, "\n".join(body), place if number is None else number))
+        yield Subtitle(start, end, "\n".join(body), place if number is None else number)
         number = next_number
+
+
+def _without_highlights(cues: Iterable[Subtitle]) -> Iterator[Subtitle]:
+    """Join the cues that repeat one text to highlight each word in turn, as Whisper's may."""
+    for _, group in groupby(cues, lambda cue: _HIGHLIGHT.sub("", cue.text).split()):
+        joined: list[Subtitle] = []
+        last_place = -1  # of the highlight in the text
+        for cue in group:
+            found = _HIGHLIGHT.search(cue.text)
+            # It moves on through the words, and may be off between two. If it goes back, they are said again.
+            moves_on = found.start() > last_place if found else True
+            if joined and last_place >= 0 and moves_on and cue.start - joined[-1].end < _TOUCHING:
+                joined[-1] = joined[-1]._replace(end=cue.end)
+            else:
+                joined.append(cue)
+            last_place = found.start() if found else last_place
+        yield from joined
 
 
 def _timing(line: str) -> re.Match[str] | None:
     """Match a cue's times. "10:30 --> 11:00" has neither hours nor fractions, and is text."""
-    match = _TIMING.match(" ".join(line.split())) if ">" in line else None
+    match = _TIMING.match(" ".join(line.split())) if ">" in line else _SBV_TIMING.fullmatch(line)
     return match if match and (match[1] or match[4]) else None
 
 
@@ -103,7 +123,8 @@ def _seconds(hours: str | None, minutes: str, seconds: str, fraction: str | None
 def _spoken(cue: Subtitle) -> Subtitle:
     """Take the markup, the descriptions of sounds and any name in capitals out of a cue."""
     text = re.sub(r"\\N|\\n|(?i:<br ?/?>)", "\n", cue.text).replace("\\h", " ")
-    plain = re.sub(r"\[[^][]*+]", " ", html.unescape(_MARKUP.sub("", text)))  # brackets may span lines
+    # Brackets may span lines, and WhisperX puts a colon after a speaker's name in them.
+    plain = re.sub(r"(?m)^ *+\[[^][]*+]:|\[[^][]*+]", " ", html.unescape(_MARKUP.sub("", text)))
     lines = [_UNSPOKEN.sub(" ", line.strip()).strip() for line in plain.split("\n")]
     lines = [" ".join(_SPEAKER.sub("", _UNSPOKEN.sub(" ", line)).split()) for line in _without_dashes(lines)]
     # A whole line in italics is a voice off screen.
@@ -164,5 +185,7 @@ def _without_repeats(cues: Sequence[Subtitle]) -> Iterator[Subtitle]:
 def _repeated_lines(before: Subtitle, cue: Subtitle) -> int:
     """Count the lines that open a cue, and that closed the one straight before it."""
     old, new = before.text.split("\n"), cue.text.split("\n")
-    counts = range(1, min(len(old), len(new), _ROLLING_LINES) + 1) if cue.start - before.end < 0.02 else ()
+    counts = (
+        range(1, min(len(old), len(new), _ROLLING_LINES) + 1) if cue.start - before.end < _TOUCHING else ()
+    )
     return max((count for count in counts if old[-count:] == new[:count]), default=0)

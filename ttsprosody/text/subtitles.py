@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, zip_longest
 
-from ttsprosody.core.errors import InputError
+from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.script import Break, Cue
 from ttsprosody.core.units import Seconds
 from ttsprosody.linguistics.word_classes import WordClass, classify
@@ -45,6 +45,8 @@ def read_subtitles(text: str, source: str, context: ReadingContext) -> Iterator[
         raise InputError(
             f"{source}: its times pass the limit of {hours:g} hours; shift them, or split the file"
         )
+    if subtitles and subtitles[0].start >= 3600:  # video editors count from 01:00:00
+        log.warning(f"{source}: the sound opens with an hour's silence or more; to lose it, shift the times")
     return _pieces(_merged(subtitles), source, context)
 
 
