@@ -12,8 +12,7 @@ from labelled_text import LABELS, SCORED_CHAPTERS, read_helsinki, read_timings
 
 import ttsprosody
 from ttsprosody.linguistics.word_classes import ACCENTABLE, classify
-from ttsprosody.models.rhythm import is_weak_comma
-from ttsprosody.models.words.phrase_breaks import find_phrase_breaks
+from ttsprosody.models.words.phrase_breaks import find_phrase_breaks, weak_commas
 
 
 def labels(sentences, name):
@@ -45,12 +44,8 @@ def pauses(corpora, predictor):
     breaths = np.concatenate(
         [np.isin(range(len(c.words)), find_phrase_breaks(c.words, predictor)) for c in clips]
     )
-    weak = np.array(
-        [
-            is_weak_comma(word.punctuation, chance, len(clip.words))
-            for clip in clips
-            for word, chance in zip(clip.words, predictor.predict(clip.words).pause, strict=True)
-        ]
+    weak = np.concatenate(
+        [np.isin(range(len(c.words)), weak_commas(c.words, predictor.predict(c.words).pause)) for c in clips]
     )
     known, paused = np.isfinite(truth), truth == 1
     for name, places in {

@@ -1,6 +1,6 @@
-"""Draw the default voice beside people: readings.py OUT.png COUNT CORPUS[:IDS]...
+"""Draw the default voice beside people: readings.py OUT.png CORPUS...
 
-It speaks ten sentences of each corpus, and draws the COUNT that agree best and worst with the recordings.
+It takes five texts from each corpus: those with a question first, and then evenly spaced ones.
 """
 
 import sys
@@ -17,9 +17,11 @@ from ttsprosody.training.corpus import read_corpus
 from ttsprosody.training.sound_scores import score_sounds
 
 
-def readings(corpus, ids=None):
-    recordings = read_corpus(corpus, ids)
-    for recording in recordings[:: len(recordings) // 10][:10]:
+def readings(corpus, skip):
+    recordings = read_corpus(corpus)
+    questions = [recording for recording in recordings if "?" in recording.text][:3]
+    others = [recording for recording in recordings if recording not in questions][skip:]
+    for recording in (questions + others[:: len(others) // 5])[:5]:
         ours = ttsprosody.say(recording.text)
         score = score_sounds([(read_sound(recording.audio), (ours.samples, ours.sample_rate))])
         yield score.accent_r, ours, ttsprosody.predict(recording.text.encode(), like=recording.audio)
@@ -43,12 +45,13 @@ def draw(axes, agreement, ours, person):
     axes.set_title(f"accent_r {agreement:.2f}", size=9, loc="left")
 
 
-def main(output, count, *corpora):
-    found = sorted((r for corpus in corpora for r in readings(*corpus.split(":"))), key=lambda r: -r[0])
-    rows = int(count) // 2
+def main(output, *corpora):
+    # Two corpora may hold the same texts, so each starts at another one.
+    found = sorted((r for i, corpus in enumerate(corpora) for r in readings(corpus, i)), key=lambda r: -r[0])
+    rows = (len(found) + 1) // 2
     figure = Figure(figsize=(16, 0.4 + 1.9 * rows), layout="constrained")
     panels = figure.subplots(rows, 2, sharey=True, squeeze=False)
-    for axes, reading in zip(panels.T.ravel(), found[:rows] + found[-rows:], strict=True):
+    for axes, reading in zip(panels.T.ravel(), found, strict=False):
         draw(axes, *reading)
     figure.supylabel("semitones from the median", size=10)
     figure.legend(

@@ -66,6 +66,30 @@ def test_the_only_pause_is_at_the_end_of_an_opening_clause(opening, rest):
     assert pauses(ttsprosody.say(f"{opening} {rest}.")) == opening.split()[-1:]
 
 
+@pytest.mark.parametrize(
+    "text, allowed",
+    [
+        ("If you give the dog the bone he will bury it in the garden.", "bone"),
+        ("If you send the bank a letter they will close the account.", "letter"),
+        ("Although the committee had spent many weeks on the report nobody read it.", "report"),
+    ],
+)
+def test_an_object_is_not_taken_for_the_next_subject(text, allowed):
+    assert set(pauses(ttsprosody.say(text))) <= {allowed}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Call us on 5, 5, 5, 0, 1, 9, 9, at any time of the day or night.",
+        "Take exits 3, 4, 5, or 6 if you want to reach the centre of the town.",
+        "The students, who had studied hard, passed the test at the end of the year.",
+    ],
+)
+def test_the_commas_of_a_list_and_of_a_remark_keep_their_pauses(text):
+    assert len(pauses(ttsprosody.say(text))) == text.count(",")
+
+
 def test_a_comma_that_readers_hardly_mark_is_shorter_than_one_between_clauses():
     speech = ttsprosody.say("It happened on November ten, nineteen sixty, but nobody was told about it.")
     assert pauses(speech) == ["sixty"]

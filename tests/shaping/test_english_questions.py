@@ -36,6 +36,32 @@ def test_the_sound_is_level_then_dips_then_rises(engine, text, last_stressed):
     assert np.median(late) == pytest.approx(np.median(early), abs=1.5)
     assert semitones(speech, vowel.start, vowel.end).min() - level == pytest.approx(-3, abs=1)
     assert np.percentile(semitones(speech, vowel.start), 95) - level == pytest.approx(6, abs=1.5)
+    assert 12 * np.log2(speech.contour.at(speech.words[-1].end)) - level > 4
+
+
+@pytest.mark.parametrize(
+    "text, nucleus",
+    [
+        ("Are you coming, John?", "coming"),
+        ("Would you open the window, please?", "window"),
+        ("Will you have more lemon, Mary Brown?", "lemon"),
+        ("Were you born in Rome, Maine?", "Maine"),
+    ],
+)
+def test_the_dip_comes_before_a_name_or_a_please(text, nucleus):
+    speech = ttsprosody.say(text)
+    times, f0 = speech.contour.times, speech.contour.f0
+    assert word(speech, nucleus).start < times[f0.argmin()] < word(speech, nucleus).end
+    assert final_rise(speech) > 3
+
+
+def test_a_statement_before_a_question_keeps_its_accents():
+    lead = "I have been waiting here since early this morning, and nobody has told me anything"
+    spreads = [
+        np.std(semitones(speech, end=word(speech, "anything").end))
+        for speech in map(ttsprosody.say, (f"{lead}, so can you help me?", f"{lead}, so you can help me."))
+    ]
+    assert spreads[0] > 0.8 * spreads[1]
 
 
 def test_a_contrast_takes_the_dip_from_a_word_that_was_just_said():

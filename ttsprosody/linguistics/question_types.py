@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import dropwhile
 
 from ttsprosody.linguistics.language_tags import base_language
-from ttsprosody.linguistics.utterance import Phrase, SentenceType, Word
+from ttsprosody.linguistics.utterance import Boundary, Phrase, SentenceType, Word
 from ttsprosody.linguistics.word_classes import WordClass, lookup_form
 
 _LEAD_INS = (WordClass.COORDINATOR, WordClass.PREPOSITION, WordClass.ADVERB)
@@ -100,6 +100,7 @@ _NO_CHOICE_PATTERNS = {
     "it": ("più OR meno",),
 }
 _QUESTION_TAGS = ("eh", "huh", "okay", "ok", "right")
+_AFTERTHOUGHTS = ("please", "sir", "madam", "ma'am", "my", "dear", "then", "though")
 _TAG_SUBJECTS = ("i", "you", "he", "she", "it", "we", "they", "there")
 _AUXILIARIES = (WordClass.AUXILIARY, WordClass.MODAL)
 
@@ -111,6 +112,36 @@ def is_question_tag(phrase: Phrase) -> bool:
         return lookup_form(first.text) in _QUESTION_TAGS
     has_verb = first.word_class in _AUXILIARIES or lookup_form(first.text).endswith("n't")
     return has_verb and lookup_form(rest[0].text) in _TAG_SUBJECTS and all(w.text == "not" for w in rest[1:])
+
+
+def english_question(phrases: Sequence[Phrase]) -> tuple[Sequence[Phrase], Phrase]:
+    """Find the phrases that ask in an English yes/no question, and the one that has its main accent.
+
+    In "I am lost, so can you help me, please?" they are the last two, and "so can you help me".
+    """
+    last = len(phrases) - 1
+    while last and _is_afterthought(phrases[last], phrases[last - 1]):
+        last -= 1
+    first = max((i for i in range(1, last + 1) if _opens_question(phrases[i], phrases[i - 1])), default=0)
+    return phrases[last if is_question_tag(phrases[last]) else first :], phrases[last]
+
+
+def _opens_question(phrase: Phrase, before: Phrase) -> bool:
+    """Tell whether a phrase follows a semicolon, or opens as ", so can you" does."""
+    words = list(dropwhile(lambda word: word.word_class in _LEAD_INS, phrase.words))
+    inverted = (
+        len(words) > 2 and words[0].word_class in _AUXILIARIES and words[1].word_class is WordClass.SUBJECT
+    )
+    return before.boundary is Boundary.MAJOR or (inverted and "," in before.words[-1].punctuation)
+
+
+def _is_afterthought(phrase: Phrase, before: Phrase) -> bool:
+    """Tell whether a phrase is only "please" or the listener's name. After a name, it may be a place."""
+    if "," not in before.words[-1].punctuation or len(phrase.words) > 2 or is_question_tag(phrase):
+        return False
+    is_name = all(word.text.istitle() and word.text != "I" for word in phrase.words)
+    follows_name = before.words[-1].text.istitle() and before.words[-1].text != "I"
+    return (is_name and not follows_name) or all(lookup_form(w.text) in _AFTERTHOUGHTS for w in phrase.words)
 
 
 def first_alternative(phrases: Sequence[Phrase], language: str) -> Phrase | None:

@@ -11,14 +11,14 @@ from ttsprosody.linguistics.features import column_names, feature_matrix, phone_
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.utterance import Phone, Utterance
 from ttsprosody.models.base import Example, Stored
+from ttsprosody.models.words.phrase_breaks import weak_commas
+from ttsprosody.models.words.predictor import WrittenWord
 from ttsprosody.numerics.trees import Forest
 
 MIN_DURATION: Seconds = 0.025
 MAX_DURATION: Seconds = 0.4  # more than this is a pause that the labels missed
 ATTACHED_LIQUID: Seconds = 0.05
-UNLIKELY_PAUSE = 0.3  # the chance below which a comma is weak
 WEAK_COMMA: Seconds = 0.04
-LONG_SENTENCE = 12  # words
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,24 +76,15 @@ def _training_data(examples: Sequence[Example], inputs: np.ndarray) -> tuple[Flo
 
 def _longest_pauses(utterance: Utterance) -> Floats:
     """Return the longest pause that may come before each phone."""
-    longest, before_phrase = [], np.inf
+    longest = [np.inf]
     for phrases in utterance.sentences():
-        sentence_words = sum(len(phrase.words) for phrase in phrases)
+        words = [word for phrase in phrases for word in phrase.words]
+        written = [WrittenWord(word.text, word.punctuation) for word in words]
+        weak = {id(words[i]) for i in weak_commas(written, [word.pause_chance for word in words])}
         for phrase in phrases:
-            longest += [before_phrase] + [0.0] * (len(phrase.phones) - 1)
-            last = phrase.words[-1]
-            is_weak = is_weak_comma(last.punctuation, last.pause_chance, sentence_words)
-            before_phrase = WEAK_COMMA if is_weak else np.inf
-    return np.array(longest)
-
-
-def is_weak_comma(punctuation: str, pause_chance: float, sentence_words: int) -> bool:
-    """Tell whether a reader would hardly pause at a comma.
-
-    The chances were learned from long sentences, so a short one keeps all its pauses. So does a voice that
-    predicts no chances.
-    """
-    return punctuation == "," and 0 < pause_chance < UNLIKELY_PAUSE and sentence_words >= LONG_SENTENCE
+            after = WEAK_COMMA if id(phrase.words[-1]) in weak else np.inf
+            longest += [0.0] * (len(phrase.phones) - 1) + [after]
+    return np.array(longest[:-1])
 
 
 def _attached_liquid_duration(phone: Phone) -> Seconds:

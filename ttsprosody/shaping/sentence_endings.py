@@ -15,7 +15,7 @@ from ttsprosody.core.contour import FRAME, within_spans
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, median
 from ttsprosody.linguistics.focus import GIVEN
 from ttsprosody.linguistics.phones import PhoneClass
-from ttsprosody.linguistics.question_types import first_alternative, is_question_tag
+from ttsprosody.linguistics.question_types import english_question, first_alternative
 from ttsprosody.linguistics.reporting_clauses import is_reporting_clause
 from ttsprosody.linguistics.utterance import Boundary, Phone, Phrase, SentenceType, Utterance
 from ttsprosody.linguistics.word_classes import WordClass
@@ -104,11 +104,11 @@ class LowRise:
 
     def apply(self, semitones: Floats, times: Floats, phrases: Sequence[Phrase]) -> Floats:
         """Redraw the question itself, and leave any clause before it, as in "It is late, isn't it?"."""
-        question = phrases[-1:] if is_question_tag(phrases[-1]) else _question_clause(phrases)
+        question, nuclear_phrase = english_question(phrases)
         inside, voiced = times >= question[0].start - PHRASE_MARGIN, _voicing_of(times, question)
         if not voiced.any():
             return semitones
-        vowel = _last_stressed_vowel(question[-1])
+        vowel = _last_stressed_vowel(nuclear_phrase)
 
         # 1. Keep some of the accents, but not the statement's declination. They fade towards the dip.
         kept = np.interp(

@@ -1,4 +1,4 @@
-"""Predict phrase breaks where there is no punctuation."""
+"""Predict phrase breaks where there is no punctuation, and the commas that make none."""
 
 from collections.abc import Collection, Sequence
 
@@ -12,7 +12,7 @@ PAUSE_THRESHOLD = 0.65  # the chance that earns a pause; a wrong pause is worse 
 # Lengths are in letters, of which a syllable has about three.
 MIN_PHRASE_LETTERS, EASY_PHRASE_LETTERS = 12, 100
 EXCESS_SCALE = 20  # a longer phrase costs (excess letters / this) squared, in log odds
-# Words that open a clause which the main clause follows, and the classes that may open the main clause.
+# Words that open a clause which the main clause follows, and the words that may open the main clause.
 CLAUSE_OPENERS = {
     "after",
     "although",
@@ -29,8 +29,14 @@ CLAUSE_OPENERS = {
     "whenever",
     "while",
 }
-SUBJECT_STARTS = {WordClass.SUBJECT, WordClass.DETERMINER, WordClass.POSSESSIVE}
+NOUN_PHRASE_STARTS = {WordClass.DETERMINER, WordClass.POSSESSIVE}
+INDEFINITE_SUBJECTS = {"nobody", "everybody", "everyone", "somebody", "someone", "nothing", "everything"}
 LIKELY_CLAUSE_END = 0.3  # the least chance of a pause at which such a place is taken for the clause's end
+CLEAR_LEAD = 1.5  # times the chance at the next best place; a closer call is left to the predictor
+
+UNLIKELY_PAUSE = 0.3  # the chance below which a comma is weak
+LONG_SENTENCE, LONGEST_LIST_ITEM = 12, 3  # words
+RELATIVE_PRONOUNS = {"who", "whom", "whose", "which"}
 
 
 def find_phrase_breaks(
@@ -72,10 +78,43 @@ def opening_clause_end(words: Sequence[WrittenWord], chances: Floats) -> int | N
     comma_or_question = set(words[stop].punctuation) & set(",—?")
     if lookup_form(words[0].text) not in CLAUSE_OPENERS or comma_or_question:
         return None
-    places = [
-        i for i in range(2, stop - 1) if classify(words[i + 1].text, "en", stressed=True) in SUBJECT_STARTS
+    texts = [lookup_form(word.text) for word in words[: stop + 1]]
+    classes = [classify(text, "en", stressed=True) for text in texts]
+
+    def opens_subject(i: int) -> bool:
+        """In "give the dog the bone he will…", "the bone" does not, since the true subject follows it."""
+        if classes[i] is WordClass.SUBJECT or texts[i] in INDEFINITE_SUBJECTS:
+            return True
+        return classes[i] in NOUN_PHRASE_STARTS and WordClass.SUBJECT not in classes[i + 2 : i + 3]
+
+    places = sorted((i for i in range(2, stop - 1) if opens_subject(i + 1)), key=lambda i: -chances[i])
+    if not places or chances[places[0]] < LIKELY_CLAUSE_END:
+        return None
+    return None if places[1:] and chances[places[0]] < CLEAR_LEAD * chances[places[1]] else places[0]
+
+
+def weak_commas(words: Sequence[WrittenWord], chances: Sequence[float]) -> list[int]:
+    """Return the indices of a sentence's words at whose comma a reader would hardly pause.
+
+    The chances were learned from long sentences, so a short one keeps all its pauses. So do a list, a
+    relative clause that adds a remark, and a voice that predicts no chances.
+    """
+    commas = [i for i, word in enumerate(words[:-1]) if word.punctuation == ","]
+    runs = np.split(commas, np.flatnonzero(np.diff(commas) > LONGEST_LIST_ITEM) + 1) if commas else []
+    listed = {
+        i
+        for run in runs
+        if len(run) > 2 or (len(run) == 2 and lookup_form(words[run[-1] + 1].text) in ("and", "or"))
+        for i in run.tolist()
+    }
+    return [
+        i
+        for i in commas
+        if len(words) >= LONG_SENTENCE
+        and 0 < chances[i] < UNLIKELY_PAUSE
+        and i not in listed
+        and lookup_form(words[i + 1].text) not in RELATIVE_PRONOUNS
     ]
-    return max((i for i in places if chances[i] >= LIKELY_CLAUSE_END), key=lambda i: chances[i], default=None)
 
 
 def _cheapest_breaks(letters: np.ndarray, costs: np.ndarray) -> list[int]:
