@@ -65,13 +65,13 @@ def test_no_model_falls_below_its_floor(voice, tmp_path):
     assert {model: scores[model].r for model in floors if not scores[model].r >= floors[model]} == {}
 
 
-@pytest.mark.parametrize("corpus, least", [("readers", 0.0), ("excerpts_ws", 0.0), ("dialogue", 0.0)])
+@pytest.mark.parametrize("corpus, least", [("readers", 0.48), ("excerpts_ws", 0.685), ("dialogue", 0.285)])
 def test_the_default_voice_stays_close_to_people_whom_it_never_heard(corpus, least, tmp_path):
     """Eight clips of each, from text and on the audio. The floors are 0.02 under its own scores."""
     folder = shared(f"corpora/{corpus}")
     (tmp_path / "ids").write_text("\n".join(recording.name for recording in read_corpus(folder)[:8]))
     [score] = ttsprosody.evaluate(folder, ids=tmp_path / "ids", from_text=True, jobs=1).values()
-    assert score.accent_r == least
+    assert score.accent_r > least
 
 
 def test_the_teacher_reads_no_text_that_the_voice_is_scored_on(monkeypatch):
