@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from measuring import praat_pitch, share_in_tune
@@ -43,3 +46,12 @@ def test_a_voice_with_a_weak_fundamental_is_not_doubled():
     samples, rate = read_sound(sounds / "ru_0002.wav")
     times, f0 = praat_pitch(samples, rate, 65, 260)
     assert np.mean(np.abs(np.log2(track_pitch(samples, rate).at(times) / f0)) > 0.3) < 0.05
+
+
+def test_world_loads_without_its_package_which_still_works_afterwards():
+    code = """import sys
+from ttsprosody.audio import pitch
+assert "pyworld" not in sys.modules
+import pyworld
+assert pyworld.dio is pitch.pyworld.dio and pyworld.__version__"""
+    subprocess.run([sys.executable, "-c", code], check=True)

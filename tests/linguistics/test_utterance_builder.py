@@ -1,3 +1,6 @@
+import pickle
+from dataclasses import fields
+
 import numpy as np
 import pytest
 from making import utterance_of
@@ -79,3 +82,8 @@ def test_features_count_within_the_phrase_and_never_leave_the_sentence():
     assert alone["until_accent"].tolist() == [1, 0, 0, 2, 1, 0, 1, 0]
     inside = syllable_features(utterance_of("Stop! The cat sat on the mat, and slept. Why?"))
     assert all(np.array_equal(alone[name], inside[name][1:-1]) for name in alone)
+
+
+def test_a_phone_keeps_every_field_on_its_way_from_a_worker():
+    phone = Phone(*(field.name for field in fields(Phone)))
+    assert pickle.loads(pickle.dumps(phone)) == phone

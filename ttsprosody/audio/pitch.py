@@ -1,10 +1,14 @@
 """Pitch tracking: DIO and StoneMask, checked for periodicity and cleared of octave errors."""
 
+import sys
 from collections.abc import Iterable
+from contextlib import suppress
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
-import pyworld
 
 from ttsprosody.audio.sound import frames_at
 from ttsprosody.core.contour import FRAME, Contour, frame_times
@@ -17,6 +21,25 @@ LEAST_PERIODICITY = 0.5  # a frame with less is unvoiced
 RECTIFIED_MARGIN = 0.03  # the gain in periodicity at which the rectified sound's F0 is preferred
 MAX_STEP = 2.5  # semitones a frame; no larynx moves faster
 OCTAVE_ERROR = 8  # semitones from the surrounding speech
+
+
+def _import_world() -> ModuleType:
+    """Import WORLD's compiled module alone if that can be done, and otherwise the `pyworld` package.
+
+    The package only adds its version number, and looking that up is a tenth of a short run's imports.
+    """
+    package = None if "pyworld" in sys.modules else find_spec("pyworld")
+    folders = package.submodule_search_locations if package else None
+    if folders and (spec := PathFinder.find_spec("pyworld.pyworld", folders)) and spec.loader:
+        with suppress(ImportError):
+            spec.loader.exec_module(module := module_from_spec(spec))
+            return sys.modules.setdefault(spec.name, module)
+    import pyworld
+
+    return pyworld
+
+
+pyworld = _import_world()
 
 
 class PitchRange(NamedTuple):

@@ -157,7 +157,6 @@ class EspeakCommand:
         # Phonemes alone do not pay for these imports.
         from ttsprosody.dropin.capitals import with_clicks
         from ttsprosody.dropin.prosody_flags import LinePauses
-        from ttsprosody.formats import mbrola_pho
 
         line_pauses, database = LinePauses(self.controls.final_pause), mbrola_database(self.engine_voice)
 
@@ -166,6 +165,8 @@ class EspeakCommand:
             sentences = line_pauses.adjust(self.controls.apply(script))
             for speech in synthesiser.perform(sentences, self.source.name):
                 if self.output.pho and speech.utterance.phones:
+                    from ttsprosody.formats import mbrola_pho
+
                     emit(mbrola_pho.serialise(speech.utterance, speech.contour, database=database))
                 elif self.output.pho:
                     emit(f"_ {round(1000 * speech.duration)}\n")

@@ -1,7 +1,6 @@
 """Resolve espeak-ng's voice names, and print its lists of voices."""
 
 import re
-from importlib.metadata import version
 
 from ttsprosody.core.errors import unknown_choice
 from ttsprosody.engines.espeak.data import data_path, variant_file
@@ -78,6 +77,8 @@ def _row(voice: VoiceListing) -> str:
 
 def version_lines() -> str:
     """Return the text of --version, with espeak-ng's own line first for programs that parse it."""
+    from importlib.metadata import version
+
     with session(DEFAULT) as espeak:
         espeak_line = f"eSpeak NG text-to-speech: {espeak.version}  Data at: {data_path()}"
     return f"{espeak_line}\nIntonation by ttsprosody {version('ttsprosody')}"

@@ -62,6 +62,10 @@ class Phone:
     stress: int = 0  # of a vowel: 0 none, 1 primary, 2 secondary
     label: str = ""  # its name in the engine or file that it came from
 
+    def __reduce__(self) -> tuple[type[Phone], tuple[Any, ...]]:
+        """Pickle it as a call, which is several times quicker than a frozen dataclass's own way."""
+        return Phone, (self.symbol, self.start, self.end, self.stress, self.label)
+
     @property
     def kind(self) -> PhoneClass:
         """Its manner of articulation."""
