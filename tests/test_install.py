@@ -10,7 +10,7 @@ import pytest
 import soundfile
 from needs import ROOT, need
 from packaging.requirements import Requirement
-from running import succeeds
+from running import refusal, succeeds
 
 SPEAKING = [
     line
@@ -119,6 +119,12 @@ def test_it_speaks_and_serves_outside_the_checkout_and_names_what_is_missing(pyt
     assert not_ours == ["None", "No module named 'matplotlib'"]
 
 
+def test_long_work_has_its_progress_bar(python, tmp_path):
+    program = "from ttsprosody.synthesis import progress as p; p.LONG_WORK = -1; import ttsprosody as t; "
+    result = python("-c", f"{program}list(p.with_progress(t.stream('One. Two.'), list))", cwd=tmp_path)
+    assert result.returncode == 0 and "speaking" in result.stderr
+
+
 def test_a_command_names_a_missing_library_in_one_line(python, site, tmp_path):
     plot = python("-m", "ttsprosody", "say", "Hi", "-o", "a.wav", "--plot", "a.png", cwd=tmp_path)
     bare = [
@@ -135,6 +141,7 @@ def test_systemd_accepts_the_unit(tmp_path):
     printed = tmp_path / "ttsprosody.service"
     printed.write_bytes(succeeds("serve", "--systemd-unit"))
     assert f'\nExecStart="{sys.executable}" -P -m ttsprosody serve ' in printed.read_text()
+    assert "SERVE_OPTIONS" in refusal("serve", "--systemd-unit", "--wyoming=10200")
     environment = os.environ | {"HOME": str(tmp_path), "XDG_RUNTIME_DIR": str(tmp_path)}
     for unit in printed, ROOT / "integration/systemd/ttsprosody.service":
         command = [need("systemd-analyze", "systemd"), "--user", "verify", unit]

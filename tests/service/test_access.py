@@ -117,6 +117,11 @@ def test_the_flags_and_the_variable_reach_a_real_service(deployed):
     assert "Wyoming has no login" in log and "horse" not in log
 
 
+def test_an_empty_key_is_not_passed_over_in_silence(monkeypatch, caplog):
+    monkeypatch.setenv("TTSPROSODY_API_KEY", " ")
+    assert access.key_from_environment() is None and "asks for no key" in caplog.text
+
+
 def test_bad_names_and_keys_are_refused_at_the_start(monkeypatch):
     assert "--allow-origin 'chat.test'" in refusal("serve", "--port=0", "--allow-origin=chat.test")
     for url in "https://chat.test/app", "https://*.test", "null", "http://a:b":

@@ -69,6 +69,12 @@ def test_the_player_gets_the_same_sound(service, tmp_path):
     assert (tmp_path / "relayed").read_bytes() == (tmp_path / "alone").read_bytes()
 
 
+def test_a_player_that_is_killed_is_not_started_again(service, tmp_path):
+    player = "sh -c 'echo played >> log; kill $$'"
+    relayed, alone = (run(ALONE, a, "Hi.", cwd=tmp_path, TTSPROSODY_PLAYER=player) for a in (service, ""))
+    assert relayed == alone and alone[0] == 2 and (tmp_path / "log").read_text() == 2 * "played\n"
+
+
 def test_no_service_and_no_key_fall_back_quietly(deployed):
     wanted = run(ALONE, "", "--stdout", stdin=b"One.\nTwo.")
     with closed_port() as closed:
@@ -94,11 +100,12 @@ def test_mistakes_warnings_and_local_files_are_left_to_the_command(service, tmp_
         assert relayed == alone, flags
 
 
-def test_the_relay_loads_no_library(service):
+@pytest.mark.parametrize("flags, spared", [(["--stdout"], {"re", "pathlib"}), ([], set())])
+def test_the_relay_loads_no_library(service, flags, spared):
     program = [sys.executable, "-S", "-X", "importtime", "-c", "from ttsprosody.espeak import main; main()"]
-    status, _, imports = run(program, service, "--stdout", "Hi.", PYTHONPATH=str(ROOT))
+    status, _, imports = run(program, service, *flags, "Hi.", PYTHONPATH=str(ROOT), TTSPROSODY_PLAYER="cat")
     loaded = {line.rpartition("|")[2].strip() for line in imports.decode().splitlines()}
-    assert status == 0 and "_socket" in loaded and not loaded & {"re", "typing", "pathlib", "logging"}
+    assert status == 0 and "_socket" in loaded and not loaded & {"typing", "logging", *spared}
 
 
 def test_a_job_names_no_file_and_keeps_to_the_limits(service):

@@ -41,6 +41,7 @@ def test_a_service_with_a_key_is_asked_with_it(monkeypatch):
         assert "needs a key" in checks._probe_service(host, int(port))
         monkeypatch.setenv("TTSPROSODY_API_KEY", "secret")
         assert "slt" in checks._probe_service(host, int(port))
+        assert "--allow-host 127.1" in checks._probe_service("127.1", int(port))  # loopback by another name
 
 
 def test_what_is_missing_has_its_command(tmp_path, monkeypatch, nowhere):

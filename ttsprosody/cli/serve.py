@@ -3,6 +3,7 @@
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from ttsprosody.cli.options import synthesis_options
 from ttsprosody.core.files import shipped_folder
@@ -57,6 +58,9 @@ def serve_command(
 
         run_job(festival_job)
     elif systemd_unit:
+        source_of = click.get_current_context().get_parameter_source
+        if ParameterSource.COMMANDLINE in map(source_of, [*choices, "default_voice"]):
+            raise click.UsageError("Give --systemd-unit alone, and the service's options in SERVE_OPTIONS.")
         click.echo(_systemd_unit(), nl=False)
     else:
         from ttsprosody.service.server import serve

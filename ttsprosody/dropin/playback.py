@@ -1,4 +1,7 @@
-"""Play sound through whichever player the machine has."""
+"""Play sound through whichever player the machine has.
+
+The relay to the service plays through this, so NumPy, `logging` and `typing` are not imported at its top.
+"""
 
 import ctypes
 import os
@@ -12,10 +15,8 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from ttsprosody.core.errors import InputError
-
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ttsprosody.core.units import Floats
 
@@ -66,20 +67,20 @@ def require_player(device: str | None = None) -> list[str]:
     """Return the player's command, set to use `device`, or raise InputError if there is none."""
     player = find_player()
     if player is None and os.environ.get(PLAYER_VARIABLE, "").strip():
-        raise InputError(f"{os.environ[PLAYER_VARIABLE]}: there is no such player; {_ADVICE}")
+        raise _input_error(f"{os.environ[PLAYER_VARIABLE]}: there is no such player; {_ADVICE}")
     if player is None:
-        raise InputError(f"no sound player was found; install alsa-utils or sox, {_ADVICE}")
+        raise _input_error(f"no sound player was found; install alsa-utils or sox, {_ADVICE}")
     if not device:
         return player
     name = Path(player[0]).name
     if name not in _DEVICE_FLAGS:
-        raise InputError(f"-d cannot choose a device for {name}; put the device in {PLAYER_VARIABLE}")
+        raise _input_error(f"-d cannot choose a device for {name}; put the device in {PLAYER_VARIABLE}")
     return [player[0], f"{_DEVICE_FLAGS[name]}={device}", *player[1:]]
 
 
 def play(player: Sequence[str], chunks: "Iterable[Floats]", rate: int) -> None:
     """Play each chunk as it comes, and return when all has been heard."""
-    from ttsprosody.audio.sound import pcm, wav_bytes, wav_header  # the relay plays without NumPy
+    from ttsprosody.audio.sound import pcm, wav_bytes, wav_header
 
     if reads_stream(player):
         player = [f"--rate={rate}" if word == "--rate=22050" else word for word in player]
@@ -105,7 +106,7 @@ def feed(command: Sequence[str], blocks: Iterable[bytes]) -> None:
                 command, stdin=subprocess.PIPE, stderr=stderr_file, preexec_fn=_kill_with_parent()
             )
         except OSError as error:
-            raise InputError(f"{command[0]}: cannot run it ({error.strerror}); {_ADVICE}") from error
+            raise _input_error(f"{command[0]}: cannot run it ({error.strerror}); {_ADVICE}") from error
         assert process.stdin
         try:
             with suppress(BrokenPipeError):  # its exit status says why
@@ -122,7 +123,14 @@ def feed(command: Sequence[str], blocks: Iterable[bytes]) -> None:
         if status:
             stderr_file.seek(0)
             lines = stderr_file.read().decode(errors="replace").strip().splitlines() or [f"status {status}"]
-            raise InputError(f"{Path(command[0]).name} could not play ({lines[-1]}); {_ADVICE}")
+            raise _input_error(f"{Path(command[0]).name} could not play ({lines[-1]}); {_ADVICE}")
+
+
+def _input_error(message: str) -> ValueError:
+    """Make an `InputError`."""
+    from ttsprosody.core.errors import InputError
+
+    return InputError(message)
 
 
 def _kill_with_parent() -> Callable[[], object] | None:

@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, abort, redirect, render_template, request
 from werkzeug.wrappers import Response as BaseResponse
 
-from ttsprosody.core.errors import InputError
+from ttsprosody.core.errors import InputError, log
 from ttsprosody.service.limits import BODY_BYTES
 from ttsprosody.service.relay import KEY_VARIABLE
 
@@ -64,6 +64,8 @@ def key_from_environment() -> str | None:
     key = os.environ.get(KEY_VARIABLE, "").strip()
     if not (key.isascii() and key.isprintable()):
         raise InputError(f"${KEY_VARIABLE}: a header cannot carry this key; use printable ASCII")
+    if not key and KEY_VARIABLE in os.environ:
+        log.warning(f"${KEY_VARIABLE} is empty, so the service asks for no key")
     return key or None
 
 

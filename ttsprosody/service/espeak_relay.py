@@ -168,10 +168,14 @@ def _save(path: str, wavs: list[bytes]) -> None:
 
 
 def _play(wav: bytes, device: str) -> None:
-    """Play a WAV to its end."""
+    """Play a WAV to its end, or exit if the player fails or is killed."""
     from ttsprosody.dropin.playback import feed, reads_stream, require_player
 
     if not reads_stream(player := require_player(device)):
         raise _Declined
-    if samples := wav[HEADER_BYTES:]:
-        feed(player, [_header(wav, _STREAM_BYTES), samples])
+    try:
+        if samples := wav[HEADER_BYTES:]:
+            feed(player, [_header(wav, _STREAM_BYTES), samples])
+    except ValueError as error:  # the full command would say again what may have been heard
+        print(f"ttsprosody-espeak: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -293,6 +293,8 @@ def _probe_service(host: str, port: int) -> str:
         response = connection.getresponse()
         if response.status == HTTPStatus.UNAUTHORIZED:
             return f"{host}:{port}, which needs a key that {KEY_VARIABLE} does not hold here"
+        if response.status == HTTPStatus.FORBIDDEN:
+            return f"{host}:{port}, which refuses this name until it is started with --allow-host {host}"
         status = json.loads(response.read(1 << 20))
         return f"{host}:{port}, version {status['version']}, with {', '.join(status['voices'])}"
     except ConnectionRefusedError as error:

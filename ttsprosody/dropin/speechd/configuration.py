@@ -110,7 +110,7 @@ def command_line(name: str, module: str) -> list[str]:
     for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
         if (script := Path(sysconfig.get_path("scripts", scheme), name)).is_file():
             return [str(script)]
-    return [sys.executable, "-c", f"from {module} import main; main()"]
+    return [sys.executable, "-P", "-c", f"from {module} import main; main()"]
 
 
 def _quoted(command: list[str]) -> str:
