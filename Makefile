@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint voices pictures clean
+.PHONY: demo test lint voices pictures samples docs clean
 
 demo: .venv/.installed
 	mkdir -p out
@@ -24,6 +24,15 @@ pictures: .venv/.development
 	$(BIN)/python docs/images/pitch.py docs/images/pitch.png
 	$(BIN)/python docs/images/page.py docs/images/page.png
 
+# This needs espeak-ng and Festival, and fetches two neural voices. The clips of the `units` engine are
+# rendered only if CORPORA is given, and holds arctic_slt.
+samples: .venv/.development
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python docs/samples/render.py $(if $(CORPORA),"$(CORPORA)/arctic_slt")
+
+docs: .venv/.docs
+	$(BIN)/mkdocs build --strict
+	@echo "Wrote out/site. To read and search it, run: $(BIN)/mkdocs serve"
+
 clean:
 	rm -rf .venv out build dist *.egg-info
 
@@ -38,6 +47,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable ".[train]"
 	touch $@ .venv/.installed
 
-.venv/.development: pyproject.toml setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+.venv/.docs: pyproject.toml setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@ .venv/.installed
+
+.venv/.development: pyproject.toml setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint,docs]"
+	touch $@ .venv/.installed .venv/.docs
