@@ -124,6 +124,15 @@ def test_a_book_that_may_come_from_a_request_must_be_small():
         read_script(data)
 
 
+def test_signs_and_the_entities_of_all_files_count_against_a_books_size():
+    entities = f'<!DOCTYPE a [<!ENTITY a "{"word " * 160}"><!ENTITY b "{"&a;" * 30}">]>'
+    pages = {f"O/{i}.xhtml": f"{entities}<p>{'&b;' * 30}</p>" for i in range(5)}
+    listed = "".join(f'<item id="i{i}" href="{i}.xhtml"/><itemref idref="i{i}"/>' for i in range(5))
+    for files in (pages | {"O/book.opf": f"<package>{listed}</package>"}, {"O/b.xhtml": "- _ " * 300_000}):
+        with pytest.raises(InputError, match="expands past"):
+            read_script(epub(files))
+
+
 def test_nothing_outside_the_book_is_read(tmp_path):
     (secret := tmp_path / "secret.xhtml").write_text("<p>Secret</p>")
     entity = f'<!DOCTYPE a [<!ENTITY x SYSTEM "{secret.as_uri()}">]><p>&x;</p>'

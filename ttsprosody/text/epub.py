@@ -122,6 +122,7 @@ class _EpubReader:
         text = self.archive.read_text(name, self.context.language)
         document = Document(self.archive.place(name), warnings=self.warnings)
         root = parse_html(text, document.source)
+        self.archive.count_parsed(name, root.text)
         lexicons = dict.fromkeys(self.context.lexicons)
         for link in lexicon_links(root):
             file, _ = self.archive.resolve(name, link.attributes["href"])

@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from contextlib import suppress
@@ -24,6 +25,7 @@ _ZIP_ERRORS = (
     ValueError,
     OverflowError,
 )
+_NO_SIGNS = re.compile(r"[\w\s]+")
 _SMALL_BOOK = 3_000_000  # bytes of text that any book may expand to; a novel has a third of that
 
 
@@ -42,6 +44,8 @@ class Archive:
         size = len(data) if is_file else 0
         self._bytes_left = min(max(limits.BOOK_EXPANSION * size, _SMALL_BOOK), limits.BOOK_BYTES)
         self._markup_left = limits.UNFILED_TAGS + 2 * size
+        self._signs_left = limits.UNFILED_SIGNS + 10 * size
+        self._parsed: set[str] = set()
         self._encrypted: set[str] = set()
         # A book that was unpacked and zipped again may have gained a folder.
         container = min(self.ending_in("meta-inf/container.xml"), key=len, default="")
@@ -82,23 +86,35 @@ class Archive:
         if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise self.damaged("it is packed in a way that EPUB does not allow")
         self._counted.add(name)
-        self._spend(info.file_size if is_new else 0, 0)
+        self._spend(size=info.file_size if is_new else 0)
         try:
             with self._zip.open(info) as file:
                 data = file.read(info.file_size + 1)  # its size may be a lie
         except _ZIP_ERRORS:
             raise self.damaged(f"{info.filename!r:.100} cannot be unpacked") from None
-        self._spend(0, data.count(b"<") + data.count(b"&") if is_new else 0)
+        self._spend(markup=data.count(b"<") + data.count(b"&") if is_new else 0)
         return decode_document(data, self.place(name), language, lenient=True)
 
     def read_xml(self, name: str) -> Element:
         """Parse one file as XML."""
         return parse_xml(self.read_text(name), self.place(name))
 
-    def _spend(self, size: int, markup: int) -> None:
+    def count_parsed(self, name: str, text: str) -> None:
+        """Count a parsed file's text, once: what its entities have added, and its signs.
+
+        Signs take long to read and no time to say, so a limit on the length of speech does not stop them.
+        """
+        if name not in self._parsed:
+            self._parsed.add(name)
+            self._spend(size=max(len(text) - self._entries[name].file_size, 0))
+            self._spend(signs=len(_NO_SIGNS.sub("", text.replace("_", "-"))))
+
+    def _spend(self, *, size: int = 0, markup: int = 0, signs: int = 0) -> None:
         """Count a file against what a book of this size may hold."""
-        self._bytes_left, self._markup_left = self._bytes_left - size, self._markup_left - markup
-        if min(self._bytes_left, self._markup_left) < 0:
+        self._bytes_left -= size
+        self._markup_left -= markup
+        self._signs_left -= signs
+        if min(self._bytes_left, self._markup_left, self._signs_left) < 0:
             cure = "export it again, or split it" if self._is_file else "use -f, or in Python give a folder"
             raise InputError(f"{self.source}: its text expands past the limit for a book; {cure}")
 

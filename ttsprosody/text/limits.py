@@ -9,6 +9,7 @@ HTML_NESTING = 2000  # unclosed tags inside one another; past `NESTING` they are
 BOOK_BYTES = 100_000_000  # of an EPUB's text, once expanded
 BOOK_EXPANSION = 50  # times the size of the EPUB; text packs to a third or a tenth
 UNFILED_TAGS = 80_000  # and entities, in a page or an EPUB that is no file, and so may come from a request
+UNFILED_SIGNS = 500_000  # characters in such an EPUB that are no letter, digit or space
 SECONDS = 600.0  # of one break or duration
 TOTAL_SECONDS = 4 * 3600.0  # of all breaks and durations
 MIN_RATE, MAX_RATE = 0.1, 10.0  # multiples of the default rate
