@@ -124,3 +124,14 @@ def test_a_full_standard_output_is_one_line(arguments):
         result = subprocess.run(command, input=b"Hi", stdout=full, stderr=subprocess.PIPE)
     [line] = result.stderr.decode().splitlines()
     assert result.returncode == 2 and "No space left" in line
+
+
+def test_another_pipe_that_breaks_does_not_leave_ffmpeg_waiting(tmp_path):
+    need("ffmpeg")
+
+    def chunks():
+        yield TONE.samples
+        raise BrokenPipeError  # as when the reader of the captions has gone
+
+    with pytest.raises(BrokenPipeError):
+        write_sound(tmp_path / "a.m4a", chunks(), TONE.sample_rate)

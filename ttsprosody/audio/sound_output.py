@@ -235,10 +235,12 @@ def run_ffmpeg(arguments: Sequence[str], data: Iterable[bytes]) -> None:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=messages)
         assert process.stdin
         try:
-            with suppress(BrokenPipeError):  # its message says why
-                process.stdin.writelines(data)
-                process.stdin.close()
-            process.wait()
+            for block in data:  # making these may break another pipe, which must not pass for ffmpeg's
+                try:
+                    process.stdin.write(block)
+                except BrokenPipeError:  # its message says why
+                    break
+            process.communicate()
         finally:
             process.kill()
             process.wait()
