@@ -2,13 +2,16 @@ import re
 import shutil
 from dataclasses import fields
 from importlib.metadata import version
+from types import SimpleNamespace
 
+import kokoros
 import numpy as np
 import pytest
 from running import refusal, succeeds
 
 import ttsprosody
 from ttsprosody.listening.analysis.report import cmos_report
+from ttsprosody.listening.analysis.report_tables import system_table
 from ttsprosody.listening.design.study_file import read_study_file
 from ttsprosody.listening.design.trial_order import session_minutes
 from ttsprosody.listening.stimuli.build_study import cmos_example
@@ -16,6 +19,7 @@ from ttsprosody.listening.stimuli.provenance import CHECKSUM, resolved_settings
 from ttsprosody.listening.study import load_study
 from ttsprosody.models import MODELS
 from ttsprosody.synthesis.config import Use, options_for
+from ttsprosody.synthesis.synthesiser import SilentSynthesiser
 
 
 @pytest.mark.parametrize(
@@ -42,6 +46,23 @@ def test_a_voice_that_was_rebuilt_under_its_name_has_another_checksum(tmp_path):
     assert resolved_settings(copy)[CHECKSUM] == resolved_settings({})[CHECKSUM]
     (tmp_path / shipped.name / "tilt.npz").write_bytes(b"other")
     assert resolved_settings(copy)[CHECKSUM] != resolved_settings({})[CHECKSUM]
+
+
+def test_a_neural_voices_record_keeps_its_question_ending_and_follows_its_file(tmp_path):
+    asked = {"engine_voice": str(shutil.copyfile(kokoros.files().styles, tmp_path / "mix.bin"))}
+    settings = resolved_settings(asked)
+    checksum = settings.pop(CHECKSUM)
+    recorded, tested = (SilentSynthesiser(**choices).say("Is it far?") for choices in (settings, asked))
+    assert np.array_equal(recorded.contour.f0, tested.contour.f0)
+    shutil.copyfile(kokoros.files(kokoros.MALE).styles, tmp_path / "mix.bin")
+    assert resolved_settings(asked)[CHECKSUM] != checksum
+
+
+def test_the_report_names_no_model_where_no_system_has_one():
+    settings = resolved_settings({"engine_voice": str(kokoros.files().styles)})
+    study = SimpleNamespace(settings={"a": settings}, design=SimpleNamespace(systems=["a"]), software={})
+    table = system_table(study)
+    assert ["model", "none"] in table.rows and "boosted" not in table.note
 
 
 def test_the_example_is_ready_and_its_report_says_what_it_tests(tmp_path):

@@ -184,8 +184,9 @@ def test_a_partial_translation_is_warned_of(tmp_path, caplog):
     assert "stay in English: answers, welcome" in caplog.text and ", next," not in caplog.text
 
 
-def test_every_piper_system_is_vocoded_and_its_file_is_found_beside_the_study(tmp_path):
-    defaults = '[defaults]\nengine = "piper"\nengine_voice = "mine.onnx+3"\n'
+@pytest.mark.parametrize("engine", ['engine = "piper"', ""])
+def test_every_piper_system_is_vocoded_and_its_file_is_found_beside_the_study(tmp_path, engine):
+    defaults = f'[defaults]\n{engine}\nengine_voice = "mine.onnx+3"\n'
     a, b = recipe(tmp_path, f"{ONE_LINE}{defaults}{TWO}vocode = false").sources.values()
     assert (a["options"], b["options"]) == ({"vocode": "on"}, {"vocode": "False"})
     assert a["engine_voice"] == f"{tmp_path}/mine.onnx+3"

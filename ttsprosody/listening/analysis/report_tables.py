@@ -210,10 +210,13 @@ def system_table(study: Study) -> Table:
     recorded = study.settings or study.sources
     systems = [recorded[name] for name in study.design.systems]
     keys = dict.fromkeys(key for settings in systems for key in settings if key != "options")
+    # Where the defaults were filled in, these are missing only because no system has one.
+    unused = ("voice", "model", "rhythm", "renderer") if study.settings else ()
     unset = {
         key: OPTIONS[key].unset
         for key in keys
-        if key in OPTIONS and OPTIONS[key].unset and all(settings.get(key) is None for settings in systems)
+        if key in OPTIONS and key not in unused and OPTIONS[key].unset
+        if all(settings.get(key) is None for settings in systems)
     }
     rows = [
         [key, *(_format_setting(settings[key]) if key in settings else "-" for settings in systems)]

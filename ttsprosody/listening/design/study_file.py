@@ -21,7 +21,7 @@ from ttsprosody.listening.design.toml_checks import (
     with_underscores,
 )
 from ttsprosody.listening.study import SCALES, SPOILT, Design, ListenerQuestion, Scale
-from ttsprosody.synthesis.config import OPTIONS, Use, options_for
+from ttsprosody.synthesis.config import SynthesisConfig, Use, options_for
 
 MAX_LISTENER_QUESTIONS = 20
 _CONSENT = (
@@ -191,7 +191,7 @@ _SAY: dict[str, Any] = {
     name: (int, float) if o.kind is float else o.kind for name, o in options_for(Use.SAY).items()
 }
 _SAY |= {"rate": (str, int, float), "volume": (str, int, float), "lexicon": (str, dict), "skip": (str, list)}
-_VOICE_FILE = re.compile(r"(?i)\.(onnx|bin)(\+|$)")
+VOICE_FILE = re.compile(r"(?i)(?P<path>.*\.(?:onnx|bin))(?:\+|$)")  # a Piper speaker may follow
 
 
 @dataclass(frozen=True)
@@ -265,7 +265,8 @@ def _read_systems(
 
 def _with_defaults(own: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
     """Merge a system's own settings over the study's `[defaults]`."""
-    engine = ENGINES[(defaults | own).get("engine", OPTIONS["engine"].default)]
+    chosen = {key: value for key, value in (defaults | own).items() if key in ("engine", "engine_voice")}
+    engine = ENGINES[SynthesisConfig(**chosen).engine]  # an engine voice's name is enough to choose it
     options, engine_options = defaults["options"], option_names(engine.Options)
     if "like" in own:  # recordings stand in for the model and the rhythm that the others share
         defaults = {key: value for key, value in defaults.items() if key not in ("model", "rhythm")}
@@ -302,7 +303,7 @@ def _read_say_settings(table: Mapping[str, Any], study_folder: Path) -> dict[str
         if re.search(r"[/\\]", settings["voice"]) or (folder / "voice.json").is_file():
             settings["voice"] = str(folder.absolute())
     paths = [key for key in ("like", "lexicon") if isinstance(settings.get(key), str)]
-    paths += [key for key in ("engine_voice", "dialogue_voice") if _VOICE_FILE.search(settings.get(key, ""))]
+    paths += [key for key in ("engine_voice", "dialogue_voice") if VOICE_FILE.match(settings.get(key, ""))]
     for key in paths:
         settings[key] = str(resolve_path(study_folder, settings[key]).absolute())
     return settings

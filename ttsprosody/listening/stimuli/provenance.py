@@ -16,7 +16,7 @@ from ttsprosody.core.errors import log
 from ttsprosody.core.files import read_bytes
 from ttsprosody.core.options import Settings, pick_options
 from ttsprosody.linguistics.utterance import Boundary
-from ttsprosody.listening.design.study_file import StudyFile
+from ttsprosody.listening.design.study_file import VOICE_FILE, StudyFile
 from ttsprosody.listening.study import SPOILT
 from ttsprosody.shaping.timing import PARAGRAPH_PAUSE, PAUSES
 from ttsprosody.synthesis.config import ENGINE_MODEL, SynthesisConfig, Use, options_for
@@ -24,7 +24,7 @@ from ttsprosody.synthesis.narrators import Narrators
 from ttsprosody.synthesis.phrase_breaks import uses_voice_rhythm
 from ttsprosody.voice.store import Voice
 
-CHECKSUM = "checksum"  # of the voice and lexicon, or the recordings; the one setting that `say` does not take
+CHECKSUM = "checksum"  # of the voices and lexicon, or the recordings; the one setting that `say` lacks
 
 
 def study_settings(study_file: StudyFile) -> dict[str, dict[str, Any]]:
@@ -80,11 +80,20 @@ def resolved_settings(source: Mapping[str, Any]) -> dict[str, Any]:
         "options": options,
         CHECKSUM: _checksum(voice.folder),
     }
-    if isinstance(config.lexicon, str):  # the file may change, or be left behind
-        settings[CHECKSUM] = f"{settings[CHECKSUM]}+{sha256(read_bytes(config.lexicon)).hexdigest()[:12]}"
+    if own_tune and engine.natural_tune and not config.model:
+        settings |= {"voice": None, "model": None}  # naming either would take away our question ending
+    for file in _own_files(config):
+        settings[CHECKSUM] = f"{settings[CHECKSUM]}+{sha256(read_bytes(file)).hexdigest()[:12]}"
     if "like" in source:  # the recordings give the contour and the timing
         settings |= {"model": None, "rhythm": None, CHECKSUM: _checksum(Path(source["like"]))}
     return settings
+
+
+def _own_files(config: SynthesisConfig) -> list[Path]:
+    """Return the user's lexicon and engine voice files, which may change or be left behind."""
+    voices = (VOICE_FILE.match(name or "") for name in (config.engine_voice, config.dialogue_voice))
+    lexicons = [Path(config.lexicon)] if isinstance(config.lexicon, str) else []
+    return [*lexicons, *(Path(voice["path"]).expanduser() for voice in voices if voice)]
 
 
 def _model_options(voice: Voice, name: str, given: Settings) -> dict[str, Any]:
