@@ -185,6 +185,8 @@ def test_ssml_moves_between_kokoro_and_espeak(caplog):
     name = str(kokoros.files().styles)
     brought_in = ttsprosody.say(f'<speak><voice name="{name}">Yes.</voice> Good morning.</speak>')
     assert own.words[0] == brought_in.words[0] != ttsprosody.say("Yes.").words[0]
+    quoted = ttsprosody.say('"Yes."', engine_voice=name, dialogue_voice="en-gb+f3")
+    assert quoted.words[0] == ttsprosody.say('"Yes."', dialogue_voice="en-gb+f3").words[0]
     assert caplog.text == ""
 
 
@@ -224,3 +226,16 @@ def test_a_graph_is_read_with_its_weights_left_in_the_file(tmp_path_factory, siz
     assert model.ByteSize() < 300 + sum(4 * size if size <= 4096 else 100 for size in sizes)
     read = [onnx.numpy_helper.to_array(tensor, str(path.parent)) for tensor in model.graph.initializer]
     assert len(read) == len(arrays) and all(map(np.array_equal, read, arrays))
+
+
+def test_a_lack_of_memory_is_not_taken_for_a_damaged_model(tmp_path):
+    kokoros.files()
+    import onnx
+
+    from ttsprosody.engines.neural.onnx_session import OnnxModel, Session
+
+    graph = "g (int64[1] size) => (float[n] zeros) { zeros = ConstantOfShape(size) }"
+    onnx.save(onnx.parser.parse_model(f'<ir_version: 8, opset_import: ["" : 17]> {graph}'), tmp_path / "a")
+    session = Session(OnnxModel(tmp_path / "a", "model"), {}, {"samples": "zeros"})
+    with pytest.raises(ttsprosody.InputError, match="too little memory"):
+        session.run(size=np.array([1 << 55]))

@@ -76,6 +76,19 @@ def test_an_unknown_name_says_where_the_names_are_and_fetches_no_model(hub, name
     assert not any("model" in path for path in hub.asked)
 
 
+def test_a_blend_of_names_is_told_how_to_blend(hub):
+    with pytest.raises(InputError, match="save their mean"):
+        Synthesiser(engine_voice="af_bella+af_sky")
+
+
+def test_a_voice_file_that_is_written_anew_is_read_again(folder):
+    registers = []
+    for name in ("af_heart", "am_michael"):
+        shutil.copyfile(folder / f"voices/{name}.bin", folder / "voices/mix.bin")
+        registers.append(Synthesiser(engine_voice=folder / "voices/mix.bin").register)
+    assert registers[0] > 1.3 * registers[1]
+
+
 def test_a_language_that_needs_other_phonemes_is_refused(hub):
     assert "Japanese does not use eSpeak's phonemes" in refusal("jf_alpha")
     assert "does not speak 'de'" in refusal(language="de")
@@ -130,7 +143,8 @@ def test_a_missing_extra_names_itself(monkeypatch):
 
 def test_missing_and_damaged_files_are_named(folder, capfd):
     own, model = folder / "voices/own.bin", folder / "onnx/model.onnx"
-    assert "no such file" in refusal(own)
+    for missing in (own, "~no-such-user/a.bin", "a" * 300 + ".bin"):
+        assert "no such file" in refusal(missing)
     for data in (
         b"",
         STYLES[:-1024],

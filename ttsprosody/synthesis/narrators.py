@@ -1,7 +1,9 @@
 """Choose the engine and the voice for each speaker that a document asks for."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ttsprosody.core.errors import InputError, log
@@ -42,14 +44,16 @@ class Narrators:
         key = requested, requested.stand_in  # one name may have another stand-in in the next document
         if key not in self._opened:
             try:
-                self._opened[key] = self._open(
-                    self._with_defaults(requested), self._engine_class_for(requested)
-                )
+                self._opened[key] = self.require(requested)
             except InputError as error:
                 narrator = self._opened[key] = self[requested.stand_in or Speaker()]
                 who = "the default" if narrator == self.default else "another"
                 log.warning(f"{error}; {who} speaker says those words")
         return self._opened[key]
+
+    def require(self, requested: Speaker) -> Narrator:
+        """Open the narrator for a speaker, or raise `InputError`."""
+        return self._open(self._with_defaults(requested), self._engine_class_for(requested))
 
     def _with_defaults(self, requested: Speaker) -> Speaker:
         """Complete a requested speaker with the caller's engine voice and language.
@@ -89,6 +93,7 @@ class Narrators:
             self._voice or load_voice(DEFAULT_VOICE),
             options,
             bool(self._config.renderer),
+            _file_version(speaker.name),
         )
         own_tune = keeps_engine_contour(engine.language, self._config, natural=engine.natural_tune)
         return Narrator(engine, choose_voice(engine.language, self._config, own_tune=own_tune), own_tune)
@@ -99,10 +104,24 @@ def _implies_language(name: str | None) -> bool:
     return bool(name and not variant_file(name.removeprefix("+")))
 
 
+def _file_version(name: str | None) -> tuple[int, int] | None:
+    """Return what changes when a Kokoro voice's file does, or None if the name is not such a file's."""
+    with suppress(OSError, ValueError, RuntimeError):  # the engine says what is wrong with the path
+        if name and name.lower().endswith(".bin"):
+            status = Path(name).expanduser().stat()
+            return status.st_ino, status.st_mtime_ns
+    return None
+
+
 @lru_cache(maxsize=32)
 def _open_engine(
-    engine_class: type[Engine], speaker: Speaker, voice: Voice, options: Any, names_renderer: bool
+    engine_class: type[Engine],
+    speaker: Speaker,
+    voice: Voice,
+    options: Any,
+    names_renderer: bool,
+    file_version: object,
 ) -> Engine:
-    """Create an engine, or reuse a recent one with the same settings."""
+    """Create an engine, or reuse a recent one. `file_version` is only a key, so a new blend is read again."""
     engine = engine_class(speaker, voice, options)
     return engine.through_renderer() if names_renderer else engine

@@ -13,9 +13,8 @@ import numpy as np
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, read_bytes
 from ttsprosody.core.options import as_switch, is_number, wrong_type
-from ttsprosody.core.script import Book, Break, Chapter, Mark, Sentence, Token
+from ttsprosody.core.script import Book, Break, Chapter, Mark, Sentence, Speaker, Token
 from ttsprosody.core.units import Hertz
-from ttsprosody.engines.catalogue import engine_for
 from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
 from ttsprosody.formats.format_detection import detect_format
 from ttsprosody.shaping.timing import LEAD_OUT
@@ -72,7 +71,7 @@ class Synthesiser:
         check_model(voice, replace(config, model=None) if own_tune else config, engine.Options)
         self._controls = config.controls(self.language)
         if name := config.dialogue_voice:  # unlike a voice in SSML, a wrong one is an error
-            Narrators(replace(config, engine=engine_for(name) or config.engine, engine_voice=name))
+            self._narrators.require(Speaker(name))
         self._cache = None
         if cache is not None:
             from ttsprosody.synthesis.cache import SpeechCache

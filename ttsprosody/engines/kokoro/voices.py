@@ -37,8 +37,8 @@ class VoiceFiles(NamedTuple):
 
 
 def is_kokoro_voice(name: str) -> bool:
-    """Return whether a name has the form of a Kokoro voice's name or file."""
-    return _is_file_name(name) or bool(_NAME.fullmatch(name))
+    """Return whether a name is a Kokoro voice's file, or begins as a voice's name does."""
+    return _is_file_name(name) or bool(_NAME.match(name))
 
 
 def language_of(name: str, wanted: str | None = None) -> str:
@@ -140,13 +140,13 @@ def _at_path(name: str) -> Path:
     """Return the absolute path of a voice file, checking that it may be opened and exists."""
     if not is_trusted(name):
         raise InputError(f"a request cannot name a file; {hub.download_advice('kokoro', at_hand())}")
-    if not (path := Path(name).expanduser()).is_file():
-        raise InputError(f"{path}: there is no such file; check the path, or give a name such as {EXAMPLE}")
-    return path.absolute()
+    return hub.local_file(name, EXAMPLE)
 
 
 def _named(name: str) -> Path:
     """Return the file of a named voice, fetching it if need be."""
+    if len(_NAME.findall(name)) > 1:  # as in af_bella+af_sky, which other programs take
+        raise InputError(f"{name[:80]!r}: give one voice; to blend some, save their mean as a .bin file")
     if not _NAME.fullmatch(name):
         raise _unknown_voice_error(name)
     files = (f"voices/{name}.bin",)

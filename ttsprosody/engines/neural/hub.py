@@ -1,6 +1,7 @@
 """Find a model's files in the Hugging Face cache, or fetch them into it once."""
 
 import logging
+import os
 from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
@@ -34,6 +35,15 @@ def find_files(folders: Iterable[Path], files: Sequence[str]) -> list[Path] | No
     """Return the paths of `files` in the first of the folders that has them all, or None."""
     candidates = ([folder / file for file in files] for folder in folders)
     return next((paths for paths in candidates if all(map(Path.is_file, paths))), None)
+
+
+def local_file(name: str, example: str) -> Path:
+    """Return the absolute path of a voice that is given as a file. `example` is a name to suggest instead."""
+    # pathlib's forms of these raise for an unknown ~user, a closed folder or a name that is too long.
+    path = os.path.expanduser(name)  # noqa: PTH111
+    if not os.path.isfile(path):  # noqa: PTH113
+        raise InputError(f"{path}: there is no such file; check the path, or give a name such as {example}")
+    return Path(path).absolute()
 
 
 def fetch(repository: str, files: Sequence[str], what: str, cure: str) -> list[Path]:

@@ -1,6 +1,7 @@
 """Cut an ONNX model into parts, and run each in ONNX Runtime."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,6 +38,9 @@ class OnnxModel:
         except OSError as error:
             raise InputError(f"{self.path}: {error.strerror}; check the file's permissions") from error
         except Exception as error:  # protobuf and ONNX Runtime share no base class
+            if isinstance(error, MemoryError) or re.search("bad_alloc|Failed to allocate", str(error)):
+                cure = "free some, or use fewer jobs or shorter sentences"
+                raise InputError(f"there is too little memory for the {self._kind}; {cure}") from error
             raise damaged_error(self.path, self._kind) from error
 
 

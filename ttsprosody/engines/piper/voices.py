@@ -53,7 +53,7 @@ def find(name: str) -> tuple[Path, Path, str | None]:
     if voice.lower().endswith(".onnx"):
         if not is_trusted(name):
             raise InputError(f"a request cannot name a file; {_download_advice()}")
-        return *_at_path(Path(voice).expanduser()), speaker
+        return *_at_path(voice), speaker
     if not _NAME.fullmatch(voice):
         raise _unknown_voice_error(voice)
     if not (files := _cached(voice)) and not is_trusted(name):
@@ -68,14 +68,12 @@ def _split_speaker(name: str) -> tuple[str, str | None]:
     return (voice, speaker) if plus and not name.lower().endswith(".onnx") else (name, None)
 
 
-def _at_path(model: Path) -> tuple[Path, Path]:
+def _at_path(name: str) -> tuple[Path, Path]:
     """Return the absolute paths of a local model and its settings, checking that both exist."""
-    settings = Path(f"{model}.json")
-    if not model.is_file():
-        raise InputError(f"{model}: there is no such file; check the path, or give a name such as {EXAMPLE}")
-    if not settings.is_file():
+    model = hub.local_file(name, EXAMPLE)
+    if not (settings := Path(f"{model}.json")).is_file():
         raise InputError(f"{settings}: it is missing; put the voice's .onnx.json file beside its .onnx file")
-    return model.absolute(), settings.absolute()
+    return model, settings
 
 
 def _remote_paths(name: str) -> tuple[str, str]:
