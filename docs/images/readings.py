@@ -4,6 +4,7 @@ It takes five texts from each corpus: those with a question first, and then even
 """
 
 import sys
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,6 +17,8 @@ from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.training.corpus import read_corpus
 from ttsprosody.training.sound_scores import score_sounds
 
+UNQUOTED = {"dialogue"}  # its licence forbids commercial use, so its words are left out
+
 
 def readings(corpus, skip):
     recordings = read_corpus(corpus)
@@ -24,10 +27,11 @@ def readings(corpus, skip):
     for recording in (questions + others[:: len(others) // 5])[:5]:
         ours = ttsprosody.say(recording.text)
         score = score_sounds([(read_sound(recording.audio), (ours.samples, ours.sample_rate))])
-        yield score.accent_r, ours, ttsprosody.predict(recording.text.encode(), like=recording.audio)
+        person = ttsprosody.predict(recording.text.encode(), like=recording.audio)
+        yield score.accent_r, Path(corpus).name, ours, person
 
 
-def draw(axes, agreement, ours, person):
+def draw(axes, agreement, corpus, ours, person):
     """Both on our timing, in semitones about their own medians."""
     times, utterance = ours.contour.times, ours.utterance
     heard = within_spans(times, [(p.start, p.end) for p in utterance.phones if p.kind >= PhoneClass.NASAL])
@@ -40,9 +44,10 @@ def draw(axes, agreement, ours, person):
     size = 9 if ours.duration < 5 else 6.5
     for number, word in enumerate(ours.words):
         axes.axvspan(word.start, word.end, facecolor="0.96", edgecolor="0.85", linewidth=0.5)
-        axes.text((word.start + word.end) / 2, 12 - 1.8 * (number % 2), word.text, ha="center", size=size)
+        if corpus not in UNQUOTED:
+            axes.text((word.start + word.end) / 2, 12 - 1.8 * (number % 2), word.text, ha="center", size=size)
     axes.set(xlim=(0, ours.duration), ylim=(-10, 14), xticks=[])
-    axes.set_title(f"accent_r {agreement:.2f}", size=9, loc="left")
+    axes.set_title(f"{corpus}: accent_r {agreement:.2f}", size=9, loc="left")
 
 
 def main(output, *corpora):

@@ -75,11 +75,11 @@ def _matching_times(phones: Sequence[Phone], own: Utterance, own_end: Seconds) -
     first, last = pauses[:-1], pauses[1:]
     obstruent = np.array([phone.kind < PhoneClass.NASAL for phone in phones])
     surplus = np.maximum(np.diff(spans).ravel() - own_lengths, 0)
-    # 1. So its faintest part is left in the pause.
+    # 1. Leave the faintest part of such a sound in the pause.
     slowing = np.minimum(surplus / own_lengths, 1)
     onset = slowing * first * np.minimum(FAINT_EDGE, own_lengths / 3)
     decay = slowing * last * np.minimum(np.where(obstruent, FAINT_EDGE, FAINT_VOICE), own_lengths / 3)
-    # 2. An obstruent there keeps its own length, and gives the rest to its neighbour.
+    # 2. Let an obstruent there keep its own length, and give the rest to its neighbour.
     surplus = (surplus + onset + decay) * (obstruent & (first != last))
     moves = np.r_[0, (surplus * last)[1:] - (surplus * first)[:-1], 0]
     spans += np.c_[moves[:-1], moves[1:]]
