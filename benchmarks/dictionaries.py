@@ -1,4 +1,4 @@
-"""Print the tables of docs/dictionaries.md.
+"""Print the `dictionaries` tables of docs/experiments.md.
 
 python benchmarks/dictionaries.py CORPUS TRAIN_IDS TEST_IDS
 """

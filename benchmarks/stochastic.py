@@ -1,4 +1,4 @@
-"""Print the tables of docs/stochastic.md.
+"""Print the `stochastic` tables of docs/experiments.md.
 
     python benchmarks/stochastic.py CORPUS TRAIN_IDS TEST_IDS
 

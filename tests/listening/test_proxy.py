@@ -13,7 +13,7 @@ from urllib.request import HTTPCookieProcessor, HTTPSHandler, ProxyHandler, Requ
 import pytest
 from needs import ROOT, need
 
-SERVER = re.search(r"(?s)```nginx\n(.*?)```", (ROOT / "docs/listening-https.md").read_text())[1]
+SERVER = re.search(r"(?s)```nginx\n(.*?)```", (ROOT / "docs/listening-running.md").read_text())[1]
 
 
 @pytest.fixture
