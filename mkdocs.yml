@@ -60,13 +60,10 @@ nav:
   - Speaking:
       - usage.md
       - text.md
-      - other-languages.md
       - ssml.md
       - documents.md
       - shaping.md
-      - like.md
-      - piper.md
-      - kokoro.md
+      - neural.md
   - In other programs:
       - festival.md
       - espeak.md
@@ -81,20 +78,17 @@ nav:
       - evaluating.md
   - Models:
       - models.md
-      - chatr.md
-      - Dictionaries: dictionaries.md
+      - unit-selection.md
       - tilt.md
-      - The stochastic model: stochastic.md
-      - explain.md
       - papers.md
   - Listening tests:
       - listening.md
       - listening-running.md
-      - listening-https.md
-      - listening-results.md
+  - Measurements:
+      - results.md
+      - experiments.md
+      - speed.md
   - Reference:
       - api.md
-      - results.md
-      - speed.md
       - development.md
       - checkout/CHANGELOG.md

@@ -33,9 +33,8 @@ MARK = re.compile(r"<!-- not run: \S.* -->")
 EXEMPT_BLOCKS = {
     "changes the machine": r"\b(sudo|systemctl|killall|spd-say) ",
     "needs a server of the user's": r"ttsprosody serve|localhost:\d",
-    "needs a corpus": r"ttsprosody\.evaluate\(|ttsprosody tilt train",
+    "needs a corpus": r"ttsprosody tilt train",
     "takes long": r"cmos example ",
-    "needs a study's votes": r"cmos exclude ",
 }
 EXEMPT_LINES = {
     "installs packages": r"^(make|pip|\.ci/run) ",
@@ -44,7 +43,6 @@ EXEMPT_LINES = {
     "downloads a model": r"en_US-\w+-medium|\b[ab][fm]_[a-z]+",
     "needs MBROLA": r"\| mbrola ",
 }
-EXEMPT_SCRIPTS = {"benchmarks/piper_engine.py"}  # docs/piper.md means benchmarks/neural_engines.py
 
 LIKE = re.compile(r'"([^"]+)",? (?:--like |like=")(\w+\.\w+)')  # a text, and the reader's recording of it
 EPUB = {
@@ -186,7 +184,7 @@ def test_even_examples_that_are_not_run_name_real_commands_flags_and_scripts():
     commands = [line.removesuffix("\\") for line in lines if line.startswith("ttsprosody ")]
     scripts = [line.split()[1] for line in lines if re.match(r"python \S+\.py", line)]
     assert commands and [(line, words) for line in commands if (words := unknown_words(line))] == []
-    assert scripts and {script for script in scripts if not (ROOT / script).exists()} <= EXEMPT_SCRIPTS
+    assert scripts and [script for script in scripts if not (ROOT / script).exists()] == []
 
 
 def test_a_wrong_example_is_caught_unless_it_is_marked(environment, tmp_path):
