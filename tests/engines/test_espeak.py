@@ -118,3 +118,9 @@ def test_a_shared_session_leaves_nothing_behind_for_the_next():
     with pytest.raises(InputError), shared_session("nobody"):
         pass
     assert np.array_equal(fresh(), before)
+
+
+def test_a_word_of_very_many_phonemes_does_not_crash_espeak(tmp_path):
+    assert len(say(f'<speak><phoneme ph="{"ˈba" * 80}">x</phoneme></speak>', renderer="psola").phones) == 160
+    command = [sys.executable, "-m", "ttsprosody.espeak", "-w", tmp_path / "a.wav", "[[" + "b'a" * 80 + "]]"]
+    subprocess.run(command, check=True)

@@ -128,6 +128,12 @@ def test_a_local_folder_works_in_place_of_the_hub(folder, hub, monkeypatch):
     assert hub.asked == []
 
 
+def test_a_mistyped_folder_starts_no_download(hub, monkeypatch, tmp_path):
+    monkeypatch.setenv(voices.FOLDER_VARIABLE, str(tmp_path / "typo"))
+    assert "typo is no folder" in refusal("bf_alice")
+    assert hub.asked == []
+
+
 def test_a_file_with_any_name_speaks_the_language_that_is_asked_for():
     assert [voices.language_of("mix.bin", tag) for tag in (None, "en-GB", "pt")] == [
         "en-us",

@@ -11,6 +11,7 @@ from ttsprosody.core.script import Item, Mark, Speaker, Token
 from ttsprosody.dropin import capitals
 from ttsprosody.dropin.symbol_names import spoken_mnemonics, symbol_name, with_capitals_named
 from ttsprosody.engines.espeak.engine import voice_name
+from ttsprosody.engines.espeak.input_text import phoneme_input
 from ttsprosody.engines.espeak.library import session
 
 _PHONEMES = r"\[\[(?P<phonemes>(?:(?!\[\[|]]).)*+)]]"
@@ -108,7 +109,7 @@ class Placeholders:
         """Return the replacement for one match of `hide`'s pattern."""
         found = match.groupdict()
         if (phonemes := found["phonemes"]) is not None:
-            written = f"[[{unescape(phonemes) if self.markup else phonemes}]]"
+            written = phoneme_input(unescape(phonemes) if self.markup else phonemes)
             return self._add_placeholder("phonemes", lambda voice, _: spoken_mnemonics(written, voice)) + " "
         if (spelled := found.get("spelled")) is not None:
             return self._replace_spelled(match[0], unescape(spelled).strip()) + " "

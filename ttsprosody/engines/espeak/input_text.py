@@ -18,6 +18,7 @@ _STYLED_LETTERS = "[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\U0001d400-\U0001d7ff
 _HEBREW_POINTS = "[\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7]"
 _GARBLING_RANGES = (("\u13a0", "\u13ff"), ("\ua700", "\uabff"))  # Cherokee, and what eSpeak takes for Korean
 _PROBE = "1 2 3"
+_LONGEST_MNEMONICS = 100  # characters of one word; eSpeak crashes at about 200 phonemes
 _CHINESE = ("cmn", "yue", "hak")
 
 
@@ -141,7 +142,7 @@ def _has_weak_form(text: str, language: str) -> bool:
 def _token_text(token: Token, espeak: Session) -> str:
     """Return the text, or the `[[mnemonics]]`, that makes eSpeak say one token."""
     if token.mnemonics:
-        return f"[[{token.mnemonics}]]"
+        return phoneme_input(token.mnemonics)
     language = espeak.language
     text = strip_commands(token.text)
     if token.ipa:
@@ -156,7 +157,12 @@ def _token_text(token: Token, espeak: Session) -> str:
         return readable_text(text, espeak)
     # Pauses are dropped, and a change of language cannot be written in mnemonics.
     spelling = "".join(mnemonic for mnemonic in mnemonics if not mnemonic.startswith("_"))
-    return f"[[{spelling}]]" if spelling and "(" not in spelling else readable_text(text, espeak)
+    return phoneme_input(spelling) if spelling and "(" not in spelling else readable_text(text, espeak)
+
+
+def phoneme_input(mnemonics: str) -> str:
+    """Put mnemonics in eSpeak's brackets, cutting up any word that would overflow its buffer."""
+    return "[[" + re.sub(rf"\S{{{_LONGEST_MNEMONICS}}}(?=\S)", r"\g<0>]] [[", mnemonics) + "]]"
 
 
 def _without_false_stops(texts: list[str]) -> list[str]:

@@ -84,7 +84,7 @@ class KokoroTake:
         steps = np.diff(own.spans.ravel(), prepend=0)  # a gap, a phone, a gap, ...
         steps[1::2] = np.diff(timed.spans).ravel() * excess
         spans = np.cumsum(steps).reshape(-1, 2)
-        return own.retimed(spans, spans[-1, 1] + own.duration - own.spans[-1, 1]), bool((excess == 1).all())
+        return own.retimed(spans, spans[-1, 1] + own.duration - own.spans[-1, 1]), np.allclose(excess, 1)
 
     def _decode(self, paced: Utterance, contour: Contour | None) -> Floats:
         """Decode each reading on the timing of `paced`, with the F0 of `contour` or else with its own."""

@@ -92,6 +92,8 @@ def choose_name(speaker: Speaker) -> str:
 
 def find(name: str) -> VoiceFiles:
     """Resolve `NAME` or `FILE.bin` to its files. Missing ones are downloaded, if the name is trusted."""
+    if (folder := os.environ.get(FOLDER_VARIABLE)) and not _folders()[0].is_dir():
+        raise InputError(f"{FOLDER_VARIABLE}: {folder} is no folder; correct it, or unset it to download")
     if _is_file_name(name):
         styles = _at_path(name)
         folders = [styles.parent.parent, *_folders()]  # it may be in a copy of the repository
