@@ -1,5 +1,5 @@
 site_name: ttsprosody
-site_description: A real speaker's intonation for Festival and eSpeak NG
+site_description: Learned intonation for Festival and eSpeak NG
 site_dir: out/site
 use_directory_urls: false  # so that the pages also open straight from the folder
 watch: [README.md]
