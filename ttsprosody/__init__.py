@@ -1,4 +1,4 @@
-"""A real speaker's intonation for Festival and eSpeak NG.
+"""Learned intonation for Festival and eSpeak NG.
 
 The names below are the public interface. Each is imported on first use, so that speaking does not
 pay for the libraries that training needs.

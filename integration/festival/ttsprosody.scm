@@ -1,4 +1,4 @@
-;;; A real speaker's intonation for Festival. Load this file where it lies, then call (ttsprosody.enable).
+;;; Learned intonation for Festival. Load this file where it lies, then call (ttsprosody.enable).
 ;;; `ttsprosody doctor --festival-module` prints its path.
 
 (defvar ttsprosody.voice nil

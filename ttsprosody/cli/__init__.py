@@ -50,7 +50,7 @@ class _LazyGroup(FullHelpGroup):
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="ttsprosody")
 def ttsprosody() -> None:
-    """A real speaker's intonation for Festival and eSpeak NG."""
+    """Learned intonation for Festival and eSpeak NG."""
 
 
 def main() -> None:

@@ -97,7 +97,7 @@ def _integer_option(flag: str, name: str, default: int, help: str) -> Callable[[
 @_unsupported_options
 @click.pass_obj
 def command(relayed: tuple[bytes, bool] | None, /, **flags: Any) -> None:
-    """espeak-ng with a real speaker's intonation. Speaks WORDS, a file, or each line of standard input."""
+    """espeak-ng with learned intonation. Speaks WORDS, a file, or each line of standard input."""
     from ttsprosody.dropin import voices
     from ttsprosody.dropin.espeak_command import EspeakCommand, Output, notation_from_flags
     from ttsprosody.dropin.prosody_flags import ProsodyFlags

@@ -40,7 +40,7 @@ def describe_service(catalogue: VoiceCatalogue) -> info.Info:
     ]
     program = info.TtsProgram(
         name="ttsprosody",
-        description="Speech with a real speaker's intonation",
+        description="Speech with learned intonation",
         voices=voices,
         supports_synthesize_streaming=True,
         **common,
