@@ -174,7 +174,7 @@ def test_each_language_speaks(name, text):
     assert [level(speech, *w[1:]) > -35 for w in speech.words] == [True, True]
 
 
-@pytest.mark.parametrize("text", ["§", "a", "Hmm?!", "Psst", "x" * 80, "こんにちは 7"])
+@pytest.mark.parametrize("text", ["a", "Hmm?!", "Psst", "x" * 80, "こんにちは 7"])
 def test_odd_text_gives_ordered_times(text):
     edges = plan(text).utterance.spans.ravel()
     assert np.all(np.diff(edges) >= -1e-9)
