@@ -6,19 +6,25 @@ Its export spells each normalisation out in nine steps, most of which pass over 
 import numpy as np
 from onnx import GraphProto, NodeProto, helper, numpy_helper
 
+from ttsprosody.engines.kokoro.fft_convolution import fft_convolution
+
+CHANNELS, TAPS = 128, 11  # of the convolutions that take a third of the decoder's time
 EPSILON = 1e-5
 _FLAT = "flat shape"
 
 
 def fuse_operators(graph: GraphProto) -> None:
-    """Replace the spelled-out normalisations, and the squares of sines. The steps left over are unused."""
+    """Replace the spelled-out normalisations, the squares of sines and the longest convolutions."""
     makers = {output: node for node in graph.node for output in node.output}
+    shapes = {weights.name: list(weights.dims) for weights in graph.initializer}
     nodes: list[NodeProto] = []
     for node in graph.node:
         if "/adain" in node.name and (inputs := _normalisation_inputs(node, makers)):
             nodes += _instance_normalisation(*inputs, node.output[0])
         elif node.op_type == "Pow" and makers[node.input[0]].op_type == "Sin":  # the Snake activation
             nodes.append(helper.make_node("Mul", [node.input[0]] * 2, node.output))
+        elif node.op_type == "Conv" and shapes.get(node.input[1]) == [CHANNELS, CHANNELS, TAPS]:
+            nodes += fft_convolution(node, CHANNELS, TAPS)
         else:
             nodes.append(node)
     del graph.node[:]

@@ -73,6 +73,9 @@ class Session:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads, options.log_severity_level = threads, SILENT_LOG
         options.add_session_config_entry("session.force_spinning_stop", "1")  # idle between sentences
+        # Packing would copy the weights, and no two sentences have one length to plan memory for.
+        options.add_session_config_entry("session.disable_prepacking", "1")
+        options.enable_mem_pattern = False
         options.add_session_config_entry(
             "session.model_external_initializers_file_folder_path", str(self._model.path.parent)
         )
