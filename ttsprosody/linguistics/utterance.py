@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from itertools import islice
@@ -12,8 +12,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ttsprosody.core.contour import Contour
-from ttsprosody.core.units import Floats, Seconds
+from ttsprosody.core.contour import Contour, within_spans
+from ttsprosody.core.units import Bools, Floats, Seconds
 from ttsprosody.linguistics.phones import PhoneClass, articulation
 from ttsprosody.linguistics.word_classes import WordClass
 
@@ -74,6 +74,13 @@ class Phone:
     @property
     def duration(self) -> Seconds:
         return self.end - self.start
+
+
+def sonorant_frames(times: Floats, phones: Sequence[Phone]) -> Bools:
+    """Tell which of `times` lie in a sonorant, where pitch is heard."""
+    return within_spans(
+        times, [(phone.start, phone.end) for phone in phones if phone.kind >= PhoneClass.NASAL]
+    )
 
 
 class _Span:

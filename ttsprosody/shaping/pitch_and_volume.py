@@ -10,9 +10,8 @@ import numpy as np
 from ttsprosody.core.contour import within_spans
 from ttsprosody.core.script import PitchChange, Prosody, Token
 from ttsprosody.core.units import Decibels, Floats, Hertz, Seconds, Semitones, to_hertz
-from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.linguistics.utterance import Utterance, sonorant_frames
 from ttsprosody.numerics.smoothing import running_mean
-from ttsprosody.shaping.sentence_endings import sonorant_frames
 from ttsprosody.shaping.timing import Timeline
 
 EMPHASIS_GAIN: dict[str | None, Decibels] = {"strong": 3.0, "moderate": 1.5, "reduced": -3.0}

@@ -11,13 +11,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ttsprosody.core.contour import FRAME, within_spans
+from ttsprosody.core.contour import FRAME
 from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, median
 from ttsprosody.linguistics.focus import GIVEN
-from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.question_types import english_question, first_alternative
 from ttsprosody.linguistics.reporting_clauses import is_reporting_clause
-from ttsprosody.linguistics.utterance import Boundary, Phone, Phrase, SentenceType, Utterance
+from ttsprosody.linguistics.utterance import Boundary, Phone, Phrase, SentenceType, Utterance, sonorant_frames
 from ttsprosody.linguistics.word_classes import WordClass
 from ttsprosody.models.question_line import QuestionLine
 from ttsprosody.numerics.smoothing import running_mean
@@ -316,13 +315,6 @@ def _bend(
         wanted = min(max(height, lowest), highest)
         size = min(max(size + wanted - height, -LARGEST_FALL), LARGEST_RISE)
     return semitones + size * unit_bend
-
-
-def sonorant_frames(times: Floats, phones: Sequence[Phone]) -> Bools:
-    """Tell which of `times` lie in a sonorant, where pitch is heard."""
-    return within_spans(
-        times, [(phone.start, phone.end) for phone in phones if phone.kind >= PhoneClass.NASAL]
-    )
 
 
 def _voicing_of(times: Floats, phrases: Sequence[Phrase]) -> Bools:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttsprosody.core.contour import Contour, within_spans
-from ttsprosody.core.units import Bools, Floats, Seconds, Semitones, to_semitones
+from ttsprosody.core.contour import Contour
+from ttsprosody.core.units import Floats, Seconds, Semitones, to_semitones
 from ttsprosody.engines.kokoro.reading import DECODER_LEAD, FRAME, KokoroReading, f0_times
 from ttsprosody.engines.neural.retiming import TOLERANCE
 from ttsprosody.linguistics.phones import PhoneClass
-from ttsprosody.linguistics.utterance import Phone, Utterance
+from ttsprosody.linguistics.utterance import Phone, Utterance, sonorant_frames
 
 FAINT_EDGE: Seconds = 0.015
 FAINT_VOICE: Seconds = 0.065  # voicing dies away more slowly than noise
@@ -51,18 +51,13 @@ def decoder_frames(
     heard = times - DECODER_LEAD
     source, wanted = np.interp(heard, here, there), contour.at(heard)
     ratios = wanted / own.at(source)
-    shifts = to_semitones(ratios, 1) * within_sonorants(heard, phones)
+    shifts = to_semitones(ratios, 1) * sonorant_frames(heard, phones)
     voiced = (np.interp(source, own.times, own.voiced) > 0.5) | (np.abs(shifts) > NOTICEABLE_SHIFT)
     # 4. Strengthen weak sounds that are raised. A rise on a last vowel would be lost in creak and breath.
     effort = np.clip(shifts / FULL_EFFORT_SHIFT, 0, 1) * np.interp(energy, FADING_ENERGIES, (0, 1))
     strong = np.percentile(reading.energy[own.voiced], 75)
     energy = energy + effort * np.maximum(strong - energy, 0)
     return here[0], Frames(content, np.where(voiced, wanted, f0 * ratios), energy)
-
-
-def within_sonorants(times: Floats, phones: Sequence[Phone]) -> Bools:
-    """Tell for each time whether it lies in a phone that carries pitch."""
-    return within_spans(times, [(p.start, p.end) for p in phones if p.kind >= PhoneClass.NASAL])
 
 
 def _matching_times(phones: Sequence[Phone], own: Utterance, own_end: Seconds) -> tuple[Floats, Floats]:

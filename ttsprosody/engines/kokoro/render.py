@@ -14,11 +14,11 @@ from ttsprosody.audio.sound import mix_in
 from ttsprosody.core.contour import FRAME, Contour
 from ttsprosody.core.units import Floats, Hertz, Seconds, Semitones, to_hertz
 from ttsprosody.engines.base import VocodedTake
-from ttsprosody.engines.kokoro.frames import decoder_frames, within_sonorants
+from ttsprosody.engines.kokoro.frames import decoder_frames
 from ttsprosody.engines.kokoro.reading import KokoroReading
 from ttsprosody.engines.neural.retiming import Retiming
 from ttsprosody.engines.sound_analysis import track_engine_pitch
-from ttsprosody.linguistics.utterance import Utterance
+from ttsprosody.linguistics.utterance import Utterance, sonorant_frames
 from ttsprosody.numerics.smoothing import running_mean
 
 if TYPE_CHECKING:  # it needs the extra
@@ -67,7 +67,7 @@ class KokoroTake:
             return False
         own = timed.target.at(contour.times)
         floor = np.minimum(to_hertz(DEEPEST, self.register), own * to_hertz(DEEPEST_SHIFT, 1))
-        too_low = within_sonorants(contour.times, timed.phones) & (contour.f0 < floor)
+        too_low = sonorant_frames(contour.times, timed.phones) & (contour.f0 < floor)
         return bool(too_low.sum() * FRAME > LONGEST_CREAK)
 
     def _paced(self, timed: Utterance) -> tuple[Utterance, bool]:
