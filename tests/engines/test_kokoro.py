@@ -96,6 +96,43 @@ def test_plain_text_sounds_as_the_uncut_model_does():
     assert np.sum(ours**2) == pytest.approx(np.sum(own**2), rel=0.03)
 
 
+def dies_away(speech, text):
+    """Whether a word's sound goes on faintly in the pause, instead of stopping dead."""
+    end = word(speech, text).end
+    return -85 < level(speech, end + 0.02, end + 0.05) < -55
+
+
+@pytest.mark.parametrize("choices", [{}, {"renderer": "world"}, {"renderer": "psola"}])
+def test_a_sentence_dies_away_in_the_pause_after_it(choices):
+    speech = say("Go home. Stay there.", **choices)
+    assert dies_away(speech, "home") and dies_away(speech, "there")
+    assert word(speech, "Stay").start - word(speech, "home").end == pytest.approx(0.45, abs=1e-3)
+    assert level(speech, word(speech, "home").end + 0.11, word(speech, "Stay").start - 0.03) < -150
+
+
+def test_a_subtitle_dies_away_before_the_wait_for_the_next_and_from_the_cache_too(tmp_path):
+    cues = "1\n00:00:00,500 --> 00:00:02,000\nGo home.\n\n2\n00:00:04,000 --> 00:00:06,000\nStay there.\n"
+    synthesiser = ttsprosody.Synthesiser(engine_voice=kokoros.files().styles, cache=tmp_path / "cache")
+    first, cached = (synthesiser.say(cues) for _ in range(2))
+    assert dies_away(first, "home")
+    assert word(first, "Stay").start == pytest.approx(4, abs=1e-3)
+    assert np.array_equal(first.samples, cached.samples)
+
+
+@pytest.mark.parametrize("name", [MALE, "af_sarah", "bf_emma"])
+def test_a_break_does_not_cut_into_a_voice_that_would_run_on(name):
+    assert dies_away(say('<speak>Yes<break time="500ms"/> she said.</speak>', name), "Yes")
+
+
+def test_a_recordings_pause_does_not_cut_into_running_speech(tmp_path):
+    text = "She sent the money back to Mary."
+    say(f"<speak>{text.replace(' back', '<break/> back')}</speak>", MALE).save(tmp_path / "me.wav")
+    own, copied = say(text), say(text, like=tmp_path / "me.wav")
+    assert word(own, "money").end == word(own, "back").start
+    assert word(copied, "money").end < word(copied, "back").start - 0.2
+    assert dies_away(copied, "money")
+
+
 @pytest.mark.parametrize("name, least", [(FEMALE, 0.85), (MALE, 0.9)])
 @pytest.mark.parametrize("model", ["accent-groups", "chatr"])
 def test_the_decoder_speaks_a_selectors_contour(vocoded, model, name, least):
@@ -107,6 +144,20 @@ def test_the_decoder_speaks_a_selectors_contour(vocoded, model, name, least):
 
     assert share_in_tune(speech) > least > share_in_tune(own) + 0.2
     assert vocoded == []
+
+
+def test_effort_lets_less_creak_hide_a_new_contour_and_is_no_louder(monkeypatch):
+    text, choices = "He will follow us soon. He was wounded in the arm. Keep it from me.", {"model": "chatr"}
+    firm = say(text, **choices)
+    monkeypatch.setattr("ttsprosody.engines.kokoro.render.NEW_CONTOUR_EFFORT", 0)
+    lax = say.__wrapped__(text, **choices)
+
+    def creaky_frames(speech):
+        times, f0 = praat_pitch(speech.samples, 24000)
+        return np.sum(f0 < 0.7 * speech.contour.at(times))
+
+    assert creaky_frames(firm) < creaky_frames(lax)
+    assert level(firm, 0, 9) == pytest.approx(level(lax, 0, 9), abs=1)
 
 
 def test_expressiveness_and_a_recording_reach_the_decoder(vocoded, tmp_path):
@@ -152,7 +203,7 @@ def test_a_long_sentence_is_cut_at_a_phrase_break_and_loses_nothing():
 
 
 def test_the_parts_of_a_cut_sentence_sound_at_their_times(monkeypatch):
-    monkeypatch.setattr("ttsprosody.engines.kokoro.reading.MOST_SYMBOLS", 20)
+    monkeypatch.setattr("ttsprosody.engines.kokoro.planner.MOST_SYMBOLS", 20)
     speech = say("Mary ran home, and Annie rang.")
     assert min(level(speech, *w[1:]) for w in speech.words) > -35
     assert level(speech, word(speech, "home").end + 0.05, word(speech, "and").start - 0.05) < -50

@@ -189,13 +189,13 @@ def wav_bytes(samples: Floats, rate: int) -> bytes:
     return wav_header(rate, len(samples), channels) + pcm(samples)
 
 
-def limit_peaks(samples: Floats, rate: int) -> Floats:
-    """Limit peaks, turning down only the 20 ms or so around each one that would clip."""
-    if not len(samples) or np.abs(samples).max() <= CEILING:
+def limit_peaks(samples: Floats, rate: int, ceiling: float = CEILING) -> Floats:
+    """Limit peaks, turning down only the 20 ms or so around each one that is above `ceiling`."""
+    if not len(samples) or np.abs(samples).max() <= ceiling:
         return samples
     block = rate // 400
     starts = np.arange(0, len(samples), block)
-    max_gain = CEILING / np.maximum(np.maximum.reduceat(np.abs(samples), starts), CEILING)
+    max_gain = ceiling / np.maximum(np.maximum.reduceat(np.abs(samples), starts), ceiling)
     # Holding each dip for longer than the smoothing keeps the smoothed gain under it.
     held_gain = np.lib.stride_tricks.sliding_window_view(np.pad(max_gain, 4, "edge"), 9).min(axis=1)
     return samples * np.interp(np.arange(len(samples)), starts + block / 2, running_mean(held_gain, 7))

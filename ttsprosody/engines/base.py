@@ -92,7 +92,8 @@ class Take(Protocol):
     def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
         """Return the samples with the timing of `timed` and the F0 of `contour`.
 
-        `timed` is a retimed copy of `utterance`. Gaps between its phones are silent.
+        `timed` is a retimed copy of `utterance`. Gaps between its phones are silent, but for the engine's
+        `decay`.
         """
 
 
@@ -127,6 +128,7 @@ class Engine(ABC):
         learned_rhythm: Whether its phone durations were learned from recordings, not set by rules.
         natural_tune: Whether its own F0 contour is kept unless a model or a voice is named.
         renders_pitch: Whether it speaks a given F0 contour itself, and so needs no renderer.
+        decay: How long its sound may take to die away after the last phone before a pause, in seconds.
         name: The engine voice that it chose, which a study records.
         sample_rate: The rate of its samples, in Hz. `__init__` must set it.
         language: The tag of the language that it speaks, such as `en-us`. `__init__` must set it.
@@ -137,6 +139,7 @@ class Engine(ABC):
     learned_rhythm: ClassVar[bool] = True
     natural_tune: ClassVar[bool] = False
     renders_pitch: ClassVar[bool] = False
+    decay: ClassVar[Seconds] = 0.0
 
     name: str = ""
     sample_rate: int

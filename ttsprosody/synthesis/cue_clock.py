@@ -7,6 +7,7 @@ import numpy as np
 from ttsprosody.core.script import Cue
 from ttsprosody.core.units import Seconds
 from ttsprosody.shaping.timing import cue_origin
+from ttsprosody.synthesis.decay import length_without_decay
 from ttsprosody.synthesis.speech import Speech, TimedChapter
 
 _LONGEST_PART: Seconds = 30  # of silence that is held at once
@@ -29,7 +30,7 @@ def on_cue(parts: Iterable[Speech], rate: int) -> Iterator[Speech]:
             wait = max(round(cue_origin(first) * rate) - clock, 0)
             yield from _silence(wait, rate, [chapter._replace(start=0.0) for chapter in part.chapters])
             clock, last = clock + wait, part.cues[-1]
-        clock += len(part.samples)
+        clock += length_without_decay(part)
         yield part
     if last:
         yield from _silence(round(last.end * rate) - clock, rate)

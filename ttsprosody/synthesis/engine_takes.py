@@ -75,14 +75,21 @@ class Takes:
                 f0 += (target.f0 / (run.narrator.engine.register if relative else 1)).tolist()
         return Contour(np.array(times), np.array(f0))
 
+    def sound_end(self, final: Utterance) -> Seconds:
+        """Return the end of the `final` timing, or the time at which its words have died away, if later."""
+        runs = zip(self.runs, self._phone_spans_by_run(final), strict=True)
+        return max([final.duration, *(spans[-1, 1] + run.narrator.engine.decay for run, spans in runs)])
+
     def render(self, final: Utterance, contour: Contour, renderer: Renderer, rate: int) -> Floats:
         """Render every take with the `final` timing and `contour`, and mix them at the sample rate `rate`."""
-        samples = np.zeros(round(final.duration * rate))
+        samples = np.zeros(round(self.sound_end(final) * rate))
         for run, spans in zip(self.runs, self._phone_spans_by_run(final), strict=True):
-            start = spans[0, 0] - MARGIN
-            timed = run.take.utterance.retimed(spans - start, spans[-1, 1] - start + MARGIN)
+            engine, start = run.narrator.engine, spans[0, 0] - MARGIN
+            timed = run.take.utterance.retimed(
+                spans - start, spans[-1, 1] - start + max(MARGIN, engine.decay)
+            )
             sound = run.take.render(timed, contour.shifted(-start), renderer)
-            mix_in(samples, resample(sound, run.narrator.engine.sample_rate, rate), round(start * rate))
+            mix_in(samples, resample(sound, engine.sample_rate, rate), round(start * rate))
         return samples
 
     def _phone_spans_by_run(self, final: Utterance) -> list[Floats]:

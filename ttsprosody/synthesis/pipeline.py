@@ -39,6 +39,7 @@ def synthesise(
 ) -> Speech:
     """Speak one passage. Without `sound`, the samples are silence of the right length.
 
+    The samples may run past the utterance's end, by the engine's `decay`.
     The result depends on how the passage is spoken, and not on how or where it is written: see `with_text`.
     """
     rate = config.sample_rate or narrators.default.engine.sample_rate
@@ -61,7 +62,7 @@ def synthesise(
     contour = _shape_pitch(semitones, relative.times, timeline, passage.tokens, takes, narrators)
 
     # 5. Renderer.
-    samples: Floats = np.zeros(round(final.duration * rate))
+    samples: Floats = np.zeros(round(takes.sound_end(final) * rate))
     if sound:
         samples = takes.render(final, contour, RENDERERS[config.renderer or DEFAULT_RENDERER](), rate)
         samples = _finish_sound(samples, rate, timeline, passage.tokens, clips)

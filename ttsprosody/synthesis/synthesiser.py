@@ -20,6 +20,7 @@ from ttsprosody.formats.format_detection import detect_format
 from ttsprosody.shaping.timing import LEAD_OUT
 from ttsprosody.synthesis.config import SayOptions, SynthesisConfig, Use, takes_options
 from ttsprosody.synthesis.cue_clock import on_cue
+from ttsprosody.synthesis.decay import overlap_decays
 from ttsprosody.synthesis.engine_takes import speak_passage
 from ttsprosody.synthesis.intonation import check_model
 from ttsprosody.synthesis.narrators import Narrators
@@ -189,7 +190,8 @@ class Synthesiser:
         """
         script = rejoin_abbreviations(script, lambda speaker: self._narrators[speaker].engine.language)
         to_speak = split_into_passages(script, self._config.sentence_pause, self._config.paragraph_pause)
-        return on_cue(self._synthesise_all(self._with_imitation(to_speak), source), self.sample_rate)
+        parts = self._synthesise_all(self._with_imitation(to_speak), source)
+        return overlap_decays(on_cue(parts, self.sample_rate), self.sample_rate)
 
     def _with_imitation(self, to_speak: Iterable[Passage]) -> Iterable[Passage]:
         """Give the passages the pitch and timing of the `like` recording, if there is one."""

@@ -12,7 +12,8 @@ from ttsprosody.engines.neural.retiming import TOLERANCE
 from ttsprosody.linguistics.phones import PhoneClass
 from ttsprosody.linguistics.utterance import Phone, Utterance, sonorant_frames
 
-FAINT_EDGE: Seconds = 0.015
+FAINT_ONSET: Seconds = 0.02
+FAINT_NOISE: Seconds = 0.04
 FAINT_VOICE: Seconds = 0.065  # voicing dies away more slowly than noise
 NOTICEABLE_SHIFT: Semitones = 0.15
 FULL_EFFORT_SHIFT: Semitones = 7.5  # a sound that is raised so far becomes as strong as the strong vowels
@@ -28,10 +29,11 @@ class Frames(NamedTuple):
 
 
 def decoder_frames(
-    reading: KokoroReading, phones: Sequence[Phone], contour: Contour | None
+    reading: KokoroReading, phones: Sequence[Phone], contour: Contour | None, effort: float
 ) -> tuple[Seconds, Frames]:
     """Give a reading the times of `phones` and the F0 of `contour`, and return its start and its frames.
 
+    `effort` is added to the energy of its speech. It makes the voice creak less, and hardly any louder.
     The silence at both ends stays. The decoder normalises over all frames, and without it loses quiet sounds.
     """
     # 1. Find each frame's place in the reading.
@@ -53,10 +55,10 @@ def decoder_frames(
     ratios = wanted / own.at(source)
     shifts = to_semitones(ratios, 1) * sonorant_frames(heard, phones)
     voiced = (np.interp(source, own.times, own.voiced) > 0.5) | (np.abs(shifts) > NOTICEABLE_SHIFT)
-    # 4. Strengthen weak sounds that are raised. A rise on a last vowel would be lost in creak and breath.
-    effort = np.clip(shifts / FULL_EFFORT_SHIFT, 0, 1) * np.interp(energy, FADING_ENERGIES, (0, 1))
-    strong = np.percentile(reading.energy[own.voiced], 75)
-    energy = energy + effort * np.maximum(strong - energy, 0)
+    # 4. Add the effort, and more to weak sounds that are raised. Creak and breath would hide the contour.
+    weakness = np.maximum(np.percentile(reading.energy[own.voiced], 75) - energy, 0)
+    efforts = effort + np.clip(shifts / FULL_EFFORT_SHIFT, 0, 1) * weakness
+    energy = energy + efforts * np.interp(energy, FADING_ENERGIES, (0, 1))
     return here[0], Frames(content, np.where(voiced, wanted, f0 * ratios), energy)
 
 
@@ -72,8 +74,8 @@ def _matching_times(phones: Sequence[Phone], own: Utterance, own_end: Seconds) -
     surplus = np.maximum(np.diff(spans).ravel() - own_lengths, 0)
     # 1. Leave the faintest part of such a sound in the pause.
     slowing = np.minimum(surplus / own_lengths, 1)
-    onset = slowing * first * np.minimum(FAINT_EDGE, own_lengths / 3)
-    decay = slowing * last * np.minimum(np.where(obstruent, FAINT_EDGE, FAINT_VOICE), own_lengths / 3)
+    onset = slowing * first * np.minimum(FAINT_ONSET, own_lengths / 3)
+    decay = slowing * last * np.minimum(np.where(obstruent, FAINT_NOISE, FAINT_VOICE), own_lengths / 3)
     # 2. Let an obstruent there keep its own length, and give the rest to its neighbour.
     surplus = (surplus + onset + decay) * (obstruent & (first != last))
     moves = np.r_[0, (surplus * last)[1:] - (surplus * first)[:-1], 0]

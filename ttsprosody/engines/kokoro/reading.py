@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ttsprosody.core.contour import Contour
-from ttsprosody.core.errors import InputError
 from ttsprosody.core.units import Bools, Floats, Hertz, Seconds
 from ttsprosody.engines.kokoro.symbols import spell_words
-from ttsprosody.engines.kokoro.voices import MOST_SYMBOLS
 from ttsprosody.engines.neural.word_edges import SpokenWord, fit_word_edges
-from ttsprosody.linguistics.utterance import Boundary, Utterance, Word
-from ttsprosody.linguistics.utterance_builder import boundary_of, make_utterance, make_word
-from ttsprosody.linguistics.word_classes import WordClass
+from ttsprosody.linguistics.utterance import Utterance, Word
+from ttsprosody.linguistics.utterance_builder import make_utterance, make_word
 
 if TYPE_CHECKING:  # it needs the extra
     from ttsprosody.engines.kokoro.network import Network
@@ -28,7 +25,6 @@ ONSET_ENERGY, DECAY_ENERGY = 0.5, 1.5  # where a word begins and ends: about 48 
 DECODER_LEAD: Seconds = 0.006
 UNVOICED = 0.5  # of the median F0; Kokoro marks an unvoiced frame by going far below its range
 LOWEST_VOICE: Hertz = 60
-BREAK_MARK = ":"  # the voice comes to rest there, and passes many commas without a pause
 
 
 @dataclass(frozen=True)
@@ -65,16 +61,6 @@ def voiced_frames(f0: Floats) -> Bools:
     return voiced & np.roll(voiced, 1) & np.roll(voiced, -1)
 
 
-def with_break_marks(words: Sequence[Word], broken: Container[int]) -> list[Word]:
-    """Give the tokens in `broken`, which a break follows, the mark that is most sure to make a pause."""
-    return [
-        replace(word, punctuation=BREAK_MARK)
-        if word.token in broken and boundary_of(word.punctuation) in (Boundary.MINOR, Boundary.MAJOR)
-        else word
-        for word in words
-    ]
-
-
 def read_words(
     words: Sequence[Word], language: str, network: Network, styles: Floats, speed: float
 ) -> KokoroReading:
@@ -106,25 +92,3 @@ def _timed_words(words: Sequence[Word], spans: Floats, energy: Floats, language:
         make_word(word.text, timed.phones, language, punctuation=word.punctuation, token=word.token)
         for word, timed in zip(words, spoken, strict=True)
     ]
-
-
-def cut_to_fit(words: Sequence[Word], language: str, network: Network) -> Iterator[list[Word]]:
-    """Cut a sentence that is too long for the model at its strongest phrase breaks near the middle."""
-    if len(spell_words(words, language, network.symbol_ids).symbols) <= MOST_SYMBOLS:
-        yield list(words)
-        return
-    if len(words) == 1:
-        raise InputError(f"the word that begins {words[0].text[:30]!r} is too long for Kokoro; split it")
-
-    def merit(cut: int) -> tuple[int, bool, float]:
-        """Rank a cut by its punctuation, then by whether a function word follows, then by its balance."""
-        before, after = words[cut - 1], words[cut]
-        opens_phrase = before.word_class is WordClass.CONTENT and after.word_class is not WordClass.CONTENT
-        return boundary_of(before.punctuation) or 0, opens_phrase, -abs(cut - len(words) / 2)
-
-    shortest = max(len(words) // 8, 1)
-    cut = max(range(shortest, len(words) - shortest + 1), key=merit)
-    # Without a mark, the model would end the first part as it ends a sentence.
-    last = replace(words[cut - 1], punctuation=words[cut - 1].punctuation or ",")
-    yield from cut_to_fit([*words[: cut - 1], last], language, network)
-    yield from cut_to_fit(words[cut:], language, network)

@@ -1,38 +1,35 @@
 """Decode Kokoro's reading with the timing and the F0 that are wanted."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ttsprosody.audio.renderers.base import Carrier, Renderer
-from ttsprosody.audio.sound import mix_in
+from ttsprosody.audio.sound import limit_peaks, mix_in
 from ttsprosody.core.contour import FRAME, Contour
-from ttsprosody.core.units import Floats, Hertz, Seconds, Semitones, to_hertz
-from ttsprosody.engines.base import VocodedTake
-from ttsprosody.engines.kokoro.frames import decoder_frames
+from ttsprosody.core.units import Floats, Hertz, Seconds, Semitones, to_hertz, to_semitones
+from ttsprosody.engines.kokoro.frames import NOTICEABLE_SHIFT, decoder_frames
+from ttsprosody.engines.kokoro.planner import DECAY, Planner, pauses_of
 from ttsprosody.engines.kokoro.reading import KokoroReading
 from ttsprosody.engines.neural.retiming import Retiming
 from ttsprosody.engines.sound_analysis import track_engine_pitch
 from ttsprosody.linguistics.utterance import Utterance, sonorant_frames
 from ttsprosody.numerics.smoothing import running_mean
 
-if TYPE_CHECKING:  # it needs the extra
-    from ttsprosody.engines.kokoro.network import Network
-
 SAMPLE_RATE = 24000
 GAIN = 0.8  # leaves room for emphasis and `volume`
-# Words beside a pause begin and end near silence, so these need only prevent a click.
-FADE_IN: Seconds = 0.012
-FADE_OUT: Seconds = 0.005
+SHORTEST_PAUSE: Seconds = 0.05  # a shorter gap passes for a stop's closure
+# Without the faint sound before and after it, a phrase sounds chopped off.
+ONSET: Seconds = 0.02
+WORD_RELEASE: Seconds = 0.008  # a phrase's last word gives way to that faint sound by then
+LOUDEST_PAUSE = 0.0018  # the peak of the faint sound, 55 dB below full scale
 # A pitch is too low if it is this far below both the register and the model's own F0.
 DEEPEST: Semitones = -7
 DEEPEST_SHIFT: Semitones = -5.5
 LONGEST_CREAK: Seconds = 0.08
+NEW_CONTOUR_EFFORT = 1.5  # in the model's units of energy, if all of the contour is new
 SLOWEST_RATE, FASTEST_RATE = 0.3, 1.55  # the decoder slurs faster speech far more than the renderer does
 
 
@@ -41,8 +38,8 @@ class KokoroTake:
     """A sentence as Kokoro has planned it. No sound is made until its timing and F0 are known."""
 
     utterance: Utterance
-    readings: Sequence[KokoroReading]  # more than one if the sentence is too long for the model
-    network: Network
+    readings: Sequence[KokoroReading]
+    planner: Planner
     register: Hertz
     vocode: bool  # decode it as it was planned, and leave the changes to the renderer
 
@@ -51,15 +48,39 @@ class KokoroTake:
 
         The renderer is used only if it was named, or for a rate or a pitch that is beyond the decoder.
         """
+        take = self._pausing_as(timed)
+        paced, samples, needs_renderer = take._spoken(timed, contour)
+        retiming = Retiming(paced, 1, timed)
+        if needs_renderer:
+            carrier = Carrier(
+                samples, SAMPLE_RATE, track_engine_pitch(paced, samples, SAMPLE_RATE, self.register)
+            )
+            samples = renderer.render(carrier, contour, timed.duration, retiming.source)
+        else:
+            samples = _with_phrases_moved(samples, retiming)
+        return _with_quiet_pauses(samples, retiming)
+
+    def _pausing_as(self, timed: Utterance) -> "KokoroTake":
+        """Return the take, planned again if a pause of `timed` would cut into its running speech."""
+        pauses = pauses_of(timed, SHORTEST_PAUSE)
+        if not (pauses & ~pauses_of(self.utterance)).any():
+            return self
+        utterance, readings = self.planner.plan(self.utterance.words, pauses)
+        return replace(self, utterance=utterance, readings=readings)
+
+    def _spoken(self, timed: Utterance, contour: Contour) -> tuple[Utterance, Floats, bool]:
+        """Decode as much of the wanted timing and F0 as the decoder can speak.
+
+        Returns the sound's timing, its samples, and whether anything is left for the renderer.
+        """
         if self.vocode:
-            return self._vocoded(self.utterance, self._decode(self.utterance, None), timed, contour, renderer)
+            return self.utterance, self._decode(self.utterance), True
         paced, all_fit = self._paced(timed)
-        too_low = self._is_too_low(timed, contour)
+        if self._is_too_low(timed, contour):
+            return paced, self._decode(paced), True
         paced_contour = Contour(timed.map_times(contour.times, paced), contour.f0)
-        samples = self._decode(paced, None if too_low else paced_contour)
-        if too_low or not all_fit:
-            return self._vocoded(paced, samples, timed, contour, renderer)
-        return _with_pauses(samples, Retiming(paced, 1, timed))
+        effort = NEW_CONTOUR_EFFORT * _share_moved(timed, contour)
+        return paced, self._decode(paced, paced_contour, effort), not all_fit
 
     def _is_too_low(self, timed: Utterance, contour: Contour) -> bool:
         """Tell whether the contour takes the voice well below its range, where the decoder only creaks."""
@@ -86,29 +107,39 @@ class KokoroTake:
         spans = np.cumsum(steps).reshape(-1, 2)
         return own.retimed(spans, spans[-1, 1] + own.duration - own.spans[-1, 1]), np.allclose(excess, 1)
 
-    def _decode(self, paced: Utterance, contour: Contour | None) -> Floats:
+    def _decode(self, paced: Utterance, contour: Contour | None = None, effort: float = 0) -> Floats:
         """Decode each reading on the timing of `paced`, with the F0 of `contour` or else with its own."""
         samples, phones = np.zeros(round(paced.duration * SAMPLE_RATE)), iter(paced.phones)
         for reading in self.readings:
             own_phones = list(islice(phones, len(reading.utterance.phones)))
-            start, frames = decoder_frames(reading, own_phones, contour)
-            mix_in(samples, GAIN * self.network.decode(*frames, reading.style), round(start * SAMPLE_RATE))
+            start, frames = decoder_frames(reading, own_phones, contour, effort)
+            sound = GAIN * self.planner.network.decode(*frames, reading.style)
+            mix_in(samples, sound, round(start * SAMPLE_RATE))
         return samples
 
-    def _vocoded(
-        self, spoken: Utterance, samples: Floats, timed: Utterance, contour: Contour, renderer: Renderer
-    ) -> Floats:
-        """Have the renderer give sound with the timing of `spoken` the wanted timing and F0."""
-        pitch = track_engine_pitch(spoken, samples, SAMPLE_RATE, self.register)
-        take = VocodedTake(replace(spoken, target=pitch), Carrier(samples, SAMPLE_RATE, pitch))
-        return take.render(timed, contour, renderer)
+
+def _share_moved(timed: Utterance, contour: Contour) -> float:
+    """Return the share of the sonorant frames in which the contour is not the model's own."""
+    times = contour.times[sonorant_frames(contour.times, timed.phones)]
+    if timed.target is None or not timed.target.voiced.any() or not len(times):
+        return 0.0
+    shifts = to_semitones(contour.at(times) / timed.target.at(times), 1)
+    return float(np.mean(np.abs(shifts) > NOTICEABLE_SHIFT))
 
 
-def _with_pauses(samples: Floats, retiming: Retiming) -> Floats:
-    """Move each phrase of the sound to its wanted time, with silence in the pauses whose length is new."""
+def _with_phrases_moved(samples: Floats, retiming: Retiming) -> Floats:
+    """Move each phrase of the sound to its wanted time, by a whole number of samples."""
     indices = np.arange(round(retiming.timed.duration * SAMPLE_RATE))
     times = indices / SAMPLE_RATE
     shifts = (retiming.source(times) - times) * SAMPLE_RATE
     # Off the half-way point, so that a float's last bit cannot give one phrase two shifts.
-    moved = samples.take(indices + np.floor(shifts + 0.4999).astype(int), mode="clip")
-    return moved * retiming.gate(times, FADE_IN, FADE_OUT)
+    return samples.take(indices + np.floor(shifts + 0.4999).astype(int), mode="clip")
+
+
+def _with_quiet_pauses(samples: Floats, retiming: Retiming) -> Floats:
+    """Silence both ends and the pauses whose length is new, but for each phrase's faint onset and decay."""
+    times = np.arange(len(samples)) / SAMPLE_RATE
+    speech = samples * retiming.gate(times, decay=WORD_RELEASE)
+    faint = samples * retiming.gate(times, ONSET, DECAY) - speech
+    # A breath or a slowed word's end may be louder than the model planned, and would shorten the pause.
+    return speech + limit_peaks(faint, SAMPLE_RATE, LOUDEST_PAUSE)

@@ -31,17 +31,22 @@ class Retiming:
         )
 
     @cached_property
-    def _knots(self) -> tuple[Floats, Floats]:
-        """Matching times in the output and in the model's sound, to interpolate between.
+    def _reach(self) -> Floats:
+        """How far into each gap, and beyond both ends, the model's sound goes with the phone beside it.
 
         A pause is lengthened or shortened in its middle, so that the sound dies away as it did.
         """
         wanted, original = self.timed.spans, self.original.spans / self.rate
         gaps = np.minimum(wanted[1:, 0] - wanted[:-1, 1], original[1:, 0] - original[:-1, 1])
-        reach = np.concatenate([[OUTER_REACH], gaps / 2, [OUTER_REACH]])
+        return np.concatenate([[OUTER_REACH], gaps / 2, [OUTER_REACH]])
+
+    @cached_property
+    def _knots(self) -> tuple[Floats, Floats]:
+        """Matching times in the output and in the model's sound, to interpolate between."""
+        before, after = self._reach[:-1], self._reach[1:]
         output_times, source_times = (
-            np.maximum.accumulate(np.column_stack([s[:, 0] - reach[:-1], s, s[:, 1] + reach[1:]]).ravel())
-            for s in (wanted, original)
+            np.maximum.accumulate(np.column_stack([s[:, 0] - before, s, s[:, 1] + after]).ravel())
+            for s in (self.timed.spans, self.original.spans / self.rate)
         )
         return output_times, source_times
 
@@ -49,11 +54,15 @@ class Retiming:
         """Map output times to times in the model's sound."""
         return np.interp(times, *self._knots)
 
-    def gate(self, times: Floats, fade_in: Seconds = FADE_IN, fade_out: Seconds = FADE_OUT) -> Floats:
-        """Return a gain: 1 in speech and in the model's own pauses, 0 in retimed pauses and at both ends."""
-        edges = self.timed.spans.ravel()
-        pauses = edges[1:-1].reshape(-1, 2)[self.changed[1::2]]
-        starts, ends = np.concatenate([edges[:1], pauses.ravel(), edges[-1:]]).reshape(-1, 2).T
-        fading = np.maximum(ends - fade_out, starts)
-        corners = np.maximum.accumulate(np.column_stack([starts - fade_in, starts, fading, ends]).ravel())
-        return np.interp(times, corners, np.tile([0, 1, 1, 0], len(starts)))
+    def gate(self, times: Floats, onset: Seconds = 0, decay: Seconds = 0) -> Floats:
+        """Return a gain: 1 in speech and in the model's own pauses, 0 in retimed pauses and at both ends.
+
+        Up to `onset` of the model's sound is kept before each stretch of speech, and `decay` after it.
+        """
+        closed = np.r_[True, self.changed[1::2], True]
+        starts, ends = self.timed.spans[closed[:-1], 0], self.timed.spans[closed[1:], 1]
+        onsets = np.maximum(np.minimum(self._reach[closed][:-1], onset), FADE_IN)
+        decays = np.minimum(self._reach[closed][1:], decay)
+        fading = np.maximum(ends + decays - np.maximum(decays / 2, FADE_OUT), starts)
+        corners = np.column_stack([starts - onsets, starts - onsets + FADE_IN, fading, ends + decays])
+        return np.interp(times, np.maximum.accumulate(corners.ravel()), np.tile([0, 1, 1, 0], len(starts)))
