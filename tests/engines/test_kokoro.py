@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+from pathlib import Path
 
 import kokoros
 import numpy as np
@@ -122,6 +123,29 @@ def test_a_subtitle_dies_away_before_the_wait_for_the_next_and_from_the_cache_to
 @pytest.mark.parametrize("name", [MALE, "af_sarah", "bf_emma"])
 def test_a_break_does_not_cut_into_a_voice_that_would_run_on(name):
     assert dies_away(say('<speak>Yes<break time="500ms"/> she said.</speak>', name), "Yes")
+
+
+def test_a_break_of_no_time_does_not_slow_the_words_around_it():
+    plain, joined = (say(f"<speak>Yes,{tag} she said.</speak>", MALE) for tag in ("", '<break time="0ms"/>'))
+    assert joined.duration == pytest.approx(plain.duration, abs=1e-3)
+
+
+@pytest.mark.parametrize("rate", [1.1, 1.3])
+def test_a_fast_rate_holds_around_a_break(rate):
+    def word_time(rate):
+        text = f'<speak><prosody rate="{rate:.0%}">Yes<break/> she said.</prosody></speak>'
+        return sum(word.end - word.start for word in say(text).words)
+
+    assert word_time(1) / word_time(rate) == pytest.approx(rate, rel=0.01)
+
+
+def test_the_decay_adds_no_time_to_a_final_break_or_to_labels():
+    ended = say('<speak>Go home.<break time="20ms"/></speak>')
+    assert ended.duration == pytest.approx(ended.words[-1].end + 0.02, abs=1e-3)
+    labels = say(
+        (Path(__file__).parents[1] / "compatibility/release-2/inputs/contrast.TextGrid").read_bytes()
+    )
+    assert labels.duration == pytest.approx(labels.words[-1].end + Kokoro.decay, abs=1e-3)
 
 
 def test_a_recordings_pause_does_not_cut_into_running_speech(tmp_path):

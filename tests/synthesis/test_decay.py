@@ -22,12 +22,12 @@ def part(length, decay):
 
 
 @given(st.lists(st.tuples(st.integers(1, 9), st.integers(0, 20)), min_size=1, max_size=8))
-def test_no_part_moves_and_no_sound_is_lost(sizes):
+def test_no_part_moves_and_each_decay_sounds_over_those_after_it(sizes):
     parts, lengths = [part(*size) for size in sizes], [length for length, _ in sizes]
     starts = np.cumsum([0, *lengths[:-1]])
     expected = np.zeros(max(start + len(p.samples) for start, p in zip(starts, parts, strict=True)))
     for start, p in zip(starts, parts, strict=True):
         expected[start : start + len(p.samples)] += p.samples
-    overlapped = [p.samples for p in overlap_decays(parts, RATE)]
-    assert list(map(len, overlapped[: len(parts)])) == lengths
-    assert np.concatenate(overlapped) == pytest.approx(expected)
+    overlapped = [p.samples for p in overlap_decays(parts)]
+    assert list(map(len, overlapped)) == lengths
+    assert np.concatenate(overlapped) == pytest.approx(expected[: sum(lengths)])

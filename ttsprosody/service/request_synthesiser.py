@@ -118,7 +118,8 @@ class ChatSynthesiser(RequestSynthesiser):
         """The silence to put between texts that are spoken one by one, to make up a sentence pause."""
         pause = self._config.sentence_pause
         pause = PAUSES[Boundary.SENTENCE] if pause is None else pause
-        return max(pause - LEAD_OUT - LEAD_IN, 0) / self._controls.style.rate
+        lead_out = max(LEAD_OUT, self._narrators.default.engine.decay)
+        return max(pause - lead_out - LEAD_IN, 0) / self._controls.style.rate
 
     def sentence_buffer(self) -> SentenceBuffer:
         """Make the buffer that cuts streamed text into texts for this synthesiser."""

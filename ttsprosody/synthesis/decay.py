@@ -15,7 +15,7 @@ def length_without_decay(part: Speech) -> int:
     return round(part.utterance.duration * part.sample_rate) if part.utterance.words else len(part.samples)
 
 
-def overlap_decays(parts: Iterable[Speech], rate: int) -> Iterator[Speech]:
+def overlap_decays(parts: Iterable[Speech]) -> Iterator[Speech]:
     """Move the samples that lie beyond each part's end onto the start of what follows it."""
     decay: Floats = np.zeros(0)
     for part in parts:
@@ -27,5 +27,3 @@ def overlap_decays(parts: Iterable[Speech], rate: int) -> Iterator[Speech]:
         mix_in(samples, decay, 0)
         samples, decay = np.split(np.clip(samples, -1, 1), [length])
         yield replace(part, samples=samples)
-    if len(decay):
-        yield Speech(decay, rate)

@@ -122,7 +122,10 @@ def _breaks_as_punctuation(sentence: Sentence) -> Sentence:
         punctuation = ";" if goes_on else token.punctuation
         breaks = [item for item in items[i + 1 : stop] if not isinstance(item, Mark)]
         broken = reduce(_punctuation_with_break, breaks, punctuation)
-        items[i] = replace(token, punctuation=broken, unbroken=punctuation if breaks else None)
+        # A break of no time only takes a pause away, so the engine need not make one.
+        pauses = any(not isinstance(item, Break) or item.time != 0 for item in breaks)
+        unbroken = punctuation if pauses or broken != punctuation else None
+        items[i] = replace(token, punctuation=broken, unbroken=unbroken)
     if sentence.continues and tokens:
         items[tokens[-1][0]] = replace(tokens[-1][1], punctuation=",")
     return replace(sentence, items=tuple(items))

@@ -13,8 +13,8 @@ import numpy as np
 from ttsprosody.core.errors import InputError, log
 from ttsprosody.core.files import PathLike, read_bytes
 from ttsprosody.core.options import as_switch, is_number, wrong_type
-from ttsprosody.core.script import Book, Break, Chapter, Mark, Sentence, Speaker, Token
-from ttsprosody.core.units import Hertz
+from ttsprosody.core.script import Book, Break, Chapter, Clip, Mark, Sentence, Speaker, Token
+from ttsprosody.core.units import Hertz, Seconds
 from ttsprosody.engines.espeak.abbreviations import rejoin_abbreviations
 from ttsprosody.formats.format_detection import detect_format
 from ttsprosody.shaping.timing import LEAD_OUT
@@ -118,7 +118,7 @@ class Synthesiser:
             from ttsprosody.formats.registry import parse_label_file
 
             passage = passage_of(parse_label_file(text, source).utterance, self._controls.style)
-            return self._synthesise_all(self._with_imitation([passage]), source)
+            return self._speak([passage], source)
         return self._stream_script(lambda: self.read(text, source=source, folder=folder), source)
 
     def read(
@@ -190,8 +190,12 @@ class Synthesiser:
         """
         script = rejoin_abbreviations(script, lambda speaker: self._narrators[speaker].engine.language)
         to_speak = split_into_passages(script, self._config.sentence_pause, self._config.paragraph_pause)
+        return self._speak(to_speak, source)
+
+    def _speak(self, to_speak: Iterable[Passage], source: str) -> Iterator[Speech]:
+        """Speak the passages as parts that play end to end."""
         parts = self._synthesise_all(self._with_imitation(to_speak), source)
-        return overlap_decays(on_cue(parts, self.sample_rate), self.sample_rate)
+        return overlap_decays(on_cue(parts, self.sample_rate))
 
     def _with_imitation(self, to_speak: Iterable[Passage]) -> Iterable[Passage]:
         """Give the passages the pitch and timing of the `like` recording, if there is one."""
@@ -220,6 +224,13 @@ class Synthesiser:
         engine_output = speak_passage(passage, self._narrators, own_tune=True, seed=self._config.seed)
         return replace(speech, engine_contour=engine_output.own_pitch(speech.utterance))
 
+    def _lead_out(self, last: Token | Break | Clip | None) -> Seconds:
+        """Return the time that follows a text's last item, in which its sound dies away."""
+        if isinstance(last, Break):  # it is all the silence that was asked for
+            return 0
+        decay = self._narrators[last.style.speaker].engine.decay if isinstance(last, Token) else 0
+        return max(LEAD_OUT / (last.style.rate if last else 1), decay)
+
     def _synthesise_all(self, to_speak: Iterable[Passage], source: str) -> Iterator[Speech]:
         """Speak the passages in order, shared among the worker processes, and end with a short silence."""
         lead_out = LEAD_OUT
@@ -230,8 +241,7 @@ class Synthesiser:
                 for token in passage.tokens:
                     self._narrators[token.style.speaker]  # opened here, so that workers do not each warn
                 last = next((item for item in reversed(passage.items) if not isinstance(item, Mark)), None)
-                # A final break is all the silence that was asked for.
-                lead_out = 0 if isinstance(last, Break) else LEAD_OUT / (last.style.rate if last else 1)
+                lead_out = self._lead_out(last)
                 yield passage
 
         has_sound = False

@@ -11,9 +11,10 @@ from ttsprosody.core.script import Speaker, Token
 from ttsprosody.engines.base import Engine, VoiceFolder
 from ttsprosody.engines.espeak.engine import Espeak
 from ttsprosody.engines.kokoro import voices
-from ttsprosody.engines.kokoro.planner import DECAY, Plan, Planner
+from ttsprosody.engines.kokoro.planner import DECAY, Planner
 from ttsprosody.engines.kokoro.render import SAMPLE_RATE, KokoroTake
 from ttsprosody.engines.neural.hub import require_extra
+from ttsprosody.linguistics.utterance import Word
 from ttsprosody.linguistics.utterance_builder import boundary_of
 
 EXTRA = ("onnx", "onnxruntime", "huggingface_hub")
@@ -40,7 +41,10 @@ class Kokoro(Engine):
         styles = voices.read_styles(files.styles)
         self._planner = Planner(load_network(files.model, files.tokenizer), styles, self.language)
         self._espeak, self._vocode = Espeak(Speaker(language=self.language)), False
-        self.register = self._plan(_PROBE, self._planner).readings[0].pitch.median or 150.0
+        probe = self._pronounce(_PROBE)
+        self.register = (
+            self._planner.plan(probe, np.zeros(len(probe), bool)).readings[0].pitch.median or 150.0
+        )
 
     def through_renderer(self) -> "Kokoro":
         """Return a copy that decodes its own reading, and leaves every change to the renderer."""
@@ -50,15 +54,15 @@ class Kokoro(Engine):
 
     def speak(self, tokens: Sequence[Token], *, own_tune: bool = False) -> KokoroTake:
         """Plan the tokens' phone times and F0. The sound is decoded when the take is rendered."""
-        rate = 1 if self._vocode else min((token.style.rate for token in tokens), default=1)
-        planner = replace(self._planner, rate=rate)
-        return KokoroTake(*self._plan(tokens, planner), planner, self.register, self._vocode)
-
-    def _plan(self, tokens: Sequence[Token], planner: Planner) -> Plan:
-        """Have eSpeak find the tokens' phones, and plan those with a pause at each break."""
-        words = self._espeak.speak(tokens).utterance.words
+        words = self._pronounce(tokens)
         # `Word.token` counts the written tokens, and the last spoken token of each has what follows it.
         written = np.cumsum([not token.follows_on for token in tokens]) - 1
         broken = {i for i, token in zip(written, tokens, strict=True) if token.unbroken is not None}
         pauses = [word.token in broken and boundary_of(word.punctuation) is not None for word in words]
-        return planner.plan(words, np.array(pauses, bool))
+        rate = 1 if self._vocode else min((token.style.rate for token in tokens), default=1)
+        planner = replace(self._planner, rate=rate)
+        return KokoroTake(*planner.plan(words, np.array(pauses, bool)), planner, self.register, self._vocode)
+
+    def _pronounce(self, tokens: Sequence[Token]) -> Sequence[Word]:
+        """Have eSpeak find the phones of the tokens' words."""
+        return self._espeak.speak(tokens).utterance.words

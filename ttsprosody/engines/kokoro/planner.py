@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # it needs the extra
     from ttsprosody.engines.kokoro.network import Network
 
 DECAY: Seconds = 0.1  # a phrase's sound has died away by then
+SILENCE = DECAY  # on each side of a reading's words
 BREAK_MARK = ":"  # the voice mostly comes to rest there, and passes many commas without a pause
 FASTEST_PLAN = 1.3  # asked for more, the model leaves sounds out
 
@@ -37,9 +38,7 @@ class Plan(NamedTuple):
 
 def pauses_of(utterance: Utterance, shortest: Seconds = TOLERANCE) -> Bools:
     """Tell for each word whether a pause, longer than `shortest`, comes between it and a next word."""
-    return np.array(
-        [*(after.start - word.end > shortest for word, after in pairwise(utterance.words)), False]
-    )
+    return _gaps(utterance) > shortest
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ class Planner:
         # A fast sentence sounds better if it was planned as one. Its times are stretched to the plain pace,
         # because the rate is applied to them later.
         fast, readings = self._joined(list(self._read(marked, pauses, speed)), words)
-        stretch = float(np.ptp(plain.utterance.spans) / np.ptp(fast.spans))
+        stretch = _length_without(pauses, plain.utterance) / _length_without(pauses, fast)
         return Plan(fast.retimed(fast.spans * stretch, fast.duration * stretch), readings)
 
     def _read(self, words: Sequence[Word], pauses: Bools, speed: float) -> Iterator[KokoroReading]:
@@ -93,15 +92,25 @@ class Planner:
         times, f0, clock = [], [], 0.0
         for reading in readings:
             start, end = reading.utterance.words[0].start, reading.utterance.words[-1].end
-            offset = clock + DECAY - start
+            offset = clock + SILENCE - start
             pitch = reading.pitch.between(start, end).shifted(offset)
             words += reading.utterance.shifted(offset).words
             times += pitch.times.tolist()
             f0 += pitch.f0.tolist()
-            clock = end + offset + DECAY
+            clock = end + offset + SILENCE
         words = [replace(word, punctuation=w.punctuation) for word, w in zip(words, written, strict=True)]
         target = Contour(np.array(times), np.array(f0))
         return Plan(make_utterance(words, clock, self.language, target=target), readings)
+
+
+def _length_without(pauses: Bools, utterance: Utterance) -> Seconds:
+    """Return the time from the first word to the last, less the `pauses`, whose lengths are set later."""
+    return float(np.ptp(utterance.spans) - _gaps(utterance)[pauses].sum())
+
+
+def _gaps(utterance: Utterance) -> Floats:
+    """Return the silence between each word and the next, which is zero after the last."""
+    return np.array([*(after.start - word.end for word, after in pairwise(utterance.words)), 0])
 
 
 def _best_cut(words: Sequence[Word]) -> int:

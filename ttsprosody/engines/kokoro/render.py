@@ -20,7 +20,7 @@ from ttsprosody.numerics.smoothing import running_mean
 
 SAMPLE_RATE = 24000
 GAIN = 0.8  # leaves room for emphasis and `volume`
-SHORTEST_PAUSE: Seconds = 0.05  # a shorter gap passes for a stop's closure
+LONGEST_CUT: Seconds = 0.05  # of silence in running speech, where it passes for a stop's closure
 # Without the faint sound before and after it, a phrase sounds chopped off.
 ONSET: Seconds = 0.02
 WORD_RELEASE: Seconds = 0.008  # a phrase's last word gives way to that faint sound by then
@@ -49,7 +49,7 @@ class KokoroTake:
         The renderer is used only if it was named, or for a rate or a pitch that is beyond the decoder.
         """
         take = self._pausing_as(timed)
-        paced, samples, needs_renderer = take._spoken(timed, contour)
+        paced, samples, needs_renderer = take._decode_wanted(timed, contour)
         retiming = Retiming(paced, 1, timed)
         if needs_renderer:
             carrier = Carrier(
@@ -62,13 +62,13 @@ class KokoroTake:
 
     def _pausing_as(self, timed: Utterance) -> "KokoroTake":
         """Return the take, planned again if a pause of `timed` would cut into its running speech."""
-        pauses = pauses_of(timed, SHORTEST_PAUSE)
+        pauses = pauses_of(timed, LONGEST_CUT)
         if not (pauses & ~pauses_of(self.utterance)).any():
             return self
         utterance, readings = self.planner.plan(self.utterance.words, pauses)
         return replace(self, utterance=utterance, readings=readings)
 
-    def _spoken(self, timed: Utterance, contour: Contour) -> tuple[Utterance, Floats, bool]:
+    def _decode_wanted(self, timed: Utterance, contour: Contour) -> tuple[Utterance, Floats, bool]:
         """Decode as much of the wanted timing and F0 as the decoder can speak.
 
         Returns the sound's timing, its samples, and whether anything is left for the renderer.
