@@ -170,7 +170,7 @@ def test_the_decoder_speaks_a_selectors_contour(vocoded, model, name, least):
     assert vocoded == []
 
 
-def test_effort_lets_less_creak_hide_a_new_contour_and_is_no_louder(monkeypatch):
+def test_effort_lets_less_creak_hide_a_new_contour_and_is_little_louder(monkeypatch):
     text, choices = "He will follow us soon. He was wounded in the arm. Keep it from me.", {"model": "chatr"}
     firm = say(text, **choices)
     monkeypatch.setattr("ttsprosody.engines.kokoro.render.NEW_CONTOUR_EFFORT", 0)
@@ -180,8 +180,8 @@ def test_effort_lets_less_creak_hide_a_new_contour_and_is_no_louder(monkeypatch)
         times, f0 = praat_pitch(speech.samples, 24000)
         return np.sum(f0 < 0.7 * speech.contour.at(times))
 
-    assert creaky_frames(firm) < creaky_frames(lax)
-    assert level(firm, 0, 9) == pytest.approx(level(lax, 0, 9), abs=1)
+    assert creaky_frames(firm) < 0.7 * creaky_frames(lax)
+    assert level(firm, 0, 9) == pytest.approx(level(lax, 0, 9), abs=2.5)
 
 
 def test_expressiveness_and_a_recording_reach_the_decoder(vocoded, tmp_path):

@@ -18,6 +18,7 @@ FAINT_VOICE: Seconds = 0.065  # voicing dies away more slowly than noise
 NOTICEABLE_SHIFT: Semitones = 0.15
 FULL_EFFORT_SHIFT: Semitones = 7.5  # a sound that is raised so far becomes as strong as the strong vowels
 FADING_ENERGIES = (1.0, 3.0)  # a word is dying away below the second, and has ended at the first
+EFFORT_ENERGIES = (1.0, 6.0)  # a sound gets no effort at the first, and all of it from the second
 
 
 class Frames(NamedTuple):
@@ -33,7 +34,7 @@ def decoder_frames(
 ) -> tuple[Seconds, Frames]:
     """Give a reading the times of `phones` and the F0 of `contour`, and return its start and its frames.
 
-    `effort` is added to the energy of its speech. It makes the voice creak less, and hardly any louder.
+    `effort` is added to the energy of its speech. It makes the voice creak less.
     The silence at both ends stays. The decoder normalises over all frames, and without it loses quiet sounds.
     """
     # 1. Find each frame's place in the reading.
@@ -55,10 +56,12 @@ def decoder_frames(
     ratios = wanted / own.at(source)
     shifts = to_semitones(ratios, 1) * sonorant_frames(heard, phones)
     voiced = (np.interp(source, own.times, own.voiced) > 0.5) | (np.abs(shifts) > NOTICEABLE_SHIFT)
-    # 4. Add the effort, and more to weak sounds that are raised. Creak and breath would hide the contour.
-    weakness = np.maximum(np.percentile(reading.energy[own.voiced], 75) - energy, 0)
-    efforts = effort + np.clip(shifts / FULL_EFFORT_SHIFT, 0, 1) * weakness
-    energy = energy + efforts * np.interp(energy, FADING_ENERGIES, (0, 1))
+    # 4. Strengthen weak sounds that are raised. A rise on a last vowel would be lost in creak and breath.
+    raised = np.clip(shifts / FULL_EFFORT_SHIFT, 0, 1) * np.interp(energy, FADING_ENERGIES, (0, 1))
+    strong = np.percentile(reading.energy[own.voiced], 75)
+    energy = energy + raised * np.maximum(strong - energy, 0)
+    # 5. Add the effort, but leave words to fade as they did.
+    energy = energy + effort * np.interp(energy, EFFORT_ENERGIES, (0, 1))
     return here[0], Frames(content, np.where(voiced, wanted, f0 * ratios), energy)
 
 

@@ -29,7 +29,9 @@ LOUDEST_PAUSE = 0.0018  # the peak of the faint sound, 55 dB below full scale
 DEEPEST: Semitones = -7
 DEEPEST_SHIFT: Semitones = -5.5
 LONGEST_CREAK: Seconds = 0.08
-NEW_CONTOUR_EFFORT = 1.5  # in the model's units of energy, if all of the contour is new
+# Creak would hide a new contour's falls. The effort against it grows with the share of frames that are moved.
+NEW_CONTOUR_SHARES = (0.4, 0.9)
+NEW_CONTOUR_EFFORT = 4.5  # in the model's units of energy; the voice becomes about 1.5 dB louder
 SLOWEST_RATE, FASTEST_RATE = 0.3, 1.55  # the decoder slurs faster speech far more than the renderer does
 
 
@@ -79,7 +81,7 @@ class KokoroTake:
         if self._is_too_low(timed, contour):
             return paced, self._decode(paced), True
         paced_contour = Contour(timed.map_times(contour.times, paced), contour.f0)
-        effort = NEW_CONTOUR_EFFORT * _share_moved(timed, contour)
+        effort = float(np.interp(_share_moved(timed, contour), NEW_CONTOUR_SHARES, (0, NEW_CONTOUR_EFFORT)))
         return paced, self._decode(paced, paced_contour, effort), not all_fit
 
     def _is_too_low(self, timed: Utterance, contour: Contour) -> bool:
