@@ -170,11 +170,10 @@ def test_the_decoder_speaks_a_selectors_contour(vocoded, model, name, least):
     assert vocoded == []
 
 
-def test_effort_lets_less_creak_hide_a_new_contour_and_is_little_louder(monkeypatch):
+def test_effort_lets_less_creak_hide_a_new_contour_and_is_little_louder():
     text, choices = "He will follow us soon. He was wounded in the arm. Keep it from me.", {"model": "chatr"}
     firm = say(text, **choices)
-    monkeypatch.setattr("ttsprosody.engines.kokoro.render.NEW_CONTOUR_EFFORT", 0)
-    lax = say.__wrapped__(text, **choices)
+    lax = say.__wrapped__(text, options={"effort": "off"}, **choices)
 
     def creaky_frames(speech):
         times, f0 = praat_pitch(speech.samples, 24000)

@@ -184,6 +184,11 @@ def test_a_partial_translation_is_warned_of(tmp_path, caplog):
     assert "stay in English: answers, welcome" in caplog.text and ", next," not in caplog.text
 
 
+def test_no_kokoro_system_gets_more_effort_than_another(tmp_path):
+    systems = recipe(tmp_path, f'{ONE_LINE}[defaults]\nengine = "kokoro"\n{TWO}').sources.values()
+    assert [system["options"] for system in systems] == [{"effort": "off"}] * 2
+
+
 @pytest.mark.parametrize("engine", ['engine = "piper"', ""])
 def test_every_piper_system_is_vocoded_and_its_file_is_found_beside_the_study(tmp_path, engine):
     defaults = f'[defaults]\n{engine}\nengine_voice = "mine.onnx+3"\n'

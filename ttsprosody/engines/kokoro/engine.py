@@ -2,11 +2,10 @@
 
 import copy
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ttsprosody.core.options import NoOptions
 from ttsprosody.core.script import Speaker, Token
 from ttsprosody.engines.base import Engine, VoiceFolder
 from ttsprosody.engines.espeak.engine import Espeak
@@ -21,16 +20,24 @@ EXTRA = ("onnx", "onnxruntime", "huggingface_hub")
 _PROBE = (Token("1921", ","), Token("90", "."))  # in any language
 
 
+@dataclass(frozen=True)
+class KokoroOptions:
+    """The options of the Kokoro engine."""
+
+    effort: bool = True  # speak a new contour more firmly, so that creak hides less of it
+
+
 class Kokoro(Engine):
     """The engine that speaks eSpeak's phones with a Kokoro voice."""
 
+    Options = KokoroOptions
     sample_rate = SAMPLE_RATE
     natural_tune = True
     renders_pitch = True
     decay = DECAY
 
     def __init__(
-        self, speaker: Speaker, voice: VoiceFolder | None = None, options: NoOptions | None = None
+        self, speaker: Speaker, voice: VoiceFolder | None = None, options: KokoroOptions | None = None
     ) -> None:
         require_extra("Kokoro", EXTRA)
         from ttsprosody.engines.kokoro.network import load_network
@@ -41,6 +48,7 @@ class Kokoro(Engine):
         styles = voices.read_styles(files.styles)
         self._planner = Planner(load_network(files.model, files.tokenizer), styles, self.language)
         self._espeak, self._vocode = Espeak(Speaker(language=self.language)), False
+        self._effort = (options or KokoroOptions()).effort
         probe = self._pronounce(_PROBE)
         self.register = (
             self._planner.plan(probe, np.zeros(len(probe), bool)).readings[0].pitch.median or 150.0
@@ -61,7 +69,8 @@ class Kokoro(Engine):
         pauses = [word.token in broken and boundary_of(word.punctuation) is not None for word in words]
         rate = 1 if self._vocode else min((token.style.rate for token in tokens), default=1)
         planner = replace(self._planner, rate=rate)
-        return KokoroTake(*planner.plan(words, np.array(pauses, bool)), planner, self.register, self._vocode)
+        plan = planner.plan(words, np.array(pauses, bool))
+        return KokoroTake(*plan, planner, self.register, self._vocode, self._effort)
 
     def _pronounce(self, tokens: Sequence[Token]) -> Sequence[Word]:
         """Have eSpeak find the phones of the tokens' words."""

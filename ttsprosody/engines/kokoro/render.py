@@ -44,6 +44,7 @@ class KokoroTake:
     planner: Planner
     register: Hertz
     vocode: bool  # decode it as it was planned, and leave the changes to the renderer
+    adds_effort: bool
 
     def render(self, timed: Utterance, contour: Contour, renderer: Renderer) -> Floats:
         """Decode the take with the lengths of `timed` and the F0 of `contour`, and then set its pauses.
@@ -81,7 +82,8 @@ class KokoroTake:
         if self._is_too_low(timed, contour):
             return paced, self._decode(paced), True
         paced_contour = Contour(timed.map_times(contour.times, paced), contour.f0)
-        effort = float(np.interp(_share_moved(timed, contour), NEW_CONTOUR_SHARES, (0, NEW_CONTOUR_EFFORT)))
+        share = _share_moved(timed, contour) if self.adds_effort else 0
+        effort = float(np.interp(share, NEW_CONTOUR_SHARES, (0, NEW_CONTOUR_EFFORT)))
         return paced, self._decode(paced, paced_contour, effort), not all_fit
 
     def _is_too_low(self, timed: Utterance, contour: Contour) -> bool:

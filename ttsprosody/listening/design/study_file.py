@@ -271,9 +271,9 @@ def _with_defaults(own: dict[str, Any], defaults: dict[str, Any]) -> dict[str, A
     if "like" in own:  # recordings stand in for the model and the rhythm that the others share
         defaults = {key: value for key, value in defaults.items() if key not in ("model", "rhythm")}
         options = {key: value for key, value in options.items() if key in engine_options}
-    # An engine that would keep its own samples for its own contour goes through the renderer like the rest.
-    vocoder = {"vocode": "on"} if "vocode" in engine_options else {}
-    return defaults | own | {"options": vocoder | options | own["options"]}
+    # A neural engine must make the sound of its own contour in the same way as that of a model's.
+    alike = {key: value for key, value in (("vocode", "on"), ("effort", "off")) if key in engine_options}
+    return defaults | own | {"options": alike | options | own["options"]}
 
 
 def _read_say_settings(table: Mapping[str, Any], study_folder: Path) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def study_settings(study_file: StudyFile) -> dict[str, dict[str, Any]]:
             system["engine"],
             system["engine_voice"],
             system["renderer"],
-            *map(system["options"].get, ("waveform", "vocode")),
+            *map(system["options"].get, ("waveform", "vocode", "effort")),
         )
         for system in settings.values()
         if "engine" in system
